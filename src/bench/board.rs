@@ -1,7 +1,7 @@
 //! A board as its author declares it.
 
 use std::cell::RefCell;
-use std::ops::Deref;
+use std::ops::{Deref, RangeInclusive};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -143,6 +143,12 @@ impl<'a> Drawing<'a> {
             self.draft.borrow_mut().refuse(Error::new("a board has only one host"));
         }
         section
+    }
+
+    /// Declares addresses to be the board's, so that the host's own memory never answers a
+    /// program there.
+    pub fn occupies(&self, addresses: RangeInclusive<u16>) {
+        self.notes.borrow_mut().occupied.push(addresses);
     }
 
     /// Adds a ROM to those that `--attach NAME=FILE` fills, at the next higher addresses.

@@ -1,5 +1,6 @@
 //! A board once it is drawn and set up: the netlist, and the notes that go with it.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::hosts::Plug;
@@ -8,7 +9,7 @@ use super::peripherals::Outlet;
 use super::scenario::Scenario;
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Netlist, Package, PackageId};
+use crate::netlist::{Netlist, Package, PackageId, Value};
 use crate::parts;
 use crate::sim::{PlacedRule, ShortCut};
 use crate::units::Time;
@@ -74,6 +75,8 @@ pub(crate) struct Notes {
     pub presets: Vec<(String, String)>,
     pub sockets: Vec<Socket>,
     pub outlets: Vec<Outlet>,
+    /// The addresses that are declared to be the board's.
+    pub occupied: Vec<RangeInclusive<u16>>,
     pub figures: Vec<(&'static str, Vec<&'static str>)>,
     pub imported: Option<Imported>,
     pub offers: Vec<Offer>,
@@ -97,6 +100,8 @@ pub(crate) struct Design {
     pub cold: bool,
     /// The short cuts that are switched off.
     pub without: Vec<ShortCut>,
+    /// The same board with the user's switches and images, but not the alterations, if there are any.
+    pub as_built: Option<Arc<Design>>,
 }
 
 impl Design {
@@ -149,6 +154,30 @@ impl Design {
         found.ok_or_else(|| {
             Error::unknown("scenario", name, all.iter().map(|scenario| &scenario.name))
         })
+    }
+
+    /// Whether a setting only chooses among the ways in which the board was made to be used.
+    fn is_configuration(&self, name: &str) -> bool {
+        let is_switch =
+            |id: &PackageId| matches!(self.netlist.package(*id).value, Value::Switch { .. });
+        let choices = self.notes.choices.iter().map(|choice| choice.name);
+        choices
+            .chain(self.notes.drawn_with.iter().map(String::as_str))
+            .any(|chosen| chosen.eq_ignore_ascii_case(name))
+            || self
+                .netlist
+                .packages_named(name)
+                .is_some_and(|members| members.iter().all(is_switch))
+    }
+
+    /// Applies a setting of the user's, and keeps the board as it was built if that alters it.
+    pub(super) fn change(&mut self, name: &str, value: &str) -> Result<()> {
+        match (self.is_configuration(name), &mut self.as_built) {
+            (true, Some(as_built)) => Arc::make_mut(as_built).set(name, value)?,
+            (false, None) => self.as_built = Some(Arc::new(self.clone())),
+            _ => {}
+        }
+        self.set(name, value)
     }
 
     /// Applies one `--set NAME=VALUE`.
@@ -223,6 +252,11 @@ impl Design {
 
     /// Fills ROMs from their lowest address.
     pub(super) fn load(&mut self, socket: usize, image: Vec<u8>) -> Result<()> {
+        if let Some(as_built) = self.as_built.as_mut().map(Arc::make_mut) {
+            // A PROM may decode the map. The user may have fitted a larger one.
+            let capacity = as_built.notes.sockets[socket].capacity(&as_built.netlist);
+            as_built.load(socket, image[..image.len().min(capacity)].to_vec())?;
+        }
         let socket = &mut self.notes.sockets[socket];
         let (name, capacity) = (socket.name, socket.capacity(&self.netlist));
         if image.len() > capacity {

@@ -3,6 +3,7 @@
 mod board;
 mod capture;
 mod design;
+mod host_memory;
 pub mod hosts;
 mod imported;
 mod memory_map;

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::capture::Capture;
 use super::design::Design;
+use super::host_memory::{Action, HostMemory};
 use super::hosts::{Cycle, Host, Sample};
 use super::port::Port;
 use crate::error::{Error, Result};
@@ -97,8 +98,7 @@ pub struct Bench<'a> {
     pub(super) expectations: u64,
     /// Whether the scenario has made a capture, and so may be measuring the chips' own delays.
     pub(super) captured: bool,
-    /// The host's own memory. It has none until a program is loaded.
-    pub(super) memory: Vec<u8>,
+    pub(super) memory: HostMemory<'a>,
 }
 
 impl Bench<'_> {
@@ -169,6 +169,7 @@ impl Bench<'_> {
     pub fn set(&mut self, net: &str, level: Level) {
         if let Some(wire) = self.wire(net) {
             self.port.set(wire, level);
+            self.remember(|| Action::Set(net.to_owned(), level));
         }
     }
 
@@ -176,6 +177,7 @@ impl Bench<'_> {
     pub fn clock(&mut self, net: &str, rate: Frequency) {
         if let Some(wire) = self.wire(net) {
             self.port.start_clock(wire, rate);
+            self.remember(|| Action::Clock(net.to_owned(), rate));
         }
     }
 
@@ -265,7 +267,7 @@ impl Bench<'_> {
         self.line.map_or_else(|| self.place.clone(), |line| format!("{}:{line}", self.place))
     }
 
-    fn fault(&mut self, kind: FindingKind, what: impl fmt::Display) {
+    pub(super) fn fault(&mut self, kind: FindingKind, what: impl fmt::Display) {
         if self.is_running() {
             let message = format!("{}: {what}", self.place());
             self.port.simulation.fault(self.port.now, kind, self.place(), message);
@@ -308,20 +310,7 @@ impl Bench<'_> {
         if let Some(stimulus) = self.port.stimulus.as_mut().filter(|_| cycle != Cycle::Idle) {
             stimulus.transfers.push(super::Transfer { cycle, sample, polled: false });
         }
-        let own = cycle
-            .memory()
-            .and_then(|(address, data)| Some((self.memory.get_mut(usize::from(address))?, data)));
-        match (own, sample) {
-            (Some((byte, Some(data))), _) => *byte = data,
-            (Some((byte, None)), Some(sample)) if sample.driven == 0 => {
-                return Some(Sample {
-                    levels: std::array::from_fn(|bit| (*byte >> bit & 1 == 1).into()),
-                    ..sample
-                });
-            }
-            _ => {}
-        }
-        sample
+        self.with_host_memory(cycle, sample)
     }
 
     pub(super) fn sample(&mut self, cycle: Cycle) -> Option<Sample> {
@@ -360,7 +349,7 @@ impl Bench<'_> {
     }
 
     fn judge(&mut self, cycle: Cycle, sample: &Sample, expected: Expect, when: &str) {
-        let from_host = sample.driven == 0 && !self.memory.is_empty();
+        let from_host = sample.driven == 0 && !self.memory.bytes.is_empty();
         if let Some(stimulus) = self.port.stimulus.as_mut().filter(|_| !from_host) {
             let wanted = |bit| match expected {
                 Expect::Silence if sample.driven >> bit & 1 == 0 => Some(sample.levels[bit]),

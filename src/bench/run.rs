@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::design::Design;
+use super::host_memory::HostMemory;
 use super::hosts::Cycle;
 use super::operations::Bench;
 use super::port::{Observer, Port, Stop};
 use super::scenario::Scenario;
 use super::stimulus::Stimulus;
 use crate::error::{Error, Result};
+use crate::formats::output::{self, Completeness, Pending};
 use crate::netlist::{Corner, FindingKind, NetId, Netlist};
 use crate::sim::{Causes, Circuit, Conditions, Excerpt, Log, Simulation};
 use crate::units::Time;
@@ -70,6 +72,8 @@ pub(crate) struct Run {
     pub expectations: u64,
     /// What each connected device was sent.
     pub received: Vec<(&'static str, Vec<u8>)>,
+    /// The files that the devices of a live run have made, which have yet to take their names.
+    pub results: Vec<Pending>,
     pub stimulus: Option<Stimulus>,
     /// The duration ended it before the scenario's last step.
     pub cut_short: bool,
@@ -84,6 +88,12 @@ impl<'a> RunOptions<'a> {
 }
 
 impl Run {
+    /// Writes the devices' files. Unless the run `held` to its end, they replace no earlier ones.
+    pub fn save_results(&mut self, held: bool, tell: impl FnMut(&str)) -> Result<()> {
+        let completeness = Completeness::whole_if(held && !self.interrupted);
+        output::commit_all(std::mem::take(&mut self.results), completeness, tell)
+    }
+
     /// Refuses the results of a run that Ctrl-C ended.
     pub fn whole(self) -> Result<Self> {
         if self.interrupted { Err(Error::new("interrupted")) } else { Ok(self) }
@@ -100,13 +110,13 @@ impl Design {
         self.perform(&scenario.name, &*scenario.steps, options, observer)
     }
 
-    pub fn perform(
-        &self,
+    /// Powers the board up, and takes its host through reset.
+    pub(super) fn start<'a>(
+        &'a self,
         name: &str,
-        steps: impl FnOnce(&mut Bench),
         options: RunOptions,
-        observer: &mut dyn Observer,
-    ) -> Result<Run> {
+        observer: &'a mut dyn Observer,
+    ) -> Result<Bench<'a>> {
         let conditions = Conditions {
             seed: options.seed,
             delays: &|circuit| {
@@ -135,12 +145,22 @@ impl Design {
             named: Default::default(),
             expectations: 0,
             captured: false,
-            memory: Vec::new(),
+            memory: HostMemory::default(),
         };
-
         if let Some(host) = &mut bench.host {
             host.start(&mut bench.port);
         }
+        Ok(bench)
+    }
+
+    pub fn perform(
+        &self,
+        name: &str,
+        steps: impl FnOnce(&mut Bench),
+        options: RunOptions,
+        observer: &mut dyn Observer,
+    ) -> Result<Run> {
+        let mut bench = self.start(name, options, observer)?;
         bench.connect_attached();
         let began = bench.now();
         steps(&mut bench);
@@ -156,10 +176,17 @@ impl Design {
         port.power_up();
         port.simulation.finish(port.now);
         port.empty_journal();
+        // A run that was refused before its first step has no result.
+        let was_refused = matches!(port.stop, Some(Stop::Error(_))) && port.now == began;
+        let results = if was_refused { Vec::new() } else { port.finish_devices() };
         if let Some(Stop::Error(error)) = port.stop {
-            return Err(error);
+            let mut message = error.to_string();
+            let tell = |line: &str| message += &format!("\n{line}");
+            if let Err(unsaved) = output::commit_all(results, Completeness::Partial, tell) {
+                message += &format!("\n{unsaved}");
+            }
+            return Err(Error::new(message));
         }
-        port.finish_devices()?;
         let circuit = port.simulation.circuit().clone();
         let (mut log, causes, delays) = port.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
@@ -175,6 +202,7 @@ impl Design {
             stimulated: port.probes.keys().map(|wire| NetId(wire.0)).collect(),
             expectations: bench.expectations,
             received: port.devices.iter().map(|own| (own.name, own.received().to_vec())).collect(),
+            results,
             stimulus: port.stimulus,
             cut_short,
             interrupted: matches!(port.stop, Some(Stop::Interrupted)),

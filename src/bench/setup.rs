@@ -113,13 +113,17 @@ impl Setup {
             notes,
             cold: false,
             without: self.without.clone(),
+            as_built: None,
         };
         for (socket, image) in design.notes.sockets.clone().into_iter().enumerate() {
             design.load(socket, image.image)?;
         }
-        for (name, value) in presets.iter().chain(&self.settings) {
-            let place = || format!("{} --set {name}={value}", self.board.name);
-            design.set(name, value).map_err(|error| error.within(place()))?;
+        let place = |name, value| format!("{} --set {name}={value}", self.board.name);
+        for (name, value) in &presets {
+            design.set(name, value).map_err(|error| error.within(place(name, value)))?;
+        }
+        for (name, value) in &self.settings {
+            design.change(name, value).map_err(|error| error.within(place(name, value)))?;
         }
         for (name, path) in &self.attachments {
             let outlets = design.notes.outlets.iter_mut();

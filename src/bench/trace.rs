@@ -10,9 +10,9 @@ use super::design::Design;
 use super::port::Observer;
 use super::run::Run;
 use crate::error::Result;
-use crate::formats::file;
 use crate::formats::gtkw::{Row, View};
 use crate::formats::names::{Namer, clean};
+use crate::formats::output::{Completeness, Folder};
 use crate::formats::wave::{Signal, WaveWriter};
 use crate::netlist::{NetId, Netlist};
 use crate::sim::{Circuit, Entry, Simulation};
@@ -194,11 +194,23 @@ impl<'a> Trace<'a> {
     }
 
     /// Completes the trace, and writes its save file. That opens at `focus` if there is one.
-    pub fn finish(mut self, run: &Run, focus: Option<Time>) -> Result<()> {
+    /// The trace of a board that fails is whole; that of an interrupted run is not.
+    pub fn finish(
+        mut self,
+        run: &Run,
+        focus: Option<Time>,
+        mut tell: impl FnMut(&str),
+    ) -> Result<()> {
         let end = run.end.max(self.now);
         self.advance(end)?;
         self.write_instant()?;
-        self.writer.take().map_or(Ok(()), |writer| writer.finish(end))?;
+        let Some(writer) = self.writer.take() else { return Ok(()) };
+        let file = writer.finish(end)?;
+        if !run.interrupted {
+            file.commit()?;
+        } else if let Some(partial) = file.commit_partial(&mut tell)? {
+            self.path = partial;
+        }
 
         let cycles = self.design.notes.host.as_ref().map(|host| host.clock.rate.period() * 3);
         let span = cycles.unwrap_or(if focus.is_some() { Time::us(1.0) } else { end });
@@ -207,11 +219,11 @@ impl<'a> Trace<'a> {
         let names =
             [&self.path, &path].map(|path| path.file_name().unwrap_or_default().to_string_lossy());
         let ([trace, save_file], top) = (&names, &clean(&self.design.name));
-        file::write(
-            &path,
-            View { trace, save_file, top, from, span, marker: focus, rows: self.rows(run) }
-                .to_text(),
-        )
+        let view = View { trace, save_file, top, from, span, marker: focus, rows: self.rows(run) };
+        let files = [(save_file.to_string(), view.to_text())];
+        let folder = Folder::new(path.parent().unwrap_or(Path::new("")), &files)?;
+        folder.write(Completeness::Whole)?.notes().for_each(|note| tell(&note));
+        Ok(())
     }
 
     fn rows(&self, run: &Run) -> Vec<Row<'_>> {

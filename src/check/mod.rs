@@ -132,15 +132,18 @@ impl Setup {
     }
 
     /// A [`run`](Self::run) in which devices work as under `sim`: a disk that is attached as
-    /// `FILE:rw` is saved, a tape is recorded, and a terminal is real.
+    /// `FILE:rw` is saved, a tape is recorded, and a terminal is real. If the run fails, an earlier
+    /// file is left alone, and the result goes beside it as `NAME.partial-1.EXTENSION`.
     pub fn run_live(&self, corner: Corner, steps: impl FnOnce(&mut Bench)) -> Result<Outcome> {
         self.run_with(RunOptions { live: true, ..RunOptions::new(corner, self.seed) }, steps)
     }
 
     fn run_with(&self, options: RunOptions, steps: impl FnOnce(&mut Bench)) -> Result<Outcome> {
         let design = self.design()?;
-        let run = design.perform("run", steps, options, &mut ())?;
-        Ok(judge(self, &design, &[run.whole()?], Scope::Run(options.corner)))
+        let mut run = design.perform("run", steps, options, &mut ())?;
+        let outcome = judge(self, &design, std::slice::from_ref(&run), Scope::Run(options.corner));
+        run.save_results(outcome.holds(), |_| {})?;
+        run.whole().map(|_| outcome)
     }
 
     /// A [`run`](Self::run) that writes a `.vcd` or `.fst` trace, with a GTKWave save file beside it.
@@ -154,8 +157,8 @@ impl Setup {
         let mut trace = Trace::new(&design, path.as_ref());
         let run = design.perform("run", steps, RunOptions::new(corner, self.seed), &mut trace)?;
         let outcome = judge(self, &design, std::slice::from_ref(&run), Scope::Run(corner));
-        trace.finish(&run, first_fault(&run, &outcome))?;
-        Ok(outcome)
+        trace.finish(&run, first_fault(&run, &outcome), |_| {})?;
+        run.whole().map(|_| outcome)
     }
 }
 

@@ -6,7 +6,7 @@ use super::select::{Changes, inputs};
 use super::{Held, print};
 use crate::bench::{Board, Design};
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::output::{self, Completeness, Folder};
 use crate::{import, report};
 
 #[derive(Args)]
@@ -50,9 +50,9 @@ fn draw(design: &Design, folder: &Path, inputs: &[&Path]) -> Result<String> {
     if sheets.is_empty() {
         return Err(Error::file("draw", folder, "the board has no part with a pin on a net"));
     }
-    let paths = Vec::from_iter(sheets.iter().map(|sheet| folder.join(&sheet.file)));
-    paths.iter().try_for_each(|path| file::keep_apart(inputs, &[path]))?;
-    std::fs::create_dir_all(folder).map_err(|cause| Error::file("create", folder, cause))?;
-    paths.iter().zip(&sheets).try_for_each(|(path, sheet)| file::write(path, &sheet.svg))?;
+    let files = Vec::from_iter(sheets.into_iter().map(|sheet| (sheet.file, sheet.svg)));
+    let paths = Vec::from_iter(files.iter().map(|(name, _)| folder.join(name)));
+    paths.iter().try_for_each(|path| output::keep_apart(inputs, &[path]))?;
+    Folder::new(folder, &files)?.write(Completeness::Whole)?;
     Ok(paths.iter().map(|path| format!("{}\n", path.display())).collect())
 }

@@ -11,7 +11,7 @@ use super::{Held, bar, print, warn};
 use crate::bench::{Board, Design, Observer, Program, RunOptions, Scenario, Setup, Trace};
 use crate::check::{Scope, Witness, first_fault, judge};
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::output;
 use crate::report::diagram;
 use crate::report::margins::{self, Ending};
 use crate::sim::{Entry, Simulation};
@@ -127,39 +127,34 @@ impl Sim {
             bar(STEPS, "input"),
         );
         let options = RunOptions { live: true, ..options };
-        let outputs = || {
-            let outlets = design.notes.outlets.iter();
-            outlets.filter_map(|outlet| Some((outlet.name, outlet.bytes_file()?)))
-        };
-        // A file that cannot be written is refused before the run, not after it.
-        outputs().try_for_each(|(_, path)| file::Pending::create(path).map(drop))?;
-        let run = design.run(&scenario, options, &mut console)?;
+        let mut run = design.run(&scenario, options, &mut console)?;
         console.1.finish_and_clear();
         let outcome = judge(&setup, &design, std::slice::from_ref(&run), Scope::Run(corner));
         let focus = witness.as_ref().map(|witness| witness.at).or(first_fault(&run, &outcome));
-        if let Some(trace) = console.0 {
-            trace.finish(&run, focus)?;
-        }
 
-        for (name, path) in outputs() {
-            let sent = run.received.iter().find(|(own, _)| *own == name);
-            file::write(path, sent.map_or(&[][..], |(_, bytes)| bytes))?;
-        }
-
+        let reads_tape = design.wants_tape_bytes()?;
         let cut_short = run.cut_short && self.duration.is_some();
-        let ending = if !outcome.holds() || slack.is_some_and(|slack| slack < Time::ZERO) {
+        let ending = if run.interrupted {
+            Ending::Interrupted
+        } else if !outcome.holds() || slack.is_some_and(|slack| slack < Time::ZERO) {
             Ending::Failed
+        } else if reads_tape && !run.has_tape_bytes() {
+            Ending::NoTapeBytes
         } else if cut_short && scenario.must_end {
             Ending::Unfinished
-        } else if cut_short && (self.scenario.is_some() || self.script.is_some()) {
+        } else if cut_short && (reads_tape || self.scenario.is_some() || self.script.is_some()) {
             Ending::CutShort
         } else {
             Ending::Held
         };
         let held = matches!(ending, Ending::Held | Ending::CutShort);
+        let saved = run.save_results(held, warn);
+        console.0.map_or(Ok(()), |trace| trace.finish(&run, focus, warn))?;
+        saved?;
+
         // A run that holds leaves stdout to what its script prints.
         let account = margins::run(&outcome, run.end, ending);
-        if held {
+        if held || run.interrupted {
             warn(account.trim_end())
         } else {
             print(&account)?
@@ -172,7 +167,7 @@ impl Sim {
         let run = run.whole()?;
         if let Some((path, choice)) = picture {
             let drawn = diagram::of_run((&design, &scenario, setup.seed), &run, &choice, focus)?;
-            file::write(path, drawn.to_svg())?;
+            output::write(path, drawn.to_svg())?;
         }
         Ok(held.into())
     }
@@ -195,7 +190,7 @@ impl Sim {
                     .map(Path::new),
             );
         }
-        file::keep_apart(&inputs, &outputs)
+        output::keep_apart(&inputs, &outputs)
     }
 
     /// The run with the rule's least slack, and that slack.

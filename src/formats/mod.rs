@@ -6,6 +6,7 @@ pub(crate) mod gtkw;
 pub(crate) mod image;
 pub(crate) mod kicad;
 pub(crate) mod names;
+pub(crate) mod output;
 pub(crate) mod recording;
 mod riff;
 pub(crate) mod wav;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use hound::{SampleFormat, WavSpec, WavWriter};
 
-use super::file::Pending;
+use super::output::Pending;
 use super::riff::Frames;
 use crate::error::{Error, Result};
 use crate::units::{Frequency, Time};
@@ -165,9 +165,9 @@ impl Recorder {
         Ok(())
     }
 
-    pub fn finish(mut self, end: Time) -> Result<()> {
+    pub fn finish(mut self, end: Time) -> Result<Pending> {
         self.change(end, None)?;
         self.writer.finalize().map_err(|cause| Error::file("write", &self.path, cause))?;
-        self.file.commit()
+        Ok(self.file)
     }
 }

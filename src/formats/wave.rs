@@ -6,7 +6,7 @@ use std::path::Path;
 
 use fst_writer as fst;
 
-use super::file::Pending;
+use super::output::Pending;
 use crate::error::{Error, Result};
 use crate::units::Time;
 
@@ -51,7 +51,7 @@ enum Encoder {
     Fst(Box<fst::FstBodyWriter<BufWriter<File>>>, Vec<fst::FstSignalId>),
 }
 
-/// A trace being written. It appears under its name when it is finished.
+/// A trace being written.
 pub(crate) struct WaveWriter {
     encoder: Encoder,
     file: Pending,
@@ -187,13 +187,13 @@ impl WaveWriter {
         written.map_err(|cause| Error::file("write", self.file.path(), cause))
     }
 
-    pub fn finish(mut self, end: Time) -> Result<()> {
+    pub fn finish(mut self, end: Time) -> Result<Pending> {
         let advanced = if self.now == Some(end) { Ok(()) } else { self.advance(end) };
         let closed = advanced.and_then(|()| match self.encoder {
             Encoder::Vcd { mut file, text, .. } => file.write_all(&text),
             Encoder::Fst(body, _) => body.finish().map_err(io::Error::other)?.flush(),
         });
         closed.map_err(|cause| Error::file("write", self.file.path(), cause))?;
-        self.file.commit()
+        Ok(self.file)
     }
 }

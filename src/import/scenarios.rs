@@ -25,6 +25,7 @@ pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
         if !board.has_host() {
             return Err(Error::new("a memory map needs a [host]").within(first.origin));
         }
+        setup.regions.iter().for_each(|region| board.occupies(region.range.clone()));
         memory(&setup.regions, board)?;
     }
     if let Some(time) = setup.run {

@@ -346,6 +346,9 @@ pub(crate) enum Ending {
     CutShort,
     /// Stopped before a script with expectations was over.
     Unfinished,
+    /// The bytes on a tape were asked for, and there were none.
+    NoTapeBytes,
+    Interrupted,
     Failed,
 }
 
@@ -355,6 +358,8 @@ pub(crate) fn run(outcome: &Outcome, end: Time, ending: Ending) -> String {
         Ending::Held => ("ok", colour(Status::Pass)),
         Ending::CutShort => ("ok so far, cut short by --for", colour(Status::Marginal)),
         Ending::Unfinished => ("failed: --for cut the script short", colour(Status::Fail)),
+        Ending::NoTapeBytes => ("failed: read no byte from the tape", colour(Status::Fail)),
+        Ending::Interrupted => ("interrupted", colour(Status::Marginal)),
         Ending::Failed => ("failed", colour(Status::Fail)),
     };
     let measured = plural(outcome.margins.iter().filter(|margin| margin.count > 0).count(), "rule");

@@ -231,14 +231,32 @@ fn odd_and_unfinished_files_are_read() {
 }
 
 #[test]
-fn a_tape_that_is_stopped_or_attached_to_a_scenario_fails_nothing() {
+fn a_tape_that_gives_no_byte_fails_and_empties_no_file() {
     let folder = tempfile::tempdir().unwrap();
     write(folder.path(), &sound(&frames(TEXT), 8000), (8000, 8), &[(0.9, 0.0)]);
-    for (options, warned) in [
-        ("--attach tape-in=tape.wav --attach tape-bytes=read.bin --for 9.5ms", true),
-        ("--scenario record-1200 --attach tape-out=out.wav", false),
-    ] {
-        let run = program(WIREWRAP, folder.path(), &format!("sim mek68io {options}"));
-        assert!(run.code == Some(0) && run.err.contains("read no byte") == warned, "{run:?}");
+    fs::write(folder.path().join("read.bin"), "earlier").unwrap();
+    let arguments =
+        "sim mek68io --attach tape-in=tape.wav --attach tape-bytes=read.bin --for 9.5ms";
+    let run = program(WIREWRAP, folder.path(), arguments);
+    assert!(run.code == Some(1) && run.out.contains("read no byte"), "{run:?}");
+    assert_eq!(fs::read_to_string(folder.path().join("read.bin")).unwrap(), "earlier");
+}
+
+#[test]
+fn a_recorder_that_is_attached_to_a_scenario_fails_nothing() {
+    let run = wirewrap("sim mek68io --scenario record-1200 --attach tape-out=out.wav", &[]);
+    assert_eq!(run.code, Some(0), "{run:?}");
+}
+
+#[test]
+fn every_framing_error_is_listed() {
+    let folder = tempfile::tempdir().unwrap();
+    let damaged = [0x484, 0x7FF].repeat(12);
+    write(folder.path(), &sound(&damaged, 48_000), (48_000, 16), &[(0.5, 0.0)]);
+    let (bytes, said) = load(folder.path(), 1200);
+    let offsets = Vec::from_iter((0..bytes.len()).filter(|&offset| bytes[offset] == b'B'));
+    assert_eq!(offsets.len(), 12, "{bytes:?}");
+    for offset in offsets {
+        assert!(said.contains(&format!("framing error in byte {offset} ")), "{said}");
     }
 }

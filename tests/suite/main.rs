@@ -48,6 +48,7 @@ mod mem6809;
 mod mem6809_io;
 mod memories;
 mod mutation;
+mod outputs;
 mod parts;
 mod programs;
 mod random_circuits;

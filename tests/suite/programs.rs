@@ -33,6 +33,45 @@ fn each_memory_test_passes_its_board_and_finds_a_fault() {
 }
 
 #[test]
+fn the_hosts_memory_does_not_answer_for_a_dead_ram() {
+    // ld a, 5A; ld (8000), a; ld a, (8000); ld (4000), a; halt. The board's RAM begins at 8000.
+    let z80 = [0x3E, 0x5A, 0x32, 0x00, 0x80, 0x3A, 0x00, 0x80, 0x32, 0x00, 0x40, 0x76];
+    let files = [("p", &z80[..]), ("s", b"read 4000")];
+    let sim = |set: &str| wirewrap(&format!("sim eg3014 --program p --script s {set}"), &files);
+    for harmless in ["", "--set Z20=74S244"] {
+        let run = sim(harmless);
+        assert_eq!((run.code, &*run.out), (Some(0), "4000 5A\n"), "{run:?}");
+    }
+    let run = sim("--set Z20.1=1 --set Z20.19=1");
+    assert!(run.code == Some(1) && run.out.starts_with("4000 FF\n"), "{run:?}");
+    assert!(run.out.contains("read 8000 is in the board's map"), "{run:?}");
+}
+
+#[test]
+fn a_setup_file_gives_the_map_of_a_card_that_was_drawn_wrongly() {
+    // LDA #$5A, STA $2000, LDA $2000, STA $10, JMP *
+    let code = [0xA9, 0x5A, 0x8D, 0x00, 0x20, 0xAD, 0x00, 0x20, 0x85, 0x10, 0x4C, 0x0A, 0x04];
+    let setup = include_str!("../../examples/kicad/card.toml");
+    let sim = |setup: &str| {
+        let card = include_bytes!("../../examples/kicad/card.net");
+        let files =
+            [("c.net", &card[..]), ("c.toml", setup.as_bytes()), ("p", &code), ("s", b"read 10")];
+        wirewrap("sim c.net --setup c.toml --program p@400 --script s", &files)
+    };
+    let run = sim(setup);
+    assert_eq!((run.code, &*run.out), (Some(0), "0010 5A\n"), "{run:?}");
+    let run = sim(&setup.replace("1-2", "2-3"));
+    assert!(run.code == Some(1) && run.out.contains("read 2000 is in the board's map"), "{run:?}");
+}
+
+#[test]
+fn the_host_answers_where_an_altered_board_is_paged_out() {
+    // The manual's program has the host's screen at 3000 in page 0, and the card's RAM in page 1.
+    let run = wirewrap("sim caac08 --scenario example --set clock=2MHz", &[]);
+    assert_eq!(run.code, Some(0), "{run:?}");
+}
+
+#[test]
 fn the_6809_listing_is_the_program() {
     let listed = include_str!("../../programs/memory-test-6809.asm")
         .lines()

@@ -85,3 +85,22 @@ fn limits_give_a_refusal() {
     assert!(sim([0u8, 1, 2]).err.contains("not a text file"));
     assert!(sim("wait 86400s").err.contains("longer than the limit of one day"));
 }
+
+#[test]
+fn repeat_does_not_evade_the_limit_of_a_day() {
+    for (script, told) in [
+        (
+            "repeat 100000\nwait 1s\nend",
+            "s.ww:1:1: this makes the run longer than the limit of one day",
+        ),
+        ("wait 50000s\nwait 50000s", "s.ww:2:1: this makes the run longer"),
+        ("repeat 1000000\nrepeat 1000000\nread 8000\nend\nend", "s.ww:1:1: this makes the run"),
+        ("repeat 1000000\nrepeat 1000\nexpect E 0\nend\nend", "s.ww:1:1: no time passes"),
+    ] {
+        let run = sim(script);
+        assert!(run.code == Some(2) && run.err.contains(told), "{run:?}");
+    }
+    assert_eq!(sim("repeat 0\nwait 86400s\nend").code, Some(0));
+    let endless = [("s.ww", &b"repeat 100000\nwait 1s\nend"[..])];
+    assert_eq!(wirewrap("sim mem6809 --script s.ww --for 50us", &endless).code, Some(0));
+}

@@ -7,6 +7,7 @@ use super::outlet::{Kind, Outlet, Role};
 use super::{Peripheral, Turn};
 use crate::bench::{Bench, Drawing};
 use crate::error::Result;
+use crate::formats::output::Pending;
 use crate::formats::wav::{Crossings, Recorder};
 use crate::netlist::Level;
 use crate::units::{Frequency, Time};
@@ -153,7 +154,7 @@ impl Peripheral for Deck {
         &self.loaded
     }
 
-    fn finish(&mut self, end: Time) -> Result<()> {
-        self.recorder.take().map_or(Ok(()), |recorder| recorder.finish(end - self.connected))
+    fn finish(&mut self, end: Time) -> Result<Option<Pending>> {
+        self.recorder.take().map(|recorder| recorder.finish(end - self.connected)).transpose()
     }
 }

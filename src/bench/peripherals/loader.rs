@@ -2,14 +2,12 @@
 
 use super::cassette::{self, Deck};
 use super::outlet::{Kind, Role};
-use crate::bench::{Bench, Design};
+use crate::bench::{Bench, Design, Run};
 use crate::error::{Error, Result};
 use crate::units::Time;
 
 /// A quarter of a byte at 2400 baud.
 const POLL: Time = Time::ms(1.0);
-/// How many errors are reported one by one.
-const MOST_WARNINGS: usize = 10;
 
 const FULL: u8 = 0x01;
 const CARRIER_LOST: u8 = 0x04;
@@ -41,6 +39,13 @@ impl Design {
     }
 }
 
+impl Run {
+    /// Whether a loader has read anything from the tape.
+    pub(crate) fn has_tape_bytes(&self) -> bool {
+        self.received.iter().any(|(device, bytes)| *device == cassette::NAME && !bytes.is_empty())
+    }
+}
+
 impl Bench<'_> {
     /// Reads the tape that is playing to its end, and gives its bytes. Errors in them are warnings.
     pub fn load_tape(&mut self) -> Vec<u8> {
@@ -50,7 +55,7 @@ impl Bench<'_> {
         };
         let (loader, began) = (&cassette.loader, self.now());
         loader.writes.iter().for_each(|&(address, byte)| self.write(address, byte));
-        let (mut bytes, mut errors) = (Vec::new(), 0);
+        let mut bytes = Vec::new();
         let mut playing = true;
         while playing {
             playing = self.has_input();
@@ -65,21 +70,12 @@ impl Bench<'_> {
                 (status & (FULL | CARRIER_LOST) != 0).then(|| self.read(loader.data)).flatten();
             let Some(byte) = byte.filter(|_| status & FULL != 0) else { continue };
             for (_, error) in ERRORS.into_iter().filter(|(bit, _)| status & bit != 0) {
-                errors += 1;
-                if errors <= MOST_WARNINGS {
-                    let (place, seconds) = (bytes.len(), (self.now() - began).as_ns() / 1e9);
-                    self.port.observer.note(&format!(
-                        "warning: {error} error in byte {place}, {seconds:.3} s into the tape"
-                    ));
-                }
+                let (offset, seconds) = (bytes.len(), (self.now() - began).as_ns() / 1e9);
+                self.port.observer.note(&format!(
+                    "warning: {error} error in byte {offset} (offset {offset:#06X}), {seconds:.3} s into the tape"
+                ));
             }
             bytes.push(byte);
-        }
-        if bytes.is_empty() {
-            self.port.observer.note("warning: the board read no byte from the tape");
-        }
-        if errors > MOST_WARNINGS {
-            self.port.observer.note(&format!("warning: {errors} errors on the tape in all"));
         }
         self.with_device(cassette::NAME, |deck: &mut Deck, _| {
             deck.loaded.extend(&bytes);

@@ -10,6 +10,7 @@ mod printer;
 mod terminal;
 
 use std::any::Any;
+use std::path::{Path, PathBuf};
 
 pub use cassette::Cassette;
 pub use drive::Drive;
@@ -20,8 +21,9 @@ pub use terminal::Terminal;
 pub(crate) use outlet::Outlet;
 
 use super::operations::Bench;
-use super::port::Port;
+use super::port::{Port, Stop};
 use crate::error::{Error, Result};
+use crate::formats::output::{self, Pending};
 use crate::netlist::{FindingKind, Level};
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
@@ -79,8 +81,9 @@ trait Peripheral: Any {
         None
     }
 
-    fn finish(&mut self, _end: Time) -> Result<()> {
-        Ok(())
+    /// The file that it has been writing, if any.
+    fn finish(&mut self, _end: Time) -> Result<Option<Pending>> {
+        Ok(None)
     }
 }
 
@@ -94,6 +97,8 @@ pub(super) struct Connected {
     /// The changes of its lines that it has yet to notice.
     unheard: Vec<(Time, usize, Level)>,
     device: Box<dyn Peripheral>,
+    /// Where the bytes that it has been sent are to go.
+    bytes_file: Option<PathBuf>,
 }
 
 impl Connected {
@@ -133,13 +138,28 @@ impl Port<'_> {
         }
     }
 
-    /// Has each device complete the files that it has been writing.
-    pub(super) fn finish_devices(&mut self) -> Result<()> {
-        let notes = self.devices.iter().filter_map(|own| own.device.unfinished());
-        notes.for_each(|note| self.observer.note(&note));
+    /// Gives the files that the devices have made. Any error stops the run.
+    pub(super) fn finish_devices(&mut self) -> Vec<Pending> {
+        let mut results = Vec::new();
+        for connected in &mut self.devices {
+            connected.device.unfinished().inspect(|note| self.observer.note(note));
+            let bytes = connected.bytes_file.as_ref();
+            let bytes = bytes.map(|path| Pending::holding(path, connected.device.received()));
+            results.extend(bytes.into_iter().chain(connected.device.finish(self.now).transpose()));
+        }
         // One device's error must not cost another its file.
-        let finished = self.devices.iter_mut().map(|own| own.device.finish(self.now));
-        Vec::from_iter(finished).into_iter().collect()
+        let kept = |result: Result<Pending>| match (result, &self.stop) {
+            (Ok(file), _) => Some(file),
+            (Err(error), Some(Stop::Error(_))) => {
+                self.observer.note(&format!("error: {error}"));
+                None
+            }
+            (Err(error), _) => {
+                self.stop = Some(Stop::Error(error));
+                None
+            }
+        };
+        results.into_iter().filter_map(kept).collect()
     }
 
     fn driver(&mut self, device: usize, line: usize) -> OutputId {
@@ -202,6 +222,8 @@ impl Bench<'_> {
         let nets = outlet.lines(&design.netlist)?.into_iter();
         let wires: Vec<WireId> = nets.map(|net| port.simulation.circuit().wire(net)).collect();
         let mut device = outlet.device(port.live, self.seed)?;
+        let bytes_file = outlet.bytes_file().filter(|_| port.live);
+        bytes_file.map_or(Ok(()), output::ensure_writable)?;
         for (line, level) in device.rest() {
             port.set(wires[line], level);
         }
@@ -219,6 +241,7 @@ impl Bench<'_> {
             levels,
             unheard: Vec::new(),
             device,
+            bytes_file: bytes_file.map(Path::to_owned),
         });
         port.carry_out(port.devices.len() - 1, turn);
         Ok(port.devices.len() - 1)

@@ -115,7 +115,7 @@ impl Outlet {
     }
 
     /// Where the bytes that the device has been sent are to go.
-    pub fn bytes_file(&self) -> Option<&Path> {
+    pub(super) fn bytes_file(&self) -> Option<&Path> {
         self.file(Role::Bytes)
     }
 

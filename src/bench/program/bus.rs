@@ -2,7 +2,7 @@
 
 use crate::bench::hosts::Cycle;
 use crate::bench::operations::Bench;
-use crate::netlist::Level;
+use crate::netlist::{FindingKind, Level};
 use crate::units::Time;
 
 pub(super) struct Bus<'a, 'b> {
@@ -37,7 +37,14 @@ impl<'a, 'b> Bus<'a, 'b> {
         self.cycles += 1;
         let sample = if self.is_running() { self.bench.bare_cycle(cycle) } else { None };
         let Some(sample) = sample else { return 0 };
-        self.is_lost = !self.bench.is_known(cycle, &sample) && matches!(cycle, Cycle::Fetch(_));
+        // The host's own memory would have answered outside the board's map.
+        let is_unanswered = cycle.memory().is_some() && sample.levels == [Level::Z; 8];
+        if is_unanswered {
+            let what = format_args!("{cycle} is in the board's map, but nothing drove the bus");
+            self.bench.fault(FindingKind::UnknownRead, what);
+        }
+        let is_known = self.bench.is_known(cycle, &sample) && !is_unanswered;
+        self.is_lost = !is_known && matches!(cycle, Cycle::Fetch(_));
         sample.levels.iter().rev().fold(0, |byte, &level| byte << 1 | u8::from(level != Level::Low))
     }
 

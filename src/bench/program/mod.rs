@@ -78,15 +78,10 @@ impl Bench<'_> {
     /// Loads a program over the bus, and runs it until it halts or jumps to itself with no
     /// interrupt to take. It must do so `within` this time.
     ///
-    /// From then on the host has memory of its own wherever the board leaves the bus alone.
+    /// From then on the host has memory of its own outside the board's map.
     pub fn execute(&mut self, program: &Program, within: Time) {
         let parked = self.run_program(program, within, true);
         self.require(parked, format_args!("the program did not halt within {within}"));
-    }
-
-    /// What the host's own memory holds, once a program has been loaded.
-    pub fn host_memory(&self, address: u16) -> u8 {
-        self.memory.get(usize::from(address)).copied().unwrap_or(0)
     }
 
     /// False if the time ran out. Unless it is to `stop_when_parked`, it waits for interrupts.
@@ -106,7 +101,7 @@ impl Bench<'_> {
         let Some(instructions) = self.port.attempt(instructions) else {
             return true;
         };
-        self.memory.resize(1 << 16, 0);
+        self.memory.bytes.resize(1 << 16, 0);
         program.bytes.iter().for_each(|(&address, &byte)| self.write(address, byte));
 
         let mut processor: Box<dyn Processor> = match instructions {

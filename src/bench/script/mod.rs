@@ -1,5 +1,6 @@
 //! Scripts (`.ww`): scenarios for people who write no Rust. docs/scripts.md is the reference.
 
+mod length;
 mod parse;
 
 use std::ops::Range;
@@ -89,7 +90,7 @@ impl Script {
 
     /// Runs the script, or none of it if any line does not suit the board.
     pub fn run(&self, bench: &mut Bench) {
-        let suits = self.validate(&self.statements, bench);
+        let suits = self.validate(&self.statements, bench).and_then(|()| self.ends_in_time(bench));
         if bench.port.attempt(suits).is_some() {
             let outer = (std::mem::replace(&mut bench.place, self.name.clone()), bench.line);
             self.perform(&self.statements, bench);
@@ -113,6 +114,17 @@ impl Script {
             suits.map_err(|error| self.locate(span, error))?;
         }
         Ok(())
+    }
+
+    /// Refuses a script that would pass a limit, rather than run it for days to find that out.
+    fn ends_in_time(&self, bench: &Bench) -> Result<()> {
+        let host = bench.design.notes.host.as_ref();
+        let clock = host.map_or(Time::ZERO, |host| host.clock.rate.period());
+        // With `--for`, the run ends in time however long the script is.
+        let left = bench.port.deadline.is_none().then(|| Time::LONGEST - bench.now());
+        length::least(&self.statements, clock, left)
+            .map(drop)
+            .map_err(|(at, why)| self.locate(at, why))
     }
 
     fn perform(&self, statements: &[Statement], bench: &mut Bench) {

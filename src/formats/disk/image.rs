@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Disk, Sector, capture, dmk, jv, name};
 use crate::error::{Error, Result};
+use crate::formats::output::Pending;
 use crate::formats::{file, recording};
 
 /// Twice the largest DMK image.
@@ -144,22 +145,21 @@ impl Image {
         self.original.is_some()
     }
 
-    /// Replaces a writable file with the disk as it has become. If its format cannot hold that, the
-    /// file stays as it is, and the disk goes into a new DMK image beside it.
-    pub fn save(&self, disk: &Disk) -> Result<()> {
-        let Some((format, original)) = &self.original else { return Ok(()) };
+    /// The disk as it has become, to replace a writable file with. If the file's format cannot hold
+    /// it, that is an error, and the disk goes into a new DMK image beside the file.
+    pub fn save(&self, disk: &Disk) -> Result<Option<Pending>> {
+        let Some((format, original)) = &self.original else { return Ok(None) };
         if disk.written().next().is_none() {
-            return Ok(());
+            return Ok(None);
         }
         let why = match format.write(original, disk) {
-            Ok(bytes) => return file::write(&self.path, bytes),
+            Ok(bytes) => return Pending::holding(&self.path, &bytes).map(Some),
             Err(why) => why,
         };
-        let mut names =
-            (1..).map(|number| self.path.with_extension(format!("unsaved-{number}.dmk")));
-        let spare = names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
-        let rescued = match file::write(&spare, dmk::write(&[], disk)) {
-            Ok(()) => format!("the disk as written is in {}", spare.display()),
+        let spare = Pending::holding(&self.path, &dmk::write(&[], disk))
+            .and_then(|spare| spare.commit_beside("unsaved", Some("dmk".as_ref())));
+        let rescued = match spare {
+            Ok(spare) => format!("the disk as written is in {}", spare.display()),
             Err(error) => error.to_string(),
         };
         Err(Error::file("save", &self.path, format!("{why}. The file is unchanged, and {rescued}")))

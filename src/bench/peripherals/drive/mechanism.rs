@@ -7,7 +7,7 @@ use super::settings::Settings;
 use crate::bench::peripherals::{Peripheral, Turn};
 use crate::error::Result;
 use crate::formats::disk::{Disk, Image, LAST_CYLINDER, Place};
-use crate::formats::file::Pending;
+use crate::formats::output::{self, Pending};
 use crate::netlist::Level;
 use crate::random::Random;
 use crate::units::Time;
@@ -107,7 +107,7 @@ impl Mechanism {
         });
         // A file that cannot be written is refused before the run, not after it.
         if let Some(image) = image.filter(|image| live && image.is_writable()) {
-            Pending::create(&image.path)?;
+            output::ensure_writable(&image.path)?;
         }
         Ok(Self {
             settings: settings.clone(),
@@ -318,8 +318,8 @@ impl Peripheral for Mechanism {
     }
 
     /// A write whose gate is still open is left out, so that no sector is saved half written.
-    fn finish(&mut self, _end: Time) -> Result<()> {
+    fn finish(&mut self, _end: Time) -> Result<Option<Pending>> {
         let disk = self.ejected.as_ref().or(self.disk.as_ref());
-        self.image.as_ref().zip(disk).map_or(Ok(()), |(image, disk)| image.save(disk))
+        self.image.as_ref().zip(disk).map_or(Ok(None), |(image, disk)| image.save(disk))
     }
 }
