@@ -121,6 +121,20 @@ fn a_setup_that_could_be_read_two_ways_is_refused() {
 }
 
 #[test]
+fn text_from_windows_reads_as_it_was_typed() {
+    let text = netlist(INVERTER);
+    for script in
+        [&b"set A 0\nwait 5\xB5s"[..], b"# caf\xE9 \x96 5\xB0\r\nset A 0\r\nwait 5\xB5s\r\n\x1A"]
+    {
+        let run = wirewrap("sim b.net --script s", &[("b.net", text.as_bytes()), ("s", script)]);
+        assert!(run.code == Some(0) && (run.out + &run.err).contains("after 5.000"), "{script:?}");
+    }
+    let setup = b"[[memory]]\nrange = '2000\x963FFF'\nkind = 'ram'";
+    let run = wirewrap("show b.net --setup s", &[("b.net", text.as_bytes()), ("s", setup)]);
+    assert_refused(&run, "a memory map needs a [host]");
+}
+
+#[test]
 fn no_output_replaces_a_netlist_its_setup_or_what_that_names() {
     let files =
         [("b.net", &*netlist(INVERTER)), ("s.toml", "scripts = 's.ww'"), ("s.ww", "set A 0")];
