@@ -21,9 +21,27 @@ pub(crate) struct Records {
     pub entry: Option<u32>,
     /// What Intel's segment and linear records add to addresses.
     base: u32,
-    ended: bool,
     data_records: u32,
 }
+
+/// One line of either format.
+enum Record {
+    /// The oldest Intel tools end a file with one that has no bytes.
+    Data {
+        address: u32,
+        bytes: Vec<u8>,
+    },
+    Base(u32),
+    Entry(u32),
+    Header,
+    Count(u32),
+    End {
+        entry: u32,
+    },
+}
+
+/// What is wrong with a line.
+type Parsed<T> = std::result::Result<T, String>;
 
 /// Tells records from raw bytes by the extension or, failing that, by the first line.
 pub(crate) fn read(path: &Path) -> Result<Image> {
@@ -32,36 +50,29 @@ pub(crate) fn read(path: &Path) -> Result<Image> {
     let named_records =
         ["hex", "ihx", "ihex", "s19", "s28", "s37", "srec", "mot"].contains(&&*extension);
     let text = file::decode(&bytes);
-    let is_record = |line: &str| {
-        line.len() > 9
-            && line
-                .strip_prefix([':', 'S'])
-                .is_some_and(|rest| rest.bytes().all(|b| b.is_ascii_hexdigit()))
+    // CP/M ends a text with Ctrl-Z, and leaves whatever was in the rest of the sector.
+    let text = text.split('\x1A').next().unwrap_or_default();
+    let looks_like_record = |(_, line): (usize, &str)| {
+        let word = line.split_whitespace().next().unwrap_or_default();
+        let digits = word.strip_prefix([':', 'S', 's']).unwrap_or_default();
+        digits.len() >= 9 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
     };
-    if !named_records && !text.split_whitespace().next().is_some_and(is_record) {
-        return if bytes.is_empty() {
-            Err(Error::file("read", path, "it is empty"))
-        } else {
-            Ok(Image::Raw(bytes))
-        };
+    if named_records || lines(text).next().is_some_and(looks_like_record) {
+        Records::read(text, path).map(Image::Records)
+    } else if bytes.is_empty() {
+        Err(Error::file("read", path, "it is empty"))
+    } else {
+        Ok(Image::Raw(bytes))
     }
-    let mut records = Records::default();
-    // CP/M pads a text file with Ctrl-Z, and paper tape with NUL.
-    let lines = text
-        .lines()
-        .map(|line| line.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1A')));
-    let mut intel = false;
-    for (number, line) in (1..).zip(lines).filter(|(_, line)| !line.is_empty()) {
-        intel |= line.starts_with(':');
-        records
-            .add(line)
-            .map_err(|why| Error::new(format!("{}:{number}: {why}", path.display())))?;
-    }
-    match (records.bytes.is_empty(), intel && !records.ended) {
-        (true, _) => Err(Error::file("read", path, "it holds no data")),
-        (_, true) => Err(Error::file("read", path, "it is cut off: there is no end record")),
-        _ => Ok(Image::Records(records)),
-    }
+}
+
+/// Each with its number. Paper tapes and serial links pad them with NUL, DEL and other such bytes.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_padding = |character: char| !matches!(character, ' '..='~');
+    let pieces = (1..).zip(text.lines()).flat_map(move |(number, line)| {
+        line.split(is_padding).map(move |piece| (number, piece.trim()))
+    });
+    pieces.filter(|(_, piece)| !piece.is_empty())
 }
 
 fn big_endian(bytes: &[u8]) -> u32 {
@@ -69,7 +80,7 @@ fn big_endian(bytes: &[u8]) -> u32 {
 }
 
 /// The bytes of a record before its checksum. `overhead` is how many its count leaves out.
-fn checked(digits: &str, overhead: usize, sum: u8) -> std::result::Result<Vec<u8>, String> {
+fn checked(digits: &str, overhead: usize, sum: u8) -> Parsed<Vec<u8>> {
     let nibbles: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
     let nibbles = nibbles.ok_or("this record holds a character that is no hex digit")?;
     let mut bytes: Vec<u8> =
@@ -84,61 +95,105 @@ fn checked(digits: &str, overhead: usize, sum: u8) -> std::result::Result<Vec<u8
     Ok(bytes)
 }
 
-impl Records {
-    fn add(&mut self, line: &str) -> std::result::Result<(), String> {
+impl Record {
+    fn parse(line: &str) -> Parsed<Self> {
         match line.as_bytes() {
-            _ if self.ended => Err("there is more after the end record".to_owned()),
-            [b':', ..] => self.add_intel(&checked(&line[1..], 5, 0x00)?),
+            // Early loaders, such as MIKBUG, read no more of an end record than this.
+            b"S9" | b":00000001" => Ok(Self::End { entry: 0 }),
+            [b':', ..] => Self::intel(&checked(&line[1..], 5, 0x00)?),
             [b'S' | b's', kind @ b'0'..=b'9', ..] => {
-                self.add_motorola(kind - b'0', &checked(&line[2..], 1, 0xFF)?)
+                Self::motorola(kind - b'0', &checked(&line[2..], 1, 0xFF)?)
             }
             _ => Err("this is neither an Intel HEX record nor an S-record".to_owned()),
         }
     }
 
-    fn add_intel(&mut self, record: &[u8]) -> std::result::Result<(), String> {
+    fn intel(record: &[u8]) -> Parsed<Self> {
         let (address, data) = (big_endian(&record[1..3]), &record[4..]);
         match (record[3], data.len()) {
-            // The oldest tools end with an empty data record, and put the entry point in the end record.
-            (0 | 1, 0) => {
-                (self.ended, self.entry) = (true, self.entry.or(Some(address).filter(|&a| a != 0)))
-            }
-            (0, _) => return self.store(self.base.saturating_add(address), data),
-            (2, 2) => self.base = big_endian(data) << 4,
-            (4, 2) => self.base = big_endian(data) << 16,
-            (3, 4) => self.entry = Some((big_endian(&data[..2]) << 4) + big_endian(&data[2..])),
-            (5, 4) => self.entry = Some(big_endian(data)),
+            (0, _) => Ok(Self::Data { address, bytes: data.to_vec() }),
+            (1, 0) => Ok(Self::End { entry: address }),
+            (2, 2) => Ok(Self::Base(big_endian(data) << 4)),
+            (4, 2) => Ok(Self::Base(big_endian(data) << 16)),
+            (3, 4) => Ok(Self::Entry((big_endian(&data[..2]) << 4) + big_endian(&data[2..]))),
+            (5, 4) => Ok(Self::Entry(big_endian(data))),
             (kind, length) => {
-                return Err(format!("there is no record of type {kind:02X} with {length} bytes"));
+                Err(format!("there is no record of type {kind:02X} with {length} bytes"))
             }
         }
-        Ok(())
     }
 
-    fn add_motorola(&mut self, kind: u8, record: &[u8]) -> std::result::Result<(), String> {
+    fn motorola(kind: u8, record: &[u8]) -> Parsed<Self> {
         let width = [2, 2, 3, 4, 0, 2, 3, 4, 3, 2][usize::from(kind)];
         let (address, data) = record
             .get(1..)
             .and_then(|rest| rest.split_at_checked(width))
             .ok_or("this record has no room for its address")?;
         match (kind, big_endian(address)) {
-            (0, _) => Ok(()),
-            (1..=3, address) => self.store(address, data),
-            (5 | 6, count) if count == self.data_records => Ok(()),
-            (5 | 6, count) => Err(format!(
-                "this counts {count} data records, but there are {}",
-                self.data_records
-            )),
-            // Zero is what tools write when they know of no entry point.
-            (7..=9, entry) => {
-                (self.ended, self.entry) = (true, Some(entry).filter(|&entry| entry != 0));
-                Ok(())
-            }
+            (0, _) => Ok(Self::Header),
+            (1..=3, address) => Ok(Self::Data { address, bytes: data.to_vec() }),
+            (5 | 6, count) => Ok(Self::Count(count)),
+            (7..=9, entry) => Ok(Self::End { entry }),
             _ => Err("there is no S4 record".to_owned()),
         }
     }
+}
 
-    fn store(&mut self, address: u32, data: &[u8]) -> std::result::Result<(), String> {
+impl Records {
+    fn read(text: &str, path: &Path) -> Result<Self> {
+        let last = lines(text).filter(|(_, line)| Record::parse(line).is_ok()).last();
+        let mut records = Self::default();
+        // S-records with no header, as MIKBUG punches them, need no end. In others a count will do.
+        let (mut needs_end, mut counted, mut ended) = (false, false, false);
+        for (number, line) in lines(text) {
+            let refuse = |why: String| Error::new(format!("{}:{number}: {why}", path.display()));
+            let is_intel = line.starts_with(':');
+            let record = match Record::parse(line) {
+                // Anything may follow the end but data, which would be lost.
+                Ok(Record::Data { bytes, .. }) if ended && !bytes.is_empty() => {
+                    return Err(refuse("there is more data after the end record".to_owned()));
+                }
+                _ if ended => continue,
+                Ok(Record::Data { address, bytes })
+                    if is_intel && bytes.is_empty() && last == Some((number, line)) =>
+                {
+                    Record::End { entry: address }
+                }
+                parsed => parsed.map_err(refuse)?,
+            };
+            needs_end |= is_intel || matches!(record, Record::Header);
+            counted = matches!(record, Record::Count(_));
+            ended = matches!(record, Record::End { .. });
+            records.add(record).map_err(refuse)?;
+        }
+        if records.bytes.is_empty() {
+            Err(Error::file("read", path, "it holds no data"))
+        } else if needs_end && !counted && !ended {
+            Err(Error::file("read", path, "it is cut off: there is no end record"))
+        } else {
+            Ok(records)
+        }
+    }
+
+    fn add(&mut self, record: Record) -> Parsed<()> {
+        match record {
+            Record::Data { address, bytes } => {
+                self.store(self.base.saturating_add(address), &bytes)?;
+            }
+            Record::Base(base) => self.base = base,
+            Record::Entry(entry) => self.entry = Some(entry),
+            Record::Count(count) if count != self.data_records => {
+                let found = self.data_records;
+                return Err(format!("this counts {count} data records, but there are {found}"));
+            }
+            // Zero is what tools write when they know of no entry point.
+            Record::Header | Record::Count(_) | Record::End { entry: 0 } => {}
+            Record::End { entry } => _ = self.entry.get_or_insert(entry),
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, address: u32, data: &[u8]) -> Parsed<()> {
         self.data_records += 1;
         for (offset, &byte) in (0..).zip(data) {
             let address = address.saturating_add(offset);

@@ -12,8 +12,8 @@ const MOST_CHANNELS: usize = 64;
 const PCM: u32 = 1;
 const FLOAT: u32 = 3;
 const EXTENSIBLE: u32 = 0xFFFE;
-/// The sizes that a recorder gives its data while it does not know the end.
-const UNKNOWN_SIZES: [u32; 3] = [0, 0x7FFF_FFFF, 0xFFFF_FFFF];
+/// RF64 and BW64 are for long recordings, and keep their sizes in a `ds64` chunk.
+const CONTAINERS: [&[u8]; 3] = [b"RIFF", b"RF64", b"BW64"];
 
 /// A file's frames, one at a time.
 pub(super) struct Frames {
@@ -21,13 +21,25 @@ pub(super) struct Frames {
     pub rate: f64,
     is_float: bool,
     /// How many bytes its header still promises, if it knows.
-    left: Option<usize>,
+    left: Option<u64>,
     bytes: Vec<u8>,
     frame: Vec<f64>,
 }
 
 fn number(bytes: &[u8]) -> u32 {
     bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | u32::from(byte))
+}
+
+/// The size of the samples, unless the writer did not know it.
+///
+/// A writer that cannot go back to its header leaves 0 there, or about the most that fits in 31 or
+/// 32 bits: GStreamer 7FFF0000, SoX 7FFFF000 cut to whole frames, arecord 80000000, FFmpeg FFFFFFFF.
+fn stated_size(size: u32, ds64_size: u64) -> Option<u64> {
+    match size {
+        u32::MAX if (1..i64::MAX as u64).contains(&ds64_size) => Some(ds64_size),
+        0 | 0x7FFE_0000..=0x8000_0000 | 0xFFFE_0000.. => None,
+        _ => Some(size.into()),
+    }
 }
 
 impl Frames {
@@ -42,27 +54,30 @@ impl Frames {
 
     fn after_header(mut reader: BufReader<File>) -> std::result::Result<Self, String> {
         let foreign = |_| "it is not a whole WAV file".to_owned();
-        let (mut head, mut format) = ([0; 12], [0; 26]);
+        let (mut head, mut format, mut ds64) = ([0; 12], [0; 26], [[0; 8]; 2]);
         reader.read_exact(&mut head).map_err(foreign)?;
-        if (&head[..4], &head[8..]) != (b"RIFF", b"WAVE") {
+        if !CONTAINERS.contains(&&head[..4]) || &head[8..] != b"WAVE" {
             return Err("it is not a WAV file".to_owned());
         }
         let size = loop {
             reader.read_exact(&mut head[..8]).map_err(foreign)?;
             let size = number(&head[4..8]);
-            let taken = match &head[..4] {
+            let fields: &mut [u8] = match &head[..4] {
                 b"data" => break size,
-                b"fmt " => format.len().min(size as usize),
-                _ => 0,
+                b"fmt " => &mut format,
+                b"ds64" => ds64.as_flattened_mut(),
+                _ => &mut [],
             };
-            reader.read_exact(&mut format[..taken]).map_err(foreign)?;
+            let taken = fields.len().min(size as usize);
+            reader.read_exact(&mut fields[..taken]).map_err(foreign)?;
             reader
                 .seek_relative(i64::from(size) + i64::from(size % 2) - taken as i64)
                 .map_err(foreign)?;
         };
 
-        let [tag, channels, rate, frame, subtype] =
-            [0..2, 2..4, 4..8, 12..14, 24..26].map(|field| number(&format[field]));
+        let [tag, channels, rate, frame, bits, subtype] =
+            [0..2, 2..4, 4..8, 12..14, 14..16, 24..26].map(|field| number(&format[field]));
+        let frame = if frame == 0 { channels * bits.div_ceil(8) } else { frame };
         let (channels, frame) = (channels as usize, frame as usize);
         if !(1..=MOST_CHANNELS).contains(&channels) || frame % channels != 0 {
             return Err("its format chunk is missing or damaged".to_owned());
@@ -75,7 +90,8 @@ impl Frames {
         if !RATES.contains(&rate) {
             return Err(format!("its rate of {rate} Hz is outside 6 to 768 kHz"));
         }
-        let left = (!UNKNOWN_SIZES.contains(&size)).then_some(size as usize);
+        let [_file_size, ds64_size] = ds64.map(u64::from_le_bytes);
+        let left = stated_size(size, ds64_size);
         Ok(Self {
             reader,
             rate: rate.into(),
@@ -92,12 +108,12 @@ impl Frames {
 
     /// Whether it has ended before its header says that it does.
     pub fn is_cut_off(&self) -> bool {
-        self.left.is_some_and(|left| left >= self.bytes.len())
+        self.left.is_some_and(|left| left >= self.bytes.len() as u64)
     }
 
     /// A sample for each channel, on no particular scale.
     pub fn next(&mut self) -> Option<&[f64]> {
-        let left = self.left.map(|left| left.checked_sub(self.bytes.len()));
+        let left = self.left.map(|left| left.checked_sub(self.bytes.len() as u64));
         if left == Some(None) || self.reader.read_exact(&mut self.bytes).is_err() {
             return None;
         }

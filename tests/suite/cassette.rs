@@ -222,11 +222,20 @@ fn odd_and_unfinished_files_are_read() {
         b"data",
     ]
     .concat();
-    for size in [data.len() as u32, 0, u32::MAX] {
-        fs::write(folder.path().join("tape.wav"), [&head[..], &size.to_le_bytes(), &data].concat())
-            .unwrap();
+    // What GStreamer, SoX, arecord and FFmpeg write to a pipe.
+    let sizes = [data.len() as u32, 0, 0x7FFF_0000, 0x7FFF_EFFC, 0x8000_0000, u32::MAX];
+    let riff = sizes.map(|size| ([&head[..], &size.to_le_bytes(), &data].concat(), false));
+    let long = |container: &[u8], size: usize| {
+        let ds64 = [0, size as u64, 0].map(u64::to_le_bytes).concat();
+        let start = [container, b"\xFF\xFF\xFF\xFFWAVEds64\x1C\0\0\0", &ds64, &[0; 4]].concat();
+        ([&start, &head[12..], &[0xFF; 4], &data].concat(), size > data.len())
+    };
+    let rf64 = [long(b"RF64", data.len()), long(b"BW64", 0), long(b"RF64", 1 << 31)];
+    for (number, (file, is_cut_off)) in riff.into_iter().chain(rf64).enumerate() {
+        fs::write(folder.path().join("tape.wav"), file).unwrap();
         let (bytes, said) = load(folder.path(), 1200);
-        assert!(bytes.ends_with(TEXT) && !said.contains("cut off"), "{size}: {bytes:02X?} {said}");
+        assert!(bytes.ends_with(TEXT), "{number}: {bytes:02X?} {said}");
+        assert_eq!(said.contains("cut off"), is_cut_off, "{number}: {said}");
     }
 }
 

@@ -192,13 +192,37 @@ fn a_dmk_image_grows_and_holds_both_densities_on_one_track() {
     assert!(bytes[16..].starts_with(&dmk()[16..]));
 }
 
+/// A two-sided DMK image of these tracks.
+fn two_sided(cylinders: u8, tracks: &[&[u8]]) -> Vec<u8> {
+    [&[0, cylinders, 0x00, 0x19][..], &[0; 12], &tracks.concat()].concat()
+}
+
+#[test]
+fn what_a_writer_leaves_unset_in_a_dmk_image_does_not_matter() {
+    let folder = tempdir().unwrap();
+    let (path, whole) = (folder.path().join("a.dsk"), dmk());
+    let with = |place: usize, bytes: &[u8]| {
+        [&whole[..place], bytes, &whole[place + bytes.len()..]].concat()
+    };
+    let short = two_sided(2, &[&whole[16..], &[0; 0x1900], &whole[16..]]);
+    for bytes in [with(1, &[0]), with(5, b"leftover"), with(18, &[0xFF; 126]), short] {
+        fs::write(&path, bytes).unwrap();
+        let disk = open(&path);
+        assert_eq!(data(&disk.sectors(0, 0)), [0xE5; 256]);
+        assert!(disk.sectors(1, 1).is_empty());
+    }
+}
+
 #[test]
 fn cut_off_and_foreign_files_are_refused_with_the_cause() {
     let whole = jv3(&[[0, 0, 0], [0, 1, 0]], 0xFF, &[0; 512]);
     let eight_inch = Vec::from_iter((0..26).map(|number| [0, number, 0x80]));
     let mut astray = dmk();
     astray[16] += 4;
-    let cases: [(&str, &[u8], &str); 11] = [
+    let track = &dmk()[16..];
+    let cases: [(&str, &[u8], &str); 13] = [
+        ("a.dsk", &two_sided(2, &[track; 3]), "DMK image is cut off in cylinder 1"),
+        ("a.dsk", &two_sided(2, &[track, &[0; 0x1900]]), "DMK image is cut off in cylinder 1"),
         ("a.dsk", &whole[..9000], "JV3 image is cut off in sector 1 of cylinder 0"),
         ("a.dsk", &whole[..5120], "JV3 image is cut off in its header"),
         ("a.dsk", &dmk()[..5120], "DMK image is cut off in cylinder 0"),

@@ -68,11 +68,38 @@ fn three_formats_load_alike() {
 }
 
 #[test]
+fn records_end_as_their_tools_end_them() {
+    let (intel, motorola) = (":07900000865AB7800020FE34", "S10A9000865AB7800020FE30");
+    let stale = ":01900000FF70";
+    for text in [
+        format!("{intel}\r\n:00000001FF\r\n\x1A00FF\r\n{stale}\r\n:1001"),
+        format!("{intel}\r\n:0000000000\r\n\x1A\x1A"),
+        format!("{intel}\n:0090000070\n:00000001FF\n"),
+        format!(":0000000000\n{intel}\n:00000001\n"),
+        format!("\0\0\0{intel}\r\n\0\0\x7F:00000001FF\0\0ÿÿ"),
+        format!("{intel}\n:00000001FF\nAssembled with no errors\n:00000001FF\n"),
+        format!("\x12{motorola}\r\n\0\0\0\0S9\x14"),
+        format!("{motorola}\n"),
+        format!("S0030000FC\n{motorola}\nS5030001FB\n"),
+        format!("S0030000FC\n{motorola}\nS8040090006B\n$$ START 9000\n"),
+        format!("S0030000FC\n{motorola}\nS705000090006A\x1A{stale}"),
+    ] {
+        let files = [("p", text.as_bytes()), ("s", b"read 8000")];
+        let run = wirewrap("sim mem6809 --program p --script s", &files);
+        assert_eq!((run.code, &*run.out), (Some(0), "8000 5A\n"), "{text:?}: {run:?}");
+    }
+}
+
+#[test]
 fn a_damaged_file_is_refused_with_its_line() {
     for (name, text, told) in [
         ("p.hex", ":01100000AA46\n:00000001FF", "p.hex:1: this record's checksum is wrong"),
         ("p.hex", ":01100000AA45\n:011001", "p.hex:2: this record is not as long"),
         ("p.hex", ":01100000AA45\n", "cut off"),
+        ("p.hex", ":01100000AA45\n\x1A:00000001FF", "cut off"),
+        ("p.hex", ":0000000000\n:01100000AA45\n", "cut off"),
+        ("p.s19", "S0030000FC\nS1041000AA41\n", "cut off"),
+        ("p.hex", ":01100000AA45\n:00000001FF\n:01100100AA44", "p.hex:3: there is more data"),
         (
             "p.hex",
             ":01100000AA45\n:01100000AB44\n:00000001FF",

@@ -14,6 +14,8 @@ const FM_ONLY: u8 = 0x40;
 const FM_ONCE: u8 = FM_ONLY | 0x80;
 const MFM: u16 = 0x8000;
 const OFFSET: u16 = 0x3FFF;
+/// What writers fill the rest of a table with.
+const UNUSED: [u16; 2] = [0, 0xFFFF];
 /// How many stored bytes before an ID mark its density begins: the preamble and any sync bytes.
 const LEAD: usize = 15;
 
@@ -31,10 +33,17 @@ impl Layout {
         let length = usize::from(u16::from_le_bytes([low, high]));
         let sound = [0, 0xFF].contains(&protect)
             && cylinders <= LAST_CYLINDER + 1
-            && (2 * TABLE..=usize::from(OFFSET) + 1).contains(&length)
-            && options & 0x0F == 0
-            && rest.iter().all(|&byte| byte == 0);
-        sound.then_some(Self { cylinders, length, options })
+            && (2 * TABLE..=usize::from(OFFSET) + 1).contains(&length);
+        let mut layout = sound.then_some(Self { cylinders, length, options })?;
+        // Some writers leave the reserved bits or the count of cylinders unset. Then the size tells.
+        let stored = bytes.len() - HEADER;
+        let whole_tracks = stored > 0 && stored.is_multiple_of(length);
+        if cylinders == 0 && whole_tracks {
+            let found = (stored / length).div_ceil(layout.sides().into());
+            layout.cylinders = u8::try_from(found).ok().filter(|&n| n <= LAST_CYLINDER + 1)?;
+        }
+        let reserved_are_zero = options & 0x0F == 0 && rest.iter().all(|&byte| byte == 0);
+        (reserved_are_zero || whole_tracks).then_some(layout)
     }
 
     fn sides(self) -> u8 {
@@ -57,14 +66,25 @@ impl Layout {
         track.filter(|_| cylinder < self.cylinders && side < self.sides())
     }
 
+    /// Whether the file ends just before its last side, as xtrs leaves a two-sided image in which
+    /// only side 0 has been formatted.
+    fn is_unwritten(self, bytes: &[u8], (cylinder, side): Place) -> bool {
+        let is_blank = |stored: &[u8]| self.decode(stored).is_some_and(|track| track.is_empty());
+        let earlier = cylinder.checked_sub(1).and_then(|earlier| self.track(bytes, (earlier, 1)));
+        (cylinder + 1, side) == (self.cylinders, 1)
+            && (bytes.len() - HEADER).is_multiple_of(self.length)
+            && earlier.is_none_or(is_blank)
+    }
+
     /// None if its table points to something that is no ID mark.
     fn decode(self, stored: &[u8]) -> Option<Vec<Byte>> {
         let pointers = stored[..TABLE].as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
-        let mut marks =
-            Vec::from_iter(pointers.take_while(|&pointer| pointer != 0).map(|pointer| {
+        let mut marks = Vec::from_iter(
+            pointers.take_while(|pointer| !UNUSED.contains(pointer)).map(|pointer| {
                 let double = pointer & MFM != 0 && self.options & FM_ONLY == 0;
                 (usize::from(pointer & OFFSET), if double { Density::Mfm } else { Density::Fm })
-            }));
+            }),
+        );
         marks.sort_by_key(|mark| mark.0);
         marks.dedup_by_key(|mark| mark.0);
         let (mut bytes, mut start) = (Vec::new(), TABLE);
@@ -136,7 +156,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Disk> {
     let mut disk = Disk { protected: bytes[0] != 0, ..Disk::unformatted() };
     for place in layout.places() {
         let refuse = |why: &str| Error::new(format!("the DMK image is {why} {}", name(place)));
-        let stored = layout.track(bytes, place).ok_or_else(|| refuse("cut off in"))?;
+        let stored = match layout.track(bytes, place) {
+            Some(stored) => stored,
+            None if layout.is_unwritten(bytes, place) => break,
+            None => return Err(refuse("cut off in")),
+        };
         let track = layout.decode(stored).ok_or_else(|| refuse("damaged in the ID table of"))?;
         disk.tracks.insert(place, Track::Bytes(track.into()));
     }
