@@ -39,6 +39,18 @@ fn a_real_z80_has_its_edges_in_every_format() {
     }
 }
 
+#[test]
+#[ignore = "needs WIREWRAP_CORPUS"]
+fn verilators_trace_and_a_session_with_spare_channels_are_read() {
+    for (file, map) in [("verilator.fst", "CLK=clk"), ("cbm1571.sr", "CLK=CLK,D=DATA")] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_wirewrap"));
+        command.args(["capture", "--part", "74HC74", "--json", "--map", map]);
+        let output = command.arg(corpus("captures").join(file)).output().unwrap();
+        let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(found["boards"][0]["channels"][0]["rises"].as_u64() > Some(0), "{file}");
+    }
+}
+
 /// A disk with what a drive gives out from a file, from `position` on for up to a revolution.
 fn played(file: &str, cylinder: u8, position: Time) -> Disk {
     let board = Board::new("cable", "a drive that always turns", |board| {

@@ -91,6 +91,7 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
         verdict: Verdict::Incomplete,
         margins,
         findings,
+        untested: Vec::new(),
         title: setup.board.title,
         conditions,
         scenarios: deciding().count(),

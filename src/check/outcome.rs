@@ -35,7 +35,7 @@ pub enum Status {
 pub enum Verdict {
     /// Everything that was measured holds over the whole spread.
     Pass,
-    /// Something is marginal, or is a known miss.
+    /// Something is marginal or is a known miss, or a capture leaves rules untested.
     Marginal,
     /// Something fails with typical parts.
     Fail,
@@ -205,6 +205,8 @@ pub struct Outcome {
     pub margins: Vec<Margin>,
     /// Every finding, the gravest first.
     pub findings: Vec<Finding>,
+    /// What could be wrong unseen, in a sentence each.
+    pub untested: Vec<String>,
     pub(crate) title: &'static str,
     /// The variant and settings, as (name, value).
     pub(crate) conditions: Vec<(String, String)>,
@@ -237,9 +239,11 @@ impl Outcome {
         matches!(self.verdict, Verdict::Pass | Verdict::Marginal)
     }
 
-    /// Whether it would exit 0 under `--strict`, which allows nothing marginal.
+    /// Whether it would exit 0 under `--strict`, which allows nothing marginal or untested.
     pub fn holds_strictly(&self) -> bool {
-        self.holds() && self.statuses().all(|status| status != Status::Marginal)
+        self.holds()
+            && self.untested.is_empty()
+            && self.statuses().all(|status| status != Status::Marginal)
     }
 
     pub(crate) fn statuses(&self) -> impl Iterator<Item = Status> {

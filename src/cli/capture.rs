@@ -25,7 +25,7 @@ pub(super) struct Capture {
     /// Print JSON, in the form that `check` does
     #[arg(long)]
     json: bool,
-    /// Exit 1 for what is marginal too
+    /// Exit 1 for what is marginal or untested too
     #[arg(long)]
     strict: bool,
 }

@@ -59,7 +59,7 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
         outcome.findings.iter().map(|own| format!("{} {}: {}", own.status, own.kind, own.message)),
     );
     let mut notes = IndexMap::<_, Vec<&str>>::new();
-    for margin in &outcome.margins {
+    for margin in outcome.margins.iter().filter(|margin| !margin.is_missing()) {
         let status = if margin.count > 0 { "marginal" } else { "not measured" };
         margin
             .note
@@ -71,6 +71,7 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
             .iter()
             .map(|((status, note), rules)| format!("{status} {}: {note}", rules.join(", "))),
     );
+    lines.extend(outcome.untested.iter().map(|what| format!("untested: {what}")));
     lines.extend(remarks.iter().map(|remark| format!("note: {remark}")));
     if !lines.is_empty() {
         text += &lines.iter().fold("\n".to_owned(), |text, line| text + &paragraph("", line));
@@ -81,7 +82,8 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
         [Status::Fail, Status::Marginal, Status::Pass].map(|own| format!("{} {own}", count(own)));
     let (style, why) = match outcome.verdict {
         Verdict::Pass => (colour(Status::Pass), ""),
-        Verdict::Marginal => (colour(Status::Marginal), ""),
+        Verdict::Marginal if outcome.untested.is_empty() => (colour(Status::Marginal), ""),
+        Verdict::Marginal => (colour(Status::Marginal), "; some rules are untested"),
         Verdict::Fail => (colour(Status::Fail), ""),
         Verdict::Incomplete => (colour(Status::Fail), "; nothing was measured"),
     };

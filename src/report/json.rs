@@ -110,6 +110,7 @@ fn outcome(outcome: &Outcome) -> Value {
         })),
         "rules": Vec::from_iter(outcome.margins.iter().map(margin)),
         "findings": Vec::from_iter(findings),
+        "untested": outcome.untested,
         "rests_on": {
             "inferred": Vec::from_iter(inferred),
             "recalled": Vec::from_iter(recalled),

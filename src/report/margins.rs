@@ -170,6 +170,10 @@ pub(super) fn faults(outcome: &Outcome, mildest: Status) -> String {
     lines.iter().map(|line| super::table::printable(line) + "\n").collect()
 }
 
+pub(super) fn untested(outcome: &Outcome) -> String {
+    outcome.untested.iter().map(|what| paragraph("", &format!("untested: {what}"))).collect()
+}
+
 pub(super) fn ground_lines(outcome: &Outcome) -> Vec<String> {
     let grounds = &outcome.grounds;
     let mut lines = Vec::new();
@@ -321,6 +325,7 @@ pub(crate) fn report(outcome: &Outcome) -> String {
         faults(outcome, Status::Marginal),
         outcome.lottery.as_ref().map(lottery).unwrap_or_default(),
         outcome.grounds.imported.as_ref().map(super::board::unmodelled).unwrap_or_default(),
+        untested(outcome),
         verdict(outcome, &rows) + &grounds(outcome),
     ] {
         if !block.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::common::{Finished, WIREWRAP, program, wirewrap};
 
@@ -16,6 +16,14 @@ fn reads(precharge: u32) -> Vec<Row> {
     let cycle = [(0, "010"), (60, "011"), (100, "001"), (260, "101"), (280, "111"), (290, "110")];
     let cycles = [100, 360 + precharge].map(|start| cycle.map(|(at, levels)| (start + at, levels)));
     [&[(0, "110")], cycles.as_flattened(), &[(1000, "110")]].concat()
+}
+
+const FLIP_FLOP: &str = "--part 74LS74 --sample-rate 100MHz --map CLK=D0,D=D1";
+
+/// Two pulses of a clock, data that rises `setup` before the first, and a line that stays high.
+fn clocked(setup: u32) -> Vec<Row> {
+    let pulses = [(200, "111"), (300, "001"), (400, "101"), (500, "001"), (600, "001")];
+    [&[(0, "001"), (200 - setup, "011")], &pulses[..]].concat()
 }
 
 fn vcd(rows: &[Row], comment: &str) -> String {
@@ -102,23 +110,24 @@ fn every_form_of_one_recording_gives_the_same_slacks() {
         let slacks = ["tRP", "tRAS", "tRCD", "tRAH", "tCAS"].map(|name| rule(&found, name).1);
         assert_eq!(slacks, [30.0, 110.0, 80.0, 40.0, 80.0].map(Some), "{shown}");
         assert_eq!(found["settings"]["sample_period"], "10 ns", "{shown}");
-        assert!(found["verdict"] == "pass" && found["channels"][1]["falls"] == 2, "{shown}");
+        assert!(rule(&found, "tRP").0 == "pass" && found["channels"][1]["falls"] == 2, "{shown}");
     }
 }
 
 #[test]
 fn a_slack_within_the_sample_period_is_marginal() {
-    for (precharge, status, codes) in [
-        (120, "pass", [0, 0]),
-        (110, "marginal", [0, 1]),
-        (90, "marginal", [0, 1]),
-        (80, "fail", [1, 1]),
+    // A 74LS74 needs its data 20 ns before the clock.
+    for (setup, status, codes) in [
+        (30, "pass", [0, 0]),
+        (25, "marginal", [0, 1]),
+        (15, "marginal", [0, 1]),
+        (10, "fail", [1, 1]),
     ] {
-        let (file, arguments) = (vcd(&reads(precharge), ""), format!("{DRAM} --sample-rate 50MHz"));
-        let found = board(&file, &arguments);
-        assert_eq!(rule(&found, "tRP"), (status, Some(f64::from(precharge) - 100.0)));
+        let file = vcd(&clocked(setup), "");
+        let found = board(&file, FLIP_FLOP);
+        assert_eq!(rule(&found, "tsu(1D)"), (status, Some(f64::from(setup) - 20.0)));
         assert_eq!(found["verdict"], status);
-        let code = |strict| capture(&file, &format!("{arguments} {strict}")).code.unwrap();
+        let code = |strict| capture(&file, &format!("{FLIP_FLOP} {strict}")).code.unwrap();
         assert_eq!(["", "--strict"].map(code), codes);
     }
     let text = capture(vcd(&reads(80), ""), DRAM).out;
@@ -157,12 +166,139 @@ fn what_is_not_mapped_is_not_measured_and_nothing_measured_never_passes() {
         assert_eq!(rule(&found, name), ("unexercised", None), "{name}");
     }
     let text = capture(&file, DRAM).out;
-    assert!(text.contains("it needs /WE") && text.contains("A6: not mapped"), "{text}");
+    assert!(text.contains("needs /WE") && text.contains("A6: not mapped"), "{text}");
     for (file, map) in [(file, "A0=D2"), (vcd(&[(0, "110"), (900, "110")], ""), "RAS=D0,CAS=D1")] {
         let arguments = format!("--part 4116-15 --map {map}");
         assert_eq!(board(&file, &arguments)["verdict"], "incomplete");
         assert_eq!(capture(&file, &arguments).code, Some(1));
     }
+}
+
+#[test]
+fn a_rule_that_could_be_broken_unseen_is_untested_and_one_that_cannot_is_not() {
+    let file = vcd(&clocked(50), "");
+    for (part, map, untested) in [
+        ("74LS74", "CLK=D0,D=D1", ""),
+        ("74LS74", "CLK=D0,D=D1,CLR=D2,PRE=high", ""),
+        ("74LS74", "CLK=D0,D=low", ""),
+        ("74LS74", "CLK=D0", "tsu(1D), th(1D) not measured: it needs 1D"),
+        ("74LS74", "CLK=D0,D=D2", "tsu(1D), th(1D) not measured: its edges do not occur"),
+    ] {
+        let arguments = format!("--part {part} --sample-rate 100MHz --map {map}");
+        let (found, text) = (board(&file, &arguments), capture(&file, &arguments));
+        if untested.is_empty() {
+            assert!(found["untested"] == json!([]) && found["verdict"] == "pass", "{text:?}");
+        } else {
+            assert!(
+                found["untested"] == json!([untested]) && found["verdict"] == "marginal",
+                "{text:?}"
+            );
+            let strict = capture(&file, &format!("{arguments} --strict"));
+            assert_eq!([text.code, strict.code], [Some(0), Some(1)]);
+            assert!(text.out.contains(&format!("untested: {untested}")), "{text:?}");
+        }
+    }
+    // With /WE tied a DRAM is never written, and no board need use its page mode.
+    let found = board(
+        vcd(&reads(130), ""),
+        &format!("{DRAM},WE=high,A1=low,A2=low,A3=low,A4=low,A5=low,A6=low"),
+    );
+    assert_eq!(
+        found["untested"],
+        json!(["tREF not measured: it needs a recording of more than 2 ms"])
+    );
+}
+
+/// A clock of 5 MHz, under two names, that is not dumped from 550 ns until 5 ns before it rises.
+const DUMP_OFF: &str = "$timescale 1ns $end
+    $scope module tb $end
+    $var reg 1 ! clk $end
+    $var reg 1 d d $end
+    $scope module u $end
+    $var wire 1 ! clk $end
+    $upscope $end
+    $upscope $end
+    $enddefinitions $end
+    #0 $dumpvars 0! 0d $end #100 1! #200 0! 1d #300 1! #350 $dumpall 1! 1d $end #400 0! #500 1!
+    #550 $dumpoff x! xd $end #1095 $dumpon 0! 0d $end #1100 1! #1200 0! 1d #1300 1! #1400 0!\n";
+
+#[track_caller]
+fn assert_gap_is_no_edge(file: &[u8]) {
+    let found = board(file, "--part 74LS74 --sample-rate 1000MHz --map CLK=clk,D=d");
+    assert_eq!(rule(&found, "tsu(1D)"), ("pass", Some(80.0)));
+    assert_eq!(found["verdict"], "pass");
+    let edges = |channel: usize| ["falls", "rises"].map(|way| &found["channels"][channel][way]);
+    assert_eq!(json!([edges(0), edges(1)]), json!([[4, 5], [0, 2]]));
+}
+
+#[test]
+fn a_gap_in_a_dump_makes_no_edge_and_nothing_is_measured_across_it() {
+    assert_gap_is_no_edge(DUMP_OFF.as_bytes());
+    let other = DUMP_OFF.replace("wire 1 !", "wire 1 d");
+    assert!(capture(other, "--part 74LS74 --map CLK=clk").err.contains("could be `tb.clk` or"));
+
+    // /RAS falls just before a gap of 20 us, and rises just after. It is never unknown.
+    let rows =
+        [(0, "110"), (100, "010"), (400, "110"), (600, "010"), (20_700, "110"), (21_000, "110")];
+    let gap = "#610 $dumpoff xa xb xc $end #20690 $dumpon 0a 1b 1c $end #20700";
+    let found = board(vcd(&rows, "").replace("#20700", gap), DRAM);
+    assert_eq!(rule(&found, "tRAS"), ("pass", Some(150.0)));
+    assert!(rule(&found, "tRAS(max)").0 == "pass" && found["findings"] == json!([]), "{found}");
+}
+
+#[test]
+#[ignore = "needs vcd2fst"]
+fn a_gap_in_an_fst_trace_makes_no_edge() {
+    let folder = tempfile::tempdir().unwrap();
+    // vcd2fst takes one command or value from a line.
+    let (header, changes) = DUMP_OFF.split_at(DUMP_OFF.find('#').unwrap());
+    let header = header.replace("\n    ", "\n");
+    let changes = Vec::from_iter(changes.split_whitespace()).join("\n");
+    std::fs::write(folder.path().join("t.vcd"), format!("{}\n{changes}\n", header.trim())).unwrap();
+    program("vcd2fst", folder.path(), "t.vcd t.fst");
+    assert_gap_is_no_edge(&std::fs::read(folder.path().join("t.fst")).unwrap());
+}
+
+#[test]
+fn a_write_that_began_before_the_recording_has_no_width() {
+    // /RAS, /CAS and /WE, which ends an early write 70 ns into the recording.
+    let rows = [(0, "110"), (5, "010"), (30, "000"), (70, "001"), (300, "111"), (400, "111")];
+    let found = board(vcd(&rows, ""), "--part 4116-15 --map RAS=D0,CAS=D1,WE=D2");
+    assert_eq!([rule(&found, "tWP").1, rule(&found, "tWCH").1], [None, Some(40.0 - 45.0)]);
+}
+
+#[test]
+fn sigroks_times_only_number_its_samples() {
+    // At 400 MHz, D0 is low for 40 samples, which is 100 ns. libsigrok 0.5 calls that 80.
+    let rows = [(0, "1,0"), (1, "1,0"), (10, "0,0"), (50, "1,0"), (59, "1,0")];
+    let times: [fn(u32) -> u32; 2] = [|sample| 2 * (sample + 1), |sample| sample * 5 / 2];
+    for heading in ["nanoseconds,logic,logic\n", "Time,D0,D1\n", ""] {
+        for time in times {
+            let rows = rows.map(|(sample, levels)| format!("{},{levels}\n", time(sample)));
+            let file = format!(
+                "; Channels (2/8): D0, D1\n; Samplerate: 400 MHz\n{heading}{}",
+                rows.concat()
+            );
+            let found = board(&file, "--part 4116-15 --map RAS=D0");
+            assert_eq!(rule(&found, "tRAS").1, Some(100.0 - 150.0), "{file}");
+            assert_eq!(found["settings"]["length"], "150 ns", "{file}");
+        }
+    }
+}
+
+#[test]
+fn sigroks_csv_survives_a_spreadsheet() {
+    let file = "\"; Channels (2/8): D0\"; D1;\n\"; Samplerate: 400 MHz\";;\nLOGIC;LOGIC;NANOSECONDS\n\
+        1;0;2,0\n0;0;22,0\n1;0;1,02E+02\n";
+    assert_eq!(rule(&board(file, "--part 4116-15 --map RAS=D0"), "tRAS").1, Some(100.0 - 150.0));
+}
+
+#[test]
+fn a_session_may_name_more_channels_than_its_samples_hold() {
+    let metadata = [METADATA, b"probe9=D8\n"].concat();
+    let file = zip(&[("metadata", &metadata), ("logic-1-1", &[1, 0, 1, 0])]);
+    assert_eq!(board(&file, DRAM)["channels"][0]["falls"], 2);
+    assert!(capture(&file, "--part 4116-15 --map RAS=D8").err.contains("unknown channel `D8`"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 //! In a run, a host marks them on its inner nodes as it makes its cycles.
 
 use super::map::{Probes, signal_pins};
-use crate::formats::recording::History;
+use crate::formats::recording::{History, Stretch};
 use crate::netlist::Level::{self, High, Low};
 use crate::netlist::{NetId, PartDef};
 use crate::units::Time;
@@ -42,9 +42,16 @@ fn within(edges: &[Time], pulse: [Time; 2]) -> std::ops::Range<usize> {
 }
 
 /// The instants that are marked, in order.
-pub(super) fn instants(part: &PartDef, mark: NetId, probes: &Probes) -> Vec<Time> {
-    let constant = |pin| vec![(probes.start, probes.tied.get(pin).copied().unwrap_or(Level::X))];
-    let history = |pin| probes.recorded.get(pin).cloned().unwrap_or_else(|| constant(pin));
+pub(super) fn instants(
+    part: &PartDef,
+    mark: NetId,
+    probes: &Probes,
+    stretch: &Stretch,
+) -> Vec<Time> {
+    let constant =
+        |pin: &NetId| vec![(stretch.start, probes.tied.get(pin).copied().unwrap_or(Level::X))];
+    let history =
+        |pin: &NetId| probes.history(stretch, *pin).cloned().unwrap_or_else(|| constant(pin));
     let nodes = pins(part, mark).unwrap_or_default();
     let histories = Vec::from_iter(nodes.iter().map(history));
     let [clock, others @ ..] = &histories[..] else { return Vec::new() };

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{Error, Result};
-use crate::formats::recording::{History, Recording, Resolution, bare, find_channel};
+use crate::formats::recording::{History, Recording, Resolution, Stretch, bare, find_channel};
 use crate::netlist::{Level, NetId, PartDef, PinKind, PinNumber};
 use crate::units::{Frequency, Time};
 
@@ -111,14 +111,13 @@ fn tie(channel: &str) -> Option<Level> {
 
 /// What is known of a part's pins.
 pub(super) struct Probes {
-    /// By the pin's node.
-    pub recorded: IndexMap<NetId, History>,
+    /// The nodes of the recorded pins, in the order of each stretch's channels.
+    pub recorded: IndexSet<NetId>,
+    pub stretches: Vec<Stretch>,
     /// The channel of each recorded pin, as the file names it.
     pub channels: Vec<String>,
     /// Pins that the user says stay at one level.
     pub tied: IndexMap<NetId, Level>,
-    pub start: Time,
-    pub end: Time,
     pub resolution: Resolution,
 }
 
@@ -152,25 +151,34 @@ impl Probes {
                     }
                 }
             }
-            named.extend(chosen.iter().map(|&place| names[place].clone()));
+            named.extend(chosen.iter().map(|&place| names[place].name.clone()));
             Ok(chosen)
         })?;
-        let Recording { mut channels, start, end, resolution } = recording;
+        let Recording { mut stretches, resolution, .. } = recording;
         // A channel is unknown until it first has a level, which is then no edge.
-        for history in &mut channels {
-            if let [(_, Level::X), (_, first), ..] = history[..]
+        for history in stretches.iter_mut().flat_map(|stretch| &mut stretch.channels) {
+            if let [(start, Level::X), (_, first), ..] = history[..]
                 && resolution != Resolution::OwnTrace
             {
                 history.splice(..2, [(start, first)]);
             }
         }
-        Ok(Self {
-            recorded: nodes.into_iter().zip(channels).collect(),
-            channels: named,
-            tied,
-            start,
-            end,
-            resolution,
-        })
+        let recorded = nodes.into_iter().collect();
+        Ok(Self { recorded, stretches, channels: named, tied, resolution })
+    }
+
+    /// None if the pin is not recorded.
+    pub fn history<'a>(&self, stretch: &'a Stretch, pin: NetId) -> Option<&'a History> {
+        Some(&stretch.channels[self.recorded.get_index_of(&pin)?])
+    }
+
+    /// A pin's history in each stretch, if it is recorded.
+    pub fn histories(&self, pin: NetId) -> impl Iterator<Item = &History> {
+        self.stretches.iter().filter_map(move |stretch| self.history(stretch, pin))
+    }
+
+    /// How long each stretch lasts.
+    pub fn lengths(&self) -> impl Iterator<Item = Time> {
+        self.stretches.iter().map(|stretch| stretch.end - stretch.start)
     }
 }

@@ -24,6 +24,7 @@ use crate::sim::{Measurement, PlacedRule};
 use crate::timing::Spread;
 use crate::units::{Frequency, Time};
 use map::Probes;
+use needs::Lack;
 use replay::{Order, Replay};
 use rig::Rig;
 
@@ -51,6 +52,8 @@ struct Measured {
     margin: Margin,
     /// The least slack in each [`Order`].
     slacks: [Option<Time>; 2],
+    /// Why there may be none.
+    lack: Option<Lack>,
 }
 
 impl Measured {
@@ -81,6 +84,10 @@ impl Measured {
             margin.first_violation.take().into_iter().chain(first).min_by_key(|own| own.at);
     }
 
+    fn note_lack(&mut self, lack: Lack) {
+        self.lack = self.lack.take().into_iter().chain([lack]).min();
+    }
+
     /// In which orders it is broken by more than sampling can account for.
     fn broken(&self, period: Time) -> [bool; 2] {
         self.slacks.map(|slack| slack.is_some_and(|slack| slack < Time::ZERO && slack <= -period))
@@ -89,9 +96,10 @@ impl Measured {
     /// `no_way_out` says that each order breaks some rule which the other keeps.
     fn finish(self, period: Time, no_way_out: bool) -> Margin {
         let [recorded, swapped] = self.broken(period);
-        let Self { mut margin, slacks } = self;
+        let Self { mut margin, slacks, lack } = self;
         if margin.count == 0 {
-            margin.note.get_or_insert_with(|| "its edges do not occur".to_owned());
+            margin.required = matches!(lack, Some(Lack::Untested(_)));
+            margin.note = lack.map(|(Lack::Untested(why) | Lack::Inapplicable(why))| why);
             return margin;
         }
         margin.worst = slacks.into_iter().flatten().min();
@@ -119,30 +127,55 @@ fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margi
         entry.or_insert(Measured {
             margin: Margin { required: false, ..margin },
             slacks: [None; 2],
+            lack: None,
         });
         place
     };
     let placed =
         Vec::from_iter(replays[0].circuit.rules.iter().map(|rule| entry(rule, &replays[0])));
     let lacking = Vec::from_iter(rig.left_out.iter().map(|(rule, _)| entry(rule, &replays[0])));
-    for (place, (_, why)) in lacking.into_iter().zip(&rig.left_out) {
-        rules[place].margin.note.get_or_insert_with(|| why.clone());
+    for (place, (_, lack)) in lacking.into_iter().zip(&rig.left_out) {
+        rules[place].note_lack(lack.clone());
     }
     for (rule, place) in placed.into_iter().enumerate() {
-        let own = &mut rules[place];
-        own.margin.note = rig.blind.get(&*own.margin.rule).cloned();
-        if own.margin.note.is_none() {
-            replays.iter().for_each(|replay| own.add(replay, rule, file));
+        let measured = &mut rules[place];
+        if let Some(lack) = rig.blind.get(&*measured.margin.rule) {
+            measured.note_lack(lack.clone());
+            continue;
         }
+        measured.note_lack(match rig.optional.contains(&&*measured.margin.rule) {
+            true => Lack::Inapplicable("the board makes no such cycle here".to_owned()),
+            false => Lack::Untested("its edges do not occur".to_owned()),
+        });
+        replays.iter().for_each(|replay| measured.add(replay, rule, file));
     }
-    if replays.len() == 1 {
-        rules.values_mut().for_each(|own| own.slacks[1] = own.slacks[0]);
+    if replays.iter().all(|replay| replay.order == Order::DataFirst) {
+        rules.values_mut().for_each(|measured| measured.slacks[1] = measured.slacks[0]);
     }
     let only = |orders| rules.values().any(|own| own.broken(period) == orders);
     let no_way_out = only([true, false]) && only([false, true]);
     let mut margins = Vec::from_iter(rules.into_values().map(|own| own.finish(period, no_way_out)));
     margins.sort_by_key(|margin| (margin.status, margin.worst));
     margins
+}
+
+/// A sentence for each reason why rules that could be broken were not measured.
+fn untested(margins: &[Margin]) -> Vec<String> {
+    let mut reasons = IndexMap::<_, Vec<&str>>::new();
+    for margin in margins.iter().filter(|margin| margin.is_missing()) {
+        reasons.entry(margin.note.as_deref().unwrap_or_default()).or_default().push(&margin.rule);
+    }
+    reasons.iter().map(|(why, rules)| format!("{} not measured: {why}", rules.join(", "))).collect()
+}
+
+/// An analyser seldom has a channel for every pin, so untested rules do not make a capture incomplete.
+fn verdict(outcome: &Outcome) -> Verdict {
+    match outcome.statuses().min() {
+        Some(Status::Fail) => Verdict::Fail,
+        Some(Status::Pass) if outcome.untested.is_empty() => Verdict::Pass,
+        Some(Status::Pass | Status::Marginal) => Verdict::Marginal,
+        _ => Verdict::Incomplete,
+    }
 }
 
 /// `own` are parts beside the library's. `rate` takes the place of the sample rate that the file states.
@@ -161,32 +194,38 @@ pub(crate) fn examine(
     let (rig, period) = (Rig::new(&part, &probes), probes.resolution.period());
     let orders = [Order::DataFirst, Order::DataLast];
     let orders = &orders[..if period > Time::ZERO { 2 } else { 1 }];
-    let replays = super::in_parallel(orders, |&order| Replay::run(&rig, &probes, order))?;
+    // Each stretch is played by itself, so that nothing is measured across a gap.
+    let plays = orders
+        .iter()
+        .flat_map(|&order| probes.stretches.iter().map(move |stretch| (stretch, order)));
+    let replays = super::in_parallel(&Vec::from_iter(plays), |&(stretch, order)| {
+        Replay::run(&rig, &probes, stretch, order)
+    })?;
 
     let file = path.display().to_string();
     let margins = margins(&rig, &replays, &file, period);
-    // The other kinds are a rule over again, or rest on what came before the recording.
-    let faults =
-        replays[0].log.faults.values().filter(|own| own.fault.kind == FindingKind::UnknownStrobe);
-    let findings = faults.map(|own| Finding {
-        kind: own.fault.kind,
-        status: Status::Fail,
-        message: format!("{} (at {})", own.fault.message, replays[0].recorded(own.at)),
-        trails: Vec::new(),
-        scene: None,
-    });
+    let mut findings = IndexMap::new();
+    for replay in &replays[..probes.stretches.len()] {
+        // The other kinds are a rule over again, or rest on what came before the recording.
+        let faults = replay.log.faults.iter();
+        for (key, first) in faults.filter(|((kind, _), _)| *kind == FindingKind::UnknownStrobe) {
+            let message = format!("{} (at {})", first.fault.message, replay.recorded(first.at));
+            findings.entry(key).or_insert(Finding::new(first.fault.kind, Status::Fail, message));
+        }
+    }
     let sampling = match probes.resolution {
         Resolution::OwnTrace => "exact".to_owned(),
         Resolution::Stated(period) | Resolution::Inferred(period) => period.to_string(),
     };
-    let length = (probes.end - probes.start).to_string();
+    let length = probes.lengths().fold(Time::ZERO, |sum, length| sum + length).to_string();
     let conditions =
         [("part", part.name.to_owned()), ("length", length), ("sample_period", sampling)];
     let mut outcome = Outcome {
         board: file,
         verdict: Verdict::Incomplete,
+        untested: untested(&margins),
         margins,
-        findings: findings.collect(),
+        findings: findings.into_values().collect(),
         title: part.summary,
         conditions: conditions.map(|(name, value)| (name.to_owned(), value)).to_vec(),
         scenarios: 1,
@@ -196,16 +235,19 @@ pub(crate) fn examine(
         replays: 0,
         lottery: None,
     };
-    outcome.verdict =
-        super::judge::verdict(&outcome, super::Scope::Check { long: false, spread: Spread::Arc });
+    outcome.verdict = verdict(&outcome);
     let mut remarks = rig.remarks;
     if matches!(probes.resolution, Resolution::Inferred(_)) {
         remarks.push("the file states no sample rate, so the period is the coarsest that fits its times; --sample-rate gives the true one".to_owned());
     }
-    let channels = probes.recorded.iter().zip(probes.channels).map(|((&pin, history), name)| {
-        let [falls, rises] = [Level::Low, Level::High]
-            .map(|level| history[1..].iter().filter(|edge| edge.1 == level).count());
-        Channel { pin: part.node_name(pin).to_owned(), name, falls, rises }
+    if let gaps @ 1.. = probes.stretches.len() - 1 {
+        remarks.push(format!("nothing is measured across the gaps that $dumpoff left ({gaps})"));
+    }
+    let channels = probes.recorded.iter().zip(&probes.channels).map(|(&pin, name)| {
+        let edges = || probes.histories(pin).flat_map(|history| &history[1..]);
+        let [falls, rises] =
+            [Level::Low, Level::High].map(|level| edges().filter(|edge| edge.1 == level).count());
+        Channel { pin: part.node_name(pin).to_owned(), name: name.clone(), falls, rises }
     });
     Ok(Examination { outcome, channels: channels.collect(), remarks })
 }

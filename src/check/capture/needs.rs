@@ -1,4 +1,4 @@
-//! What each rule needs of a recording.
+//! What each rule needs of a recording, and which rules cannot apply to it.
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -6,19 +6,38 @@ use super::host_marks;
 use super::map::Probes;
 use crate::formats::recording::Resolution;
 use crate::netlist::cell::Cell;
-use crate::netlist::{Dram, DramRule, Level, NetId, PartDef, Role, Rule, Slope, Sram, SramRule};
+use crate::netlist::{
+    Control, Dram, DramRule, Level, NetId, PartDef, Role, Rule, Slope, Sram, SramRule, Term,
+};
+
+/// How many of a part's inner gates a held level is followed through.
+const DEEPEST_GATES: usize = 4;
 
 pub(super) struct Needs<'a> {
     pub part: &'a PartDef,
     pub probes: &'a Probes,
-    /// Preset and clear pins that are not mapped, each with its inactive level.
-    pub assumed: IndexMap<NetId, Level>,
+    /// Pins that are tied, assumed or seen to be out of use, each with its level.
+    pub held: IndexMap<NetId, Level>,
     /// Pins that a rule which is measured would have watched too.
     pub unwatched: IndexSet<NetId>,
 }
 
-/// Why a rule is not measured.
-type Lack = Result<(), String>;
+/// Why a rule is not measured, the gravest first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Lack {
+    /// The board may break it unseen.
+    Untested(String),
+    /// The board, as it is wired or used, cannot break it.
+    Inapplicable(String),
+}
+
+type Measurable = Result<(), Lack>;
+
+/// Whether a DRAM's rule is only for a kind of cycle, or an order of cycles, that a board need not make.
+pub(super) fn is_optional(rule: DramRule) -> bool {
+    use DramRule::*;
+    matches!(rule, Cp | Pc | Rwc | Rmw | Dh | Dhw | Csr | Chr | Rcs | Rch | Rrh)
+}
 
 impl Needs<'_> {
     pub fn names(&self, pins: impl IntoIterator<Item = NetId>) -> String {
@@ -39,40 +58,77 @@ impl Needs<'_> {
         inputs.into_iter().try_for_each(|input| self.sources(input, seen))
     }
 
-    /// The level of each of these nodes must be known.
-    fn levels(&self, nodes: impl IntoIterator<Item = NetId>) -> Lack {
-        let mut seen = IndexSet::new();
-        let traced = nodes.into_iter().try_for_each(|node| self.sources(node, &mut seen));
-        traced.ok_or("it depends on a state that the pins do not show")?;
-        let Probes { recorded, tied, .. } = self.probes;
-        seen.retain(|node| {
-            let known = recorded.contains_key(node)
-                || tied.contains_key(node)
-                || self.assumed.contains_key(node);
-            !known && self.part.pin_of(*node).is_some()
+    /// The level at which the held pins keep a node, or X.
+    fn held_level(&self, node: NetId, depth: usize) -> Level {
+        let gate = self.part.cells().find_map(|cell| match cell {
+            Cell::Gate(gate) if gate.output == node => Some(gate),
+            _ => None,
         });
-        if seen.is_empty() { Ok(()) } else { Err(format!("it needs {}", self.names(seen))) }
-    }
-
-    /// At least one of these lines must be recorded. Gives those that are not mapped.
-    fn edges(&self, lines: &[NetId]) -> Result<Vec<NetId>, String> {
-        let (inner, pins): (Vec<_>, Vec<_>) =
-            lines.iter().partition(|&&line| self.part.inner_index(line).is_some());
-        self.levels(inner.iter().copied())?;
-        let Probes { recorded, tied, .. } = self.probes;
-        match pins[..] {
-            _ if !inner.is_empty() || pins.iter().any(|pin| recorded.contains_key(pin)) => Ok(pins
-                .into_iter()
-                .filter(|pin| !recorded.contains_key(pin) && !tied.contains_key(pin))
-                .collect()),
-            [first, _, _, _, _, .., last] => {
-                Err(format!("it needs one of {}..{}", self.names([first]), self.names([last])))
+        // The depth ends a loop of gates.
+        match gate.filter(|_| depth > 0 && self.part.inner_index(node).is_some()) {
+            Some(gate) => {
+                let input =
+                    |place: NetId| self.held_level(gate.inputs[place.index()].net, depth - 1);
+                gate.function.evaluate(&input, Level::X)
             }
-            _ => Err(format!("it needs {}", self.names(pins))),
+            None => self.held.get(&node).copied().unwrap_or(Level::X),
         }
     }
 
-    fn all(&mut self, edges: &[&[NetId]], levels: impl IntoIterator<Item = NetId>) -> Lack {
+    /// Says that the held pins behind these nodes rule something out.
+    fn ruled_out(&self, nodes: &[NetId]) -> Lack {
+        let mut seen = IndexSet::new();
+        nodes.iter().for_each(|&node| _ = self.sources(node, &mut seen));
+        seen.retain(|node| self.held.contains_key(node));
+        Lack::Inapplicable(format!("it cannot apply with {} at one level", self.names(seen)))
+    }
+
+    /// Not all of these lines may be held.
+    fn can_move(&self, lines: &[NetId]) -> Measurable {
+        let is_held = |&line: &NetId| self.held_level(line, DEEPEST_GATES) != Level::X;
+        if lines.iter().all(is_held) { Err(self.ruled_out(lines)) } else { Ok(()) }
+    }
+
+    fn can_hold(&self, condition: &Term) -> Measurable {
+        match condition.evaluate(&|node| self.held_level(node, DEEPEST_GATES), Level::X) {
+            Level::Low => Err(self.ruled_out(&condition.nets())),
+            _ => Ok(()),
+        }
+    }
+
+    /// The level of each of these nodes must be known.
+    fn levels(&self, nodes: impl IntoIterator<Item = NetId>) -> Measurable {
+        let mut seen = IndexSet::new();
+        let traced = nodes.into_iter().try_for_each(|node| self.sources(node, &mut seen));
+        let hidden = "it depends on a state that the pins do not show";
+        traced.ok_or_else(|| Lack::Untested(hidden.to_owned()))?;
+        seen.retain(|&node| self.part.pin_of(node).is_some() && self.is_unknown(node));
+        if seen.is_empty() { Ok(()) } else { Err(needs(self.names(seen))) }
+    }
+
+    fn is_unknown(&self, pin: NetId) -> bool {
+        !self.probes.recorded.contains(&pin) && !self.held.contains_key(&pin)
+    }
+
+    /// At least one of these lines must be recorded. Gives those that are not mapped.
+    fn edges(&self, lines: &[NetId]) -> Result<Vec<NetId>, Lack> {
+        let (inner, mut pins): (Vec<_>, Vec<_>) =
+            lines.iter().partition(|&&line| self.part.inner_index(line).is_some());
+        self.levels(inner.iter().copied())?;
+        let is_watched =
+            !inner.is_empty() || pins.iter().any(|pin| self.probes.recorded.contains(pin));
+        pins.retain(|&pin| self.is_unknown(pin));
+        match pins[..] {
+            _ if is_watched => Ok(pins),
+            [first, _, _, _, _, .., last] => {
+                Err(needs(format!("one of {}..{}", self.names([first]), self.names([last]))))
+            }
+            _ => Err(needs(self.names(pins))),
+        }
+    }
+
+    fn all(&mut self, edges: &[&[NetId]], levels: impl IntoIterator<Item = NetId>) -> Measurable {
+        edges.iter().try_for_each(|lines| self.can_move(lines))?;
         let unwatched: Vec<_> =
             edges.iter().map(|lines| self.edges(lines)).collect::<Result<_, _>>()?;
         self.levels(levels)?;
@@ -80,15 +136,17 @@ impl Needs<'_> {
         Ok(())
     }
 
-    pub fn rule(&mut self, rule: &Rule) -> Lack {
+    pub fn rule(&mut self, rule: &Rule) -> Measurable {
         if rule.from.slope == Slope::PowerUp {
-            return Err("it is timed from power-up".to_owned());
+            return Err(Lack::Inapplicable("it is timed from power-up".to_owned()));
         }
+        let mut conditions = [&rule.from.when, &rule.to.when].into_iter().flatten();
+        conditions.try_for_each(|condition| self.can_hold(condition))?;
         let conditions = [&rule.from.when, &rule.to.when, &rule.window].into_iter().flatten();
         self.all(&[&rule.from.nets, &rule.to.nets], conditions.flat_map(|term| term.nets()))
     }
 
-    pub fn dram(&mut self, dram: &Dram, rule: DramRule) -> Lack {
+    pub fn dram(&mut self, dram: &Dram, rule: DramRule) -> Measurable {
         use DramRule::*;
         let [ras, cas, we] = [&[dram.ras_n][..], &[dram.cas_n], &[dram.we_n]];
         match rule {
@@ -99,14 +157,17 @@ impl Needs<'_> {
             Asc | Cah | Ar => self.all(&[ras, cas, &dram.address[dram.column_pins.clone()]], []),
             Rcs | Rch | Rrh | Wch | Wcr | Wp | Rwl | Cwl => self.all(&[ras, cas, we], []),
             Rwc | Rmw => self.all(&[ras, cas, we], [dram.g_n]),
+            Ds | Dh | Dhw | Dhr if self.held.get(&dram.we_n) == Some(&Level::Low) => {
+                self.all(&[ras, cas, &dram.d], [])
+            }
             Ds | Dh | Dhw | Dhr => self.all(&[ras, cas, we, &dram.d], []),
             Ref => {
                 self.all(&[ras], dram.address[..dram.timing.refresh_bits as usize].to_vec())?;
                 self.levels(dram.timing.has_counter().then_some(dram.cas_n))?;
-                let Probes { start, end, resolution, .. } = *self.probes;
-                match dram.timing.limit(Ref).filter(|_| resolution != Resolution::OwnTrace) {
-                    Some(limit) if end - start <= limit.time => {
-                        Err(format!("it needs a recording of more than {}", limit.time))
+                let is_own_trace = self.probes.resolution == Resolution::OwnTrace;
+                match dram.timing.limit(Ref).filter(|_| !is_own_trace) {
+                    Some(limit) if self.probes.lengths().all(|length| length <= limit.time) => {
+                        Err(needs(format!("a recording of more than {}", limit.time)))
                     }
                     _ => Ok(()),
                 }
@@ -114,14 +175,28 @@ impl Needs<'_> {
         }
     }
 
-    pub fn sram(&mut self, Sram { port, data_in, .. }: &Sram, rule: SramRule) -> Lack {
+    pub fn sram(&mut self, Sram { port, data_in, .. }: &Sram, rule: SramRule) -> Measurable {
         use SramRule::*;
         let strobes = port.nets(&[Role::Select, Role::Write]);
+        let controls = port.nets(&[Role::Select, Role::Write, Role::Output]);
+        let bars_writes = |control: &&Control| {
+            let to_read = Level::from(!control.pin.inverted);
+            control.role == Role::Write && self.held.get(&control.pin.net) == Some(&to_read)
+        };
+        if let Some(control) = port.controls.iter().find(bars_writes).filter(|_| rule != Rc) {
+            return Err(self.ruled_out(&[control.pin.net]));
+        }
         match rule {
-            Rc => self.all(&[&port.address], port.nets(&[Role::Select, Role::Write, Role::Output])),
+            // It times only a read whose strobes come and go.
+            Rc => self.can_move(&controls).and_then(|()| self.all(&[&port.address], controls)),
             Wc | As | Aw | Wr => self.all(&[&port.address], strobes),
-            Cw | Wp => self.all(&[], strobes),
+            Cw => self.can_move(&port.nets(&[Role::Select])).and_then(|()| self.all(&[], strobes)),
+            Wp => self.all(&[], strobes),
             Dw | Dh => self.all(&[data_in], strobes),
         }
     }
+}
+
+fn needs(what: String) -> Lack {
+    Lack::Untested(format!("it needs {what}"))
 }

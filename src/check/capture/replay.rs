@@ -8,7 +8,7 @@ use super::map::Probes;
 use super::rig::Rig;
 use crate::bench::INTERRUPTED;
 use crate::error::{Error, Result};
-use crate::formats::recording::Resolution;
+use crate::formats::recording::{Resolution, Stretch};
 use crate::netlist::{Corner, Level, PackageId};
 use crate::sim::{Circuit, Conditions, Edge, Log, Measurement, Simulation};
 use crate::units::Time;
@@ -22,6 +22,7 @@ pub(super) enum Order {
     DataLast,
 }
 
+/// One stretch, played in one order.
 pub(super) struct Replay {
     pub order: Order,
     /// What the log's times count from.
@@ -46,7 +47,7 @@ fn run_before(simulation: &mut Simulation, end: Time) -> Result<()> {
 }
 
 impl Replay {
-    pub fn run(rig: &Rig, probes: &Probes, order: Order) -> Result<Self> {
+    pub fn run(rig: &Rig, probes: &Probes, stretch: &Stretch, order: Order) -> Result<Self> {
         let conditions = Conditions {
             seed: 0,
             delays: &|circuit| circuit.delays_at(Corner::Typ),
@@ -58,12 +59,12 @@ impl Replay {
         let mut simulation = Simulation::new(&rig.netlist, &conditions)?;
         let circuit = simulation.circuit().clone();
         let grain = Time::STEP * if probes.resolution == Resolution::OwnTrace { 1 } else { 2 };
-        let since_start = |at: Time| on_grain(at - probes.start, grain);
+        let since_start = |at: Time| on_grain(at - stretch.start, grain);
 
         let mut changes = Vec::new();
         for (output, node) in circuit.outputs_of(PackageId(0)) {
             let mut add = |at, level| changes.push((at, output, level));
-            if let Some(history) = probes.recorded.get(&node) {
+            if let Some(history) = probes.history(stretch, node) {
                 let is_last = (order == Order::DataLast) == rig.data.contains(&node);
                 let late = (grain - Time::STEP) * i64::from(is_last);
                 add(Time::ZERO, history[0].1);
@@ -72,7 +73,8 @@ impl Replay {
                 add(Time::ZERO, level);
             } else if rig.marks.contains(&node) {
                 add(Time::ZERO, Level::Low);
-                for at in host_marks::instants(&rig.netlist.packages[0].part, node, probes) {
+                for at in host_marks::instants(&rig.netlist.packages[0].part, node, probes, stretch)
+                {
                     add((since_start(at) - Time::STEP).max(Time::ZERO), Level::High);
                     add(since_start(at) + grain, Level::Low);
                 }
@@ -90,10 +92,10 @@ impl Replay {
             run_before(&mut simulation, at)?;
             simulation.drive(output, level, Edge::root(at));
         }
-        let end = since_start(probes.end);
+        let end = since_start(stretch.end);
         run_before(&mut simulation, end + grain)?;
         simulation.finish(end + grain - Time::STEP);
-        Ok(Self { order, start: probes.start, circuit, log: simulation.into_results().0, grain })
+        Ok(Self { order, start: stretch.start, circuit, log: simulation.into_results().0, grain })
     }
 
     /// A time of the log, as it was recorded.

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 
 use super::map::{Probes, signal_pins};
-use super::needs::Needs;
+use super::needs::{Lack, Needs, is_optional};
 use crate::formats::recording::Resolution;
 use crate::netlist::cell::{Cell, Stage};
 use crate::netlist::{
-    Level, NetId, Netlist, PackageId, PartDef, Rule, SectionDef, Slope, SramRule,
+    DramRule, Level, NetId, Netlist, PackageId, PartDef, Rule, SectionDef, Slope, SramRule,
 };
 use crate::sim::PlacedRule;
 
@@ -22,9 +22,11 @@ pub(super) struct Rig {
     /// Pins whose edges are timed against a clock or strobe.
     pub data: IndexSet<NetId>,
     /// Rules that the netlist lacks, each with the reason.
-    pub left_out: Vec<(PlacedRule, String)>,
+    pub left_out: Vec<(PlacedRule, Lack)>,
     /// The rules of a memory whose measurements mean nothing, each with the reason.
-    pub blind: IndexMap<&'static str, String>,
+    pub blind: IndexMap<&'static str, Lack>,
+    /// The rules of a memory that need not occur.
+    pub optional: Vec<&'static str>,
     pub remarks: Vec<String>,
 }
 
@@ -38,10 +40,25 @@ fn overrides(part: &PartDef) -> IndexMap<NetId, Level> {
     pins.map(|control| (control.net, control.inverted.into())).collect()
 }
 
+/// The recorded pins that stay inactive, like a /WAIT that nothing pulls, each with that level.
+///
+/// A memory's strobes do not count: if they never move, the recording has missed its cycles.
+fn idle_pins(part: &PartDef, probes: &Probes) -> IndexMap<NetId, Level> {
+    let is_memory = part.cells().any(|cell| matches!(cell, Cell::Dram(_) | Cell::Sram(_)));
+    let active_low = signal_pins(part).filter(|(_, name)| !is_memory && name.contains('/'));
+    let mut pins = IndexMap::from_iter(active_low.map(|(pin, _)| (pin.node(), Level::High)));
+    pins.extend(overrides(part));
+    pins.retain(|&pin, &mut inactive| {
+        let mut levels = probes.histories(pin).flatten().map(|change| change.1);
+        probes.recorded.contains(&pin) && levels.all(|level| level == inactive)
+    });
+    pins
+}
+
 impl Rig {
     pub fn new(part: &PartDef, probes: &Probes) -> Self {
         let is_mapped =
-            |pin: &NetId| probes.recorded.contains_key(pin) || probes.tied.contains_key(pin);
+            |pin: &NetId| probes.recorded.contains(pin) || probes.tied.contains_key(pin);
         let mut rigged = part.clone();
         // Of a package with several sections, those that have no probe are of no interest.
         rigged.sections.retain(|section| section.pins.iter().any(|pin| is_mapped(&pin.node())));
@@ -51,7 +68,10 @@ impl Rig {
         let mut assumed = overrides(part);
         let mut data = IndexSet::from_iter(assumed.keys().copied());
         assumed.retain(|pin, _| !is_mapped(pin) && in_use(pin));
-        let mut needs = Needs { part, probes, assumed, unwatched: IndexSet::new() };
+        let mut held = idle_pins(part, probes);
+        held.extend(assumed.iter().chain(&probes.tied));
+        let mut needs = Needs { part, probes, held, unwatched: IndexSet::new() };
+        let mut optional = Vec::new();
         let (mut left_out, mut blind, mut marks) = (Vec::new(), IndexMap::new(), Vec::new());
 
         let first_spare = NetId::OPEN.index() + 1 + part.pins.len();
@@ -63,7 +83,10 @@ impl Rig {
             section.cells.retain_mut(|cell| match cell {
                 Cell::Gate(gate) => part.inner_index(gate.output).is_some(),
                 Cell::Dram(dram) => {
-                    let rules = dram.timing.limits.iter().map(|own| own.0);
+                    let rules = dram.timing.limits.iter().map(|(rule, _)| *rule);
+                    optional.extend(
+                        rules.clone().filter(|&rule| is_optional(rule)).map(DramRule::symbol),
+                    );
                     blind.extend(
                         rules.filter_map(|rule| {
                             Some((rule.symbol(), needs.dram(dram, rule).err()?))
@@ -106,12 +129,11 @@ impl Rig {
         let pins = Vec::from_iter(signal_pins(part).map(|pin| pin.0.node()));
         let driven = pins.iter().chain(&marks).map(|&node| Cell::Stimulus(node, Stage::TotemPole));
         rigged.sections.push(SectionDef { cells: driven.collect(), ..SectionDef::default() });
-        let level =
-            |pin| probes.tied.get(pin).or(needs.assumed.get(pin)).copied().unwrap_or(Level::High);
-        let unrecorded = pins.iter().filter(|&pin| !probes.recorded.contains_key(pin));
+        let level = |pin| needs.held.get(pin).copied().unwrap_or(Level::High);
+        let unrecorded = pins.iter().filter(|&pin| !probes.recorded.contains(pin));
         let resting = unrecorded.map(|pin| (*pin, level(pin))).collect();
         let remarks = [
-            (needs.names(needs.assumed.keys().copied()), "taken to be inactive"),
+            (needs.names(assumed.keys().copied()), "taken to be inactive"),
             (
                 needs.names(needs.unwatched.iter().copied()),
                 "not mapped, so only the other lines of a bus were measured",
@@ -126,6 +148,7 @@ impl Rig {
             data,
             left_out,
             blind,
+            optional,
             remarks,
         }
     }

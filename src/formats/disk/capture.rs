@@ -40,19 +40,24 @@ pub(super) fn read(bytes: &[u8], channel: Option<&str>) -> Result<Disk> {
         |name: &str| bare(name).rsplit('.').next().is_some_and(|own| INDEX_NAMES.contains(&own));
     let recording = Recording::parse(bytes, None, &mut |all| {
         let named = channel.map(|name| find_channel(all, name)).transpose()?;
-        let wanted =
-            |&place: &usize| named.is_none_or(|named| named == place) || is_index(&all[place]);
+        let wanted = |&place: &usize| {
+            let is_data = named.map_or(all[place].first_alias == place, |named| named == place);
+            is_data || is_index(&all[place].name)
+        };
         let chosen = Vec::from_iter((0..all.len()).filter(wanted));
         if chosen.len() > MOST_CHANNELS {
             return Err(Error::new("it has too many channels to search: set the drive's channel"));
         }
-        names = chosen.iter().map(|&place| all[place].clone()).collect();
+        names = chosen.iter().map(|&place| all[place].name.clone()).collect();
         Ok(chosen)
     })?;
     if recording.end - recording.start > LONGEST {
         return Err(Error::new(format!("it is longer than the limit of {LONGEST}")));
     }
-    let channels = recording.channels.iter().map(|history| pulses(history, recording.start));
+    let channels = (0..names.len()).map(|channel| {
+        let histories = recording.stretches.iter().map(|stretch| &stretch.channels[channel]);
+        Vec::from_iter(histories.flat_map(|history| pulses(history, recording.start)))
+    });
     let (index, others): (Vec<_>, Vec<_>) =
         names.iter().zip(channels).partition(|own| is_index(own.0));
     let flux = match &Vec::from_iter(others.into_iter().filter(|own| is_flux(&own.1)))[..] {

@@ -3,6 +3,25 @@
 use crate::error::{Error, Result};
 use crate::formats::names::clean;
 
+/// One bit of a recording, under one of its names.
+#[derive(Debug)]
+pub(crate) struct Channel {
+    /// As `scope.name[bit]`.
+    pub name: String,
+    /// The place of the first channel that is the same signal. A simulator names it in each scope.
+    pub first_alias: usize,
+}
+
+impl Channel {
+    /// Channels that have one name each.
+    pub(super) fn distinct(names: &[String]) -> Vec<Self> {
+        (0..)
+            .zip(names)
+            .map(|(place, name)| Self { name: name.clone(), first_alias: place })
+            .collect()
+    }
+}
+
 /// A name in capitals, without the marks of active low, spaces and brackets.
 pub(crate) fn bare(name: &str) -> String {
     let name = name.to_uppercase();
@@ -12,31 +31,27 @@ pub(crate) fn bare(name: &str) -> String {
 
 /// A channel by its name, with as many of its scopes as tell it from the others. The exact spelling
 /// comes first, then any letter case, then the name in a trace, then the [`bare`] name.
-pub(crate) fn find_channel(names: &[String], wanted: &str) -> Result<usize> {
+pub(crate) fn find_channel(channels: &[Channel], wanted: &str) -> Result<usize> {
     let traced = clean(wanted);
     let [exact, capitals, bare]: [fn(&str) -> String; 3] = [str::to_owned, str::to_uppercase, bare];
     for (name, spell) in [(wanted, exact), (wanted, capitals), (&traced, capitals), (wanted, bare)]
     {
-        let own = spell(name);
-        let fits = |name: &str| {
-            let scopes = spell(name).strip_suffix(&own).map(str::to_owned);
-            !own.is_empty()
+        let ending = spell(name);
+        let fits = |channel: &Channel| {
+            let scopes = spell(&channel.name).strip_suffix(&ending).map(str::to_owned);
+            !ending.is_empty()
                 && scopes.is_some_and(|scopes| scopes.is_empty() || scopes.ends_with('.'))
         };
-        let mut found = (0..names.len()).filter(|&place| fits(&names[place]));
-        match (found.next(), found.next()) {
-            (Some(only), None) => return Ok(only),
-            (Some(first), Some(second)) => {
-                let [wanted, first, second] =
-                    [wanted, &names[first], &names[second]].map(str::escape_debug);
-                return Err(Error::new(format!(
-                    "channel `{wanted}` could be `{first}` or `{second}`"
-                )));
-            }
-            _ => {}
-        }
+        let mut found = channels.iter().enumerate().filter(|(_, channel)| fits(channel));
+        let Some((place, first)) = found.next() else { continue };
+        let Some((_, second)) = found.find(|(_, other)| other.first_alias != first.first_alias)
+        else {
+            return Ok(place);
+        };
+        let [wanted, first, second] = [wanted, &first.name, &second.name].map(str::escape_debug);
+        return Err(Error::new(format!("channel `{wanted}` could be `{first}` or `{second}`")));
     }
-    let short = names.iter().map(|name| name.rsplit('.').next().unwrap_or(name));
+    let short = channels.iter().filter_map(|channel| channel.name.rsplit('.').next());
     Err(Error::unknown(
         "channel",
         wanted,

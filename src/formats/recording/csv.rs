@@ -1,9 +1,11 @@
 //! Analysers' CSV: a row for each sample, or for each change if there is a column of times.
 
-use super::{Builder, level, on_line, quoted};
+use super::sigrok::TimeColumn;
+use super::{Builder, Channel, level, on_line, quoted, sample_rate};
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::netlist::Level;
+use crate::units::Frequency;
 
 /// Lines of titles and comments before the first sample.
 const LONGEST_PREAMBLE: usize = 1000;
@@ -26,6 +28,8 @@ enum Clock {
     Samples(usize),
     /// A column, and the picoseconds in its unit.
     Times(usize, f64),
+    /// A column of times as sigrok writes them.
+    Sigrok(usize, TimeColumn),
 }
 
 /// The cells of a line, without quotes and padding. A space stands for any run of white space.
@@ -46,6 +50,10 @@ fn cells(line: &str, delimiter: char) -> Vec<&str> {
 fn number(cell: &str) -> Option<f64> {
     let value = cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse());
     value.ok().filter(|value: &f64| value.is_finite())
+}
+
+fn whole_number(cell: &str) -> Option<u64> {
+    number(cell).filter(|value| *value >= 0.0 && value.fract() == 0.0).map(|value| value as u64)
 }
 
 fn unit(word: &str) -> Option<f64> {
@@ -120,19 +128,25 @@ struct Table<'a> {
     names: Vec<String>,
     /// The line of the first sample.
     first: usize,
+    /// The sample rate that it states, if sigrok wrote it.
+    sigrok_rate: Option<Frequency>,
 }
 
 impl<'a> Table<'a> {
     fn new(text: &'a str, builder: &mut Builder) -> Result<Self> {
         let delimiter = delimiter(text);
-        let (mut above, mut listed) = (Vec::new(), Vec::new());
+        let (mut above, mut listed, mut stated_rate) = (Vec::new(), Vec::new(), None);
         for (line, content) in (1..=LONGEST_PREAMBLE).zip(text.lines()) {
             let row = cells(content, delimiter);
-            if let Some(rate) = labelled(content, &["samplerate", "sample rate"]) {
+            if let Some(rate) = labelled(content, &["samplerate", "sample rate", "meta samplerate"])
+            {
                 let rate = rate.split_inclusive("Hz").next().unwrap_or(rate);
                 builder.state_rate(rate).map_err(on_line(line))?;
+                stated_rate = sample_rate(rate).ok();
             } else if let Some(names) = labelled(content, &["channels ("]) {
-                listed = cells(names, ',');
+                // A spreadsheet may have saved this line with its own delimiter and quotes.
+                let names = names.split([',', ';', '\t']);
+                listed = names.map(|name| name.trim_matches([' ', '"'])).collect();
             } else if is_comment(&row) || delimiter == ';' && content.starts_with("; ") {
             } else if !is_sample(&row) || names_by_number(&row, &listed, &above) {
                 above.push(row);
@@ -146,7 +160,15 @@ impl<'a> Table<'a> {
                 if let Some((column, unit)) = unit.filter(|unit| unit.0 < names.len()) {
                     names[column] += &unit;
                 }
-                return Ok(Self { text, delimiter, names, first: line });
+                let sigrok_rate = stated_rate.filter(|_| !listed.is_empty());
+                let mut table = Self { text, delimiter, names, first: line, sigrok_rate };
+                // With no headings, sigrok's times show only as a column too many.
+                let has_extra = header.is_none() && (1..row.len()).contains(&listed.len());
+                if has_extra && table.rows().any(|(_, row)| logic(row[0]).is_none()) {
+                    table.names.insert(0, "Time".to_owned());
+                    table.names.pop();
+                }
+                return Ok(table);
             }
         }
         Err(Error::new(
@@ -162,7 +184,20 @@ impl<'a> Table<'a> {
         rows.filter(|(_, row)| !is_comment(row))
     }
 
+    fn sigrok_clock(&self) -> Option<Clock> {
+        let rate = self.sigrok_rate?;
+        let mut headings = self.names.iter().map(|name| name.to_lowercase());
+        let column = headings.position(|name| {
+            name.split_whitespace().next() == Some("time") || name.ends_with("seconds")
+        })?;
+        let times = self.rows().map(|(_, row)| whole_number(row.get(column)?));
+        Some(Clock::Sigrok(column, TimeColumn::new(rate, times)?))
+    }
+
     fn clock(&self) -> Result<Clock> {
+        if let Some(clock) = self.sigrok_clock() {
+            return Ok(clock);
+        }
         let mut clock = Clock::Rows;
         for (column, name) in self.names.iter().enumerate() {
             let name = name.to_lowercase();
@@ -213,7 +248,10 @@ fn names(header: Option<&Vec<&str>>, listed: &[&str], width: usize) -> Vec<Strin
     match header {
         Some(header) => {
             let own = |&name: &&str| {
-                (name == "logic").then(|| listed.next()).flatten().unwrap_or(name.to_owned())
+                name.eq_ignore_ascii_case("logic")
+                    .then(|| listed.next())
+                    .flatten()
+                    .unwrap_or(name.to_owned())
             };
             header.iter().map(own).collect()
         }
@@ -226,9 +264,10 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         return Err(Error::new("it is empty"));
     }
     let text = file::decode(bytes);
-    let table = Table::new(text.trim_end_matches('\u{1A}'), builder)?;
+    let table = Table::new(&text, builder)?;
     let (clock, names) = (table.clock()?, &table.names);
-    let columns = builder.declare(names)?;
+    let columns = builder.declare(&Channel::distinct(names))?;
+    // The number of the sample, where each lasts one period.
     let mut count = 0;
     for (line, row) in table.rows() {
         let mut take = || {
@@ -243,6 +282,12 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
             };
             match clock {
                 Clock::Rows => builder.reach_sample(count)?,
+                Clock::Sigrok(column, times) => {
+                    let time = whole_number(cell(column)).ok_or_else(|| wrong(column, "a time"))?;
+                    // A time may be cut to that of the row before.
+                    count = count.max(times.sample(time));
+                    builder.reach_sample(count)?;
+                }
                 Clock::Samples(column) => builder
                     .reach_sample(cell(column).parse().map_err(|_| wrong(column, "a count"))?)?,
                 Clock::Times(column, unit) => {
@@ -258,5 +303,9 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         take().map_err(on_line(line))?;
         count += 1;
     }
-    if matches!(clock, Clock::Rows) { builder.reach_sample(count) } else { Ok(()) }
+    if matches!(clock, Clock::Rows | Clock::Sigrok(..)) {
+        builder.reach_sample(count)
+    } else {
+        Ok(())
+    }
 }

@@ -1,11 +1,14 @@
 //! FST traces. `fst-reader` trusts the sizes in a file and panics on damage, so it is fenced in.
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::io::{Cursor, Read};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use fst_reader::{FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue};
+use fst_reader::{
+    FstFilter, FstHierarchyEntry, FstReader, FstSignalHandle, FstSignalValue, ReadSignalsError,
+};
 
 use super::hierarchy::{Hierarchy, assign};
 use super::{Builder, MOST_UNPACKED, too_much_packed};
@@ -15,6 +18,15 @@ use crate::error::{Error, Result};
 const HEADER: [u8; 9] = [0, 0, 0, 0, 0, 0, 0, 1, 73];
 /// The type of a block that holds a whole file, and where its gzip stream begins.
 const WRAPPER: (u8, usize) = (254, 17);
+
+/// The type of the block that lists each `$dumpoff` and `$dumpon`.
+const BLACKOUTS: u8 = 2;
+
+/// A `$dumpoff` or `$dumpon`.
+struct Switch {
+    ticks: u64,
+    off: bool,
+}
 
 pub(super) fn is_fst(bytes: &[u8]) -> bool {
     let packed = bytes.get(WRAPPER.1..).is_some_and(|rest| rest.starts_with(&[0x1F, 0x8B]));
@@ -46,7 +58,7 @@ fn claimed(kind: u8, block: &[u8]) -> Option<u64> {
             let sizes = vec![number(block, 24)?, frame, number(block, times)?];
             (sizes, vec![signals, number(block, times + 16)?])
         }
-        2 => (vec![], vec![varint(&mut block.get(8..)?)?]),
+        BLACKOUTS => (vec![], vec![varint(&mut block.get(8..)?)?]),
         3 => (vec![number(block, 8)?], vec![number(block, 16)?]),
         4 | 6 | 7 => (vec![number(block, 8)?], vec![]),
         _ => (vec![], vec![]),
@@ -55,14 +67,31 @@ fn claimed(kind: u8, block: &[u8]) -> Option<u64> {
     Some(sizes.into_iter().chain(counts).fold(0, u64::saturating_add))
 }
 
-fn check_blocks(mut bytes: &[u8]) -> Result<()> {
-    let mut total = 0u64;
+/// Those of a block of blackouts, which `fst-reader` keeps to itself.
+fn switches(block: &[u8]) -> Option<VecDeque<Switch>> {
+    let (rest, mut ticks) = (&mut block.get(8..)?, 0u64);
+    let count = varint(rest)?;
+    let switch = |_| {
+        let off = *rest.split_off_first()? == 0;
+        ticks = ticks.checked_add(varint(rest)?)?;
+        Some(Switch { ticks, off })
+    };
+    (0..count).map(switch).collect()
+}
+
+/// Checks that the blocks are whole and within the limit, and gives the file's switches.
+fn scan_blocks(mut bytes: &[u8]) -> Result<VecDeque<Switch>> {
+    let (mut total, mut blackouts) = (0u64, None);
     while let Some(&kind) = bytes.split_off_first() {
         let length = number(bytes, 0).filter(|&length| length >= 8).ok_or_else(damaged)?;
         let block = bytes.split_off(..length as usize).ok_or_else(damaged)?;
         total = total.saturating_add(claimed(kind, block).ok_or_else(damaged)?);
+        blackouts = blackouts.or((kind == BLACKOUTS).then_some(block));
     }
-    if total > MOST_UNPACKED { Err(too_much_packed()) } else { Ok(()) }
+    if total > MOST_UNPACKED {
+        return Err(too_much_packed());
+    }
+    blackouts.map_or(Some(VecDeque::new()), switches).ok_or_else(damaged)
 }
 
 /// Turns a panic into an error, and keeps its message off the terminal.
@@ -92,11 +121,11 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         stream.read_to_end(&mut unwrapped).map_err(|_| damaged())?;
         bytes = Some(&unwrapped[..]).filter(|own| own.starts_with(&HEADER)).ok_or_else(damaged)?;
     }
-    check_blocks(bytes)?;
-    fenced(|| read_checked(bytes, builder))
+    let switches = scan_blocks(bytes)?;
+    fenced(|| read_checked(bytes, switches, builder))
 }
 
-fn read_checked(bytes: &[u8], builder: &mut Builder) -> Result<()> {
+fn read_checked(bytes: &[u8], mut switches: VecDeque<Switch>, builder: &mut Builder) -> Result<()> {
     let mut reader = FstReader::open(Cursor::new(bytes)).map_err(|_| damaged())?;
     let header = reader.get_header();
     builder.written_by(&header.version);
@@ -115,13 +144,29 @@ fn read_checked(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     let taps = hierarchy.declare(builder)?;
     let tick = 10f64.powi(i32::from(header.timescale_exponent) + 12);
     let wanted = taps.keys().map(|&variable| FstSignalHandle::from_index(variable)).collect();
-    let mut result = builder.reach(header.start_time as f64 * tick);
-    let read = reader.read_signals(&FstFilter::filter_signals(wanted), |time, handle, value| {
-        if let (Ok(()), FstSignalValue::String(value)) = (&result, value) {
-            let reached = builder.reach(time as f64 * tick);
-            result = reached.and_then(|()| assign(builder, &taps, handle.get_index(), value));
+    // Moves on to a time, through the switches before it. True if a gap begins at that very time.
+    let mut reach = |builder: &mut Builder, now: u64| {
+        let is_due = |switch: &&Switch| switch.ticks < now || switch.ticks == now && !switch.off;
+        while let Some(&Switch { ticks, off }) = switches.front().filter(is_due) {
+            builder.reach(ticks.max(header.start_time) as f64 * tick)?;
+            builder.set_paused(off)?;
+            switches.pop_front();
         }
+        builder.reach(now as f64 * tick)?;
+        Ok::<_, Error>(switches.front().is_some_and(|switch| switch.ticks == now))
+    };
+    reach(builder, header.start_time)?;
+    let read = reader.read_signals(&FstFilter::filter_signals(wanted), |time, handle, value| {
+        let FstSignalValue::String(value) = value else { return Ok(()) };
+        // `$dumpoff` makes every variable unknown, which is no change of the signal.
+        if reach(builder, time)? && value.iter().all(|&digit| digit == b'x') {
+            return Ok(());
+        }
+        assign(builder, &taps, handle.get_index(), value)
     });
-    result.and(read.map_err(|_| damaged()))?;
-    builder.reach(header.end_time as f64 * tick)
+    read.map_err(|error| match error {
+        ReadSignalsError::CallbackError(error) => error,
+        ReadSignalsError::ReadError(_) => damaged(),
+    })?;
+    reach(builder, header.end_time).map(drop)
 }

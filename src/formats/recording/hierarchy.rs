@@ -1,6 +1,8 @@
 //! What VCD and FST have in common: scopes, and variables of any width.
 
-use super::{Builder, keep_within_limits, level, quoted};
+use rustc_hash::FxHashMap;
+
+use super::{Builder, Channel, keep_within_limits, level, quoted};
 use crate::error::{Error, Result};
 
 #[derive(Default)]
@@ -8,13 +10,15 @@ pub(super) struct Hierarchy {
     prefix: String,
     /// The prefix's length outside each open scope.
     scopes: Vec<usize>,
-    names: Vec<String>,
-    /// For each name, its variable and how far it is from that one's lowest bit.
+    channels: Vec<Channel>,
+    /// For each channel, its variable and how far it is from that one's lowest bit.
     bits: Vec<(usize, usize)>,
+    /// The first channel of each of those bits.
+    first_aliases: FxHashMap<(usize, usize), usize>,
 }
 
 /// For each variable, the chosen channels that it holds, each with its bit.
-pub(super) type Taps = rustc_hash::FxHashMap<usize, Vec<(usize, usize)>>;
+pub(super) type Taps = FxHashMap<usize, Vec<(usize, usize)>>;
 
 impl Hierarchy {
     pub fn enter(&mut self, scope: &str) -> Result<()> {
@@ -29,7 +33,7 @@ impl Hierarchy {
 
     /// `name` may end in a range, as `A [6:0]` does.
     pub fn add(&mut self, variable: usize, name: &str, width: usize) -> Result<()> {
-        keep_within_limits(self.names.len().saturating_add(width), name.len())?;
+        keep_within_limits(self.channels.len().saturating_add(width), name.len())?;
         let range = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
         let range = range.and_then(|(stem, range)| {
             let (left, right) = range.split_once(':').unwrap_or((range, range));
@@ -37,14 +41,15 @@ impl Hierarchy {
         });
         let range = range.filter(|(_, left, right)| left.abs_diff(*right) as usize + 1 == width);
         for bit in 0..width {
-            let own = match range {
+            let line = match range {
                 Some((stem, left, right)) => {
                     format!("{stem}[{}]", right + bit as i32 * (left - right).signum())
                 }
                 None if width == 1 => name.to_owned(),
                 None => format!("{name}[{bit}]"),
             };
-            self.names.push(format!("{}{own}", self.prefix));
+            let first_alias = *self.first_aliases.entry((variable, bit)).or_insert(self.bits.len());
+            self.channels.push(Channel { name: format!("{}{line}", self.prefix), first_alias });
             self.bits.push((variable, bit));
         }
         Ok(())
@@ -52,7 +57,7 @@ impl Hierarchy {
 
     pub fn declare(&self, builder: &mut Builder) -> Result<Taps> {
         let mut taps = Taps::default();
-        for (channel, place) in builder.declare(&self.names)?.into_iter().enumerate() {
+        for (channel, place) in builder.declare(&self.channels)?.into_iter().enumerate() {
             let (variable, bit) = self.bits[place];
             taps.entry(variable).or_default().push((channel, bit));
         }

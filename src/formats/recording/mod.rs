@@ -10,7 +10,7 @@ mod vcd;
 
 use std::path::Path;
 
-pub(crate) use channels::{bare, find_channel};
+pub(crate) use channels::{Channel, bare, find_channel};
 
 use super::file;
 use crate::error::{Error, Result};
@@ -27,6 +27,7 @@ const MOST_CHANNELS: usize = 100_000;
 const LONGEST_NAME: usize = 1000;
 /// Of the channels that are read.
 const MOST_CHANGES: usize = 16_000_000;
+const MOST_GAPS: usize = 10_000;
 
 /// A channel's level at the start, and then its changes.
 pub(crate) type History = Vec<(Time, Level)>;
@@ -51,17 +52,26 @@ impl Resolution {
     }
 }
 
-#[derive(Debug)]
-pub(crate) struct Recording {
+/// A part of a recording that has no gap in it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stretch {
     /// Those that were chosen, in that order.
     pub channels: Vec<History>,
+    pub start: Time,
+    pub end: Time,
+}
+
+#[derive(Debug)]
+pub(crate) struct Recording {
+    /// At least one. A simulator's `$dumpoff` ends one, and its `$dumpon` begins the next.
+    pub stretches: Vec<Stretch>,
     pub start: Time,
     pub end: Time,
     pub resolution: Resolution,
 }
 
-/// Is given a file's channels, as `scope.name[bit]`, and picks those to read.
-pub(crate) type Choose<'a> = &'a mut dyn FnMut(&[String]) -> Result<Vec<usize>>;
+/// Is given a file's channels, and picks those to read.
+pub(crate) type Choose<'a> = &'a mut dyn FnMut(&[Channel]) -> Result<Vec<usize>>;
 
 type Reader = fn(&[u8], &mut Builder) -> Result<()>;
 
@@ -87,18 +97,27 @@ impl Recording {
     }
 
     pub(super) fn parse(bytes: &[u8], rate: Option<Frequency>, choose: Choose) -> Result<Self> {
-        let (channels, grid) = Default::default();
-        let mut builder = Builder { choose, rate, own: false, channels, changes: 0, grid };
+        let (open, closed, grid) = Default::default();
+        let mut builder =
+            Builder { choose, rate, own: false, open, closed, paused: false, changes: 0, grid };
         reader(bytes).unwrap_or(csv::read)(bytes, &mut builder)?;
-        let Builder { channels, grid, own, .. } = builder;
-        let [start, end] = grid.span().ok_or_else(|| Error::new("it holds no samples"))?;
-        let resolution = match builder.rate {
+        let [start, end] = builder.grid.span().ok_or_else(|| Error::new("it holds no samples"))?;
+        builder.close_stretch();
+        let Builder { open, closed, grid, own, rate, .. } = builder;
+        let resolution = match rate {
             Some(rate) => Resolution::Stated(rate.period()),
             None if own => Resolution::OwnTrace,
             None => Resolution::Inferred(grid.period()),
         };
-        Ok(Self { channels, start, end, resolution })
+        let stretches = if closed.is_empty() { vec![open] } else { closed };
+        Ok(Self { stretches, start, end, resolution })
     }
+}
+
+/// From words such as `20 MHz`, or a bare number of hertz.
+fn sample_rate(words: &str) -> Result<Frequency> {
+    let words = words.trim();
+    words.parse().or_else(|error| format!("{words}Hz").parse().or(Err(error)))
 }
 
 /// What every reader fills in.
@@ -106,28 +125,53 @@ struct Builder<'a> {
     choose: Choose<'a>,
     rate: Option<Frequency>,
     own: bool,
-    channels: Vec<History>,
+    /// The stretch that is being read. Its end is the present time.
+    open: Stretch,
+    closed: Vec<Stretch>,
+    /// It is in a gap.
+    paused: bool,
     changes: usize,
     grid: Grid,
 }
 
 impl Builder<'_> {
-    /// Gives the places among `names` of the channels to read. They are numbered in that order.
-    fn declare(&mut self, names: &[String]) -> Result<Vec<usize>> {
-        if names.is_empty() {
-            return Err(Error::new("it has no logic channel"));
-        }
-        keep_within_limits(names.len(), names.iter().map(String::len).max().unwrap_or(0))?;
-        let chosen = (self.choose)(names)?;
-        self.channels = vec![Vec::new(); chosen.len()];
+    /// Gives the places of the channels to read. They are numbered in that order.
+    fn declare(&mut self, channels: &[Channel]) -> Result<Vec<usize>> {
+        let longest = channels.iter().map(|channel| channel.name.len()).max();
+        let longest = longest.ok_or_else(|| Error::new("it has no logic channel"))?;
+        keep_within_limits(channels.len(), longest)?;
+        let chosen = (self.choose)(channels)?;
+        self.open.channels = vec![Vec::new(); chosen.len()];
         Ok(chosen)
     }
 
-    /// Takes the sample rate from words such as `20 MHz`, unless there is one already.
+    /// Keeps the open stretch, unless it is a gap or takes no time, and opens one at the same levels.
+    fn close_stretch(&mut self) {
+        let now = self.open.end;
+        let carry = |history: &History| Vec::from_iter(history.last().map(|last| (now, last.1)));
+        let channels = self.open.channels.iter().map(carry).collect();
+        let stretch = std::mem::replace(&mut self.open, Stretch { channels, start: now, end: now });
+        if !self.paused && stretch.start < now {
+            self.closed.push(stretch);
+        }
+    }
+
+    /// Begins a gap now, or ends one.
+    fn set_paused(&mut self, paused: bool) -> Result<()> {
+        if paused != self.paused {
+            self.close_stretch();
+            self.paused = paused;
+        }
+        if self.closed.len() > MOST_GAPS {
+            return Err(Error::new(format!("it has more than the limit of {MOST_GAPS} gaps")));
+        }
+        Ok(())
+    }
+
+    /// Takes the sample rate that the file states, unless there is one already.
     fn state_rate(&mut self, words: &str) -> Result<()> {
         if self.rate.is_none() {
-            let words = words.trim();
-            self.rate = Some(words.parse().or_else(|e| format!("{words}Hz").parse().or(Err(e)))?);
+            self.rate = Some(sample_rate(words)?);
         }
         Ok(())
     }
@@ -154,8 +198,12 @@ impl Builder<'_> {
                 return Err(Error::new(format!("time goes back, from {now} to {at}")));
             }
             Some(_) => {}
-            None => self.channels.iter_mut().for_each(|history| history.push((at, Level::X))),
+            None => {
+                self.open.start = at;
+                self.open.channels.iter_mut().for_each(|history| history.push((at, Level::X)));
+            }
         }
+        self.open.end = at;
         self.grid.add(at);
         Ok(())
     }
@@ -165,8 +213,7 @@ impl Builder<'_> {
         if self.grid.span().is_none() {
             self.reach(0.0)?;
         }
-        let now = self.grid.span().unwrap_or_default()[1];
-        let history = &mut self.channels[channel];
+        let (now, history) = (self.open.end, &mut self.open.channels[channel]);
         history.pop_if(|last| last.0 == now);
         if history.last().is_none_or(|last| last.1 != level) {
             history.push((now, level));

@@ -1,13 +1,14 @@
-//! sigrok sessions: a zip file of metadata and raw samples.
+//! sigrok sessions, which are zip files of metadata and raw samples, and the times in sigrok's CSV.
 
 use std::fmt::Display;
 use std::io::{BufReader, Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::{Builder, MOST_UNPACKED, too_much_packed};
+use super::{Builder, Channel, MOST_UNPACKED, too_much_packed};
 use crate::error::{Error, Result};
 use crate::formats::file;
+use crate::units::Frequency;
 
 const MOST_METADATA: u64 = 1 << 20;
 /// Bytes in a sample.
@@ -22,13 +23,11 @@ struct Device<'a> {
     stem: &'a str,
     sample_size: usize,
     /// Each channel's bit in a sample, and its name.
-    bits: Vec<usize>,
-    names: Vec<String>,
+    probes: Vec<(usize, String)>,
 }
 
 fn device<'a>(metadata: &'a str, builder: &mut Builder) -> Result<Device<'a>> {
-    let mut device =
-        Device { stem: "logic-1", sample_size: 0, bits: Vec::new(), names: Vec::new() };
+    let mut device = Device { stem: "logic-1", sample_size: 0, probes: Vec::new() };
     let first = metadata.lines().take_while(|line| line.trim() != "[device 2]");
     for (key, value) in first.filter_map(|line| line.split_once('=')) {
         let (key, value) = (key.trim(), value.trim());
@@ -37,17 +36,15 @@ fn device<'a>(metadata: &'a str, builder: &mut Builder) -> Result<Device<'a>> {
             ("capturefile", _) => device.stem = value,
             ("samplerate", _) => builder.state_rate(value)?,
             ("unitsize", _) => device.sample_size = value.parse().map_err(damaged)?,
-            (_, Some(bit)) => {
-                device.bits.push(bit);
-                device.names.push(value.to_owned());
-            }
+            (_, Some(bit)) => device.probes.push((bit, value.to_owned())),
             _ => {}
         }
     }
-    let fit = device.bits.iter().all(|bit| bit / 8 < device.sample_size);
-    if !fit || device.sample_size > WIDEST_SAMPLE {
-        return Err(damaged("its channels do not fit its unitsize"));
+    if !(1..=WIDEST_SAMPLE).contains(&device.sample_size) && !device.probes.is_empty() {
+        return Err(damaged(format!("its unitsize is not 1 to {WIDEST_SAMPLE}")));
     }
+    // Some versions name all the analyser's channels, although a sample holds only those in use.
+    device.probes.retain(|(bit, _)| bit / 8 < device.sample_size);
     Ok(device)
 }
 
@@ -58,8 +55,10 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     let entry = archive.by_name("metadata").map_err(foreign)?;
     entry.take(MOST_METADATA).read_to_end(&mut metadata).map_err(damaged)?;
     let metadata = file::decode(&metadata);
-    let Device { stem, sample_size, bits, names } = device(&metadata, builder)?;
-    let bits = Vec::from_iter(builder.declare(&names)?.into_iter().map(|place| bits[place]));
+    let Device { stem, sample_size, probes } = device(&metadata, builder)?;
+    let (bits, names): (Vec<_>, Vec<_>) = probes.into_iter().unzip();
+    let chosen = builder.declare(&Channel::distinct(&names))?;
+    let bits = Vec::from_iter(chosen.into_iter().map(|place| bits[place]));
 
     // The first version of the format has one file of samples, and the second numbers them from 1.
     let mut chunks = Vec::new();
@@ -102,4 +101,33 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         }
     }
     if count == 0 { Ok(()) } else { builder.reach_sample(count) }
+}
+
+/// The time column of sigrok's CSV. Its whole numbers are cut short, so they only number the samples.
+///
+/// Its unit is the largest of s, ms, µs and so on that fits in a period. libsigrok 0.5 cuts the
+/// period, so that 2.5 ns gives 2, 4, 6, 8. Later versions cut each time, which gives 0, 2, 5, 7.
+#[derive(Clone, Copy)]
+pub(super) struct TimeColumn {
+    /// What one sample adds.
+    step: f64,
+    first: u64,
+}
+
+impl TimeColumn {
+    /// None unless all the times are whole numbers, in order.
+    pub fn new(rate: Frequency, times: impl Iterator<Item = Option<u64>>) -> Option<Self> {
+        let times = times.collect::<Option<Vec<_>>>().filter(|times| times.is_sorted())?;
+        let mut periods = (0..5).map(|power| 1000f64.powi(power) / rate.as_hz());
+        let period = periods.find(|&period| period >= 1.0)?;
+        let is_cut = times.iter().all(|time| time % period as u64 == 0);
+        Some(Self { step: if is_cut { period.floor() } else { period }, first: *times.first()? })
+    }
+
+    /// The number of the sample at a time, from 0.
+    pub fn sample(self, time: u64) -> u64 {
+        // The small term keeps an exact multiple from being rounded up.
+        let number = |time: u64| (time as f64 / self.step - 1e-6).ceil() as u64;
+        number(time) - number(self.first)
+    }
 }

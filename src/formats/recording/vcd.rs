@@ -115,6 +115,8 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         let (value, code) = match first {
             "#" => return builder.reach(rest.parse::<i64>().map_err(|_| unknown())? as f64 * tick),
             "$" if rest == "comment" => return words.until_end().map(drop),
+            "$" if rest == "dumpoff" => return builder.set_paused(true),
+            "$" if rest == "dumpon" => return builder.set_paused(false),
             "$" => return Ok(()),
             "r" | "R" | "s" | "S" => return words.next().map(drop).ok_or_else(cut_off),
             "b" | "B" => (rest, words.next().ok_or_else(cut_off)?),

@@ -89,6 +89,7 @@ pub(super) fn section(
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &design));
 
     let lottery = outcome.lottery.as_ref().map(|own| preformatted(&margins::lottery(own)));
+    let untested = (!outcome.untested.is_empty()).then(|| list(outcome.untested.clone()));
     let parts = [
         (
             "rules",
@@ -96,6 +97,7 @@ pub(super) fn section(
             rule_list((&rows, &mut diagrams), outcome.spread, &mut schematic, is_alone),
         ),
         ("findings", "Findings", finding_list((&kinds, diagrams), &mut schematic)),
+        ("untested", "Untested", untested.unwrap_or_default()),
         ("samples", "Monte Carlo", lottery.unwrap_or_default()),
         ("map", "Memory map", map?.as_ref().map(memory_map::section).unwrap_or_default()),
         ("sheets", "Schematic", schematic.finish()),

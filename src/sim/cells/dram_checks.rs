@@ -153,7 +153,9 @@ impl Checks {
         [from, to]: [Edge; 2],
         count: bool,
     ) {
-        let Some(place) = self.places.0[rule as usize] else { return };
+        // A level that has stood since power-up, or since a recording began, has no edge to time.
+        let place = self.places.0[rule as usize].filter(|_| from.at > Time::ZERO);
+        let Some(place) = place else { return };
         let place = chip.map_or(0, |chip| chip.first_rule) + usize::from(place);
         if if count { pins.measure(place, from, to) } else { pins.measure_again(place, from, to) } {
             self.damage.bits |= chip.map_or(!0, |chip| chip.bits);
