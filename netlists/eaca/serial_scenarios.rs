@@ -36,22 +36,28 @@ const fn flags(value: u8) -> Expect {
     Expect::Bits { value, mask: 0x8F }
 }
 
+/// Sets the first switches from S1 on, and the terminal to this rate and word.
+fn switched(scenario: Scenario, switches: &[&str], rate: &str, word: &str) -> Scenario {
+    let scenario = scenario.set("DP2", rate).set("serial1.baud", rate).set("serial1.format", word);
+    (1..).zip(switches).fold(scenario, |scenario, (n, to)| scenario.set(&format!("S{n}"), to))
+}
+
 pub fn add(board: &Drawing) {
-    let switched = |format: [&str; 5], mode: [&str; 3], scenario: Scenario| {
-        let switches = (1..).zip(format.into_iter().chain(mode));
-        let scenario = scenario.set("DP2", RATES[0]);
-        board.scenario(switches.fold(scenario, |own, (n, to)| own.set(&format!("S{n}"), to)));
+    add_as_set(board);
+    let fastest = |format: [&str; 5], mode: [&str; 3], word, scenario| {
+        board.scenario(switched(scenario, &[&format[..], &mode].concat(), RATES[0], word));
     };
-    let usual = |scenario| switched(EIGHT_NONE_ONE, COMMUNICATION, scenario);
+    let usual = |scenario| fastest(EIGHT_NONE_ONE, COMMUNICATION, "8N1", scenario);
     usual(Scenario::new("duplex", "two characters each way at once (Table 2.1)", duplex));
     let stored = if expander::has_ram(board) { 0x55.into() } else { Expect::Silence };
     let about = "the modem lines, and the other ports (Table 2.2)";
     usual(Scenario::new("lines", about, move |bench| lines(bench, stored)));
-    usual(Scenario::new("errors", "framing and overrun errors, and the UART's reset", errors));
+    let about = "framing and overrun errors, and the UART's reset";
+    fastest(EIGHT_NONE_ONE, COMMUNICATION, "8E1", Scenario::new("errors", about, errors));
     let scenario = Scenario::new("parity", "a parity error, with seven bits (§2.1.1)", parity);
-    switched(SEVEN_EVEN_ONE, COMMUNICATION, scenario);
+    fastest(SEVEN_EVEN_ONE, COMMUNICATION, "7O1", scenario);
     let scenario = Scenario::new("printer", "FD goes to the UART, not the parallel port", printer);
-    switched(EIGHT_NONE_ONE, SERIAL_PRINTER, scenario);
+    fastest(EIGHT_NONE_ONE, SERIAL_PRINTER, "8N1", scenario);
     usual(Scenario::new("rates", "the eight clocks are within 1% (§2.2)", rates).long(&[]));
 
     let ram = expander::ram(board);
@@ -64,9 +70,43 @@ pub fn add(board: &Drawing) {
     );
 }
 
-fn connect(bench: &mut Bench, format: &str) {
-    bench.connect("serial1");
-    bench.line_format("serial1", BAUD, format);
+/// The other scenarios set the rate and the word themselves, so this one tries the user's.
+fn add_as_set(board: &Drawing) {
+    let rate = board.setting("DP2").unwrap_or(RATES[0].to_owned());
+    let switches = [1, 2, 3, 4, 5].map(|n| match board.setting(&format!("S{n}")) {
+        Some(to) if ["on", "closed"].contains(&&*to.to_lowercase()) => "on",
+        Some(_) => "off",
+        None => EIGHT_NONE_ONE[n - 1],
+    });
+    let Ok(baud) = rate.parse::<f64>() else { return };
+    if baud == BAUD && switches == EIGHT_NONE_ONE {
+        return;
+    }
+    // §2.1.1. A terminal takes 1½ stop bits as one.
+    let [s1, s2, s3, s4, s5] = switches.map(|to| to == "on");
+    let length = 8 - 2 * u8::from(s3) - u8::from(s4);
+    let parity = if !s1 {
+        'N'
+    } else if s5 {
+        'O'
+    } else {
+        'E'
+    };
+    let word = format!("{length}{parity}{}", if s2 || length == 5 { 1 } else { 2 });
+    let [outward, inward] = [0x53, 0xC6].map(|byte: u8| byte & 0xFF >> (8 - length));
+    let about = "a character each way, at the rate and with the word that are set";
+    let scenario = Scenario::new("as-set", about, move |bench| {
+        bench.connect("serial1");
+        bench.send("serial1", &[inward]);
+        bench.output(F9, outward);
+        bench.wait(Time::ms(1e3 * 14.0 / baud));
+        bench.expect_input(F9, flags(AVAILABLE));
+        bench.expect_input(F8, inward);
+        expect_sent(bench, &[outward]);
+    });
+    // Refreshing the RAM would take most of the time that a slow rate takes to simulate.
+    let scenario = switched(scenario, &switches, &rate, &word).set("ram", "absent");
+    board.scenario(scenario.set("S6", "on").set("S7", "off").long(&[]));
 }
 
 /// Reads F9 until the bits of `mask` are `value`, for a little over a character's time.
@@ -86,7 +126,7 @@ fn expect_sent(bench: &mut Bench, text: &[u8]) {
 
 fn duplex(bench: &mut Bench) {
     let (outward, inward) = ([0x53, 0xAC], [0xC6, 0x39]);
-    connect(bench, "8N1");
+    bench.connect("serial1");
     bench.expect_input(F9, flags(0));
     bench.send("serial1", &inward);
     for byte in outward {
@@ -141,7 +181,7 @@ fn lines(bench: &mut Bench, stored: Expect) {
 
 fn errors(bench: &mut Bench) {
     // The parity bit of 03 is a 0, which comes where the stop bit should. That of 07 is a 1.
-    connect(bench, "8E1");
+    bench.connect("serial1");
     bench.send("serial1", &[0x03, 0x07]);
     await_status(bench, AVAILABLE, AVAILABLE);
     bench.expect_input(F9, flags(AVAILABLE | FRAMING));
@@ -155,7 +195,7 @@ fn errors(bench: &mut Bench) {
 }
 
 fn parity(bench: &mut Bench) {
-    connect(bench, "7O1");
+    bench.connect("serial1");
     bench.send("serial1", b"A");
     await_status(bench, AVAILABLE, AVAILABLE);
     bench.expect_input(F9, flags(AVAILABLE | PARITY));
@@ -170,7 +210,7 @@ fn printer(bench: &mut Bench) {
     bench.set("CD", Level::High);
     bench.expect(0x37E8, status(0x20));
     ["RXD", "CD", "DSR", "CTS"].into_iter().for_each(|line| bench.set(line, Level::Z));
-    connect(bench, "8N1");
+    bench.connect("serial1");
     let capture = bench.capture(&["/DATA_STRB"], |bench| {
         bench.output(F9, b'?');
         bench.output(FD, b'P');

@@ -13,6 +13,8 @@ const USUAL: u8 = 0x95;
 pub fn add(board: &Drawing, map: Map, ports: Ports) {
     let exchange = |name, about, terminal, acia, baud: f64| {
         Scenario::new(name, about, move |bench| both_ways(bench, terminal, acia, baud))
+            .set(&format!("{terminal}.baud"), &baud.to_string())
+            .set(&format!("{terminal}.format"), "8N1")
     };
     // A character at a lower rate is too many cycles of E for a short scenario.
     let [baud1, baud2] = ports.baud;
@@ -59,7 +61,6 @@ pub fn add(board: &Drawing, map: Map, ports: Ports) {
 fn both_ways(bench: &mut Bench, terminal: &str, acia: Registers, baud: f64) {
     let bit = 1e9 / baud;
     bench.connect(terminal);
-    bench.line_format(terminal, baud, "8N1");
     // An open loop is a space until the terminal closes it.
     bench.wait(Time::ns(20_000.0));
     bench.write(acia.status, MASTER_RESET);

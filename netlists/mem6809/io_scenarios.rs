@@ -30,8 +30,18 @@ pub fn add(board: &Drawing) {
         (0, "serial1", "port 1 sends, receives, interrupts and shakes hands (§4.4)"),
         (1, "serial2", "and so does port 2, at 9600 baud"),
     ] {
-        let scenario = Scenario::new(name, about, move |bench| port(bench, index, name));
-        board.scenario(scenario.set(&format!("baud{}", index + 1), "9600"));
+        let switch = format!("baud{}", index + 1);
+        let at_rate = |title: &str, about, baud: f64| {
+            Scenario::new(title, about, move |bench| port(bench, index, name, baud))
+                .set(&format!("{name}.baud"), &baud.to_string())
+                .set(&format!("{name}.format"), "8N1")
+        };
+        board.scenario(at_rate(name, about, 9600.0).set(&switch, "9600"));
+        let chosen = board.setting(&switch).and_then(|rate| rate.parse().ok());
+        if let Some(baud) = chosen.filter(|&baud| baud != 9600.0) {
+            let about = "the same at the rate that is set";
+            board.scenario(at_rate(&format!("{name}-as-set"), about, baud).long(&[]));
+        }
     }
     let with_tape = |name, about, steps: fn(&mut Bench)| {
         Scenario::new(name, about, steps).set("baud2", "2400").set(SHORT_DELAY.0, SHORT_DELAY.1)
@@ -54,11 +64,11 @@ fn start(bench: &mut Bench, port: u16, control: u8) {
     bench.wait(SETTLE);
 }
 
-fn port(bench: &mut Bench, index: usize, terminal: &str) {
+fn port(bench: &mut Bench, index: usize, terminal: &str, baud: f64) {
+    let bits = |count: f64| Time::ms(1e3 * count / baud);
     let (port, other) = (PORTS[index], PORTS[1 - index]);
     let line = |name: &str| format!("J{}_{name}", index + 1);
     bench.connect(terminal);
-    bench.line_format(terminal, 9600.0, "8N1");
     for (on, register, control) in
         [(false, DTR_OFF[index], RTS_OFF | RUNNING), (true, DTR_OFF[1 - index], RUNNING)]
     {
@@ -76,7 +86,7 @@ fn port(bench: &mut Bench, index: usize, terminal: &str) {
     bench.send(terminal, &[0xC5]);
     bench.write(port + 1, 0x3A);
     bench.expect_level("/IRQ", Level::High);
-    bench.wait(Time::ms(1.2));
+    bench.wait(bits(11.52));
     bench.expect_level("/IRQ", Level::Low);
     bench.expect(port, REQUEST | EMPTY | FULL);
     bench.expect(port + 1, 0xC5);
@@ -87,7 +97,7 @@ fn port(bench: &mut Bench, index: usize, terminal: &str) {
 
     for (name, status) in [("CTS", NOT_CLEAR), ("DCD", REQUEST | NOT_CLEAR | NO_CARRIER)] {
         bench.set(&line(name), Level::Low);
-        bench.wait(Time::us(10.0));
+        bench.wait(bits(0.096));
         bench.expect(port, status);
     }
 }

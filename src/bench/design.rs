@@ -209,6 +209,25 @@ impl Design {
         host.chain(choices).chain(groups).chain(outlets).chain(offers).collect()
     }
 
+    /// The present value of a setting, package or group. A group of unlike chips gives each type.
+    pub(super) fn value_of(&self, name: &str) -> Option<String> {
+        let is_named = |other: &str| other.eq_ignore_ascii_case(name);
+        let listed = self.settings().into_iter().find(|(other, _)| is_named(other));
+        let is_drawn_with = self.notes.choices.iter().any(|choice| is_named(choice.name))
+            || self.notes.offers.iter().any(|offer| is_named(&offer.name));
+        let Some(packages) = self.netlist.packages_named(name).filter(|_| !is_drawn_with) else {
+            return listed.map(|(_, value)| value);
+        };
+        let values = packages.into_iter().map(|id| self.netlist.package(id).to_string());
+        Some(Vec::from_iter(indexmap::IndexSet::<String>::from_iter(values)).join("/"))
+    }
+
+    /// Whether the board has the setting, package or group that a `--set` of this name changes.
+    pub(super) fn has_setting(&self, name: &str) -> bool {
+        let package = name.rsplit_once('.').and_then(|(stem, _)| self.netlist.packages_named(stem));
+        package.is_some() || self.value_of(name).is_some()
+    }
+
     pub(super) fn socket(&self, name: &str) -> Result<usize> {
         let sockets = &self.notes.sockets;
         let found = sockets.iter().position(|socket| socket.name.eq_ignore_ascii_case(name));

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::design::Design;
 use super::operations::Bench;
 use super::program::Program;
 use super::script::{self, Script};
@@ -79,7 +80,28 @@ impl Scenario {
         Self { steps: Arc::new(steps), ..self }
     }
 
-    /// A setting that this scenario needs, whatever the user has set.
+    /// The value that this scenario has in place of a setting, if it has another. `as_set` is the
+    /// board as the user set it, and `as_run` as this scenario needs it.
+    pub(crate) fn overrides(
+        &self,
+        (name, value): &(String, String),
+        as_set: &Design,
+        as_run: &Design,
+    ) -> Option<String> {
+        if as_set.has_setting(name) && !as_run.has_setting(name) {
+            return Some("not fitted".to_owned());
+        }
+        // The board's own values are compared where it has them, since `on` is also `closed`.
+        if let Some(used) = as_run.value_of(name) {
+            return (as_set.value_of(name)? != used).then_some(used);
+        }
+        let (_, used) =
+            self.settings.iter().rfind(|(other, _)| other.eq_ignore_ascii_case(name))?;
+        (!used.eq_ignore_ascii_case(value)).then(|| used.clone())
+    }
+
+    /// A setting that this scenario needs, whatever the user has set. Reports say where it
+    /// overrode the user's.
     pub fn set(mut self, name: &str, value: &str) -> Self {
         self.settings.push((name.to_owned(), value.to_owned()));
         self
@@ -96,7 +118,8 @@ impl Scenario {
         Self { cold: true, ..self }
     }
 
-    /// Leaves it out of `check` without `--long`. The rules that only it measures are then `skipped`.
+    /// Leaves it out of `check` unless that has `--long`, a variant, a setting or a ROM image.
+    /// The rules that only it measures are then `skipped`.
     /// Each is named as `RULE`, as `RULE@PART`, or as `@PART` for all of one package's.
     pub fn long(self, rules: &[&'static str]) -> Self {
         Self { long: Some(rules.to_vec()), ..self }

@@ -89,6 +89,56 @@ impl Setup {
         self.variant.is_none() && self.settings.is_empty() && self.scenarios.is_empty()
     }
 
+    /// Whether the circuit, its host or a ROM may differ from what the board's author checked.
+    pub(crate) fn changes_board(&self) -> Result<bool> {
+        if self.variant.is_some() || !self.settings.is_empty() {
+            return Ok(true);
+        }
+        let design = (!self.attachments.is_empty()).then(|| self.design()).transpose()?;
+        let fills_rom =
+            |design: Design| self.attachments.iter().any(|(name, _)| design.socket(name).is_ok());
+        Ok(design.is_some_and(fills_rom))
+    }
+
+    /// The scenarios that the board's author leaves out under the user's settings or attachments.
+    pub(crate) fn dropped_scenarios(&self, design: &Design) -> Vec<String> {
+        if self.settings.is_empty() && self.attachments.is_empty() {
+            return Vec::new();
+        }
+        let unset = Self { settings: Vec::new(), attachments: Vec::new(), ..self.clone() };
+        let scenarios = unset.design().into_iter().flat_map(|unset| unset.notes.scenarios);
+        scenarios.map(|usual| usual.name).filter(|name| design.scenario(name).is_err()).collect()
+    }
+
+    /// The user's settings, without those that a later one replaces.
+    pub(crate) fn final_settings(&self, design: &Design) -> Vec<(String, String)> {
+        let packages = |name| design.netlist.packages_named(name).unwrap_or_default();
+        let mut settings: Vec<&(String, String)> = Vec::new();
+        for setting @ (later, _) in &self.settings {
+            settings.retain(|(earlier, _)| {
+                let is_in_group =
+                    matches!(packages(earlier)[..], [id] if packages(later).contains(&id));
+                !earlier.eq_ignore_ascii_case(later) && !is_in_group
+            });
+            settings.push(setting);
+        }
+        settings.into_iter().cloned().collect()
+    }
+
+    /// The board's settings with their present values, and then the user's other changes.
+    pub(crate) fn conditions(&self, design: &Design) -> Vec<(String, String)> {
+        let mut conditions = design.settings();
+        for (name, value) in &mut conditions {
+            *value = design.value_of(name).unwrap_or_default();
+        }
+        for setting in self.final_settings(design) {
+            if !conditions.iter().any(|(name, _)| name.eq_ignore_ascii_case(&setting.0)) {
+                conditions.push(setting);
+            }
+        }
+        conditions
+    }
+
     /// The board as set.
     pub(crate) fn design(&self) -> Result<Design> {
         let variants = self.board.variants.iter().map(|(name, _)| name);
@@ -144,9 +194,23 @@ impl Setup {
     /// The board as a scenario needs it: with its settings on top, and its images where the
     /// user has attached none.
     pub(crate) fn design_for(&self, scenario: &Scenario) -> Result<Design> {
-        let mut setup = self.clone();
-        setup.settings.extend(scenario.settings.iter().cloned());
-        let mut design = Design { cold: scenario.cold, ..setup.design()? };
+        let with = |settings: &[(String, String)]| {
+            Self { settings: [settings, &scenario.settings].concat(), ..self.clone() }.design()
+        };
+        // The scenario may leave out a part that the user has changed, and the change goes with it.
+        let without_absent_parts = |_| {
+            let choices = self.design()?.notes.choices;
+            let mut settings = self.settings.clone();
+            settings.retain(|(name, _)| {
+                choices.iter().any(|choice| choice.name.eq_ignore_ascii_case(name))
+            });
+            let drawn = with(&settings)?;
+            settings = self.settings.clone();
+            settings.retain(|(name, _)| drawn.has_setting(name));
+            with(&settings)
+        };
+        let design = with(&self.settings).or_else(without_absent_parts)?;
+        let mut design = Design { cold: scenario.cold, ..design };
         for (name, image) in &scenario.images {
             if !self.attachments.iter().any(|(own, _)| own.eq_ignore_ascii_case(name)) {
                 design.load(design.socket(name)?, image.clone())?;

@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::coverage::Coverage;
 use crate::bench::{Design, Imported};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Corner, Package, Standing};
@@ -20,6 +21,7 @@ pub(crate) struct Grounds {
     pub imported: Option<Imported>,
     /// Rules left out as (rules, part, why).
     pub inapplicable: Vec<(String, &'static str, &'static str)>,
+    pub coverage: Coverage,
 }
 
 impl Grounds {

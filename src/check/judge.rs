@@ -1,5 +1,7 @@
 //! Gives each margin and finding its status, and the board its verdict.
 
+use std::path::Path;
+
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -66,7 +68,9 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
                     "{} of {} is recorded as a known miss, but holds",
                     margin.rule, margin.part
                 );
-                findings.push(Finding::new(FindingKind::StaleKnown, Status::Fail, message));
+                let subject = format!("{}@{}", margin.rule, margin.part);
+                let fault = Fault { kind: FindingKind::StaleKnown, subject, message };
+                findings.push(Finding::new(Status::Fail, &fault));
             }
         }
         margins.push(margin);
@@ -80,12 +84,7 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
 
     let deciding = || runs.iter().filter(|run| scope.decides(run));
     let variant = setup.variant.iter().map(|name| ("variant".to_owned(), name.clone()));
-    let mut conditions: Vec<_> = variant.chain(design.settings()).collect();
-    for setting in &setup.settings {
-        if !design.settings().iter().any(|(name, _)| name.eq_ignore_ascii_case(&setting.0)) {
-            conditions.push(setting.clone());
-        }
-    }
+    let conditions = variant.chain(setup.conditions(design)).collect();
     let mut outcome = Outcome {
         board: design.name.clone(),
         verdict: Verdict::Incomplete,
@@ -107,7 +106,9 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
 pub(super) fn verdict(outcome: &Outcome, scope: Scope) -> Verdict {
     let exercised =
         outcome.expectations > 0 || outcome.margins.iter().any(|margin| margin.count > 0);
-    let complete = exercised && !outcome.margins.iter().any(Margin::is_missing);
+    let complete = exercised
+        && !outcome.margins.iter().any(Margin::is_missing)
+        && !outcome.grounds.coverage.misses_a_setting();
     // With no setup, even a failing finding is not yet a verdict on a user's netlist.
     let unseen = outcome.scenarios == 0 && outcome.grounds.imported.is_some();
     match outcome.statuses().min() {
@@ -165,7 +166,7 @@ fn untested_memories(design: &Design, margins: &[Margin]) -> Option<Finding> {
     let names = names.filter(|name| !written.contains(name)).collect();
     let fault =
         Fault::of_all(FindingKind::UntestedMemory, "no scenario wrote to these RAMs", names)?;
-    Some(Finding::new(fault.kind, Status::Marginal, fault.message))
+    Some(Finding::new(Status::Marginal, &fault))
 }
 
 /// Those of the board as set, and as each scenario's own settings leave it.
@@ -189,11 +190,27 @@ fn electrical_findings(design: &Design, runs: &[&Run]) -> Vec<Finding> {
         for (status, fault) in
             faults.chain(netlist.doubts(&driven).map(|own| (Status::Marginal, own)))
         {
-            let finding = Finding::new(fault.kind, status, fault.message);
-            findings.entry((fault.kind, fault.subject)).or_insert(finding);
+            let (topic, names) = fault.topic_and_names();
+            let entry = findings.entry((fault.kind, topic.to_owned()));
+            let finding = entry.or_insert_with(|| Finding::new(status, &fault));
+            finding.subjects.extend(names);
+            finding.subjects.sort();
+            finding.subjects.dedup();
         }
     }
     findings.into_values().collect()
+}
+
+/// A fault in a script has the path and line as its subject. Only the file's name outlasts an
+/// added comment, or a call from another folder.
+fn lasting_subject(fault: &Fault, scenario: &str) -> String {
+    let rest = fault.subject.strip_prefix(scenario);
+    match Path::new(scenario).file_name() {
+        Some(file) if rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(':')) => {
+            file.to_string_lossy().into_owned()
+        }
+        _ => fault.subject.clone(),
+    }
 }
 
 fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
@@ -234,6 +251,7 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             kind: occurrence.fault.kind,
             status,
             message,
+            subjects: vec![lasting_subject(&occurrence.fault, &run.scenario)],
             trails: occurrence.edges.iter().map(trail).collect(),
             scene: Some(Scene::new(run, occurrence.at, None)),
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod baseline;
 pub(crate) mod capture;
+pub(crate) mod coverage;
 mod grounds;
 mod judge;
 mod merge;
@@ -21,6 +22,7 @@ pub use search::Search;
 pub(crate) use judge::{Scope, judge};
 pub(crate) use outcome::{Critical, Scene, Trail, Witness};
 
+use self::coverage::Coverage;
 use crate::bench::{Bench, Design, Run, RunOptions, Scenario, Setup, Trace};
 use crate::error::Result;
 use crate::netlist::Corner;
@@ -31,7 +33,7 @@ use crate::units::Time;
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct CheckOptions {
-    /// Runs the long scenarios too.
+    /// Runs the long scenarios too. A changed board gets them anyway, unless it fails without them.
     pub long: bool,
     /// What may vary on its own.
     pub spread: Spread,
@@ -39,6 +41,15 @@ pub struct CheckOptions {
     pub search: Search,
     /// How many Monte Carlo samples to run.
     pub samples: usize,
+}
+
+/// Whether a check runs the long scenarios.
+#[derive(Clone, Copy, PartialEq)]
+enum LongScenarios {
+    Skip,
+    /// Run them if the short ones pass. Nothing that they show could save a board that has failed.
+    UnlessFailed,
+    Run,
 }
 
 /// A scenario, with the board as it needs it.
@@ -75,6 +86,13 @@ impl Job<'_> {
     }
 }
 
+/// Each job's runs at the three corners in turn.
+fn run_corners(jobs: &[Job]) -> Result<Vec<Run>> {
+    let at_corners: Vec<_> =
+        jobs.iter().flat_map(|job| Corner::ALL.map(|corner| (job, corner))).collect();
+    in_parallel(&at_corners, |&(job, corner)| job.run_at(corner))
+}
+
 /// Works on all cores. The results, and which error is reported, do not depend on how many.
 pub(crate) fn in_parallel<T: Sync, R: Send>(
     items: &[T],
@@ -100,29 +118,56 @@ impl Setup {
         options: CheckOptions,
         sampled: &(dyn Fn() + Sync),
     ) -> Result<Outcome> {
+        // Only the board as its author left it is known to pass its long scenarios.
+        let long = match options.long {
+            true => LongScenarios::Run,
+            false if self.changes_board()? => LongScenarios::UnlessFailed,
+            false => LongScenarios::Skip,
+        };
+        self.check_scenarios(options, long, sampled)
+    }
+
+    fn check_scenarios(
+        &self,
+        options: CheckOptions,
+        long: LongScenarios,
+        sampled: &(dyn Fn() + Sync),
+    ) -> Result<Outcome> {
         let design = self.design()?;
-        let chosen = design
-            .notes
-            .scenarios
-            .iter()
-            .filter(|scenario| options.long || scenario.long.is_none());
-        let jobs = chosen.map(|scenario| {
-            Ok(Job { scenario, design: self.design_for(scenario)?, seed: self.seed })
-        });
-        let jobs = jobs.collect::<Result<Vec<Job>>>()?;
-        let at_corners: Vec<_> =
-            jobs.iter().flat_map(|job| Corner::ALL.map(|corner| (job, corner))).collect();
-        let mut runs = in_parallel(&at_corners, |&(job, corner)| job.run_at(corner))?;
+        let jobs_of = |long: bool| {
+            let scenarios = design.notes.scenarios.iter();
+            let jobs =
+                scenarios.filter(|scenario| scenario.long.is_some() == long).map(|scenario| {
+                    Ok(Job { scenario, design: self.design_for(scenario)?, seed: self.seed })
+                });
+            jobs.collect::<Result<Vec<Job>>>()
+        };
+        let scope = |long| Scope::Check { long, spread: options.spread };
+        let mut jobs = jobs_of(false)?;
+        let mut runs = run_corners(&jobs)?;
+        let has_long = jobs.len() < design.notes.scenarios.len();
+        let has_failed = || judge(self, &design, &runs, scope(false)).verdict == Verdict::Fail;
+        let runs_long = match long {
+            LongScenarios::Skip => false,
+            LongScenarios::UnlessFailed => has_long && !has_failed(),
+            LongScenarios::Run => true,
+        };
+        if runs_long {
+            let long_jobs = jobs_of(true)?;
+            runs.extend(run_corners(&long_jobs)?);
+            jobs.extend(long_jobs);
+        }
 
         let (witnesses, replays) = search::search(&jobs, &runs, options)?;
         let samples = monte_carlo::sample(&jobs, &runs, options.samples, sampled)?;
         runs.extend(witnesses);
-        let scope = Scope::Check { long: options.long, spread: options.spread };
-        let mut outcome = Outcome { replays, ..judge(self, &design, &runs, scope) };
+        let mut outcome = Outcome { replays, ..judge(self, &design, &runs, scope(runs_long)) };
         if options.samples > 0 {
             monte_carlo::add_to(&mut outcome, &samples);
-            outcome.verdict = judge::verdict(&outcome, scope);
         }
+        outcome.grounds.coverage = Coverage::of(self, &design, &jobs);
+        outcome.conditions.retain(|setting| coverage::was_in_force(setting, &design, &jobs));
+        outcome.verdict = judge::verdict(&outcome, scope(runs_long));
         Ok(outcome)
     }
 

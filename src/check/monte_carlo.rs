@@ -7,7 +7,7 @@ use super::outcome::{Finding, Outcome, Status};
 use super::{Job, in_parallel};
 use crate::bench::{Run, RunOptions};
 use crate::error::Result;
-use crate::netlist::{Corner, FindingKind};
+use crate::netlist::{Corner, Fault, FindingKind};
 use crate::random::Random;
 use crate::sim::{ArcId, Circuit};
 use crate::units::Time;
@@ -26,7 +26,7 @@ pub(super) struct Sample {
     slacks: IndexMap<(String, String), Option<Time>>,
     /// The rules and kinds of finding that it fails. A known miss does not count.
     broken: IndexSet<String>,
-    findings: IndexMap<FindingKind, String>,
+    findings: IndexMap<FindingKind, Fault>,
 }
 
 /// What became of all the boards.
@@ -101,7 +101,10 @@ pub(super) fn sample(
                     "{} (at {} in {}, Monte Carlo sample {number})",
                     occurrence.fault.message, occurrence.at, run.scenario
                 );
-                sample.findings.entry(occurrence.fault.kind).or_insert(message);
+                sample
+                    .findings
+                    .entry(occurrence.fault.kind)
+                    .or_insert(Fault { message, ..occurrence.fault });
             }
         }
         done();
@@ -118,9 +121,9 @@ pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample]) {
         }
     }
     outcome.margins.sort_by_key(|margin| (margin.status, margin.tightest()));
-    for (&kind, message) in samples.iter().flat_map(|sample| &sample.findings) {
+    for (&kind, fault) in samples.iter().flat_map(|sample| &sample.findings) {
         if outcome.findings.iter().all(|finding| finding.kind != kind) {
-            outcome.findings.push(Finding::new(kind, Status::Marginal, message.clone()));
+            outcome.findings.push(Finding::new(Status::Marginal, fault));
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::grounds::Grounds;
 use super::monte_carlo::Lottery;
 use crate::bench::Run;
-use crate::netlist::{Corner, FindingKind, Limit, Standing};
+use crate::netlist::{Corner, Fault, FindingKind, Limit, Standing};
 use crate::sim::{ArcId, Circuit, RuleId};
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -39,7 +39,7 @@ pub enum Verdict {
     Marginal,
     /// Something fails with typical parts.
     Fail,
-    /// Nothing fails, but a DRAM limit or a claim of the manual, or everything, went unmeasured.
+    /// Nothing fails, but a DRAM limit, a claim of the manual, a setting or everything went untested.
     Incomplete,
 }
 
@@ -172,14 +172,17 @@ pub struct Finding {
     pub status: Status,
     /// What happened, where and when.
     pub message: String,
+    /// The pins, nets, packages or scenarios that it is about. A baseline knows it by these.
+    pub(crate) subjects: Vec<String>,
     pub(crate) trails: Vec<Trail>,
     pub(crate) scene: Option<Scene>,
 }
 
 impl Finding {
     /// One that no run is kept for.
-    pub(crate) fn new(kind: FindingKind, status: Status, message: String) -> Self {
-        Self { kind, status, message, trails: Vec::new(), scene: None }
+    pub(crate) fn new(status: Status, fault: &Fault) -> Self {
+        let (message, (_, subjects)) = (fault.message.clone(), fault.topic_and_names());
+        Self { kind: fault.kind, status, message, subjects, trails: Vec::new(), scene: None }
     }
 }
 
@@ -206,7 +209,7 @@ pub struct Outcome {
     /// Every finding, the gravest first.
     pub findings: Vec<Finding>,
     pub(crate) title: &'static str,
-    /// The variant and settings, as (name, value).
+    /// The variant and the settings that were in force, as (name, value).
     pub(crate) conditions: Vec<(String, String)>,
     pub(crate) scenarios: usize,
     pub(crate) expectations: u64,

@@ -6,7 +6,7 @@ use clap::Args;
 use super::select::{Changes, Thoroughness, inputs};
 use super::{Held, print, progress, warn};
 use crate::bench::{Board, Setup};
-use crate::check::baseline::Baseline;
+use crate::check::baseline::{Baseline, Checked, Regression, Tolerance};
 use crate::check::{CheckOptions, Outcome, in_parallel};
 use crate::error::{Error, Result};
 use crate::formats::file;
@@ -32,10 +32,13 @@ pub(super) struct Check {
     /// Also run this many boards built from parts drawn at random
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     monte_carlo: Option<u16>,
-    /// Exit 1 if a slack has shrunk since this baseline, or is no longer measured
+    /// Exit 1 for a new finding, a worse status, or a slack that has shrunk or gone since this baseline
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
-    /// Store every slack in this file; what it holds of other boards is kept
+    /// How much a slack may lose, as 0.5ns or 10% [default: the greater of those]
+    #[arg(long, value_name = "TIME|SHARE", requires = "baseline")]
+    tolerance: Option<Tolerance>,
+    /// Store every slack, status and finding in this file; what it holds of other boards is kept
     #[arg(long, value_name = "FILE")]
     save_baseline: Option<PathBuf>,
     /// Write JUnit XML
@@ -51,16 +54,41 @@ pub(super) struct Check {
     changes: Changes,
 }
 
+/// The regressions of all the boards, the gravest first.
+fn compare(
+    baseline: &Baseline,
+    checks: &[Checked],
+    tolerance: Tolerance,
+) -> Result<Vec<Regression>> {
+    let of_boards = in_parallel(checks, |checked| baseline.compare(checked, tolerance))?;
+    let mut regressions = Vec::from_iter(of_boards.into_iter().flatten());
+    regressions.sort_by_key(Regression::gravity);
+    let boards = checks.iter().map(|checked| &*checked.outcome.board);
+    let old = Vec::from_iter(boards.filter(|board| baseline.has_only_slacks(board)));
+    if !old.is_empty() {
+        warn(&printable(&format!(
+            "note: the baseline of {} was saved in format 1, with no findings, statuses or seed; \
+             --save-baseline adds them",
+            old.join(", ")
+        )));
+    }
+    Ok(regressions)
+}
+
 impl Check {
     pub fn run(mut self, boards: &[Board]) -> Result<Held> {
         if self.boards.is_empty() {
             self.boards = boards.iter().map(|board| board.name.clone()).collect();
         }
         let setups = self.boards.iter().map(|name| self.changes.apply(boards, name, &self.script));
-        let setups = setups.collect::<Result<Vec<_>>>()?;
+        let mut setups = setups.collect::<Result<Vec<_>>>()?;
         self.keep_files_apart(&setups)?;
         self.keep_names_apart(&setups)?;
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
+        for setup in &mut setups {
+            let stored = baseline.as_ref().and_then(|baseline| baseline.seed(&setup.board.name));
+            setup.seed = self.changes.seed.or(stored).unwrap_or(setup.seed);
+        }
         let existing = self
             .save_baseline
             .as_deref()
@@ -81,22 +109,26 @@ impl Check {
             0 => in_parallel(&setups, check)?,
             _ => setups.iter().map(check).collect::<Result<_>>()?,
         };
-        let compared = baseline
-            .iter()
-            .flat_map(|baseline| outcomes.iter().map(|outcome| baseline.compare(outcome)));
-        let regressions: Vec<_> =
-            compared.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        let checks = setups.iter().zip(&outcomes);
+        let checks =
+            Vec::from_iter(checks.map(|(setup, outcome)| Checked { setup, options, outcome }));
+        let tolerance = self.tolerance.unwrap_or_default();
+        let regressions = match &baseline {
+            Some(baseline) => compare(baseline, &checks, tolerance)?,
+            None => Vec::new(),
+        };
+        let compared = baseline.map(|_| report::regressions::report(&regressions, tolerance));
 
         if !regressions.is_empty() && self.save_baseline.is_some() {
             warn("warning: no baseline was saved, since the check fell short of the old one");
         } else if let Some(path) = &self.save_baseline {
-            for outcome in &outcomes {
+            for checked @ Checked { outcome, .. } in &checks {
                 match outcome.scenarios {
                     0 => warn(&format!(
                         "warning: nothing of {} was simulated, so its baseline is left as it was",
                         printable(&outcome.board)
                     )),
-                    _ => saved.record(outcome),
+                    _ => saved.record(checked)?,
                 }
             }
             file::write(path, saved.to_text())?;
@@ -111,10 +143,9 @@ impl Check {
                 true => Vec::from_iter(outcomes.iter().map(report::margins::report)).join("\n"),
                 false => report::summary::summary(&outcomes),
             })?;
-            baseline.iter().try_for_each(|_| print(&report::margins::regressions(&regressions)))?;
+            compared.iter().try_for_each(|text| print(text))?;
         }
         if let Some(path) = &self.html {
-            let compared = baseline.map(|_| report::margins::regressions(&regressions));
             let boards = Vec::from_iter(setups.iter().zip(&outcomes));
             file::write(path, report::html::check(&boards, compared.as_deref())?)?;
         }

@@ -3,10 +3,11 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::select::{Changes, Thoroughness, inputs};
-use super::{Held, print};
+use super::{Held, print, warn};
 use crate::bench::Board;
 use crate::error::{Error, Result};
 use crate::formats::file;
+use crate::report::coverage;
 use crate::report::diagram::{Subject, of_scenes};
 
 #[derive(Args)]
@@ -33,6 +34,7 @@ impl Explain {
         file::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
         let outcome = setup.check_with(self.thoroughness.options())?;
         print(&outcome.explain(&self.rule)?)?;
+        coverage::lines(&outcome).iter().for_each(|line| warn(line));
 
         let subject = match outcome.margin(&self.rule) {
             Some(margin) => Some(Subject::Rule(margin)),

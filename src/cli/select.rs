@@ -25,9 +25,9 @@ pub(super) struct Changes {
     /// Attach a file, such as a ROM image; `show` lists the names
     #[arg(long = "attach", value_name = "NAME=FILE", value_parser = pair)]
     attachments: Vec<(String, String)>,
-    /// Chooses the power-up state and the junk on the host's bus
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    /// Chooses the power-up state and the junk on the host's bus [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
     /// Switch off short cuts of the simulator, which changes no result: banks, or all
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = short_cuts, hide_short_help = true)]
     without: Vec<&'static [ShortCut]>,
@@ -77,7 +77,7 @@ impl Changes {
     /// The named board with these changes, and with scripts in place of its scenarios.
     pub fn apply(&self, boards: &[Board], name: &str, scripts: &[PathBuf]) -> Result<Setup> {
         let board = self.board(boards, name)?;
-        let mut setup = board.setup().seed(self.seed).without(&self.without.concat());
+        let mut setup = board.setup().seed(self.seed.unwrap_or(0)).without(&self.without.concat());
         setup = self.variant.iter().fold(setup, |setup, variant| setup.variant(variant));
         setup = self.settings.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = self.attachments.iter().fold(setup, |setup, (name, file)| setup.attach(name, file));
@@ -116,7 +116,7 @@ impl From<SpreadName> for Spread {
 
 #[derive(Args)]
 pub(super) struct Thoroughness {
-    /// Run the long scenarios too
+    /// Run the long scenarios too, as is done anyway for a changed board
     #[arg(long)]
     long: bool,
     /// Search much harder for the worst mix of delays

@@ -106,8 +106,8 @@ impl Sim {
             Some(witness) => setup.design()?.scenario(&witness.scenario)?.clone(),
             None => self.scenario(&setup.design()?)?,
         };
-        warn_of_overrides(&setup, &scenario);
         let design = setup.design_for(&scenario)?;
+        warn_of_overrides(&setup, &scenario, &design)?;
         self.keep_files_apart(&setup, &design)?;
         let picture =
             self.framing.picture(self.wave.as_deref(), self.witness.as_deref(), &design)?;
@@ -260,13 +260,18 @@ fn program(argument: &str) -> Result<Program> {
     Program::from_file(file, Some(parsed.ok_or_else(wrong)?))
 }
 
-fn warn_of_overrides(setup: &Setup, scenario: &Scenario) {
-    for (name, needed) in &scenario.settings {
-        let differs = |(own, value): &(String, String)| {
-            own.eq_ignore_ascii_case(name) && !value.eq_ignore_ascii_case(needed)
-        };
-        if setup.settings.iter().any(differs) {
-            warn(&format!("warning: scenario {} sets {name}={needed} itself", scenario.name));
+fn warn_of_overrides(setup: &Setup, scenario: &Scenario, as_run: &Design) -> Result<()> {
+    if scenario.settings.is_empty() {
+        return Ok(());
+    }
+    let as_set = setup.design()?;
+    for setting in setup.final_settings(&as_set) {
+        if let Some(used) = scenario.overrides(&setting, &as_set, as_run) {
+            let ((name, value), scenario) = (setting, &scenario.name);
+            warn(&printable(&format!(
+                "warning: {name}={value} is not in force: {name} is {used} in scenario {scenario}"
+            )));
         }
     }
+    Ok(())
 }

@@ -81,10 +81,19 @@ pub(crate) struct Fault {
 }
 
 impl Fault {
-    /// One for all of some things, if there are any.
+    /// One for all of some things, if there are any. Its subject is `what` and every name, with a
+    /// NUL between them.
     pub fn of_all(kind: FindingKind, what: &str, names: Vec<String>) -> Option<Self> {
+        let subject = format!("{what}\0{}", names.join("\0"));
         let message = Some(names).filter(|names| !names.is_empty()).map(some_of)?;
-        Some(Self { kind, subject: what.to_owned(), message: format!("{what}: {message}") })
+        Some(Self { kind, subject, message: format!("{what}: {message}") })
+    }
+
+    /// What repeats of this fault share, and each pin, net or package that it is about.
+    pub fn topic_and_names(&self) -> (&str, Vec<String>) {
+        let (topic, names) =
+            self.subject.split_once('\0').unwrap_or((&self.subject, &self.subject));
+        (topic, names.split('\0').map(str::to_owned).collect())
     }
 }
 

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::part::{delays, limits};
 use crate::bench::{Board, Design, Imported};
-use crate::check::baseline::Regression;
+use crate::check::baseline::{Change, Regression};
 use crate::check::capture::Examination;
 use crate::check::sweep::Point;
 use crate::check::{Margin, Outcome};
@@ -96,10 +96,16 @@ fn outcome(outcome: &Outcome) -> Value {
     let unmodelled = grounds.imported.iter().flat_map(Imported::unmodelled);
     let unmodelled = unmodelled
         .map(|(own, why)| json!({"ref": own.reference, "value": own.value, "reason": why}));
+    let overridden = grounds.coverage.overridden.iter().map(|setting| {
+        let scenarios = Vec::from_iter(setting.instead.values().flatten());
+        json!({"name": setting.name, "value": setting.value, "scenarios": scenarios})
+    });
     json!({
         "name": outcome.board,
         "verdict": outcome.verdict.to_string(),
         "settings": object(&outcome.conditions),
+        "overridden": Vec::from_iter(overridden),
+        "skipped": ([&grounds.coverage.skipped[..], &grounds.coverage.dropped].concat()),
         "spread": outcome.spread.to_string(),
         "replays": outcome.replays,
         "monte_carlo": outcome.lottery.as_ref().map(|lottery| json!({
@@ -130,10 +136,27 @@ pub(crate) fn capture(found: &Examination) -> String {
     document(json!({"boards": [board], "regressions": []}))
 }
 
+fn regression(regression: &Regression) -> Value {
+    let Regression { board, rule, part, change, loss, .. } = regression;
+    json!({
+        "board": board,
+        "rule": rule,
+        "part": part,
+        "slack": loss.map(|loss| loss.column),
+        "old_ns": loss.map(|loss| loss.old.as_ns()),
+        "new_ns": loss.and_then(|loss| loss.new).map(Time::as_ns),
+        "change": match change {
+            Change::Finding { .. } => "finding",
+            Change::Status { .. } => "status",
+            Change::Unmeasured => "unmeasured",
+            Change::Slack => "slack",
+        },
+        "message": super::regressions::account(regression),
+    })
+}
+
 pub(crate) fn check(outcomes: &[Outcome], regressions: &[Regression]) -> String {
-    let regressions = regressions.iter().map(|Regression { board, rule, part, column, old, new }| {
-        json!({"board": board, "rule": rule, "part": part, "slack": column, "old_ns": old.as_ns(), "new_ns": new.map(Time::as_ns)})
-    });
+    let regressions = regressions.iter().map(regression);
     document(
         json!({"boards": Vec::from_iter(outcomes.iter().map(outcome)), "regressions": Vec::from_iter(regressions)}),
     )
@@ -142,9 +165,11 @@ pub(crate) fn check(outcomes: &[Outcome], regressions: &[Regression]) -> String 
 pub(crate) fn sweep(points: &[Point]) -> String {
     let point = |point: &Point| {
         let mut all = outcome(&point.outcome);
-        let [verdict, rules, findings] =
-            ["verdict", "rules", "findings"].map(|key| all[key].take());
-        json!({"set": object(&point.settings), "verdict": verdict, "rules": rules, "findings": findings})
+        let mut fields = json!({"set": object(&point.settings)});
+        for key in ["verdict", "rules", "findings", "overridden", "skipped"] {
+            fields[key] = all[key].take();
+        }
+        fields
     };
     document(json!({"points": Vec::from_iter(points.iter().map(point))}))
 }

@@ -2,7 +2,7 @@
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
-use super::margins::regression;
+use super::regressions::groups;
 use super::table::printable;
 use crate::check::baseline::Regression;
 use crate::check::{Outcome, Status, Verdict};
@@ -48,13 +48,13 @@ fn suite(outcome: &Outcome, regressions: &[Regression], strict: bool) -> TestSui
             format!("{}: {}", finding.status, finding.message),
         ));
     }
-    for shrunk in regressions.iter().filter(|shrunk| shrunk.board == outcome.board) {
-        suite.add_test_case(case(
-            outcome,
-            format!("baseline {}@{}", shrunk.rule, shrunk.part),
-            failure(),
-            regression(shrunk),
-        ));
+    for group in groups(regressions.iter().filter(|regression| regression.board == outcome.board)) {
+        let name = format!("baseline {}@{}", group.rule(), group.parts());
+        suite.add_test_case(case(outcome, name, failure(), group.account()));
+    }
+    for scenario in &outcome.grounds.coverage.skipped {
+        let (name, why) = (format!("scenario {scenario}"), "--long runs it".to_owned());
+        suite.add_test_case(case(outcome, name, TestCaseStatus::skipped(), why));
     }
     if outcome.verdict == Verdict::Incomplete {
         suite.add_test_case(case(

@@ -5,9 +5,9 @@ use std::fmt;
 use anstyle::{AnsiColor, Style};
 use indexmap::IndexMap;
 
+use super::coverage;
 use super::table::{Table, paragraph, plural, ranges};
 use crate::bench::{Design, Setup};
-use crate::check::baseline::{Regression, TOLERANCE};
 use crate::check::monte_carlo::Lottery;
 use crate::check::{Margin, Outcome, Status, Verdict};
 use crate::check::{Scope, judge};
@@ -220,6 +220,9 @@ pub(super) fn why_incomplete(outcome: &Outcome) -> &'static str {
         Verdict::Incomplete if outcome.margins.iter().any(Margin::is_missing) => {
             "; DRAM limits and the manual's claims must all be measured"
         }
+        Verdict::Incomplete if outcome.grounds.coverage.misses_a_setting() => {
+            "; every scenario overrides one of your settings"
+        }
         Verdict::Incomplete if outcome.scenarios == 0 && outcome.grounds.imported.is_some() => {
             "; nothing was simulated: give --script, or a --setup such as `wirewrap init` writes"
         }
@@ -264,43 +267,11 @@ pub(super) fn lottery(Lottery { samples, working, broken, blamed }: &Lottery) ->
     text
 }
 
-pub(super) fn regression(shrunk: &Regression) -> String {
-    let now = shrunk.new.map_or("is no longer measured".to_owned(), |new| {
-        format!("is now {}", slack_text(Some(new)))
-    });
-    format!("{} slack was {}, and {now}", shrunk.column, slack_text(Some(shrunk.old)))
-}
-
-/// How a check compares with its baseline.
-pub(crate) fn regressions(regressions: &[Regression]) -> String {
-    if regressions.is_empty() {
-        return format!("\nBaseline: no slack has shrunk by more than {TOLERANCE}.\n");
-    }
-    let mut rows = IndexMap::<_, Vec<&str>>::new();
-    for shrunk in regressions {
-        rows.entry((&shrunk.board, &shrunk.rule, regression(shrunk)))
-            .or_default()
-            .push(&shrunk.part);
-    }
-    let mut table = Table::new("<<<<");
-    rows.into_iter().for_each(|((board, rule, change), parts)| {
-        table.row([board, rule, &ranges(parts), &change])
-    });
-    let style = colour(Status::Fail);
-    format!(
-        "\nBaseline: {style}fail{style:#}; these have shrunk by more than {TOLERANCE}\n{}",
-        table.render("  ")
-    )
-}
-
 /// The whole report of one board.
 pub(crate) fn report(outcome: &Outcome) -> String {
-    let conditions = outcome.conditions.iter().map(|(name, value)| format!("{name}={value}, "));
     let mut text = format!("{BOLD}{}{BOLD:#}: {}\n", outcome.board, outcome.title);
-    let (scenarios, expectations) =
-        (plural(outcome.scenarios, "scenario"), plural(outcome.expectations, "expectation"));
-    text +=
-        &paragraph("", &format!("{}{scenarios}, {expectations}", conditions.collect::<String>()));
+    text += &paragraph("", &coverage::conditions(outcome));
+    text += &coverage::paragraphs("", outcome);
     let rows = rows(outcome);
     if !rows.is_empty() {
         let mut table = Table::headed("<<>>>>>>><<<", &HEADINGS);

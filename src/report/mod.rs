@@ -4,6 +4,7 @@
 pub(crate) mod board;
 pub(crate) mod bom;
 pub(crate) mod capture;
+pub(crate) mod coverage;
 pub(crate) mod diagram;
 mod explain;
 pub(crate) mod html;
@@ -11,6 +12,7 @@ pub(crate) mod json;
 pub(crate) mod junit;
 pub(crate) mod margins;
 pub(crate) mod part;
+pub(crate) mod regressions;
 pub(crate) mod schematic;
 pub(crate) mod summary;
 mod svg;

@@ -1,6 +1,7 @@
 //! A check of several boards, in a few lines each.
 
 use super::board::unmodelled;
+use super::coverage;
 use super::margins::{HEADINGS, faults, lottery, rows, verdict};
 use super::table::{Table, plural};
 use crate::check::{Outcome, Status};
@@ -50,6 +51,7 @@ pub(crate) fn summary(outcomes: &[Outcome]) -> String {
         text += &faults(outcome, Status::Fail);
         text.extend(outcome.lottery.as_ref().map(lottery));
         text.extend(outcome.grounds.imported.as_ref().map(unmodelled));
+        text += &coverage::paragraphs("  ", outcome);
         text += &rests_on(outcome);
     }
     text + "\nThese are each board's gravest rules. `check BOARD` or `check --verbose` shows them all.\n"

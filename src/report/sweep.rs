@@ -1,5 +1,6 @@
 //! A sweep as a table with its windows, or as a shmoo plot.
 
+use super::coverage;
 use super::margins::slack_text;
 use super::table::{Table, paragraph};
 use crate::check::sweep::{Axis, Point};
@@ -113,8 +114,9 @@ fn shmoo(across: &Axis, down: &Axis, points: &[Point]) -> String {
 }
 
 pub(crate) fn sweep(axes: &[Axis], points: &[Point]) -> String {
-    match axes {
+    let text = match axes {
         [across, down] => shmoo(across, down, points),
         _ => line(&axes[0], points),
-    }
+    };
+    coverage::of_sweep(points).iter().fold(text, |text, note| text + &paragraph("", note))
 }

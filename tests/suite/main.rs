@@ -5,6 +5,7 @@
 mod netlists;
 
 mod analogue;
+mod baselines;
 mod boards;
 #[cfg(unix)]
 mod browser;
@@ -14,6 +15,7 @@ mod cases;
 mod cassette;
 mod command_line;
 mod common;
+mod coverage;
 mod diagrams;
 mod disk_images;
 mod disk_jobs;

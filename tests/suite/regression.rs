@@ -1,7 +1,6 @@
-//! `explain`, `sweep`, witnesses, baselines and JUnit, as users call them.
+//! `explain`, `sweep`, witnesses and JUnit, as users call them.
 
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
 use wirewrap::Time;
@@ -119,64 +118,6 @@ fn monte_carlo_is_the_same_on_any_number_of_cores() {
             .stdout
     };
     assert!(on("1") == on("3") && String::from_utf8_lossy(&on("2")).contains("\"samples\": 6"));
-}
-
-#[test]
-fn a_baseline_catches_what_shrinks_or_vanishes() {
-    let folder = tempfile::tempdir().unwrap();
-    let check = |arguments: &str| program(WIREWRAP, folder.path(), &format!("check {arguments}"));
-    assert_eq!(check("mem6809 --save-baseline b").code, Some(0));
-    assert!(
-        check("eti-dram-1985 --baseline b")
-            .err
-            .contains("the baseline has nothing for eti-dram-1985")
-    );
-    assert_eq!(check("eti-dram-1985 --save-baseline b").code, Some(0));
-    assert_eq!(check("mem6809 eti-dram-1985 --baseline b").code, Some(0));
-
-    let faster = check("mem6809 --baseline b --set clock=1.01MHz --junit j.xml");
-    assert!(
-        faster.code == Some(1) && faster.out.contains("typ slack was +53.0, and is now +50.5"),
-        "{faster:?}"
-    );
-    assert!(
-        fs::read_to_string(folder.path().join("j.xml"))
-            .unwrap()
-            .contains("<testcase name=\"baseline tRP@E6\"")
-    );
-    assert!(check("mem6809 --baseline b --variant 16k").out.contains("is no longer measured"));
-
-    let whole = fs::read_to_string(folder.path().join("b")).unwrap();
-    for (text, told) in [
-        (whole.replace("end\n", ""), "cut off"),
-        (whole.replace("format 1", "format 2"), "this is format 2"),
-        (whole.replacen("53 ", "NaN ", 1), "expected five slacks"),
-        ("precious notes".to_owned(), "not a wirewrap baseline"),
-    ] {
-        fs::write(folder.path().join("b"), &text).unwrap();
-        for flag in ["--baseline", "--save-baseline"] {
-            let run = check(&format!("mem6809 {flag} b"));
-            assert!(run.code == Some(2) && run.err.contains(told), "{run:?}");
-        }
-        assert_eq!(fs::read_to_string(folder.path().join("b")).unwrap(), text);
-    }
-}
-
-/// After a change that is meant to move a margin: `wirewrap check --save-baseline tests/baseline.txt`.
-#[test]
-fn every_board_keeps_the_committed_baseline() {
-    let run = program(
-        WIREWRAP,
-        Path::new(env!("CARGO_MANIFEST_DIR")),
-        "check --baseline tests/baseline.txt",
-    );
-    assert_eq!(
-        run.code,
-        Some(0),
-        "{}{}",
-        run.out.split("Baseline").nth(1).unwrap_or(&run.out),
-        run.err
-    );
 }
 
 #[test]

@@ -169,11 +169,8 @@ pub(crate) fn examine(
     let faults =
         replays[0].log.faults.values().filter(|own| own.fault.kind == FindingKind::UnknownStrobe);
     let findings = faults.map(|own| Finding {
-        kind: own.fault.kind,
-        status: Status::Fail,
         message: format!("{} (at {})", own.fault.message, replays[0].recorded(own.at)),
-        trails: Vec::new(),
-        scene: None,
+        ..Finding::new(Status::Fail, &own.fault)
     });
     let sampling = match probes.resolution {
         Resolution::OwnTrace => "exact".to_owned(),

@@ -8,6 +8,7 @@ use super::{memory_map, rules};
 use crate::bench::{MemoryMap, Setup};
 use crate::check::{Finding, Outcome, Status};
 use crate::error::Result;
+use crate::report::coverage;
 use crate::report::diagram::{Diagram, Subject, of_scenes};
 use crate::report::margins::Row;
 use crate::report::svg::escape;
@@ -107,17 +108,16 @@ pub(super) fn section(
     let bodies = parts
         .iter()
         .map(|(name, heading, body)| format!("<h3 id=\"{id}-{name}\">{heading}</h3>\n{body}"));
-    let conditions = outcome.conditions.iter().map(|(name, value)| format!("{name}={value}, "));
-    let (scenarios, expectations) =
-        (plural(outcome.scenarios, "scenario"), plural(outcome.expectations, "expectation"));
+    let conditions = [format!("{}.", coverage::conditions(outcome))];
+    let conditions = [&conditions[..], &coverage::lines(outcome)].concat().join(" ");
     Ok(format!(
-        "<section id=\"{id}\">\n<h2>{} {}</h2>\n{}<p><b>{}{}.</b></p>\n<p class=\"aside\">{}{scenarios}, {expectations}.</p>\n<p class=\"links\">{}</p>\n{}</section>\n",
+        "<section id=\"{id}\">\n<h2>{} {}</h2>\n{}<p><b>{}{}.</b></p>\n<p class=\"aside\">{}</p>\n<p class=\"links\">{}</p>\n{}</section>\n",
         escape(&outcome.board),
         badge(outcome.verdict),
         paragraph(outcome.title),
         margins::counts(outcome, &rows),
         escape(margins::why_incomplete(outcome)),
-        escape(&String::from_iter(conditions)),
+        escape(&conditions),
         String::from_iter(links),
         String::from_iter(bodies),
     ))

@@ -63,6 +63,10 @@ pub(crate) fn sweep(
     setup: &Setup,
     outcome: &Outcome,
 ) -> Result<String> {
-    let body = shmoo::section(axes, points) + &board::section("b0", setup, outcome, false)?;
+    let notes = String::from_iter(
+        super::coverage::of_sweep(points).iter().map(|note| markup::paragraph(note)),
+    );
+    let body =
+        shmoo::section(axes, points) + &notes + &board::section("b0", setup, outcome, false)?;
     Ok(page(&format!("Sweep of {}", outcome.board), &body))
 }

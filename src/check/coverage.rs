@@ -1,0 +1,65 @@
+//! What a check left out: long scenarios, and the user's settings where a scenario has its own.
+
+use indexmap::IndexMap;
+
+use super::Job;
+use crate::bench::{Design, Setup};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coverage {
+    /// The long scenarios that were not run.
+    pub skipped: Vec<String>,
+    /// The scenarios that the board has only without the user's changes.
+    pub dropped: Vec<String>,
+    /// Whether any long scenario was run.
+    pub ran_long: bool,
+    pub overridden: Vec<Overridden>,
+}
+
+/// One of the user's settings that some scenarios ran without.
+#[derive(Clone, Debug)]
+pub(crate) struct Overridden {
+    pub name: String,
+    pub value: String,
+    /// Those scenarios, by the value that they had instead.
+    pub instead: IndexMap<String, Vec<String>>,
+    /// No scenario ran with it.
+    pub everywhere: bool,
+}
+
+impl Coverage {
+    /// `design` is the board as set, and `jobs` are what was run.
+    pub(super) fn of(setup: &Setup, design: &Design, jobs: &[Job]) -> Self {
+        let ran_long = jobs.iter().any(|job| job.scenario.long.is_some());
+        let scenarios = design.notes.scenarios.iter();
+        let skipped = scenarios.filter(|scenario| scenario.long.is_some() && !ran_long);
+        let overridden = setup.final_settings(design).into_iter().filter_map(|setting| {
+            let mut instead = IndexMap::<_, Vec<_>>::new();
+            for job in jobs {
+                if let Some(value) = job.scenario.overrides(&setting, design, &job.design) {
+                    instead.entry(value).or_default().push(job.scenario.name.clone());
+                }
+            }
+            let everywhere = !was_in_force(&setting, design, jobs);
+            let (name, value) = setting;
+            (!instead.is_empty()).then_some(Overridden { name, value, instead, everywhere })
+        });
+        let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
+        Self {
+            skipped,
+            dropped: setup.dropped_scenarios(design),
+            ran_long,
+            overridden: overridden.collect(),
+        }
+    }
+
+    pub fn misses_a_setting(&self) -> bool {
+        self.overridden.iter().any(|setting| setting.everywhere)
+    }
+}
+
+/// False if every scenario that was run overrides this setting.
+pub(super) fn was_in_force(setting: &(String, String), design: &Design, jobs: &[Job]) -> bool {
+    let keeps = |job: &Job| job.scenario.overrides(setting, design, &job.design).is_none();
+    jobs.is_empty() || jobs.iter().any(keeps)
+}
