@@ -86,7 +86,8 @@ pub fn write_id(bench: &mut Bench, sector: &Sector) {
 }
 
 /// Writes over a blank sector, and reads it back across the splice.
-pub fn write_and_read(bench: &mut Bench, sector: &Sector) {
+/// The drive decodes the result too, unless it is `off_speed`: its own tolerance is not the board's.
+pub fn write_and_read(bench: &mut Bench, sector: &Sector, off_speed: bool) {
     let mut blank = sector.clone();
     blank.data.fill(0xE5);
     bench.write(TRACK, sector.cylinder);
@@ -102,7 +103,7 @@ pub fn write_and_read(bench: &mut Bench, sector: &Sector) {
         disk = bench.disk("drive0");
     }
     bench.require(
-        disk.sectors(0, 0) == [sector.clone()],
+        off_speed || disk.sectors(0, 0) == [sector.clone()],
         "the drive does not find what was written",
     );
 }

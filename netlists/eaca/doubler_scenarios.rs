@@ -24,10 +24,12 @@ pub fn add(board: &Drawing) {
     });
     // The drive itself reads this back, so its tolerance would limit a sweep.
     board.scenario(format.set("drive0.speed", "100%"));
-    let sector = plain("sector", "a sector is written and read back in MFM", |bench| {
-        start_double(bench);
-        write_and_read(bench, &sample(Density::Mfm));
-    });
+    let off_speed = board.setting("drive0.speed").is_some_and(|speed| speed != "100%");
+    let sector =
+        Scenario::new("sector", "a sector is written and read back in MFM", move |bench| {
+            start_double(bench);
+            write_and_read(bench, &sample(Density::Mfm), off_speed);
+        });
     board.scenario(sector.set("ram", "absent").long(&[
         "@Z45",
         "twH(CKB)@Z44",

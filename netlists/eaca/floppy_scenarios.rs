@@ -32,9 +32,10 @@ pub fn add(board: &Drawing) {
     // The drive itself reads this back, so its tolerance would limit a sweep.
     board.scenario(format.set("drive0.speed", "100%"));
 
-    let sector = plain("sector", "a sector is written and read back", |bench| {
+    let off_speed = board.setting("drive0.speed").is_some_and(|speed| speed != "100%");
+    let sector = Scenario::new("sector", "a sector is written and read back", move |bench| {
         start(bench);
-        write_and_read(bench, &sample(Density::Fm));
+        write_and_read(bench, &sample(Density::Fm), off_speed);
     });
     board.scenario(sector.set("ram", "absent").long(&[]));
     // An idle Z80 at its usual speed would take most of the time that these take to simulate.

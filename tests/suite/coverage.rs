@@ -56,6 +56,13 @@ fn a_scenario_that_leaves_a_part_out_takes_its_settings_with_it() {
 }
 
 #[test]
+fn a_fast_drive_is_held_to_what_the_board_reads_back() {
+    // The one-shots take up to 129%, which is more than the drive's own decoder does.
+    let run = wirewrap("sim eg3014 --scenario sector --set drive0.speed=120%", &[]);
+    assert_eq!(run.code, Some(0), "{run:?}");
+}
+
+#[test]
 fn a_setting_that_no_scenario_keeps_earns_no_pass() {
     let pinned = || inverter(|scenario| scenario.set("U1", "74S04"));
     let (verdict, text) = report(&pinned().set("U1", "7404"));
