@@ -71,7 +71,8 @@ fn a_rust_test_fails_with_the_explanation() {
 #[test]
 fn a_sweep_finds_the_window_and_what_closes_it() {
     // With d for each of E84's gates, E85-2's clear lasts 13 + 2d of its 25 ns, and tRP is 191 − 4d.
-    let run = wirewrap("sweep mem6809 --variant 16k --vary E84.delay=4..24ns:2ns", &[]);
+    let run =
+        wirewrap("sweep mem6809 --variant 16k --set io=absent --vary E84.delay=4..24ns:2ns", &[]);
     let text = run.out.split_whitespace().collect::<Vec<_>>().join(" ");
     assert!(
         text.contains(
@@ -83,8 +84,7 @@ fn a_sweep_finds_the_window_and_what_closes_it() {
 
 #[test]
 fn two_axes_give_a_shmoo_plot_and_every_point_in_json() {
-    let arguments =
-        "sweep mem6809 --variant 16k --vary clock=1MHz..1.5MHz:500kHz --vary E84=74LS04,74S04";
+    let arguments = "sweep mem6809 --variant 16k --set io=absent --vary clock=1MHz..1.5MHz:500kHz --vary E84=74LS04,74S04";
     let plot = wirewrap(arguments, &[]).out;
     assert!(plot.contains("74LS04  t .") && plot.contains("74S04  . ."), "{plot}");
     let points = wirewrap(&format!("{arguments} --json"), &[]).json()["points"].take();
