@@ -210,7 +210,9 @@ pub(crate) fn examine(
         let faults = replay.log.faults.iter();
         for (key, first) in faults.filter(|((kind, _), _)| *kind == FindingKind::UnknownStrobe) {
             let message = format!("{} (at {})", first.fault.message, replay.recorded(first.at));
-            findings.entry(key).or_insert(Finding::new(first.fault.kind, Status::Fail, message));
+            findings
+                .entry(key)
+                .or_insert(Finding { message, ..Finding::new(Status::Fail, &first.fault) });
         }
     }
     let sampling = match probes.resolution {
