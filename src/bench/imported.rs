@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use super::board::Drawing;
 use super::design::{Offer, Socket};
+use super::hosts::Cycle;
+use super::operations::Bench;
 use crate::error::{Error, Result};
 use crate::formats::kicad::{Component, Schematic};
 use crate::netlist::{Netlist, PackageId, Sheet};
+use crate::units::Time;
 
 /// A board's netlist as it is written.
 #[derive(Clone, Debug)]
@@ -21,6 +24,13 @@ impl Imported {
     pub fn unmodelled(&self) -> impl Iterator<Item = (&Component, &str)> {
         let all = self.schematic.components.iter().zip(&self.models);
         all.filter_map(|(component, model)| Some((component, &**model.as_ref().err()?)))
+    }
+}
+
+impl Bench<'_> {
+    /// Reads an address, and gives the instant at which the host took the data.
+    pub(crate) fn time_of_read(&mut self, address: u16) -> Option<Time> {
+        self.cycle(Cycle::Read(address)).map(|sample| sample.at)
     }
 }
 

@@ -70,6 +70,7 @@ fn component(design: &Design, id: PackageId, sheets: &[String]) -> Component {
         symbol: package.part.name.to_owned(),
         sheet: sheet.map_or("/".to_owned(), |name| format!("/{name}/")),
         fields,
+        rank: Some(id.0),
         ..Component::default()
     }
 }
@@ -84,6 +85,7 @@ pub(crate) fn export(board: &Board, design: &Design) -> String {
         name: written(&netlist.net_name(id)),
         class: if netlist.nets[id.index()].external { EXTERNAL.to_owned() } else { String::new() },
         aliases: netlist.nets[id.index()].aliases.clone(),
+        rank: Some(id.0),
         ..Net::default()
     };
     let mut nets = Vec::from_iter((0..netlist.nets.len() as u32).map(|id| net(NetId(id))));

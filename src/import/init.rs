@@ -7,14 +7,12 @@ use std::path::Path;
 use super::Source;
 use super::host::Cpu;
 use super::kinds::Kind;
-use super::names::Name;
+use super::names::{Name, Supply};
 use super::place::Import;
-use super::setup::SetupFile;
-use crate::bench::memory_tests::{Answer, survey};
-use crate::bench::{RunOptions, Scenario};
+use super::survey::measured_map;
+use super::switches::names_a_reset;
 use crate::error::Result;
 use crate::formats::kicad::PinType;
-use crate::netlist::Corner;
 use crate::text::is_unprintable;
 
 /// Each host with its usual clock, the names by which its bus is known, and a CPU's number.
@@ -34,7 +32,7 @@ const SYNONYMS: [(&str, &[&str]); 5] = [
     ("WAIT", &["PWAIT"]),
 ];
 
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
         _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),
@@ -139,7 +137,8 @@ impl Guess<'_> {
         Some(text)
     }
 
-    /// A jumper of three pins is taken to choose a signal rather than a rail.
+    /// A jumper of three pins is taken to choose a signal rather than a rail, and a reset switch
+    /// to ground nothing.
     fn jumpers(&self) -> String {
         let (schematic, mut text) = (&self.import.source.schematic, String::new());
         for (own, kind) in self.import.kinds.iter().enumerate() {
@@ -147,12 +146,25 @@ impl Guess<'_> {
             let mut pins = self.import.contacts[own].clone();
             pins.sort_by_key(|(pin, _)| (pin.number.len(), &pin.number));
             let is_rail = |net: usize| self.names[net].supply().is_some();
-            let (mark, position) = match (usual, &pins[..]) {
+            let is_ground = |net: usize| self.names[net].supply() == Some(Supply::Ground);
+            let is_reset = names_a_reset(&schematic.components[own].value)
+                || pins.iter().any(|(_, net)| names_a_reset(&self.names[*net].stem))
+                    && pins.iter().any(|(_, net)| is_ground(*net));
+            // A pin called GND or SH is a shield.
+            let contacts = pins
+                .iter()
+                .filter(|(pin, _)| pin.number.parse::<u8>().is_ok_and(|number| number > 0));
+            let (mark, position) = match (usual, &Vec::from_iter(contacts)[..]) {
                 (Some(pairs), _) if pairs.is_empty() => ("", "open".to_owned()),
-                (Some(_), [_, _]) => ("", "closed".to_owned()),
+                (Some(_), _) if pins.len() == 2 => ("", "closed".to_owned()),
                 (Some(pairs), _) => {
                     ("", Vec::from_iter(pairs.iter().map(|pair| pair.join("-"))).join(","))
                 }
+                (None, [one, centre, other]) if is_reset && !is_ground(centre.1) => {
+                    let throw = if is_ground(one.1) { other } else { one };
+                    ("", format!("{}-{}", centre.0.number, throw.0.number))
+                }
+                (None, [_, _] | [_, _, _]) if is_reset => ("", "open".to_owned()),
                 (None, [one, centre, other]) if is_rail(one.1) && !is_rail(other.1) => {
                     ("", format!("{}-{}", centre.0.number, other.0.number))
                 }
@@ -224,52 +236,6 @@ impl Guess<'_> {
     }
 }
 
-/// What answers the host in each page, as `[[memory]]` tables.
-fn measured_map(source: &Source, setup: &str) -> Result<String> {
-    let setup =
-        Source { setup: Some(SetupFile::parse("the guessed setup", setup)?), ..source.clone() }
-            .into_board()
-            .setup();
-    let roms = setup.design().map(|design| design.notes.roms(&design.netlist))?;
-    // Each ROM tells which it is at even addresses, and which of its pages at odd ones.
-    let image = |chip: usize, size: usize| {
-        (0..size).map(|place| if place % 2 == 0 { chip } else { place >> 8 } as u8).collect()
-    };
-    let scenario =
-        (0..).zip(&roms).fold(Scenario::new("survey", "", |_| ()), |all, (chip, &(name, size))| {
-            all.image(name, image(chip, size))
-        });
-    let mut answers = Vec::new();
-    setup.design_for(&scenario)?.perform(
-        "survey",
-        |bench| answers = survey(bench),
-        RunOptions::new(Corner::Typ, 0),
-        &mut (),
-    )?;
-    let follows = |one: &Answer, next: &Answer| match (*one, *next) {
-        (Answer::Fixed([chip, page]), Answer::Fixed(next)) => next == [chip, page.wrapping_add(1)],
-        (one, next) => one == next,
-    };
-    let (mut text, mut first) = (String::new(), 0);
-    for run in answers.chunk_by(follows) {
-        let range =
-            format!("\n[[memory]]\nrange = \"{first:02X}00-{:02X}FF\"\n", first + run.len() - 1);
-        first += run.len();
-        text += &match run[0] {
-            Answer::Silence => continue,
-            Answer::Ram => range + "kind = \"ram\"\n",
-            Answer::Fixed([chip, page]) if run.len() > 1 && usize::from(chip) < roms.len() => {
-                format!(
-                    "{range}kind = \"rom\"\nchip = {}\noffset = \"{page:02X}00\"\n",
-                    quoted(roms[usize::from(chip)].0)
-                )
-            }
-            _ => range + "kind = \"other\"  # it answers, but neither as RAM nor as ROM\n",
-        };
-    }
-    Ok(text)
-}
-
 pub(crate) fn init(netlist: &Path) -> Result<String> {
     let source = Source::read(netlist)?;
     let sheets = BTreeSet::from_iter(source.schematic.components.iter().map(|own| &*own.sheet));
@@ -323,7 +289,7 @@ pub(crate) fn init(netlist: &Path) -> Result<String> {
                      # [[memory]]\n# range = \"0000-7FFF\"\n# kind = \"ram\"  # or rom, or other\n"
             }
             false => {
-                "\n# This is what the board DOES with these guesses. Correct it to what it SHOULD do.\n\
+                "\n# This is where the board's chips answer with these guesses. Correct it to where they SHOULD.\n\
                       # Every address outside the map must be silent."
             }
         };

@@ -4,10 +4,22 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::kicad::{Component, Pin, PinType};
+use super::{diodes, switches};
+use crate::formats::kicad::{Component, Fitting, Pin, PinType};
 use crate::netlist::{Grades, PartDef, PinKind};
 use crate::parts::{self, Diode};
 use crate::units::{Farads, Frequency, Ohms};
+
+const NET_TIES: [&str; 3] = ["net-tie", "nettie", "net_tie"];
+const HARDWARE: [&str; 7] = [
+    "mountinghole",
+    "mounting_hole",
+    "testpoint",
+    "test_point",
+    "fiducial",
+    "heatsink",
+    "rfshield",
+];
 
 /// A pin of a component, with its net's place in the file.
 pub(super) type Contact<'a> = (&'a Pin, usize);
@@ -21,8 +33,8 @@ pub(super) enum Kind {
     /// One, or a pack. None if the value is no resistance.
     Resistors(Vec<Pair>, Option<Ohms>),
     Capacitor(Option<Farads>),
-    /// With its anode first.
-    Diode(Diode, Pair),
+    /// One, or an array. Each has its anode first.
+    Diodes(Diode, Vec<Pair>),
     /// A ferrite, a fuse or a net tie, which makes one net of two.
     Link(Vec<Pair>),
     /// A jumper or switch with the pins that it joins, if that is known.
@@ -44,7 +56,7 @@ impl Kind {
             Self::Chip(_, part) => part.name,
             Self::Resistors(..) => "R",
             Self::Capacitor(_) => "C",
-            Self::Diode(..) => "diode",
+            Self::Diodes(..) => "diode",
             Self::Link(_) => "link",
             Self::Switch(_) => "SW",
             Self::Oscillator(_) => "oscillator",
@@ -78,6 +90,12 @@ fn pair(one: usize, other: usize) -> Pair {
     [one, other].map(|number| number.to_string())
 }
 
+/// A table's `1-2 3-4`.
+pub(super) fn pairs(text: &str) -> Vec<Pair> {
+    let all = text.split(' ').filter_map(|pair| pair.split_once('-'));
+    all.map(|(one, other)| [one.to_owned(), other.to_owned()]).collect()
+}
+
 /// The words of a value that read as a `T`, as in `10 k 1%`, `1/4W 10k` and `4x10k`. A bare number
 /// counts only if it comes first, and is neither a size such as `0603` nor part of a fraction.
 fn value_of<T: std::str::FromStr>(value: &str) -> Option<T> {
@@ -95,12 +113,14 @@ fn value_of<T: std::str::FromStr>(value: &str) -> Option<T> {
     words.iter().enumerate().find_map(with_unit).or_else(bare)
 }
 
-/// Before KiCad 7 had a flag for "do not populate", people wrote it in the value.
-fn says_left_off(value: &str) -> bool {
-    let mut words = value.split(|c: char| !c.is_ascii_alphanumeric());
-    words.any(|word| ["DNP", "DNF", "DNI"].iter().any(|own| word.eq_ignore_ascii_case(own)))
+/// Solder jumpers and net ties are copper, and are there though nothing is soldered to them.
+pub(super) fn is_absent(component: &Component) -> bool {
+    let symbol = component.symbol.to_lowercase();
+    let is_copper = NET_TIES.iter().chain(&["solderjumper"]).any(|word| symbol.contains(word));
+    component.fitting == Fitting::OffBoard || !component.is_fitted() && !is_copper
 }
 
+/// What it is, if it is fitted.
 pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut Catalogue) -> Kind {
     let (symbol, value) = (component.symbol.to_lowercase(), component.value.trim());
     let prefix =
@@ -114,15 +134,18 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
         [one, other] => Some([one.0.number.clone(), other.0.number.clone()]),
         _ => None,
     };
-    if component.is_left_off || says_left_off(value) {
-        Kind::Inert("absent")
-    } else if pins.is_empty() && catalogue.find(value).is_none()
-        || says(&["mountinghole", "testpoint", "fiducial"])
-    {
+    let is_connector = says(&["conn", "header", "edge", "jack", "backplane"])
+        || has(&["J", "P", "CN", "CON", "CONN"])
+        || component.library.to_lowercase().starts_with("conn");
+    // A connector's name may go on to mention its holes.
+    let is_hardware = HARDWARE.iter().any(|word| {
+        symbol.starts_with(word) || symbol.contains(word) && pins.len() <= 1 && !is_connector
+    });
+    if pins.is_empty() && catalogue.find(value).is_none() || is_hardware {
         Kind::Inert("mechanical")
-    } else if says(&["net-tie", "nettie", "net_tie"]) || has(&["NT"]) {
+    } else if says(&NET_TIES) || has(&["NT"]) {
         Kind::Link(pins.windows(2).map(|two| [0, 1].map(|end| two[end].0.number.clone())).collect())
-    } else if says(&["ferrite", "fuse"]) && !says(&["l_core"]) || has(&["FB"]) {
+    } else if says(&["ferrite", "fuse"]) && !says(&["l_core", "diffuse"]) || has(&["FB"]) {
         match pins.len() {
             ..=2 => Kind::Link(Vec::from_iter(ends())),
             _ => Kind::Unknown("its symbol does not say which pins it joins".into()),
@@ -130,9 +153,11 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
     } else if says(&["jumper"])
         || is(&["sw"])
         || has(&["JP", "SW", "LK"])
-        || names_a_switch(value) && !has(&["U", "IC"])
+        || (switches::names_a_switch(value)
+            || switches::is_button(&symbol) && !is_connector && pins.len() <= 6)
+            && !has(&["U", "IC"])
     {
-        Kind::Switch(usual_position(&symbol, ends()))
+        Kind::Switch(switches::at_rest(component, ends()))
     } else if is(&["led"]) && ends().is_some() {
         Kind::Inert("LED")
     } else if says(&[
@@ -147,27 +172,26 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
         "tvs",
     ]) {
         Kind::Unknown(String::new())
-    } else if let Some(ends) = ends().filter(|_| is(&["r"]) || has(&["R"])) {
-        match value_of::<Ohms>(value) {
-            Some(Ohms(ohms)) if ohms < 1.0 => Kind::Link(vec![ends]),
-            ohms => Kind::Resistors(vec![ends], ohms),
-        }
-    } else if is(&["r"]) || has(&["RN", "RP", "RA"]) {
+    } else if let Some(ends) =
+        ends().filter(|_| (is(&["r"]) || has(&["R"])) && !says(&["r_pack", "r_network"]))
+    {
+        resistors(vec![ends], value)
+    } else if is(&["r"]) || has(&["RN", "RP", "RA", "RR"]) {
         pack(&symbol, pins).map_or_else(
             || Kind::Unknown("its symbol does not say which pins its resistors join".into()),
-            |pairs| Kind::Resistors(pairs, value_of(value)),
+            |pairs| resistors(pairs, value),
         )
     } else if ends().is_some() && (is(&["c", "cp", "cp1"]) || has(&["C"])) {
         Kind::Capacitor(value_of(value))
-    } else if let Some(diode) = diode(value, pins).filter(|_| has(&["D", "CR"])) {
+    } else if let Some(diode) =
+        has(&["D", "CR", "DA", "DN", "U"]).then(|| diodes::classify(&symbol, value, pins)).flatten()
+    {
         diode
-    } else if let Some(rate) = oscillator(&symbol, value) {
+    } else if let Some(rate) = oscillator(component, pins) {
         Kind::Oscillator(rate)
     } else if let Some(chip) = chip(component, pins, catalogue) {
         chip
-    } else if says(&["conn", "header", "edge", "jack", "backplane"])
-        || has(&["J", "P", "CN", "CON", "CONN"])
-    {
+    } else if is_connector || says(&["mountingholes"]) {
         // A ROM that is drawn as a connector has its number as its value.
         match has(&["U", "Z", "IC"]) {
             true => Kind::Unknown(String::new()),
@@ -178,53 +202,55 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
     }
 }
 
-fn names_a_switch(value: &str) -> bool {
-    value
-        .split(' ')
-        .any(|word| ["switch", "shunt"].iter().any(|own| word.eq_ignore_ascii_case(own)))
-}
-
-/// How a jumper is made, where its symbol says. One with more than two pins could be set any way.
-fn usual_position(symbol: &str, ends: Option<Pair>) -> Option<Vec<Pair>> {
-    let says = |words: &[&str]| words.iter().any(|word| symbol.contains(word));
-    match ends {
-        _ if says(&["bridged123"]) => Some(vec![pair(1, 2), pair(2, 3)]),
-        _ if says(&["solderjumper_3_bridged12"]) => Some(vec![pair(1, 2)]),
-        _ if says(&["sw_push"]) && !says(&["open", "spdt", "dpdt"]) => Some(Vec::new()),
-        Some(ends) if says(&["bridged", "_nc"]) => Some(vec![ends]),
-        Some(_) if says(&["_open", "_no"]) => Some(Vec::new()),
-        _ => None,
-    }
-}
-
+/// The resistors of a pack, by the name of its symbol or else by those of its pins.
 fn pack(symbol: &str, pins: &[Contact]) -> Option<Vec<Pair>> {
     let last = pins.iter().filter_map(|(pin, _)| pin.number.parse::<u8>().ok()).max()?.into();
-    let after = |stem: &str| symbol.strip_prefix(stem)?.get(..2)?.parse::<usize>().ok();
-    match (after("r_network"), after("r_pack")) {
-        (Some(_), _) if !symbol.contains("divider") => {
-            Some((2..=last).map(|pin| pair(1, pin)).collect())
-        }
+    let after = |stem: &str| {
+        let digits = symbol.strip_prefix(stem)?.split(|c: char| !c.is_ascii_digit()).next()?;
+        digits.parse::<u8>().ok().map(usize::from)
+    };
+    // KiCad 4 calls a network RR8.
+    match (after("r_network").or(after("rr")), after("r_pack")) {
+        (Some(_), _) => Some((2..=last).map(|pin| pair(1, pin)).collect()),
         (_, Some(count)) if symbol.contains("sip") => {
             Some((1..=count).map(|n| pair(2 * n - 1, 2 * n)).collect())
         }
         (_, Some(count)) => Some((1..=count).map(|pin| pair(pin, 2 * count + 1 - pin)).collect()),
-        _ => None,
+        _ => named_pack(pins),
     }
 }
 
-fn diode(value: &str, pins: &[Contact]) -> Option<Kind> {
-    let starts = |names: &[&str]| names.iter().any(|name| value.to_uppercase().starts_with(name));
-    let kind = match () {
-        () if starts(&["1N4148", "1N914", "1N4448", "LL4148", "BAS16"]) => Diode::Silicon,
-        () if starts(&["OA9", "OA47", "1N34", "1N60"]) => Diode::Germanium,
-        () => return None,
+/// `R1.1` goes with `R1.2`, and a pin called `common` with every other.
+fn named_pack(pins: &[Contact]) -> Option<Vec<Pair>> {
+    let all = || pins.iter().map(|(pin, _)| *pin);
+    let is_common = |pin: &&Pin| ["com", "common"].contains(&&*pin.name.to_lowercase());
+    let ends = |one: &Pin, other: &Pin| [one.number.clone(), other.number.clone()];
+    if let [common] = Vec::from_iter(all().filter(is_common))[..] {
+        return Some(all().filter(|pin| !is_common(pin)).map(|pin| ends(common, pin)).collect());
+    }
+    let resistor = |pin: &Pin| {
+        let mate = format!("{}.2", pin.name.strip_suffix(".1")?);
+        Some(ends(pin, all().find(|other| other.name == mate)?))
     };
-    let named = |name: &str| Some(pins.iter().find(|(pin, _)| pin.name == name)?.0.number.clone());
-    Some(Kind::Diode(kind, [named("A")?, named("K")?]))
+    Some(Vec::from_iter(all().filter_map(resistor))).filter(|pairs| 2 * pairs.len() == pins.len())
 }
 
-fn oscillator(symbol: &str, value: &str) -> Option<Frequency> {
-    (symbol.contains("cxo") || symbol.contains("oscillator")).then(|| value_of(value))?
+/// Less than an ohm is a link.
+fn resistors(pairs: Vec<Pair>, value: &str) -> Kind {
+    match value_of::<Ohms>(value) {
+        Some(Ohms(ohms)) if ohms < 1.0 => Kind::Link(pairs),
+        ohms => Kind::Resistors(pairs, ohms),
+    }
+}
+
+fn oscillator(component: &Component, pins: &[Contact]) -> Option<Frequency> {
+    let symbol = component.symbol.to_lowercase();
+    // That library has clock synthesisers too.
+    let is_can = pins.len() <= 4
+        && (symbol.starts_with("osc")
+            || component.library.to_lowercase().starts_with("oscillator"));
+    (is_can || symbol.contains("cxo") || symbol.contains("oscillator"))
+        .then(|| value_of(component.value.trim()))?
 }
 
 /// The value decides. The symbol does only if the value names no part at all.

@@ -1,5 +1,7 @@
 //! A KiCad netlist and a setup file → a board. docs/kicad.md is the reference.
 
+mod clocks;
+mod diodes;
 mod export;
 mod host;
 mod init;
@@ -12,6 +14,8 @@ mod review;
 mod scenarios;
 mod setup;
 mod supplies;
+mod survey;
+mod switches;
 mod weak_lows;
 mod wiring;
 
@@ -24,8 +28,8 @@ pub(crate) use init::init;
 
 use crate::bench::{Board, Drawing};
 use crate::error::Result;
-use crate::formats::kicad::Schematic;
-use crate::netlist::Grades;
+use crate::formats::kicad::{Component, Schematic};
+use crate::netlist::{Grades, Origin};
 use crate::text::is_unprintable;
 use setup::SetupFile;
 
@@ -55,6 +59,12 @@ impl Source {
         let (file, schematic) =
             (lasting(&netlist.display().to_string()), Schematic::read(netlist)?);
         Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Vec::new() })
+    }
+
+    /// Where findings say that a component is. Its line would change with the order of the file.
+    fn origin(&self, component: &Component) -> Origin {
+        let sheet = if component.sheet.is_empty() { "/" } else { &component.sheet };
+        Origin::line(lasting(&format!("{}, sheet {sheet}", self.file)), 0)
     }
 
     fn draw(&self, board: &Drawing) -> Result<()> {

@@ -74,6 +74,11 @@ impl Nets {
         let is_made_up = names.iter().map(Name::is_made_up).collect();
         Self { ids, supplies, is_made_up, sets, shorts }
     }
+
+    /// Whether a net of the file has one pin and no label, so that not even a script uses it.
+    pub fn is_open(&self, schematic: &Schematic, net: usize) -> bool {
+        schematic.nets[net].pins.len() <= 1 && self.is_made_up[net]
+    }
 }
 
 fn unlike_supplies(nets: &[usize], names: &[Name]) -> Option<[usize; 2]> {

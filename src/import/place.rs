@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::kinds::{Catalogue, Contact, Kind, Pair, classify, misfit};
+use super::clocks::Clock;
+use super::kinds::{Catalogue, Contact, Kind, Pair, classify, is_absent, misfit};
 use super::nets::{Nets, find_buses, net_on};
 use super::setup::{Entry, SetupFile};
 use super::wiring::Site;
@@ -12,7 +13,7 @@ use super::{Source, host, lasting, review};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
-use crate::netlist::{NetId, Netlist, Origin, PackageId, SheetId, Value};
+use crate::netlist::{NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
 use crate::parts;
 use crate::units::Ohms;
 
@@ -87,8 +88,12 @@ impl<'a> Import<'a> {
         }
         let mut catalogue = Catalogue::new(&source.parts);
         let components = schematic.components.iter().zip(&contacts);
-        let kinds =
-            components.map(|(component, pins)| classify(component, pins, &mut catalogue)).collect();
+        let kinds = components
+            .map(|(component, pins)| match is_absent(component) {
+                true => Kind::Inert("absent"),
+                false => classify(component, pins, &mut catalogue),
+            })
+            .collect();
         let references = schematic.components.iter().map(|own| own.reference.to_uppercase());
         let by_reference =
             references.enumerate().rev().map(|(place, name)| (name, place)).collect();
@@ -109,10 +114,10 @@ impl<'a> Import<'a> {
     }
 
     pub fn origin(&self, component: usize) -> Origin {
-        Origin::line(self.source.file, self.source.schematic.components[component].line)
+        self.source.origin(&self.source.schematic.components[component])
     }
 
-    fn site(&self, component: usize) -> Site {
+    pub fn site(&self, component: usize) -> Site {
         Site { sheet: self.sheets[component], origin: self.origin(component) }
     }
 
@@ -146,6 +151,12 @@ impl<'a> Import<'a> {
         let takes = |kind: &Kind, _: &str| !matches!(kind, Kind::Switch(_) | Kind::Connector);
         for entry in self.with_settings(&setup.parts, board, takes) {
             let own = entry.blame(self.component(&entry.key))?;
+            // Giving a value to a part that is left off fits it.
+            let component = &self.source.schematic.components[own];
+            if is_absent(component) {
+                let mut catalogue = Catalogue::new(&self.source.parts);
+                self.kinds[own] = classify(component, &self.contacts[own], &mut catalogue);
+            }
             self.kinds[own] = match (&self.kinds[own], &*entry.value.to_lowercase()) {
                 (_, "absent") => Kind::Inert("absent"),
                 (_, "unknown") => Kind::Unknown("it is set so".to_owned()),
@@ -250,18 +261,17 @@ impl<'a> Import<'a> {
                 self.kinds[own] = Kind::Unknown("its value is no capacitance".to_owned());
                 Vec::new()
             }
-            Kind::Diode(kind, ends) => {
-                passives(std::slice::from_ref(ends), Value::Diode(kind.forward()))
+            Kind::Diodes(kind, diodes) => {
+                passives(&self.diodes_in_use(diodes, pins, nets), Value::Diode(kind.forward()))
             }
             Kind::Switch(Some(pairs)) => passives(pairs, Value::Switch { closed: true }),
             Kind::Chip(grades, part) => {
                 let id = netlist.place(reference, (*grades, Arc::clone(part)), site);
                 let schematic = &self.source.schematic;
-                let net_of = |pin: &crate::netlist::PinNumber| net_on(pins, &pin.to_string());
+                let net_of = |pin: &PinNumber| net_on(pins, &pin.to_string());
                 for (index, section) in part.sections.iter().enumerate() {
                     // A gate whose output has only a label is wired, since a script may look there.
-                    let leads_on =
-                        |net: usize| schematic.nets[net].pins.len() > 1 || !nets.is_made_up[net];
+                    let leads_on = |net: usize| !nets.is_open(schematic, net);
                     if section.pins.iter().filter_map(net_of).any(leads_on) {
                         netlist.wire(id, index, site, |pin| net(&pin.to_string()));
                     }
@@ -272,30 +282,32 @@ impl<'a> Import<'a> {
         }
     }
 
+    /// Leaves out the spares, which can never conduct, and the second of two that are in parallel.
+    fn diodes_in_use(&self, diodes: &[Pair], pins: &[Contact], nets: &Nets) -> Vec<Pair> {
+        let is_midpoint =
+            |pin: &String| [0, 1].iter().all(|&end| diodes.iter().any(|diode| diode[end] == *pin));
+        let net = |pin: &String| {
+            let leads_on =
+                |&net: &usize| is_midpoint(pin) || !nets.is_open(&self.source.schematic, net);
+            net_on(pins, pin).filter(leads_on).map(|net| nets.ids[net])
+        };
+        let mut seen = FxHashSet::default();
+        let mut conducts = |diode: &Pair| match diode.each_ref().map(net) {
+            [Some(NetId::LOW), Some(NetId::HIGH)] => false,
+            [Some(anode), Some(cathode)] => anode != cathode && seen.insert([anode, cathode]),
+            _ => false,
+        };
+        diodes.iter().filter(|diode| conducts(diode)).cloned().collect()
+    }
+
     /// Adds the clocks, the held levels and the host.
     fn surround(&mut self, setup: &SetupFile, board: &Drawing, nets: &Nets) -> Result<()> {
-        let site = |entry: &Entry| Site { sheet: SheetId(0), origin: entry.origin };
+        let site = Site { sheet: SheetId(0), origin: setup.origin() };
         let mut clocks = Vec::new();
         for (own, kind) in self.kinds.iter().enumerate() {
             let &Kind::Oscillator(rate) = kind else { continue };
-            let leads_on = |(_, net): &&Contact| {
-                !nets.ids[*net].is_rail() && self.source.schematic.nets[*net].pins.len() > 1
-            };
-            let signals = Vec::from_iter(self.contacts[own].iter().filter(leads_on));
-            let is_output =
-                |(pin, _): &&&Contact| pin.kind == crate::formats::kicad::PinType::Output;
-            let (_, net) = match (signals.iter().find(is_output), &signals[..]) {
-                (Some(output), _) | (None, [output]) => **output,
-                _ => {
-                    let cause = format!(
-                        "{} has no one output; give the clock to the net that it is wanted on",
-                        self.reference(own)
-                    );
-                    return Err(Error::new(cause).within(self.origin(own)));
-                }
-            };
             board.offer(self.reference(own), &rate.to_string(), "a frequency");
-            clocks.push((self.reference(own).to_owned(), rate, nets.ids[net], self.site(own)));
+            clocks.extend(Clock::of_oscillator(self, nets, own, rate)?);
         }
         let on_nets = setup.clocks.iter().filter(|own| self.component(&own.key).is_err());
         for (number, clock) in (1..).zip(Vec::from_iter(on_nets)) {
@@ -308,12 +320,11 @@ impl<'a> Import<'a> {
             let replaced = board.edit(|netlist| netlist.take_over(net)).into_iter();
             self.assumptions
                 .extend(replaced.map(|pin| format!("that a clock of {rate} stands in for {pin}")));
-            clocks.push((format!("CLOCK{number}"), rate, net, site(clock)));
+            let (designator, output) = (format!("CLOCK{number}"), (PinNumber(1), net));
+            clocks.push(Clock { designator, rate, output, enable: None, site });
         }
         board.edit(|netlist| {
-            for (designator, rate, net, site) in clocks {
-                netlist.place_clock(&designator, rate, net, site);
-            }
+            clocks.into_iter().for_each(|clock| clock.place(netlist));
             for (number, held) in (1..).zip(&setup.levels) {
                 let rail = match &*held.value.to_lowercase() {
                     "0" | "low" => NetId::LOW,
@@ -325,13 +336,13 @@ impl<'a> Import<'a> {
                     &format!("HELD{number}"),
                     Value::Switch { closed: true },
                     ends,
-                    site(held),
+                    site,
                 );
             }
             Ok(())
         })?;
         if let Some(host) = &setup.host {
-            self.assumptions.extend(host::bind(host, board, site(&host.cpu))?);
+            self.assumptions.extend(host::bind(host, board, site)?);
         }
         Ok(())
     }

@@ -50,9 +50,12 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
     });
     let mut catalogue = Catalogue::new(&source.parts);
     for ((component, nets), sheet) in schematic.components.iter().zip(&contacts).zip(sheets) {
-        let site = Site { sheet, origin: Origin::line(source.file, component.line) };
+        if !component.is_fitted() {
+            continue;
+        }
+        let site = Site { sheet, origin: source.origin(component) };
         add(component, nets, site, board, &mut catalogue)
-            .map_err(|error| error.within(site.origin))?;
+            .map_err(|error| error.within(Origin::line(source.file, component.line)))?;
     }
     board.edit(find_buses);
     place::declare_memories(board);

@@ -198,7 +198,9 @@ impl<'a> Table<'a> {
     fn pairs(&self, key: &str) -> Result<Vec<Entry>> {
         let tables = self.tables(key)?;
         let all = tables.iter().flat_map(|table| table.entries.iter());
-        all.map(|(key, value)| self.entry(key.get_ref(), value)).collect()
+        let mut all = Vec::from_iter(all);
+        all.sort_by_key(|(key, _)| key.get_ref());
+        all.into_iter().map(|(key, value)| self.entry(key.get_ref(), value)).collect()
     }
 }
 
@@ -211,6 +213,11 @@ impl SetupFile {
             path: path.to_owned(),
             ..Self::parse(&path.display().to_string(), &text)?
         })
+    }
+
+    /// Where findings say that its clocks, levels and host are: with no line, which may move.
+    pub fn origin(&self) -> Origin {
+        Origin::line(lasting(&self.path.display().to_string()), 0)
     }
 
     /// Itself, and those that it names.
@@ -242,7 +249,7 @@ impl SetupFile {
         if let Some(second) = hosts.get(1) {
             return top.refuse(second.start, "a board has only one host".to_owned());
         }
-        let setup = Self {
+        let mut setup = Self {
             host: hosts.first().copied().map(host).transpose()?,
             regions: top.tables("memory")?.into_iter().map(region).collect::<Result<_>>()?,
             jumpers: top.pairs("jumpers")?,
@@ -262,9 +269,10 @@ impl SetupFile {
                 return rule.events[0].refuse(format!("another rule is called {}", rule.name));
             }
         }
-        let mut regions = Vec::from_iter(&setup.regions);
-        regions.sort_by_key(|region| *region.range.start());
-        match regions.windows(2).find(|two| two[1].range.start() <= two[0].range.end()) {
+        // No result may depend on the order of the tables.
+        setup.rules.sort_by(|one, other| one.name.cmp(&other.name));
+        setup.regions.sort_by_key(|region| *region.range.start());
+        match setup.regions.windows(2).find(|two| two[1].range.start() <= two[0].range.end()) {
             Some(two) => Err(Error::new(format!("this range overlaps that of {}", two[0].origin))
                 .within(two[1].origin)),
             None => Ok(setup),

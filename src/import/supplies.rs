@@ -103,7 +103,7 @@ fn unfed(import: &Import, nets: &Nets) -> Vec<String> {
         for &(pin, net) in pins.iter().filter(|(_, net)| nets.supplies[*net].is_some()) {
             match kind {
                 Kind::Chip(..) => _ = loaded.entry(nets.sets[net]).or_insert(net),
-                Kind::Connector | Kind::Switch(_) | Kind::Diode(..) => {
+                Kind::Connector | Kind::Switch(_) | Kind::Diodes(..) => {
                     _ = fed.insert(nets.sets[net])
                 }
                 Kind::Unknown(_) if pin.kind != PinType::Power => _ = fed.insert(nets.sets[net]),

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use super::lasting;
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Basis, CardId, Family, Grades, NetId, Netlist, Origin, Package, PackageId, Part, PartDef,
-    PinDef, PinKind, PinNumber, SectionDef, SheetId, Value, Wiring,
+    Basis, CardId, Grades, NetId, Netlist, Origin, Package, PackageId, Part, PartDef, PinKind,
+    PinNumber, SheetId, Value, Wiring,
 };
 use crate::parts::{self, Capacitor, Rectifier, Resistor, Switch};
-use crate::units::Frequency;
 
 /// Where a component was found.
 #[derive(Clone, Copy)]
@@ -87,40 +85,16 @@ impl Netlist {
         id
     }
 
-    /// Takes the totem-pole outputs off a net, and gives their names.
+    /// Takes the totem-pole outputs and oscillators off a net, and gives their names.
     pub(super) fn take_over(&mut self, net: NetId) -> Vec<String> {
         let mut outputs = std::mem::take(&mut self.pins_by_net()[net.index()]);
-        outputs
-            .retain(|&(id, pin)| self.package(id).part.pins[pin.index()].kind == PinKind::Output);
+        outputs.retain(|&(id, pin)| {
+            let part = &self.package(id).part;
+            let is_oscillator = part.cells().any(|cell| matches!(cell, Cell::Oscillator(..)));
+            let kind = part.pins[pin.index()].kind;
+            kind == PinKind::Output || is_oscillator && kind.drives()
+        });
         outputs.iter().for_each(|&(id, pin)| _ = self.lift(id, pin, "replaced"));
         outputs.into_iter().map(|(id, pin)| self.pin_name(id, pin)).collect()
-    }
-
-    /// A square wave that is strong enough for any load.
-    pub(super) fn place_clock(
-        &mut self,
-        designator: &str,
-        rate: Frequency,
-        net: NetId,
-        site: Site,
-    ) -> PackageId {
-        let pin = PinNumber(1);
-        let part = PartDef {
-            name: lasting(&format!("XO{rate}")),
-            summary: "Clock",
-            family: Family::mos(0.0, (f64::MAX, f64::MAX)).rail_to_rail(),
-            pins: vec![PinDef { name: "Y".to_owned(), kind: PinKind::Output }],
-            inner: Vec::new(),
-            sections: vec![SectionDef {
-                pins: vec![pin],
-                cells: vec![Cell::Oscillator(pin.node(), rate)],
-                ..SectionDef::default()
-            }],
-            not_modelled: Vec::new(),
-            tailored: true,
-        };
-        let id = self.place(designator, (parts::Oscillator::GRADES, Arc::new(part)), site);
-        self.wire(id, 0, site, |_| Some(net));
-        id
     }
 }

@@ -1,9 +1,11 @@
 //! Crystal oscillators.
 
-use super::sources::TTL;
-use crate::netlist::{Grade, Model, Sig};
-use crate::part;
+use std::sync::Arc;
+
+use super::sources::{RECALLED, TTL, tri_state};
+use crate::netlist::{Family, Grade, Level, Model, PartDef, Shared, Sig};
 use crate::units::Frequency;
+use crate::{part, pins};
 
 part! {
     /// It has no inputs, so wire it with `[]`. Each grade is a crystal.
@@ -24,4 +26,52 @@ part! {
 fn oscillator(model: &mut Model, rate: &Frequency, []: [Sig; 0], y: Sig) {
     model.oscillator(y, *rate);
     model.not_modelled("start-up, tolerance, and any duty cycle but 50%");
+}
+
+/// The pin that turns an oscillator's output off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Enable {
+    pub pin: u8,
+    pub is_active_high: bool,
+    pub is_pulled_up: bool,
+}
+
+mod gated {
+    use super::{Shared, Sig, pins};
+
+    pins! {
+        /// An oscillator with a tri-state output.
+        Can { en: Sig } -> CanOut { y: Shared }
+    }
+}
+
+/// An oscillator of any rate, on these pins, that is strong enough for any load.
+pub(crate) fn clock(
+    name: &'static str,
+    rate: Frequency,
+    output: u8,
+    enable: Option<Enable>,
+) -> Arc<PartDef> {
+    let mut family = Family::mos(0.0, (f64::MAX, f64::MAX)).rail_to_rail();
+    let pins = Vec::from_iter(enable.map(|enable| enable.pin).into_iter().chain([output]));
+    if enable.is_some_and(|enable| enable.is_active_high) {
+        family.open_input = Level::High;
+    }
+    let mut model = Model::new(&Grade(name, family, ()), "Clock", &[], &[&pins]);
+    if let Some(enable) = enable {
+        let (can, out) = model.next_section::<gated::Can>();
+        let wave = model.node("WAVE");
+        model.oscillator(wave, rate);
+        let is_on = if enable.is_active_high { can.en.into() } else { !can.en };
+        // Makers of such cans give 100 ns at most, to turn on or off.
+        model.output_stage(out.y, wave, (is_on, tri_state(RECALLED, [(50.0, 100.0); 4])));
+        if enable.is_pulled_up {
+            model.pull_up(can.en);
+        }
+        model.not_modelled("the time that it takes to start again after standby");
+    } else {
+        let ([], y) = model.next_section::<[Sig; 0]>();
+        model.oscillator(y, rate);
+    }
+    Arc::new(PartDef { tailored: true, ..Arc::unwrap_or_clone(model.finish()) })
 }

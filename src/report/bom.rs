@@ -18,7 +18,7 @@ pub(crate) fn bom(design: &Design) -> String {
     let mut rows = IndexMap::<[String; 3], Vec<String>>::new();
     let netlist = &design.netlist;
     if let Some(imported) = &design.notes.imported {
-        for own in imported.schematic.components.iter().filter(|own| !own.is_left_off) {
+        for own in imported.schematic.components.iter().filter(|own| own.is_fitted()) {
             let kind = [&own.value, &own.symbol, &own.footprint].map(String::clone);
             rows.entry(kind).or_default().push(own.reference.clone());
         }

@@ -56,7 +56,7 @@ fn a_supply_that_would_harm_a_chip_or_reaches_nothing_is_found() {
         (dram("1=-5V 8=+12V"), ""),
         (
             dram("1=GND 8=+12V"),
-            "fail supply: U1.1 (b.net:3) is the VBB of a 4116-25, but is on GND",
+            "fail supply: U1.1 (b.net, sheet /) is the VBB of a 4116-25, but is on GND",
         ),
         (dram("1=-5V 8=+5V"), "fail supply: U1.8"),
         ("U1 74LS04 x / 7=-5V 14=VCC".into(), "fail supply: U1.7"),

@@ -7,7 +7,8 @@ use serde_json::Value;
 use crate::common::*;
 use crate::netlists;
 
-/// A netlist from lines of `REF VALUE SYMBOL SHEET PIN=NET…`, in the style of KiCad 4 and 5.
+/// A netlist from lines of `REF VALUE SYMBOL SHEET PIN=NET…`, in the style of KiCad 4 and 5. A pin
+/// with a name is `PIN:NAME`.
 pub fn netlist(lines: &str) -> String {
     let (mut components, mut nets) = (String::new(), BTreeMap::<&str, String>::new());
     for line in lines.lines().filter(|line| !line.trim().is_empty()) {
@@ -17,6 +18,7 @@ pub fn netlist(lines: &str) -> String {
             "\n  (comp (ref {reference}) (value \"{value}\") (libsource (lib x) (part {symbol})) (sheetpath (names {sheet})))"
         );
         for (pin, net) in words[4..].iter().filter_map(|word| word.split_once('=')) {
+            let pin = pin.replace(':', ") (pinfunction ");
             *nets.entry(net).or_default() += &format!("\n    (node (ref {reference}) (pin {pin}))");
         }
     }
@@ -25,14 +27,14 @@ pub fn netlist(lines: &str) -> String {
     format!("(export (version D)\n (components{components})\n (nets{}))\n", String::from_iter(nets))
 }
 
-fn on(arguments: &str, lines: &str, setup: &str, script: &str) -> Finished {
+pub fn on(arguments: &str, lines: &str, setup: &str, script: &str) -> Finished {
     let (netlist, script) = (netlist(lines), script.replace(';', "\n"));
     let files = [("b.net", &netlist), ("s.toml", &setup.to_owned()), ("s.ww", &script)];
     wirewrap(arguments, &files.map(|(name, text)| (name, text.as_bytes())))
 }
 
 /// Each finding as `status kind: message`.
-fn findings(check: &Finished) -> Vec<String> {
+pub fn findings(check: &Finished) -> Vec<String> {
     let all = check.json()["boards"][0]["findings"].as_array().unwrap().clone();
     let text = |own: &Value, key| own[key].as_str().unwrap().to_owned();
     all.iter()
@@ -89,8 +91,8 @@ fn the_syntax_of_kicad_9_and_xml_give_the_same_board() {
     let [new, xml] =
         [new, xml].map(|text| wirewrap("show b.net --json", &[("b.net", text.as_bytes())]).json());
     assert_eq!(new, xml);
-    assert_eq!([&new["parts"][0]["model"], &new["parts"][1]["model"]], ["74HCT00", "absent"]);
-    assert_eq!(new["nets"], serde_json::json!([{"name": "/A&B", "pins": ["U1.1", "R1.1"]}]));
+    assert_eq!([&new["parts"][0]["model"], &new["parts"][1]["model"]], ["absent", "74HCT00"]);
+    assert_eq!(new["nets"], serde_json::json!([{"name": "/A&B", "pins": ["R1.1", "U1.1"]}]));
 }
 
 #[test]
@@ -163,7 +165,7 @@ fn each_electrical_fault_names_its_entry() {
     for (lines, expected) in [
         (
             "U1 74LS04 x / 1=GND 2=Y 3=VCC 4=Y 7=GND 14=VCC",
-            "fail output-clash: Y shorts a totem-pole output: U1.2 (b.net:3)",
+            "fail output-clash: Y shorts a totem-pole output: U1.2 (b.net, sheet /)",
         ),
         ("U1 74LS00 x / 1=GND 3=Y 7=GND 14=VCC", "fail floating-input: U1.2 has no driver"),
         ("U1 74LS05 x / 1=GND 2=Y 3=Y 7=GND 14=VCC", "fail no-pull-up: Y"),
@@ -173,7 +175,7 @@ fn each_electrical_fault_names_its_entry() {
         ),
         (
             "U1 74LS04 x / 7=VCC 14=GND",
-            "fail supply: U1.7 (b.net:3) is the GND of a 74LS04, but is on VCC",
+            "fail supply: U1.7 (b.net, sheet /) is the GND of a 74LS04, but is on VCC",
         ),
         ("U1 74LS04 x / 7=GND 14=+3V3", "marginal supply: these chips are not on 5 V"),
         ("U1 74LS04 x / 1=GND", "marginal supply: these chips have a supply pin on no net"),
@@ -182,8 +184,8 @@ fn each_electrical_fault_names_its_entry() {
             "marginal floating-input: these unused MOS inputs are open, and should be tied to a rail: U2.2",
         ),
         (
-            "R1 1k R / 1=A 2=B\nR1 1k R /",
-            "fail duplicate-designator: R1 is placed twice: at b.net:3 and at b.net:4",
+            "R1 1k R / 1=A 2=B\nR1 1k R /ram/",
+            "fail duplicate-designator: R1 is placed twice: at b.net, sheet / and at b.net, sheet /ram/",
         ),
     ] {
         let found = findings(&on("check b.net --json", lines, "", ""));
@@ -258,7 +260,7 @@ range = \"$E000..$FFFF\"
 kind = \"rom\"
 ";
 
-fn on_its_bus() -> (String, String) {
+pub fn on_its_bus() -> (String, String) {
     let host = "[host]\ncpu = \"6502\"\nclock = \"1MHz\"\n[host.pins]\n\
                 A = \"A0..A15\"\nD = \"J1.33..26\"\nRW = \"R/~W\"\nphi2 = \"J1.39\"\n";
     (memory_card("J1", "BUS", "Conn_02x20"), format!("{host}{MAP}"))
@@ -307,6 +309,34 @@ fn init_finds_the_host_in_its_socket_and_measures_the_map() {
     let (card, _) = on_its_bus();
     assert!(on("init b.net", &card, "", "").out.contains("RW = \"R/~W\""));
     assert_eq!(on("init b.net -o s.toml", &card, "mine", "").code, Some(2));
+}
+
+#[test]
+fn init_expects_ram_where_a_ram_chip_is_selected_though_it_does_not_work() {
+    let board = memory_card("U9", "MOS6502", "6502");
+    for pins in ["22=~OE 27=VCC", "22=VCC 27=~WE", "22=VCC 27=VCC"] {
+        let board = board.replace("22=~OE 27=~WE", pins);
+        let setup = on("init b.net", &board, "", "").out;
+        assert!(setup.contains("range = \"2000-3FFF\"\nkind = \"ram\""), "{pins}: {setup}");
+        assert_eq!(setup.matches("[[memory]]").count(), 2, "{pins}: {setup}");
+        let run = on("sim b.net --setup s.toml --scenario lines", &board, &setup, "");
+        assert_eq!(run.code, Some(1), "{pins}: {run:?}");
+    }
+}
+
+#[test]
+fn init_expects_no_ram_where_a_sound_chip_is_selected_behind_a_closed_buffer() {
+    let mut inner = JEDEC.to_owned();
+    let mut buffer = "U5 74LS245 x / 1=R/~W 19=~RAM 10=GND 20=VCC".to_owned();
+    for line in 0..8 {
+        inner = inner.replace(&format!("=D{line}"), &format!("=M{line}"));
+        buffer += &format!(" {}=M{line} {}=D{line}", 2 + line, 18 - line);
+    }
+    let board = memory_card("U9", "MOS6502", "6502")
+        .replace(&format!("{JEDEC} 20=~RAM"), &format!("{inner} 20=A15"));
+    let setup = on("init b.net", &format!("{board}\n{buffer}"), "", "").out;
+    assert!(setup.contains("range = \"2000-3FFF\"\nkind = \"ram\""), "{setup}");
+    assert_eq!(setup.matches("[[memory]]").count(), 2, "{setup}");
 }
 
 #[test]

@@ -39,6 +39,8 @@ mod input;
 mod installation;
 mod interrupts;
 mod kicad;
+mod kicad_order;
+mod kicad_symbols;
 mod library;
 mod lm555;
 mod mc6821;

@@ -1,5 +1,7 @@
-//! Netlists as KiCad 4 to 9 export them, in S-expressions (`.net`) or XML.
+//! Netlists as KiCad 4 to 10 export them, in S-expressions (`.net`) or XML.
 
+mod fitting;
+mod order;
 mod tree;
 mod write;
 
@@ -9,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::file;
 use crate::error::{Error, Result};
+pub(crate) use fitting::Fitting;
 use tree::{Fault, Node};
 
 /// A large computer's netlist has 200 kB.
@@ -17,7 +20,7 @@ const LONGEST_NAME: usize = 1000;
 const MOST_PINS: usize = 5000;
 const LEFT_OPEN: &str = "+no_connect";
 
-/// A netlist as it is written.
+/// A netlist as it is written, but with its components, nets and pins sorted.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Schematic {
     /// The program that wrote it.
@@ -37,12 +40,17 @@ pub(crate) struct Component {
     /// As `/` or `/video/`.
     pub sheet: String,
     pub fields: Vec<(String, String)>,
-    /// It is marked "do not populate".
-    pub is_left_off: bool,
+    pub fitting: Fitting,
+    /// Its place on the board that wirewrap wrote it from, which it keeps when sorted.
+    pub rank: Option<u32>,
     pub line: u32,
 }
 
 impl Component {
+    pub fn is_fitted(&self) -> bool {
+        self.fitting == Fitting::Fitted
+    }
+
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.iter().find(|(own, _)| own == name).map(|(_, value)| &**value)
     }
@@ -54,6 +62,8 @@ pub(crate) struct Net {
     pub class: String,
     /// Further names, which only our own files have.
     pub aliases: Vec<String>,
+    /// As a component's.
+    pub rank: Option<u32>,
     pub pins: Vec<Pin>,
 }
 
@@ -125,7 +135,8 @@ impl Schematic {
                 "it is not a KiCad netlist, which has `components` and `nets`".to_owned(),
             ));
         }
-        let components = Vec::from_iter(root.within("components", "comp").map(component));
+        let mut components = Vec::from_iter(root.within("components", "comp").map(component));
+        order::sort_components(&mut components);
         let mut places = FxHashMap::default();
         for (place, component) in components.iter().enumerate() {
             check_name(&component.reference, "a component's reference", component.line)?;
@@ -135,15 +146,24 @@ impl Schematic {
             places.entry(&*component.reference).or_insert(place);
         }
         let mut declared = FxHashMap::default();
-        for symbol in root.within("libparts", "libpart") {
+        let mut symbols = Vec::from_iter(root.within("libparts", "libpart"));
+        symbols.sort_by_cached_key(|symbol| [symbol.get(&["lib"]), symbol.get(&["part"])]);
+        for symbol in symbols {
             let pins = symbol.within("pins", "pin");
             let pins =
                 pins.map(|pin| (pin.get(&["num"]), ["name", "type"].map(|tag| pin.get(&[tag]))));
             let pins = std::rc::Rc::new(FxHashMap::from_iter(pins));
             let aliases = symbol.within("aliases", "alias").map(|alias| alias.text.clone());
-            declared
-                .extend(aliases.chain([symbol.get(&["part"])]).map(|name| (name, pins.clone())));
+            for name in aliases.chain([symbol.get(&["part"])]) {
+                declared.insert((Some(symbol.get(&["lib"])), name.clone()), pins.clone());
+                declared.insert((None, name), pins.clone());
+            }
         }
+        // Two libraries may each have a symbol of one name.
+        let symbols = Vec::from_iter(components.iter().map(|component| {
+            let from = |library| declared.get(&(library, component.symbol.clone()));
+            from(Some(component.library.clone())).or_else(|| from(None))
+        }));
         let mut counts = vec![0; components.len()];
         let mut pin = |node: &Node| {
             let (reference, number) = (node.get(&["ref"]), node.get(&["pin"]));
@@ -151,8 +171,7 @@ impl Schematic {
                 (node.line, format!("`{}` is not among the components", reference.escape_debug()))
             };
             let component = *places.get(&*reference).ok_or_else(stray)?;
-            let symbol =
-                declared.get(&components[component].symbol).and_then(|pins| pins.get(&number));
+            let symbol = symbols[component].and_then(|pins| pins.get(&number));
             // Since KiCad 6 each node says for itself what its pin is.
             let [name, kind] =
                 [("pinfunction", 0), ("pintype", 1)].map(|(own, old)| match node.get(&[own]) {
@@ -171,20 +190,31 @@ impl Schematic {
                     format!("{reference} has more than the limit of {MOST_PINS} pins"),
                 ));
             }
+            // KiCad 10 puts a pin's number after its name.
+            let name = name.strip_suffix(&format!("_{number}")).unwrap_or(&name).to_owned();
             let kind = PinType::named(&kind);
             let is_left_open = node.get(&["pintype"]).ends_with(LEFT_OPEN);
             Ok(Pin { component, number, name, kind, is_left_open })
         };
         let net = |node: &Node| {
-            let name = Some(node.get(&["name"])).filter(|name| !name.is_empty());
-            let name = name.unwrap_or_else(|| format!("Net-({})", node.get(&["code"])));
-            check_name(&name, "a net's name", node.line)?;
+            let (name, class) = (node.get(&["name"]), node.get(&["class"]));
+            check_length(&name, "a net's name", node.line)?;
             let aliases = node.all("alias").map(|alias| alias.text.clone()).collect();
             let pins = node.all("node").map(&mut pin).collect::<std::result::Result<_, _>>()?;
-            Ok(Net { name, class: node.get(&["class"]), aliases, pins })
+            let mut net =
+                Net { name, class, aliases, rank: node.get(&["rank"]).parse().ok(), pins };
+            order::sort_pins(&mut net);
+            if net.name.is_empty() {
+                let pad = |pin: &Pin| {
+                    format!("{}-Pad{}", components[pin.component].reference, pin.number)
+                };
+                net.name = format!("Net-({})", net.pins.first().map(pad).unwrap_or_default());
+            }
+            Ok(net)
         };
-        let nets =
+        let mut nets: Vec<Net> =
             root.within("nets", "net").map(net).collect::<std::result::Result<_, Fault>>()?;
+        order::sort_nets(&mut nets);
         let title = root.get(&["design", "sheet", "title_block", "title"]);
         Ok(Self { tool: root.get(&["design", "tool"]), title, components, nets })
     }
@@ -221,7 +251,8 @@ fn component(node: &Node) -> Component {
         symbol: node.get(&["libsource", "part"]),
         sheet: node.get(&["sheetpath", "names"]),
         fields: node.within("fields", "field").map(field).collect(),
-        is_left_off: node.all("property").any(|property| property.get(&["name"]) == "dnp"),
+        fitting: Fitting::of(node),
+        rank: node.get(&["rank"]).parse().ok(),
         line: node.line,
     }
 }

@@ -21,6 +21,10 @@ fn items(items: &[(&str, &str)]) -> String {
     given.map(|(tag, text)| format!(" ({tag} {})", quoted(text))).collect()
 }
 
+fn rank(rank: Option<u32>) -> String {
+    rank.map(|rank| format!(" (rank \"{rank}\")")).unwrap_or_default()
+}
+
 fn component(own: &Component) -> String {
     let head = [("ref", &*own.reference), ("value", &own.value), ("footprint", &own.footprint)];
     let mut text = format!("\n    (comp{}", items(&head));
@@ -32,7 +36,8 @@ fn component(own: &Component) -> String {
     }
     text +=
         &format!("\n      (libsource{})", items(&[("lib", &own.library), ("part", &own.symbol)]));
-    text += if own.is_left_off { "\n      (property (name \"dnp\"))" } else { "" };
+    text.extend(own.fitting.flag().map(|flag| format!("\n      (property (name \"{flag}\"))")));
+    text += &rank(own.rank);
     text + &format!("\n      (sheetpath{}))", items(&[("names", &own.sheet), ("tstamps", "/")]))
 }
 
@@ -49,6 +54,7 @@ impl Schematic {
         for (code, net) in (1..).zip(&self.nets) {
             let head = [("code", &*format!("{code}")), ("name", &net.name), ("class", &net.class)];
             text += &format!("\n    (net{}", items(&head));
+            text += &rank(net.rank);
             text.extend(net.aliases.iter().map(|alias| items(&[("alias", alias)])));
             for pin in &net.pins {
                 let (reference, kind) = (

@@ -1,0 +1,62 @@
+//! How a switch or jumper stands when nobody touches it.
+
+use super::kinds::{Pair, pairs};
+use crate::formats::kicad::Component;
+
+/// The pins that KiCad's symbols of more than two pins join at rest; the first match counts.
+const AT_REST: [(&str, &str); 9] = [
+    ("bridged123", "1-2 2-3"),
+    ("_3_bridged12", "1-2"),
+    ("push_open_dual", "1-2 3-4"),
+    ("push_spdt", "1-2"),
+    ("reed_spdt", "1-2"),
+    ("push_dpdt", "1-2 4-5"),
+    ("sw_mec_5g_", ""),
+    // These have two pins for each contact.
+    ("sw_mec_5", "1-2 3-4"),
+    ("sw_omron_b3f", ""),
+];
+const BUTTONS: [&str; 6] = ["push", "pushbutton", "button", "tact", "tactile", "momentary"];
+
+fn has_word(text: &str, wanted: &[&str]) -> bool {
+    let mut words = text.split(|c: char| !c.is_ascii_alphanumeric());
+    words.any(|word| wanted.iter().any(|one| word.eq_ignore_ascii_case(one)))
+}
+
+pub(super) fn is_button(name: &str) -> bool {
+    has_word(name, &BUTTONS) && !has_word(name, &["pull"])
+}
+
+pub(super) fn names_a_switch(value: &str) -> bool {
+    value
+        .split(' ')
+        .any(|word| ["switch", "shunt"].iter().any(|one| word.eq_ignore_ascii_case(one)))
+}
+
+pub(super) fn names_a_reset(name: &str) -> bool {
+    has_word(name, &["reset", "rst", "nreset", "nrst"])
+}
+
+/// The pins that it joins. None if it could be set any way. `ends` are its pins, if it has two.
+pub(super) fn at_rest(component: &Component, ends: Option<Pair>) -> Option<Vec<Pair>> {
+    let symbol = component.symbol.to_lowercase();
+    if let Some((_, joined)) = AT_REST.iter().find(|(name, _)| symbol.contains(name)) {
+        return Some(pairs(joined));
+    }
+    // KiCad's library of footprints for all switches is called Button_Switch.
+    let footprint = component.footprint.rsplit(':').next().unwrap_or_default();
+    let is_momentary = [&*symbol, &component.value, footprint].into_iter().any(is_button)
+        && !has_word(&symbol, &["spdt", "dpdt", "dip"])
+        || has_word(&symbol, &["reed"]);
+    let value = component.value.to_lowercase().replace(['-', '_'], " ");
+    // The "open" of SW_Push_Open is what a push does.
+    let is_closed = symbol.contains("push_open")
+        || has_word(&symbol, &["bridged", "nc", "opener", "closed"])
+        || is_momentary && (has_word(&value, &["nc"]) || value.contains("normally closed"));
+    match ends {
+        ends if is_closed => ends.map(|ends| vec![ends]),
+        _ if is_momentary => Some(Vec::new()),
+        Some(_) if has_word(&symbol, &["open", "no"]) => Some(Vec::new()),
+        _ => None,
+    }
+}
