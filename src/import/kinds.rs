@@ -99,7 +99,9 @@ pub(super) fn pairs(text: &str) -> Vec<Pair> {
 /// The words of a value that read as a `T`, as in `10 k 1%`, `1/4W 10k` and `4x10k`. A bare number
 /// counts only if it comes first, and is neither a size such as `0603` nor part of a fraction.
 fn value_of<T: std::str::FromStr>(value: &str) -> Option<T> {
-    let words = value.split([' ', '/', '_']).filter(|word| !word.is_empty());
+    let words = value
+        .split(|c: char| c.is_whitespace() || "/_".contains(c))
+        .filter(|word| !word.is_empty());
     let words =
         Vec::from_iter(words.map(|word| word.split_once(['x', '×']).map_or(word, |own| own.1)));
     let has_unit = |word: &str| word.contains(char::is_alphabetic);
@@ -257,7 +259,9 @@ fn oscillator(component: &Component, pins: &[Contact]) -> Option<Frequency> {
 fn chip(component: &Component, pins: &[Contact], catalogue: &mut Catalogue) -> Option<Kind> {
     let value = component.value.trim();
     let has_number = |word: &&str| word.chars().filter(char::is_ascii_digit).count() >= 3;
-    let numbers = Vec::from_iter(value.split([' ', '(', ')']).filter(has_number));
+    let numbers = Vec::from_iter(
+        value.split(|c: char| c.is_whitespace() || "()".contains(c)).filter(has_number),
+    );
     let found = match numbers[..] {
         [] => catalogue.find(value).or_else(|| catalogue.find(&component.symbol)),
         [number] => catalogue.find(number),

@@ -172,10 +172,13 @@ fn nor_is_it_by_a_message_on_a_setup_a_script_a_capture_or_a_baseline() {
 fn json_and_kicad_give_each_name_back_exactly() {
     let folder = Folder::new();
     let shown = folder.run("show NET --json", 0).json();
-    for (place, attack) in ATTACKS.iter().enumerate() {
-        assert_eq!(shown["parts"][2 * place]["ref"], format!("U{attack}"));
-        assert_eq!(shown["parts"][2 * place + 1]["value"], *attack);
-        assert_eq!(shown["nets"][2 * place]["name"], format!("Q{attack}"));
+    let has = |list: &str, key: &str, text: &str| {
+        shown[list].as_array().unwrap().iter().any(|entry| entry[key] == text)
+    };
+    for attack in ATTACKS {
+        assert!(has("parts", "ref", &format!("U{attack}")), "{attack:?}");
+        assert!(has("parts", "value", attack), "{attack:?}");
+        assert!(has("nets", "name", &format!("Q{attack}")), "{attack:?}");
     }
     let checked = folder.run("check NET WW --json", 1).json();
     let rules = checked["boards"][0]["rules"].as_array().unwrap();

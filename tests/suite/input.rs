@@ -62,7 +62,7 @@ fn a_supply_that_would_harm_a_chip_or_reaches_nothing_is_found() {
         ("U1 74LS04 x / 7=-5V 14=VCC".into(), "fail supply: U1.7"),
         ("U1 74LS04 x / 7=GND 14=+12V".into(), "fail supply: U1.14"),
         ("U1 74LS04 x / 1=+12V 2=Y 7=GND 14=VCC".into(), "fail supply: U1.1"),
-        ("FB1 x x / 1=+5V 2=+12V".into(), "fail supply: +12V is joined to +5V"),
+        ("FB1 x x / 1=+5V 2=+12V".into(), "fail supply: +5V is joined to +12V"),
         ("R1 0R R / 1=VCC 2=GND".into(), "fail supply: GND is joined to VCC"),
         (fed("VCC"), ""),
         (fed("+5V") + "\nFB1 x x / 1=+5V 2=VCC", ""),

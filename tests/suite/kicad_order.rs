@@ -57,14 +57,15 @@ fn shuffled(item: &Item, state: &mut u64, as_xml: bool) -> String {
 fn a_shuffled_netlist_and_setup_give_the_same_report() {
     let (card, setup) = on_its_bus();
     // The faults are there to be cited, and the last net has no name.
-    let card = card + "\nU10 74LS04 x /more/ 1=GND 2=Y 3=VCC 4=Y 7=GND 14=+3V3 5=NAMELESS";
+    let card =
+        card + "\nU10 74LS04 x /more/ 1=GND 2=Y 3=VCC 4=Y 7=GND 14=+3V3 5=GND 9=NAMELESS 8=W 6=Z";
     let card = parse(&netlist(&card).replace("NAMELESS", ""));
     let rule = |name| {
         format!(
             "[[rule]]\nname = '{name}'\nfrom = '~WE falls'\nto = '~WE rises'\nat_least = '1ns'\n"
         )
     };
-    let setup = format!("\n{setup}{}{}[clocks]\nY = '1kHz'\n", rule("a"), rule("b"));
+    let setup = format!("\n{setup}{}{}[clocks]\nZ = '1kHz'\n", rule("a"), rule("b"));
     let reports = [(1, false), (2, false), (3, true)].map(|(mut state, as_xml)| {
         let mut tables =
             Vec::from_iter(setup.split("\n[").skip(1).map(|table| format!("[{table}\n")));
@@ -74,7 +75,7 @@ fn a_shuffled_netlist_and_setup_give_the_same_report() {
         let files = [("b.net", text.as_bytes()), ("s.toml", setup.as_bytes())];
         wirewrap("check b.net --setup s.toml --json", &files).out
     });
-    assert!(reports[0].contains("tWP") && reports[0].contains("U10.5"), "{}", reports[0]);
+    assert!(reports[0].contains("tWP") && reports[0].contains("Net-(U10-Pad9)"), "{}", reports[0]);
     assert!(reports.iter().all(|report| *report == reports[0]));
 }
 

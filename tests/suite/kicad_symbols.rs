@@ -100,6 +100,12 @@ fn each_resistor_of_a_pack_joins_its_own_pins() {
 }
 
 #[test]
+fn a_value_may_have_a_no_break_space() {
+    let text = netlist("X1 RATE CXO_DIP8 / 5:OUT=CLK").replace("RATE", "4\u{A0}MHz");
+    assert_eq!(model_of_first(&text), "oscillator");
+}
+
+#[test]
 fn a_button_is_at_rest() {
     let pulls = "R1 10k R / 1=A 2=VCC\nR2 10k R / 1=B 2=VCC";
     for (switch, [a, b]) in [

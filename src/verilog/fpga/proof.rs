@@ -49,7 +49,9 @@ impl Recording {
         let mut rules = run.circuit.rules.iter().zip(&run.log.tallies);
         let broken =
             rules.find(|(rule, tally)| tally.violations > 0 && design.known(rule).is_none());
-        let broken = broken.map(|(rule, _)| format!("{} of {} is broken", rule.name, rule.owner));
+        let broken = broken.map(|(rule, _)| {
+            format!("{} of {} is broken", rule.name, crate::text::printable(&rule.owner))
+        });
         let found = run.log.faults.values().next().map(|first| first.fault.message.clone());
         Some(format!("the board itself fails in {}: {}", run.scenario, found.or(broken)?))
     }
