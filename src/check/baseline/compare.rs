@@ -149,9 +149,17 @@ impl Record {
         let new_rules = rules.keys().filter(|key| has_statuses && !self.rules.contains_key(*key));
         let mut regressions = Vec::new();
         for key in self.rules.keys().chain(new_rules) {
-            if let Some((change, loss)) =
-                compare_rule(self.rules.get(key), rules.get(key), tolerance)
+            let mut old = self.rules.get(key).copied();
+            // Format 1's search followed the order of a netlist's file, so its `worst` was luck
+            // anywhere above the prediction.
+            if let Some([.., Some(worst), Some(predicted)]) =
+                old.as_mut().map(|old| &mut old.slacks)
+                && !has_statuses
+                && outcome.grounds.imported.is_some()
             {
+                *worst = (*worst).min(*predicted);
+            }
+            if let Some((change, loss)) = compare_rule(old.as_ref(), rules.get(key), tolerance) {
                 let model = models.get(&key[1]).copied().flatten();
                 regressions.push(Regression { loss, model, ..regression(key.clone(), change) });
             }
