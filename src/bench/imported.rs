@@ -6,7 +6,7 @@ use super::board::Drawing;
 use super::design::{Offer, Socket};
 use crate::error::{Error, Result};
 use crate::formats::kicad::{Component, Schematic};
-use crate::netlist::{Netlist, PackageId, Sheet};
+use crate::netlist::{NetId, Netlist, PackageId, Sheet};
 
 /// A board's netlist as it is written.
 #[derive(Clone, Debug)]
@@ -14,6 +14,10 @@ pub(crate) struct Imported {
     pub schematic: Arc<Schematic>,
     /// For each component, its model, or else why it has none if there is more to say.
     pub models: Vec<std::result::Result<&'static str, String>>,
+    /// The board's net for each net of the file.
+    pub nets: Vec<NetId>,
+    /// The nets that the setup file gives a clock, and that no chip with a model drove.
+    pub clocked_inputs: Vec<NetId>,
 }
 
 impl Imported {
@@ -21,6 +25,18 @@ impl Imported {
     pub fn unmodelled(&self) -> impl Iterator<Item = (&Component, &str)> {
         let all = self.schematic.components.iter().zip(&self.models);
         all.filter_map(|(component, model)| Some((component, &**model.as_ref().err()?)))
+    }
+
+    /// For each component, the nets that join it to another, less the rails.
+    pub fn signals(&self) -> Vec<Vec<NetId>> {
+        let mut signals = vec![Vec::new(); self.models.len()];
+        for (net, &id) in self.schematic.nets.iter().zip(&self.nets) {
+            if !id.is_rail() && net.pins.iter().any(|pin| pin.component != net.pins[0].component) {
+                net.pins.iter().for_each(|pin| signals[pin.component].push(id));
+            }
+        }
+        signals.iter_mut().for_each(Vec::dedup);
+        signals
     }
 }
 

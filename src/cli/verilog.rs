@@ -40,7 +40,7 @@ pub(super) struct Verilog {
     /// fpga: its clock, such as 48MHz [default: the lowest usual rate that works]
     #[arg(long, value_name = "RATE")]
     fpga_clock: Option<Frequency>,
-    /// fpga: chips that stay outside, such as dram, E58,E61 or E6-E13
+    /// Chips that stay outside, on ports, such as dram, E58,E61 or E6-E13
     #[arg(long, value_name = "REFS", value_delimiter = ',')]
     socket: Vec<String>,
     /// fpga: only these chips, as a drop-in for them
@@ -53,6 +53,13 @@ pub(super) struct Verilog {
     changes: Changes,
 }
 
+fn print_outside(parts: &[String]) -> Result<()> {
+    match parts {
+        [] => Ok(()),
+        _ => print(&format!("left outside, on ports: {}\n", printable(&parts.join(", ")))),
+    }
+}
+
 impl Verilog {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let setup = self.changes.apply(boards, &self.board, &self.script)?;
@@ -60,7 +67,6 @@ impl Verilog {
             (Style::Timed, "--corner", self.corner.is_some()),
             (Style::Timed, "--plain", self.plain),
             (Style::Fpga, "--fpga-clock", self.fpga_clock.is_some()),
-            (Style::Fpga, "--socket", !self.socket.is_empty()),
             (Style::Fpga, "--only", !self.only.is_empty()),
         ];
         if let Some((_, option, _)) = given.iter().find(|own| own.2 && own.0 != self.style) {
@@ -76,17 +82,28 @@ impl Verilog {
         let (clock, sockets, only, verify) = (self.fpga_clock, self.socket, self.only, self.verify);
         let export =
             setup.fpga_verilog(&self.output, &FpgaOptions { clock, sockets, only, verify })?;
+        if export.files.is_empty() {
+            export
+                .failures
+                .iter()
+                .for_each(|failure| warn(&format!("FAILED: {}", printable_lines(failure))));
+            warn("nothing was written");
+            return Ok(Held::No);
+        }
         let (files, folder, clock) = (export.files.len(), self.output.display(), export.clock);
         print(&format!("wrote {files} files to {folder}, for a clock of {clock}\n"))?;
+        print_outside(&export.outside)?;
         export
             .warnings
             .iter()
             .for_each(|warning| warn(&format!("warning: {}", printable(warning))));
-        for Replay { scenario, exported, phases, reads, levels, strobes, fault } in &export.replays
+        for Replay { scenario, exported, phases, reads, levels, strobes, is_empty, fault } in
+            &export.replays
         {
             let design = if *exported { "" } else { ", on a design of its own" };
             let scenario = printable(scenario) + design;
             print(&match fault {
+                None if *is_empty => format!("{scenario}: nothing to compare\n"),
                 None => format!(
                     "{scenario}: agrees with the gates (reads {reads}, levels {levels}, strobes {strobes}, phases {phases})\n"
                 ),
@@ -104,13 +121,15 @@ impl Verilog {
         let corner = self.corner.unwrap_or(CornerName::Typ).into();
         let export = setup.timed_verilog(
             &self.output,
-            VerilogOptions { corner, verify: self.verify, plain: self.plain },
+            VerilogOptions { corner, verify: self.verify, plain: self.plain, sockets: self.socket },
         )?;
         print(&format!("wrote {} files to {}\n", export.files.len(), self.output.display()))?;
+        print_outside(&export.outside)?;
         for agreement in &export.agreements {
             let (scenario, nets, edges) =
                 (printable(&agreement.scenario), agreement.nets, agreement.edges);
             print(&match &agreement.fault {
+                None if agreement.is_empty => format!("{scenario}: nothing to compare\n"),
                 None if self.plain => format!("{scenario}: Icarus gives the expected results\n"),
                 None => format!("{scenario}: Icarus agrees on all {edges} edges of {nets} nets\n"),
                 Some(fault) => format!("{scenario}: FAILED: {}\n", printable(fault)),

@@ -28,6 +28,7 @@ pub(super) struct Import<'a> {
     sheets: Vec<SheetId>,
     by_reference: FxHashMap<String, usize>,
     pub assumptions: Vec<String>,
+    clocked_inputs: Vec<NetId>,
 }
 
 pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
@@ -47,7 +48,8 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
     let reason =
         |kind: &Kind| if let Kind::Unknown(why) = kind { why.clone() } else { String::new() };
     let models = import.kinds.iter().map(|kind| kind.model().ok_or_else(|| reason(kind))).collect();
-    board.note_import(Imported { schematic: source.schematic.clone(), models });
+    let (schematic, clocked_inputs) = (source.schematic.clone(), import.clocked_inputs);
+    board.note_import(Imported { schematic, models, nets: nets.ids, clocked_inputs });
     Ok(())
 }
 
@@ -101,6 +103,7 @@ impl<'a> Import<'a> {
             sheets: Vec::new(),
             by_reference,
             assumptions: Vec::new(),
+            clocked_inputs: Vec::new(),
         }
     }
 
@@ -306,6 +309,7 @@ impl<'a> Import<'a> {
             board.drawn_with(&clock.key);
             board.offer(&clock.key, &rate.to_string(), "a frequency");
             let replaced = board.edit(|netlist| netlist.take_over(net)).into_iter();
+            self.clocked_inputs.extend(replaced.as_slice().is_empty().then_some(net));
             self.assumptions
                 .extend(replaced.map(|pin| format!("that a clock of {rate} stands in for {pin}")));
             clocks.push((format!("CLOCK{number}"), rate, net, site(clock)));

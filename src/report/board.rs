@@ -138,7 +138,7 @@ pub(crate) fn show(board: &Board, design: &Design) -> String {
         };
         types.entry(kind).or_default().push(name);
     }
-    if let Some(Imported { schematic, models }) = imported {
+    if let Some(Imported { schematic, models, .. }) = imported {
         types.clear();
         for (own, model) in schematic.components.iter().zip(models) {
             let kind = match model {

@@ -159,7 +159,7 @@ pub(crate) fn boards(boards: &[Board]) -> String {
 }
 
 /// The components and nets of an imported netlist, one for one.
-fn as_written(Imported { schematic, models }: &Imported) -> [Value; 2] {
+fn as_written(Imported { schematic, models, .. }: &Imported) -> [Value; 2] {
     let parts = schematic.components.iter().zip(models).map(|(own, model)| {
         json!({"ref": own.reference, "value": own.value, "model": model.as_ref().ok(), "symbol": own.symbol, "sheet": own.sheet})
     });

@@ -3,6 +3,7 @@
 mod history;
 mod icarus;
 mod recording;
+mod selection;
 mod text;
 
 mod fpga;

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::history::History;
+use super::selection::Selection;
 use crate::bench::{Design, Observer, Run, RunOptions, Scenario, Setup, Step, Stimulus};
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::formats::names::Namer;
-use crate::netlist::{Level, Package, PinKind};
+use crate::netlist::{Level, PinKind};
 
 /// A scenario as we ran it.
 pub(super) struct Recording {
@@ -18,6 +19,7 @@ pub(super) struct Recording {
     as_set: bool,
     pub scenario: Scenario,
     pub design: Design,
+    pub selection: Selection,
     pub run: Run,
     pub stimulus: Stimulus,
     pub history: History,
@@ -31,8 +33,13 @@ pub(super) struct Batch<'a> {
 
 impl Setup {
     /// The short scenarios, those on the board as it is set first. Unless they are to be `compared`,
-    /// only those are run, and no history is kept.
-    pub(super) fn batches(&self, options: RunOptions, compared: bool) -> Result<Vec<Batch<'_>>> {
+    /// only those are run. `select` says which chips of each design go into the Verilog.
+    pub(super) fn batches(
+        &self,
+        options: RunOptions,
+        compared: bool,
+        select: &(dyn Fn(&Design) -> Result<Selection> + Sync),
+    ) -> Result<Vec<Batch<'_>>> {
         let base = self.design()?;
         let mut scenarios = Vec::new();
         for scenario in base.notes.scenarios.iter().filter(|scenario| scenario.long.is_none()) {
@@ -48,18 +55,12 @@ impl Setup {
         // The Verilog checks no limits, so a violation can have no consequences there.
         let options = RunOptions { consequences: false, record_stimulus: true, ..options };
         let record = |(as_set, scenario, design): (bool, Scenario, Design)| {
-            let mut history = History::default();
-            let followed = compared || design.netlist.packages.iter().any(Package::is_socket);
+            let (selection, mut history) = (select(&design)?, History::default());
+            let followed = compared || selection.replayed(&design.simulated()).next().is_some();
             let observer: &mut dyn Observer = if followed { &mut history } else { &mut () };
             let mut run = design.run(&scenario, options, observer)?.whole()?;
-            Ok(Recording {
-                as_set,
-                scenario,
-                design,
-                stimulus: with_sockets(run.stimulus.take().unwrap_or_default(), &run, &history),
-                run,
-                history,
-            })
+            let stimulus = run.stimulus.take().unwrap_or_default();
+            Ok(Recording { as_set, scenario, design, selection, run, stimulus, history })
         };
         let mut batches: Vec<Batch> = Vec::new();
         for recording in scenarios.into_par_iter().map(record).collect::<Vec<Result<_>>>() {
@@ -74,26 +75,25 @@ impl Setup {
     }
 }
 
-/// Adds what sockets drove, since a test bench stands in for them too.
-fn with_sockets(mut stimulus: Stimulus, run: &Run, history: &History) -> Stimulus {
-    let circuit = &run.circuit;
-    for (id, package) in circuit.netlist.numbered_packages().filter(|(_, own)| own.is_socket()) {
-        for (output, node) in circuit.outputs_of(id) {
-            let wire = circuit.wire_at(id, node);
-            let Some(pin) = package.part.pin_of(node) else { continue };
-            let only_sinks = package.part.pins[pin.index()].kind == PinKind::OpenCollector;
-            let own = |level| if only_sinks && level == Level::High { Level::Z } else { level };
-            stimulus.outputs.insert(output, wire);
-            let changes = history.of(wire).iter();
-            stimulus
-                .steps
-                .extend(changes.map(|&(at, level)| (at, Step::Drive(output, own(level)))));
+impl Recording {
+    /// Adds to the stimulus what the parts outside drove, for a test bench that stands in for them.
+    pub fn replay_outside(&mut self) {
+        let (circuit, stimulus) = (&self.run.circuit, &mut self.stimulus);
+        for (id, package) in self.selection.replayed(&circuit.netlist) {
+            for (output, node) in circuit.outputs_of(id) {
+                let wire = circuit.wire_at(id, node);
+                let Some(pin) = package.part.pin_of(node) else { continue };
+                let only_sinks = package.part.pins[pin.index()].kind == PinKind::OpenCollector;
+                let drive = |&(at, level): &(_, Level)| {
+                    let level = if only_sinks && level == Level::High { Level::Z } else { level };
+                    (at, Step::Drive(output, level))
+                };
+                stimulus.outputs.insert(output, wire);
+                stimulus.steps.extend(self.history.of(wire).iter().map(drive));
+            }
         }
     }
-    stimulus
-}
 
-impl Recording {
     /// Whether it runs on the board as it is set, and powers up as the first batch does.
     pub fn can_join(&self, main: &Batch) -> bool {
         let chips = ..self.run.circuit.outputs_in_packages();

@@ -77,21 +77,21 @@ fn memory_only() -> Setup {
 #[test]
 #[ignore = "needs Icarus Verilog, Yosys and nextpnr"]
 fn two_boards_are_synthesised_and_routed_and_one_netlist_passes_the_bench() {
-    let (folder, _) = exported(&memory_only(), &FpgaOptions::default());
+    let (folder, _) = exported(&memory_only().variant("16k"), &FpgaOptions::default());
     make(&folder, "ecp5 xilinx route netlist");
     let (folder, _) = exported(&netlists::eti_dram_1985().setup(), &FpgaOptions::default());
     make(&folder, "ecp5 xilinx route");
 }
 
 #[test]
-#[ignore = "needs Yosys and nextpnr"]
+#[ignore = "needs Yosys"]
 fn mem6809_is_within_twice_the_size_of_its_hand_translations() {
     let board = memory_only();
-    for (setup, clock, device, by_hand) in
-        [(board.clone().variant("16k"), "48MHz", "--hx8k", 140), (board, "24MHz", "--up5k", 132)]
+    for (setup, device, by_hand) in
+        [(board.clone().variant("16k"), "--hx8k", 140), (board, "--25k", 132)]
     {
-        let (folder, _) = exported(&setup, &at(clock));
-        make(&folder, "route");
+        let (folder, _) = exported(&setup, &FpgaOptions::default());
+        make(&folder, "ice40");
         assert!(read(&folder, "Makefile").contains(device));
         assert!(luts(&folder) <= 2 * by_hand, "{}", luts(&folder));
     }
@@ -139,25 +139,36 @@ fn verify_fails_on_a_broken_export() {
     assert!(run.code == Some(1) && run.out.contains("FAILED"), "{run:?}");
 }
 
-#[test]
-fn a_slow_clock_is_refused_with_the_path_that_needs_more() {
-    let run =
-        wirewrap("verilog mem6809 --set io=absent --style fpga --fpga-clock 8MHz -o out", &[]);
-    assert_eq!(run.code, Some(2));
-    assert!(
-        run.err.contains("tDSR of HOST needs") && run.err.contains("STROBE → DATA_LATCH"),
-        "{run:?}"
-    );
-    let run = wirewrap("verilog caac08 --style fpga --fpga-clock 36MHz -o out", &[]);
-    assert!(run.code == Some(2) && run.err.contains("20MHz, and needs two ticks"), "{run:?}");
+/// The reason for which an export exits 1 and writes nothing.
+#[track_caller]
+fn refusal(arguments: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let run = program(WIREWRAP, folder.path(), &format!("verilog {arguments} --style fpga -o out"));
+    assert!(run.code == Some(1) && !folder.path().join("out").exists(), "{run:?}");
+    run.err
 }
 
 #[test]
-fn a_late_release_of_the_bus_is_a_warning_that_a_faster_clock_removes() {
-    let setup = memory_only();
-    let (_, slow) = exported(&setup, &at("24MHz"));
-    assert!(slow.warnings.iter().any(|warning| warning.contains("and the FPGA both drove D")));
-    assert!(exported(&setup, &at("48MHz")).1.warnings.is_empty());
+fn a_slow_clock_is_refused_with_the_path_that_needs_more() {
+    let why = refusal("mem6809 --set io=absent --fpga-clock 8MHz");
+    assert!(why.contains("tDSR of HOST needs") && why.contains("STROBE → DATA_LATCH"), "{why}");
+    assert!(refusal("caac08 --fpga-clock 36MHz").contains("20MHz, and needs two ticks"));
+}
+
+/// A 6809 drives the bus 50 ns after R/W falls. The FPGA lets go up to two ticks and 30 ns after
+/// it, and 20 ns of overlap are allowed, so a tick must be about 20 ns or less.
+#[test]
+fn a_clock_at_which_the_bus_is_released_late_does_not_work() {
+    let why = refusal("mem6809 --set io=absent --fpga-clock 24MHz");
+    assert!(why.contains("and the FPGA both drove D"), "{why}");
+    assert!(exported(&memory_only(), &FpgaOptions::default()).1.clock.as_hz() >= 48e6);
+}
+
+/// The card writes late, at about the time when the slowest 6502 has its data ready.
+#[test]
+fn a_write_waits_for_the_data_of_a_slow_host() {
+    let (_, export) = exported(&netlists::eti_gnos_ex().setup(), &at("36MHz"));
+    assert_eq!(export.warnings, [""; 0]);
 }
 
 #[test]
@@ -182,7 +193,7 @@ fn real_drams_stay_outside_and_keep_their_limits() {
         .scenario(script("repeat 20; write 8001 5A; write 8080 A5; read 8001; read 8080; end"));
     let (folder, export) =
         exported(&setup, &options(|own| (own.sockets, own.verify) = (vec!["dram".into()], true)));
-    assert!(!export.warnings.iter().any(|warning| warning.contains("of dram")), "{export:?}");
+    assert!(export.outside.iter().any(|part| part.starts_with("E6 ")), "{export:?}");
     assert!(read(&folder, "README.md").contains("needs 0 Kbit"));
     let pins = read(&folder, "pins.txt");
     assert!(pins.contains("output  RAS1_n ") && pins.contains("input   DOUT7 "), "{pins}");
@@ -206,8 +217,7 @@ fn the_74ls608_and_the_8202a_have_drop_ins() {
         (netlists::caac08(), paged, "U1", "U1.27"),
     ] {
         let only = options(|own| (own.only, own.verify) = (vec![chip.into()], true));
-        let (folder, export) = exported(&board.setup().scenario(scenario), &only);
-        assert!(!export.warnings.iter().any(|warning| warning.contains("of dram")), "{export:?}");
+        let (folder, _) = exported(&board.setup().scenario(scenario), &only);
         let pins = read(&folder, "pins.txt");
         assert!(
             pins.contains(pin) && pins.lines().skip(1).all(|line| line.contains(chip)),

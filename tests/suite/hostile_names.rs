@@ -293,7 +293,8 @@ fn both_styles_of_verilog_build_and_run_nothing_else() {
     let folder = Folder::new();
     assert!(folder.run("verilog NET WW --style timed -o timed --verify", 0).out.contains("agrees"));
     // The board misses its setup time, and is exported as it is.
-    assert!(folder.run("verilog NET WW --style fpga -o fpga --verify", 1).out.contains("agrees"));
+    let fpga = folder.run("verilog NET WW --style fpga -o fpga --verify", 1);
+    assert!(fpga.out.contains("the board itself fails"), "{fpga:?}");
     let made = program("make", folder.path(), "-C fpga test lint");
     assert_eq!(made.code, Some(0), "{made:?}");
     let found = program("find", folder.path(), "timed fpga -type f").out;

@@ -64,6 +64,7 @@ mod terminals;
 mod tr1863;
 mod traces;
 mod verilog;
+mod verilog_selection;
 mod worst_case;
 
 #[test]

@@ -181,7 +181,7 @@ fn boards_give_their_bus_results_as_plain_verilog() {
     let usual = ["mem6809", "eti-dram-1985", "eg3014"];
     for board in crate::netlists::all().iter().filter(|board| is_tried_in_full(board, &usual)) {
         let folder = tempfile::tempdir().unwrap();
-        let export = board.setup().timed_verilog(folder.path(), options).unwrap();
+        let export = board.setup().timed_verilog(folder.path(), options.clone()).unwrap();
         let failed = export.agreements.iter().find(|agreement| agreement.fault.is_some());
         assert!(!export.agreements.is_empty() && failed.is_none(), "{}: {failed:?}", board.name());
     }

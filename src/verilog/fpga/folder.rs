@@ -15,28 +15,41 @@ struct Device {
     block: usize,
     /// Blocks of 16K × 16 that take no first contents.
     single_port: usize,
+    /// The fastest clock for which it is chosen, in MHz.
+    mhz: usize,
 }
 
 const fn device(
     name: &'static str,
     family: &'static str,
     options: &'static str,
-    sizes: [usize; 3],
+    sizes: [usize; 4],
 ) -> Device {
-    Device { name, family, options, pins: sizes[0], block: sizes[1], single_port: sizes[2] }
+    Device {
+        name,
+        family,
+        options,
+        pins: sizes[0],
+        block: sizes[1],
+        single_port: sizes[2],
+        mhz: sizes[3],
+    }
 }
 
-/// The smallest first. The ECP5's block RAM is counted without its parity bits.
+const ANY: usize = usize::MAX;
+
+/// The smallest first. The ECP5's block RAM is counted without its parity bits. The UP5K is slow:
+/// a memory card's data path routes on it for under 40 MHz.
 const DEVICES: [Device; 5] = [
-    device("an iCE40 HX8K", "ice40", "--hx8k --package ct256", [206, 128, 0]),
-    device("an iCE40 UP5K", "ice40", "--up5k --package sg48", [39, 120, 4]),
-    device("an ECP5-25F", "ecp5", "--25k --package CABGA381", [197, 56 * 16, 0]),
-    device("an ECP5-45F", "ecp5", "--45k --package CABGA381", [203, 108 * 16, 0]),
-    device("an ECP5-85F", "ecp5", "--85k --package CABGA756", [365, 208 * 16, 0]),
+    device("an iCE40 HX8K", "ice40", "--hx8k --package ct256", [206, 128, 0, ANY]),
+    device("an iCE40 UP5K", "ice40", "--up5k --package sg48", [39, 120, 4, 36]),
+    device("an ECP5-25F", "ecp5", "--25k --package CABGA381", [197, 56 * 16, 0, ANY]),
+    device("an ECP5-45F", "ecp5", "--45k --package CABGA381", [203, 108 * 16, 0, ANY]),
+    device("an ECP5-85F", "ecp5", "--85k --package CABGA756", [365, 208 * 16, 0, ANY]),
 ];
 
 impl Device {
-    fn fits(&self, rtl: &Rtl) -> bool {
+    fn fits(&self, rtl: &Rtl, clock: Frequency) -> bool {
         let (mut block, mut single_port) = (0, 0);
         for memory in rtl.memories() {
             match memory.access {
@@ -47,7 +60,10 @@ impl Device {
                 _ => block += memory.bits(),
             }
         }
-        rtl.ports.len() < self.pins && block <= self.block << 10 && single_port <= self.single_port
+        clock.as_hz() / 1e6 <= self.mhz as f64
+            && rtl.ports.len() < self.pins
+            && block <= self.block << 10
+            && single_port <= self.single_port
     }
 }
 
@@ -70,7 +86,7 @@ impl Rig<'_> {
     /// The design and what builds it, as (path, text).
     pub fn files(&self, clock: Frequency, stimuli: &[String]) -> Vec<(String, String)> {
         let rtl = &self.rtl;
-        let fitting = DEVICES.iter().find(|device| device.fits(rtl));
+        let fitting = DEVICES.iter().find(|device| device.fits(rtl, clock));
         let device = fitting.unwrap_or(&DEVICES[DEVICES.len() - 1]);
         let mhz = (clock.as_hz() / 1e6).to_string();
         let names = [&rtl.clock].into_iter().chain(rtl.ports.iter().map(|port| &port.name));

@@ -19,14 +19,18 @@ mod trial;
 use std::path::{Path, PathBuf};
 
 use super::recording::{Batch, write_files};
-use crate::bench::{RunOptions, Setup};
-use crate::error::{Error, Result};
+use super::selection::Selection;
+use crate::bench::{Design, RunOptions, Setup};
+use crate::error::Result;
 use crate::netlist::Corner;
 use crate::units::Frequency;
-use proof::{Proven, missed};
+use proof::Proven;
 
 /// The rates that are tried in turn, in MHz. A 12 MHz crystal and a PLL give each of them.
 const USUAL_RATES: [u64; 7] = [12, 24, 36, 48, 60, 72, 96];
+
+const NOTHING_COMPARED: &str =
+    "nothing was compared: no scenario reads, expects or clocks an output that changes";
 
 /// What to export for an FPGA.
 #[derive(Clone, Debug, Default)]
@@ -46,13 +50,15 @@ pub struct FpgaOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FpgaExport {
-    /// The files, within the folder.
+    /// The files, within the folder. There are none if no clock works.
     pub files: Vec<PathBuf>,
-    /// The clock that the design is for.
+    /// The clock that the design is for, or else the last that was tried.
     pub clock: Frequency,
-    /// Limits that it misses at real chips, bus fights, and what no scenario tried.
+    /// The parts that the design does not hold, and has pins for.
+    pub outside: Vec<String>,
+    /// What no scenario tried.
     pub warnings: Vec<String>,
-    /// How the board fails on its own gates. The design then fails in the same way.
+    /// How the board fails on its own gates, as the design then does; and why no clock works.
     pub failures: Vec<String>,
     /// One for each scenario, if it was verified.
     pub replays: Vec<Replay>,
@@ -74,6 +80,8 @@ pub struct Replay {
     pub levels: usize,
     /// How many strobes had their edges counted.
     pub strobes: usize,
+    /// It compared nothing that the FPGA did, so it shows nothing.
+    pub is_empty: bool,
     /// What the test bench found wrong.
     pub fault: Option<String>,
 }
@@ -81,8 +89,8 @@ pub struct Replay {
 impl Setup {
     /// Writes a synchronous design with its test bench and Makefile, as `verilog --style fpga` does.
     ///
-    /// A clock at which the design does not do what the gates do is refused. A scenario with
-    /// settings of its own is tried on a design of its own, which is not kept.
+    /// Nothing is written unless the design does what the gates do. A scenario with settings of
+    /// its own is tried on a design of its own, which is not kept.
     #[doc(hidden)]
     pub fn fpga_verilog(
         &self,
@@ -90,14 +98,15 @@ impl Setup {
         options: &FpgaOptions,
     ) -> Result<FpgaExport> {
         let run = RunOptions { record_chains: true, ..RunOptions::new(Corner::Typ, self.seed) };
-        let mut batches = self.batches(run, true)?;
+        let select = |design: &Design| Selection::new(design, &options.sockets, &options.only);
+        let mut batches = self.batches(run, true, &select)?;
         let recordings = batches.iter().flat_map(|batch| &batch.recordings);
         let failures = recordings.filter_map(|recording| recording.failure()).collect();
         // A script may try very little, so the design must pass the board's own scenarios too.
         let (scripted, unscripted) =
             (batches[0].recordings.len(), Self { scenarios: Vec::new(), ..self.clone() });
         if !self.scenarios.is_empty() {
-            let Batch { recordings, .. } = unscripted.batches(run, true)?.swap_remove(0);
+            let Batch { recordings, .. } = unscripted.batches(run, true, &select)?.swap_remove(0);
             let fitting =
                 Vec::from_iter(recordings.into_iter().filter(|own| own.can_join(&batches[0])));
             batches[0].recordings.extend(fitting);
@@ -105,45 +114,51 @@ impl Setup {
         let partitions = batches.iter().map(|batch| batch.partition(options));
         let partitions = partitions.collect::<Result<Vec<_>>>()?;
         let prove = |clock: Frequency| -> Result<Vec<Proven>> {
-            let proven = batches
-                .iter()
-                .zip(&partitions)
-                .map(|(batch, own)| batch.prove(own, clock.period()));
-            let place =
-                || format!("{} does not work on an FPGA's clock of {clock}", self.board.name);
-            proven.collect::<Result<_>>().map_err(|why| why.within(place()))
+            let each = batches.iter().zip(&partitions);
+            each.map(|(batch, partition)| batch.prove(partition, clock.period())).collect()
         };
-
         let usual = USUAL_RATES.map(|mhz| Frequency::hz(mhz * 1_000_000));
-        let mut best = Err(Error::new("no clock was tried"));
-        for &clock in options.clock.as_ref().map_or(&usual[..], std::slice::from_ref) {
-            // A design that keeps every limit of the real chips is worth a faster clock.
-            let tried = prove(clock).map(|designs| (missed(&designs), clock, designs));
-            let count = |tried: &Result<(Vec<String>, _, _)>| {
-                tried.as_ref().map_or(usize::MAX, |own| own.0.len())
-            };
-            if best.is_err() || count(&tried) < count(&best) {
-                best = tried;
-            }
-            if count(&best) == 0 {
-                break;
+        let mut clock = options.clock.unwrap_or(usual[0]);
+        let mut proven = prove(clock);
+        for &faster in usual[1..].iter().filter(|_| options.clock.is_none()) {
+            if let Err(why) = &proven {
+                if std::env::var_os("WHY").is_some() {
+                    eprintln!("{clock}: {why}");
+                }
+                (clock, proven) = (faster, prove(faster));
             }
         }
-        let (mut warnings, clock, mut designs) = best?;
-        warnings.extend(designs[0].doubts()?);
+        let outside = batches[0].recordings[0].selection.outside.clone();
+        let (files, warnings, replays) = Default::default();
+        let mut export = FpgaExport { files, clock, outside, warnings, failures, replays };
+        let mut designs = match proven {
+            Ok(designs) => designs,
+            Err(why) => {
+                let name = &self.board.name;
+                export.failures.push(match options.clock {
+                    Some(_) => format!("{name} does not work on an FPGA's clock of {clock}: {why}"),
+                    None => format!(
+                        "{name} works on none of the usual clocks of an FPGA; at {clock}: {why}"
+                    ),
+                });
+                return Ok(export);
+            }
+        };
+        if !designs.iter().any(Proven::is_tried) {
+            export.warnings.push(format!("{NOTHING_COMPARED}, so the clock is a guess"));
+        }
+        export.warnings.extend(designs[0].unread_images());
         designs[0].trials.truncate(scripted);
 
-        let files = write_files(folder.as_ref(), &designs[0].files(clock))?;
-        let replay = |(index, design): (usize, &Proven)| {
-            design.replay((index == 0).then_some(folder.as_ref()), clock)
-        };
-        let replays = designs.iter().enumerate().filter(|_| options.verify).map(replay);
-        Ok(FpgaExport {
-            files,
-            clock,
-            warnings,
-            failures,
-            replays: replays.collect::<Result<Vec<_>>>()?.concat(),
-        })
+        export.files = write_files(folder.as_ref(), &designs[0].files(clock))?;
+        for (index, design) in designs.iter().enumerate().filter(|_| options.verify) {
+            export.replays.extend(design.replay((index == 0).then_some(folder.as_ref()), clock)?);
+        }
+        if export.replays.iter().all(|replay| replay.is_empty) {
+            for replay in &mut export.replays {
+                replay.fault.get_or_insert(NOTHING_COMPARED.to_owned());
+            }
+        }
+        Ok(export)
     }
 }

@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, NetId, Netlist, Package, PackageId, Value};
 use crate::sim::{Circuit, WireId};
-use crate::units::Time;
+use crate::units::{Frequency, Time};
 
 /// One cell inside the FPGA, on the board's wires.
 pub(super) struct Node<'a> {
@@ -42,60 +41,8 @@ pub(super) struct Partition<'a> {
     /// The nodes that drive each wire.
     pub drivers: IndexMap<WireId, Vec<usize>>,
     pub pins: IndexMap<WireId, Pin>,
-}
-
-/// The packages that a designator, a range such as `E6-E13`, a group or a card stands for.
-fn named(netlist: &Netlist, name: &str) -> Result<Vec<PackageId>> {
-    if let Some(packages) = netlist.packages_named(name) {
-        return Ok(packages);
-    }
-    let all = || netlist.numbered_packages();
-    if let Some(card) = netlist.cards.iter().position(|card| card.eq_ignore_ascii_case(name)) {
-        return Ok(all().filter(|(_, own)| own.card.0 == card).map(|(id, _)| id).collect());
-    }
-    let place = |package: &'_ Package| {
-        let stem = package.designator.trim_end_matches(|c: char| c.is_ascii_digit());
-        Some((package.card, stem.to_owned(), package.designator[stem.len()..].parse::<u32>().ok()?))
-    };
-    let end = |name| place(netlist.package(netlist.package_named(name)?));
-    match name.split_once('-').and_then(|(first, last)| Some(end(first)?..=end(last)?)) {
-        Some(range) if !range.is_empty() => {
-            let within = |own: &Package| place(own).is_some_and(|place| range.contains(&place));
-            Ok(all().filter(|(_, own)| within(own)).map(|(id, _)| id).collect())
-        }
-        _ => {
-            let groups = netlist.groups.iter().map(|(name, _)| name.clone());
-            let known = all().map(|(id, _)| netlist.package_name(id)).chain(groups);
-            Err(Error::unknown("part", name, known))
-        }
-    }
-}
-
-/// Every chip, or `only` those named, less the `sockets`.
-pub(super) fn chosen(
-    netlist: &Netlist,
-    sockets: &[String],
-    only: &[String],
-) -> Result<BTreeSet<PackageId>> {
-    let chips = |name: &String| match named(netlist, name)? {
-        ids if ids.iter().any(|&id| netlist.package(id).is_chip()) => Ok(ids),
-        _ => Err(Error::new(format!(
-            "{name} is not a chip: the host and analogue parts are always outside, and switches and resistors are built in"
-        ))),
-    };
-    let all = |names: &[String]| {
-        names.iter().map(chips).collect::<Result<Vec<_>>>().map(|ids| ids.concat())
-    };
-    let (sockets, wanted) = (all(sockets)?, all(only)?);
-    let inside: BTreeSet<PackageId> = (netlist.numbered_packages())
-        .filter(|(_, package)| package.is_chip())
-        .map(|(id, _)| id)
-        .filter(|id| !sockets.contains(id) && (only.is_empty() || wanted.contains(id)))
-        .collect();
-    if inside.is_empty() {
-        return Err(Error::new("no chip is left to go into the FPGA"));
-    }
-    Ok(inside)
+    /// Outputs whose edges are counted as a strobe's are, for want of anything else to compare.
+    pub counted: Vec<WireId>,
 }
 
 impl<'a> Partition<'a> {
@@ -126,7 +73,8 @@ impl<'a> Partition<'a> {
         for (index, node) in nodes.iter().enumerate() {
             node.outputs.iter().for_each(|&wire| drivers.entry(wire).or_default().push(index));
         }
-        let mut partition = Self { circuit, inside, nodes, drivers, pins: IndexMap::new() };
+        let mut partition =
+            Self { circuit, inside, nodes, drivers, pins: IndexMap::new(), counted: Vec::new() };
         partition.find_pins(driven, shown, whole);
         partition
     }
@@ -187,7 +135,26 @@ impl<'a> Partition<'a> {
     /// Whether real chips stay outside, which need their pulses at about the old widths.
     pub fn has_sockets(&self) -> bool {
         let mut packages = self.circuit.netlist.numbered_packages();
-        packages.any(|(id, package)| package.is_chip() && !self.inside.contains(&id))
+        let listens = |package: &Package| package.connections().any(|(_, pin, _)| pin.kind.reads());
+        packages.any(|(id, package)| {
+            package.is_chip() && listens(package) && !self.inside.contains(&id)
+        })
+    }
+
+    /// The clocks that come in at a pin from an oscillator, with their rates.
+    pub fn clocks_in(&self) -> Vec<(WireId, Frequency)> {
+        let (circuit, mut clocks) = (self.circuit, Vec::new());
+        for (id, package) in
+            circuit.netlist.numbered_packages().filter(|(id, _)| !self.inside.contains(id))
+        {
+            for cell in package.wired_sections().flat_map(|section| &section.cells) {
+                if let &Cell::Oscillator(node, rate) = cell {
+                    clocks.push((circuit.wire_at(id, node), rate));
+                }
+            }
+        }
+        clocks.retain(|(wire, _)| self.is_synchronised(*wire));
+        clocks
     }
 
     /// The clocks and strobes that the FPGA makes, on nets of the board.
@@ -197,6 +164,7 @@ impl<'a> Partition<'a> {
             let cells = package.wired_sections().flat_map(|section| &section.cells);
             strobes.extend(cells.flat_map(Cell::strobes).map(|node| circuit.wire_at(id, node)));
         }
+        strobes.extend(&self.counted);
         strobes.retain(|wire| self.drivers.contains_key(wire) && self.net(*wire).is_some());
         strobes
     }

@@ -1,24 +1,23 @@
 //! Finding a design that does what the gates do, and replaying its trials on the Verilog.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::partition::{self, Partition};
+use super::partition::{Direction, Partition};
 use super::plan::{Keep, Plan};
 use super::races::{self, Sink};
 use super::testbench::TestBench;
 use super::trial::{Rig, Trial};
 use super::{FpgaOptions, Replay, translate};
+use crate::bench::Step;
 use crate::error::{Error, Result};
 use crate::netlist::{Corner, NetId};
 use crate::units::{Frequency, Time};
 use crate::verilog::icarus::Compiled;
 use crate::verilog::recording::{Batch, Recording};
 
-/// Where the FPGA's first tick falls, as shares of a tick.
-const PHASES: [f64; 4] = [0.03, 0.28, 0.53, 0.78];
 /// Icarus replays a scenario longer than this at the first phase only.
 const SHORT_SCENARIO: Time = Time::us(500.0);
 
@@ -29,20 +28,12 @@ pub(super) struct Proven<'a> {
     pub trials: Vec<Vec<Trial>>,
 }
 
-/// The limits of real chips that these designs break, in words.
-pub(super) fn missed(designs: &[Proven]) -> Vec<String> {
-    let trials = designs.iter().flat_map(|design| design.trials.iter().flatten());
-    let mut least = BTreeMap::new();
-    for (rule, slack) in trials.flat_map(|trial| &trial.missed) {
-        least
-            .entry(rule)
-            .and_modify(|least: &mut Time| *least = *slack.min(least))
-            .or_insert(*slack);
-    }
-    least.into_iter().map(|(rule, slack)| format!("{rule} is missed by {}", -slack)).collect()
-}
-
 impl Recording {
+    fn checks_something(&self) -> bool {
+        self.stimulus.transfers.iter().any(|transfer| transfer.sample.is_some())
+            || self.stimulus.steps.iter().any(|(_, step)| matches!(step, Step::Expect(..)))
+    }
+
     /// The first thing that `sim` would report of this run.
     pub(super) fn failure(&self) -> Option<String> {
         let Self { run, design, .. } = self;
@@ -59,13 +50,25 @@ impl Batch<'_> {
     pub(super) fn partition(&self, options: &FpgaOptions) -> Result<Partition<'_>> {
         let first = &self.recordings[0];
         let (circuit, design) = (&*first.run.circuit, &first.design);
-        let inside = partition::chosen(&circuit.netlist, &options.sockets, &options.only)?;
         let runs = self.recordings.iter().map(|recording| &recording.run);
         let driven: Vec<NetId> = runs.flat_map(|run| run.stimulated.clone()).collect();
-        let nets = [&driven[..], &design.connector_nets()?];
-        let partition = Partition::new(circuit, inside, nets, options.only.is_empty());
+        let shown = [design.connector_nets()?, first.selection.ports.clone()].concat();
+        let inside = first.selection.inside.clone();
+        let mut partition =
+            Partition::new(circuit, inside, [&driven, &shown], options.only.is_empty());
         if partition.pins.is_empty() {
             return Err(Error::new("no net leads into the FPGA or out of it"));
+        }
+        // With no read or expected level to go by, each output that the gates know has its edges counted.
+        if !self.recordings.iter().any(Recording::checks_something) {
+            let is_known = |wire| {
+                let mut changes = self.recordings.iter().flat_map(|gates| gates.history.of(wire));
+                changes.all(|change| change.1.known().is_some())
+            };
+            let outputs =
+                partition.pins.iter().filter(|(_, pin)| pin.direction != Direction::Input);
+            partition.counted =
+                outputs.map(|(&wire, _)| wire).filter(|&wire| is_known(wire)).collect();
         }
         Ok(partition)
     }
@@ -76,6 +79,15 @@ impl Batch<'_> {
         partition: &'a Partition<'a>,
         tick: Time,
     ) -> Result<Proven<'a>> {
+        // Each half of a clock's cycle must last over a tick, or it may fall between two.
+        if let Some((wire, rate)) =
+            partition.clocks_in().into_iter().find(|(_, rate)| rate.period() < tick.scaled(2.001))
+        {
+            let name = partition.circuit.wire_name(wire);
+            return Err(Error::new(format!(
+                "the clock {name} comes in at {rate}, and needs over two ticks a cycle"
+            )));
+        }
         let order = if partition.has_sockets() {
             [Keep::Gates, Keep::Chains]
         } else {
@@ -106,32 +118,28 @@ impl Batch<'_> {
 
         let rig =
             Rig { setup: self.setup, partition, surroundings: partition.surroundings(), rtl, tick };
-        let trials = self.recordings.iter().map(|gates| {
-            let at_phase = |&share: &f64| {
-                let trial = rig.try_out(gates, tick.scaled(share).max(Time::STEP), Corner::Typ)?;
-                let fault = trial
-                    .fault
-                    .as_ref()
-                    .map(|fault| Error::new(format!("in {}, {fault}", gates.scenario.name)));
-                fault.map_or(Ok(trial), Err)
-            };
-            PHASES.par_iter().map(at_phase).collect::<Vec<_>>().into_iter().collect()
-        });
+        let trials = self.recordings.iter().map(|gates| rig.try_out(gates, Corner::Typ));
         let trials = trials.collect::<Result<_>>()?;
+        for gates in &self.recordings {
+            rig.try_out(gates, Corner::Min)?;
+            rig.try_out(gates, Corner::Max)?;
+        }
         Ok(Proven { batch: self, rig, trials })
     }
 }
 
 impl Proven<'_> {
-    /// What a user should know before trusting it.
-    pub(super) fn doubts(&self) -> Result<Vec<String>> {
-        let trials = || self.trials.iter().flatten();
-        let fight = trials().find_map(|trial| trial.fight.as_ref());
-        let mut doubts =
-            Vec::from_iter(fight.map(|fight| format!("{fight}; a faster clock lets go sooner")));
-        if trials().all(|trial| trial.reads == 0 && trial.levels.is_empty()) {
-            doubts.push("no scenario reads the bus or expects a level, so no result was compared with the gates".to_owned());
-        }
+    /// Whether any of its trials holds it to something that the gates did.
+    pub(super) fn is_tried(&self) -> bool {
+        (0..self.trials.len()).any(|index| self.shows_something(index))
+    }
+
+    fn shows_something(&self, scenario: usize) -> bool {
+        self.trials[scenario][0].shows_something(&self.rig, &self.batch.recordings[scenario])
+    }
+
+    /// A warning for the ROM images that no trial reads.
+    pub(super) fn unread_images(&self) -> Option<String> {
         let Partition { circuit, inside, .. } = self.rig.partition;
         let arcs = self.batch.recordings.iter().flat_map(|own| own.run.causes.travelled());
         let used = BTreeSet::from_iter(arcs.map(|arc| circuit.arcs[arc.index()].package));
@@ -139,27 +147,8 @@ impl Proven<'_> {
             .difference(&used)
             .filter(|&&id| !circuit.netlist.package(id).contents.is_empty());
         let unread = Vec::from_iter(unread.map(|&id| circuit.netlist.package_name(id))).join(", ");
-        if !unread.is_empty() {
-            doubts
-                .push(format!("no scenario reads the image in {unread} on the board as it is set"));
-        }
-        Ok([doubts, self.other_corners()?].concat())
-    }
-
-    /// What goes wrong in the first scenario with the host and real chips at their fastest or slowest.
-    fn other_corners(&self) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
-        for (corner, speed) in [(Corner::Min, "fastest"), (Corner::Max, "slowest")] {
-            let trials = self.trials[0]
-                .iter()
-                .map(|typical| self.rig.try_out(&self.batch.recordings[0], typical.phase, corner));
-            let fault =
-                trials.collect::<Result<Vec<_>>>()?.into_iter().find_map(|trial| trial.fault);
-            warnings.extend(
-                fault.map(|fault| format!("with all outside the FPGA at its {speed}, {fault}")),
-            );
-        }
-        Ok(warnings)
+        (!unread.is_empty())
+            .then(|| format!("no scenario reads the image in {unread} on the board as it is set"))
     }
 
     fn bench(&self) -> TestBench<'_> {
@@ -205,6 +194,7 @@ impl Proven<'_> {
                     reads,
                     levels,
                     strobes,
+                    is_empty: !self.shows_something(index),
                     fault,
                 })
             })

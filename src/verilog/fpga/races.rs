@@ -13,7 +13,7 @@ use super::plan::{PAD, Place, Plan, Reader, SYNCHRONISER, WIDTH_ARC};
 use crate::bench::Run;
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Bound, Dram, DramRule, NetId, PackageId, ReadPort, Role, Slope, Sram, SramRule,
+    Bound, Corner, Dram, DramRule, NetId, PackageId, ReadPort, Role, Slope, Sram, SramRule,
 };
 use crate::sim::{ArcId, Edge, PlacedRule, RuleId, WireId};
 use crate::units::Time;
@@ -56,6 +56,8 @@ pub(super) struct Race {
     pub to: Route,
     /// The slack if both routes took no time.
     spare: Time,
+    /// How much of it may be lost with the host and the real chips at their fastest or slowest.
+    spread: Time,
     /// The places that would have the sink hear all of the later event later.
     pub sample_point: Vec<Place>,
     /// The earlier edge's chain.
@@ -289,6 +291,16 @@ impl Survey<'_> {
         let in_step = to.entries > 0 && (same_root || sink == Sink::Inside);
         let waits = (from.entries - i64::from(in_step)).max(0);
 
+        let shift = |edge: Edge, corner| {
+            let outside =
+                run.causes.chain(edge.cause).into_iter().filter(|arc| !self.arcs.contains_key(arc));
+            outside.fold(Time::ZERO, |sum, arc| {
+                sum + run.circuit.delay(arc, corner) - run.delays[arc.index()]
+            })
+        };
+        let [fast, slow] = [Corner::Min, Corner::Max]
+            .map(|corner| shift(edges[0], corner) - shift(edges[1], corner));
+
         let movable = |wire: &&WireId| sink == Sink::Inside || partition.is_driven_out(**wire);
         let sample_point = to_wires.iter().filter(movable).map(|&wire| Place::Before(reader, wire));
         Some(Race {
@@ -297,6 +309,7 @@ impl Survey<'_> {
             from,
             to,
             spare: gap - least - tick * waits,
+            spread: fast.max(slow).max(Time::ZERO),
             sample_point: sample_point.collect(),
             arcs: run.causes.chain(edges[0].cause),
         })
@@ -388,22 +401,38 @@ fn moves(race: &Race, partition: &Partition, plan: &Plan) -> Vec<Move> {
 /// How many changes in a row may bring no gain, on the way to one that does.
 const PATIENCE: usize = 6;
 
-/// The plan that leaves the races fewest ticks short, by greedy steps from this one.
-pub(super) fn mend(partition: &Partition, mut plan: Plan, races: &[Race]) -> Plan {
+/// The plan that leaves the races fewest ticks short: first with typical parts outside the FPGA,
+/// and then, at no cost to that, with those parts at their fastest and slowest.
+pub(super) fn mend(partition: &Partition, plan: Plan, races: &[Race]) -> Plan {
+    let plan = improve(partition, plan, races, |_| Time::ZERO);
+    improve(partition, plan, races, |race| race.spread)
+}
+
+/// Takes greedy steps from this plan, until each race has the `margin` that it should.
+fn improve(
+    partition: &Partition,
+    mut plan: Plan,
+    races: &[Race],
+    margin: fn(&Race) -> Time,
+) -> Plan {
     let tick = plan.tick;
     // A race with this much room is out of any change's reach.
-    let close: Vec<&Race> = races.iter().filter(|race| race.slack(&plan) < tick * 32).collect();
-    let shortfall = |plan: &Plan| -> i64 {
-        let short = |race: &&Race| {
-            let ticks = ((tick - Time::STEP - race.slack(plan)).as_ps() / tick.as_ps()).max(0);
-            if race.sink == Sink::Socket { ticks } else { 4 * ticks }
-        };
-        close.iter().map(short).sum()
+    let close =
+        Vec::from_iter(races.iter().filter(|race| race.slack(&plan) - margin(race) < tick * 32));
+    // The ticks by which the races are lost, and those by which they lack their margins.
+    let shortfall = |plan: &Plan| {
+        close.iter().fold((0, 0), |(lost, lacking), race| {
+            let weight = if race.sink == Sink::Socket { 1 } else { 4 };
+            let short =
+                |slack: Time| weight * ((tick - Time::STEP - slack).as_ps() / tick.as_ps()).max(0);
+            let slack = race.slack(plan);
+            (lost + short(slack), lacking + short(slack - margin(race)))
+        })
     };
     let mut best = (shortfall(&plan), plan.clone());
     let mut fruitless = BTreeSet::new();
-    while best.0 > 0 && fruitless.len() < PATIENCE {
-        let lost = close.iter().filter(|race| race.slack(&plan) < Time::ZERO);
+    while best.0 > (0, 0) && fruitless.len() < PATIENCE {
+        let lost = close.iter().filter(|race| race.slack(&plan) < margin(race));
         let options: BTreeSet<Move> = lost.flat_map(|race| moves(race, partition, &plan)).collect();
         let weighed = options.difference(&fruitless).map(|step| {
             let registers = if let Move::Add(places) = step { places.len() } else { 0 };

@@ -4,18 +4,24 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::fitted::Fitted;
 use super::partition::Partition;
 use super::plan::SYNCHRONISER;
 use super::rtl::Rtl;
 use crate::bench::{Run, RunOptions, Setup, Step, Stimulus, Transfer};
-use crate::error::Result;
-use crate::netlist::{Corner, Fault, FindingKind, Level, Netlist};
+use crate::error::{Error, Result};
+use crate::netlist::{Corner, Fault, FindingKind, Level, Netlist, PackageId};
 use crate::sim::WireId;
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
 use crate::verilog::recording::Recording;
 
+/// Where the FPGA's first tick falls, as shares of a tick.
+const PHASES: [f64; 4] = [0.03, 0.28, 0.53, 0.78];
+/// What faults call a driver that is in no package, as the FPGA's are.
+const BENCH: &str = "the bench";
 /// A level that a scenario expects may come this many ticks late: in, through a register, and out.
 const LATENCY: u32 = SYNCHRONISER + 4;
 /// A pulse of the gates this short may be a hazard of decoding, which the FPGA need not have.
@@ -43,55 +49,74 @@ pub(super) struct Trial {
     pub levels: Vec<(Time, WireId, Level)>,
     /// How many reads were compared with the gates', or with what the scenario expects.
     pub reads: usize,
-    /// The first way in which it differs from the gates.
-    pub fault: Option<String>,
-    /// The limits of real chips that it breaks and the gates do not, each with its slack.
-    pub missed: Vec<(String, Time)>,
-    /// A fight for a net that the gates do not have. The FPGA lets go of a bus some ticks late.
-    pub fight: Option<String>,
+}
+
+/// A scenario on the gates, with their delays at one corner.
+#[derive(Clone, Copy)]
+struct Gates<'a> {
+    run: &'a Run,
+    stimulus: &'a Stimulus,
+    history: &'a History,
 }
 
 impl Rig<'_> {
-    pub fn try_out(&self, gates: &Recording, phase: Time, corner: Corner) -> Result<Trial> {
+    /// A trial at each phase of the clock, with all outside the FPGA at one corner. The error says
+    /// what the first faulty one does that the gates do not, at that corner or with typical parts.
+    pub fn try_out(&self, recording: &Recording, corner: Corner) -> Result<Vec<Trial>> {
         let options = RunOptions {
             consequences: false,
             record_stimulus: true,
-            netlist: Some(&self.surroundings),
             ..RunOptions::new(corner, self.setup.seed)
         };
-        let mut fitted = Fitted::new(&self.rtl, self.tick, phase);
-        let mut run = gates.design.run(&gates.scenario, options, &mut fitted)?.whole()?;
-        let mut trial = Trial {
-            phase,
-            stimulus: run.stimulus.take().unwrap_or_default(),
-            run,
-            history: fitted.history,
-            driven: fitted.driven,
-            falls: Vec::new(),
-            levels: Vec::new(),
-            reads: 0,
-            fault: None,
-            missed: Vec::new(),
-            fight: None,
+        let Recording { design, scenario, run, stimulus, history, .. } = recording;
+        let at_phase = |&share: &f64| {
+            let phase = self.tick.scaled(share).max(Time::STEP);
+            let mut fitted = Fitted::new(&self.rtl, self.tick, phase);
+            let options = RunOptions { netlist: Some(&self.surroundings), ..options };
+            let mut run = design.run(scenario, options, &mut fitted)?.whole()?;
+            Ok(Trial {
+                phase,
+                stimulus: run.stimulus.take().unwrap_or_default(),
+                run,
+                history: fitted.history,
+                driven: fitted.driven,
+                falls: Vec::new(),
+                levels: Vec::new(),
+                reads: 0,
+            })
         };
-        let mut strobes = trial.compare_strobes(self.partition, &gates.history, &gates.run);
-        if strobes.is_some() && corner != Corner::Typ {
-            // A host that starts or stops a clock at other times changes the gates' count too.
-            let (options, mut history) =
-                (RunOptions { netlist: None, ..options }, History::default());
-            let run = gates.design.run(&gates.scenario, options, &mut history)?.whole()?;
-            strobes = trial.compare_strobes(self.partition, &history, &run);
+        let trials = PHASES.par_iter().map(at_phase).collect::<Vec<_>>();
+        let mut trials = trials.into_iter().collect::<Result<Vec<_>>>()?;
+
+        let typical = Gates { run, stimulus, history };
+        let mut judge =
+            |alike: Gates| trials.iter_mut().find_map(|trial| trial.fault(self, [typical, alike]));
+        let mut fault = judge(typical);
+        if fault.is_some() && corner != Corner::Typ {
+            let mut history = History::default();
+            let mut run = design.run(scenario, options, &mut history)?.whole()?;
+            let stimulus = run.stimulus.take().unwrap_or_default();
+            fault = judge(Gates { run: &run, stimulus: &stimulus, history: &history });
         }
-        let faults = [
-            trial.compare_rules(&gates.run),
-            trial.compare_reads(&gates.stimulus.transfers),
-            trial.compare_findings(&gates.run),
-            trial.compare_levels(self, gates),
-            strobes,
-        ];
-        trial.fault = faults.into_iter().flatten().next();
-        Ok(trial)
+        let conditions = match corner {
+            Corner::Min => " with all outside the FPGA at its fastest",
+            Corner::Typ => "",
+            Corner::Max => " with all outside the FPGA at its slowest",
+        };
+        fault.map_or(Ok(trials), |fault| {
+            Err(Error::new(format!("in {}{conditions}, {fault}", scenario.name)))
+        })
     }
+}
+
+/// The bus cycles of a run, less those of polls.
+fn transfers(stimulus: &Stimulus) -> Vec<&Transfer> {
+    stimulus.transfers.iter().filter(|transfer| !transfer.polled).collect()
+}
+
+/// The name that faults give a package: that of its group, if it has one.
+fn owner(netlist: &Netlist, package: PackageId) -> String {
+    netlist.group_of(package).map_or_else(|| netlist.package_name(package), str::to_owned)
 }
 
 /// Whether the gates give this same value at the read of the same place just before or after this
@@ -105,11 +130,44 @@ fn is_changing(gates: &[&Transfer], index: usize, ours: &Transfer) -> bool {
 }
 
 impl Trial {
+    /// The first way in which it differs from the gates. These are given with typical parts, and
+    /// then at the trial's own corner; what goes wrong in either is not the design's fault.
+    fn fault(&mut self, rig: &Rig, gates: [Gates; 2]) -> Option<String> {
+        let [typical, alike] = gates;
+        (self.reads, self.levels) = (0, Vec::new());
+        self.compare_rules(gates)
+            .or_else(|| self.compare_reads(gates))
+            .or_else(|| self.compare_findings(rig.partition, gates))
+            .or_else(|| self.compare_levels(rig, gates))
+            // A host that starts or stops a clock at other times changes the gates' count too.
+            .or_else(|| {
+                self.compare_strobes(rig.partition, typical)
+                    .and_then(|_| self.compare_strobes(rig.partition, alike))
+            })
+    }
+
+    /// Whether it would have failed if the FPGA's outputs had stood still. Reads of nothing or of
+    /// unknown data, and levels on the FPGA's own inputs, show nothing.
+    pub fn shows_something(&self, rig: &Rig, gates: &Recording) -> bool {
+        let acts = self.driven.iter().any(|pin| pin.iter().any(|change| change.0 > Time::ZERO))
+            || rig.rtl.nets.iter().any(|net| self.history.of(net.0).len() > 1);
+        let mut samples = gates.stimulus.transfers.iter().filter_map(|transfer| transfer.sample);
+        let reads_data = samples.any(|sample| {
+            (0..8).any(|bit| sample.driven >> bit & 1 == 1 && sample.levels[bit].known().is_some())
+        });
+        let is_input = |wire: WireId| {
+            rig.partition.is_synchronised(wire) && !rig.partition.is_driven_out(wire)
+        };
+        acts && (self.reads > 0 && reads_data
+            || self.levels.iter().any(|&(_, wire, _)| !is_input(wire))
+            || self.falls.iter().any(|(_, allowed)| *allowed.start() > 0))
+    }
+
     /// Goes as far as both runs make the same cycles. A program that polls or takes interrupts may
     /// part from its other run, and its scenario's expectations then judge the rest.
-    fn compare_reads(&mut self, gates: &[Transfer]) -> Option<String> {
-        let gates: Vec<&Transfer> = gates.iter().filter(|transfer| !transfer.polled).collect();
-        let ours = self.stimulus.transfers.iter().filter(|transfer| !transfer.polled);
+    fn compare_reads(&mut self, gates: [Gates; 2]) -> Option<String> {
+        let [gates, alike] = gates.map(|gates| transfers(gates.stimulus));
+        let ours = transfers(&self.stimulus);
         let mut compared = Time::ZERO;
         for (index, (theirs, ours)) in gates.iter().zip(ours).enumerate() {
             if theirs.cycle != ours.cycle
@@ -125,7 +183,10 @@ impl Trial {
             }
             if let (Some(expected), Some(sample)) = (theirs.sample, ours.sample) {
                 (self.reads, compared) = (self.reads + 1, sample.at);
-                if !theirs.agrees(ours) {
+                let gates_misread = alike
+                    .get(index)
+                    .is_some_and(|alike| alike.cycle == theirs.cycle && !theirs.agrees(alike));
+                if !theirs.agrees(ours) && !gates_misread {
                     let (cycle, at) = (ours.cycle, sample.at);
                     return Some(format!(
                         "{cycle} gave {sample} at {at}, and {expected} on the gates"
@@ -136,8 +197,8 @@ impl Trial {
         None
     }
 
-    /// Gives a limit of the host's that is broken, and notes those of real chips.
-    fn compare_rules(&mut self, gates: &Run) -> Option<String> {
+    /// A limit of the host's, or of a real chip with typical delays, that the gates keep better.
+    fn compare_rules(&self, gates: [Gates; 2]) -> Option<String> {
         let slacks = |run: &'_ Run| {
             let least = run.log.tallies.iter().map(|tally| tally.least.map(|least| least.slack));
             let rules = run.circuit.rules.iter().zip(least);
@@ -145,51 +206,60 @@ impl Trial {
                 Some((rule.package?, rule.name.clone(), slack.filter(|&slack| slack < Time::ZERO)?))
             }))
         };
-        let (before, netlist) = (slacks(gates), &gates.circuit.netlist);
-        let mut fault = None;
-        for (package, rule, slack) in slacks(&self.run) {
+        let (before, netlist) =
+            (gates.map(|gates| slacks(gates.run)).concat(), &self.run.circuit.netlist);
+        slacks(&self.run).into_iter().find_map(|(package, rule, slack)| {
             if before.iter().any(|old| (old.0, &old.1) == (package, &rule) && old.2 <= slack) {
-                continue;
-            }
-            let owner = netlist
-                .group_of(package)
-                .map_or_else(|| netlist.package_name(package), str::to_owned);
-            if netlist.package(package).is_host() {
-                fault = fault.or(Some(format!("the host's {rule} is missed by {}", -slack)));
+                None
+            } else if netlist.package(package).is_host() {
+                Some(format!("the host's {rule} is missed by {}", -slack))
             } else {
-                self.missed.push((format!("{rule} of {owner}"), slack));
+                let is_typical = self.run.corner == Some(Corner::Typ);
+                is_typical.then(|| {
+                    format!("{rule} of {} is missed by {}", owner(netlist, package), -slack)
+                })
             }
-        }
-        fault
+        })
     }
 
-    fn compare_findings(&mut self, gates: &Run) -> Option<String> {
-        // The FPGA fights under another name than the chip that it replaces.
-        let is_old = |new: &Fault| {
-            let mut old = gates.log.faults.keys().filter(|(kind, _)| *kind == new.kind);
-            old.any(|(kind, subject)| *subject == new.subject || *kind == FindingKind::Contention)
+    /// A fight, a failed expectation or another finding that the gates do not have.
+    fn compare_findings(&self, partition: &Partition, gates: [Gates; 2]) -> Option<String> {
+        let on_gates = |kind, subject: String| {
+            let key = (kind, subject);
+            gates.iter().any(|gates| gates.run.log.faults.contains_key(&key))
         };
-        let found = self.run.log.faults.values().map(|occurrence| &occurrence.fault);
-        let mut fault = None;
-        for new in found.filter(|fault| fault.kind != FindingKind::Runt && !is_old(fault)) {
-            let first =
-                if new.kind == FindingKind::Contention { &mut self.fight } else { &mut fault };
-            first.get_or_insert(new.message.replace("the bench", "the FPGA"));
-        }
-        fault
+        // A fight is named after its two sides, and the FPGA has taken the place of one.
+        let was_fought = |subject: &str| {
+            partition.inside.iter().any(|&chip| {
+                let chip = owner(&partition.circuit.netlist, chip);
+                let other = subject.replacen(BENCH, "", 1);
+                let mut sides = [&*chip, other.trim()];
+                sides.sort_unstable();
+                subject.contains(BENCH) && on_gates(FindingKind::Contention, sides.join(" "))
+            })
+        };
+        let is_old = |fault: &Fault| match fault.kind {
+            FindingKind::Runt => true,
+            FindingKind::Contention if was_fought(&fault.subject) => true,
+            kind => on_gates(kind, fault.subject.clone()),
+        };
+        let mut found = self.run.log.faults.values().map(|occurrence| &occurrence.fault);
+        found.find(|fault| !is_old(fault)).map(|new| new.message.replace(BENCH, "the FPGA"))
     }
 
-    fn compare_levels(&mut self, rig: &Rig, gates: &Recording) -> Option<String> {
+    fn compare_levels(&mut self, rig: &Rig, gates: [Gates; 2]) -> Option<String> {
         let expected = |stimulus: &'_ Stimulus| {
             Vec::from_iter(stimulus.steps.iter().filter_map(|&(at, step)| match step {
                 Step::Expect(wire, level) => Some((at, wire, level)),
                 _ => None,
             }))
         };
-        let held = expected(&gates.stimulus)
-            .into_iter()
-            .map(|(at, wire, level)| gates.history.before(wire, at) == level);
-        for ((at, wire, level), held) in expected(&self.stimulus).into_iter().zip(held) {
+        let held = gates.map(|gates| {
+            let levels = expected(gates.stimulus).into_iter();
+            Vec::from_iter(levels.map(|(at, wire, level)| gates.history.before(wire, at) == level))
+        });
+        for (index, (at, wire, level)) in expected(&self.stimulus).into_iter().enumerate() {
+            let held = held.iter().all(|held| held.get(index) == Some(&true));
             // A net inside the FPGA cannot float.
             let inside = rig.rtl.nets.iter().any(|net| net.0 == wire);
             let last = at + rig.tick * LATENCY.into();
@@ -202,7 +272,7 @@ impl Trial {
             match instants.find(|&time| self.history.before(wire, time) == level) {
                 Some(time) => self.levels.push((time, wire, level)),
                 None => {
-                    let name = gates.run.circuit.wire_name(wire);
+                    let name = self.run.circuit.wire_name(wire);
                     return Some(format!("{name} is not {level} at {at}, as it is on the gates"));
                 }
             }
@@ -210,17 +280,14 @@ impl Trial {
         None
     }
 
-    fn compare_strobes(
-        &mut self,
-        partition: &Partition,
-        history: &History,
-        gates: &Run,
-    ) -> Option<String> {
+    fn compare_strobes(&mut self, partition: &Partition, gates: Gates) -> Option<String> {
         let mut fault = None;
+        self.falls.clear();
         // Wait states make the runs differ in length, and so in how often a free clock ticks.
-        let [ours, theirs] = [self.run.end, gates.end].map(|end| end.as_ps() as f64);
+        let [ours, theirs] = [self.run.end, gates.run.end].map(|end| end.as_ps() as f64);
         for wire in partition.strobes() {
-            let [least, most] = [HAZARD, Time::ZERO].map(|shortest| history.falls(wire, shortest));
+            let [least, most] =
+                [HAZARD, Time::ZERO].map(|shortest| gates.history.falls(wire, shortest));
             let scaled =
                 |count: usize, by: fn(f64, f64) -> f64| count as f64 * by(ours / theirs, 1.0);
             // One more or fewer may fall at either end of a run.

@@ -8,6 +8,7 @@ use crate::formats::names::{Namer, clean};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Level, NetId, Netlist, Package, PackageId, PinKind};
 use crate::sim::Circuit;
+use crate::verilog::selection::Selection;
 use crate::verilog::text::comment;
 
 pub(super) struct BoardModule<'a> {
@@ -18,12 +19,17 @@ pub(super) struct BoardModule<'a> {
     instances: Vec<String>,
     /// The module of each package that is a chip.
     modules: IndexMap<PackageId, String>,
-    /// The nets that the bench drives or the host reads.
+    /// The nets that the bench drives, or that lead to something outside.
     pub ports: IndexSet<NetId>,
 }
 
 impl<'a> BoardModule<'a> {
-    pub fn new(name: &str, circuit: &'a Circuit, stimulated: impl Iterator<Item = NetId>) -> Self {
+    pub fn new(
+        name: &str,
+        circuit: &'a Circuit,
+        selection: &Selection,
+        stimulated: impl Iterator<Item = NetId>,
+    ) -> Self {
         let netlist = &*circuit.netlist;
         let mut names = Namer::default();
         let nets = (0..netlist.nets.len() as u32)
@@ -34,9 +40,9 @@ impl<'a> BoardModule<'a> {
             .map(|(id, _)| names.name(&netlist.package_name(id)))
             .collect();
         // An empty socket has no cells, and gets only a comment.
-        let chips = netlist
-            .numbered_packages()
-            .filter(|(_, p)| p.is_chip() && p.part.cells().next().is_some());
+        let chips = netlist.numbered_packages().filter(|(id, package)| {
+            selection.inside.contains(id) && package.part.cells().next().is_some()
+        });
         let mut module_names = Namer::default();
         let mut by_part = IndexMap::new();
         let modules = chips.map(|(id, package)| {
@@ -51,10 +57,12 @@ impl<'a> BoardModule<'a> {
                     .clone(),
             )
         });
-        let hosts = netlist.packages.iter().filter(|own| own.is_host() || own.is_socket());
+        let hosts = netlist.packages.iter().filter(|package| package.is_host());
+        let parts_outside = hosts.chain(selection.replayed(netlist).map(|(_, package)| package));
         let external = netlist.numbered_nets().filter(|(_, net)| net.external).map(|(id, _)| id);
-        let outside = hosts
-            .flat_map(|host| host.connections().map(|(.., net)| net))
+        let outside = parts_outside
+            .flat_map(|package| package.connections().map(|(.., net)| net))
+            .chain(selection.ports.iter().copied())
             .chain(external)
             .chain(stimulated);
         let ports =
@@ -75,7 +83,7 @@ impl<'a> BoardModule<'a> {
     }
 
     /// A module for each type of chip on the board.
-    pub fn parts(&self, options: VerilogOptions) -> String {
+    pub fn parts(&self, options: &VerilogOptions) -> String {
         let mut written = IndexSet::new();
         let fresh = self.modules.iter().filter(|(_, module)| written.insert(*module));
         let modules =
@@ -86,8 +94,10 @@ impl<'a> BoardModule<'a> {
 
     /// The files that `$readmemh` loads, as (path, text).
     pub fn roms(&self) -> impl Iterator<Item = (String, String)> {
-        let filled =
-            self.netlist().numbered_packages().filter(|(_, package)| !package.contents.is_empty());
+        let filled = self
+            .netlist()
+            .numbered_packages()
+            .filter(|(id, package)| self.modules.contains_key(id) && !package.contents.is_empty());
         filled.map(|(id, package)| {
             let rom = package
                 .part
@@ -107,7 +117,7 @@ impl<'a> BoardModule<'a> {
     }
 
     /// `power_up` is the level of every output at time zero.
-    pub fn text(&self, title: &str, power_up: &[Level], options: VerilogOptions) -> String {
+    pub fn text(&self, title: &str, power_up: &[Level], options: &VerilogOptions) -> String {
         let netlist = self.netlist();
         let mut text = format!(
             "// Board {}: {}.\n// Written by wirewrap; simulate it, do not synthesise it.\n",
@@ -207,7 +217,7 @@ impl<'a> BoardModule<'a> {
     fn inner_pull_ups(&self, id: PackageId) -> impl Iterator<Item = String> {
         let inside = self.netlist().pulls().filter(move |&(package, net, _)| {
             let free = !NetId(self.circuit.wire(net).0).is_rail();
-            package == id && self.modules.contains_key(&id) && free
+            package == id && self.netlist().package(id).is_chip() && free
         });
         let name = &self.instances[id.0 as usize];
         inside
@@ -218,7 +228,7 @@ impl<'a> BoardModule<'a> {
         let name = &self.instances[id.0 as usize];
         let Some(module) = self.modules.get(&id) else {
             let pull = self.netlist().pulls().find(|&(resistor, net, _)| {
-                resistor == id && !NetId(self.circuit.wire(net).0).is_rail()
+                resistor == id && !package.is_chip() && !NetId(self.circuit.wire(net).0).is_rail()
             });
             return match pull {
                 Some((_, net, NetId::HIGH)) => {

@@ -16,14 +16,15 @@ use rayon::prelude::*;
 
 use super::icarus::Compiled;
 use super::recording::{Batch, Recording, write_files};
-use crate::bench::{RunOptions, Setup};
+use super::selection::Selection;
+use crate::bench::{Design, RunOptions, Setup};
 use crate::error::{Error, Result};
 use crate::netlist::Corner;
 use board::BoardModule;
 use testbench::TestBench;
 
 /// How to export.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct VerilogOptions {
     /// Whose delays the parts get.
@@ -32,11 +33,13 @@ pub struct VerilogOptions {
     pub verify: bool,
     /// Writes the parts as a person would. Only their bus results are then compared.
     pub plain: bool,
+    /// Chips that stay outside: designators, ranges such as `E6-E13`, groups or cards.
+    pub sockets: Vec<String>,
 }
 
 impl Default for VerilogOptions {
     fn default() -> Self {
-        Self { corner: Corner::Typ, verify: false, plain: false }
+        Self { corner: Corner::Typ, verify: false, plain: false, sockets: Vec::new() }
     }
 }
 
@@ -46,6 +49,8 @@ impl Default for VerilogOptions {
 pub struct Export {
     /// The files, within the folder.
     pub files: Vec<PathBuf>,
+    /// The parts that the Verilog does not hold, and has ports for.
+    pub outside: Vec<String>,
     /// One for each scenario, if it was verified.
     pub agreements: Vec<Agreement>,
 }
@@ -60,6 +65,8 @@ pub struct Agreement {
     pub nets: usize,
     /// How many edges they have in our own run.
     pub edges: usize,
+    /// It compared nothing that a chip did, so it shows nothing.
+    pub is_empty: bool,
     /// The earliest difference, or else what the test bench found wrong.
     pub fault: Option<String>,
 }
@@ -75,26 +82,47 @@ impl Setup {
         folder: impl AsRef<Path>,
         options: VerilogOptions,
     ) -> Result<Export> {
-        let folder = folder.as_ref();
-        let batches = self.batches(RunOptions::new(options.corner, self.seed), options.verify)?;
+        let (folder, options) = (folder.as_ref(), &options);
+        let run = RunOptions::new(options.corner, self.seed);
+        let select = |design: &Design| Selection::new(design, &options.sockets, &[]);
+        let mut batches = self.batches(run, options.verify, &select)?;
+        batches
+            .iter_mut()
+            .flat_map(|batch| &mut batch.recordings)
+            .for_each(Recording::replay_outside);
         let files = write_files(folder, &batches[0].timed_files(options).0)?;
         let verify =
             |(index, batch): (usize, &Batch)| batch.verify((index == 0).then_some(folder), options);
         let verified = batches.par_iter().enumerate().filter(|_| options.verify).map(verify);
-        Ok(Export { files, agreements: verified.collect::<Result<Vec<_>>>()?.concat() })
+        let mut agreements = verified.collect::<Result<Vec<_>>>()?.concat();
+        if agreements.iter().all(|agreement| agreement.is_empty) {
+            let why = match options.plain {
+                true => "nothing was compared: no scenario reads or expects an output that changes",
+                false => "nothing was compared: no scenario makes a chip's output go high or low",
+            };
+            agreements
+                .iter_mut()
+                .for_each(|agreement| _ = agreement.fault.get_or_insert(why.to_owned()));
+        }
+        let outside = batches[0].recordings[0].selection.outside.clone();
+        Ok(Export { files, outside, agreements })
     }
 }
 
 impl Batch<'_> {
     /// The files as (path, text), and the identifier of each net.
-    fn timed_files(&self, options: VerilogOptions) -> (Vec<(String, String)>, Vec<String>) {
+    fn timed_files(&self, options: &VerilogOptions) -> (Vec<(String, String)>, Vec<String>) {
         let first = &self.recordings[0];
         let bench = TestBench::new(
             &first.run.circuit,
             self.recordings.iter().map(|recording| &recording.stimulus),
         );
-        let board =
-            BoardModule::new(&self.setup.board.name, &first.run.circuit, bench.driven_nets());
+        let board = BoardModule::new(
+            &self.setup.board.name,
+            &first.run.circuit,
+            &first.selection,
+            bench.driven_nets(),
+        );
         let (stimuli, parts) = (self.stimulus_names(), board.parts(options));
         let cells = (!options.plain).then(|| ("ww_cells.v".to_owned(), cells::used_by(&parts)));
         let mut files = Vec::from_iter(cells);
@@ -116,16 +144,18 @@ impl Batch<'_> {
     }
 
     /// Runs the export that is in `folder`, or else one made for the purpose.
-    fn verify(&self, folder: Option<&Path>, options: VerilogOptions) -> Result<Vec<Agreement>> {
+    fn verify(&self, folder: Option<&Path>, options: &VerilogOptions) -> Result<Vec<Agreement>> {
         let (files, identifiers) = self.timed_files(options);
         let compiled = Compiled::new(&files, folder)?;
         let jobs = self.recordings.par_iter().zip(self.stimulus_names()).enumerate();
         jobs.with_max_len(1)
-            .map(|(index, (Recording { run, history, .. }, stimulus))| {
+            .map(|(index, (recording, stimulus))| {
+                let Recording { run, history, .. } = recording;
                 let scenario = run.scenario.clone();
+                let is_empty = !verify::sees_a_chip_act(recording, options.plain);
                 if options.plain {
                     let fault = compiled.run(&[format!("+stimulus={stimulus}")])?;
-                    return Ok(Agreement { scenario, nets: 0, edges: 0, fault });
+                    return Ok(Agreement { scenario, nets: 0, edges: 0, is_empty, fault });
                 }
                 let trace = compiled.scratch(&format!("{index}.vcd"));
                 let failed =
@@ -140,7 +170,13 @@ impl Batch<'_> {
                     run.end,
                 )?;
                 let (nets, edges) = (compared.nets, compared.edges);
-                Ok(Agreement { scenario, nets, edges, fault: compared.difference.or(failed) })
+                Ok(Agreement {
+                    scenario,
+                    nets,
+                    edges,
+                    is_empty,
+                    fault: compared.difference.or(failed),
+                })
             })
             .collect()
     }

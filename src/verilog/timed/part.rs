@@ -37,14 +37,14 @@ pub(super) fn packed(times: &[Time]) -> String {
 
 pub(super) struct Writer<'a> {
     pub package: &'a Package,
-    options: VerilogOptions,
+    options: &'a VerilogOptions,
     inner: Vec<String>,
     /// How many bits of INIT the cells so far have taken.
     outputs: usize,
 }
 
 /// The module for a package's part, with the package's delays at one corner.
-pub(super) fn module(name: &str, package: &Package, options: VerilogOptions) -> String {
+pub(super) fn module(name: &str, package: &Package, options: &VerilogOptions) -> String {
     let corner = options.corner;
     let part = &*package.part;
     let mut names = Namer::default();
