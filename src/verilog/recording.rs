@@ -1,5 +1,6 @@
 //! Our own runs of a board's scenarios, which an export's test bench replays.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -12,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::formats::names::Namer;
 use crate::netlist::{Level, PinKind};
+use crate::sim::WireId;
 
 /// A scenario as we ran it.
 pub(super) struct Recording {
@@ -92,6 +94,33 @@ impl Recording {
                 stimulus.steps.extend(self.history.of(wire).iter().map(drive));
             }
         }
+    }
+
+    /// The wires that a chip in the Verilog takes high or low during the run.
+    pub fn active_outputs(&self) -> impl Iterator<Item = WireId> {
+        let (circuit, stimulus) = (&self.run.circuit, &self.stimulus);
+        let by_bench =
+            BTreeSet::from_iter(stimulus.steps.iter().filter_map(|&(at, step)| match step {
+                Step::Drive(output, _) => Some((stimulus.outputs[&output], at)),
+                _ => None,
+            }));
+        let pins =
+            self.selection.inside.iter().flat_map(|&id| circuit.netlist.package(id).connections());
+        let outputs =
+            pins.filter(|(_, pin, _)| pin.kind.drives()).map(|(.., net)| circuit.wire(net));
+        outputs.filter(move |&wire| {
+            let mut changes = self.history.of(wire).iter().skip(1);
+            changes.any(|&(at, level)| level.known().is_some() && !by_bench.contains(&(wire, at)))
+        })
+    }
+
+    /// The wires on which the scenario reads or expects a high or a low.
+    pub fn checked_wires(&self) -> BTreeSet<WireId> {
+        let checked = self.stimulus.steps.iter().filter_map(|&(_, step)| match step {
+            Step::Expect(wire, level) | Step::Read(wire, level) => level.known().map(|_| wire),
+            Step::Drive(..) => None,
+        });
+        checked.collect()
     }
 
     /// Whether it runs on the board as it is set, and powers up as the first batch does.

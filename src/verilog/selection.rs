@@ -33,14 +33,17 @@ impl Unmodelled {
 /// The parts with no model that could matter to the logic: components of a netlist file, jumpers
 /// that are not set, and timing networks that cannot be solved. `netlist` is the simulated one.
 fn unmodelled(design: &Design, netlist: &Netlist) -> Vec<Unmodelled> {
-    let mut parts = Vec::new();
+    let mut parts: Vec<Unmodelled> = Vec::new();
     for fault in netlist.unsolved.iter().filter(|fault| fault.kind == FindingKind::NotModelled) {
-        let drawn = &design.netlist;
-        let Some(package) = drawn.package_named(&fault.subject).map(|id| drawn.package(id)) else {
+        let (drawn, name) = (&design.netlist, fault.subject.clone());
+        let Some(package) = drawn.package_named(&name).map(|id| drawn.package(id)) else {
             continue;
         };
-        let nets = package.connections().map(|(.., net)| net).collect();
-        parts.push(Unmodelled { name: fault.subject.clone(), value: package.to_string(), nets });
+        if !package.is_socket() && parts.iter().all(|part| part.name != name) {
+            let why = fault.message.replacen(&format!("{name} ({}) ", package.origin), "", 1);
+            let nets = package.connections().map(|(.., net)| net).collect();
+            parts.push(Unmodelled { name, value: format!("{package}, which {why}"), nets });
+        }
     }
     let Some(imported) = &design.notes.imported else { return parts };
 

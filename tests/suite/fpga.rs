@@ -155,13 +155,22 @@ fn a_slow_clock_is_refused_with_the_path_that_needs_more() {
     assert!(refusal("caac08 --fpga-clock 36MHz").contains("20MHz, and needs two ticks"));
 }
 
-/// A 6809 drives the bus 50 ns after R/W falls. The FPGA lets go up to two ticks and 30 ns after
-/// it, and 20 ns of overlap are allowed, so a tick must be about 20 ns or less.
+/// A 6809 drives the bus 50 ns after R/W falls. The FPGA lets go up to two ticks and its output delay
+/// after it, and 20 ns of overlap are allowed, so a tick must be about 20 ns or less.
 #[test]
 fn a_clock_at_which_the_bus_is_released_late_does_not_work() {
     let why = refusal("mem6809 --set io=absent --fpga-clock 24MHz");
     assert!(why.contains("and the FPGA both drove D"), "{why}");
     assert!(exported(&memory_only(), &FpgaOptions::default()).1.clock.as_hz() >= 48e6);
+}
+
+/// The host's address goes straight to the RAM, and moves 30 ns after the clock. The end of the
+/// write would have to pass through the FPGA in that time.
+#[test]
+fn a_design_that_breaks_a_real_chips_limit_at_every_clock_is_not_written() {
+    let card = format!("{}/examples/kicad/card", env!("CARGO_MANIFEST_DIR"));
+    let why = refusal(&format!("{card}.net --setup {card}.toml --socket U3"));
+    assert!(why.contains("none of the usual clocks") && why.contains("tWR of U3"), "{why}");
 }
 
 /// The card writes late, at about the time when the slowest 6502 has its data ready.

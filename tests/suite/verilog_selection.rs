@@ -102,11 +102,18 @@ fn so_is_a_jumper_that_is_not_set_but_not_a_regulator_or_a_part_that_is_left_off
 }
 
 #[test]
+fn so_is_a_one_shot_that_nothing_times() {
+    let folder = tempfile::tempdir().unwrap();
+    let error = alone("74LS123").timed_verilog(folder.path(), Default::default()).unwrap_err();
+    assert!(error.to_string().contains("U1 (74LS123, which "), "{error}");
+}
+
+#[test]
 #[ignore = "needs Icarus Verilog"]
 fn the_test_bench_stands_in_for_a_chip_that_is_left_outside() {
     for style in ["timed", "timed --plain", "fpga"] {
         let export = Export::new(CHAIN, "", TOGGLE, &format!("{style} --verify --socket U2"));
-        assert_eq!(export.direction("U1_3").unwrap(), "input");
+        assert_eq!(export.direction("U2_2").unwrap(), "input");
         assert!(!export.module().contains("part_74LS14") && !export.run.out.contains("nothing"));
     }
 }
@@ -139,13 +146,16 @@ fn a_clock_that_comes_in_needs_over_two_ticks_a_cycle() {
 #[test]
 #[ignore = "needs Icarus Verilog"]
 fn a_comparison_of_nothing_is_no_agreement() {
-    let unknown = CHAIN.replace("74LS14", "XYZ999").replace("2=Net-(U1-Pad2) 3", "3");
+    let unknown = "
+        U1 74LS04 74LS04 / 1=MID 2=OUT 7=GND 14=VCC
+        U2 XYZ999 XYZ999 / 1=IN 2=MID
+        J1 BUS Conn_01x02 / 1=IN 2=OUT";
     for style in ["timed", "timed --plain", "fpga"] {
         for (board, script, sockets) in [
             (CHAIN, "", ""),
             (CHAIN, "set IN 0; wait 1us; expect IN 0; expect OUT 1", ""),
             // Only an input changes, and the output is unknown.
-            (&unknown, "set IN 0; wait 1us; set IN 1; wait 1us; expect IN 1", " --socket U2"),
+            (unknown, "set IN 0; wait 1us; set IN 1; wait 1us; expect IN 1", " --socket U2"),
         ] {
             let run = Export::new(board, "", script, &format!("{style} --verify{sockets}")).run;
             assert!(

@@ -31,6 +31,12 @@ pub(super) fn sensed(wire: WireId, at: Time, level: Level) -> bool {
     }
 }
 
+/// From a tick to its outputs. The test bench gives them no delay, and it must read back what a
+/// trial does, so they settle before the next tick. The races allow for the whole of [`PAD`].
+pub(super) fn pad(tick: Time) -> Time {
+    PAD.min(tick - Time::STEP)
+}
+
 impl<'a> Fitted<'a> {
     /// Its first tick is at `phase`, which is above zero.
     pub fn new(rtl: &'a Rtl, tick: Time, phase: Time) -> Self {
@@ -85,18 +91,7 @@ impl StandIn for Fitted<'_> {
                 .set(port.level, sensed(port.wire, simulation.last_change(port.wire), level));
         }
         if self.fabric.tick() {
-            self.show(
-                simulation,
-                now,
-                [
-                    now + if std::env::var_os("OLDPAD").is_some() {
-                        PAD.min(self.tick - Time::STEP)
-                    } else {
-                        PAD
-                    },
-                    now + Time::STEP,
-                ],
-            );
+            self.show(simulation, now, [now + pad(self.tick), now + Time::STEP]);
         }
     }
 }

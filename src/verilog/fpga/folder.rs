@@ -1,5 +1,6 @@
 //! The files round a design that let a user build it.
 
+use super::fitted::pad;
 use super::rtl::{Access, Rtl};
 use super::trial::Rig;
 use crate::units::Frequency;
@@ -106,6 +107,7 @@ impl Rig<'_> {
         let bits: usize = rtl.memories().map(|memory| memory.bits()).sum();
         let fill = |template: &str| {
             (template.replace("@MHZ@", &mhz))
+                .replace("@PAD@", &format!("{:.0} ns", pad(self.tick).as_ns().floor()))
                 .replace("@STIMULI@", &stimuli.join(" "))
                 .replace("@KBIT@", &bits.div_ceil(1024).to_string())
                 .replace("@PINS@", &(rtl.ports.len() + 1).to_string())

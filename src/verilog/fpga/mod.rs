@@ -121,10 +121,7 @@ impl Setup {
         let mut clock = options.clock.unwrap_or(usual[0]);
         let mut proven = prove(clock);
         for &faster in usual[1..].iter().filter(|_| options.clock.is_none()) {
-            if let Err(why) = &proven {
-                if std::env::var_os("WHY").is_some() {
-                    eprintln!("{clock}: {why}");
-                }
+            if proven.is_err() {
                 (clock, proven) = (faster, prove(faster));
             }
         }

@@ -135,7 +135,8 @@ impl Proven<'_> {
     }
 
     fn shows_something(&self, scenario: usize) -> bool {
-        self.trials[scenario][0].shows_something(&self.rig, &self.batch.recordings[scenario])
+        self.trials[scenario][0]
+            .shows_something(self.rig.partition, &self.batch.recordings[scenario])
     }
 
     /// A warning for the ROM images that no trial reads.

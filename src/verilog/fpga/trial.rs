@@ -12,7 +12,7 @@ use super::plan::SYNCHRONISER;
 use super::rtl::Rtl;
 use crate::bench::{Run, RunOptions, Setup, Step, Stimulus, Transfer};
 use crate::error::{Error, Result};
-use crate::netlist::{Corner, Fault, FindingKind, Level, Netlist, PackageId};
+use crate::netlist::{Corner, Fault, FindingKind, Level, NetId, Netlist, PackageId};
 use crate::sim::WireId;
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
@@ -146,17 +146,18 @@ impl Trial {
             })
     }
 
-    /// Whether it would have failed if the FPGA's outputs had stood still. Reads of nothing or of
-    /// unknown data, and levels on the FPGA's own inputs, show nothing.
-    pub fn shows_something(&self, rig: &Rig, gates: &Recording) -> bool {
-        let acts = self.driven.iter().any(|pin| pin.iter().any(|change| change.0 > Time::ZERO))
-            || rig.rtl.nets.iter().any(|net| self.history.of(net.0).len() > 1);
+    /// Whether it holds the FPGA to something that its chips did. Reads of nothing or of unknown
+    /// data show nothing, and nor do levels that the scenario has set itself.
+    pub fn shows_something(&self, partition: &Partition, gates: &Recording) -> bool {
+        let acts = gates.active_outputs().next().is_some();
         let mut samples = gates.stimulus.transfers.iter().filter_map(|transfer| transfer.sample);
         let reads_data = samples.any(|sample| {
             (0..8).any(|bit| sample.driven >> bit & 1 == 1 && sample.levels[bit].known().is_some())
         });
         let is_input = |wire: WireId| {
-            rig.partition.is_synchronised(wire) && !rig.partition.is_driven_out(wire)
+            let comes_in =
+                partition.is_synchronised(wire) || gates.run.stimulated.contains(&NetId(wire.0));
+            comes_in && !partition.drivers.contains_key(&wire)
         };
         acts && (self.reads > 0 && reads_data
             || self.levels.iter().any(|&(_, wire, _)| !is_input(wire))
@@ -166,6 +167,9 @@ impl Trial {
     /// Goes as far as both runs make the same cycles. A program that polls or takes interrupts may
     /// part from its other run, and its scenario's expectations then judge the rest.
     fn compare_reads(&mut self, gates: [Gates; 2]) -> Option<String> {
+        // An unknown enable, as from a part with no model, makes the gates fail and read X. To the
+        // FPGA it is junk, so the bus may be driven or not.
+        let gates_fail = gates[0].run.log.faults.keys().any(|(kind, _)| *kind != FindingKind::Runt);
         let [gates, alike] = gates.map(|gates| transfers(gates.stimulus));
         let ours = transfers(&self.stimulus);
         let mut compared = Time::ZERO;
@@ -186,7 +190,10 @@ impl Trial {
                 let gates_misread = alike
                     .get(index)
                     .is_some_and(|alike| alike.cycle == theirs.cycle && !theirs.agrees(alike));
-                if !theirs.agrees(ours) && !gates_misread {
+                if !theirs.agrees(ours)
+                    && !gates_misread
+                    && !(gates_fail && expected.levels == [Level::X; 8])
+                {
                     let (cycle, at) = (ours.cycle, sample.at);
                     return Some(format!(
                         "{cycle} gave {sample} at {at}, and {expected} on the gates"

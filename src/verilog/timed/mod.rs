@@ -152,7 +152,11 @@ impl Batch<'_> {
             .map(|(index, (recording, stimulus))| {
                 let Recording { run, history, .. } = recording;
                 let scenario = run.scenario.clone();
-                let is_empty = !verify::sees_a_chip_act(recording, options.plain);
+                // A plain export is compared only where the scenario reads or expects a level.
+                let checked = recording.checked_wires();
+                let is_empty = !recording
+                    .active_outputs()
+                    .any(|wire| !options.plain || checked.contains(&wire));
                 if options.plain {
                     let fault = compiled.run(&[format!("+stimulus={stimulus}")])?;
                     return Ok(Agreement { scenario, nets: 0, edges: 0, is_empty, fault });

@@ -1,15 +1,13 @@
 //! Comparing every net of our own run, edge for edge, with another simulator's trace.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::io::BufRead;
 
-use crate::bench::Step;
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::sim::Circuit;
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
-use crate::verilog::recording::Recording;
 
 /// The final level of each variable at each instant before `end`, by name.
 fn read_vcd(source: impl BufRead, end: Time) -> std::io::Result<HashMap<String, Waveform>> {
@@ -47,29 +45,6 @@ fn read_vcd(source: impl BufRead, end: Time) -> std::io::Result<HashMap<String, 
         .into_iter()
         .map(|(name, code)| (name, waveforms.get(&code).cloned().unwrap_or_default()))
         .collect())
-}
-
-/// Whether a chip in the Verilog takes a net high or low in this run. A `plain` export is compared
-/// only where the scenario reads or expects a level, so it must be on such a net.
-pub(super) fn sees_a_chip_act(recording: &Recording, plain: bool) -> bool {
-    let Recording { run, selection, stimulus, history, .. } = recording;
-    let (mut by_bench, mut checked) = (BTreeSet::new(), BTreeSet::new());
-    for &(at, step) in &stimulus.steps {
-        match step {
-            Step::Drive(output, _) => _ = by_bench.insert((stimulus.outputs[&output], at)),
-            Step::Expect(wire, level) | Step::Read(wire, level) => {
-                checked.extend(level.known().map(|_| wire))
-            }
-        }
-    }
-    let pins =
-        selection.inside.iter().flat_map(|&id| run.circuit.netlist.package(id).connections());
-    let outputs =
-        pins.filter(|(_, pin, _)| pin.kind.drives()).map(|(.., net)| run.circuit.wire(net));
-    outputs.filter(|wire| !plain || checked.contains(wire)).any(|wire| {
-        let mut changes = history.of(wire).iter().skip(1);
-        changes.any(|&(at, level)| level.known().is_some() && !by_bench.contains(&(wire, at)))
-    })
 }
 
 /// How two runs compare.
