@@ -190,10 +190,8 @@ impl Trial {
                 let gates_misread = alike
                     .get(index)
                     .is_some_and(|alike| alike.cycle == theirs.cycle && !theirs.agrees(alike));
-                if !theirs.agrees(ours)
-                    && !gates_misread
-                    && !(gates_fail && expected.levels == [Level::X; 8])
-                {
+                let is_junk = gates_fail && expected.levels == [Level::X; 8];
+                if !(theirs.agrees(ours) || gates_misread || is_junk) {
                     let (cycle, at) = (ours.cycle, sample.at);
                     return Some(format!(
                         "{cycle} gave {sample} at {at}, and {expected} on the gates"
