@@ -68,6 +68,8 @@ pub use units::{Farads, Frequency, Ohms, Time};
 
 // For this crate's own tests. Users reach these through the command line, so they may change.
 #[doc(hidden)]
+pub use formats::output::Written;
+#[doc(hidden)]
 pub use sim::ShortCut;
 #[doc(hidden)]
 pub use verilog::{Agreement, Export, FpgaExport, FpgaOptions, Replay, VerilogOptions};

@@ -9,7 +9,7 @@ use crate::bench::{Board, Setup};
 use crate::check::baseline::{Baseline, Checked, Regression, Tolerance};
 use crate::check::{CheckOptions, Outcome, in_parallel};
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::output;
 use crate::report;
 use crate::text::printable;
 
@@ -131,10 +131,10 @@ impl Check {
                     _ => saved.record(checked)?,
                 }
             }
-            file::write(path, saved.to_text())?;
+            output::write(path, saved.to_text())?;
         }
         if let Some(path) = &self.junit {
-            file::write(path, report::junit::junit(&outcomes, &regressions, self.strict)?)?;
+            output::write(path, report::junit::junit(&outcomes, &regressions, self.strict)?)?;
         }
         if self.json {
             print(&report::json::check(&outcomes, &regressions))?;
@@ -147,7 +147,7 @@ impl Check {
         }
         if let Some(path) = &self.html {
             let boards = Vec::from_iter(setups.iter().zip(&outcomes));
-            file::write(path, report::html::check(&boards, compared.as_deref())?)?;
+            output::write(path, report::html::check(&boards, compared.as_deref())?)?;
         }
         let holds = if self.strict { Outcome::holds_strictly } else { Outcome::holds };
         Ok((outcomes.iter().all(holds) && regressions.is_empty()).into())
@@ -169,10 +169,13 @@ impl Check {
     /// The baseline alone may be both read and saved.
     fn keep_files_apart(&self, setups: &[Setup]) -> Result<()> {
         let mut inputs = Vec::from_iter(setups.iter().flat_map(|own| inputs(own, &self.script)));
-        file::keep_apart(&inputs, self.save_baseline.as_deref().as_slice())?;
+        output::keep_apart(&inputs, self.save_baseline.as_deref().as_slice())?;
         inputs.extend(self.baseline.iter().chain(&self.save_baseline).map(PathBuf::as_path));
         let reports = Vec::from_iter(self.junit.iter().chain(&self.html).map(PathBuf::as_path));
-        file::keep_apart(&inputs, &reports)?;
-        reports.into_iter().chain(self.save_baseline.as_deref()).try_for_each(file::ensure_writable)
+        output::keep_apart(&inputs, &reports)?;
+        reports
+            .into_iter()
+            .chain(self.save_baseline.as_deref())
+            .try_for_each(output::ensure_writable)
     }
 }

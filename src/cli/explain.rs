@@ -6,7 +6,7 @@ use super::select::{Changes, Thoroughness, inputs};
 use super::{Held, print, warn};
 use crate::bench::Board;
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::output;
 use crate::report::coverage;
 use crate::report::diagram::{Subject, of_scenes};
 
@@ -31,7 +31,7 @@ pub(super) struct Explain {
 impl Explain {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let setup = self.changes.apply(boards, &self.board, &self.script)?;
-        file::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
+        output::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
         let outcome = setup.check_with(self.thoroughness.options())?;
         print(&outcome.explain(&self.rule)?)?;
         coverage::lines(&outcome).iter().for_each(|line| warn(line));
@@ -44,7 +44,7 @@ impl Explain {
         diagram.iter().try_for_each(|diagram| print(&format!("\n{}", diagram.to_text())))?;
         if let Some(path) = &self.svg {
             let unseen = || Error::file("draw", path, format!("no run shows {}", self.rule));
-            file::write(path, diagram.ok_or_else(unseen)?.to_svg())?;
+            output::write(path, diagram.ok_or_else(unseen)?.to_svg())?;
         }
         Ok(outcome.holds().into())
     }

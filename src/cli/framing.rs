@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::bench::Design;
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::output;
 use crate::report::diagram::Choice;
 use crate::units::Time;
 
@@ -60,7 +60,7 @@ impl Framing {
         };
         let choice = Choice { signals: self.signals.clone(), rules, from: self.from, to: self.to };
         choice.review(design)?;
-        file::ensure_writable(path)?;
+        output::ensure_writable(path)?;
         Ok(Some((path, choice)))
     }
 }

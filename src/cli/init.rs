@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::{Held, print};
 use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::formats::output;
 use crate::import;
 
 #[derive(Args)]
@@ -23,7 +23,7 @@ impl Init {
             Some(path) if path.exists() => {
                 return Err(Error::file("write", path, "it exists already"));
             }
-            Some(path) => file::write(path, text)?,
+            Some(path) => output::write(path, text)?,
             None => print(&text)?,
         }
         Ok(Held::Yes)

@@ -8,7 +8,7 @@ use crate::bench::Board;
 use crate::check::CheckOptions;
 use crate::check::sweep::{Axis, combinations, sweep};
 use crate::error::Result;
-use crate::formats::file;
+use crate::formats::output;
 use crate::report;
 
 #[derive(Args)]
@@ -38,8 +38,8 @@ impl Sweep {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let (setup, settings) =
             (self.changes.apply(boards, &self.board, &self.script)?, combinations(&self.vary)?);
-        file::keep_apart(&inputs(&setup, &self.script), self.html.as_deref().as_slice())?;
-        self.html.as_deref().map_or(Ok(()), file::ensure_writable)?;
+        output::keep_apart(&inputs(&setup, &self.script), self.html.as_deref().as_slice())?;
+        self.html.as_deref().map_or(Ok(()), output::ensure_writable)?;
         let points = progress(settings.len(), &self.board, |done| {
             sweep(&setup, &settings, self.spread.into(), done)
         })?;
@@ -53,7 +53,7 @@ impl Sweep {
                 spread: self.spread.into(),
                 ..CheckOptions::default()
             })?;
-            file::write(path, report::html::sweep(&self.vary, &points, &setup, &outcome)?)?;
+            output::write(path, report::html::sweep(&self.vary, &points, &setup, &outcome)?)?;
         }
         Ok(points.iter().any(|point| point.outcome.holds()).into())
     }

@@ -6,6 +6,7 @@ use super::select::{Changes, CornerName};
 use super::{Held, print, warn};
 use crate::bench::{Board, Setup};
 use crate::error::{Error, Result};
+use crate::formats::output::Written;
 use crate::text::{printable, printable_lines};
 use crate::units::Frequency;
 use crate::verilog::{FpgaOptions, Replay, VerilogOptions};
@@ -53,6 +54,12 @@ pub(super) struct Verilog {
     changes: Changes,
 }
 
+fn print_written(written: &Written, remark: &str) -> Result<()> {
+    written.notes().for_each(|note| warn(&note));
+    let (files, folder) = (written.files.len(), printable(&written.folder.to_string_lossy()));
+    print(&format!("wrote {files} files to {folder}{remark}\n"))
+}
+
 fn print_outside(parts: &[String]) -> Result<()> {
     match parts {
         [] => Ok(()),
@@ -82,7 +89,7 @@ impl Verilog {
         let (clock, sockets, only, verify) = (self.fpga_clock, self.socket, self.only, self.verify);
         let export =
             setup.fpga_verilog(&self.output, &FpgaOptions { clock, sockets, only, verify })?;
-        if export.files.is_empty() {
+        if export.written.files.is_empty() {
             export
                 .failures
                 .iter()
@@ -90,8 +97,7 @@ impl Verilog {
             warn("nothing was written");
             return Ok(Held::No);
         }
-        let (files, folder, clock) = (export.files.len(), self.output.display(), export.clock);
-        print(&format!("wrote {files} files to {folder}, for a clock of {clock}\n"))?;
+        print_written(&export.written, &format!(", for a clock of {}", export.clock))?;
         print_outside(&export.outside)?;
         export
             .warnings
@@ -113,8 +119,7 @@ impl Verilog {
         for failure in &export.failures {
             print(&format!("FAILED: {}\n", printable_lines(failure)))?;
         }
-        let agrees = export.replays.iter().all(|replay| replay.fault.is_none());
-        Ok((agrees && export.failures.is_empty()).into())
+        Ok(export.holds().into())
     }
 
     fn timed(self, setup: &Setup) -> Result<Held> {
@@ -123,7 +128,7 @@ impl Verilog {
             &self.output,
             VerilogOptions { corner, verify: self.verify, plain: self.plain, sockets: self.socket },
         )?;
-        print(&format!("wrote {} files to {}\n", export.files.len(), self.output.display()))?;
+        print_written(&export.written, "")?;
         print_outside(&export.outside)?;
         for agreement in &export.agreements {
             let (scenario, nets, edges) =

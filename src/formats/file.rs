@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use super::output::{ensure_writable, keep_apart, write};
 use crate::error::{Error, Result};
 
 /// The bytes of a file, refused at once if there are more than `limit`.

@@ -1,39 +1,36 @@
 //! Running Icarus Verilog on an exported folder.
 
 use std::io::{ErrorKind, Read, Seek};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
-use super::recording::write_files;
 use crate::error::{Error, Result};
+use crate::formats::output::{Completeness, Folder};
 
 /// Far longer than any scenario takes; it only keeps a hung simulator from hanging us.
 const PATIENCE: Duration = Duration::from_secs(3600);
 
 /// An export with its test bench, ready to run.
 pub(super) struct Compiled {
-    folder: PathBuf,
     scratch: TempDir,
 }
 
 impl Compiled {
-    /// Compiles these files as they are in `folder`. With no folder, it writes them to one of its own.
-    pub fn new(files: &[(String, String)], folder: Option<&Path>) -> Result<Self> {
+    /// Compiles these files, each (path, text), in a temporary folder.
+    pub fn new(files: &[(String, String)]) -> Result<Self> {
         let scratch = tempfile::tempdir()
             .map_err(|cause| Error::new(format!("cannot make a temporary folder: {cause}")))?;
-        if folder.is_none() {
-            write_files(scratch.path(), files)?;
-        }
-        let compiled = Self { folder: folder.unwrap_or(scratch.path()).to_owned(), scratch };
+        Folder::new(scratch.path(), files)?.write(Completeness::Whole)?;
+        let compiled = Self { scratch };
         let sources =
             files.iter().map(|(path, _)| path.as_str()).filter(|path| path.ends_with(".v"));
         let program = compiled.scratch("bench");
         let arguments: Vec<&str> = ["-g2005", "-o", &program].into_iter().chain(sources).collect();
-        run("iverilog", &arguments, &compiled.folder)?;
+        run("iverilog", &arguments, compiled.scratch.path())?;
         Ok(compiled)
     }
 
@@ -46,7 +43,7 @@ impl Compiled {
     pub fn run(&self, options: &[String]) -> Result<Option<String>> {
         let program = self.scratch("bench");
         let arguments = ["-n", &program].into_iter().chain(options.iter().map(String::as_str));
-        let printed = run("vvp", &Vec::from_iter(arguments), &self.folder)?;
+        let printed = run("vvp", &Vec::from_iter(arguments), self.scratch.path())?;
         let line = |starts: &[&str]| {
             printed.lines().find(|line| starts.iter().any(|start| line.starts_with(start)))
         };

@@ -1,16 +1,14 @@
 //! Our own runs of a board's scenarios, which an export's test bench replays.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::history::History;
 use super::selection::Selection;
 use crate::bench::{Design, Observer, Run, RunOptions, Scenario, Setup, Step, Stimulus};
-use crate::error::{Error, Result};
-use crate::formats::file;
+use crate::error::Result;
 use crate::formats::names::Namer;
 use crate::netlist::{Level, PinKind};
 use crate::sim::WireId;
@@ -141,15 +139,4 @@ impl Batch<'_> {
         };
         self.recordings.iter().map(name).collect()
     }
-}
-
-/// Writes files that are given as (path, text), and gives their paths within the folder.
-pub(super) fn write_files(folder: &Path, files: &[(String, String)]) -> Result<Vec<PathBuf>> {
-    for (name, text) in files {
-        let path = folder.join(name);
-        let parent = path.parent().unwrap_or(folder);
-        fs::create_dir_all(parent).map_err(|cause| Error::file("create", parent, cause))?;
-        file::write(&path, text)?;
-    }
-    Ok(files.iter().map(|(name, _)| name.into()).collect())
 }

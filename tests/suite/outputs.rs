@@ -88,6 +88,17 @@ fn exporting_again_replaces_only_what_wirewrap_wrote() {
 }
 
 #[test]
+fn an_export_that_fails_goes_beside_an_earlier_one() {
+    let folder = folder_with(&[("bad.ww", "write 2000 5A\nread 2000 expect A5")]);
+    let export = format!("verilog {CARD} --style fpga -o f");
+    run_in(&folder, &export, 0);
+    let earlier = text_of(&folder, "f/Makefile");
+    assert!(run_in(&folder, &format!("{export} --script bad.ww"), 1).contains("f/partial-1"));
+    assert_eq!(text_of(&folder, "f/Makefile"), earlier);
+    assert!(text_of(&folder, "f/partial-1/Makefile").contains("bad.txt"));
+}
+
+#[test]
 fn a_layout_that_gtkwave_has_saved_is_kept() {
     let folder = folder_with(&[]);
     run_in(&folder, &format!("sim {CARD} --for 20us --wave t.fst"), 0);

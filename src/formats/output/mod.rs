@@ -18,7 +18,8 @@ use tempfile::TempPath;
 use crate::error::{Error, Result};
 use crate::text::printable;
 
-pub(crate) use folder::{Folder, Written};
+pub(crate) use folder::Folder;
+pub use folder::Written;
 
 /// Whether the run that made a result succeeded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

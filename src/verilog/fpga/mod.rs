@@ -16,12 +16,13 @@ mod testbench;
 mod translate;
 mod trial;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::recording::{Batch, write_files};
+use super::recording::Batch;
 use super::selection::Selection;
 use crate::bench::{Design, RunOptions, Setup};
 use crate::error::Result;
+use crate::formats::output::{Completeness, Folder, Written};
 use crate::netlist::Corner;
 use crate::units::Frequency;
 use proof::Proven;
@@ -50,8 +51,8 @@ pub struct FpgaOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FpgaExport {
-    /// The files, within the folder. There are none if no clock works.
-    pub files: Vec<PathBuf>,
+    /// The files. There are none if no clock works.
+    pub written: Written,
     /// The clock that the design is for, or else the last that was tried.
     pub clock: Frequency,
     /// The parts that the design does not hold, and has pins for.
@@ -62,6 +63,12 @@ pub struct FpgaExport {
     pub failures: Vec<String>,
     /// One for each scenario, if it was verified.
     pub replays: Vec<Replay>,
+}
+
+impl FpgaExport {
+    pub(crate) fn holds(&self) -> bool {
+        self.failures.is_empty() && self.replays.iter().all(|replay| replay.fault.is_none())
+    }
 }
 
 /// One scenario on the FPGA's Verilog.
@@ -126,8 +133,8 @@ impl Setup {
             }
         }
         let outside = batches[0].recordings[0].selection.outside.clone();
-        let (files, warnings, replays) = Default::default();
-        let mut export = FpgaExport { files, clock, outside, warnings, failures, replays };
+        let (written, warnings, replays) = Default::default();
+        let mut export = FpgaExport { written, clock, outside, warnings, failures, replays };
         let mut designs = match proven {
             Ok(designs) => designs,
             Err(why) => {
@@ -147,15 +154,17 @@ impl Setup {
         export.warnings.extend(designs[0].unread_images());
         designs[0].trials.truncate(scripted);
 
-        export.files = write_files(folder.as_ref(), &designs[0].files(clock))?;
+        let files = designs[0].files(clock);
+        let folder = Folder::new(folder.as_ref(), &files)?;
         for (index, design) in designs.iter().enumerate().filter(|_| options.verify) {
-            export.replays.extend(design.replay((index == 0).then_some(folder.as_ref()), clock)?);
+            export.replays.extend(design.replay(index == 0, clock)?);
         }
         if export.replays.iter().all(|replay| replay.is_empty) {
             for replay in &mut export.replays {
                 replay.fault.get_or_insert(NOTHING_COMPARED.to_owned());
             }
         }
+        export.written = folder.write(Completeness::whole_if(export.holds()))?;
         Ok(export)
     }
 }

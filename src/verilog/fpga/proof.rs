@@ -1,7 +1,6 @@
 //! Finding a design that does what the gates do, and replaying its trials on the Verilog.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -172,9 +171,9 @@ impl Proven<'_> {
         files
     }
 
-    /// Runs the export that is in `folder`, or else one made for the purpose.
-    pub(super) fn replay(&self, folder: Option<&Path>, clock: Frequency) -> Result<Vec<Replay>> {
-        let (compiled, bench) = (Compiled::new(&self.files(clock), folder)?, self.bench());
+    /// Runs the Verilog under Icarus. Only one design is `exported`; the rest are made for this.
+    pub(super) fn replay(&self, exported: bool, clock: Frequency) -> Result<Vec<Replay>> {
+        let (compiled, bench) = (Compiled::new(&self.files(clock))?, self.bench());
         let scenarios = self.trials.par_iter().enumerate().with_max_len(1);
         scenarios
             .map(|(index, trials)| {
@@ -182,7 +181,7 @@ impl Proven<'_> {
                 let phases = if first.run.end > SHORT_SCENARIO { 1 } else { trials.len() };
                 let run = |(phase, trial): (usize, &Trial)| {
                     let path = compiled.scratch(&format!("{index}-{phase}.txt"));
-                    crate::formats::file::write(path.as_ref(), bench.stimulus_file(trial))?;
+                    crate::formats::output::write(path.as_ref(), bench.stimulus_file(trial))?;
                     compiled.run(&[format!("+stimulus={path}")])
                 };
                 let faults =
@@ -192,7 +191,7 @@ impl Proven<'_> {
                 let (reads, levels, strobes) = (first.reads, first.levels.len(), first.falls.len());
                 Ok(Replay {
                     scenario,
-                    exported: folder.is_some(),
+                    exported,
                     phases,
                     reads,
                     levels,

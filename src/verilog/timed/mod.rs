@@ -10,15 +10,16 @@ mod verify;
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::icarus::Compiled;
-use super::recording::{Batch, Recording, write_files};
+use super::recording::{Batch, Recording};
 use super::selection::Selection;
 use crate::bench::{Design, RunOptions, Setup};
 use crate::error::{Error, Result};
+use crate::formats::output::{Completeness, Folder, Written};
 use crate::netlist::Corner;
 use board::BoardModule;
 use testbench::TestBench;
@@ -47,8 +48,8 @@ impl Default for VerilogOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Export {
-    /// The files, within the folder.
-    pub files: Vec<PathBuf>,
+    /// The files.
+    pub written: Written,
     /// The parts that the Verilog does not hold, and has ports for.
     pub outside: Vec<String>,
     /// One for each scenario, if it was verified.
@@ -90,10 +91,10 @@ impl Setup {
             .iter_mut()
             .flat_map(|batch| &mut batch.recordings)
             .for_each(Recording::replay_outside);
-        let files = write_files(folder, &batches[0].timed_files(options).0)?;
-        let verify =
-            |(index, batch): (usize, &Batch)| batch.verify((index == 0).then_some(folder), options);
-        let verified = batches.par_iter().enumerate().filter(|_| options.verify).map(verify);
+        let (files, _) = batches[0].timed_files(options);
+        let folder = Folder::new(folder, &files)?;
+        let verify = |batch: &Batch| batch.verify(options);
+        let verified = batches.par_iter().filter(|_| options.verify).map(verify);
         let mut agreements = verified.collect::<Result<Vec<_>>>()?.concat();
         if agreements.iter().all(|agreement| agreement.is_empty) {
             let why = match options.plain {
@@ -105,7 +106,9 @@ impl Setup {
                 .for_each(|agreement| _ = agreement.fault.get_or_insert(why.to_owned()));
         }
         let outside = batches[0].recordings[0].selection.outside.clone();
-        Ok(Export { files, outside, agreements })
+        let agrees = agreements.iter().all(|agreement| agreement.fault.is_none());
+        let written = folder.write(Completeness::whole_if(agrees))?;
+        Ok(Export { written, outside, agreements })
     }
 }
 
@@ -143,10 +146,9 @@ impl Batch<'_> {
         (files, board.nets)
     }
 
-    /// Runs the export that is in `folder`, or else one made for the purpose.
-    fn verify(&self, folder: Option<&Path>, options: &VerilogOptions) -> Result<Vec<Agreement>> {
+    fn verify(&self, options: &VerilogOptions) -> Result<Vec<Agreement>> {
         let (files, identifiers) = self.timed_files(options);
-        let compiled = Compiled::new(&files, folder)?;
+        let compiled = Compiled::new(&files)?;
         let jobs = self.recordings.par_iter().zip(self.stimulus_names()).enumerate();
         jobs.with_max_len(1)
             .map(|(index, (recording, stimulus))| {
