@@ -60,19 +60,22 @@ fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
     let setup =
         files.next().filter(|own| !names_files(own)).map(|own| write(folder, "f.toml", own));
     let board = Board::from_kicad(&netlist, setup.as_deref())?;
-    let (setup, design) = (board.setup(), board.setup().design()?);
-    let written = import::export(&board, &design);
-    for text in
-        [&board::show(&board, &design), &bom::bom(&design), &json::show(&board, &design), &written]
-    {
+    let (setup, assembly) = (board.setup(), board.setup().assembly()?);
+    let written = import::export(&board, &assembly);
+    for text in [
+        &board::show(&board, &assembly),
+        &bom::bom(&assembly),
+        &json::show(&board, &assembly),
+        &written,
+    ] {
         assert_printable(text);
     }
-    if design.notes.imported.is_some() {
+    if assembly.notes.imported.is_some() {
         Schematic::read(&write(folder, "back.net", written.as_bytes())).expect("it reads back");
     }
-    margins::electrical(&setup, &design);
+    margins::electrical(&setup, &assembly);
     let options = RunOptions { duration: Some(Time::ns(300.0)), ..RunOptions::new(Corner::Typ, 0) };
-    design.perform("idle", |_| (), options, &mut ()).map(drop)
+    assembly.perform("idle", |_| (), options, &mut ()).map(drop)
 }
 
 fn baseline(path: &Path) -> Result<()> {

@@ -5,7 +5,7 @@ use std::ops::{Deref, RangeInclusive};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::design::{Choice, Inapplicable, Known, Notes, Socket};
+use super::assembly::{Choice, Inapplicable, Known, Notes, Socket};
 use super::hosts::{HostPart, Plug};
 use super::scenario::Scenario;
 use super::setup::Setup;

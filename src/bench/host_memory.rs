@@ -36,7 +36,7 @@ impl Bench<'_> {
 
     /// Notes an action for the board as it was built, if this one has been altered.
     pub(super) fn remember(&mut self, action: impl FnOnce() -> Action) {
-        if self.design.as_built.is_some() {
+        if self.assembly.as_built.is_some() {
             match (action(), self.memory.backlog.last_mut()) {
                 (action, Some((last, times))) if action == *last => *times += 1,
                 (action, _) => self.memory.backlog.push((action, 1)),
@@ -68,11 +68,11 @@ impl Bench<'_> {
 
     /// Whether the board should have answered the read of this address that has just run.
     fn is_in_map(&mut self, address: u16) -> bool {
-        let design = self.design;
-        if design.notes.occupied.iter().any(|range| range.contains(&address)) {
+        let assembly = self.assembly;
+        if assembly.notes.occupied.iter().any(|range| range.contains(&address)) {
             return true;
         }
-        let Some(as_built) = &design.as_built else { return false };
+        let Some(as_built) = &assembly.as_built else { return false };
         if self.memory.as_built.is_none() {
             let options =
                 RunOptions { consequences: false, ..RunOptions::new(Corner::Typ, self.seed) };

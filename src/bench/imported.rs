@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::assembly::{Offer, Socket};
 use super::board::Drawing;
-use super::design::{Offer, Socket};
 use super::hosts::Cycle;
 use super::operations::Bench;
 use crate::error::{Error, Result};

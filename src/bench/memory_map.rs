@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::design::Design;
+use super::assembly::Assembly;
 use super::hosts::Cycle;
 use super::memory_tests::{Answer, survey};
 use super::operations::Bench;
@@ -35,13 +35,13 @@ impl MemoryMap {
     pub const STRIDE: usize = 4;
 
     /// With typical parts, straight after a reset. None if the board has no host.
-    pub fn measure(design: &Design, seed: u64) -> Result<Option<Self>> {
+    pub fn measure(assembly: &Assembly, seed: u64) -> Result<Option<Self>> {
         let mut map = None;
-        if design.notes.host.is_some() {
+        if assembly.notes.host.is_some() {
             let steps = |bench: &mut Bench| {
                 map = Some(Self { memory: ranges(&memory(bench)), ports: ranges(&ports(bench)) })
             };
-            design.perform("map", steps, RunOptions::new(Corner::Typ, seed), &mut ())?.whole()?;
+            assembly.perform("map", steps, RunOptions::new(Corner::Typ, seed), &mut ())?.whole()?;
         }
         Ok(map)
     }

@@ -1,8 +1,8 @@
 //! A board and what surrounds it: its settings, host, scenarios and scripts.
 
+mod assembly;
 mod board;
 mod capture;
-mod design;
 mod host_memory;
 pub mod hosts;
 mod imported;
@@ -27,7 +27,7 @@ pub use program::Program;
 pub use scenario::Scenario;
 pub use setup::Setup;
 
-pub(crate) use design::Design;
+pub(crate) use assembly::Assembly;
 pub(crate) use imported::Imported;
 pub(crate) use memory_map::{MemoryMap, Occupant, Range};
 pub(crate) use port::{INTERRUPTED, Observer, StandIn};

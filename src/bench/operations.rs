@@ -4,8 +4,8 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
+use super::assembly::Assembly;
 use super::capture::Capture;
-use super::design::Design;
 use super::host_memory::{Action, HostMemory};
 use super::hosts::{Cycle, Host, Sample};
 use super::port::Port;
@@ -88,7 +88,7 @@ impl fmt::Display for Expect {
 pub struct Bench<'a> {
     pub(super) port: Port<'a>,
     pub(super) host: Option<Box<dyn Host>>,
-    pub(super) design: &'a Design,
+    pub(super) assembly: &'a Assembly,
     pub(super) seed: u64,
     /// The scenario or script that findings are put down to, and the script's line.
     pub(super) place: String,
@@ -224,7 +224,8 @@ impl Bench<'_> {
         self.port.power_up();
         self.port.empty_journal();
         for name in names {
-            let lines = self.port.attempt(self.design.netlist.find_lines(name)).unwrap_or_default();
+            let lines =
+                self.port.attempt(self.assembly.netlist.find_lines(name)).unwrap_or_default();
             let simulation = &self.port.simulation;
             let wires: Vec<WireId> =
                 lines.into_iter().map(|net| simulation.circuit().wire(net)).collect();
@@ -244,10 +245,10 @@ impl Bench<'_> {
 
     /// What a ROM attachment holds, with FF where it is erased.
     pub fn image(&mut self, name: &str) -> Vec<u8> {
-        let Some(socket) = self.port.attempt(self.design.socket(name)) else { return Vec::new() };
-        let socket = &self.design.notes.sockets[socket];
+        let Some(socket) = self.port.attempt(self.assembly.socket(name)) else { return Vec::new() };
+        let socket = &self.assembly.notes.sockets[socket];
         let mut image = socket.image.clone();
-        image.resize(socket.capacity(&self.design.netlist), 0xFF);
+        image.resize(socket.capacity(&self.assembly.netlist), 0xFF);
         image
     }
 
@@ -257,7 +258,7 @@ impl Bench<'_> {
 
     fn wire(&mut self, name: &str) -> Option<WireId> {
         if !self.named.contains_key(name) {
-            let net = self.port.attempt(self.design.netlist.find_net(name))?;
+            let net = self.port.attempt(self.assembly.netlist.find_net(name))?;
             self.named.insert(name.to_owned(), self.port.simulation.circuit().wire(net));
         }
         self.is_running().then(|| self.named[name])
@@ -280,12 +281,12 @@ impl Bench<'_> {
             Some(host) if host.supports(cycle) => Ok(()),
             Some(_) => Err(Error::new(format!(
                 "the host of {} has no `{}` cycle",
-                self.design.name,
+                self.assembly.name,
                 cycle.verb()
             ))),
             None => Err(Error::new(format!(
                 "{} has no host to run `{}`",
-                self.design.name,
+                self.assembly.name,
                 cycle.verb()
             ))),
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::design::Design;
+use super::assembly::Assembly;
 use super::host_memory::HostMemory;
 use super::hosts::Cycle;
 use super::operations::Bench;
@@ -100,7 +100,7 @@ impl Run {
     }
 }
 
-impl Design {
+impl Assembly {
     pub fn run(
         &self,
         scenario: &Scenario,
@@ -138,7 +138,7 @@ impl Design {
         let mut bench = Bench {
             port,
             host,
-            design: self,
+            assembly: self,
             seed: options.seed,
             place: name.to_owned(),
             line: None,

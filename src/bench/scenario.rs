@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::design::Design;
+use super::assembly::Assembly;
 use super::operations::Bench;
 use super::program::Program;
 use super::script::{self, Script};
@@ -85,8 +85,8 @@ impl Scenario {
     pub(crate) fn overrides(
         &self,
         (name, value): &(String, String),
-        as_set: &Design,
-        as_run: &Design,
+        as_set: &Assembly,
+        as_run: &Assembly,
     ) -> Option<String> {
         if as_set.has_setting(name) && !as_run.has_setting(name) {
             return Some("not fitted".to_owned());

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::assembly::Assembly;
 use super::board::{Board, Drawing};
-use super::design::Design;
 use super::scenario::Scenario;
 use crate::error::{Error, Result};
 use crate::formats::image;
@@ -19,8 +19,8 @@ pub(crate) fn own_parts(boards: &[Board]) -> Vec<Grades> {
         let variants = board.variants.iter().map(|(name, _)| board.setup().variant(name));
         [board.setup()].into_iter().chain(variants)
     });
-    let designs = Vec::from_iter(setups.filter_map(|setup| setup.design().ok()));
-    parts::beyond_library(designs.iter().map(|design| &*design.netlist))
+    let assemblies = Vec::from_iter(setups.filter_map(|setup| setup.assembly().ok()));
+    parts::beyond_library(assemblies.iter().map(|assembly| &*assembly.netlist))
 }
 
 /// A board with your changes. Wrong names and values are reported when it is run.
@@ -94,25 +94,26 @@ impl Setup {
         if self.variant.is_some() || !self.settings.is_empty() {
             return Ok(true);
         }
-        let design = (!self.attachments.is_empty()).then(|| self.design()).transpose()?;
-        let fills_rom =
-            |design: Design| self.attachments.iter().any(|(name, _)| design.socket(name).is_ok());
-        Ok(design.is_some_and(fills_rom))
+        let assembly = (!self.attachments.is_empty()).then(|| self.assembly()).transpose()?;
+        let fills_rom = |assembly: Assembly| {
+            self.attachments.iter().any(|(name, _)| assembly.socket(name).is_ok())
+        };
+        Ok(assembly.is_some_and(fills_rom))
     }
 
     /// The scenarios that the board's author leaves out under the user's settings or attachments.
-    pub(crate) fn dropped_scenarios(&self, design: &Design) -> Vec<String> {
+    pub(crate) fn dropped_scenarios(&self, assembly: &Assembly) -> Vec<String> {
         if self.settings.is_empty() && self.attachments.is_empty() {
             return Vec::new();
         }
         let unset = Self { settings: Vec::new(), attachments: Vec::new(), ..self.clone() };
-        let scenarios = unset.design().into_iter().flat_map(|unset| unset.notes.scenarios);
-        scenarios.map(|usual| usual.name).filter(|name| design.scenario(name).is_err()).collect()
+        let scenarios = unset.assembly().into_iter().flat_map(|unset| unset.notes.scenarios);
+        scenarios.map(|usual| usual.name).filter(|name| assembly.scenario(name).is_err()).collect()
     }
 
     /// The user's settings, without those that a later one replaces.
-    pub(crate) fn final_settings(&self, design: &Design) -> Vec<(String, String)> {
-        let packages = |name| design.netlist.packages_named(name).unwrap_or_default();
+    pub(crate) fn final_settings(&self, assembly: &Assembly) -> Vec<(String, String)> {
+        let packages = |name| assembly.netlist.packages_named(name).unwrap_or_default();
         let mut settings: Vec<&(String, String)> = Vec::new();
         for setting @ (later, _) in &self.settings {
             settings.retain(|(earlier, _)| {
@@ -126,12 +127,12 @@ impl Setup {
     }
 
     /// The board's settings with their present values, and then the user's other changes.
-    pub(crate) fn conditions(&self, design: &Design) -> Vec<(String, String)> {
-        let mut conditions = design.settings();
+    pub(crate) fn conditions(&self, assembly: &Assembly) -> Vec<(String, String)> {
+        let mut conditions = assembly.settings();
         for (name, value) in &mut conditions {
-            *value = design.value_of(name).unwrap_or_default();
+            *value = assembly.value_of(name).unwrap_or_default();
         }
-        for setting in self.final_settings(design) {
+        for setting in self.final_settings(assembly) {
             if !conditions.iter().any(|(name, _)| name.eq_ignore_ascii_case(&setting.0)) {
                 conditions.push(setting);
             }
@@ -140,7 +141,7 @@ impl Setup {
     }
 
     /// The board as set.
-    pub(crate) fn design(&self) -> Result<Design> {
+    pub(crate) fn assembly(&self) -> Result<Assembly> {
         let variants = self.board.variants.iter().map(|(name, _)| name);
         if let Some(variant) = &self.variant
             && !variants.clone().any(|name| name.eq_ignore_ascii_case(variant))
@@ -157,7 +158,7 @@ impl Setup {
         }
         let presets = notes.presets.clone();
         let netlist = Arc::new(draft.into_inner().finish()?);
-        let mut design = Design {
+        let mut assembly = Assembly {
             name: self.board.name.clone(),
             netlist,
             notes,
@@ -165,18 +166,18 @@ impl Setup {
             without: self.without.clone(),
             as_built: None,
         };
-        for (socket, image) in design.notes.sockets.clone().into_iter().enumerate() {
-            design.load(socket, image.image)?;
+        for (socket, image) in assembly.notes.sockets.clone().into_iter().enumerate() {
+            assembly.load(socket, image.image)?;
         }
         let place = |name, value| format!("{} --set {name}={value}", self.board.name);
         for (name, value) in &presets {
-            design.set(name, value).map_err(|error| error.within(place(name, value)))?;
+            assembly.set(name, value).map_err(|error| error.within(place(name, value)))?;
         }
         for (name, value) in &self.settings {
-            design.change(name, value).map_err(|error| error.within(place(name, value)))?;
+            assembly.change(name, value).map_err(|error| error.within(place(name, value)))?;
         }
         for (name, path) in &self.attachments {
-            let outlets = design.notes.outlets.iter_mut();
+            let outlets = assembly.notes.outlets.iter_mut();
             if outlets
                 .map(|own| own.attach(name, path))
                 .collect::<Result<Vec<_>>>()?
@@ -184,26 +185,26 @@ impl Setup {
             {
                 continue;
             }
-            let socket = design.socket(name).map_err(|error| error.within(&self.board.name))?;
-            let size = design.notes.sockets[socket].capacity(&design.netlist);
+            let socket = assembly.socket(name).map_err(|error| error.within(&self.board.name))?;
+            let size = assembly.notes.sockets[socket].capacity(&assembly.netlist);
             let image = image::read(path)?
                 .into_rom(size)
                 .map_err(|why| Error::file("attach", path, why))?;
-            design.load(socket, image)?;
+            assembly.load(socket, image)?;
         }
-        design.share_no_console()?;
-        Ok(design)
+        assembly.share_no_console()?;
+        Ok(assembly)
     }
 
     /// The board as a scenario needs it: with its settings on top, and its images where the
     /// user has attached none.
-    pub(crate) fn design_for(&self, scenario: &Scenario) -> Result<Design> {
+    pub(crate) fn assembly_for(&self, scenario: &Scenario) -> Result<Assembly> {
         let with = |settings: &[(String, String)]| {
-            Self { settings: [settings, &scenario.settings].concat(), ..self.clone() }.design()
+            Self { settings: [settings, &scenario.settings].concat(), ..self.clone() }.assembly()
         };
         // The scenario may leave out a part that the user has changed, and the change goes with it.
         let without_absent_parts = |_| {
-            let choices = self.design()?.notes.choices;
+            let choices = self.assembly()?.notes.choices;
             let mut settings = self.settings.clone();
             settings.retain(|(name, _)| {
                 choices.iter().any(|choice| choice.name.eq_ignore_ascii_case(name))
@@ -213,13 +214,13 @@ impl Setup {
             settings.retain(|(name, _)| drawn.has_setting(name));
             with(&settings)
         };
-        let design = with(&self.settings).or_else(without_absent_parts)?;
-        let mut design = Design { cold: scenario.cold, ..design };
+        let assembly = with(&self.settings).or_else(without_absent_parts)?;
+        let mut assembly = Assembly { cold: scenario.cold, ..assembly };
         for (name, image) in &scenario.images {
             if !self.attachments.iter().any(|(own, _)| own.eq_ignore_ascii_case(name)) {
-                design.load(design.socket(name)?, image.clone())?;
+                assembly.load(assembly.socket(name)?, image.clone())?;
             }
         }
-        Ok(design)
+        Ok(assembly)
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
-use super::design::Design;
+use super::assembly::Assembly;
 use super::port::Observer;
 use super::run::Run;
 use crate::error::Result;
@@ -87,7 +87,7 @@ impl Layout {
 
 /// Writes a run to a trace file, with a GTKWave save file beside it.
 pub(crate) struct Trace<'a> {
-    design: &'a Design,
+    assembly: &'a Assembly,
     path: PathBuf,
     writer: Option<WaveWriter>,
     layout: Layout,
@@ -105,10 +105,10 @@ pub(crate) struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    pub fn new(design: &'a Design, path: &Path) -> Self {
+    pub fn new(assembly: &'a Assembly, path: &Path) -> Self {
         let (layout, rules, values, changed, now, raised) = Default::default();
         Self {
-            design,
+            assembly,
             path: path.to_owned(),
             writer: None,
             layout,
@@ -212,13 +212,13 @@ impl<'a> Trace<'a> {
             self.path = partial;
         }
 
-        let cycles = self.design.notes.host.as_ref().map(|host| host.clock.rate.period() * 3);
+        let cycles = self.assembly.notes.host.as_ref().map(|host| host.clock.rate.period() * 3);
         let span = cycles.unwrap_or(if focus.is_some() { Time::us(1.0) } else { end });
         let from = focus.map_or(run.began, |at| at - span / 2).min(end - span).max(Time::ZERO);
         let path = self.path.with_extension("gtkw");
         let names =
             [&self.path, &path].map(|path| path.file_name().unwrap_or_default().to_string_lossy());
-        let ([trace, save_file], top) = (&names, &clean(&self.design.name));
+        let ([trace, save_file], top) = (&names, &clean(&self.assembly.name));
         let view = View { trace, save_file, top, from, span, marker: focus, rows: self.rows(run) };
         let files = [(save_file.to_string(), view.to_text())];
         let folder = Folder::new(path.parent().unwrap_or(Path::new("")), &files)?;
@@ -228,7 +228,7 @@ impl<'a> Trace<'a> {
 
     fn rows(&self, run: &Run) -> Vec<Row<'_>> {
         const WITHOUT_FIGURES: usize = 32;
-        let (layout, figures) = (&self.layout, &self.design.notes.figures);
+        let (layout, figures) = (&self.layout, &self.assembly.notes.figures);
         let texts = layout.cycle.into_iter().chain([layout.violation]);
         let mut rows: Vec<Row> = texts.map(|signal| Row::Text(&layout.signals[signal])).collect();
         let broken =
@@ -240,7 +240,7 @@ impl<'a> Trace<'a> {
             rows.extend(
                 names
                     .iter()
-                    .filter_map(|name| layout.find(&self.design.netlist, name))
+                    .filter_map(|name| layout.find(&self.assembly.netlist, name))
                     .map(Row::Signal),
             );
         }
@@ -260,9 +260,12 @@ impl Observer for Trace<'_> {
 
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
         let circuit = simulation.circuit();
-        self.layout = Layout::new(circuit, self.design.notes.host.is_some());
-        self.writer =
-            Some(WaveWriter::create(&self.path, &clean(&self.design.name), &self.layout.signals)?);
+        self.layout = Layout::new(circuit, self.assembly.notes.host.is_some());
+        self.writer = Some(WaveWriter::create(
+            &self.path,
+            &clean(&self.assembly.name),
+            &self.layout.signals,
+        )?);
         let rules = circuit.rules.iter();
         self.rules = rules
             .map(|rule| (self.layout.flags[&rule.name], format!("{} {}", rule.name, rule.owner)))

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Job;
-use crate::bench::{Design, Setup};
+use crate::bench::{Assembly, Setup};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Coverage {
@@ -29,25 +29,25 @@ pub(crate) struct Overridden {
 
 impl Coverage {
     /// `design` is the board as set, and `jobs` are what was run.
-    pub(super) fn of(setup: &Setup, design: &Design, jobs: &[Job]) -> Self {
+    pub(super) fn of(setup: &Setup, assembly: &Assembly, jobs: &[Job]) -> Self {
         let ran_long = jobs.iter().any(|job| job.scenario.long.is_some());
-        let scenarios = design.notes.scenarios.iter();
+        let scenarios = assembly.notes.scenarios.iter();
         let skipped = scenarios.filter(|scenario| scenario.long.is_some() && !ran_long);
-        let overridden = setup.final_settings(design).into_iter().filter_map(|setting| {
+        let overridden = setup.final_settings(assembly).into_iter().filter_map(|setting| {
             let mut instead = IndexMap::<_, Vec<_>>::new();
             for job in jobs {
-                if let Some(value) = job.scenario.overrides(&setting, design, &job.design) {
+                if let Some(value) = job.scenario.overrides(&setting, assembly, &job.assembly) {
                     instead.entry(value).or_default().push(job.scenario.name.clone());
                 }
             }
-            let everywhere = !was_in_force(&setting, design, jobs);
+            let everywhere = !was_in_force(&setting, assembly, jobs);
             let (name, value) = setting;
             (!instead.is_empty()).then_some(Overridden { name, value, instead, everywhere })
         });
         let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
         Self {
             skipped,
-            dropped: setup.dropped_scenarios(design),
+            dropped: setup.dropped_scenarios(assembly),
             ran_long,
             overridden: overridden.collect(),
         }
@@ -59,7 +59,7 @@ impl Coverage {
 }
 
 /// False if every scenario that was run overrides this setting.
-pub(super) fn was_in_force(setting: &(String, String), design: &Design, jobs: &[Job]) -> bool {
-    let keeps = |job: &Job| job.scenario.overrides(setting, design, &job.design).is_none();
+pub(super) fn was_in_force(setting: &(String, String), assembly: &Assembly, jobs: &[Job]) -> bool {
+    let keeps = |job: &Job| job.scenario.overrides(setting, assembly, &job.assembly).is_none();
     jobs.is_empty() || jobs.iter().any(keeps)
 }

@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::coverage::Coverage;
-use crate::bench::{Design, Imported};
+use crate::bench::{Assembly, Imported};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Corner, Package, Standing};
 
@@ -25,10 +25,11 @@ pub(crate) struct Grounds {
 }
 
 impl Grounds {
-    pub fn of(design: &Design) -> Self {
-        let mut grounds = Self { assumptions: design.notes.assumptions.clone(), ..Self::default() };
-        grounds.imported = design.notes.imported.clone();
-        for (id, package) in design.simulated().numbered_packages() {
+    pub fn of(assembly: &Assembly) -> Self {
+        let mut grounds =
+            Self { assumptions: assembly.notes.assumptions.clone(), ..Self::default() };
+        grounds.imported = assembly.notes.imported.clone();
+        for (id, package) in assembly.simulated().numbered_packages() {
             for wiring in package.wirings.iter().flatten() {
                 grounds.sections += 1;
                 if let Basis::Inferred(reason) = wiring.basis {
@@ -37,12 +38,12 @@ impl Grounds {
                         .inferred
                         .entry(reason)
                         .or_default()
-                        .insert(design.netlist.package_name(id));
+                        .insert(assembly.netlist.package_name(id));
                 }
             }
             grounds.add_figures(package);
         }
-        let notes = design.notes.inapplicable.iter();
+        let notes = assembly.notes.inapplicable.iter();
         grounds.inapplicable =
             notes.map(|note| (note.rules.join(", "), note.part, note.why)).collect();
         grounds

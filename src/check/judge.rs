@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::grounds::Grounds;
 use super::merge::merge;
 use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict};
-use crate::bench::{Design, Run, Setup};
+use crate::bench::{Assembly, Run, Setup};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, Fault, FindingKind, NetId, Package, SramRule};
 use crate::sim::Edge;
@@ -44,11 +44,11 @@ impl Scope {
     }
 }
 
-pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) -> Outcome {
+pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Scope) -> Outcome {
     // The deciding corner goes first, so that its account of a fault is the one that is kept.
     let mut runs: Vec<&Run> = runs.iter().collect();
     runs.sort_by_key(|run| (!scope.decides(run), run.corner.is_none()));
-    let mut findings = electrical_findings(design, &runs);
+    let mut findings = electrical_findings(assembly, &runs);
     findings.extend(run_findings(&runs, scope));
 
     let mut margins = Vec::new();
@@ -57,11 +57,11 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
         scope.spread(),
         matches!(scope, Scope::Run(_)).then(|| scope.deciding_corner()),
     ) {
-        if margin.count == 0 && design.is_inapplicable(rule) {
+        if margin.count == 0 && assembly.is_inapplicable(rule) {
             continue;
         }
-        margin.status = status(design, &margin, scope);
-        if let Some(known) = design.known(rule) {
+        margin.status = status(assembly, &margin, scope);
+        if let Some(known) = assembly.known(rule) {
             let stale = apply_known(&mut margin, known.floor, known.arithmetic, scope);
             if stale && setup.is_unchanged() && matches!(scope, Scope::Check { .. }) {
                 let message = format!(
@@ -75,8 +75,9 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
         }
         margins.push(margin);
     }
-    if matches!(scope, Scope::Check { .. }) && design.notes.imported.is_some() && !runs.is_empty() {
-        findings.extend(untested_memories(design, &margins));
+    if matches!(scope, Scope::Check { .. }) && assembly.notes.imported.is_some() && !runs.is_empty()
+    {
+        findings.extend(untested_memories(assembly, &margins));
     }
     margins.sort_by_key(|margin| (margin.status, margin.tightest()));
     // A failed expectation is the symptom; what else was found is more likely the cause.
@@ -84,9 +85,9 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
 
     let deciding = || runs.iter().filter(|run| scope.decides(run));
     let variant = setup.variant.iter().map(|name| ("variant".to_owned(), name.clone()));
-    let conditions = variant.chain(setup.conditions(design)).collect();
+    let conditions = variant.chain(setup.conditions(assembly)).collect();
     let mut outcome = Outcome {
-        board: design.name.clone(),
+        board: assembly.name.clone(),
         verdict: Verdict::Incomplete,
         margins,
         findings,
@@ -95,7 +96,7 @@ pub(crate) fn judge(setup: &Setup, design: &Design, runs: &[Run], scope: Scope) 
         conditions,
         scenarios: deciding().count(),
         expectations: deciding().map(|run| run.expectations).sum(),
-        grounds: Grounds::of(design),
+        grounds: Grounds::of(assembly),
         spread: scope.spread(),
         replays: 0,
         lottery: None,
@@ -121,10 +122,10 @@ pub(super) fn verdict(outcome: &Outcome, scope: Scope) -> Verdict {
     }
 }
 
-fn status(design: &Design, margin: &Margin, scope: Scope) -> Status {
+fn status(assembly: &Assembly, margin: &Margin, scope: Scope) -> Status {
     let broken = |slack: Option<Time>| slack.is_some_and(|slack| slack < Time::ZERO);
     let mut long_only =
-        design.notes.scenarios.iter().flat_map(|scenario| scenario.long.iter().flatten());
+        assembly.notes.scenarios.iter().flat_map(|scenario| scenario.long.iter().flatten());
     let covers = |entry: &&str| {
         let (rule, part) = entry.split_once('@').unwrap_or((entry, &margin.part));
         (rule.is_empty() || rule == margin.rule) && part == margin.part
@@ -157,13 +158,13 @@ fn apply_known(margin: &mut Margin, floor: Time, arithmetic: &str, scope: Scope)
 }
 
 /// A static RAM's limits, unlike a DRAM's, may go unmeasured without making a check incomplete.
-fn untested_memories(design: &Design, margins: &[Margin]) -> Option<Finding> {
+fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding> {
     let (write_pulse, _) = SramRule::Wp.words();
     let writes = margins.iter().filter(|margin| margin.rule == write_pulse && margin.count > 0);
     let written = FxHashSet::from_iter(writes.map(|margin| &margin.part));
     let is_ram = |package: &Package| package.part.cells().any(|cell| matches!(cell, Cell::Sram(_)));
-    let rams = design.netlist.numbered_packages().filter(|(_, package)| is_ram(package));
-    let names = rams.map(|(id, _)| design.netlist.package_name(id));
+    let rams = assembly.netlist.numbered_packages().filter(|(_, package)| is_ram(package));
+    let names = rams.map(|(id, _)| assembly.netlist.package_name(id));
     let names = names.filter(|name| !written.contains(name)).collect();
     let fault =
         Fault::of_all(FindingKind::UntestedMemory, "no scenario wrote to these RAMs", names)?;
@@ -171,7 +172,7 @@ fn untested_memories(design: &Design, margins: &[Margin]) -> Option<Finding> {
 }
 
 /// Those of the board as set, and as each scenario's own settings leave it.
-fn electrical_findings(design: &Design, runs: &[&Run]) -> Vec<Finding> {
+fn electrical_findings(assembly: &Assembly, runs: &[&Run]) -> Vec<Finding> {
     let stimulated = runs
         .iter()
         .flat_map(|run| run.stimulated.iter().map(|&net| run.circuit.netlist.net_name(net)));
@@ -180,7 +181,7 @@ fn electrical_findings(design: &Design, runs: &[&Run]) -> Vec<Finding> {
     let as_run =
         runs.iter().filter(|run| Some(run.corner) == corner).map(|run| &run.circuit.netlist);
     let mut findings = IndexMap::new();
-    for netlist in [&design.simulated()].into_iter().chain(as_run) {
+    for netlist in [&assembly.simulated()].into_iter().chain(as_run) {
         let driven: Vec<NetId> =
             stimulated.iter().filter_map(|name| netlist.find_net(name).ok()).collect();
         // A typical TTL output gives 3.4 V, and a typical CMOS input switches at 2.5 V.

@@ -23,7 +23,7 @@ pub(crate) use judge::{Scope, judge};
 pub(crate) use outcome::{Critical, Scene, Trail, Witness};
 
 use self::coverage::Coverage;
-use crate::bench::{Bench, Design, Run, RunOptions, Scenario, Setup, Trace};
+use crate::bench::{Assembly, Bench, Run, RunOptions, Scenario, Setup, Trace};
 use crate::error::Result;
 use crate::netlist::Corner;
 use crate::timing::Spread;
@@ -55,13 +55,13 @@ enum LongScenarios {
 /// A scenario, with the board as it needs it.
 struct Job<'a> {
     scenario: &'a Scenario,
-    design: Design,
+    assembly: Assembly,
     seed: u64,
 }
 
 impl Job<'_> {
     fn run(&self, options: RunOptions) -> Result<Run> {
-        self.design.run(self.scenario, options, &mut ())?.whole()
+        self.assembly.run(self.scenario, options, &mut ())?.whole()
     }
 
     fn run_at(&self, corner: Corner) -> Result<Run> {
@@ -73,7 +73,7 @@ impl Job<'_> {
             .iter()
             .zip(&run.log.tallies)
             .filter(|(_, tally)| tally.violations > 0);
-        if !options.consequences || broken.all(|(rule, _)| self.design.known(rule).is_some()) {
+        if !options.consequences || broken.all(|(rule, _)| self.assembly.known(rule).is_some()) {
             return Ok(run);
         }
         // Unknown state hides the margins behind it, so those come from a run without any.
@@ -133,20 +133,20 @@ impl Setup {
         long: LongScenarios,
         sampled: &(dyn Fn() + Sync),
     ) -> Result<Outcome> {
-        let design = self.design()?;
+        let assembly = self.assembly()?;
         let jobs_of = |long: bool| {
-            let scenarios = design.notes.scenarios.iter();
+            let scenarios = assembly.notes.scenarios.iter();
             let jobs =
                 scenarios.filter(|scenario| scenario.long.is_some() == long).map(|scenario| {
-                    Ok(Job { scenario, design: self.design_for(scenario)?, seed: self.seed })
+                    Ok(Job { scenario, assembly: self.assembly_for(scenario)?, seed: self.seed })
                 });
             jobs.collect::<Result<Vec<Job>>>()
         };
         let scope = |long| Scope::Check { long, spread: options.spread };
         let mut jobs = jobs_of(false)?;
         let mut runs = run_corners(&jobs)?;
-        let has_long = jobs.len() < design.notes.scenarios.len();
-        let has_failed = || judge(self, &design, &runs, scope(false)).verdict == Verdict::Fail;
+        let has_long = jobs.len() < assembly.notes.scenarios.len();
+        let has_failed = || judge(self, &assembly, &runs, scope(false)).verdict == Verdict::Fail;
         let runs_long = match long {
             LongScenarios::Skip => false,
             LongScenarios::UnlessFailed => has_long && !has_failed(),
@@ -161,12 +161,12 @@ impl Setup {
         let (witnesses, replays) = search::search(&jobs, &runs, options)?;
         let samples = monte_carlo::sample(&jobs, &runs, options.samples, sampled)?;
         runs.extend(witnesses);
-        let mut outcome = Outcome { replays, ..judge(self, &design, &runs, scope(runs_long)) };
+        let mut outcome = Outcome { replays, ..judge(self, &assembly, &runs, scope(runs_long)) };
         if options.samples > 0 {
             monte_carlo::add_to(&mut outcome, &samples);
         }
-        outcome.grounds.coverage = Coverage::of(self, &design, &jobs);
-        outcome.conditions.retain(|setting| coverage::was_in_force(setting, &design, &jobs));
+        outcome.grounds.coverage = Coverage::of(self, &assembly, &jobs);
+        outcome.conditions.retain(|setting| coverage::was_in_force(setting, &assembly, &jobs));
         outcome.verdict = judge::verdict(&outcome, scope(runs_long));
         Ok(outcome)
     }
@@ -184,9 +184,10 @@ impl Setup {
     }
 
     fn run_with(&self, options: RunOptions, steps: impl FnOnce(&mut Bench)) -> Result<Outcome> {
-        let design = self.design()?;
-        let mut run = design.perform("run", steps, options, &mut ())?;
-        let outcome = judge(self, &design, std::slice::from_ref(&run), Scope::Run(options.corner));
+        let assembly = self.assembly()?;
+        let mut run = assembly.perform("run", steps, options, &mut ())?;
+        let outcome =
+            judge(self, &assembly, std::slice::from_ref(&run), Scope::Run(options.corner));
         run.save_results(outcome.holds(), |_| {})?;
         run.whole().map(|_| outcome)
     }
@@ -198,10 +199,10 @@ impl Setup {
         path: impl AsRef<Path>,
         steps: impl FnOnce(&mut Bench),
     ) -> Result<Outcome> {
-        let design = self.design()?;
-        let mut trace = Trace::new(&design, path.as_ref());
-        let run = design.perform("run", steps, RunOptions::new(corner, self.seed), &mut trace)?;
-        let outcome = judge(self, &design, std::slice::from_ref(&run), Scope::Run(corner));
+        let assembly = self.assembly()?;
+        let mut trace = Trace::new(&assembly, path.as_ref());
+        let run = assembly.perform("run", steps, RunOptions::new(corner, self.seed), &mut trace)?;
+        let outcome = judge(self, &assembly, std::slice::from_ref(&run), Scope::Run(corner));
         trace.finish(&run, first_fault(&run, &outcome), |_| {})?;
         run.whole().map(|_| outcome)
     }

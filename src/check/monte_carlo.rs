@@ -91,7 +91,7 @@ pub(super) fn sample(
                     sample.slacks.entry((rule.owner.clone(), rule.name.clone())).or_default(),
                     least.slack,
                 );
-                if least.slack < Time::ZERO && job.design.known(rule).is_none() {
+                if least.slack < Time::ZERO && job.assembly.known(rule).is_none() {
                     sample.broken.insert(rule.name.clone());
                 }
             }

@@ -116,7 +116,7 @@ pub(crate) fn sweep(
         settings.iter().fold(setup.clone(), |setup, (name, value)| setup.set(name, value))
     };
     // A wrong value is refused before any time is spent.
-    points.iter().try_for_each(|settings| at(settings).design().map(drop))?;
+    points.iter().try_for_each(|settings| at(settings).assembly().map(drop))?;
     in_parallel(points, |settings| {
         let mut outcome =
             at(settings).check_with(CheckOptions { spread, ..CheckOptions::default() })?;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::bench::Design;
+use crate::bench::Assembly;
 use crate::error::{Error, Result};
 use crate::formats::output;
 use crate::report::diagram::Choice;
@@ -32,7 +32,7 @@ impl Framing {
         &self,
         wave: Option<&'a Path>,
         witness: Option<&str>,
-        design: &Design,
+        assembly: &Assembly,
     ) -> Result<Option<(&'a Path, Choice)>> {
         let is = |kind: &str| {
             wave.and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case(kind))
@@ -59,7 +59,7 @@ impl Framing {
             rules => Some(rules.to_vec()),
         };
         let choice = Choice { signals: self.signals.clone(), rules, from: self.from, to: self.to };
-        choice.review(design)?;
+        choice.review(assembly)?;
         output::ensure_writable(path)?;
         Ok(Some((path, choice)))
     }

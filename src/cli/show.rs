@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::select::{Changes, inputs};
 use super::{Held, print};
-use crate::bench::{Board, Design};
+use crate::bench::{Assembly, Board};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Folder};
 use crate::{import, report};
@@ -32,21 +32,24 @@ pub(super) struct Show {
 impl Show {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let setup = self.changes.apply(boards, &self.board, &[])?;
-        let (board, design) = (&setup.board, &setup.design()?);
+        let (board, assembly) = (&setup.board, &setup.assembly()?);
         print(&match self {
-            Self { json: true, .. } => report::json::show(board, design),
-            Self { kicad: true, .. } => import::export(board, design),
-            Self { bom: true, .. } => report::bom::bom(design),
-            Self { svg: Some(ref folder), .. } => draw(design, folder, &inputs(&setup, &[]))?,
-            _ => report::board::show(board, design) + &report::margins::electrical(&setup, design),
+            Self { json: true, .. } => report::json::show(board, assembly),
+            Self { kicad: true, .. } => import::export(board, assembly),
+            Self { bom: true, .. } => report::bom::bom(assembly),
+            Self { svg: Some(ref folder), .. } => draw(assembly, folder, &inputs(&setup, &[]))?,
+            _ => {
+                report::board::show(board, assembly)
+                    + &report::margins::electrical(&setup, assembly)
+            }
         })?;
         Ok(Held::Yes)
     }
 }
 
 /// Writes the sheets, and gives a line for each file.
-fn draw(design: &Design, folder: &Path, inputs: &[&Path]) -> Result<String> {
-    let sheets = report::schematic::sheets(design);
+fn draw(assembly: &Assembly, folder: &Path, inputs: &[&Path]) -> Result<String> {
+    let sheets = report::schematic::sheets(assembly);
     if sheets.is_empty() {
         return Err(Error::file("draw", folder, "the board has no part with a pin on a net"));
     }

@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use super::framing::Framing;
 use super::select::{Changes, CornerName, Thoroughness};
 use super::{Held, bar, print, warn};
-use crate::bench::{Board, Design, Observer, Program, RunOptions, Scenario, Setup, Trace};
+use crate::bench::{Assembly, Board, Observer, Program, RunOptions, Scenario, Setup, Trace};
 use crate::check::{Scope, Witness, first_fault, judge};
 use crate::error::{Error, Result};
 use crate::formats::output;
@@ -103,14 +103,14 @@ impl Sim {
         let found = self.witness.as_ref().map(|rule| self.witness(&setup, rule)).transpose()?;
         let (witness, slack) = found.unzip();
         let scenario = match &witness {
-            Some(witness) => setup.design()?.scenario(&witness.scenario)?.clone(),
-            None => self.scenario(&setup.design()?)?,
+            Some(witness) => setup.assembly()?.scenario(&witness.scenario)?.clone(),
+            None => self.scenario(&setup.assembly()?)?,
         };
-        let design = setup.design_for(&scenario)?;
-        warn_of_overrides(&setup, &scenario, &design)?;
-        self.keep_files_apart(&setup, &design)?;
+        let assembly = setup.assembly_for(&scenario)?;
+        warn_of_overrides(&setup, &scenario, &assembly)?;
+        self.keep_files_apart(&setup, &assembly)?;
         let picture =
-            self.framing.picture(self.wave.as_deref(), self.witness.as_deref(), &design)?;
+            self.framing.picture(self.wave.as_deref(), self.witness.as_deref(), &assembly)?;
         let corner = self.corner.into();
         let options = match &witness {
             Some(Witness { delays, at, .. }) => RunOptions {
@@ -123,16 +123,16 @@ impl Sim {
             self.wave
                 .as_deref()
                 .filter(|_| picture.is_none())
-                .map(|path| Trace::new(&design, path)),
+                .map(|path| Trace::new(&assembly, path)),
             bar(STEPS, "input"),
         );
         let options = RunOptions { live: true, ..options };
-        let mut run = design.run(&scenario, options, &mut console)?;
+        let mut run = assembly.run(&scenario, options, &mut console)?;
         console.1.finish_and_clear();
-        let outcome = judge(&setup, &design, std::slice::from_ref(&run), Scope::Run(corner));
+        let outcome = judge(&setup, &assembly, std::slice::from_ref(&run), Scope::Run(corner));
         let focus = witness.as_ref().map(|witness| witness.at).or(first_fault(&run, &outcome));
 
-        let reads_tape = design.wants_tape_bytes()?;
+        let reads_tape = assembly.wants_tape_bytes()?;
         let cut_short = run.cut_short && self.duration.is_some();
         let ending = if run.interrupted {
             Ending::Interrupted
@@ -166,15 +166,15 @@ impl Sim {
         }
         let run = run.whole()?;
         if let Some((path, choice)) = picture {
-            let drawn = diagram::of_run((&design, &scenario, setup.seed), &run, &choice, focus)?;
+            let drawn = diagram::of_run((&assembly, &scenario, setup.seed), &run, &choice, focus)?;
             output::write(path, drawn.to_svg())?;
         }
         Ok(held.into())
     }
 
-    fn keep_files_apart(&self, setup: &Setup, design: &Design) -> Result<()> {
+    fn keep_files_apart(&self, setup: &Setup, assembly: &Assembly) -> Result<()> {
         let view = self.wave.as_ref().map(|trace| trace.with_extension("gtkw"));
-        let mut outputs = Vec::from_iter(design.output_files());
+        let mut outputs = Vec::from_iter(assembly.output_files());
         let mut inputs = Vec::from_iter(setup.attachments.iter().map(|(_, path)| path.as_path()));
         for output in &outputs {
             if let Some(place) = inputs.iter().position(|path| path == output) {
@@ -209,9 +209,9 @@ impl Sim {
         Ok((witness, slack))
     }
 
-    fn scenario(&self, design: &Design) -> Result<Scenario> {
+    fn scenario(&self, assembly: &Assembly) -> Result<Scenario> {
         let chosen = self.scenario.is_some() || self.script.is_some() || self.program.is_some();
-        if design.wants_tape_bytes()? {
+        if assembly.wants_tape_bytes()? {
             let loader = Scenario::new("tape-bytes", "", |bench| _ = bench.load_tape());
             let why =
                 "tape-bytes runs a loader of its own, so it takes no scenario, script or program";
@@ -219,7 +219,7 @@ impl Sim {
         }
         if !chosen
             && self.duration.is_none()
-            && design.notes.outlets.iter().any(|own| own.has_input())
+            && assembly.notes.outlets.iter().any(|own| own.has_input())
         {
             return Ok(Scenario::new("inputs", "", |bench| bench.await_inputs()));
         }
@@ -230,15 +230,16 @@ impl Sim {
                 .unwrap_or_else(|| Scenario::new(argument, "", |_| {}))
                 .after_program(program(argument)?, whole));
         }
-        match (&self.scenario, design.notes.scenarios.first()) {
-            (Some(name), _) => design.scenario(name).cloned(),
+        match (&self.scenario, assembly.notes.scenarios.first()) {
+            (Some(name), _) => assembly.scenario(name).cloned(),
             _ if self.duration.is_some() && self.script.is_none() => {
                 Ok(Scenario::new("idle", "", |_| {}))
             }
             (None, Some(first)) => Ok(first.clone()),
-            (None, None) => {
-                Err(Error::new(format!("{} has no scenario: give --script or --for", design.name)))
-            }
+            (None, None) => Err(Error::new(format!(
+                "{} has no scenario: give --script or --for",
+                assembly.name
+            ))),
         }
     }
 }
@@ -255,11 +256,11 @@ fn program(argument: &str) -> Result<Program> {
     Program::from_file(file, Some(parsed.ok_or_else(wrong)?))
 }
 
-fn warn_of_overrides(setup: &Setup, scenario: &Scenario, as_run: &Design) -> Result<()> {
+fn warn_of_overrides(setup: &Setup, scenario: &Scenario, as_run: &Assembly) -> Result<()> {
     if scenario.settings.is_empty() {
         return Ok(());
     }
-    let as_set = setup.design()?;
+    let as_set = setup.assembly()?;
     for setting in setup.final_settings(&as_set) {
         if let Some(used) = scenario.overrides(&setting, &as_set, as_run) {
             let ((name, value), scenario) = (setting, &scenario.name);

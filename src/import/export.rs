@@ -1,6 +1,6 @@
 //! A board as a KiCad netlist. Fields hold what KiCad has no place for, so that it reads back whole.
 
-use crate::bench::{Board, Design};
+use crate::bench::{Assembly, Board};
 use crate::formats::kicad::{Component, Net, Pin, PinType, Schematic};
 use crate::netlist::{NetId, PackageId, PinKind, Value};
 
@@ -29,8 +29,8 @@ pub(super) fn our_name(written: &str) -> String {
     text.replace("{tilde}", "~").replace("{slash}", "/").replace("{brace}", "{")
 }
 
-fn component(design: &Design, id: PackageId, sheets: &[String]) -> Component {
-    let (netlist, package) = (&design.netlist, design.netlist.package(id));
+fn component(assembly: &Assembly, id: PackageId, sheets: &[String]) -> Component {
+    let (netlist, package) = (&assembly.netlist, assembly.netlist.package(id));
     let mut fields = Vec::new();
     let mut field = |name: &str, value: Option<String>| {
         fields.extend(value.filter(|own| !own.is_empty()).map(|own| (name.to_owned(), own)))
@@ -50,15 +50,19 @@ fn component(design: &Design, id: PackageId, sheets: &[String]) -> Component {
         Some(Vec::from_iter(synchronisers.map(|(unit, _): (u8, _)| unit.to_string())).join(" ")),
     );
     let is_named = |part: &str| netlist.packages_named(part).is_some_and(|all| all.contains(&id));
-    for known in design.notes.known.iter().filter(|known| is_named(known.part)) {
+    for known in assembly.notes.known.iter().filter(|known| is_named(known.part)) {
         let text = format!("{}ps: {}", known.floor.as_ps(), known.arithmetic);
         field(&format!("{KNOWN}{}", known.rule), Some(text));
     }
-    let is_asynchronous = design.notes.asynchronous.iter().any(|part| is_named(part));
+    let is_asynchronous = assembly.notes.asynchronous.iter().any(|part| is_named(part));
     field("Asynchronous", is_asynchronous.then(|| "yes".to_owned()));
     field("Contents", Some(package.contents.iter().map(|byte| format!("{byte:02X}")).collect()));
-    for (name, value) in
-        design.notes.host.iter().filter(|host| host.package == id).flat_map(|host| host.settings())
+    for (name, value) in assembly
+        .notes
+        .host
+        .iter()
+        .filter(|host| host.package == id)
+        .flat_map(|host| host.settings())
     {
         field(&name, Some(value));
     }
@@ -75,11 +79,11 @@ fn component(design: &Design, id: PackageId, sheets: &[String]) -> Component {
     }
 }
 
-pub(crate) fn export(board: &Board, design: &Design) -> String {
-    if let Some(imported) = &design.notes.imported {
+pub(crate) fn export(board: &Board, assembly: &Assembly) -> String {
+    if let Some(imported) = &assembly.notes.imported {
         return imported.schematic.to_text();
     }
-    let netlist = &design.netlist;
+    let netlist = &assembly.netlist;
     let sheets = Vec::from_iter(netlist.sheet_names());
     let net = |id: NetId| Net {
         name: written(&netlist.net_name(id)),
@@ -121,6 +125,6 @@ pub(crate) fn export(board: &Board, design: &Design) -> String {
     }
     nets.remove(NetId::OPEN.index());
     let components =
-        netlist.numbered_packages().map(|(id, _)| component(design, id, &sheets)).collect();
+        netlist.numbered_packages().map(|(id, _)| component(assembly, id, &sheets)).collect();
     Schematic { tool: TOOL.to_owned(), title: board.title.to_owned(), components, nets }.to_text()
 }

@@ -113,9 +113,9 @@ impl Board {
         let mut source = Source::read(netlist)?;
         source.setup = setup.map(SetupFile::read).transpose()?;
         if export::is_ours(&source.schematic) {
-            let designs = boards.iter().filter_map(|board| board.setup().design().ok());
-            for design in designs {
-                let chips = design.netlist.packages.iter().filter(|own| !own.is_host());
+            let assemblies = boards.iter().filter_map(|board| board.setup().assembly().ok());
+            for assembly in assemblies {
+                let chips = assembly.netlist.packages.iter().filter(|own| !own.is_host());
                 let names = |grades: &Grades| (grades.names)();
                 for package in chips {
                     if !source.parts.iter().any(|own| names(own)[0] == names(&package.grades)[0]) {

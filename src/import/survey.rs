@@ -100,7 +100,7 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
         Source { setup: Some(SetupFile::parse("the guessed setup", setup)?), ..source.clone() }
             .into_board()
             .setup();
-    let roms = setup.design().map(|design| design.notes.roms(&design.netlist))?;
+    let roms = setup.assembly().map(|assembly| assembly.notes.roms(&assembly.netlist))?;
     // Each ROM tells which it is at even addresses, and which of its pages at odd ones.
     let image = |chip: usize, size: usize| {
         (0..size).map(|place| if place % 2 == 0 { chip } else { place >> 8 } as u8).collect()
@@ -109,12 +109,13 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
         (0..).zip(&roms).fold(Scenario::new("survey", "", |_| ()), |all, (chip, &(name, size))| {
             all.image(name, image(chip, size))
         });
-    let (design, mut answers, mut rams) = (setup.design_for(&scenario)?, Vec::new(), Vec::new());
+    let (assembly, mut answers, mut rams) =
+        (setup.assembly_for(&scenario)?, Vec::new(), Vec::new());
     let steps = |bench: &mut Bench| {
         answers = survey(bench);
-        rams = ram_accesses(bench, &design.netlist);
+        rams = ram_accesses(bench, &assembly.netlist);
     };
-    design.perform("survey", steps, RunOptions::new(Corner::Typ, 0), &mut ())?;
+    assembly.perform("survey", steps, RunOptions::new(Corner::Typ, 0), &mut ())?;
     let is_rom =
         |answer| matches!(answer, Answer::Fixed([chip, _]) if usize::from(chip) < roms.len());
     expect_ram(&mut answers, &rams, is_rom);

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::table::{Table, paragraph, plural, ranges};
-use crate::bench::{Board, Design, Imported};
+use crate::bench::{Assembly, Board, Imported};
 use crate::netlist::{Basis, Value};
 
 pub(crate) fn boards(boards: &[Board]) -> String {
@@ -24,20 +24,20 @@ fn block(heading: &str, rows: impl IntoIterator<Item = (String, String)>) -> Str
     }
 }
 
-fn settings(design: &Design) -> Vec<(String, String)> {
-    let netlist = &design.netlist;
+fn settings(assembly: &Assembly) -> Vec<(String, String)> {
+    let netlist = &assembly.netlist;
     let offered = |name: &str| {
-        let choice = design.notes.choices.iter().find(|choice| choice.name == name);
+        let choice = assembly.notes.choices.iter().find(|choice| choice.name == name);
         let grades = || Some((netlist.package(netlist.packages_named(name)?[0]).grades.names)());
         let offer =
-            design.notes.offers.iter().find(|own| own.name == name).map(|own| vec![own.takes]);
+            assembly.notes.offers.iter().find(|own| own.name == name).map(|own| vec![own.takes]);
         offer
             .or(choice.map(|choice| choice.options.clone()))
             .or_else(grades)
             .unwrap_or_default()
             .join(" ")
     };
-    let mut rows: Vec<_> = design
+    let mut rows: Vec<_> = assembly
         .settings()
         .into_iter()
         .map(|(name, value)| (format!("{name}={value}"), offered(&name)))
@@ -45,7 +45,7 @@ fn settings(design: &Design) -> Vec<(String, String)> {
     for (id, package) in netlist
         .numbered_packages()
         .filter(|(_, package)| !matches!(package.value, Value::None | Value::Diode(_)))
-        .filter(|_| design.notes.imported.is_none())
+        .filter(|_| assembly.notes.imported.is_none())
     {
         rows.push((
             format!("{}={package}", netlist.package_name(id)),
@@ -78,11 +78,11 @@ pub(super) fn unmodelled(imported: &Imported) -> String {
     text
 }
 
-pub(crate) fn show(board: &Board, design: &Design) -> String {
-    let netlist = &design.netlist;
-    let mut text = format!("{}: {}\n", design.name, board.title);
+pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
+    let netlist = &assembly.netlist;
+    let mut text = format!("{}: {}\n", assembly.name, board.title);
     text.extend(board.manual.map(|manual| format!("Manual: {manual}\n")));
-    let imported = design.notes.imported.as_ref();
+    let imported = assembly.notes.imported.as_ref();
     let drawn = [netlist.packages.len(), netlist.numbered_nets().count()];
     let [components, nets] =
         imported.map_or(drawn, |own| [own.models.len(), own.schematic.nets.len()]);
@@ -91,8 +91,8 @@ pub(crate) fn show(board: &Board, design: &Design) -> String {
         "Variants (--variant)",
         board.variants.iter().map(|&(name, about)| (name.into(), about.into())),
     );
-    text += &block("Settings (--set)", settings(design));
-    let sockets = design.notes.sockets.iter();
+    text += &block("Settings (--set)", settings(assembly));
+    let sockets = assembly.notes.sockets.iter();
     text += &block(
         "Attachments (--attach NAME=FILE)",
         sockets
@@ -103,7 +103,7 @@ pub(crate) fn show(board: &Board, design: &Design) -> String {
                 )
             })
             .chain(
-                design
+                assembly
                     .notes
                     .outlets
                     .iter()
@@ -111,7 +111,7 @@ pub(crate) fn show(board: &Board, design: &Design) -> String {
                     .map(|(name, about)| (name, about.into())),
             ),
     );
-    let scenarios = design.notes.scenarios.iter();
+    let scenarios = assembly.notes.scenarios.iter();
     text += &block(
         "Scenarios (sim --scenario)",
         scenarios.map(|s| {

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::table::{printable, ranges};
-use crate::bench::Design;
+use crate::bench::Assembly;
 use crate::netlist::Value;
 
 /// A spreadsheet must not take a user's text for a formula.
@@ -13,11 +13,11 @@ fn cell(text: &str) -> String {
     format!("\"{guard}{}\"", text.replace('"', "\"\""))
 }
 
-pub(crate) fn bom(design: &Design) -> String {
+pub(crate) fn bom(assembly: &Assembly) -> String {
     // The references of each value, description and footprint.
     let mut rows = IndexMap::<[String; 3], Vec<String>>::new();
-    let netlist = &design.netlist;
-    if let Some(imported) = &design.notes.imported {
+    let netlist = &assembly.netlist;
+    if let Some(imported) = &assembly.notes.imported {
         for own in imported.schematic.components.iter().filter(|own| own.is_fitted()) {
             let kind = [&own.value, &own.symbol, &own.footprint].map(String::clone);
             rows.entry(kind).or_default().push(own.reference.clone());

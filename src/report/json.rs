@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value, json};
 
 use super::part::{delays, limits};
-use crate::bench::{Board, Design, Imported};
+use crate::bench::{Assembly, Board, Imported};
 use crate::check::baseline::{Change, Regression};
 use crate::check::capture::Examination;
 use crate::check::sweep::Point;
@@ -195,8 +195,8 @@ fn as_written(Imported { schematic, models, .. }: &Imported) -> [Value; 2] {
     [parts.collect(), nets.collect()]
 }
 
-pub(crate) fn show(board: &Board, design: &Design) -> String {
-    let netlist = &design.netlist;
+pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
+    let netlist = &assembly.netlist;
     let sheets: Vec<String> = netlist.sheet_names().collect();
     let parts = netlist.numbered_packages().map(|(id, package)| {
         let sections = package.part.sections.iter().zip(&package.wirings).filter_map(|(section, wiring)| {
@@ -222,21 +222,21 @@ pub(crate) fn show(board: &Board, design: &Design) -> String {
         );
         json!({"name": netlist.net_name(id), "pins": pins, "aliases": net.aliases})
     });
-    let [parts, nets] = design
+    let [parts, nets] = assembly
         .notes
         .imported
         .as_ref()
         .map_or_else(|| [parts.collect(), nets.collect()], as_written);
-    let scenarios = design.notes.scenarios.iter().map(|scenario| {
+    let scenarios = assembly.notes.scenarios.iter().map(|scenario| {
         json!({"name": scenario.name, "about": scenario.about, "long": scenario.long.is_some()})
     });
     document(json!({
-        "name": design.name,
+        "name": assembly.name,
         "title": board.title,
         "manual": board.manual,
         "variants": variants(board),
-        "settings": object(&design.settings()),
-        "attachments": Vec::from_iter(design.attachments()),
+        "settings": object(&assembly.settings()),
+        "attachments": Vec::from_iter(assembly.attachments()),
         "scenarios": Vec::from_iter(scenarios),
         "parts": parts,
         "nets": nets,

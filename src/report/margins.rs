@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::coverage;
 use super::table::{Table, paragraph, plural, ranges};
-use crate::bench::{Design, Setup};
+use crate::bench::{Assembly, Setup};
 use crate::check::monte_carlo::Lottery;
 use crate::check::{Margin, Outcome, Status, Verdict};
 use crate::check::{Scope, judge};
@@ -307,8 +307,8 @@ pub(crate) fn report(outcome: &Outcome) -> String {
 }
 
 /// The findings that need no run.
-pub(crate) fn electrical(setup: &Setup, design: &Design) -> String {
-    match faults(&judge(setup, design, &[], Scope::Run(Corner::Typ)), Status::Marginal) {
+pub(crate) fn electrical(setup: &Setup, assembly: &Assembly) -> String {
+    match faults(&judge(setup, assembly, &[], Scope::Run(Corner::Typ)), Status::Marginal) {
         lines if lines.is_empty() => lines,
         lines => format!("\nElectrical findings\n{lines}"),
     }

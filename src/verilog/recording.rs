@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::history::History;
 use super::selection::Selection;
-use crate::bench::{Design, Observer, Run, RunOptions, Scenario, Setup, Step, Stimulus};
+use crate::bench::{Assembly, Observer, Run, RunOptions, Scenario, Setup, Step, Stimulus};
 use crate::error::Result;
 use crate::formats::names::Namer;
 use crate::netlist::{Level, PinKind};
@@ -18,7 +18,7 @@ pub(super) struct Recording {
     /// Its own settings, if it has any, change no part.
     as_set: bool,
     pub scenario: Scenario,
-    pub design: Design,
+    pub assembly: Assembly,
     pub selection: Selection,
     pub run: Run,
     pub stimulus: Stimulus,
@@ -38,14 +38,14 @@ impl Setup {
         &self,
         options: RunOptions,
         compared: bool,
-        select: &(dyn Fn(&Design) -> Result<Selection> + Sync),
+        select: &(dyn Fn(&Assembly) -> Result<Selection> + Sync),
     ) -> Result<Vec<Batch<'_>>> {
-        let base = self.design()?;
+        let base = self.assembly()?;
         let mut scenarios = Vec::new();
         for scenario in base.notes.scenarios.iter().filter(|scenario| scenario.long.is_none()) {
-            let design = self.design_for(scenario)?;
-            let as_set = !scenario.cold && design.netlist.is_fitted_as(&base.netlist);
-            scenarios.extend((as_set || compared).then(|| (as_set, scenario.clone(), design)));
+            let assembly = self.assembly_for(scenario)?;
+            let as_set = !scenario.cold && assembly.netlist.is_fitted_as(&base.netlist);
+            scenarios.extend((as_set || compared).then(|| (as_set, scenario.clone(), assembly)));
         }
         if !scenarios.iter().any(|(as_set, ..)| *as_set) {
             scenarios.push((true, Scenario::new("power-up", "", |_| {}), base));
@@ -54,13 +54,13 @@ impl Setup {
 
         // The Verilog checks no limits, so a violation can have no consequences there.
         let options = RunOptions { consequences: false, record_stimulus: true, ..options };
-        let record = |(as_set, scenario, design): (bool, Scenario, Design)| {
-            let (selection, mut history) = (select(&design)?, History::default());
-            let followed = compared || selection.replayed(&design.simulated()).next().is_some();
+        let record = |(as_set, scenario, assembly): (bool, Scenario, Assembly)| {
+            let (selection, mut history) = (select(&assembly)?, History::default());
+            let followed = compared || selection.replayed(&assembly.simulated()).next().is_some();
             let observer: &mut dyn Observer = if followed { &mut history } else { &mut () };
-            let mut run = design.run(&scenario, options, observer)?.whole()?;
+            let mut run = assembly.run(&scenario, options, observer)?.whole()?;
             let stimulus = run.stimulus.take().unwrap_or_default();
-            Ok(Recording { as_set, scenario, design, selection, run, stimulus, history })
+            Ok(Recording { as_set, scenario, assembly, selection, run, stimulus, history })
         };
         let mut batches: Vec<Batch> = Vec::new();
         for recording in scenarios.into_par_iter().map(record).collect::<Vec<Result<_>>>() {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use crate::bench::Design;
+use crate::bench::Assembly;
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{FindingKind, NetId, Netlist, Package, PackageId, Value};
@@ -32,10 +32,10 @@ impl Unmodelled {
 
 /// The parts with no model that could matter to the logic: components of a netlist file, jumpers
 /// that are not set, and timing networks that cannot be solved. `netlist` is the simulated one.
-fn unmodelled(design: &Design, netlist: &Netlist) -> Vec<Unmodelled> {
+fn unmodelled(assembly: &Assembly, netlist: &Netlist) -> Vec<Unmodelled> {
     let mut parts: Vec<Unmodelled> = Vec::new();
     for fault in netlist.unsolved.iter().filter(|fault| fault.kind == FindingKind::NotModelled) {
-        let (drawn, name) = (&design.netlist, fault.subject.clone());
+        let (drawn, name) = (&assembly.netlist, fault.subject.clone());
         let Some(package) = drawn.package_named(&name).map(|id| drawn.package(id)) else {
             continue;
         };
@@ -45,13 +45,13 @@ fn unmodelled(design: &Design, netlist: &Netlist) -> Vec<Unmodelled> {
             parts.push(Unmodelled { name, value: format!("{package}, which {why}"), nets });
         }
     }
-    let Some(imported) = &design.notes.imported else { return parts };
+    let Some(imported) = &assembly.notes.imported else { return parts };
 
     let joined = netlist.joined();
     let logic = netlist.packages.iter().filter(|package| package.value == Value::None);
     let logic = logic.flat_map(Package::connections).map(|(.., net)| joined[net.index()]);
     let logic = BTreeSet::from_iter(logic);
-    let unset = design.notes.offers.iter().filter(|offer| offer.value == "unset");
+    let unset = assembly.notes.offers.iter().filter(|offer| offer.value == "unset");
     let unset = BTreeSet::from_iter(unset.map(|offer| &offer.name));
     let components = imported.schematic.components.iter().zip(&imported.models);
     for ((component, model), signals) in components.zip(imported.signals()) {
@@ -119,9 +119,9 @@ fn named(netlist: &Netlist, name: &str, unmodelled: &[Unmodelled]) -> Result<Vec
 impl Selection {
     /// Every chip, or `only` those named, less the `sockets`. A part with no model is refused
     /// unless these names leave it outside.
-    pub fn new(design: &Design, sockets: &[String], only: &[String]) -> Result<Self> {
-        let netlist = &*design.simulated();
-        let unmodelled = unmodelled(design, netlist);
+    pub fn new(assembly: &Assembly, sockets: &[String], only: &[String]) -> Result<Self> {
+        let netlist = &*assembly.simulated();
+        let unmodelled = unmodelled(assembly, netlist);
         let packages = |names: &[String]| {
             let each = names.iter().map(|name| named(netlist, name, &unmodelled));
             each.collect::<Result<Vec<_>>>().map(|ids| ids.concat())
@@ -144,9 +144,9 @@ impl Selection {
         }
 
         let mut ports = Vec::from_iter(unmodelled.iter().flat_map(|part| part.nets.clone()));
-        let clocks = clocks_from_outside(design, netlist, &ports);
+        let clocks = clocks_from_outside(assembly, netlist, &ports);
         // A host lacks some pins of the CPU whose place it takes.
-        if let Some(imported) = &design.notes.imported {
+        if let Some(imported) = &assembly.notes.imported {
             let components = imported.models.iter().zip(imported.signals());
             ports.extend(
                 components.filter(|(model, _)| **model == Ok("host")).flat_map(|(_, nets)| nets),
@@ -184,13 +184,18 @@ impl Selection {
 
 /// The square waves that a setup file puts on nets which a connector, or a part with no model,
 /// really drives. `unmodelled` has the nets of such parts.
-fn clocks_from_outside(design: &Design, netlist: &Netlist, unmodelled: &[NetId]) -> Vec<PackageId> {
+fn clocks_from_outside(
+    assembly: &Assembly,
+    netlist: &Netlist,
+    unmodelled: &[NetId],
+) -> Vec<PackageId> {
     let joined = netlist.joined();
     let connected = netlist.numbered_nets().filter(|(_, net)| net.external).map(|(id, _)| id);
     let fed = connected.chain(unmodelled.iter().copied()).map(|net| joined[net.index()]);
     let fed = BTreeSet::from_iter(fed);
-    let clocked =
-        Vec::from_iter(design.notes.imported.iter().flat_map(|imported| &imported.clocked_inputs));
+    let clocked = Vec::from_iter(
+        assembly.notes.imported.iter().flat_map(|imported| &imported.clocked_inputs),
+    );
     let is_one = |package: &Package| {
         package.part.cells().any(|cell| matches!(cell, Cell::Oscillator(..)))
             && package

@@ -2,7 +2,7 @@
 
 use super::cassette::{self, Deck};
 use super::outlet::{Kind, Role};
-use crate::bench::{Bench, Design, Run};
+use crate::bench::{Assembly, Bench, Run};
 use crate::error::{Error, Result};
 use crate::units::Time;
 
@@ -26,7 +26,7 @@ pub struct Loader {
     pub stops_clock: bool,
 }
 
-impl Design {
+impl Assembly {
     /// Whether the user has asked for the bytes on a tape.
     pub(crate) fn wants_tape_bytes(&self) -> Result<bool> {
         let Ok(outlet) = self.outlet(cassette::NAME) else { return Ok(false) };
@@ -49,7 +49,7 @@ impl Run {
 impl Bench<'_> {
     /// Reads the tape that is playing to its end, and gives its bytes. Errors in them are warnings.
     pub fn load_tape(&mut self) -> Vec<u8> {
-        let outlet = self.port.attempt(self.design.outlet(cassette::NAME));
+        let outlet = self.port.attempt(self.assembly.outlet(cassette::NAME));
         let Some(Kind::Cassette(cassette)) = outlet.map(|outlet| &outlet.kind) else {
             return Vec::new();
         };

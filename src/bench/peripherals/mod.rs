@@ -201,12 +201,12 @@ impl Bench<'_> {
 
     /// Whether the user has attached anything to a device, such as a disk to `drive0`.
     pub fn is_attached(&mut self, name: &str) -> bool {
-        self.port.attempt(self.design.outlet(name)).is_some_and(Outlet::is_attached)
+        self.port.attempt(self.assembly.outlet(name)).is_some_and(Outlet::is_attached)
     }
 
     /// Plugs in each device that the user has attached something to.
     pub(super) fn connect_attached(&mut self) {
-        for outlet in self.design.notes.outlets.iter().filter(|outlet| outlet.is_attached()) {
+        for outlet in self.assembly.notes.outlets.iter().filter(|outlet| outlet.is_attached()) {
             let connected = self.plug_in(outlet.name);
             self.port.attempt(connected);
         }
@@ -214,12 +214,12 @@ impl Bench<'_> {
 
     /// Gives the device's place among those that are connected.
     fn plug_in(&mut self, name: &str) -> Result<usize> {
-        let (design, port) = (self.design, &mut self.port);
-        let outlet = design.outlet(name)?;
+        let (assembly, port) = (self.assembly, &mut self.port);
+        let outlet = assembly.outlet(name)?;
         if let Some(index) = port.devices.iter().position(|device| device.name == outlet.name) {
             return Ok(index);
         }
-        let nets = outlet.lines(&design.netlist)?.into_iter();
+        let nets = outlet.lines(&assembly.netlist)?.into_iter();
         let wires: Vec<WireId> = nets.map(|net| port.simulation.circuit().wire(net)).collect();
         let mut device = outlet.device(port.live, self.seed)?;
         let bytes_file = outlet.bytes_file().filter(|_| port.live);
@@ -265,7 +265,7 @@ impl Bench<'_> {
 
     /// What a device has been sent so far.
     pub fn received(&mut self, name: &str) -> Vec<u8> {
-        let name = self.port.attempt(self.design.outlet(name)).map(|outlet| outlet.name);
+        let name = self.port.attempt(self.assembly.outlet(name)).map(|outlet| outlet.name);
         let device = self.port.devices.iter().find(|device| Some(device.name) == name);
         device.map_or_else(Vec::new, |device| device.received().to_vec())
     }

@@ -11,7 +11,7 @@ use super::drive::{self, Mechanism};
 use super::frame::Format;
 use super::printer::Paper;
 use super::terminal::{Line, Terminal};
-use crate::bench::design::Design;
+use crate::bench::assembly::Assembly;
 use crate::error::{Error, Result};
 use crate::formats::disk::Image;
 use crate::netlist::{NetId, Netlist};
@@ -172,7 +172,7 @@ impl Outlet {
     }
 }
 
-impl Design {
+impl Assembly {
     pub(super) fn outlet(&self, name: &str) -> Result<&Outlet> {
         let outlets = &self.notes.outlets;
         let found = outlets.iter().find(|outlet| outlet.name.eq_ignore_ascii_case(name));

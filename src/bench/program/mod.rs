@@ -91,8 +91,8 @@ impl Bench<'_> {
         within: Time,
         stop_when_parked: bool,
     ) -> bool {
-        let name = &self.design.name;
-        let instructions = match &self.design.notes.host {
+        let name = &self.assembly.name;
+        let instructions = match &self.assembly.notes.host {
             Some(host) => host.instructions().ok_or_else(|| {
                 Error::new(format!("the host of {name} runs no programs: drive it with a script"))
             }),

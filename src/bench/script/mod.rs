@@ -106,7 +106,7 @@ impl Script {
                 | Action::Expect(cycle, _)
                 | Action::Poll(cycle, ..) => bench.supports(*cycle),
                 Action::Set(net, _) | Action::Clock(net, _) | Action::ExpectLevel(net, _) => {
-                    bench.design.netlist.find_net(net).map(drop)
+                    bench.assembly.netlist.find_net(net).map(drop)
                 }
                 Action::Repeat(_, body) => Ok(self.validate(body, bench)?),
                 Action::Wait(_) => Ok(()),
@@ -118,7 +118,7 @@ impl Script {
 
     /// Refuses a script that would pass a limit, rather than run it for days to find that out.
     fn ends_in_time(&self, bench: &Bench) -> Result<()> {
-        let host = bench.design.notes.host.as_ref();
+        let host = bench.assembly.notes.host.as_ref();
         let clock = host.map_or(Time::ZERO, |host| host.clock.rate.period());
         // With `--for`, the run ends in time however long the script is.
         let left = bench.port.deadline.is_none().then(|| Time::LONGEST - bench.now());

@@ -7,7 +7,7 @@ use super::of_scene::parts;
 use super::record::{Plan, Stage, Take, fill_in};
 use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel};
-use crate::bench::{Design, Run, Scenario};
+use crate::bench::{Assembly, Run, Scenario};
 use crate::error::{Error, Result};
 use crate::netlist::{Bound, Corner};
 use crate::sim::{Excerpt, Measurement, RuleId};
@@ -34,9 +34,9 @@ pub(crate) struct Choice {
 
 impl Choice {
     /// Refuses what can be seen to be wrong before the run.
-    pub fn review(&self, design: &Design) -> Result<()> {
-        self.signals.iter().try_for_each(|name| design.netlist.find_lines(name).map(drop))?;
-        let refusal = match (design.fleeting_input(), self.from.unwrap_or_default(), self.to) {
+    pub fn review(&self, assembly: &Assembly) -> Result<()> {
+        self.signals.iter().try_for_each(|name| assembly.netlist.find_lines(name).map(drop))?;
+        let refusal = match (assembly.fleeting_input(), self.from.unwrap_or_default(), self.to) {
             (Some(device), ..) => format!(
                 "a picture repeats the run, and the input of {device} cannot be had again: attach a file, or write .vcd or .fst"
             ),
@@ -52,17 +52,17 @@ impl Choice {
 
 /// Unless the user chooses a time, it shows `focus`, or else the scenario's first steps.
 pub(crate) fn of_run(
-    (design, scenario, seed): (&Design, &Scenario, u64),
+    (assembly, scenario, seed): (&Assembly, &Scenario, u64),
     run: &Run,
     choice: &Choice,
     focus: Option<Time>,
 ) -> Result<Diagram> {
-    let (stage, signals) = (Stage { design, scenario, seed }, Signals::new(&run.circuit));
+    let (stage, signals) = (Stage { assembly, scenario, seed }, Signals::new(&run.circuit));
     let take = (run.delays.clone(), run.corner == Some(Corner::Typ));
     let named = choice.signals.iter().map(|name| signals.find(name));
     let mut rows = named.collect::<Result<Vec<_>>>()?;
     if rows.is_empty() {
-        rows = signals.usual(design);
+        rows = signals.usual(assembly);
     }
     let is_open = rows.is_empty();
     if is_open {
@@ -91,7 +91,7 @@ pub(crate) fn of_run(
     let origin = if from > (to - from) * 1000 { from } else { Time::ZERO };
     notes.extend((origin > Time::ZERO).then(|| format!("Time 0 is {origin} after power-up.")));
     let frame = Diagram {
-        title: format!("{}: {} with {}", design.name, scenario.name, parts(run.corner)),
+        title: format!("{}: {} with {}", assembly.name, scenario.name, parts(run.corner)),
         run: format!("From {from} to {to} of a run of {}", run.end),
         notes,
         panels: vec![Panel { from, to, origin }],
@@ -132,7 +132,7 @@ fn window(
         }
         (from, ..) => from.unwrap_or(start(run.end)),
     };
-    let to = if let Some(host) = &stage.design.notes.host {
+    let to = if let Some(host) = &stage.assembly.notes.host {
         let far = (from + host.clock.rate.period() * 32).min(run.end);
         let cycles = stage.record(take, &excerpt([from, far], &[]))?.cycles;
         let later = Vec::from_iter(cycles.iter().filter(|(at, _)| *at > from));

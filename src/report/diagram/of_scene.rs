@@ -39,19 +39,19 @@ impl<'a> Subject<'a> {
 
 /// A diagram for each subject that a run has shown.
 pub(crate) fn of_scenes(setup: &Setup, subjects: &[Subject]) -> Result<Vec<Option<Diagram>>> {
-    let (board, mut designs) = (setup.design()?, IndexMap::new());
+    let (board, mut assemblies) = (setup.assembly()?, IndexMap::new());
     let seen = || subjects.iter().filter_map(|subject| Some((*subject, subject.scene()?)));
     for (_, scene) in seen() {
-        if !designs.contains_key(&scene.scenario) {
+        if !assemblies.contains_key(&scene.scenario) {
             let scenario = board.scenario(&scene.scenario)?;
-            designs.insert(&scene.scenario, (setup.design_for(scenario)?, scenario, scene));
+            assemblies.insert(&scene.scenario, (setup.assembly_for(scenario)?, scenario, scene));
         }
     }
-    let stages = Vec::from_iter(designs.values().map(|(design, scenario, scene)| {
-        (Stage { design, scenario, seed: setup.seed }, Signals::new(&scene.circuit))
+    let stages = Vec::from_iter(assemblies.values().map(|(assembly, scenario, scene)| {
+        (Stage { assembly, scenario, seed: setup.seed }, Signals::new(&scene.circuit))
     }));
     let plans = seen().filter_map(|(subject, scene)| {
-        let (stage, signals) = &stages[designs.get_index_of(&scene.scenario)?];
+        let (stage, signals) = &stages[assemblies.get_index_of(&scene.scenario)?];
         Some(match subject {
             Subject::Rule(margin) => of_rule(stage, signals, scene, margin)?,
             Subject::Finding(finding) => of_finding(stage, signals, scene, finding),
@@ -127,7 +127,7 @@ fn of_rule<'a>(
 
     let (both, others) = ends(signals.circuit, *rule);
     let own = both.iter().chain(&others).flat_map(|end| end.signals(signals));
-    let rows = signals.host_clock(stage.design).into_iter();
+    let rows = signals.host_clock(stage.assembly).into_iter();
     let model = margin.model.map(|model| format!(" ({model})")).unwrap_or_default();
     Some(Plan {
         stage,
@@ -166,12 +166,12 @@ fn of_finding<'a>(
     let words = words.filter(|word| word.chars().any(|own| !own.is_lowercase()));
     let named = words.filter_map(|word| signals.find(word).ok());
     let named = named.flat_map(|own| signals.covering(&own.wires));
-    let mut context = signals.usual(stage.design);
+    let mut context = signals.usual(stage.assembly);
     if context.is_empty() {
         context.extend(signals.all().iter().take(MOST_ON_THE_WAY).cloned());
     }
     context.truncate(if finding.trails.is_empty() { context.len() } else { 0 });
-    let clock = signals.host_clock(stage.design).into_iter();
+    let clock = signals.host_clock(stage.assembly).into_iter();
     Plan {
         stage,
         circuit: signals.circuit,

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::ends::End;
 use super::signals::Signal;
 use super::{Arrow, Diagram, Panel, Row, Value, rows};
-use crate::bench::{Design, Observer, RunOptions, Scenario};
+use crate::bench::{Assembly, Observer, RunOptions, Scenario};
 use crate::check::in_parallel;
 use crate::error::{Error, Result};
 use crate::netlist::{Corner, Level};
@@ -20,7 +20,7 @@ const MOST_CYCLES: usize = 9;
 
 /// A scenario, on the board as it needs it.
 pub(super) struct Stage<'a> {
-    pub design: &'a Design,
+    pub assembly: &'a Assembly,
     pub scenario: &'a Scenario,
     pub seed: u64,
 }
@@ -75,7 +75,7 @@ impl Stage<'_> {
             ..RunOptions::mixed(delays, self.seed)
         };
         let mut onlooker = Onlooker { excerpt: wanted, levels: Vec::new(), cycles: Vec::new() };
-        let run = self.design.run(self.scenario, options, &mut onlooker)?.whole()?;
+        let run = self.assembly.run(self.scenario, options, &mut onlooker)?.whole()?;
         let mut excerpt = run.log.excerpt.map_or_else(|| wanted.clone(), |own| *own);
         for (wire, history) in &mut excerpt.histories {
             if history.first().is_none_or(|(at, _)| *at > Time::ZERO) {
@@ -87,7 +87,7 @@ impl Stage<'_> {
 
     /// About as long as one bus cycle's edges take, if there is a host.
     pub fn cycle(&self) -> Option<Time> {
-        let period = self.design.notes.host.as_ref()?.clock.rate.period();
+        let period = self.assembly.notes.host.as_ref()?.clock.rate.period();
         Some(period.clamp(Time::ns(700.0), Time::us(2.0)))
     }
 }

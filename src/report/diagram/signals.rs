@@ -1,6 +1,6 @@
 //! The nets and buses that a diagram has rows for.
 
-use crate::bench::Design;
+use crate::bench::Assembly;
 use crate::error::Result;
 use crate::netlist::NetId;
 use crate::sim::{Circuit, WireId};
@@ -95,21 +95,22 @@ impl<'a> Signals<'a> {
         }
     }
 
-    fn host_pins(&self, design: &Design) -> Vec<(String, WireId)> {
-        let host = design.notes.host.iter().map(|host| self.circuit.netlist.package(host.package));
+    fn host_pins(&self, assembly: &Assembly) -> Vec<(String, WireId)> {
+        let host =
+            assembly.notes.host.iter().map(|host| self.circuit.netlist.package(host.package));
         let pins = host.flat_map(|package| package.connections());
         pins.map(|(_, pin, net)| (pin.name.to_string(), self.circuit.wire(net))).collect()
     }
 
-    pub fn host_clock(&self, design: &Design) -> Option<Signal> {
-        let mut pins = self.host_pins(design).into_iter();
+    pub fn host_clock(&self, assembly: &Assembly) -> Option<Signal> {
+        let mut pins = self.host_pins(assembly).into_iter();
         pins.find(|(name, _)| HOST_CLOCKS.contains(&&**name)).map(|(_, wire)| self.line(wire))
     }
 
     /// The board's first figure and the host's buses, or nothing if it has no figure.
-    pub fn usual(&self, design: &Design) -> Vec<Signal> {
-        let Some((_, names)) = design.notes.figures.first() else { return Vec::new() };
-        let pins = self.host_pins(design);
+    pub fn usual(&self, assembly: &Assembly) -> Vec<Signal> {
+        let Some((_, names)) = assembly.notes.figures.first() else { return Vec::new() };
+        let pins = self.host_pins(assembly);
         let is_on_host = |wire: &WireId| pins.iter().any(|(_, own)| own == wire);
         let buses = self.all.iter().filter(|own| own.wires.len() >= 8);
         let buses = buses.filter(|own| own.wires.iter().all(is_on_host)).cloned();

@@ -76,7 +76,7 @@ pub(super) fn section(
     outcome: &Outcome,
     is_alone: bool,
 ) -> Result<String> {
-    let (design, rows) = (setup.design()?, margins::rows(outcome));
+    let (assembly, rows) = (setup.assembly()?, margins::rows(outcome));
     let mut kinds = IndexMap::<_, Kind>::new();
     for finding in &outcome.findings {
         kinds.entry((finding.status, finding.kind)).or_default().push(finding);
@@ -86,8 +86,8 @@ pub(super) fn section(
     let subjects = rows.iter().map(|row| Subject::Rule(row.worst()));
     let subjects = Vec::from_iter(subjects.chain(drawn.map(|own| Subject::Finding(own))));
     let (diagrams, map) =
-        rayon::join(|| of_scenes(setup, &subjects), || MemoryMap::measure(&design, setup.seed));
-    let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &design));
+        rayon::join(|| of_scenes(setup, &subjects), || MemoryMap::measure(&assembly, setup.seed));
+    let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));
 
     let lottery = outcome.lottery.as_ref().map(|own| preformatted(&margins::lottery(own)));
     let untested = (!outcome.untested.is_empty()).then(|| list(outcome.untested.clone()));

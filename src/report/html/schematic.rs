@@ -4,7 +4,7 @@
 //! script, and no second copy of the sheet.
 
 use super::markup::{details, scrolling};
-use crate::bench::Design;
+use crate::bench::Assembly;
 use crate::check::{Finding, Margin};
 use crate::report::schematic::{Area, Sheet, sheets};
 use crate::report::svg::escape;
@@ -41,8 +41,8 @@ fn frame(Area { x, y, width, height }: Area, origin: (i32, i32)) -> String {
 }
 
 impl<'a> Schematic<'a> {
-    pub fn new(id: &'a str, design: &Design) -> Self {
-        let sheets = sheets(design).into_iter().map(|sheet| (sheet, String::new())).collect();
+    pub fn new(id: &'a str, assembly: &Assembly) -> Self {
+        let sheets = sheets(assembly).into_iter().map(|sheet| (sheet, String::new())).collect();
         Self { id, sheets, subjects: 0 }
     }
 

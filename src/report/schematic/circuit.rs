@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::Side;
 use super::{imported, section};
-use crate::bench::Design;
+use crate::bench::Assembly;
 use crate::netlist::{NetId, Netlist, Operator};
 use crate::report::table::printable;
 
@@ -140,11 +140,11 @@ fn nets(netlist: &Netlist) -> Vec<Net> {
 }
 
 impl Circuit {
-    pub fn new(design: &Design) -> Self {
-        let netlist = &*design.netlist;
+    pub fn new(assembly: &Assembly) -> Self {
+        let netlist = &*assembly.netlist;
         let sheets = netlist.sheet_names().map(|name| printable(&name)).collect();
         let mut circuit = Self { sheets, units: Vec::new(), nets: nets(netlist) };
-        let file = design.notes.imported.as_ref();
+        let file = assembly.notes.imported.as_ref();
         let drawn = file.map(|file| imported::add(&mut circuit, netlist, file)).unwrap_or_default();
         for (id, package) in netlist.numbered_packages().filter(|(id, _)| !drawn.contains(id)) {
             for (index, wiring) in package.wirings.iter().enumerate() {

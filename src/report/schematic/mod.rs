@@ -25,7 +25,7 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::table::printable;
-use crate::bench::Design;
+use crate::bench::Assembly;
 use circuit::Circuit;
 use plan::Plan;
 
@@ -89,16 +89,17 @@ fn file_name(board: &str, sheet: &str, taken: &mut HashSet<String>) -> String {
 }
 
 /// Every sheet that has something on it. One that is too full to read is split.
-pub(crate) fn sheets(design: &Design) -> Vec<Sheet> {
-    let mut circuit = Circuit::new(design);
+pub(crate) fn sheets(assembly: &Assembly) -> Vec<Sheet> {
+    let mut circuit = Circuit::new(assembly);
     circuit.orient_passives();
     circuit.stack();
     circuit.split();
     circuit.orient_transceivers();
     let (reach, mut taken) = (plan::reach(&circuit), HashSet::new());
-    let files =
-        Vec::from_iter(circuit.sheets.iter().map(|name| file_name(&design.name, name, &mut taken)));
-    let board = printable(&design.name);
+    let files = Vec::from_iter(
+        circuit.sheets.iter().map(|name| file_name(&assembly.name, name, &mut taken)),
+    );
+    let board = printable(&assembly.name);
     let draw = |(index, file): (usize, String)| {
         let name = circuit.sheets[index].clone();
         let title = if name.contains(':') {

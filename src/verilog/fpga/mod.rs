@@ -20,7 +20,7 @@ use std::path::Path;
 
 use super::recording::Batch;
 use super::selection::Selection;
-use crate::bench::{Design, RunOptions, Setup};
+use crate::bench::{Assembly, RunOptions, Setup};
 use crate::error::Result;
 use crate::formats::output::{Completeness, Folder, Written};
 use crate::netlist::Corner;
@@ -105,7 +105,8 @@ impl Setup {
         options: &FpgaOptions,
     ) -> Result<FpgaExport> {
         let run = RunOptions { record_chains: true, ..RunOptions::new(Corner::Typ, self.seed) };
-        let select = |design: &Design| Selection::new(design, &options.sockets, &options.only);
+        let select =
+            |assembly: &Assembly| Selection::new(assembly, &options.sockets, &options.only);
         let mut batches = self.batches(run, true, &select)?;
         let recordings = batches.iter().flat_map(|batch| &batch.recordings);
         let failures = recordings.filter_map(|recording| recording.failure()).collect();

@@ -35,10 +35,10 @@ impl Recording {
 
     /// The first thing that `sim` would report of this run.
     pub(super) fn failure(&self) -> Option<String> {
-        let Self { run, design, .. } = self;
+        let Self { run, assembly, .. } = self;
         let mut rules = run.circuit.rules.iter().zip(&run.log.tallies);
         let broken =
-            rules.find(|(rule, tally)| tally.violations > 0 && design.known(rule).is_none());
+            rules.find(|(rule, tally)| tally.violations > 0 && assembly.known(rule).is_none());
         let broken = broken.map(|(rule, _)| {
             format!("{} of {} is broken", rule.name, crate::text::printable(&rule.owner))
         });
@@ -50,10 +50,10 @@ impl Recording {
 impl Batch<'_> {
     pub(super) fn partition(&self, options: &FpgaOptions) -> Result<Partition<'_>> {
         let first = &self.recordings[0];
-        let (circuit, design) = (&*first.run.circuit, &first.design);
+        let (circuit, assembly) = (&*first.run.circuit, &first.assembly);
         let runs = self.recordings.iter().map(|recording| &recording.run);
         let driven: Vec<NetId> = runs.flat_map(|run| run.stimulated.clone()).collect();
-        let shown = [design.connector_nets()?, first.selection.ports.clone()].concat();
+        let shown = [assembly.connector_nets()?, first.selection.ports.clone()].concat();
         let inside = first.selection.inside.clone();
         let mut partition =
             Partition::new(circuit, inside, [&driven, &shown], options.only.is_empty());

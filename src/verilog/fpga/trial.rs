@@ -68,12 +68,12 @@ impl Rig<'_> {
             record_stimulus: true,
             ..RunOptions::new(corner, self.setup.seed)
         };
-        let Recording { design, scenario, run, stimulus, history, .. } = recording;
+        let Recording { assembly, scenario, run, stimulus, history, .. } = recording;
         let at_phase = |&share: &f64| {
             let phase = self.tick.scaled(share).max(Time::STEP);
             let mut fitted = Fitted::new(&self.rtl, self.tick, phase);
             let options = RunOptions { netlist: Some(&self.surroundings), ..options };
-            let mut run = design.run(scenario, options, &mut fitted)?.whole()?;
+            let mut run = assembly.run(scenario, options, &mut fitted)?.whole()?;
             Ok(Trial {
                 phase,
                 stimulus: run.stimulus.take().unwrap_or_default(),
@@ -94,7 +94,7 @@ impl Rig<'_> {
         let mut fault = judge(typical);
         if fault.is_some() && corner != Corner::Typ {
             let mut history = History::default();
-            let mut run = design.run(scenario, options, &mut history)?.whole()?;
+            let mut run = assembly.run(scenario, options, &mut history)?.whole()?;
             let stimulus = run.stimulus.take().unwrap_or_default();
             fault = judge(Gates { run: &run, stimulus: &stimulus, history: &history });
         }

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use super::icarus::Compiled;
 use super::recording::{Batch, Recording};
 use super::selection::Selection;
-use crate::bench::{Design, RunOptions, Setup};
+use crate::bench::{Assembly, RunOptions, Setup};
 use crate::error::{Error, Result};
 use crate::formats::output::{Completeness, Folder, Written};
 use crate::netlist::Corner;
@@ -85,7 +85,7 @@ impl Setup {
     ) -> Result<Export> {
         let (folder, options) = (folder.as_ref(), &options);
         let run = RunOptions::new(options.corner, self.seed);
-        let select = |design: &Design| Selection::new(design, &options.sockets, &[]);
+        let select = |assembly: &Assembly| Selection::new(assembly, &options.sockets, &[]);
         let mut batches = self.batches(run, options.verify, &select)?;
         batches
             .iter_mut()

@@ -92,7 +92,7 @@ impl Notes {
 }
 
 #[derive(Clone)]
-pub(crate) struct Design {
+pub(crate) struct Assembly {
     pub name: String,
     pub netlist: Arc<Netlist>,
     pub notes: Notes,
@@ -101,10 +101,10 @@ pub(crate) struct Design {
     /// The short cuts that are switched off.
     pub without: Vec<ShortCut>,
     /// The same board with the user's switches and images, but not the alterations, if there are any.
-    pub as_built: Option<Arc<Design>>,
+    pub as_built: Option<Arc<Assembly>>,
 }
 
-impl Design {
+impl Assembly {
     /// The netlist with its timing networks as cells.
     pub fn simulated(&self) -> Arc<Netlist> {
         let mut netlist = self.netlist.lowered(self.cold);
