@@ -1,37 +1,19 @@
 //! A board and what surrounds it: its settings, host, scenarios and scripts.
+//!
+//! Each folder imports from those before it: `devices`, `assembly`, `runner`, `board`. The one
+//! exception is that an assembly stores its scenarios, which are functions of a running board.
 
 mod assembly;
 mod board;
-mod capture;
-mod host_memory;
-pub mod hosts;
-mod imported;
-mod memory_map;
-pub mod memory_tests;
-mod operations;
-mod peripherals;
-mod port;
-mod program;
-mod run;
-mod scenario;
-mod script;
-mod setup;
-mod stimulus;
-mod trace;
+mod devices;
+mod runner;
 
-pub use board::{Board, Drawing};
-pub use capture::Capture;
-pub use operations::{Bench, Expect};
-pub use peripherals::{Cassette, Drive, Loader, Printer, Terminal};
-pub use program::Program;
-pub use scenario::Scenario;
-pub use setup::Setup;
+pub use board::{Board, Drawing, Setup};
+pub use devices::hosts;
+pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
+pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
-pub(crate) use assembly::Assembly;
-pub(crate) use imported::Imported;
-pub(crate) use memory_map::{MemoryMap, Occupant, Range};
-pub(crate) use port::{INTERRUPTED, Observer, StandIn};
-pub(crate) use run::{Run, RunOptions};
-pub(crate) use setup::own_parts;
-pub(crate) use stimulus::{Step, Stimulus, Transfer};
-pub(crate) use trace::Trace;
+pub(crate) use assembly::{Assembly, Imported};
+pub(crate) use board::parts_of_boards;
+pub(crate) use devices::{INTERRUPTED, Observer, StandIn, Step, Stimulus, Transfer};
+pub(crate) use runner::{MemoryMap, Occupant, Range, Run, RunOptions, Trace};

@@ -1,7 +1,7 @@
 use clap::Args;
 
 use super::{Held, print};
-use crate::bench::{Board, own_parts};
+use crate::bench::{Board, parts_of_boards};
 use crate::error::Result;
 use crate::netlist::Grades;
 use crate::parts;
@@ -18,7 +18,7 @@ pub(super) struct Parts {
 
 impl Parts {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
-        let own = own_parts(boards);
+        let own = parts_of_boards(boards);
         let every_grade = |grades: Grades| (0..(grades.names)().len()).map(grades.define);
         print(&match (self.part.map(|name| parts::locate(&name, &own)).transpose()?, self.json) {
             (Some(found), true) => report::json::parts(&[found.define()]),

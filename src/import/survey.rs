@@ -100,7 +100,7 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
         Source { setup: Some(SetupFile::parse("the guessed setup", setup)?), ..source.clone() }
             .into_board()
             .setup();
-    let roms = setup.assembly().map(|assembly| assembly.notes.roms(&assembly.netlist))?;
+    let roms = setup.assembly().map(|assembly| assembly.notes.rom_sizes(&assembly.netlist))?;
     // Each ROM tells which it is at even addresses, and which of its pages at odd ones.
     let image = |chip: usize, size: usize| {
         (0..size).map(|place| if place % 2 == 0 { chip } else { place >> 8 } as u8).collect()

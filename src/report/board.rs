@@ -92,7 +92,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
         board.variants.iter().map(|&(name, about)| (name.into(), about.into())),
     );
     text += &block("Settings (--set)", settings(assembly));
-    let sockets = assembly.notes.sockets.iter();
+    let sockets = assembly.notes.roms.iter();
     text += &block(
         "Attachments (--attach NAME=FILE)",
         sockets
@@ -105,7 +105,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
             .chain(
                 assembly
                     .notes
-                    .outlets
+                    .connectors
                     .iter()
                     .flat_map(|own| own.attachments())
                     .map(|(name, about)| (name, about.into())),

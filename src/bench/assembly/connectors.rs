@@ -1,0 +1,53 @@
+//! A board's connectors for devices, taken together.
+
+use std::path::Path;
+
+use super::Assembly;
+use crate::bench::devices::peripherals::{Connector, Role};
+use crate::error::{Error, Result};
+use crate::netlist::NetId;
+
+impl Assembly {
+    pub fn connector(&self, name: &str) -> Result<&Connector> {
+        let connectors = &self.notes.connectors;
+        let found = connectors.iter().find(|connector| connector.name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| {
+            Error::unknown("device", name, connectors.iter().map(|connector| connector.name))
+        })
+    }
+
+    /// The nets on every connector for a device.
+    pub fn connector_nets(&self) -> Result<Vec<NetId>> {
+        let lines = self.notes.connectors.iter().map(|connector| connector.lines(&self.netlist));
+        Ok(lines.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The attached files that a run writes.
+    pub fn output_files(&self) -> impl Iterator<Item = &Path> {
+        let files = self.notes.connectors.iter().flat_map(|connector| {
+            [Role::Bytes, Role::Sound, Role::WritableDisk].map(|role| connector.files.get(role))
+        });
+        files.flatten()
+    }
+
+    /// The device, if any, whose input is gone once it has been read: a terminal, or a pipe.
+    pub fn fleeting_input(&self) -> Option<&'static str> {
+        let is_fleeting = |connector: &&Connector| {
+            connector.files.get(Role::Console).is_some()
+                || connector
+                    .files
+                    .get(Role::Input)
+                    .is_some_and(|file| file.exists() && !file.is_file())
+        };
+        self.notes.connectors.iter().find(is_fleeting).map(|connector| connector.name)
+    }
+
+    pub fn share_no_console(&self) -> Result<()> {
+        let consoles =
+            self.notes.connectors.iter().filter_map(|connector| connector.files.get(Role::Console));
+        match consoles.filter(|kind| *kind == Path::new("stdio")).count() {
+            0 | 1 => Ok(()),
+            _ => Err(Error::new("only one terminal can be on stdio")),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! What a board's author declares beside its netlist.
+
+use std::ops::RangeInclusive;
+
+use super::imported::Imported;
+use crate::bench::devices::hosts::Plug;
+use crate::bench::devices::peripherals::Connector;
+use crate::bench::runner::Scenario;
+use crate::netlist::cell::Cell;
+use crate::netlist::{Netlist, Package, PackageId};
+use crate::units::Time;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Known {
+    pub rule: &'static str,
+    pub part: &'static str,
+    pub floor: Time,
+    pub arithmetic: &'static str,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Inapplicable {
+    pub rules: Vec<&'static str>,
+    pub part: &'static str,
+    pub why: &'static str,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Choice {
+    pub name: &'static str,
+    pub options: Vec<&'static str>,
+    pub chosen: &'static str,
+}
+
+/// A setting of an imported board, such as a jumper.
+#[derive(Clone, Debug)]
+pub(crate) struct Offer {
+    pub name: String,
+    pub value: String,
+    pub takes: &'static str,
+}
+
+/// ROMs that one attached image fills.
+#[derive(Clone, Debug)]
+pub(crate) struct Rom {
+    pub name: &'static str,
+    pub packages: Vec<PackageId>,
+    pub image: Vec<u8>,
+}
+
+impl Rom {
+    pub fn capacity(&self, netlist: &Netlist) -> usize {
+        self.packages.iter().map(|&id| rom_size(netlist.package(id))).sum()
+    }
+}
+
+pub(super) fn rom_size(package: &Package) -> usize {
+    let size = |cell: &Cell| if let Cell::Rom(rom) = cell { 1 << rom.address.len() } else { 0 };
+    package.part.cells().map(size).sum()
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Notes {
+    pub host: Option<Plug>,
+    pub scenarios: Vec<Scenario>,
+    pub known: Vec<Known>,
+    pub inapplicable: Vec<Inapplicable>,
+    pub asynchronous: Vec<&'static str>,
+    pub assumptions: Vec<&'static str>,
+    pub choices: Vec<Choice>,
+    pub presets: Vec<(String, String)>,
+    pub roms: Vec<Rom>,
+    pub connectors: Vec<Connector>,
+    /// The addresses that are declared to be the board's.
+    pub occupied: Vec<RangeInclusive<u16>>,
+    pub figures: Vec<(&'static str, Vec<&'static str>)>,
+    pub imported: Option<Imported>,
+    pub offers: Vec<Offer>,
+    /// The settings that an importer has applied already.
+    pub drawn_with: Vec<String>,
+}
+
+impl Notes {
+    /// The name and size of each attachment that is a ROM.
+    pub fn rom_sizes(&self, netlist: &Netlist) -> Vec<(&'static str, usize)> {
+        self.roms.iter().map(|rom| (rom.name, rom.capacity(netlist))).collect()
+    }
+}

@@ -1,0 +1,181 @@
+//! What a board's author draws on.
+
+use std::cell::RefCell;
+use std::ops::{Deref, RangeInclusive};
+
+use super::setup::Setup;
+use crate::bench::assembly::{Choice, Inapplicable, Known, Notes, Rom};
+use crate::bench::devices::hosts::{HostPart, Plug};
+use crate::bench::devices::peripherals::{Cassette, Connector, Drive, Printer, Terminal};
+use crate::bench::runner::Scenario;
+use crate::error::Error;
+use crate::netlist::{Card, Draft, Section, Sheet};
+use crate::units::{Frequency, Time};
+
+/// What a board is drawn on. It is the board's own [`Card`], and takes what surrounds the netlist.
+pub struct Drawing<'a> {
+    pub(super) card: Card<'a>,
+    pub(super) draft: &'a RefCell<Draft>,
+    pub(super) setup: &'a Setup,
+    pub(super) notes: RefCell<Notes>,
+}
+
+impl<'a> Deref for Drawing<'a> {
+    type Target = Card<'a>;
+    fn deref(&self) -> &Card<'a> {
+        &self.card
+    }
+}
+
+impl<'a> Drawing<'a> {
+    /// Another card, with designators of its own, that is plugged together with this one.
+    pub fn card(&self, name: &str) -> Card<'a> {
+        Draft::card(self.draft, name)
+    }
+
+    /// Places a part of the library by its name or order code, with every pin open for a script
+    /// to drive by number.
+    #[track_caller]
+    pub fn place_open(&self, sheet: &Sheet, designator: &str, part: &str) {
+        match crate::parts::locate(part, &[]) {
+            Ok(found) => sheet.place_open(designator, found.grades, found.index),
+            Err(unknown) => self.draft.borrow_mut().refuse(unknown),
+        }
+    }
+
+    /// Whether this variant is being drawn.
+    pub fn is_variant(&self, name: &str) -> bool {
+        self.setup.variant.as_deref().is_some_and(|chosen| chosen.eq_ignore_ascii_case(name))
+    }
+
+    /// Declares a setting that changes what is drawn, and gives its value. The first is the default.
+    pub fn choice(&self, name: &'static str, options: &[&'static str]) -> &'static str {
+        let wanted = self.setup.settings.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(name));
+        let found =
+            wanted.and_then(|(_, value)| options.iter().find(|o| o.eq_ignore_ascii_case(value)));
+        let chosen = found.or(options.first()).copied().unwrap_or_default();
+        self.notes.borrow_mut().choices.push(Choice { name, options: options.to_vec(), chosen });
+        chosen
+    }
+
+    /// A setting that comes with the variant being drawn. The user's own go on top of it.
+    pub fn preset(&self, name: &str, value: &str) {
+        self.notes.borrow_mut().presets.push((name.to_owned(), value.to_owned()));
+    }
+
+    /// Places the computer that the board is plugged into, as the package `HOST`.
+    #[track_caller]
+    pub fn host<H: HostPart>(&self, host: H, clock: Frequency) -> Section<H::Bus> {
+        let section = self.place("HOST", host);
+        self.group("cpu", &section);
+        let plug = Plug::new::<H>(section.package, clock);
+        if self.notes.borrow_mut().host.replace(plug).is_some() {
+            self.draft.borrow_mut().refuse(Error::new("a board has only one host"));
+        }
+        section
+    }
+
+    /// Declares addresses to be the board's, so that the host's own memory never answers a
+    /// program there.
+    pub fn occupies(&self, addresses: RangeInclusive<u16>) {
+        self.notes.borrow_mut().occupied.push(addresses);
+    }
+
+    /// A connector for a parallel printer, which `--attach NAME=FILE` or
+    /// [`Bench::connect`](crate::Bench::connect) plugs in.
+    pub fn printer(&self, name: &'static str, printer: Printer) {
+        self.notes.borrow_mut().connectors.push(Connector::printer(name, printer));
+    }
+
+    /// A connector for a terminal, which `--attach` or [`Bench::connect`](crate::Bench::connect) plugs in.
+    pub fn terminal(&self, name: &'static str, terminal: Terminal) {
+        self.notes.borrow_mut().connectors.push(Connector::terminal(name, terminal));
+    }
+
+    /// The jacks for a cassette recorder, the device `tape`.
+    pub fn cassette(&self, cassette: Cassette) {
+        self.notes.borrow_mut().connectors.push(Connector::cassette(cassette));
+    }
+
+    /// A connector for a floppy drive, which `--attach NAME=FILE` or [`Bench::insert`](crate::Bench::insert) plugs in.
+    /// [`Bench::connect`](crate::Bench::connect) plugs it in empty.
+    pub fn drive(&self, name: &'static str, drive: Drive) {
+        self.notes.borrow_mut().connectors.push(Connector::drive(name, drive));
+    }
+
+    /// Adds a ROM to those that `--attach NAME=FILE` fills, at the next higher addresses.
+    pub fn rom<P>(&self, name: &'static str, chip: &Section<P>) {
+        let roms = &mut self.notes.borrow_mut().roms;
+        match roms.iter_mut().find(|rom| rom.name == name) {
+            Some(rom) => rom.packages.push(chip.package),
+            None => roms.push(Rom { name, packages: vec![chip.package], image: Vec::new() }),
+        }
+    }
+
+    /// What the ROMs of that name hold unless the user attaches an image.
+    pub fn program(&self, name: &str, image: Vec<u8>) {
+        match self.notes.borrow_mut().roms.iter_mut().find(|rom| rom.name == name) {
+            Some(rom) => rom.image = image,
+            None => self.draft.borrow_mut().refuse(Error::new(format!("no ROM is called {name}"))),
+        }
+    }
+
+    /// The value that the user, or else a [`preset`](Self::preset) so far, has given a setting.
+    pub fn setting(&self, name: &str) -> Option<String> {
+        let notes = self.notes.borrow();
+        let all = notes.presets.iter().chain(&self.setup.settings);
+        all.rev().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value.clone())
+    }
+
+    /// Whether the user, or a [`preset`](Self::preset) so far, has changed a setting or attachment.
+    pub fn is_set(&self, name: &str) -> bool {
+        let notes = self.notes.borrow();
+        let settings = self.setup.settings.iter().chain(&notes.presets).map(|(own, _)| own);
+        settings
+            .chain(self.setup.attachments.iter().map(|(own, _)| own))
+            .any(|own| own.eq_ignore_ascii_case(name))
+    }
+
+    /// Adds a scenario for `check` to run. The first is what `sim` runs by default.
+    pub fn scenario(&self, scenario: Scenario) {
+        self.notes.borrow_mut().scenarios.push(scenario);
+    }
+
+    /// Records a rule that the real design misses with typical parts. `check` then fails only if
+    /// the typical slack sinks below `floor`, or if the miss goes away.
+    pub fn known(
+        &self,
+        rule: &'static str,
+        part: &'static str,
+        floor: Time,
+        arithmetic: &'static str,
+    ) {
+        self.notes.borrow_mut().known.push(Known { rule, part, floor, arithmetic });
+    }
+
+    /// Declares rules of a package or group that this board gives no occasion to measure.
+    pub fn inapplicable(&self, rules: &[&'static str], part: &'static str, why: &'static str) {
+        self.notes.borrow_mut().inapplicable.push(Inapplicable {
+            rules: rules.to_vec(),
+            part,
+            why,
+        });
+    }
+
+    /// Declares packages whose pulses may be cut to any width by design. Their limits are not
+    /// measured, and the pulses that they swallow are no findings. Reports give the `assumption`.
+    pub fn asynchronous(&self, parts: &[&'static str], assumption: &'static str) {
+        self.notes.borrow_mut().asynchronous.extend(parts);
+        self.assume(assumption);
+    }
+
+    /// Something else that verdicts on this board rest on, for reports to say.
+    pub fn assume(&self, what: &'static str) {
+        self.notes.borrow_mut().assumptions.push(what);
+    }
+
+    /// Nets and buses that a trace opens on, under a heading.
+    pub fn figure(&self, title: &'static str, nets: &[&'static str]) {
+        self.notes.borrow_mut().figures.push((title, nets.to_vec()));
+    }
+}

@@ -1,0 +1,227 @@
+//! A board with the user's changes: variant, settings, attachments and seed.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Board;
+use super::drawing::Drawing;
+use crate::bench::assembly::Assembly;
+use crate::bench::runner::Scenario;
+use crate::error::{Error, Result};
+use crate::formats::image;
+use crate::netlist::{Draft, Grades};
+use crate::parts;
+use crate::sim::ShortCut;
+
+/// The parts that these boards define for themselves.
+pub(crate) fn parts_of_boards(boards: &[Board]) -> Vec<Grades> {
+    let setups = boards.iter().flat_map(|board| {
+        let variants = board.variants.iter().map(|(name, _)| board.setup().variant(name));
+        [board.setup()].into_iter().chain(variants)
+    });
+    let assemblies = Vec::from_iter(setups.filter_map(|setup| setup.assembly().ok()));
+    parts::beyond_library(assemblies.iter().map(|assembly| &*assembly.netlist))
+}
+
+/// A board with your changes. Wrong names and values are reported when it is run.
+///
+/// ```
+/// let slow = wirewrap::boards::eti_dram_1983().setup().set("dram", "4164-20");
+/// assert!(!slow.check()?.holds());
+/// assert!(slow.set("dram", "4164-99").check().is_err());
+/// # Ok::<(), wirewrap::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Setup {
+    pub(crate) board: Board,
+    pub(crate) variant: Option<String>,
+    pub(crate) settings: Vec<(String, String)>,
+    pub(crate) attachments: Vec<(String, PathBuf)>,
+    pub(crate) seed: u64,
+    pub(crate) without: Vec<ShortCut>,
+    /// In place of the board's own.
+    pub(crate) scenarios: Vec<Scenario>,
+}
+
+impl Setup {
+    pub(super) fn new(board: Board) -> Self {
+        let (settings, attachments, scenarios, without) = Default::default();
+        Self { board, variant: None, settings, attachments, seed: 0, without, scenarios }
+    }
+
+    /// As `--variant`.
+    pub fn variant(self, name: &str) -> Self {
+        Self { variant: Some(name.to_owned()), ..self }
+    }
+
+    /// As `--set NAME=VALUE`.
+    pub fn set(mut self, name: &str, value: &str) -> Self {
+        self.settings.push((name.trim().to_owned(), value.trim().to_owned()));
+        self
+    }
+
+    /// As `--attach NAME=FILE`.
+    pub fn attach(mut self, name: &str, file: impl AsRef<Path>) -> Self {
+        self.attachments.push((name.to_owned(), file.as_ref().to_owned()));
+        self
+    }
+
+    /// As `--seed`: chooses the power-up state and the junk on the host's bus.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// As `--without`: switches off some of the simulator's short cuts.
+    #[doc(hidden)]
+    pub fn without(mut self, short_cuts: &[ShortCut]) -> Self {
+        self.without.extend(short_cuts);
+        self
+    }
+
+    /// Adds a scenario to run in place of the board's own, as `--script` does.
+    pub fn scenario(mut self, scenario: Scenario) -> Self {
+        self.scenarios.push(scenario);
+        self
+    }
+
+    /// Whether this is the board as its author left it, run by its own scenarios.
+    pub(crate) fn is_unchanged(&self) -> bool {
+        self.variant.is_none() && self.settings.is_empty() && self.scenarios.is_empty()
+    }
+
+    /// Whether the circuit, its host or a ROM may differ from what the board's author checked.
+    pub(crate) fn changes_board(&self) -> Result<bool> {
+        if self.variant.is_some() || !self.settings.is_empty() {
+            return Ok(true);
+        }
+        let assembly = (!self.attachments.is_empty()).then(|| self.assembly()).transpose()?;
+        let fills_rom = |assembly: Assembly| {
+            self.attachments.iter().any(|(name, _)| assembly.rom(name).is_ok())
+        };
+        Ok(assembly.is_some_and(fills_rom))
+    }
+
+    /// The scenarios that the board's author leaves out under the user's settings or attachments.
+    pub(crate) fn dropped_scenarios(&self, assembly: &Assembly) -> Vec<String> {
+        if self.settings.is_empty() && self.attachments.is_empty() {
+            return Vec::new();
+        }
+        let unset = Self { settings: Vec::new(), attachments: Vec::new(), ..self.clone() };
+        let scenarios = unset.assembly().into_iter().flat_map(|unset| unset.notes.scenarios);
+        scenarios.map(|usual| usual.name).filter(|name| assembly.scenario(name).is_err()).collect()
+    }
+
+    /// The user's settings, without those that a later one replaces.
+    pub(crate) fn final_settings(&self, assembly: &Assembly) -> Vec<(String, String)> {
+        let packages = |name| assembly.netlist.packages_named(name).unwrap_or_default();
+        let mut settings: Vec<&(String, String)> = Vec::new();
+        for setting @ (later, _) in &self.settings {
+            settings.retain(|(earlier, _)| {
+                let is_in_group =
+                    matches!(packages(earlier)[..], [id] if packages(later).contains(&id));
+                !earlier.eq_ignore_ascii_case(later) && !is_in_group
+            });
+            settings.push(setting);
+        }
+        settings.into_iter().cloned().collect()
+    }
+
+    /// The board's settings with their present values, and then the user's other changes.
+    pub(crate) fn conditions(&self, assembly: &Assembly) -> Vec<(String, String)> {
+        let mut conditions = assembly.settings();
+        for (name, value) in &mut conditions {
+            *value = assembly.value_of(name).unwrap_or_default();
+        }
+        for setting in self.final_settings(assembly) {
+            if !conditions.iter().any(|(name, _)| name.eq_ignore_ascii_case(&setting.0)) {
+                conditions.push(setting);
+            }
+        }
+        conditions
+    }
+
+    /// The board as set.
+    pub(crate) fn assembly(&self) -> Result<Assembly> {
+        let variants = self.board.variants.iter().map(|(name, _)| name);
+        if let Some(variant) = &self.variant
+            && !variants.clone().any(|name| name.eq_ignore_ascii_case(variant))
+        {
+            return Err(Error::unknown("variant", variant, variants).within(&self.board.name));
+        }
+        let draft = Draft::new();
+        let card = Draft::card(&draft, &self.board.name);
+        let drawing = Drawing { card, draft: &draft, setup: self, notes: RefCell::default() };
+        (self.board.draw)(&drawing);
+        let mut notes = drawing.notes.into_inner();
+        if !self.scenarios.is_empty() {
+            notes.scenarios = self.scenarios.clone();
+        }
+        let presets = notes.presets.clone();
+        let netlist = Arc::new(draft.into_inner().finish()?);
+        let mut assembly = Assembly {
+            name: self.board.name.clone(),
+            netlist,
+            notes,
+            cold: false,
+            without: self.without.clone(),
+            as_built: None,
+        };
+        for (rom, image) in assembly.notes.roms.clone().into_iter().enumerate() {
+            assembly.fill_rom(rom, image.image)?;
+        }
+        let place = |name, value| format!("{} --set {name}={value}", self.board.name);
+        for (name, value) in &presets {
+            assembly.set(name, value).map_err(|error| error.within(place(name, value)))?;
+        }
+        for (name, value) in &self.settings {
+            assembly.change(name, value).map_err(|error| error.within(place(name, value)))?;
+        }
+        for (name, path) in &self.attachments {
+            let connectors = assembly.notes.connectors.iter_mut();
+            if connectors
+                .map(|own| own.attach(name, path))
+                .collect::<Result<Vec<_>>>()?
+                .contains(&true)
+            {
+                continue;
+            }
+            let rom = assembly.rom(name).map_err(|error| error.within(&self.board.name))?;
+            let size = assembly.notes.roms[rom].capacity(&assembly.netlist);
+            let image = image::read(path)?
+                .into_rom(size)
+                .map_err(|why| Error::file("attach", path, why))?;
+            assembly.fill_rom(rom, image)?;
+        }
+        assembly.share_no_console()?;
+        Ok(assembly)
+    }
+
+    /// The board as a scenario needs it: with its settings on top, and its images where the
+    /// user has attached none.
+    pub(crate) fn assembly_for(&self, scenario: &Scenario) -> Result<Assembly> {
+        let with = |settings: &[(String, String)]| {
+            Self { settings: [settings, &scenario.settings].concat(), ..self.clone() }.assembly()
+        };
+        // The scenario may leave out a part that the user has changed, and the change goes with it.
+        let without_absent_parts = |_| {
+            let choices = self.assembly()?.notes.choices;
+            let mut settings = self.settings.clone();
+            settings.retain(|(name, _)| {
+                choices.iter().any(|choice| choice.name.eq_ignore_ascii_case(name))
+            });
+            let drawn = with(&settings)?;
+            settings = self.settings.clone();
+            settings.retain(|(name, _)| drawn.has_setting(name));
+            with(&settings)
+        };
+        let assembly = with(&self.settings).or_else(without_absent_parts)?;
+        let mut assembly = Assembly { cold: scenario.cold, ..assembly };
+        for (name, image) in &scenario.images {
+            if !self.attachments.iter().any(|(own, _)| own.eq_ignore_ascii_case(name)) {
+                assembly.fill_rom(assembly.rom(name)?, image.clone())?;
+            }
+        }
+        Ok(assembly)
+    }
+}

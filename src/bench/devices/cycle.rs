@@ -1,0 +1,128 @@
+//! A bus cycle, and what a host reads in one.
+
+use std::fmt;
+
+use crate::bench::devices::port::Port;
+use crate::netlist::Level;
+use crate::sim::WireId;
+use crate::units::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cycle {
+    Idle,
+    /// A program's read of an opcode.
+    Fetch(u16),
+    Read(u16),
+    Write(u16, u8),
+    Input(u16),
+    Output(u16, u8),
+    Acknowledge,
+}
+
+impl Cycle {
+    /// The address of a memory cycle, with the byte if it writes.
+    pub fn memory(self) -> Option<(u16, Option<u8>)> {
+        match self {
+            Self::Fetch(address) | Self::Read(address) => Some((address, None)),
+            Self::Write(address, data) => Some((address, Some(data))),
+            _ => None,
+        }
+    }
+
+    /// Its word in a script.
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Idle => "idle",
+            Self::Fetch(_) => "fetch",
+            Self::Read(_) => "read",
+            Self::Write(..) => "write",
+            Self::Input(_) => "in",
+            Self::Output(..) => "out",
+            Self::Acknowledge => "ack",
+        }
+    }
+}
+
+impl fmt::Display for Cycle {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.verb())?;
+        match self {
+            Self::Fetch(address) | Self::Read(address) => write!(f, " {address:04X}"),
+            Self::Write(address, data) => write!(f, " {address:04X} {data:02X}"),
+            Self::Input(port) => write!(f, " {port:02X}"),
+            Self::Output(port, data) => write!(f, " {port:02X} {data:02X}"),
+            Self::Idle | Self::Acknowledge => Ok(()),
+        }
+    }
+}
+
+/// The data bus at the instant that the host takes it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sample {
+    pub at: Time,
+    pub wires: [WireId; 8],
+    /// The bits as the CPU has them.
+    pub levels: [Level; 8],
+    /// The bus is active low.
+    pub inverted: bool,
+    /// The lines that an output drives.
+    pub driven: u8,
+    /// Something drove the bus at some time in the cycle's data phase.
+    pub disturbed: bool,
+}
+
+impl Sample {
+    /// Takes the bus now, at the end of a data phase that began at `since`.
+    pub(super) fn take(port: &Port, wires: [WireId; 8], since: Time) -> Self {
+        let simulation = &port.simulation;
+        let driven = wires
+            .iter()
+            .rev()
+            .fold(0, |bits, &wire| bits << 1 | u8::from(simulation.is_driven(wire)));
+        let disturbed =
+            driven != 0 || wires.iter().any(|&wire| simulation.last_change(wire) >= since);
+        Self {
+            at: port.now,
+            wires,
+            levels: wires.map(|wire| simulation.level(wire)),
+            inverted: false,
+            driven,
+            disturbed,
+        }
+    }
+
+    /// The same sample of a bus that is active low.
+    pub fn inverted(self) -> Self {
+        let turned = Self { inverted: true, ..self };
+        Self { levels: self.levels.map(|level| turned.on_wire(level)), ..turned }
+    }
+
+    /// The level on a wire that carries `bit`.
+    pub fn on_wire(&self, bit: Level) -> Level {
+        if self.inverted && bit != Level::Z { !bit } else { bit }
+    }
+
+    pub fn byte(&self) -> Option<u8> {
+        self.levels
+            .iter()
+            .rev()
+            .try_fold(0, |byte, level| Some(byte << 1 | u8::from(level.known()?)))
+    }
+}
+
+/// Two hex digits, with `Z` for one that is undriven and `X` for one that is not wholly known.
+impl fmt::Display for Sample {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.levels.chunks(4).rev().try_for_each(|digit| {
+            match digit
+                .iter()
+                .rev()
+                .try_fold(0, |sum, level| Some(sum << 1 | u8::from(level.known()?)))
+            {
+                Some(value) => write!(f, "{value:X}"),
+                None if digit == [Level::Z; 4] => f.write_str("Z"),
+                None => f.write_str("X"),
+            }
+        })
+    }
+}

@@ -1,0 +1,171 @@
+//! A board's connectors, and what the user has attached to them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Peripheral;
+use super::cassette::{Cassette, Deck, TAPE};
+use super::drive::{self, Drive, Mechanism};
+use super::files::{Files, Role};
+use super::frame::Format;
+use super::printer::{Paper, Printer};
+use super::terminal::{Line, Terminal};
+use crate::error::{Error, Result};
+use crate::formats::disk::Image;
+use crate::netlist::{NetId, Netlist};
+use crate::random::Random;
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Printer,
+    Terminal(Terminal, Format),
+    Cassette(Cassette),
+    Drive(drive::Settings, Option<Arc<Image>>),
+}
+
+/// A connector at which a device can be attached.
+#[derive(Clone)]
+pub(crate) struct Connector {
+    pub name: &'static str,
+    pub kind: Kind,
+    nets: Vec<&'static str>,
+    pub files: Files,
+}
+
+impl Connector {
+    fn new(name: &'static str, kind: Kind, nets: Vec<&'static str>) -> Self {
+        Self { name, kind, nets, files: Files::default() }
+    }
+
+    pub fn printer(name: &'static str, printer: Printer) -> Self {
+        let Printer { strobe_n, data, busy, out_of_paper, selected } = printer;
+        Self::new(name, Kind::Printer, vec![strobe_n, busy, out_of_paper, selected, data])
+    }
+
+    pub fn terminal(name: &'static str, terminal: Terminal) -> Self {
+        let held = terminal.held.iter().map(|(net, _)| *net);
+        let nets = [terminal.from_board, terminal.to_board].into_iter().chain(held).collect();
+        Self::new(name, Kind::Terminal(terminal, Format::new(terminal.baud)), nets)
+    }
+
+    pub fn cassette(cassette: Cassette) -> Self {
+        let nets = vec![cassette.from_board, cassette.to_board];
+        Self::new(TAPE, Kind::Cassette(cassette), nets)
+    }
+
+    pub fn drive(name: &'static str, drive: Drive) -> Self {
+        Self::new(name, Kind::Drive(drive::Settings::default(), None), drive::nets(drive))
+    }
+
+    fn roles(&self) -> impl Iterator<Item = (String, Role, &'static str)> {
+        let roles: &[_] = match self.kind {
+            Kind::Printer => {
+                &[("", Role::Bytes, "a printer; `sim` replaces the file with what it is sent")]
+            }
+            Kind::Terminal(..) => &[
+                ("", Role::Console, "a terminal: pty or stdio"),
+                ("-in", Role::Input, "bytes to send to the board"),
+                ("-out", Role::Bytes, "gets the bytes that the board sends"),
+            ],
+            Kind::Cassette(_) => &[
+                ("-in", Role::Input, "a WAV file to play"),
+                ("-out", Role::Sound, "gets what the board records, as WAV"),
+                ("-bytes", Role::Bytes, "gets the bytes that the board reads from the tape"),
+            ],
+            Kind::Drive(..) => &[(
+                "",
+                Role::Disk,
+                "a JV1, JV3 or DMK image, or a flux capture; FILE:rw lets `sim` write it",
+            )],
+        };
+        roles.iter().map(|&(suffix, role, about)| (format!("{}{suffix}", self.name), role, about))
+    }
+
+    /// The names that `--attach` takes for it, each with what it is for.
+    pub fn attachments(&self) -> impl Iterator<Item = (String, &'static str)> {
+        self.roles().map(|(name, _, about)| (name, about))
+    }
+
+    /// False if the name is not one of its own.
+    pub fn attach(&mut self, name: &str, file: &Path) -> Result<bool> {
+        let Some((_, role, _)) = self.roles().find(|(role, ..)| role.eq_ignore_ascii_case(name))
+        else {
+            return Ok(false);
+        };
+        if role == Role::Console && !["pty", "stdio"].map(Path::new).contains(&file) {
+            return Err(Error::new(format!(
+                "{name} takes pty or stdio; for files, attach {name}-in and {name}-out"
+            )));
+        }
+        let writable = file.to_str().and_then(|file| file.strip_suffix(":rw"));
+        let (role, file) = match writable.filter(|_| role == Role::Disk) {
+            Some(file) => (Role::WritableDisk, Path::new(file)),
+            None => (role, file),
+        };
+        let mut twice = self.files.0.insert(role, file.to_owned()).is_some();
+        if let Kind::Drive(settings, image) = &mut self.kind {
+            let opened =
+                Image::open(file, role == Role::WritableDisk, settings.channel.as_deref())?;
+            twice = image.replace(Arc::new(opened)).is_some();
+        }
+        if twice { Err(Error::new(format!("{name} is attached twice"))) } else { Ok(true) }
+    }
+
+    pub fn is_attached(&self) -> bool {
+        !self.files.0.is_empty()
+    }
+
+    pub fn has_input(&self) -> bool {
+        self.files.get(Role::Input).or(self.files.get(Role::Console)).is_some()
+    }
+
+    /// False if the setting is not one of its own.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<bool> {
+        let own = name.split_once('.').filter(|(own, _)| own.eq_ignore_ascii_case(self.name));
+        match (&mut self.kind, own.map(|(_, field)| field.to_lowercase()).as_deref()) {
+            (Kind::Terminal(_, format), Some("baud")) => {
+                format.set_baud(value.parse().unwrap_or(f64::NAN))?
+            }
+            (Kind::Terminal(_, format), Some("format")) => format.set_word(value)?,
+            (Kind::Drive(settings, _), Some(field)) => settings.set(field, value)?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Its settings, with their values.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let values = match &self.kind {
+            Kind::Terminal(_, format) => {
+                vec![("baud", format.baud.to_string()), ("format", format.word())]
+            }
+            Kind::Drive(settings, _) => settings.values(),
+            _ => Vec::new(),
+        };
+        values.into_iter().map(|(field, value)| (format!("{}.{field}", self.name), value)).collect()
+    }
+
+    pub fn lines(&self, netlist: &Netlist) -> Result<Vec<NetId>> {
+        Ok(self
+            .nets
+            .iter()
+            .map(|name| netlist.find_lines(name))
+            .collect::<Result<Vec<_>>>()?
+            .concat())
+    }
+
+    /// Only a run that is `live` writes files and talks to terminals.
+    pub fn device(&self, live: bool, seed: u64) -> Result<Box<dyn Peripheral>> {
+        Ok(match &self.kind {
+            Kind::Printer => Box::new(Paper::default()),
+            Kind::Terminal(terminal, format) => {
+                Box::new(Line::new(self.name, &self.files, terminal, *format, live)?)
+            }
+            Kind::Cassette(cassette) => Box::new(Deck::new(&self.files, cassette, live)?),
+            Kind::Drive(settings, image) => {
+                let random = Random::new(seed, self.name);
+                Box::new(Mechanism::new(settings, image.as_ref(), live, random)?)
+            }
+        })
+    }
+}

@@ -1,0 +1,67 @@
+//! A parallel printer. Its times are a choice, not those of any one make.
+
+use super::{Peripheral, Turn};
+use crate::error::Result;
+use crate::netlist::Level;
+use crate::units::Time;
+
+/// From the fall of the strobe to the rise and the fall of BUSY.
+const BUSY_SPAN: [Time; 2] = [Time::ns(5_000.0), Time::ns(45_000.0)];
+
+const STROBE: usize = 0;
+const BUSY: usize = 1;
+const OUT_OF_PAPER: usize = 2;
+const SELECTED: usize = 3;
+const DATA: usize = 4;
+
+/// The names of the nets at a parallel printer's connector.
+#[derive(Clone, Copy, Debug)]
+pub struct Printer {
+    /// The printer takes a byte as this falls.
+    pub strobe_n: &'static str,
+    /// A bus of up to eight lines.
+    pub data: &'static str,
+    /// High from 5 to 45 µs after a strobe.
+    pub busy: &'static str,
+    /// Held low.
+    pub out_of_paper: &'static str,
+    /// Held high.
+    pub selected: &'static str,
+}
+
+#[derive(Default)]
+pub(super) struct Paper(Vec<u8>);
+
+impl Peripheral for Paper {
+    fn rest(&self) -> Vec<(usize, Level)> {
+        vec![(BUSY, Level::Low), (OUT_OF_PAPER, Level::Low), (SELECTED, Level::High)]
+    }
+
+    fn latency(&self) -> Time {
+        Time::us(1.0)
+    }
+
+    fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) -> Result<()> {
+        let mut bits = levels[DATA..].iter().rev();
+        let byte = bits.try_fold(0u8, |byte, bit| Some(byte << 1 | u8::from(bit.known()?)));
+        match (line, levels[STROBE], byte) {
+            (STROBE, Level::X, _) => turn.findings.push((at, "its strobe is unknown".to_owned())),
+            (STROBE, Level::Low, None) => {
+                turn.findings.push((at, "it was strobed with unknown data".to_owned()))
+            }
+            (STROBE, Level::Low, Some(byte)) => {
+                self.0.push(byte);
+                turn.drives.extend([
+                    (BUSY, Level::High, at + BUSY_SPAN[0]),
+                    (BUSY, Level::Low, at + BUSY_SPAN[1]),
+                ]);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn received(&self) -> &[u8] {
+        &self.0
+    }
+}

@@ -1,0 +1,23 @@
+//! Running a board: scenarios, scripts and programs, and the results and trace of a run.
+
+mod capture;
+mod host_memory;
+mod loader;
+mod memory_map;
+pub mod memory_tests;
+mod operations;
+mod peripherals;
+mod program;
+mod run;
+mod scenario;
+mod script;
+mod trace;
+
+pub use capture::Capture;
+pub use operations::{Bench, Expect};
+pub use program::Program;
+pub use scenario::Scenario;
+
+pub(crate) use memory_map::{MemoryMap, Occupant, Range};
+pub(crate) use run::{Run, RunOptions};
+pub(crate) use trace::Trace;

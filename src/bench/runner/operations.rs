@@ -1,0 +1,378 @@
+//! What a scenario can do to a board.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use super::capture::Capture;
+use super::host_memory::{Action, HostMemory};
+use crate::bench::assembly::Assembly;
+use crate::bench::devices::hosts::Host;
+use crate::bench::devices::{Cycle, Port, Sample, Step, Transfer};
+use crate::error::{Error, Result};
+use crate::netlist::{FindingKind, Level};
+use crate::sim::WireId;
+use crate::units::{Frequency, Time};
+
+/// What a read should find on the data bus. A plain byte converts to one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expect {
+    /// These bits, where the mask has a 1.
+    Bits {
+        /// The byte expected.
+        value: u8,
+        /// The bits that matter.
+        mask: u8,
+    },
+    /// The board leaves the bus alone.
+    Silence,
+    /// The board drives the bus, whatever the value.
+    Driven,
+}
+
+impl From<u8> for Expect {
+    fn from(value: u8) -> Self {
+        Self::Bits { value, mask: 0xFF }
+    }
+}
+
+impl Expect {
+    fn level(self, bit: usize) -> Option<Level> {
+        match self {
+            Self::Bits { value, mask } if mask >> bit & 1 == 1 => {
+                Some((value >> bit & 1 == 1).into())
+            }
+            _ => None,
+        }
+    }
+
+    fn is_met(self, sample: &Sample) -> bool {
+        match self {
+            Self::Bits { .. } => {
+                (0..8).all(|bit| self.level(bit).is_none_or(|l| l == sample.levels[bit]))
+            }
+            Self::Silence => !sample.disturbed,
+            Self::Driven => sample.driven == 0xFF,
+        }
+    }
+}
+
+impl fmt::Display for Expect {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Bits { value, mask: 0xFF } => write!(f, "{value:02X}"),
+            Self::Bits { value, mask } => write!(f, "{value:02X} under mask {mask:02X}"),
+            Self::Silence => f.write_str("the board to leave the bus alone"),
+            Self::Driven => f.write_str("the board to drive the bus"),
+        }
+    }
+}
+
+/// A running board, with its host.
+///
+/// A failed expectation is a finding, and the scenario goes on. A wrong call, such as one that
+/// names no net, ends the run with an error: the calls after it then do nothing, so bound your loops.
+///
+/// ```
+/// use wirewrap::{Corner, Time, boards};
+///
+/// let outcome = boards::eg3014().setup().run(Corner::Typ, |bench| {
+///     bench.write(0x8000, 0x5A);
+///     bench.wait(Time::ms(3.0));
+///     bench.expect(0x8000, 0x5A);
+/// })?;
+/// outcome.assert_holds();
+/// # Ok::<(), wirewrap::Error>(())
+/// ```
+pub struct Bench<'a> {
+    pub(super) port: Port<'a>,
+    pub(super) host: Option<Box<dyn Host>>,
+    pub(super) assembly: &'a Assembly,
+    pub(super) seed: u64,
+    /// The scenario or script that findings are put down to, and the script's line.
+    pub(super) place: String,
+    pub(super) line: Option<usize>,
+    /// The wires that have been asked for by name.
+    pub(super) named: FxHashMap<String, WireId>,
+    pub(super) expectations: u64,
+    /// Whether the scenario has made a capture, and so may be measuring the chips' own delays.
+    pub(super) captured: bool,
+    pub(super) memory: HostMemory<'a>,
+}
+
+impl Bench<'_> {
+    /// The simulated time since power-up.
+    pub fn now(&self) -> Time {
+        self.port.now
+    }
+
+    /// One write cycle.
+    pub fn write(&mut self, address: u16, data: u8) {
+        self.cycle(Cycle::Write(address, data));
+    }
+
+    /// One read cycle. Gives the byte if every bit was known; an unknown bit is a finding.
+    pub fn read(&mut self, address: u16) -> Option<u8> {
+        self.sample(Cycle::Read(address))?.byte()
+    }
+
+    /// One read cycle, which must find what is expected.
+    pub fn expect(&mut self, address: u16, expected: impl Into<Expect>) {
+        self.expect_from(Cycle::Read(address), expected.into());
+    }
+
+    /// Reads again and again until it finds what is expected, which must be `within` this time.
+    pub fn poll(&mut self, address: u16, expected: impl Into<Expect>, within: Time) {
+        self.poll_with(Cycle::Read(address), expected.into(), within);
+    }
+
+    /// One I/O write cycle.
+    pub fn output(&mut self, port: u16, data: u8) {
+        self.cycle(Cycle::Output(port, data));
+    }
+
+    /// One I/O read cycle, as [`read`](Self::read).
+    pub fn input(&mut self, port: u16) -> Option<u8> {
+        self.sample(Cycle::Input(port))?.byte()
+    }
+
+    /// One I/O read cycle, which must find what is expected.
+    pub fn expect_input(&mut self, port: u16, expected: impl Into<Expect>) {
+        self.expect_from(Cycle::Input(port), expected.into());
+    }
+
+    /// One interrupt acknowledge cycle, which must find what is expected.
+    pub fn acknowledge(&mut self, expected: impl Into<Expect>) {
+        self.expect_from(Cycle::Acknowledge, expected.into());
+    }
+
+    /// Lets time pass. A host idles, for a whole number of its cycles.
+    pub fn wait(&mut self, time: Time) {
+        let end = self.now() + time;
+        if self.host.is_none() || end > Time::LONGEST {
+            return self.port.run_until(end);
+        }
+        while self.now() < end && self.is_running() {
+            self.cycle(Cycle::Idle);
+        }
+    }
+
+    /// Lets the host idle for some cycles.
+    pub fn idle(&mut self, cycles: usize) {
+        for _ in 0..cycles {
+            self.cycle(Cycle::Idle);
+        }
+    }
+
+    /// Drives a net, or the net on a pin such as `U1.3`. [`Level::Z`] lets go of it.
+    pub fn set(&mut self, net: &str, level: Level) {
+        if let Some(wire) = self.wire(net) {
+            self.port.set(wire, level);
+            self.remember(|| Action::Set(net.to_owned(), level));
+        }
+    }
+
+    /// Drives a net with a square wave, low first, until it is [set](Self::set).
+    pub fn clock(&mut self, net: &str, rate: Frequency) {
+        if let Some(wire) = self.wire(net) {
+            self.port.start_clock(wire, rate);
+            self.remember(|| Action::Clock(net.to_owned(), rate));
+        }
+    }
+
+    /// The level of a net, now.
+    pub fn level(&mut self, net: &str) -> Level {
+        let Some(wire) = self.wire(net) else { return Level::X };
+        self.port.run_now();
+        self.port.simulation.level(wire)
+    }
+
+    /// A net must be at this level, now.
+    pub fn expect_level(&mut self, net: &str, expected: Level) {
+        let level = self.level(net);
+        if let Some(wire) = self.wire(net) {
+            self.port.note_expectation(wire, expected);
+            // A stand-in is a little late, so whoever fitted it judges its levels.
+            if self.port.observer.stand_in().is_none() {
+                self.insist(
+                    level == expected,
+                    format_args!("{net} is {level}, expected {expected}"),
+                );
+            }
+        }
+    }
+
+    /// Any other expectation: unless it `holds`, the complaint is a finding.
+    pub fn require(&mut self, holds: bool, complaint: impl fmt::Display) {
+        if !self.captured || self.port.observer.stand_in().is_none() {
+            self.insist(holds, complaint);
+        }
+    }
+
+    fn insist(&mut self, holds: bool, complaint: impl fmt::Display) {
+        self.expectations += u64::from(self.is_running());
+        if !holds {
+            self.fault(FindingKind::Expectation, complaint);
+        }
+    }
+
+    /// Records some nets and buses while `steps` runs.
+    pub fn capture(&mut self, names: &[&str], steps: impl FnOnce(&mut Self)) -> Capture {
+        let mut capture = Capture::default();
+        self.captured = true;
+        self.port.power_up();
+        self.port.empty_journal();
+        for name in names {
+            let lines =
+                self.port.attempt(self.assembly.netlist.find_lines(name)).unwrap_or_default();
+            let simulation = &self.port.simulation;
+            let wires: Vec<WireId> =
+                lines.into_iter().map(|net| simulation.circuit().wire(net)).collect();
+            capture.history.extend(
+                wires.iter().map(|&wire| (wire, vec![(self.now(), simulation.level(wire))])),
+            );
+            capture.channels.insert((*name).to_owned(), wires);
+        }
+        if self.port.capture.replace(capture.clone()).is_some() {
+            self.port.attempt::<()>(Err(Error::new("captures cannot be nested")));
+        }
+        self.port.simulation.follow(capture.channels.values().flatten().copied());
+        steps(self);
+        self.port.empty_journal();
+        self.port.capture.take().unwrap_or(capture)
+    }
+
+    /// What a ROM attachment holds, with FF where it is erased.
+    pub fn image(&mut self, name: &str) -> Vec<u8> {
+        let Some(index) = self.port.attempt(self.assembly.rom(name)) else { return Vec::new() };
+        let rom = &self.assembly.notes.roms[index];
+        let mut image = rom.image.clone();
+        image.resize(rom.capacity(&self.assembly.netlist), 0xFF);
+        image
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        self.port.stop.is_none()
+    }
+
+    fn wire(&mut self, name: &str) -> Option<WireId> {
+        if !self.named.contains_key(name) {
+            let net = self.port.attempt(self.assembly.netlist.find_net(name))?;
+            self.named.insert(name.to_owned(), self.port.simulation.circuit().wire(net));
+        }
+        self.is_running().then(|| self.named[name])
+    }
+
+    pub(super) fn place(&self) -> String {
+        self.line.map_or_else(|| self.place.clone(), |line| format!("{}:{line}", self.place))
+    }
+
+    pub(super) fn fault(&mut self, kind: FindingKind, what: impl fmt::Display) {
+        if self.is_running() {
+            let message = format!("{}: {what}", self.place());
+            self.port.simulation.fault(self.port.now, kind, self.place(), message);
+        }
+    }
+
+    /// Refuses a cycle that this board's host cannot make.
+    pub(super) fn supports(&self, cycle: Cycle) -> Result<()> {
+        match &self.host {
+            Some(host) if host.supports(cycle) => Ok(()),
+            Some(_) => Err(Error::new(format!(
+                "the host of {} has no `{}` cycle",
+                self.assembly.name,
+                cycle.verb()
+            ))),
+            None => Err(Error::new(format!(
+                "{} has no host to run `{}`",
+                self.assembly.name,
+                cycle.verb()
+            ))),
+        }
+    }
+
+    /// Runs a scenario's cycle, after whatever the host must do first.
+    pub(super) fn cycle(&mut self, cycle: Cycle) -> Option<Sample> {
+        if let Some(preamble) =
+            self.host.as_ref().and_then(|host| host.preamble()).filter(|_| cycle != Cycle::Idle)
+        {
+            self.bare_cycle(preamble);
+        }
+        self.bare_cycle(cycle)
+    }
+
+    /// Runs one cycle, and gives what it read if it is a read that ran to its end.
+    pub(super) fn bare_cycle(&mut self, cycle: Cycle) -> Option<Sample> {
+        self.port.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
+        let noted = self.port.observer.cycle(self.port.now, &cycle);
+        self.port.attempt(noted)?;
+        let sample = self.host.as_mut()?.cycle(&mut self.port, cycle).filter(|_| self.is_running());
+        if let Some(stimulus) = self.port.stimulus.as_mut().filter(|_| cycle != Cycle::Idle) {
+            stimulus.transfers.push(Transfer { cycle, sample, polled: false });
+        }
+        self.with_host_memory(cycle, sample)
+    }
+
+    pub(super) fn sample(&mut self, cycle: Cycle) -> Option<Sample> {
+        self.cycle(cycle).inspect(|sample| _ = self.is_known(cycle, sample))
+    }
+
+    /// False, with a finding, if any line of a sample is unknown.
+    pub(super) fn is_known(&mut self, cycle: Cycle, sample: &Sample) -> bool {
+        let unknown = sample.levels.contains(&Level::X);
+        if unknown {
+            self.fault(
+                FindingKind::UnknownRead,
+                format_args!("{cycle} gave unknown data, {sample}"),
+            );
+        }
+        !unknown
+    }
+
+    pub(super) fn expect_from(&mut self, cycle: Cycle, expected: Expect) {
+        if let Some(sample) = self.cycle(cycle) {
+            self.judge(cycle, &sample, expected, "");
+        }
+    }
+
+    pub(super) fn poll_with(&mut self, cycle: Cycle, expected: Expect, within: Time) {
+        let end = self.now() + within;
+        while let Some(sample) = self.cycle(cycle) {
+            if let Some(last) =
+                self.port.stimulus.as_mut().and_then(|record| record.transfers.last_mut())
+            {
+                last.polled = true;
+            }
+            if expected.is_met(&sample) || self.now() >= end {
+                return self.judge(cycle, &sample, expected, &format!(" within {within}"));
+            }
+        }
+    }
+
+    fn judge(&mut self, cycle: Cycle, sample: &Sample, expected: Expect, when: &str) {
+        let from_host = sample.driven == 0 && !self.memory.bytes.is_empty();
+        if let Some(stimulus) = self.port.stimulus.as_mut().filter(|_| !from_host) {
+            let wanted = |bit| match expected {
+                Expect::Silence if sample.driven >> bit & 1 == 0 => Some(sample.levels[bit]),
+                Expect::Silence => Some(Level::Z),
+                _ => expected.level(bit),
+            };
+            let steps = (0..8).filter_map(|bit| {
+                Some(Step::Read(sample.wires[bit], sample.on_wire(wanted(bit)?)))
+            });
+            stimulus.steps.extend(steps.map(|step| (sample.at, step)));
+        }
+        let let_go = matches!(expected, Expect::Silence) && sample.driven == 0;
+        let earlier = if let_go { " after driving the bus earlier in the cycle" } else { "" };
+        self.insist(
+            expected.is_met(sample),
+            format_args!("{cycle} gave {sample}{earlier}, expected {expected}{when}"),
+        );
+    }
+
+    /// Reads an address, and gives the instant at which the host took the data.
+    pub(crate) fn time_of_read(&mut self, address: u16) -> Option<Time> {
+        self.cycle(Cycle::Read(address)).map(|sample| sample.at)
+    }
+}

@@ -1,0 +1,205 @@
+//! One run of one scenario, from power-up to its results.
+
+use std::sync::Arc;
+
+use super::host_memory::HostMemory;
+use super::operations::Bench;
+use crate::bench::assembly::Assembly;
+use crate::bench::devices::Cycle;
+use crate::bench::devices::Stimulus;
+use crate::bench::devices::{Observer, Port, Stop};
+use crate::error::{Error, Result};
+use crate::formats::output::{self, Completeness, Pending};
+use crate::netlist::{Corner, FindingKind, NetId, Netlist};
+use crate::sim::{Causes, Circuit, Conditions, Excerpt, Log, Simulation};
+use crate::units::Time;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RunOptions<'a> {
+    pub corner: Corner,
+    /// A delay for each arc, in place of the corner's.
+    pub delays: Option<&'a [Time]>,
+    /// A stretch of time in which to note every edge.
+    pub watch: Option<[Time; 2]>,
+    /// The wires and stretches of time to keep for a picture.
+    pub excerpt: Option<&'a Excerpt>,
+    pub seed: u64,
+    /// Whether a violation makes state unknown, as it does with typical parts.
+    pub consequences: bool,
+    pub record_chains: bool,
+    pub record_stimulus: bool,
+    /// Devices may write files and talk to terminals.
+    pub live: bool,
+    /// Ends the run at this time, whether the scenario is shorter or longer.
+    pub duration: Option<Time>,
+    /// What to simulate in place of the design's own netlist, with the same nets and packages.
+    pub netlist: Option<&'a Arc<Netlist>>,
+}
+
+impl RunOptions<'_> {
+    pub fn new(corner: Corner, seed: u64) -> Self {
+        let consequences = corner == Corner::Typ;
+        Self {
+            corner,
+            seed,
+            delays: None,
+            watch: None,
+            excerpt: None,
+            consequences,
+            record_chains: false,
+            record_stimulus: false,
+            live: false,
+            duration: None,
+            netlist: None,
+        }
+    }
+}
+
+pub(crate) struct Run {
+    pub scenario: String,
+    /// None if its delays are mixed.
+    pub corner: Option<Corner>,
+    pub circuit: Arc<Circuit>,
+    pub log: Log,
+    pub causes: Causes,
+    pub delays: Arc<[Time]>,
+    /// When the scenario's own steps began.
+    pub began: Time,
+    pub end: Time,
+    /// The nets that the scenario set or clocked.
+    pub stimulated: Vec<NetId>,
+    pub expectations: u64,
+    /// What each connected device was sent.
+    pub received: Vec<(&'static str, Vec<u8>)>,
+    /// The files that the devices of a live run have made, which have yet to take their names.
+    pub results: Vec<Pending>,
+    pub stimulus: Option<Stimulus>,
+    /// The duration ended it before the scenario's last step.
+    pub cut_short: bool,
+    pub interrupted: bool,
+}
+
+impl<'a> RunOptions<'a> {
+    /// Fast and slow parts mixed. Violations are only measured.
+    pub fn mixed(delays: &'a [Time], seed: u64) -> Self {
+        Self { delays: Some(delays), consequences: false, ..Self::new(Corner::Typ, seed) }
+    }
+}
+
+impl Run {
+    /// Writes the devices' files. Unless the run `held` to its end, they replace no earlier ones.
+    pub fn save_results(&mut self, held: bool, tell: impl FnMut(&str)) -> Result<()> {
+        let completeness = Completeness::whole_if(held && !self.interrupted);
+        output::commit_all(std::mem::take(&mut self.results), completeness, tell)
+    }
+
+    /// Refuses the results of a run that Ctrl-C ended.
+    pub fn whole(self) -> Result<Self> {
+        if self.interrupted { Err(Error::new("interrupted")) } else { Ok(self) }
+    }
+}
+
+impl Assembly {
+    /// Powers the board up, and takes its host through reset.
+    pub(super) fn start<'a>(
+        &'a self,
+        name: &str,
+        options: RunOptions,
+        observer: &'a mut dyn Observer,
+    ) -> Result<Bench<'a>> {
+        let conditions = Conditions {
+            seed: options.seed,
+            delays: &|circuit| {
+                options.delays.map_or_else(|| circuit.delays_at(options.corner), <[Time]>::to_vec)
+            },
+            watch: options.watch,
+            without: &self.without,
+            spoils: &|rule| options.consequences && self.known(rule).is_none(),
+            record_chains: options.record_chains,
+        };
+        let netlist = options.netlist.cloned().unwrap_or_else(|| self.simulated());
+        let mut simulation = Simulation::new(&netlist, &conditions)?;
+        options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
+        let host =
+            self.notes.host.as_ref().map(|plug| plug.connect(simulation.circuit())).transpose()?;
+        let mut port = Port::new(simulation, observer, options.seed);
+        (port.deadline, port.live) = (options.duration, options.live);
+        port.stimulus = options.record_stimulus.then(Stimulus::default);
+        let mut bench = Bench {
+            port,
+            host,
+            assembly: self,
+            seed: options.seed,
+            place: name.to_owned(),
+            line: None,
+            named: Default::default(),
+            expectations: 0,
+            captured: false,
+            memory: HostMemory::default(),
+        };
+        if let Some(host) = &mut bench.host {
+            host.start(&mut bench.port);
+        }
+        Ok(bench)
+    }
+
+    pub fn perform(
+        &self,
+        name: &str,
+        steps: impl FnOnce(&mut Bench),
+        options: RunOptions,
+        observer: &mut dyn Observer,
+    ) -> Result<Run> {
+        let mut bench = self.start(name, options, observer)?;
+        bench.connect_attached();
+        let began = bench.now();
+        steps(&mut bench);
+        let cut_short = matches!(bench.port.stop, Some(Stop::Deadline));
+        match options.duration {
+            Some(duration) => bench.wait(duration - bench.now()),
+            // Hold times of the last cycle are measured in the next.
+            None if bench.host.is_some() => drop(bench.cycle(Cycle::Idle)),
+            None => bench.port.run_out(),
+        }
+
+        let mut port = bench.port;
+        port.power_up();
+        port.simulation.finish(port.now);
+        port.empty_journal();
+        // A run that was refused before its first step has no result.
+        let was_refused = matches!(port.stop, Some(Stop::Error(_))) && port.now == began;
+        let results = if was_refused { Vec::new() } else { port.finish_devices() };
+        if let Some(Stop::Error(error)) = port.stop {
+            let mut message = error.to_string();
+            let tell = |line: &str| message += &format!("\n{line}");
+            if let Err(unsaved) = output::commit_all(results, Completeness::Partial, tell) {
+                message += &format!("\n{unsaved}");
+            }
+            return Err(Error::new(message));
+        }
+        let circuit = port.simulation.circuit().clone();
+        let (mut log, causes, delays) = port.simulation.into_results();
+        log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
+        Ok(Run {
+            scenario: name.to_owned(),
+            corner: options.delays.is_none().then_some(options.corner),
+            circuit,
+            log,
+            causes,
+            delays: delays.into(),
+            began,
+            end: port.now,
+            stimulated: port.probes.keys().map(|wire| NetId(wire.0)).collect(),
+            expectations: bench.expectations,
+            received: port
+                .devices
+                .iter()
+                .map(|device| (device.name, device.received().to_vec()))
+                .collect(),
+            results,
+            stimulus: port.stimulus,
+            cut_short,
+            interrupted: matches!(port.stop, Some(Stop::Interrupted)),
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! A scenario: one run of a board from power-up, written as sequential Rust or read from a script.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::operations::Bench;
+use super::program::Program;
+use super::run::{Run, RunOptions};
+use super::script::{self, Script};
+use crate::bench::assembly::Assembly;
+use crate::bench::devices::Observer;
+use crate::error::Result;
+use crate::formats::file;
+use crate::units::Time;
+
+/// Something to do to a board, and what to expect of it.
+///
+/// ```
+/// use wirewrap::{Scenario, boards, memory_tests};
+///
+/// let lines = Scenario::new("lines", "each data line", |bench| {
+///     memory_tests::data_lines(bench, 0x8000);
+/// });
+/// let outcome = boards::eti_dram_1985().setup().scenario(lines).check()?;
+/// assert!(outcome.margin("tRP").unwrap().count > 0);
+/// # Ok::<(), wirewrap::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Scenario {
+    pub(crate) name: String,
+    pub(crate) about: &'static str,
+    pub(crate) settings: Vec<(String, String)>,
+    pub(crate) images: Vec<(String, Vec<u8>)>,
+    pub(crate) cold: bool,
+    /// It is a script with expectations, so it has not held until it has ended.
+    pub(crate) must_end: bool,
+    /// For a long scenario, the rules that only it measures.
+    pub(crate) long: Option<Vec<&'static str>>,
+    pub(super) steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
+}
+
+impl Scenario {
+    /// `steps` begins once the host has finished its reset and the DRAMs' wake-up cycles.
+    pub fn new(
+        name: &str,
+        about: &'static str,
+        steps: impl Fn(&mut Bench) + Send + Sync + 'static,
+    ) -> Self {
+        let (settings, images) = Default::default();
+        Self {
+            name: name.to_owned(),
+            about,
+            settings,
+            images,
+            cold: false,
+            must_end: false,
+            long: None,
+            steps: Arc::new(steps),
+        }
+    }
+
+    /// A script from its text. Messages call it `name`.
+    pub fn from_script(name: &str, text: &str) -> Result<Self> {
+        let script = Script::parse(name, text)?;
+        let must_end = script.expects();
+        Ok(Self { must_end, ..Self::new(name, "a script", move |bench| script.run(bench)) })
+    }
+
+    /// A script from a `.ww` file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_script(&path.display().to_string(), &file::read_text(path, script::MOST_BYTES)?)
+    }
+
+    /// Runs a program first. If it is the `whole` run, it goes on waiting for interrupts when it halts.
+    pub(crate) fn after_program(self, program: Program, whole: bool) -> Self {
+        let steps = self.steps.clone();
+        let steps = move |bench: &mut Bench| {
+            bench.run_program(&program, Time::LONGEST, !whole);
+            steps(bench);
+        };
+        Self { steps: Arc::new(steps), ..self }
+    }
+
+    /// The value that this scenario has in place of a setting, if it has another. `as_set` is the
+    /// board as the user set it, and `as_run` as this scenario needs it.
+    pub(crate) fn overrides(
+        &self,
+        (name, value): &(String, String),
+        as_set: &Assembly,
+        as_run: &Assembly,
+    ) -> Option<String> {
+        if as_set.has_setting(name) && !as_run.has_setting(name) {
+            return Some("not fitted".to_owned());
+        }
+        // The board's own values are compared where it has them, since `on` is also `closed`.
+        if let Some(used) = as_run.value_of(name) {
+            return (as_set.value_of(name)? != used).then_some(used);
+        }
+        let (_, used) =
+            self.settings.iter().rfind(|(other, _)| other.eq_ignore_ascii_case(name))?;
+        (!used.eq_ignore_ascii_case(value)).then(|| used.clone())
+    }
+
+    /// A setting that this scenario needs, whatever the user has set. Reports say where it
+    /// overrode the user's.
+    pub fn set(mut self, name: &str, value: &str) -> Self {
+        self.settings.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// What a ROM holds in this scenario, unless the user has attached an image.
+    pub fn image(mut self, name: &str, bytes: Vec<u8>) -> Self {
+        self.images.push((name.to_owned(), bytes));
+        self
+    }
+
+    /// Starts with the capacitors of power-on delays empty. Otherwise those delays have elapsed.
+    pub fn cold(self) -> Self {
+        Self { cold: true, ..self }
+    }
+
+    /// Leaves it out of `check` unless that has `--long`, a variant, a setting or a ROM image.
+    /// The rules that only it measures are then `skipped`.
+    /// Each is named as `RULE`, as `RULE@PART`, or as `@PART` for all of one package's.
+    pub fn long(self, rules: &[&'static str]) -> Self {
+        Self { long: Some(rules.to_vec()), ..self }
+    }
+}
+
+impl Assembly {
+    pub fn run(
+        &self,
+        scenario: &Scenario,
+        options: RunOptions,
+        observer: &mut dyn Observer,
+    ) -> Result<Run> {
+        self.perform(&scenario.name, &*scenario.steps, options, observer)
+    }
+}
