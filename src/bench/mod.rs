@@ -13,7 +13,10 @@ pub use devices::hosts;
 pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
 pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
-pub(crate) use assembly::{Assembly, Imported};
+pub(crate) use assembly::{Assembly, Edit, Imported};
 pub(crate) use board::parts_of_boards;
-pub(crate) use devices::{INTERRUPTED, Observer, StandIn, Step, Stimulus, Transfer};
-pub(crate) use runner::{MemoryMap, Occupant, Range, Run, RunOptions, Trace};
+pub(crate) use devices::hosts::{CPUS, Cpu, Mark};
+pub(crate) use devices::{Device, Harness, Step, Stimulus, Transfer};
+pub(crate) use runner::{
+    INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run, RunOptions, Trace,
+};

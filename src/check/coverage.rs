@@ -33,13 +33,14 @@ impl Coverage {
         let ran_long = jobs.iter().any(|job| job.scenario.long.is_some());
         let scenarios = assembly.notes.scenarios.iter();
         let skipped = scenarios.filter(|scenario| scenario.long.is_some() && !ran_long);
-        let overridden = setup.final_settings(assembly).into_iter().filter_map(|setting| {
+        let overridden = setup.final_settings(assembly).into_iter().filter_map(|edit| {
             let mut instead = IndexMap::<_, Vec<_>>::new();
             for job in jobs {
-                if let Some(value) = job.scenario.overrides(&setting, assembly, &job.assembly) {
+                if let Some(value) = job.assembly.overrides(&edit.name, &edit.value, assembly) {
                     instead.entry(value).or_default().push(job.scenario.name.clone());
                 }
             }
+            let setting = (edit.name.clone(), edit.value.clone());
             let everywhere = !was_in_force(&setting, assembly, jobs);
             let (name, value) = setting;
             (!instead.is_empty()).then_some(Overridden { name, value, instead, everywhere })
@@ -60,6 +61,6 @@ impl Coverage {
 
 /// False if every scenario that was run overrides this setting.
 pub(super) fn was_in_force(setting: &(String, String), assembly: &Assembly, jobs: &[Job]) -> bool {
-    let keeps = |job: &Job| job.scenario.overrides(setting, assembly, &job.assembly).is_none();
+    let keeps = |job: &Job| job.assembly.overrides(&setting.0, &setting.1, assembly).is_none();
     jobs.is_empty() || jobs.iter().any(keeps)
 }

@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use super::framing::Framing;
 use super::select::{Changes, CornerName, Thoroughness};
 use super::{Held, bar, print, warn};
-use crate::bench::{Assembly, Board, Observer, Program, RunOptions, Scenario, Setup, Trace};
+use crate::bench::{Assembly, Board, Edit, Observer, Program, RunOptions, Scenario, Setup, Trace};
 use crate::check::{Scope, Witness, first_fault, judge};
 use crate::error::{Error, Result};
 use crate::formats::output;
@@ -261,9 +261,9 @@ fn warn_of_overrides(setup: &Setup, scenario: &Scenario, as_run: &Assembly) -> R
         return Ok(());
     }
     let as_set = setup.assembly()?;
-    for setting in setup.final_settings(&as_set) {
-        if let Some(used) = scenario.overrides(&setting, &as_set, as_run) {
-            let ((name, value), scenario) = (setting, &scenario.name);
+    for Edit { name, value, .. } in setup.final_settings(&as_set) {
+        if let Some(used) = as_run.overrides(name, value, &as_set) {
+            let scenario = &scenario.name;
             warn(&printable(&format!(
                 "warning: {name}={value} is not in force: {name} is {used} in scenario {scenario}"
             )));

@@ -4,92 +4,10 @@ use std::collections::BTreeMap;
 
 use super::setup::{Entry, Host};
 use super::wiring::Site;
-use crate::bench::Drawing;
-use crate::bench::hosts::{HostPart, I8085, Mc6802, Mc6809, Mos6502, Z80};
+use crate::bench::{Cpu, Drawing};
 use crate::error::{Error, Result};
-use crate::netlist::{Grades, NetId, Netlist, PackageId, Part, PinKind, PinNumber, Value};
-use crate::units::{Frequency, Ohms};
-
-pub(super) struct Cpu {
-    pub grades: Grades,
-    place: fn(&Drawing, Frequency) -> PackageId,
-    /// The DIP pin of each of the host's, as `NAME=PIN` or, for a bus, `NAME=PIN,PIN…`.
-    socket: &'static str,
-    /// The pin on which the real CPU takes the clock that the host gives.
-    takes_clock: Option<&'static str>,
-}
-
-fn place<H: HostPart>(board: &Drawing, host: H, clock: Frequency) -> PackageId {
-    board.host(host, clock).package
-}
-
-/// The pinouts are recalled.
-pub(super) const CPUS: [Cpu; 5] = [
-    Cpu {
-        grades: Mos6502::GRADES,
-        place: |board, clock| place(board, Mos6502, clock),
-        socket: "A=9,10,11,12,13,14,15,16,17,18,19,20,22,23,24,25 D=33,32,31,30,29,28,27,26 \
-                 RW=34 PHI1=3 PHI2=39 /IRQ=4",
-        takes_clock: None,
-    },
-    Cpu {
-        grades: Z80::GRADES,
-        place: |board, clock| place(board, Z80, clock),
-        socket: "A=30,31,32,33,34,35,36,37,38,39,40,1,2,3,4,5 D=14,15,12,8,7,9,10,13 PHI=6 \
-                 /INT=16 /MREQ=19 /IORQ=20 /RD=21 /WR=22 /WAIT=24 /M1=27 /RFSH=28",
-        takes_clock: Some("PHI"),
-    },
-    Cpu {
-        grades: Mc6809::GRADES,
-        place: |board, clock| place(board, Mc6809, clock),
-        socket: "A=8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23 D=31,30,29,28,27,26,25,24 \
-                 RW=32 E=34 Q=35 /IRQ=3",
-        takes_clock: None,
-    },
-    Cpu {
-        grades: Mc6802::GRADES,
-        place: |board, clock| place(board, Mc6802, clock),
-        socket: "A=9,10,11,12,13,14,15,16,17,18,19,20,22,23,24,25 D=33,32,31,30,29,28,27,26 \
-                 RW=34 VMA=5 E=37 /IRQ=4",
-        takes_clock: None,
-    },
-    Cpu {
-        grades: I8085::GRADES,
-        place: |board, clock| place(board, I8085, clock),
-        socket: "",
-        takes_clock: None,
-    },
-];
-
-impl Cpu {
-    /// The CPU that has this grade, and the grade's own spelling.
-    pub fn named(name: &str) -> Result<(&'static Self, &'static str)> {
-        let all = || {
-            CPUS.iter().flat_map(|cpu| (cpu.grades.names)().into_iter().map(move |own| (cpu, own)))
-        };
-        let found = all().find(|(_, own)| own.eq_ignore_ascii_case(name));
-        found.ok_or_else(|| Error::unknown("CPU", name, all().map(|(_, own)| own)))
-    }
-
-    /// Places it as `HOST`, with no pin wired.
-    pub fn place(&self, board: &Drawing, grade: &str, clock: Frequency) -> PackageId {
-        let id = (self.place)(board, clock);
-        let index = (self.grades.names)().iter().position(|own| *own == grade).unwrap_or(0);
-        board.edit(|netlist| netlist.package_mut(id).part = (self.grades.define)(index));
-        id
-    }
-
-    /// Each of the host's pins that the CPU's own socket has, with its number there.
-    fn socket_pins(&self) -> impl Iterator<Item = (String, &'static str)> {
-        let groups = self.socket.split_whitespace().filter_map(|group| group.split_once('='));
-        groups.flat_map(|(name, pins)| {
-            let name = move |line| {
-                if pins.contains(',') { format!("{name}{line}") } else { name.to_owned() }
-            };
-            pins.split(',').enumerate().map(move |(line, pin)| (name(line), pin))
-        })
-    }
-}
+use crate::netlist::{NetId, Netlist, PackageId, PinKind, PinNumber, Value};
+use crate::units::Ohms;
 
 /// `A0..A15` as its sixteen names. The numbers may run either way, as a connector's pins do.
 fn expand(text: &str) -> Vec<String> {
@@ -125,7 +43,7 @@ fn pins_named(netlist: &Netlist, id: PackageId, key: &Entry) -> Result<Vec<PinNu
 /// Places the host and wires it. Gives what a verdict then rests on.
 pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<String>> {
     let (cpu, grade) = host.cpu.blame(Cpu::named(&host.cpu.value))?;
-    let id = cpu.place(board, grade, host.settings[0].parse()?);
+    let id = board.place_host(cpu, grade, host.settings[0].parse()?);
     for setting in &host.settings {
         setting.blame(board.set_host(&setting.key, &setting.value))?;
     }
@@ -133,10 +51,10 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
         let part = netlist.package(id).part.clone();
         let (mut nets, mut notes) = (BTreeMap::new(), Vec::new());
         if let Some(socket) = &host.socket {
-            if cpu.socket.is_empty() {
+            if cpu.pinout.is_empty() {
                 return socket.refuse(format!("the {grade} host is a buffered system bus, not the CPU's pins: bind it in [host.pins]"));
             }
-            for (name, number) in cpu.socket_pins() {
+            for (name, number) in cpu.dip_pins() {
                 let pin = part.numbered_pins().find(|(_, own)| own.name == name);
                 let net = netlist.find_net(&format!("{}.{number}", socket.value));
                 let (Some((pin, _)), Ok(net)) = (pin, net) else { continue };

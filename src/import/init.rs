@@ -5,12 +5,12 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::Source;
-use super::host::Cpu;
 use super::kinds::Kind;
 use super::names::{Name, Supply};
 use super::place::Import;
 use super::survey::measured_map;
 use super::switches::names_a_reset;
+use crate::bench::Cpu;
 use crate::error::Result;
 use crate::formats::kicad::PinType;
 use crate::text::is_unprintable;

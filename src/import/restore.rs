@@ -3,12 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::export::{EXTERNAL, KNOWN, our_name};
-use super::host::Cpu;
 use super::kinds::Catalogue;
 use super::nets::find_buses;
 use super::wiring::Site;
 use super::{Source, lasting, place};
-use crate::bench::Drawing;
+use crate::bench::{Cpu, Drawing};
 use crate::error::{Error, Result};
 use crate::formats::kicad::{Component, PinType};
 use crate::netlist::{NetId, Netlist, Origin, PackageId, SheetId, Value};
@@ -95,7 +94,7 @@ fn add(
         let id = match component.field("clock") {
             Some(clock) => {
                 let (cpu, grade) = Cpu::named(&component.value)?;
-                let id = cpu.place(board, grade, clock.parse()?);
+                let id = board.place_host(cpu, grade, clock.parse()?);
                 board.set_host("duty", component.field("duty").unwrap_or("50%"))?;
                 id
             }

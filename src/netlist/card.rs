@@ -155,7 +155,7 @@ impl<'a> Card<'a> {
     }
 
     #[track_caller]
-    fn add(&self, designator: &str, grades: Grades, grade: usize) -> PackageId {
+    pub(crate) fn add(&self, designator: &str, grades: Grades, grade: usize) -> PackageId {
         let packages = &mut self.draft.borrow_mut().netlist.packages;
         let name = (grades.names)()[grade];
         let twin = packages.iter().find(|other| other.part.name == name);

@@ -1,20 +1,22 @@
 //! A board once it is drawn and set up: the netlist, and the notes that go with it.
 
 mod connectors;
+mod edit;
 mod imported;
 mod notes;
 
+use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use edit::{Edit, Origin};
 pub(crate) use imported::Imported;
 pub(crate) use notes::{Choice, Inapplicable, Known, Notes, Offer, Rom};
 
-use super::devices::hosts::Plug;
 use super::devices::peripherals::Connector;
 use super::runner::Scenario;
 use crate::error::{Error, Result};
-use crate::netlist::{Netlist, PackageId, Value};
-use crate::parts;
+use crate::formats::image;
+use crate::netlist::{Netlist, PackageId};
 use crate::sim::{PlacedRule, ShortCut};
 use notes::rom_size;
 
@@ -23,6 +25,8 @@ pub(crate) struct Assembly {
     pub name: String,
     pub netlist: Arc<Netlist>,
     pub notes: Notes,
+    /// The edits that have been applied, in order.
+    pub edits: Vec<Edit>,
     /// Power-on delays have yet to run.
     pub cold: bool,
     /// The short cuts that are switched off.
@@ -83,107 +87,7 @@ impl Assembly {
         })
     }
 
-    /// Whether a setting only chooses among the ways in which the board was made to be used.
-    fn is_configuration(&self, name: &str) -> bool {
-        let is_switch =
-            |id: &PackageId| matches!(self.netlist.package(*id).value, Value::Switch { .. });
-        let choices = self.notes.choices.iter().map(|choice| choice.name);
-        choices
-            .chain(self.notes.drawn_with.iter().map(String::as_str))
-            .any(|chosen| chosen.eq_ignore_ascii_case(name))
-            || self
-                .netlist
-                .packages_named(name)
-                .is_some_and(|members| members.iter().all(is_switch))
-    }
-
-    /// Applies a setting of the user's, and keeps the board as it was built if that alters it.
-    pub(super) fn change(&mut self, name: &str, value: &str) -> Result<()> {
-        match (self.is_configuration(name), &mut self.as_built) {
-            (true, Some(as_built)) => Arc::make_mut(as_built).set(name, value)?,
-            (false, None) => self.as_built = Some(Arc::new(self.clone())),
-            _ => {}
-        }
-        self.set(name, value)
-    }
-
-    /// Applies one `--set NAME=VALUE`.
-    pub(super) fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        if self.notes.drawn_with.iter().any(|own| own.eq_ignore_ascii_case(name)) {
-            return Ok(());
-        }
-        if let Some(choice) =
-            self.notes.choices.iter().find(|own| own.name.eq_ignore_ascii_case(name))
-        {
-            let offered = choice.options.iter().any(|option| option.eq_ignore_ascii_case(value));
-            return if offered {
-                Ok(())
-            } else {
-                Err(Error::unknown("value", value, &choice.options))
-            };
-        }
-        if let Some(host) = &mut self.notes.host
-            && host.set(name, value)?
-        {
-            return Ok(());
-        }
-        for connector in &mut self.notes.connectors {
-            if connector.set(name, value)? {
-                return Ok(());
-            }
-        }
-        let netlist = Arc::make_mut(&mut self.netlist);
-        if let Some(packages) = netlist.packages_named(name) {
-            return packages.into_iter().try_for_each(|id| set_package(netlist, id, value));
-        }
-        let slowed = name.rsplit_once('.').filter(|(_, field)| field.eq_ignore_ascii_case("delay"));
-        if let Some(packages) = slowed.and_then(|(name, _)| netlist.packages_named(name)) {
-            return packages.into_iter().try_for_each(|id| netlist.alter_delays(id, value));
-        }
-        if let Some(pin) = netlist.pin_named(name) {
-            let (package, pin) = pin?;
-            return netlist.rewire(package, pin, value);
-        }
-        let designators = self.netlist.packages.iter().map(|package| package.designator.clone());
-        let known = self.settings().into_iter().map(|(name, _)| name).chain(designators);
-        Err(Error::unknown("setting", name.split_once('.').map_or(name, |(stem, _)| stem), known))
-    }
-
-    /// The settings that are not designators, with their values.
-    pub fn settings(&self) -> Vec<(String, String)> {
-        let host = self.notes.host.iter().flat_map(Plug::settings);
-        let choices = self
-            .notes
-            .choices
-            .iter()
-            .map(|choice| (choice.name.to_owned(), choice.chosen.to_owned()));
-        let groups = self.netlist.groups.iter();
-        let groups = groups
-            .map(|(name, members)| (name.clone(), self.netlist.package(members[0]).to_string()));
-        let connectors = self.notes.connectors.iter().flat_map(Connector::settings);
-        let offers = self.notes.offers.iter().map(|own| (own.name.clone(), own.value.clone()));
-        host.chain(choices).chain(groups).chain(connectors).chain(offers).collect()
-    }
-
-    /// The present value of a setting, package or group. A group of unlike chips gives each type.
-    pub(super) fn value_of(&self, name: &str) -> Option<String> {
-        let is_named = |other: &str| other.eq_ignore_ascii_case(name);
-        let listed = self.settings().into_iter().find(|(other, _)| is_named(other));
-        let is_drawn_with = self.notes.choices.iter().any(|choice| is_named(choice.name))
-            || self.notes.offers.iter().any(|offer| is_named(&offer.name));
-        let Some(packages) = self.netlist.packages_named(name).filter(|_| !is_drawn_with) else {
-            return listed.map(|(_, value)| value);
-        };
-        let values = packages.into_iter().map(|id| self.netlist.package(id).to_string());
-        Some(Vec::from_iter(indexmap::IndexSet::<String>::from_iter(values)).join("/"))
-    }
-
-    /// Whether the board has the setting, package or group that a `--set` of this name changes.
-    pub(super) fn has_setting(&self, name: &str) -> bool {
-        let package = name.rsplit_once('.').and_then(|(stem, _)| self.netlist.packages_named(stem));
-        package.is_some() || self.value_of(name).is_some()
-    }
-
+    /// The index in `notes.roms` of the attachment of this name.
     pub(super) fn rom(&self, name: &str) -> Result<usize> {
         let roms = &self.notes.roms;
         let found = roms.iter().position(|rom| rom.name.eq_ignore_ascii_case(name));
@@ -195,6 +99,19 @@ impl Assembly {
         let connectors =
             self.notes.connectors.iter().flat_map(Connector::attachments).map(|(name, _)| name);
         self.notes.roms.iter().map(|rom| rom.name.to_owned()).chain(connectors)
+    }
+
+    /// Applies one `--attach NAME=FILE`, to a device or a ROM.
+    pub(super) fn attach(&mut self, name: &str, path: &Path) -> Result<()> {
+        for connector in &mut self.notes.connectors {
+            if connector.attach(name, path)? {
+                return Ok(());
+            }
+        }
+        let rom = self.rom(name).map_err(|error| error.within(&self.name))?;
+        let size = self.notes.roms[rom].capacity(&self.netlist);
+        let image = image::read(path)?.into_rom(size);
+        self.fill_rom(rom, image.map_err(|why| Error::file("attach", path, why))?)
     }
 
     /// Fills ROMs from their lowest address.
@@ -218,13 +135,4 @@ impl Assembly {
         rom.image = image;
         Ok(())
     }
-}
-
-fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> {
-    if netlist.set_value(id, value)? {
-        return Ok(());
-    }
-    let own = [vec![netlist.package(id).grades], parts::beyond_library([&*netlist])].concat();
-    let part = parts::find(value, &own)?;
-    netlist.replace(id, &part)
 }

@@ -3,13 +3,14 @@
 use std::ops::RangeInclusive;
 
 use super::imported::Imported;
-use crate::bench::devices::hosts::Plug;
+use crate::bench::devices::hosts::Host;
 use crate::bench::devices::peripherals::Connector;
 use crate::bench::runner::Scenario;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Netlist, Package, PackageId};
 use crate::units::Time;
 
+/// A rule that the real design is known to miss.
 #[derive(Clone, Debug)]
 pub(crate) struct Known {
     pub rule: &'static str,
@@ -25,11 +26,19 @@ pub(crate) struct Inapplicable {
     pub why: &'static str,
 }
 
+/// A setting that chooses what is drawn.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
     pub name: &'static str,
     pub options: Vec<&'static str>,
     pub chosen: &'static str,
+}
+
+impl Choice {
+    /// The option that a user's value names.
+    pub fn option(&self, value: &str) -> Option<&'static str> {
+        self.options.iter().copied().find(|option| option.eq_ignore_ascii_case(value))
+    }
 }
 
 /// A setting of an imported board, such as a jumper.
@@ -61,14 +70,13 @@ pub(super) fn rom_size(package: &Package) -> usize {
 
 #[derive(Clone, Default)]
 pub(crate) struct Notes {
-    pub host: Option<Plug>,
+    pub host: Option<Host>,
     pub scenarios: Vec<Scenario>,
     pub known: Vec<Known>,
     pub inapplicable: Vec<Inapplicable>,
     pub asynchronous: Vec<&'static str>,
     pub assumptions: Vec<&'static str>,
     pub choices: Vec<Choice>,
-    pub presets: Vec<(String, String)>,
     pub roms: Vec<Rom>,
     pub connectors: Vec<Connector>,
     /// The addresses that are declared to be the board's.
@@ -81,6 +89,10 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
+    pub fn choice(&self, name: &str) -> Option<&Choice> {
+        self.choices.iter().find(|choice| choice.name.eq_ignore_ascii_case(name))
+    }
+
     /// The name and size of each attachment that is a ROM.
     pub fn rom_sizes(&self, netlist: &Netlist) -> Vec<(&'static str, usize)> {
         self.roms.iter().map(|rom| (rom.name, rom.capacity(netlist))).collect()

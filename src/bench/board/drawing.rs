@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::ops::{Deref, RangeInclusive};
 
 use super::setup::Setup;
-use crate::bench::assembly::{Choice, Inapplicable, Known, Notes, Rom};
-use crate::bench::devices::hosts::{HostPart, Plug};
+use crate::bench::assembly::{Choice, Edit, Inapplicable, Known, Notes, Origin, Rom};
+use crate::bench::devices::hosts::{Cpu, Host, HostPart};
 use crate::bench::devices::peripherals::{Cassette, Connector, Drive, Printer, Terminal};
 use crate::bench::runner::Scenario;
 use crate::error::Error;
-use crate::netlist::{Card, Draft, Section, Sheet};
+use crate::netlist::{Card, Draft, PackageId, Placement, Section, Sheet};
 use crate::units::{Frequency, Time};
 
 /// What a board is drawn on. It is the board's own [`Card`], and takes what surrounds the netlist.
@@ -18,6 +18,7 @@ pub struct Drawing<'a> {
     pub(super) draft: &'a RefCell<Draft>,
     pub(super) setup: &'a Setup,
     pub(super) notes: RefCell<Notes>,
+    pub(super) presets: RefCell<Vec<Edit>>,
 }
 
 impl<'a> Deref for Drawing<'a> {
@@ -50,29 +51,37 @@ impl<'a> Drawing<'a> {
 
     /// Declares a setting that changes what is drawn, and gives its value. The first is the default.
     pub fn choice(&self, name: &'static str, options: &[&'static str]) -> &'static str {
-        let wanted = self.setup.settings.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(name));
-        let found =
-            wanted.and_then(|(_, value)| options.iter().find(|o| o.eq_ignore_ascii_case(value)));
-        let chosen = found.or(options.first()).copied().unwrap_or_default();
-        self.notes.borrow_mut().choices.push(Choice { name, options: options.to_vec(), chosen });
+        let first = options.first().copied().unwrap_or_default();
+        let mut choice = Choice { name, options: options.to_vec(), chosen: first };
+        let wanted = self.setup.settings.iter().rfind(|edit| edit.sets(name));
+        let chosen = wanted.and_then(|edit| choice.option(&edit.value)).unwrap_or(first);
+        choice.chosen = chosen;
+        self.notes.borrow_mut().choices.push(choice);
         chosen
     }
 
     /// A setting that comes with the variant being drawn. The user's own go on top of it.
     pub fn preset(&self, name: &str, value: &str) {
-        self.notes.borrow_mut().presets.push((name.to_owned(), value.to_owned()));
+        self.presets.borrow_mut().push(Edit::new(name, value, Origin::Preset));
     }
 
     /// Places the computer that the board is plugged into, as the package `HOST`.
     #[track_caller]
-    pub fn host<H: HostPart>(&self, host: H, clock: Frequency) -> Section<H::Bus> {
-        let section = self.place("HOST", host);
-        self.group("cpu", &section);
-        let plug = Plug::new::<H>(section.package, clock);
-        if self.notes.borrow_mut().host.replace(plug).is_some() {
+    pub fn host<H: HostPart>(&self, _host: H, clock: Frequency) -> Section<H::Bus> {
+        let package = self.place_host(H::CPU, (H::GRADES.names)()[0], clock);
+        H::sections(&mut Placement { package, taken: 0 })
+    }
+
+    /// Places one of a CPU's grades as `HOST`, with no pin wired.
+    #[track_caller]
+    pub(crate) fn place_host(&self, cpu: &'static Cpu, grade: &str, clock: Frequency) -> PackageId {
+        let index = (cpu.grades.names)().iter().position(|name| *name == grade).unwrap_or(0);
+        let package = self.add("HOST", cpu.grades, index);
+        self.draft.borrow_mut().netlist.join_group("cpu", package);
+        if self.notes.borrow_mut().host.replace(Host::new(cpu, package, clock)).is_some() {
             self.draft.borrow_mut().refuse(Error::new("a board has only one host"));
         }
-        section
+        package
     }
 
     /// Declares addresses to be the board's, so that the host's own memory never answers a
@@ -122,18 +131,14 @@ impl<'a> Drawing<'a> {
 
     /// The value that the user, or else a [`preset`](Self::preset) so far, has given a setting.
     pub fn setting(&self, name: &str) -> Option<String> {
-        let notes = self.notes.borrow();
-        let all = notes.presets.iter().chain(&self.setup.settings);
-        all.rev().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value.clone())
+        let presets = self.presets.borrow();
+        let edit = presets.iter().chain(&self.setup.settings).rfind(|edit| edit.sets(name))?;
+        Some(edit.value.clone())
     }
 
     /// Whether the user, or a [`preset`](Self::preset) so far, has changed a setting or attachment.
     pub fn is_set(&self, name: &str) -> bool {
-        let notes = self.notes.borrow();
-        let settings = self.setup.settings.iter().chain(&notes.presets).map(|(own, _)| own);
-        settings
-            .chain(self.setup.attachments.iter().map(|(own, _)| own))
-            .any(|own| own.eq_ignore_ascii_case(name))
+        self.setting(name).is_some() || self.setup.attaches(name)
     }
 
     /// Adds a scenario for `check` to run. The first is what `sim` runs by default.

@@ -25,7 +25,7 @@ impl<'a> Drawing<'a> {
 
     /// What the user has set, in order.
     pub(crate) fn settings(&self) -> Vec<(String, String)> {
-        self.setup.settings.clone()
+        self.setup.settings.iter().map(|edit| (edit.name.clone(), edit.value.clone())).collect()
     }
 
     /// Says that a setting is part of what is drawn, so that nothing is left to apply.
@@ -47,7 +47,7 @@ impl<'a> Drawing<'a> {
     }
 
     pub(crate) fn set_host(&self, name: &str, value: &str) -> Result<()> {
-        self.notes.borrow_mut().host.iter_mut().try_for_each(|host| host.set(name, value).map(drop))
+        self.notes.borrow_mut().host.iter_mut().try_for_each(|host| host.set(name, value))
     }
 
     pub(crate) fn rom_in(&self, name: &'static str, chip: PackageId, image: Vec<u8>) {

@@ -1,15 +1,13 @@
 //! A board with the user's changes: variant, settings, attachments and seed.
 
-use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Board;
 use super::drawing::Drawing;
-use crate::bench::assembly::Assembly;
+use crate::bench::assembly::{Assembly, Edit, Origin};
 use crate::bench::runner::Scenario;
 use crate::error::{Error, Result};
-use crate::formats::image;
 use crate::netlist::{Draft, Grades};
 use crate::parts;
 use crate::sim::ShortCut;
@@ -36,7 +34,7 @@ pub(crate) fn parts_of_boards(boards: &[Board]) -> Vec<Grades> {
 pub struct Setup {
     pub(crate) board: Board,
     pub(crate) variant: Option<String>,
-    pub(crate) settings: Vec<(String, String)>,
+    pub(crate) settings: Vec<Edit>,
     pub(crate) attachments: Vec<(String, PathBuf)>,
     pub(crate) seed: u64,
     pub(crate) without: Vec<ShortCut>,
@@ -57,7 +55,7 @@ impl Setup {
 
     /// As `--set NAME=VALUE`.
     pub fn set(mut self, name: &str, value: &str) -> Self {
-        self.settings.push((name.trim().to_owned(), value.trim().to_owned()));
+        self.settings.push(Edit::new(name.trim(), value.trim(), Origin::User));
         self
     }
 
@@ -83,6 +81,10 @@ impl Setup {
     pub fn scenario(mut self, scenario: Scenario) -> Self {
         self.scenarios.push(scenario);
         self
+    }
+
+    pub(super) fn attaches(&self, name: &str) -> bool {
+        self.attachments.iter().any(|(attached, _)| attached.eq_ignore_ascii_case(name))
     }
 
     /// Whether this is the board as its author left it, run by its own scenarios.
@@ -113,18 +115,19 @@ impl Setup {
     }
 
     /// The user's settings, without those that a later one replaces.
-    pub(crate) fn final_settings(&self, assembly: &Assembly) -> Vec<(String, String)> {
-        let packages = |name| assembly.netlist.packages_named(name).unwrap_or_default();
-        let mut settings: Vec<&(String, String)> = Vec::new();
-        for setting @ (later, _) in &self.settings {
-            settings.retain(|(earlier, _)| {
-                let is_in_group =
-                    matches!(packages(earlier)[..], [id] if packages(later).contains(&id));
-                !earlier.eq_ignore_ascii_case(later) && !is_in_group
-            });
-            settings.push(setting);
+    pub(crate) fn final_settings(&self, assembly: &Assembly) -> Vec<&Edit> {
+        let packages =
+            |edit: &Edit| assembly.netlist.packages_named(&edit.name).unwrap_or_default();
+        let replaces = |later: &Edit, earlier: &Edit| {
+            later.sets(&earlier.name)
+                || matches!(packages(earlier)[..], [id] if packages(later).contains(&id))
+        };
+        let mut edits: Vec<&Edit> = Vec::new();
+        for later in &self.settings {
+            edits.retain(|earlier| !replaces(later, earlier));
+            edits.push(later);
         }
-        settings.into_iter().cloned().collect()
+        edits
     }
 
     /// The board's settings with their present values, and then the user's other changes.
@@ -133,9 +136,9 @@ impl Setup {
         for (name, value) in &mut conditions {
             *value = assembly.value_of(name).unwrap_or_default();
         }
-        for setting in self.final_settings(assembly) {
-            if !conditions.iter().any(|(name, _)| name.eq_ignore_ascii_case(&setting.0)) {
-                conditions.push(setting);
+        for edit in self.final_settings(assembly) {
+            if !conditions.iter().any(|(name, _)| edit.sets(name)) {
+                conditions.push((edit.name.clone(), edit.value.clone()));
             }
         }
         conditions
@@ -151,18 +154,19 @@ impl Setup {
         }
         let draft = Draft::new();
         let card = Draft::card(&draft, &self.board.name);
-        let drawing = Drawing { card, draft: &draft, setup: self, notes: RefCell::default() };
+        let (notes, presets) = Default::default();
+        let drawing = Drawing { card, draft: &draft, setup: self, notes, presets };
         (self.board.draw)(&drawing);
-        let mut notes = drawing.notes.into_inner();
+        let (mut notes, presets) = (drawing.notes.into_inner(), drawing.presets.into_inner());
         if !self.scenarios.is_empty() {
             notes.scenarios = self.scenarios.clone();
         }
-        let presets = notes.presets.clone();
         let netlist = Arc::new(draft.into_inner().finish()?);
         let mut assembly = Assembly {
             name: self.board.name.clone(),
             netlist,
             notes,
+            edits: Vec::new(),
             cold: false,
             without: self.without.clone(),
             as_built: None,
@@ -170,28 +174,12 @@ impl Setup {
         for (rom, image) in assembly.notes.roms.clone().into_iter().enumerate() {
             assembly.fill_rom(rom, image.image)?;
         }
-        let place = |name, value| format!("{} --set {name}={value}", self.board.name);
-        for (name, value) in &presets {
-            assembly.set(name, value).map_err(|error| error.within(place(name, value)))?;
-        }
-        for (name, value) in &self.settings {
-            assembly.change(name, value).map_err(|error| error.within(place(name, value)))?;
+        for edit in presets.iter().chain(&self.settings) {
+            let place = format!("{} --set {}={}", self.board.name, edit.name, edit.value);
+            assembly.apply(edit).map_err(|error| error.within(place))?;
         }
         for (name, path) in &self.attachments {
-            let connectors = assembly.notes.connectors.iter_mut();
-            if connectors
-                .map(|own| own.attach(name, path))
-                .collect::<Result<Vec<_>>>()?
-                .contains(&true)
-            {
-                continue;
-            }
-            let rom = assembly.rom(name).map_err(|error| error.within(&self.board.name))?;
-            let size = assembly.notes.roms[rom].capacity(&assembly.netlist);
-            let image = image::read(path)?
-                .into_rom(size)
-                .map_err(|why| Error::file("attach", path, why))?;
-            assembly.fill_rom(rom, image)?;
+            assembly.attach(name, path)?;
         }
         assembly.share_no_console()?;
         Ok(assembly)
@@ -200,25 +188,21 @@ impl Setup {
     /// The board as a scenario needs it: with its settings on top, and its images where the
     /// user has attached none.
     pub(crate) fn assembly_for(&self, scenario: &Scenario) -> Result<Assembly> {
-        let with = |settings: &[(String, String)]| {
-            Self { settings: [settings, &scenario.settings].concat(), ..self.clone() }.assembly()
+        let with = |keeps: &dyn Fn(&Edit) -> bool| {
+            let kept = self.settings.iter().filter(|edit| keeps(edit));
+            Self { settings: kept.chain(&scenario.settings).cloned().collect(), ..self.clone() }
+                .assembly()
         };
         // The scenario may leave out a part that the user has changed, and the change goes with it.
         let without_absent_parts = |_| {
-            let choices = self.assembly()?.notes.choices;
-            let mut settings = self.settings.clone();
-            settings.retain(|(name, _)| {
-                choices.iter().any(|choice| choice.name.eq_ignore_ascii_case(name))
-            });
-            let drawn = with(&settings)?;
-            settings = self.settings.clone();
-            settings.retain(|(name, _)| drawn.has_setting(name));
-            with(&settings)
+            let notes = self.assembly()?.notes;
+            let drawn = with(&|edit| notes.choice(&edit.name).is_some())?;
+            with(&|edit| drawn.has_setting(&edit.name))
         };
-        let assembly = with(&self.settings).or_else(without_absent_parts)?;
+        let assembly = with(&|_| true).or_else(without_absent_parts)?;
         let mut assembly = Assembly { cold: scenario.cold, ..assembly };
         for (name, image) in &scenario.images {
-            if !self.attachments.iter().any(|(own, _)| own.eq_ignore_ascii_case(name)) {
+            if !self.attaches(name) {
                 assembly.fill_rom(assembly.rom(name)?, image.clone())?;
             }
         }

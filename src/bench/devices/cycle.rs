@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use crate::bench::devices::port::Port;
 use crate::netlist::Level;
-use crate::sim::WireId;
+use crate::sim::{Simulation, WireId};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +26,10 @@ impl Cycle {
             Self::Write(address, data) => Some((address, Some(data))),
             _ => None,
         }
+    }
+
+    pub fn reads_memory(self) -> bool {
+        matches!(self, Self::Fetch(_) | Self::Read(_))
     }
 
     /// Its word in a script.
@@ -72,23 +75,21 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    /// Takes the bus now, at the end of a data phase that began at `since`.
-    pub(super) fn take(port: &Port, wires: [WireId; 8], since: Time) -> Self {
-        let simulation = &port.simulation;
+    /// Takes the bus at `now`, the end of a data phase that began at `since`.
+    pub(super) fn take(
+        simulation: &Simulation,
+        wires: [WireId; 8],
+        since: Time,
+        now: Time,
+    ) -> Self {
         let driven = wires
             .iter()
             .rev()
             .fold(0, |bits, &wire| bits << 1 | u8::from(simulation.is_driven(wire)));
         let disturbed =
             driven != 0 || wires.iter().any(|&wire| simulation.last_change(wire) >= since);
-        Self {
-            at: port.now,
-            wires,
-            levels: wires.map(|wire| simulation.level(wire)),
-            inverted: false,
-            driven,
-            disturbed,
-        }
+        let levels = wires.map(|wire| simulation.level(wire));
+        Self { at: now, wires, levels, inverted: false, driven, disturbed }
     }
 
     /// The same sample of a bus that is active low.

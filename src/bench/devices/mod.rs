@@ -1,11 +1,13 @@
 //! What is plugged into a running board: its host and its peripherals.
 
 mod cycle;
+mod harness;
 pub mod hosts;
 pub(crate) mod peripherals;
-mod port;
+mod square_wave;
 mod stimulus;
 
 pub(crate) use cycle::{Cycle, Sample};
-pub(crate) use port::{INTERRUPTED, Observer, Port, StandIn, Stop};
+pub(crate) use harness::{Device, Harness, Stop};
+pub(crate) use square_wave::SquareWave;
 pub(crate) use stimulus::{Step, Stimulus, Transfer};

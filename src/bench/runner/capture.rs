@@ -17,7 +17,7 @@ pub struct Capture {
 }
 
 impl Capture {
-    pub(crate) fn note(&mut self, at: Time, wire: WireId, level: Level) {
+    pub(super) fn note(&mut self, at: Time, wire: WireId, level: Level) {
         if let Some(history) = self.history.get_mut(&wire) {
             history.push((at, level));
         }

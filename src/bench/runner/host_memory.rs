@@ -78,7 +78,7 @@ impl Bench<'_> {
                 RunOptions { consequences: false, ..RunOptions::new(Corner::Typ, self.seed) };
             // `()` has no size, so nothing is really leaked.
             let started = as_built.start("as built", options, Box::leak(Box::new(())));
-            self.memory.as_built = self.port.attempt(started).map(Box::new);
+            self.memory.as_built = self.harness.attempt(started).map(Box::new);
         }
         let Some(bench) = &mut self.memory.as_built else { return false };
         let mut last_read = None;

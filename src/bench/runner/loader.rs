@@ -3,7 +3,8 @@
 use super::operations::Bench;
 use super::run::Run;
 use crate::bench::assembly::Assembly;
-use crate::bench::devices::peripherals::{Deck, Kind, Role, TAPE};
+use crate::bench::devices::hosts::Task;
+use crate::bench::devices::peripherals::{Kind, Peripheral, Role, TAPE};
 use crate::error::{Error, Result};
 use crate::units::Time;
 
@@ -37,7 +38,7 @@ impl Run {
 impl Bench<'_> {
     /// Reads the tape that is playing to its end, and gives its bytes. Errors in them are warnings.
     pub fn load_tape(&mut self) -> Vec<u8> {
-        let connector = self.port.attempt(self.assembly.connector(TAPE));
+        let connector = self.harness.attempt(self.assembly.connector(TAPE));
         let Some(Kind::Cassette(cassette)) = connector.map(|connector| &connector.kind) else {
             return Vec::new();
         };
@@ -48,8 +49,8 @@ impl Bench<'_> {
         while playing {
             playing = self.has_input();
             let end = self.now() + POLL;
-            if let Some(host) = self.host.as_mut().filter(|_| loader.stops_clock) {
-                host.rest(&mut self.port, POLL);
+            if loader.stops_clock {
+                self.run_host(Task::Rest(POLL));
             }
             self.wait(end - self.now());
             let status = self.read(loader.status).unwrap_or(0);
@@ -59,13 +60,13 @@ impl Bench<'_> {
             let Some(byte) = byte.filter(|_| status & FULL != 0) else { continue };
             for (_, error) in ERRORS.into_iter().filter(|(bit, _)| status & bit != 0) {
                 let (offset, seconds) = (bytes.len(), (self.now() - began).as_ns() / 1e9);
-                self.port.observer.note(&format!(
+                self.observer.note(&format!(
                     "warning: {error} error in byte {offset} (offset {offset:#06X}), {seconds:.3} s into the tape"
                 ));
             }
             bytes.push(byte);
         }
-        self.with_device(TAPE, |deck: &mut Deck, _| {
+        self.with_device(TAPE, Peripheral::as_deck, |deck, _| {
             deck.loaded.extend(&bytes);
             Ok(())
         });

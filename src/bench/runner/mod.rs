@@ -5,12 +5,14 @@ mod host_memory;
 mod loader;
 mod memory_map;
 pub mod memory_tests;
+mod observer;
 mod operations;
 mod peripherals;
 mod program;
 mod run;
 mod scenario;
 mod script;
+mod time;
 mod trace;
 
 pub use capture::Capture;
@@ -19,5 +21,7 @@ pub use program::Program;
 pub use scenario::Scenario;
 
 pub(crate) use memory_map::{MemoryMap, Occupant, Range};
+pub(crate) use observer::Observer;
 pub(crate) use run::{Run, RunOptions};
+pub(crate) use time::INTERRUPTED;
 pub(crate) use trace::Trace;

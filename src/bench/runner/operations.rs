@@ -6,9 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::capture::Capture;
 use super::host_memory::{Action, HostMemory};
+use super::observer::Observer;
 use crate::bench::assembly::Assembly;
-use crate::bench::devices::hosts::Host;
-use crate::bench::devices::{Cycle, Port, Sample, Step, Transfer};
+use crate::bench::devices::hosts::{BusUnit, Task};
+use crate::bench::devices::peripherals::Connected;
+use crate::bench::devices::{Cycle, Harness, Sample, SquareWave, Step, Transfer};
 use crate::error::{Error, Result};
 use crate::netlist::{FindingKind, Level};
 use crate::sim::WireId;
@@ -86,8 +88,16 @@ impl fmt::Display for Expect {
 /// # Ok::<(), wirewrap::Error>(())
 /// ```
 pub struct Bench<'a> {
-    pub(super) port: Port<'a>,
-    pub(super) host: Option<Box<dyn Host>>,
+    pub(super) harness: Harness,
+    pub(super) host: Option<BusUnit>,
+    pub(super) peripherals: Vec<Connected>,
+    pub(super) clocks: Vec<SquareWave>,
+    pub(super) observer: &'a mut dyn Observer,
+    /// The capture that is being recorded.
+    pub(super) capture: Option<Capture>,
+    pub(super) deadline: Option<Time>,
+    /// Peripherals may write files and talk to terminals.
+    pub(super) live: bool,
     pub(super) assembly: &'a Assembly,
     pub(super) seed: u64,
     /// The scenario or script that findings are put down to, and the script's line.
@@ -104,7 +114,7 @@ pub struct Bench<'a> {
 impl Bench<'_> {
     /// The simulated time since power-up.
     pub fn now(&self) -> Time {
-        self.port.now
+        self.harness.now
     }
 
     /// One write cycle.
@@ -151,7 +161,7 @@ impl Bench<'_> {
     pub fn wait(&mut self, time: Time) {
         let end = self.now() + time;
         if self.host.is_none() || end > Time::LONGEST {
-            return self.port.run_until(end);
+            return self.run_until(end);
         }
         while self.now() < end && self.is_running() {
             self.cycle(Cycle::Idle);
@@ -168,7 +178,7 @@ impl Bench<'_> {
     /// Drives a net, or the net on a pin such as `U1.3`. [`Level::Z`] lets go of it.
     pub fn set(&mut self, net: &str, level: Level) {
         if let Some(wire) = self.wire(net) {
-            self.port.set(wire, level);
+            self.hold(wire, level);
             self.remember(|| Action::Set(net.to_owned(), level));
         }
     }
@@ -176,7 +186,8 @@ impl Bench<'_> {
     /// Drives a net with a square wave, low first, until it is [set](Self::set).
     pub fn clock(&mut self, net: &str, rate: Frequency) {
         if let Some(wire) = self.wire(net) {
-            self.port.start_clock(wire, rate);
+            let output = self.hold(wire, Level::Low);
+            self.clocks.push(SquareWave { output, rate, start: self.now(), edges: 0 });
             self.remember(|| Action::Clock(net.to_owned(), rate));
         }
     }
@@ -184,17 +195,17 @@ impl Bench<'_> {
     /// The level of a net, now.
     pub fn level(&mut self, net: &str) -> Level {
         let Some(wire) = self.wire(net) else { return Level::X };
-        self.port.run_now();
-        self.port.simulation.level(wire)
+        self.run_now();
+        self.harness.simulation.level(wire)
     }
 
     /// A net must be at this level, now.
     pub fn expect_level(&mut self, net: &str, expected: Level) {
         let level = self.level(net);
         if let Some(wire) = self.wire(net) {
-            self.port.note_expectation(wire, expected);
-            // A stand-in is a little late, so whoever fitted it judges its levels.
-            if self.port.observer.stand_in().is_none() {
+            self.harness.note_expectation(wire, expected);
+            // A stand-in is a little late, so its levels are compared after the run.
+            if self.observer.stand_in().is_none() {
                 self.insist(
                     level == expected,
                     format_args!("{net} is {level}, expected {expected}"),
@@ -205,7 +216,7 @@ impl Bench<'_> {
 
     /// Any other expectation: unless it `holds`, the complaint is a finding.
     pub fn require(&mut self, holds: bool, complaint: impl fmt::Display) {
-        if !self.captured || self.port.observer.stand_in().is_none() {
+        if !self.captured || self.observer.stand_in().is_none() {
             self.insist(holds, complaint);
         }
     }
@@ -221,12 +232,12 @@ impl Bench<'_> {
     pub fn capture(&mut self, names: &[&str], steps: impl FnOnce(&mut Self)) -> Capture {
         let mut capture = Capture::default();
         self.captured = true;
-        self.port.power_up();
-        self.port.empty_journal();
+        self.power_up();
+        self.empty_journal();
         for name in names {
             let lines =
-                self.port.attempt(self.assembly.netlist.find_lines(name)).unwrap_or_default();
-            let simulation = &self.port.simulation;
+                self.harness.attempt(self.assembly.netlist.find_lines(name)).unwrap_or_default();
+            let simulation = &self.harness.simulation;
             let wires: Vec<WireId> =
                 lines.into_iter().map(|net| simulation.circuit().wire(net)).collect();
             capture.history.extend(
@@ -234,18 +245,18 @@ impl Bench<'_> {
             );
             capture.channels.insert((*name).to_owned(), wires);
         }
-        if self.port.capture.replace(capture.clone()).is_some() {
-            self.port.attempt::<()>(Err(Error::new("captures cannot be nested")));
+        if self.capture.replace(capture.clone()).is_some() {
+            self.harness.fail(Error::new("captures cannot be nested"));
         }
-        self.port.simulation.follow(capture.channels.values().flatten().copied());
+        self.harness.simulation.follow(capture.channels.values().flatten().copied());
         steps(self);
-        self.port.empty_journal();
-        self.port.capture.take().unwrap_or(capture)
+        self.empty_journal();
+        self.capture.take().unwrap_or(capture)
     }
 
     /// What a ROM attachment holds, with FF where it is erased.
     pub fn image(&mut self, name: &str) -> Vec<u8> {
-        let Some(index) = self.port.attempt(self.assembly.rom(name)) else { return Vec::new() };
+        let Some(index) = self.harness.attempt(self.assembly.rom(name)) else { return Vec::new() };
         let rom = &self.assembly.notes.roms[index];
         let mut image = rom.image.clone();
         image.resize(rom.capacity(&self.assembly.netlist), 0xFF);
@@ -253,13 +264,13 @@ impl Bench<'_> {
     }
 
     pub(super) fn is_running(&self) -> bool {
-        self.port.stop.is_none()
+        self.harness.stop.is_none()
     }
 
     fn wire(&mut self, name: &str) -> Option<WireId> {
         if !self.named.contains_key(name) {
-            let net = self.port.attempt(self.assembly.netlist.find_net(name))?;
-            self.named.insert(name.to_owned(), self.port.simulation.circuit().wire(net));
+            let net = self.harness.attempt(self.assembly.netlist.find_net(name))?;
+            self.named.insert(name.to_owned(), self.harness.simulation.circuit().wire(net));
         }
         self.is_running().then(|| self.named[name])
     }
@@ -271,14 +282,14 @@ impl Bench<'_> {
     pub(super) fn fault(&mut self, kind: FindingKind, what: impl fmt::Display) {
         if self.is_running() {
             let message = format!("{}: {what}", self.place());
-            self.port.simulation.fault(self.port.now, kind, self.place(), message);
+            self.harness.simulation.fault(self.harness.now, kind, self.place(), message);
         }
     }
 
     /// Refuses a cycle that this board's host cannot make.
     pub(super) fn supports(&self, cycle: Cycle) -> Result<()> {
         match &self.host {
-            Some(host) if host.supports(cycle) => Ok(()),
+            Some(host) if host.cpu.supports(cycle) => Ok(()),
             Some(_) => Err(Error::new(format!(
                 "the host of {} has no `{}` cycle",
                 self.assembly.name,
@@ -295,7 +306,7 @@ impl Bench<'_> {
     /// Runs a scenario's cycle, after whatever the host must do first.
     pub(super) fn cycle(&mut self, cycle: Cycle) -> Option<Sample> {
         if let Some(preamble) =
-            self.host.as_ref().and_then(|host| host.preamble()).filter(|_| cycle != Cycle::Idle)
+            self.host.as_ref().and_then(|host| host.cpu.preamble).filter(|_| cycle != Cycle::Idle)
         {
             self.bare_cycle(preamble);
         }
@@ -304,11 +315,11 @@ impl Bench<'_> {
 
     /// Runs one cycle, and gives what it read if it is a read that ran to its end.
     pub(super) fn bare_cycle(&mut self, cycle: Cycle) -> Option<Sample> {
-        self.port.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
-        let noted = self.port.observer.cycle(self.port.now, &cycle);
-        self.port.attempt(noted)?;
-        let sample = self.host.as_mut()?.cycle(&mut self.port, cycle).filter(|_| self.is_running());
-        if let Some(stimulus) = self.port.stimulus.as_mut().filter(|_| cycle != Cycle::Idle) {
+        self.harness.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
+        let noted = self.observer.cycle(self.harness.now, &cycle);
+        self.harness.attempt(noted)?;
+        let sample = self.run_host(Task::Cycle(cycle)).filter(|_| self.is_running());
+        if let Some(stimulus) = self.harness.stimulus.as_mut().filter(|_| cycle != Cycle::Idle) {
             stimulus.transfers.push(Transfer { cycle, sample, polled: false });
         }
         self.with_host_memory(cycle, sample)
@@ -340,7 +351,7 @@ impl Bench<'_> {
         let end = self.now() + within;
         while let Some(sample) = self.cycle(cycle) {
             if let Some(last) =
-                self.port.stimulus.as_mut().and_then(|record| record.transfers.last_mut())
+                self.harness.stimulus.as_mut().and_then(|record| record.transfers.last_mut())
             {
                 last.polled = true;
             }
@@ -352,7 +363,7 @@ impl Bench<'_> {
 
     fn judge(&mut self, cycle: Cycle, sample: &Sample, expected: Expect, when: &str) {
         let from_host = sample.driven == 0 && !self.memory.bytes.is_empty();
-        if let Some(stimulus) = self.port.stimulus.as_mut().filter(|_| !from_host) {
+        if let Some(stimulus) = self.harness.stimulus.as_mut().filter(|_| !from_host) {
             let wanted = |bit| match expected {
                 Expect::Silence if sample.driven >> bit & 1 == 0 => Some(sample.levels[bit]),
                 Expect::Silence => Some(Level::Z),

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::host_memory::HostMemory;
+use super::observer::Observer;
 use super::operations::Bench;
 use crate::bench::assembly::Assembly;
-use crate::bench::devices::Cycle;
-use crate::bench::devices::Stimulus;
-use crate::bench::devices::{Observer, Port, Stop};
+use crate::bench::devices::hosts::{BusUnit, Task};
+use crate::bench::devices::{Cycle, Harness, Stimulus, Stop};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
 use crate::netlist::{Corner, FindingKind, NetId, Netlist};
@@ -32,7 +32,7 @@ pub(crate) struct RunOptions<'a> {
     pub live: bool,
     /// Ends the run at this time, whether the scenario is shorter or longer.
     pub duration: Option<Time>,
-    /// What to simulate in place of the design's own netlist, with the same nets and packages.
+    /// What to simulate in place of the assembly's netlist, with the same nets and packages.
     pub netlist: Option<&'a Arc<Netlist>>,
 }
 
@@ -120,14 +120,24 @@ impl Assembly {
         let netlist = options.netlist.cloned().unwrap_or_else(|| self.simulated());
         let mut simulation = Simulation::new(&netlist, &conditions)?;
         options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
-        let host =
-            self.notes.host.as_ref().map(|plug| plug.connect(simulation.circuit())).transpose()?;
-        let mut port = Port::new(simulation, observer, options.seed);
-        (port.deadline, port.live) = (options.duration, options.live);
-        port.stimulus = options.record_stimulus.then(Stimulus::default);
+        if observer.traces() {
+            simulation.follow_every_net();
+        }
+        let stimulus = options.record_stimulus.then(Stimulus::default);
+        let mut harness = Harness::new(simulation, options.seed, stimulus);
+        if let Some(stand_in) = observer.stand_in() {
+            stand_in.react(&mut harness);
+        }
+        let host = self.notes.host.as_ref().map(|host| BusUnit::connect(host, &mut harness));
         let mut bench = Bench {
-            port,
-            host,
+            host: host.transpose()?,
+            harness,
+            peripherals: Vec::new(),
+            clocks: Vec::new(),
+            observer,
+            capture: None,
+            deadline: options.duration,
+            live: options.live,
             assembly: self,
             seed: options.seed,
             place: name.to_owned(),
@@ -137,8 +147,10 @@ impl Assembly {
             captured: false,
             memory: HostMemory::default(),
         };
-        if let Some(host) = &mut bench.host {
-            host.start(&mut bench.port);
+        while bench.is_running()
+            && bench.host.as_ref().is_some_and(|host| host.is_waking(bench.now()))
+        {
+            bench.run_host(Task::Cycle(Cycle::Idle));
         }
         Ok(bench)
     }
@@ -154,22 +166,26 @@ impl Assembly {
         bench.connect_attached();
         let began = bench.now();
         steps(&mut bench);
-        let cut_short = matches!(bench.port.stop, Some(Stop::Deadline));
+        let cut_short = matches!(bench.harness.stop, Some(Stop::Deadline));
         match options.duration {
             Some(duration) => bench.wait(duration - bench.now()),
             // Hold times of the last cycle are measured in the next.
             None if bench.host.is_some() => drop(bench.cycle(Cycle::Idle)),
-            None => bench.port.run_out(),
+            None => {
+                bench.run_now();
+                bench.harness.leave_instant();
+            }
         }
 
-        let mut port = bench.port;
-        port.power_up();
-        port.simulation.finish(port.now);
-        port.empty_journal();
+        bench.power_up();
+        let end = bench.now();
+        bench.harness.simulation.finish(end);
+        bench.empty_journal();
         // A run that was refused before its first step has no result.
-        let was_refused = matches!(port.stop, Some(Stop::Error(_))) && port.now == began;
-        let results = if was_refused { Vec::new() } else { port.finish_devices() };
-        if let Some(Stop::Error(error)) = port.stop {
+        let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
+        let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
+        let Bench { harness, peripherals, expectations, .. } = bench;
+        if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();
             let tell = |line: &str| message += &format!("\n{line}");
             if let Err(unsaved) = output::commit_all(results, Completeness::Partial, tell) {
@@ -177,8 +193,8 @@ impl Assembly {
             }
             return Err(Error::new(message));
         }
-        let circuit = port.simulation.circuit().clone();
-        let (mut log, causes, delays) = port.simulation.into_results();
+        let circuit = harness.simulation.circuit().clone();
+        let (mut log, causes, delays) = harness.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
         Ok(Run {
             scenario: name.to_owned(),
@@ -188,18 +204,17 @@ impl Assembly {
             causes,
             delays: delays.into(),
             began,
-            end: port.now,
-            stimulated: port.probes.keys().map(|wire| NetId(wire.0)).collect(),
-            expectations: bench.expectations,
-            received: port
-                .devices
+            end,
+            stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
+            expectations,
+            received: peripherals
                 .iter()
                 .map(|device| (device.name, device.received().to_vec()))
                 .collect(),
             results,
-            stimulus: port.stimulus,
+            stimulus: harness.stimulus,
             cut_short,
-            interrupted: matches!(port.stop, Some(Stop::Interrupted)),
+            interrupted: matches!(harness.stop, Some(Stop::Interrupted)),
         })
     }
 }

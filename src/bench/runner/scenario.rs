@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::observer::Observer;
 use super::operations::Bench;
 use super::program::Program;
 use super::run::{Run, RunOptions};
 use super::script::{self, Script};
-use crate::bench::assembly::Assembly;
-use crate::bench::devices::Observer;
+use crate::bench::assembly::{Assembly, Edit, Origin};
 use crate::error::Result;
 use crate::formats::file;
 use crate::units::Time;
@@ -29,7 +29,7 @@ use crate::units::Time;
 pub struct Scenario {
     pub(crate) name: String,
     pub(crate) about: &'static str,
-    pub(crate) settings: Vec<(String, String)>,
+    pub(crate) settings: Vec<Edit>,
     pub(crate) images: Vec<(String, Vec<u8>)>,
     pub(crate) cold: bool,
     /// It is a script with expectations, so it has not held until it has ended.
@@ -82,30 +82,10 @@ impl Scenario {
         Self { steps: Arc::new(steps), ..self }
     }
 
-    /// The value that this scenario has in place of a setting, if it has another. `as_set` is the
-    /// board as the user set it, and `as_run` as this scenario needs it.
-    pub(crate) fn overrides(
-        &self,
-        (name, value): &(String, String),
-        as_set: &Assembly,
-        as_run: &Assembly,
-    ) -> Option<String> {
-        if as_set.has_setting(name) && !as_run.has_setting(name) {
-            return Some("not fitted".to_owned());
-        }
-        // The board's own values are compared where it has them, since `on` is also `closed`.
-        if let Some(used) = as_run.value_of(name) {
-            return (as_set.value_of(name)? != used).then_some(used);
-        }
-        let (_, used) =
-            self.settings.iter().rfind(|(other, _)| other.eq_ignore_ascii_case(name))?;
-        (!used.eq_ignore_ascii_case(value)).then(|| used.clone())
-    }
-
     /// A setting that this scenario needs, whatever the user has set. Reports say where it
     /// overrode the user's.
     pub fn set(mut self, name: &str, value: &str) -> Self {
-        self.settings.push((name.to_owned(), value.to_owned()));
+        self.settings.push(Edit::new(name, value, Origin::Scenario));
         self
     }
 

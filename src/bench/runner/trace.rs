@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 
+use super::observer::Observer;
 use super::run::Run;
 use crate::bench::assembly::Assembly;
-use crate::bench::devices::Observer;
 use crate::error::Result;
 use crate::formats::gtkw::{Row, View};
 use crate::formats::names::{Namer, clean};

@@ -15,10 +15,10 @@ pub(crate) use map::Assignment;
 
 use super::grounds::Grounds;
 use super::outcome::{Finding, Margin, Outcome, Status, Verdict, Violation, Witness};
-use crate::bench::hosts::{I8085, Mc6802, Mc6809, Mos6502, Z80};
+use crate::bench::CPUS;
 use crate::error::{Error, Result};
 use crate::formats::recording::Resolution;
-use crate::netlist::{Corner, FindingKind, Grades, Level, Part};
+use crate::netlist::{Corner, FindingKind, Grades, Level};
 use crate::parts;
 use crate::sim::{Measurement, PlacedRule};
 use crate::timing::Spread;
@@ -27,9 +27,6 @@ use map::Probes;
 use needs::Lack;
 use replay::{Order, Replay};
 use rig::Rig;
-
-const HOSTS: [Grades; 5] =
-    [Z80::GRADES, I8085::GRADES, Mos6502::GRADES, Mc6802::GRADES, Mc6809::GRADES];
 
 /// What a recording says of a part.
 pub(crate) struct Examination {
@@ -186,7 +183,7 @@ pub(crate) fn examine(
     map: &[Assignment],
     rate: Option<Frequency>,
 ) -> Result<Examination> {
-    let part = parts::find(part, &[&HOSTS, own].concat())?;
+    let part = parts::find(part, &[&CPUS.map(|cpu| cpu.grades), own].concat())?;
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
         return Err(Error::new(format!("{} has no timing rule to hold a recording to", part.name)));
     }

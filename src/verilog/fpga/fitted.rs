@@ -3,7 +3,7 @@
 use super::fabric::Fabric;
 use super::plan::PAD;
 use super::rtl::Rtl;
-use crate::bench::{Observer, StandIn};
+use crate::bench::{Device, Harness, Observer};
 use crate::error::Result;
 use crate::netlist::Level;
 use crate::random::Random;
@@ -63,9 +63,8 @@ impl<'a> Fitted<'a> {
             }
         }
     }
-}
 
-impl StandIn for Fitted<'_> {
+    /// Adds its outputs, before power-up.
     fn fit(&mut self, simulation: &mut Simulation) {
         let wires = self
             .rtl
@@ -77,22 +76,29 @@ impl StandIn for Fitted<'_> {
         self.show(simulation, Time::ZERO, [Time::ZERO; 2]);
     }
 
-    fn next_tick(&self) -> Time {
-        self.next
-    }
-
     fn tick(&mut self, simulation: &mut Simulation) {
         let now = self.next;
         self.next = now + self.tick;
-        for (port, &(_, own)) in self.rtl.ports.iter().zip(&self.outputs) {
+        for (port, &(_, driven)) in self.rtl.ports.iter().zip(&self.outputs) {
             // In a fight, a pin reads its own driver.
-            let level = if own == Level::Z { simulation.level(port.wire) } else { own };
+            let level = if driven == Level::Z { simulation.level(port.wire) } else { driven };
             self.fabric
                 .set(port.level, sensed(port.wire, simulation.last_change(port.wire), level));
         }
         if self.fabric.tick() {
             self.show(simulation, now, [now + pad(self.tick), now + Time::STEP]);
         }
+    }
+}
+
+impl Device for Fitted<'_> {
+    fn due(&self, _now: Time) -> Option<Time> {
+        Some(self.next)
+    }
+
+    fn react(&mut self, harness: &mut Harness) {
+        let simulation = &mut harness.simulation;
+        if simulation.is_powered() { self.tick(simulation) } else { self.fit(simulation) }
     }
 }
 
@@ -109,7 +115,7 @@ impl Observer for Fitted<'_> {
         self.history.entry(at, entry)
     }
 
-    fn stand_in(&mut self) -> Option<&mut dyn StandIn> {
+    fn stand_in(&mut self) -> Option<&mut dyn Device> {
         Some(self)
     }
 }

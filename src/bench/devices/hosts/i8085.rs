@@ -3,11 +3,13 @@
 //! The data sheet times most edges from one another, so they are laid out from the address, each
 //! at its limit.
 
-use super::{Cycle, Host, HostClock, HostModel, HostPart, InstructionSet, Plug, Sample, Wiring};
-use crate::bench::devices::port::Port;
+use super::bus::{Bus, Wait};
+use super::cpu::{Cpu, Family, HostPart};
+use super::wiring::Wiring;
+use crate::bench::devices::{Cycle, Harness};
 use crate::error::Result;
 use crate::netlist::cell::Stage;
-use crate::netlist::{FindingKind, Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::LS_BUS;
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
@@ -85,199 +87,177 @@ fn model(model: &mut Model, (): &(), bus: Bus8085, out: Bus8085Out) {
 
 impl HostPart for I8085 {
     type Bus = Bus8085;
-    const MODEL: HostModel = HostModel { connect, instructions: Some(InstructionSet::I8080) };
+    const CPU: &'static Cpu = &Cpu {
+        family: Family::I8085,
+        grades: Self::GRADES,
+        pinout: &[],
+        takes_clock: None,
+        address_bus: "/ADR",
+        data_bus: "/DAT",
+        interrupt_n: "/INTR",
+        marks: &[],
+        preamble: None,
+        wake_up: (RESET_STATES + 1, WAKE_UP),
+    };
 }
 
-/// What a cycle addresses, in the order of the strobes.
-#[derive(Clone, Copy, PartialEq)]
-enum Space {
-    Memory,
-    Io,
-    Interrupt,
+/// What the bus unit does when it is next called.
+#[derive(Clone, Copy)]
+enum Next {
+    T1,
+    /// CLK rises in T2 or a wait state.
+    LookAtReady(Strobe),
+    StrobeRises,
 }
 
-struct Bus {
-    clock: HostClock,
-    address: [OutputId; 16],
-    data: ([OutputId; 8], [WireId; 8]),
+/// The strobe of the cycle that is being run.
+#[derive(Clone, Copy)]
+struct Strobe {
+    output: OutputId,
+    is_write: bool,
+    falls: Edge,
+    /// When it would rise with no wait states.
+    rises: Edge,
+    first_look: Time,
+}
+
+#[derive(Clone)]
+pub(super) struct Control {
     /// /MEMR, /MEMW, /IOR, /IOW and /INTA.
     strobes: [OutputId; 5],
-    /// /STSTB, IO/M, /RST and CLK.
-    controls: [OutputId; 4],
+    ststb_n: OutputId,
+    io: OutputId,
+    clk: OutputId,
     /// The nodes that mark T2 and the wait states.
     marks: [OutputId; 2],
     ready: WireId,
-    intr_n: WireId,
-    states: u64,
+    next: Next,
     /// READY has been reported as stuck, and is no longer waited for.
     hung: bool,
 }
 
-fn connect(wiring: &Wiring, plug: &Plug) -> Result<Box<dyn Host>> {
-    wiring.figures(&GRADES)?;
-    Ok(Box::new(Bus {
-        clock: plug.clock,
-        address: wiring.bus("/ADR")?.0,
-        data: wiring.bus("/DAT")?,
-        strobes: wiring.outputs(["/MEMR", "/MEMW", "/IOR", "/IOW", "/INTA"])?,
-        controls: wiring.outputs(["/STSTB", "IO", "/RST", "CLK"])?,
-        marks: wiring.outputs(["T2", "WAITING"])?,
-        ready: wiring.input("READY")?,
-        intr_n: wiring.input("/INTR")?,
-        states: 0,
-        hung: false,
-    }))
+impl Formula {
+    fn time(self, bus: &Bus) -> Time {
+        bus.clock.rate.period().scaled(self.0) + Time::ns(self.1)
+    }
+
+    fn after(self, bus: &Bus, edge: Edge) -> Edge {
+        edge.shifted(self.time(bus))
+    }
 }
 
-impl Bus {
-    fn time(&self, Formula(periods, ns): Formula) -> Time {
-        self.clock.rate.period().scaled(periods) + Time::ns(ns)
+/// The end of the last state that has been scheduled.
+fn boundary(bus: &Bus) -> Edge {
+    bus.clock.edge(bus.periods, 0.0)
+}
+
+impl Control {
+    pub fn new(wiring: &Wiring, bus: &Bus, harness: &mut Harness) -> Result<Self> {
+        wiring.figures(&GRADES)?;
+        let strobes = wiring.outputs(["/MEMR", "/MEMW", "/IOR", "/IOW", "/INTA"])?;
+        let [ststb_n, io, rst_n, clk] = wiring.outputs(["/STSTB", "IO", "/RST", "CLK"])?;
+        let (marks, ready) = (wiring.outputs(["T2", "WAITING"])?, wiring.input("READY")?);
+        let control = Self { strobes, ststb_n, io, clk, marks, ready, next: Next::T1, hung: false };
+        harness.drive_number(&strobes, 0b1_1111, Edge::POWER_UP);
+        harness.drive_number(&[ststb_n, rst_n, clk], 1, Edge::POWER_UP);
+        harness.drive_number(&marks, 0, Edge::POWER_UP);
+        control.put_junk(bus, harness, Edge::POWER_UP, Edge::POWER_UP);
+        harness.drive(rst_n, Level::Z, bus.clock.edge(RESET_STATES, 0.0));
+        Ok(control)
     }
 
-    fn after(&self, edge: Edge, formula: Formula) -> Edge {
-        edge.shifted(self.time(formula))
+    pub fn step(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Wait {
+        match self.next {
+            Next::T1 if cycle != Cycle::Idle => {
+                self.next = Next::LookAtReady(self.t1(bus, harness, cycle));
+                harness.drive_number(&self.marks, 0b01, boundary(bus));
+                Wait::Until(self.tick(bus, harness))
+            }
+            Next::LookAtReady(strobe) => self.look_at_ready(bus, harness, strobe),
+            Next::T1 | Next::StrobeRises => {
+                // An idle is one state with nothing on the bus, and so is the T4 of a fetch or acknowledge.
+                if matches!(cycle, Cycle::Idle | Cycle::Fetch(_) | Cycle::Acknowledge) {
+                    self.tick(bus, harness);
+                }
+                self.next = Next::T1;
+                Wait::Done(boundary(bus).at)
+            }
+        }
     }
 
-    /// Schedules the clock for one more state, and gives the instant at which it rises.
-    fn tick(&mut self, port: &mut Port) -> Time {
-        let [.., clk] = self.controls;
-        let rise = self.clock.rise(self.states);
-        self.states += 1;
-        port.drive(clk, Level::High, rise);
-        port.drive(clk, Level::Low, self.boundary());
+    /// Schedules the clock for one more state, and returns the instant at which it rises.
+    fn tick(&self, bus: &mut Bus, harness: &mut Harness) -> Time {
+        let rise = bus.clock.rise(bus.periods);
+        bus.periods += 1;
+        harness.drive(self.clk, Level::High, rise);
+        harness.drive(self.clk, Level::Low, boundary(bus));
         rise.at
     }
 
-    /// The end of the last state that has been scheduled.
-    fn boundary(&self) -> Edge {
-        self.clock.edge(self.states, 0.0)
-    }
-
     /// The CPU drives its multiplexed bus at all times but in a read.
-    fn junk_data(&self, port: &mut Port, at: Edge) {
-        let junk = port.random.next();
-        port.drive_number(&self.data.0, junk, at);
+    fn put_junk(&self, bus: &Bus, harness: &mut Harness, on_address: Edge, on_data: Edge) {
+        let (address, data) = (harness.random.next(), harness.random.next());
+        harness.drive_number(&bus.address, address, on_address);
+        harness.drive_number(&[self.io], address >> 16, on_address);
+        harness.drive_number(&bus.data, data, on_data);
     }
 
-    fn junk_address(&self, port: &mut Port, at: Edge) {
-        let [_, io, ..] = self.controls;
-        let junk = port.random.next();
-        port.drive_number(&self.address, junk, at);
-        port.drive_number(&[io], junk >> 16, at);
-    }
-
-    /// Schedules T1, and gives the instant at which the strobe is to fall.
-    fn address(&mut self, port: &mut Port, address: u16, is_io: bool) -> Edge {
-        let [ststb_n, io, ..] = self.controls;
-        let valid = self.after(self.boundary(), ADDRESS_VALID);
+    /// Schedules T1, the fall of the strobe, and any write data.
+    fn t1(&self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Strobe {
+        let [memr_n, memw_n, ior_n, iow_n, inta_n] = self.strobes;
+        let on_both_halves = |port: u16| u16::from_le_bytes([port as u8; 2]);
+        let (output, address, data) = match cycle {
+            Cycle::Fetch(address) | Cycle::Read(address) => (memr_n, address, None),
+            Cycle::Write(address, data) => (memw_n, address, Some(data)),
+            Cycle::Input(port) => (ior_n, on_both_halves(port), None),
+            Cycle::Output(port, data) => (iow_n, on_both_halves(port), Some(data)),
+            Cycle::Acknowledge | Cycle::Idle => (inta_n, 0, None),
+        };
+        let valid = ADDRESS_VALID.after(bus, boundary(bus));
         let [low, high] = (!address).to_le_bytes();
-        port.drive_number(&self.address[..8], low.into(), self.after(valid, LOW_ADDRESS_LAG));
-        port.drive_number(&self.address[8..], high.into(), valid);
-        port.drive(io, is_io.into(), valid);
-        let latched = self.after(valid, T_AL);
-        port.drive(ststb_n, Level::Low, latched.shifted(Time::ZERO - self.time(T_LL)));
-        port.drive(ststb_n, Level::High, latched);
-        self.tick(port);
-        self.after(valid, T_AC)
-    }
+        harness.drive_number(&bus.address[..8], low.into(), LOW_ADDRESS_LAG.after(bus, valid));
+        harness.drive_number(&bus.address[8..], high.into(), valid);
+        harness.drive(self.io, cycle.memory().is_none().into(), valid);
+        let latched = T_AL.after(bus, valid);
+        harness.drive(self.ststb_n, Level::Low, latched.shifted(Time::ZERO - T_LL.time(bus)));
+        harness.drive(self.ststb_n, Level::High, latched);
+        self.tick(bus, harness);
 
-    /// Runs T2 and the wait states as far as the last look at READY, and gives the time waited.
-    fn wait_for_ready(&mut self, port: &mut Port) -> Time {
-        let first = self.clock.rise(self.states).at;
-        let mut mark = 0b01;
-        loop {
-            port.drive_number(&self.marks, mark, self.boundary());
-            let look = self.tick(port);
-            port.run_until(look);
-            let ready = port.simulation.level(self.ready);
-            let stuck =
-                ready != Level::High && (ready != Level::Low || look - first > LONGEST_WAIT);
-            if stuck && port.stop.is_none() && !std::mem::replace(&mut self.hung, true) {
-                let message =
-                    format!("READY is {ready} after the host has waited {}", look - first);
-                port.simulation.fault(look, FindingKind::StuckStrobe, "READY".to_owned(), message);
-            }
-            if ready == Level::High || self.hung || port.stop.is_some() {
-                port.drive_number(&self.marks, 0, self.boundary());
-                return look - first;
-            }
-            mark = 0b10;
-        }
-    }
-
-    /// T1 to T3. Without `data` to write, it reads.
-    fn transfer(
-        &mut self,
-        port: &mut Port,
-        address: u16,
-        space: Space,
-        data: Option<u8>,
-    ) -> Option<Sample> {
-        let strobe = self.strobes[2 * space as usize + usize::from(data.is_some())];
-        let falls = self.address(port, address, space != Space::Memory);
-        port.drive(strobe, Level::Low, falls);
-        let soonest_rise = match data {
-            Some(data) => {
-                let valid = self.after(falls, T_WDL);
-                port.drive_number(&self.data.0, (!data).into(), valid.arriving());
-                self.after(valid, T_DW)
-            }
-            None => {
-                port.release(&self.data.0, falls);
-                self.after(falls, T_CC)
-            }
+        let falls = T_AC.after(bus, valid);
+        harness.drive(output, Level::Low, falls);
+        let rises = if let Some(data) = data {
+            let valid = T_WDL.after(bus, falls);
+            harness.drive_number(&bus.data, (!data).into(), valid.arriving());
+            T_DW.after(bus, valid)
+        } else {
+            harness.release(&bus.data, falls);
+            T_CC.after(bus, falls)
         };
-        let rises = soonest_rise.shifted(self.wait_for_ready(port));
-        self.tick(port);
-        port.drive(strobe, Level::High, rises);
-        self.junk_address(port, self.after(rises, T_CA));
-        self.junk_data(port, self.after(rises, if data.is_some() { T_WD } else { T_RAE }));
-        port.run_until(rises.at);
-        data.is_none().then(|| Sample::take(port, self.data.1, falls.at + Time::STEP).inverted())
+        let first_look = bus.clock.rise(bus.periods).at;
+        Strobe { output, is_write: data.is_some(), falls, rises, first_look }
     }
-}
 
-impl Host for Bus {
-    fn start(&mut self, port: &mut Port) {
-        let [ststb_n, _, rst_n, clk] = self.controls;
-        port.drive_number(&self.strobes, 0b1_1111, Edge::POWER_UP);
-        port.drive_number(&[ststb_n, rst_n, clk], 1, Edge::POWER_UP);
-        port.drive_number(&self.marks, 0, Edge::POWER_UP);
-        self.junk_address(port, Edge::POWER_UP);
-        self.junk_data(port, Edge::POWER_UP);
-        port.drive(rst_n, Level::Z, self.clock.edge(RESET_STATES, 0.0));
-        while (self.states <= RESET_STATES || port.now < WAKE_UP) && port.stop.is_none() {
-            self.cycle(port, Cycle::Idle);
+    /// Schedules a wait state, or else T3 and the end of the strobe.
+    fn look_at_ready(&mut self, bus: &mut Bus, harness: &mut Harness, strobe: Strobe) -> Wait {
+        let look = bus.clock.rise(bus.periods - 1).at;
+        let (ready, waited) = (harness.simulation.level(self.ready), look - strobe.first_look);
+        let stuck = ready != Level::High && (ready != Level::Low || waited > LONGEST_WAIT);
+        if stuck && harness.stop.is_none() && !std::mem::replace(&mut self.hung, true) {
+            let message = format!("READY is {ready} after the host has waited {waited}");
+            harness.simulation.fault(look, FindingKind::StuckStrobe, "READY".to_owned(), message);
         }
-    }
-
-    fn request_n(&self) -> WireId {
-        self.intr_n
-    }
-
-    fn supports(&self, _: Cycle) -> bool {
-        true
-    }
-
-    fn cycle(&mut self, port: &mut Port, cycle: Cycle) -> Option<Sample> {
-        let on_both_halves = |number: u16| u16::from_le_bytes([number as u8; 2]);
-        let sample = match cycle {
-            Cycle::Fetch(address) | Cycle::Read(address) => {
-                self.transfer(port, address, Space::Memory, None)
-            }
-            Cycle::Write(address, data) => self.transfer(port, address, Space::Memory, Some(data)),
-            Cycle::Input(number) => self.transfer(port, on_both_halves(number), Space::Io, None),
-            Cycle::Output(number, data) => {
-                self.transfer(port, on_both_halves(number), Space::Io, Some(data))
-            }
-            Cycle::Acknowledge => self.transfer(port, 0, Space::Interrupt, None),
-            Cycle::Idle => None,
-        };
-        // An idle is one state with nothing on the bus, and so is the T4 of a fetch or acknowledge.
-        if matches!(cycle, Cycle::Idle | Cycle::Fetch(_) | Cycle::Acknowledge) {
-            self.tick(port);
+        if ready != Level::High && !self.hung && harness.stop.is_none() {
+            harness.drive_number(&self.marks, 0b10, boundary(bus));
+            return Wait::Until(self.tick(bus, harness));
         }
-        port.run_until(self.boundary().at);
-        sample
+        harness.drive_number(&self.marks, 0, boundary(bus));
+        self.tick(bus, harness);
+        let rises = strobe.rises.shifted(waited);
+        harness.drive(strobe.output, Level::High, rises);
+        let data_hold = if strobe.is_write { T_WD } else { T_RAE };
+        self.put_junk(bus, harness, T_CA.after(bus, rises), data_hold.after(bus, rises));
+        bus.reading_since = (!strobe.is_write).then_some(strobe.falls.at + Time::STEP);
+        self.next = Next::StrobeRises;
+        Wait::Until(rises.at)
     }
 }

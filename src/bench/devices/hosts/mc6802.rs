@@ -2,13 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Cycle, Host, HostClock, HostModel, HostPart, Plug, Sample, Wiring};
-use crate::bench::devices::port::Port;
+use super::bus::{Bus, Wait};
+use super::cpu::{Cpu, Family, HostPart};
+use super::marks::{self, Mark};
+use super::wiring::Wiring;
+use crate::bench::devices::{Cycle, Harness};
 use crate::error::Result;
 use crate::netlist::cell::Stage;
-use crate::netlist::{Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::{Edge, OutputId, WireId};
+use crate::sim::{Edge, OutputId};
 use crate::units::Time;
 use crate::{part, pins};
 
@@ -24,35 +27,29 @@ const IO1_ADDRESSES: RangeInclusive<u16> = 0x8000..=0x807F;
 /// Where the instruction behind a scenario's cycle is fetched from: the host's own ROM.
 const FIRMWARE: u16 = 0xF800;
 const ADDRESS_HOLD: Time = Time::ns(20.0);
-/// How long junk follows write data before the bus floats. The sheet gives no figure.
-const WRITE_JUNK: Time = Time::ns(10.0);
 /// The rule by which Motorola's peripherals need E to keep running.
 const LONGEST_CYCLE: &str = "tcyc(max)";
-const RESET_CYCLES: usize = 3;
-const WAKE_UP_CYCLES: usize = 9;
+const RESET_CYCLES: u64 = 3;
+const WAKE_UP_CYCLES: u64 = 9;
 
 /// In nanoseconds.
 #[derive(Clone, Copy)]
 struct Figures {
-    /// tAV1.
-    address_to_e: f64,
-    /// tDDW.
-    e_to_write_data: f64,
-    /// tDHW.
-    write_hold: f64,
-    /// tDSR.
-    read_setup: f64,
+    /// From the address to E rising.
+    t_av1: f64,
+    /// From E rising to write data.
+    t_ddw: f64,
+    /// The hold of write data.
+    t_dhw: f64,
+    /// The setup of read data.
+    t_dsr: f64,
 }
 
-const fn grade(name: &'static str, figures: [f64; 4]) -> Grade<Figures> {
-    let [address_to_e, e_to_write_data, write_hold, read_setup] = figures;
-    Grade(name, NMOS, Figures { address_to_e, e_to_write_data, write_hold, read_setup })
-}
-
+#[rustfmt::skip]
 const GRADES: [Grade<Figures>; 3] = [
-    grade("6802", [160.0, 225.0, 30.0, 100.0]),
-    grade("68A02", [100.0, 170.0, 20.0, 70.0]),
-    grade("68B02", [50.0, 160.0, 20.0, 60.0]),
+    Grade("6802",  NMOS, Figures { t_av1: 160.0, t_ddw: 225.0, t_dhw: 30.0, t_dsr: 100.0 }),
+    Grade("68A02", NMOS, Figures { t_av1: 100.0, t_ddw: 170.0, t_dhw: 20.0, t_dsr:  70.0 }),
+    Grade("68B02", NMOS, Figures { t_av1:  50.0, t_ddw: 160.0, t_dhw: 20.0, t_dsr:  60.0 }),
 ];
 
 part! {
@@ -71,128 +68,114 @@ fn model(model: &mut Model, figures: &Figures, bus: Bus6802, out: Bus6802Out) {
     let reading = model.node("READING");
     model.stimulus(Sig::from([out.rw, out.e, out.vma, out.io1, reading]), Stage::TotemPole);
     let taken = out.e.falls().when(reading);
-    model.rule("tDSR", SHEET.at_least(figures.read_setup), bus.d.changes(), taken.clone());
+    model.rule("tDSR", SHEET.at_least(figures.t_dsr), bus.d.changes(), taken.clone());
     model.rule("tDHR", SHEET.at_least(10.0), taken, bus.d.changes());
     model.not_modelled("programs, NMI, MR, HALT, and the delay of the logic that decodes I/O1");
 }
 
 impl HostPart for Mc6802 {
     type Bus = Bus6802;
-    const MODEL: HostModel = HostModel { connect, instructions: None };
+    const CPU: &'static Cpu = &Cpu {
+        family: Family::Mc6802,
+        grades: Self::GRADES,
+        pinout: &[
+            ("A", &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25]),
+            ("D", &[33, 32, 31, 30, 29, 28, 27, 26]),
+            ("RW", &[34]),
+            ("VMA", &[5]),
+            ("E", &[37]),
+            ("/IRQ", &[4]),
+        ],
+        takes_clock: None,
+        address_bus: "A",
+        data_bus: "D",
+        interrupt_n: "/IRQ",
+        marks: &[Mark {
+            node: "READING",
+            pins: &["E", "RW", "VMA"],
+            find: marks::falls_while_high,
+        }],
+        // Motorola's peripherals need a cycle in which they are not selected between two accesses.
+        preamble: Some(Cycle::Fetch(FIRMWARE)),
+        wake_up: (RESET_CYCLES + WAKE_UP_CYCLES, Time::ZERO),
+    };
 }
 
-struct Bus {
+#[derive(Clone)]
+pub(super) struct Control {
     figures: Figures,
-    clock: HostClock,
-    address: [OutputId; 16],
-    data: ([OutputId; 8], [WireId; 8]),
-    /// R/W, E, VMA, I/O1, /RESET and the node that marks a read.
-    controls: [OutputId; 6],
-    irq_n: WireId,
-    cycles: u64,
+    rw: OutputId,
+    e: OutputId,
+    vma: OutputId,
+    io1: OutputId,
+    reading: OutputId,
     last: Cycle,
 }
 
-fn connect(wiring: &Wiring, plug: &Plug) -> Result<Box<dyn Host>> {
-    Ok(Box::new(Bus {
-        figures: wiring.figures(&GRADES)?,
-        clock: plug.clock,
-        address: wiring.bus("A")?.0,
-        data: wiring.bus("D")?,
-        controls: wiring.outputs(["RW", "E", "VMA", "IO1", "/RESET", "READING"])?,
-        irq_n: wiring.input("/IRQ")?,
-        cycles: 0,
-        last: Cycle::Idle,
-    }))
+/// Half of all junk lies where I/O1 is decoded, so that it and the selects behind it glitch.
+fn junk_address(harness: &mut Harness) -> u16 {
+    let junk = harness.random.next() as u16;
+    if harness.random.flip() { IO1_ADDRESSES.start() | junk & 0x7F } else { junk }
 }
 
-impl Bus {
-    fn put_address(&self, port: &mut Port, address: u16, is_valid: bool, at: Edge) {
-        let [_, _, vma, io1, ..] = self.controls;
-        port.drive_number(&self.address, address.into(), at);
-        port.drive(vma, is_valid.into(), at);
-        port.drive(io1, (is_valid && IO1_ADDRESSES.contains(&address)).into(), at);
+impl Control {
+    pub fn new(wiring: &Wiring, bus: &Bus, harness: &mut Harness) -> Result<Self> {
+        let figures = wiring.figures(&GRADES)?;
+        let [rw, e, vma, io1, reset_n, reading] =
+            wiring.outputs(["RW", "E", "VMA", "IO1", "/RESET", "READING"])?;
+        let control = Self { figures, rw, e, vma, io1, reading, last: Cycle::Idle };
+        harness.drive_number(&[rw, e, reset_n, reading], 1, Edge::POWER_UP);
+        control.put_address(bus, harness, 0xFFFE, false, Edge::POWER_UP);
+        harness.drive(reset_n, Level::Z, bus.clock.edge(RESET_CYCLES, 0.0));
+        Ok(control)
     }
 
-    /// Half of all junk lies where I/O1 is decoded, so that it and the selects behind it glitch.
-    fn junk(port: &mut Port) -> u16 {
-        let junk = port.random.next() as u16;
-        if port.random.flip() { IO1_ADDRESSES.start() | junk & 0x7F } else { junk }
+    fn put_address(&self, bus: &Bus, harness: &mut Harness, address: u16, vma: bool, at: Edge) {
+        harness.drive_number(&bus.address, address.into(), at);
+        harness.drive(self.vma, vma.into(), at);
+        harness.drive(self.io1, (vma && IO1_ADDRESSES.contains(&address)).into(), at);
     }
 
-    /// Junk from `stale` until `valid`. An idle cycle's address is junk too, with VMA low.
-    fn address_phase(&self, port: &mut Port, cycle: Cycle, [stale, valid]: [Edge; 2]) {
-        let (junk, junk_vma) = (Self::junk(port), port.random.flip());
-        self.put_address(port, junk, junk_vma, stale);
-        let (address, data) = cycle.memory().unwrap_or_else(|| (Self::junk(port), None));
-        self.put_address(port, address, cycle != Cycle::Idle, valid);
-        let turns = if port.random.flip() { stale } else { valid };
-        port.drive(self.controls[0], data.is_none().into(), turns);
-    }
-}
-
-impl Host for Bus {
-    fn start(&mut self, port: &mut Port) {
-        let [rw, e, _, _, reset_n, reading] = self.controls;
-        port.drive_number(&[rw, e, reset_n, reading], 1, Edge::POWER_UP);
-        self.put_address(port, 0xFFFE, false, Edge::POWER_UP);
-        port.drive(reset_n, Level::Z, self.clock.edge(RESET_CYCLES as u64, 0.0));
-        for _ in 0..RESET_CYCLES + WAKE_UP_CYCLES {
-            self.cycle(port, Cycle::Idle);
-        }
-    }
-
-    fn request_n(&self) -> WireId {
-        self.irq_n
-    }
-
-    fn supports(&self, cycle: Cycle) -> bool {
-        cycle == Cycle::Idle || cycle.memory().is_some()
-    }
-
-    /// Motorola's peripherals count on a cycle in which they are not selected between two accesses.
-    fn preamble(&self) -> Option<Cycle> {
-        Some(Cycle::Fetch(FIRMWARE))
-    }
-
-    /// A real E never stops, so the chips' longest cycle is not held against the board meanwhile.
-    fn rest(&mut self, port: &mut Port, time: Time) {
-        // The cycles on both sides give the last access its hold times, and end the long cycle.
-        self.cycle(port, Cycle::Idle);
-        port.simulation.waive(LONGEST_CYCLE, true);
-        let cycles = (time.as_ns() / 1e9 * self.clock.rate.as_hz()) as u64;
-        self.cycles += cycles.saturating_sub(3);
-        for _ in 0..2 {
-            self.cycle(port, Cycle::Idle);
-        }
-        // A run that has ended meanwhile leaves the long cycle open.
-        port.simulation.waive(LONGEST_CYCLE, port.stop.is_some());
-    }
-
-    fn cycle(&mut self, port: &mut Port, cycle: Cycle) -> Option<Sample> {
-        let [_, e, .., reading] = self.controls;
-        let [start, end] = [0, 1].map(|next| self.clock.edge(self.cycles + next, 0.0));
-        let e_rises = self.clock.rise(self.cycles);
-        port.drive(e, Level::High, e_rises);
-        port.drive(e, Level::Low, end);
+    /// Schedules a whole cycle, and returns the time of its end.
+    pub fn cycle(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Time {
+        let [start, e_rises, end] = bus.period();
+        harness.drive(self.e, Level::High, e_rises);
+        harness.drive(self.e, Level::Low, end);
 
         // The bus stands still through a wait, which makes long ones cheap.
         if (cycle, self.last) != (Cycle::Idle, Cycle::Idle) {
             let stale = start.shifted(ADDRESS_HOLD);
-            let valid = stale.later(e_rises.shifted(Time::ns(-self.figures.address_to_e)));
-            self.address_phase(port, cycle, [stale, valid]);
+            let valid = stale.later(e_rises.shifted(Time::ns(-self.figures.t_av1)));
+            let (junk, junk_vma) = (junk_address(harness), harness.random.flip());
+            self.put_address(bus, harness, junk, junk_vma, stale);
+            // An idle cycle's address is junk too, with VMA low.
+            let (address, data) = cycle.memory().unwrap_or_else(|| (junk_address(harness), None));
+            self.put_address(bus, harness, address, cycle != Cycle::Idle, valid);
+            let turns = if harness.random.flip() { stale } else { valid };
+            harness.drive(self.rw, data.is_none().into(), turns);
         }
         if let Cycle::Write(_, data) = cycle {
-            let valid = e_rises.arriving().shifted(Time::ns(self.figures.e_to_write_data));
-            let held = end.shifted(Time::ns(self.figures.write_hold));
-            let window = [e_rises, valid, held, held.shifted(WRITE_JUNK)];
-            port.drive_window(&self.data.0, data.into(), window);
+            let valid = e_rises.arriving().shifted(Time::ns(self.figures.t_ddw));
+            bus.write(harness, data, [e_rises, valid, end.shifted(Time::ns(self.figures.t_dhw))]);
         }
-        let reads = matches!(cycle, Cycle::Fetch(_) | Cycle::Read(_));
-        port.drive(reading, reads.into(), e_rises);
+        self.last = cycle;
+        bus.end_period(harness, cycle, self.reading)
+    }
 
-        port.run_until(end.at);
-        (self.cycles, self.last) = (self.cycles + 1, cycle);
-        reads.then(|| Sample::take(port, self.data.1, e_rises.at))
+    /// One step of a rest, which is three idle cycles: one for the last access's hold times, a long
+    /// one, and one to end that. A real E never stops, so the chips' longest cycle is waived.
+    pub fn rest(&mut self, bus: &mut Bus, harness: &mut Harness, time: Time, step: u64) -> Wait {
+        const CYCLES: u64 = 3;
+        if step == CYCLES {
+            // A run that has ended meanwhile leaves the long cycle open.
+            harness.simulation.waive(LONGEST_CYCLE, harness.stop.is_some());
+            return Wait::Done(harness.now);
+        }
+        if step == 1 {
+            harness.simulation.waive(LONGEST_CYCLE, true);
+            let periods = (time.as_ns() / 1e9 * bus.clock.rate.as_hz()) as u64;
+            bus.periods += periods.saturating_sub(CYCLES);
+        }
+        Wait::Until(self.cycle(bus, harness, Cycle::Idle))
     }
 }

@@ -2,13 +2,16 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Cycle, Host, HostClock, HostModel, HostPart, InstructionSet, Plug, Sample, Wiring};
-use crate::bench::devices::port::Port;
+use super::bus::{Bus, Wait};
+use super::cpu::{Cpu, Family, HostPart};
+use super::marks::{self, Mark};
+use super::wiring::Wiring;
+use crate::bench::devices::{Cycle, Harness};
 use crate::error::Result;
 use crate::netlist::cell::Stage;
-use crate::netlist::{Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::{ArcId, Edge, OutputId, WireId};
+use crate::sim::{ArcId, Edge, OutputId};
 use crate::units::Time;
 use crate::{part, pins};
 
@@ -24,12 +27,10 @@ const IO_ADDRESSES: RangeInclusive<u16> = 0xE800..=0xEFFF;
 const IDLE_ADDRESS: u16 = 0xFFFF;
 const ADDRESS_HOLD: Time = Time::ns(20.0);
 const WRITE_HOLD: Time = Time::ns(30.0);
-/// How long junk follows write data before the bus floats. The sheet gives no figure.
-const WRITE_JUNK: Time = Time::ns(10.0);
 /// The most of tcyc.
 const LONGEST_CYCLE: Time = Time::us(10.0);
-const RESET_CYCLES: usize = 2;
-const WAKE_UP_CYCLES: usize = 10;
+const RESET_CYCLES: u64 = 2;
+const WAKE_UP_CYCLES: u64 = 10;
 
 /// In nanoseconds.
 #[derive(Clone, Copy)]
@@ -38,48 +39,19 @@ struct Figures {
     q_lead: f64,
     /// How much later Q may fall, before it is low for less than PWQL.
     q_late: f64,
-    /// tAQ.
-    address_to_q: f64,
-    /// tDDQ.
-    q_to_write_data: f64,
-    /// tDSR.
-    read_setup: f64,
+    /// From the address to Q rising.
+    t_aq: f64,
+    /// From Q rising to write data.
+    t_ddq: f64,
+    /// The setup of read data.
+    t_dsr: f64,
 }
 
+#[rustfmt::skip]
 const GRADES: [Grade<Figures>; 3] = [
-    Grade(
-        "6809",
-        NMOS,
-        Figures {
-            q_lead: 50.0,
-            q_late: 50.0,
-            address_to_q: 50.0,
-            q_to_write_data: 200.0,
-            read_setup: 80.0,
-        },
-    ),
-    Grade(
-        "68A09",
-        NMOS,
-        Figures {
-            q_lead: 35.0,
-            q_late: 52.0,
-            address_to_q: 25.0,
-            q_to_write_data: 140.0,
-            read_setup: 60.0,
-        },
-    ),
-    Grade(
-        "68B09",
-        NMOS,
-        Figures {
-            q_lead: 45.0,
-            q_late: 30.0,
-            address_to_q: 15.0,
-            q_to_write_data: 110.0,
-            read_setup: 40.0,
-        },
-    ),
+    Grade("6809",  NMOS, Figures { q_lead: 50.0, q_late: 50.0, t_aq: 50.0, t_ddq: 200.0, t_dsr: 80.0 }),
+    Grade("68A09", NMOS, Figures { q_lead: 35.0, q_late: 52.0, t_aq: 25.0, t_ddq: 140.0, t_dsr: 60.0 }),
+    Grade("68B09", NMOS, Figures { q_lead: 45.0, q_late: 30.0, t_aq: 15.0, t_ddq: 110.0, t_dsr: 40.0 }),
 ];
 
 part! {
@@ -106,7 +78,7 @@ fn model(model: &mut Model, figures: &Figures, bus: Bus6809, out: Bus6809Out) {
         SHEET.min_typ_max(0.0, figures.q_lead, figures.q_lead + figures.q_late),
     );
     let taken = out.e.falls().when(reading);
-    model.rule("tDSR", SHEET.at_least(figures.read_setup), bus.d.changes(), taken.clone());
+    model.rule("tDSR", SHEET.at_least(figures.t_dsr), bus.d.changes(), taken.clone());
     model.rule("tDHR", SHEET.at_least(10.0), taken, bus.d.changes());
     model.not_modelled("the spread of E's duty cycle, 45 to 57%: try it with `--set duty`");
     model.not_modelled("FIRQ, NMI, MRDY, DMA, HALT, and the delay of the logic that decodes I/O");
@@ -114,123 +86,104 @@ fn model(model: &mut Model, figures: &Figures, bus: Bus6809, out: Bus6809Out) {
 
 impl HostPart for Mc6809 {
     type Bus = Bus6809;
-    const MODEL: HostModel = HostModel { connect, instructions: Some(InstructionSet::Mc6809) };
+    const CPU: &'static Cpu = &Cpu {
+        family: Family::Mc6809,
+        grades: Self::GRADES,
+        pinout: &[
+            ("A", &[8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23]),
+            ("D", &[31, 30, 29, 28, 27, 26, 25, 24]),
+            ("RW", &[32]),
+            ("E", &[34]),
+            ("Q", &[35]),
+            ("/IRQ", &[3]),
+        ],
+        takes_clock: None,
+        address_bus: "A",
+        data_bus: "D",
+        interrupt_n: "/IRQ",
+        marks: &[Mark { node: "READING", pins: &["E", "RW"], find: marks::falls_while_high }],
+        preamble: None,
+        wake_up: (RESET_CYCLES + WAKE_UP_CYCLES, Time::ZERO),
+    };
 }
 
-struct Bus {
+#[derive(Clone)]
+pub(super) struct Control {
     figures: Figures,
-    clock: HostClock,
-    address: [OutputId; 16],
-    data: ([OutputId; 8], [WireId; 8]),
-    /// R/W, E, Q, I/O, /RESET and the node that marks a read.
-    controls: [OutputId; 6],
-    /// Of Q rising and falling.
+    rw: OutputId,
+    e: OutputId,
+    q: OutputId,
+    io: OutputId,
+    reading: OutputId,
+    /// The delays of Q's rise and fall.
     q_lag: [ArcId; 2],
-    irq_n: WireId,
-    cycles: u64,
     last: Cycle,
 }
 
-fn connect(wiring: &Wiring, plug: &Plug) -> Result<Box<dyn Host>> {
-    Ok(Box::new(Bus {
-        figures: wiring.figures(&GRADES)?,
-        clock: plug.clock,
-        address: wiring.bus("A")?.0,
-        data: wiring.bus("D")?,
-        controls: wiring.outputs(["RW", "E", "Q", "IO", "/RESET", "READING"])?,
-        q_lag: wiring.arcs(["tAVS", "tQF"])?,
-        irq_n: wiring.input("/IRQ")?,
-        cycles: 0,
-        last: Cycle::Idle,
-    }))
-}
-
-impl Bus {
-    fn put_address(&self, port: &mut Port, address: u16, at: Edge) {
-        let [_, _, _, io, ..] = self.controls;
-        port.drive_number(&self.address, address.into(), at);
-        port.drive(io, IO_ADDRESSES.contains(&address).into(), at);
+impl Control {
+    pub fn new(wiring: &Wiring, bus: &Bus, harness: &mut Harness) -> Result<Self> {
+        let (figures, q_lag) = (wiring.figures(&GRADES)?, wiring.arcs(["tAVS", "tQF"])?);
+        let [rw, e, q, io, reset_n, reading] =
+            wiring.outputs(["RW", "E", "Q", "IO", "/RESET", "READING"])?;
+        let control = Self { figures, rw, e, q, io, reading, q_lag, last: Cycle::Idle };
+        harness.drive_number(&[rw, e, q, reset_n, reading], 1, Edge::POWER_UP);
+        control.put_address(bus, harness, IDLE_ADDRESS, Edge::POWER_UP);
+        harness.drive(reset_n, Level::Z, bus.clock.edge(RESET_CYCLES, 0.0));
+        Ok(control)
     }
 
-    /// R/W moves once, as early or as late as it may. It never falls early straight after a read,
-    /// since a 6809 puts an idle cycle before a write to another address (recalled).
-    fn put_direction(&self, port: &mut Port, write: bool, [early, late]: [Edge; 2]) {
-        let is_early =
-            port.random.flip() && !(write && matches!(self.last, Cycle::Fetch(_) | Cycle::Read(_)));
-        port.drive(self.controls[0], Level::from(!write), if is_early { early } else { late });
+    fn put_address(&self, bus: &Bus, harness: &mut Harness, address: u16, at: Edge) {
+        harness.drive_number(&bus.address, address.into(), at);
+        harness.drive(self.io, IO_ADDRESSES.contains(&address).into(), at);
     }
 
-    /// Only a cycle that is `harsh` has junk before its address.
-    fn run(&mut self, port: &mut Port, cycle: Cycle, harsh: bool) -> Option<Sample> {
-        let [_, e, q, _, _, reading] = self.controls;
-        let quarter = |n: u8| self.clock.edge(self.cycles, f64::from(n) / 4.0);
-        let (start, e_rises, end) =
-            (quarter(0), self.clock.rise(self.cycles), self.clock.edge(self.cycles + 1, 0.0));
-        let lead = Time::ns(-self.figures.q_lead);
-        let q_rises = port.simulation.after(quarter(1).shifted(lead), self.q_lag[0]);
-        let q_falls = port.simulation.after(quarter(3).shifted(lead), self.q_lag[1]);
-        port.drive(q, Level::High, q_rises);
-        port.drive(e, Level::High, e_rises);
-        port.drive(q, Level::Low, q_falls);
-        port.drive(e, Level::Low, end);
+    /// Schedules a whole cycle, and returns the time of its end. Only one that is `harsh` has junk
+    /// before its address.
+    pub fn cycle(
+        &mut self,
+        bus: &mut Bus,
+        harness: &mut Harness,
+        cycle: Cycle,
+        harsh: bool,
+    ) -> Time {
+        let [start, e_rises, end] = bus.period();
+        let early =
+            |share| bus.clock.edge(bus.periods, share).shifted(Time::ns(-self.figures.q_lead));
+        let q_rises = harness.simulation.after(early(0.25), self.q_lag[0]);
+        let q_falls = harness.simulation.after(early(0.75), self.q_lag[1]);
+        harness.drive(self.q, Level::High, q_rises);
+        harness.drive(self.e, Level::High, e_rises);
+        harness.drive(self.q, Level::Low, q_falls);
+        harness.drive(self.e, Level::Low, end);
 
         let stale = start.shifted(ADDRESS_HOLD);
-        let valid = stale.later(q_rises.shifted(Time::ns(-self.figures.address_to_q)));
+        let valid = stale.later(q_rises.shifted(Time::ns(-self.figures.t_aq)));
         let (address, data) = cycle.memory().unwrap_or((IDLE_ADDRESS, None));
         if harsh {
-            let junk = port.random.next() as u16;
-            self.put_address(port, junk, stale);
+            let junk = harness.random.next() as u16;
+            self.put_address(bus, harness, junk, stale);
         }
-        self.put_address(port, address, valid);
-        self.put_direction(port, data.is_some(), [stale, valid]);
+        self.put_address(bus, harness, address, valid);
+        // R/W moves once, as early or as late as it may. It never falls early straight after a read,
+        // since a 6809 puts an idle cycle before a write to another address (recalled).
+        let is_early = harness.random.flip() && !(data.is_some() && self.last.reads_memory());
+        harness.drive(self.rw, data.is_none().into(), if is_early { stale } else { valid });
         if let Some(data) = data {
-            let valid = q_rises.arriving().shifted(Time::ns(self.figures.q_to_write_data));
-            let held = end.shifted(WRITE_HOLD);
-            port.drive_window(
-                &self.data.0,
-                data.into(),
-                [q_rises, valid, held, held.shifted(WRITE_JUNK)],
-            );
+            let valid = q_rises.arriving().shifted(Time::ns(self.figures.t_ddq));
+            bus.write(harness, data, [q_rises, valid, end.shifted(WRITE_HOLD)]);
         }
-        let reads = matches!(cycle, Cycle::Fetch(_) | Cycle::Read(_));
-        port.drive(reading, reads.into(), e_rises);
-
-        port.run_until(end.at);
-        (self.cycles, self.last) = (self.cycles + 1, cycle);
-        reads.then(|| Sample::take(port, self.data.1, e_rises.at))
-    }
-}
-
-impl Host for Bus {
-    fn start(&mut self, port: &mut Port) {
-        let [rw, e, q, _, reset_n, reading] = self.controls;
-        port.drive_number(&[rw, e, q, reset_n, reading], 1, Edge::POWER_UP);
-        self.put_address(port, IDLE_ADDRESS, Edge::POWER_UP);
-        port.drive(reset_n, Level::Z, self.clock.edge(RESET_CYCLES as u64, 0.0));
-        for _ in 0..RESET_CYCLES + WAKE_UP_CYCLES {
-            self.cycle(port, Cycle::Idle);
-        }
+        self.last = cycle;
+        bus.end_period(harness, cycle, self.reading)
     }
 
-    fn request_n(&self) -> WireId {
-        self.irq_n
-    }
-
-    /// A 6809 cannot stop, so it idles with E low for as long as its sheet allows.
-    fn rest(&mut self, port: &mut Port, time: Time) {
-        let period = self.clock.edge(1, 0.0).at.as_ps() - self.clock.edge(0, 0.0).at.as_ps();
+    /// One step of a rest. A 6809 cannot stop, so it idles with E low for as long as its sheet allows.
+    pub fn rest(&mut self, bus: &mut Bus, harness: &mut Harness, time: Time, step: u64) -> Wait {
+        let period = bus.clock.edge(1, 0.0).at.as_ps() - bus.clock.edge(0, 0.0).at.as_ps();
         let stretch = (LONGEST_CYCLE.as_ps() / period).max(1);
-        for _ in 0..time.as_ps() / (period * stretch) {
-            self.cycles += stretch as u64 - 1;
-            self.run(port, Cycle::Idle, false);
+        if step as i64 >= time.as_ps() / (period * stretch) {
+            return Wait::Done(harness.now);
         }
-    }
-
-    fn supports(&self, cycle: Cycle) -> bool {
-        cycle == Cycle::Idle || cycle.memory().is_some()
-    }
-
-    fn cycle(&mut self, port: &mut Port, cycle: Cycle) -> Option<Sample> {
-        self.run(port, cycle, true)
+        bus.periods += stretch as u64 - 1;
+        Wait::Until(self.cycle(bus, harness, Cycle::Idle, false))
     }
 }

@@ -1,4 +1,4 @@
-//! Finding a host's own pins and delays in a circuit, by the names that its part gives them.
+//! Finding a host's pins and delays in a circuit, by the names that its part gives them.
 
 use crate::error::{Error, Result};
 use crate::netlist::PackageId;
@@ -10,7 +10,7 @@ pub(super) struct Wiring<'a> {
 }
 
 impl Wiring<'_> {
-    /// The row of figures for the grade that is in the socket.
+    /// The row of figures for the grade that is fitted.
     pub fn figures<F: Copy>(&self, grades: &[crate::netlist::Grade<F>]) -> Result<F> {
         let name = self.circuit.netlist.package(self.package).part.name;
         let grade = grades.iter().find(|grade| grade.0 == name);
@@ -54,10 +54,10 @@ impl Wiring<'_> {
     }
 
     fn arc(&self, symbol: &str) -> Result<ArcId> {
-        let own = |(_, placed): &(_, &crate::sim::PlacedArc)| {
+        let is_wanted = |(_, placed): &(_, &crate::sim::PlacedArc)| {
             placed.package == self.package && placed.arc.symbol == symbol
         };
-        let found = (0..).map(ArcId).zip(&self.circuit.arcs).find(own);
+        let found = (0..).map(ArcId).zip(&self.circuit.arcs).find(is_wanted);
         found.map(|(id, _)| id).ok_or_else(|| Error::new(format!("the host has no delay {symbol}")))
     }
 }

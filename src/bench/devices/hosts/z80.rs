@@ -1,10 +1,15 @@
 //! The bus of a Z80 system. A cycle is three or more states, each of which begins as φ rises.
 
-use super::{Cycle, Host, HostClock, HostModel, HostPart, InstructionSet, Plug, Sample, Wiring};
-use crate::bench::devices::port::Port;
+use super::bus::{Bus, Wait};
+use super::cpu::{Cpu, Family, HostPart};
+use super::marks::{self, Mark};
+use super::wiring::Wiring;
+use crate::bench::devices::{Cycle, Harness};
 use crate::error::Result;
 use crate::netlist::cell::Stage;
-use crate::netlist::{Delay, FindingKind, Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{
+    Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing,
+};
 use crate::parts::sources::NMOS;
 use crate::sim::{ArcId, Edge, OutputId, WireId};
 use crate::units::Time;
@@ -23,8 +28,8 @@ const ADDRESS_HOLD_SHORTFALL: Time = Time::ns(40.0);
 const DATA_HOLD_SHORTFALL: Time = Time::ns(80.0);
 /// A Z80 has no idle cycle. While a scenario waits, it runs through this much of its own ROM.
 const ROM_BYTES: u16 = 0x1000;
-const RESET_STATES: usize = 3;
-const WAKE_UP_CYCLES: usize = 10;
+const RESET_STATES: u64 = 3;
+const WAKE_UP_CYCLES: u64 = 10;
 /// A real Z80 would wait for ever.
 const MOST_WAIT_STATES: usize = 4096;
 
@@ -122,255 +127,294 @@ fn model(model: &mut Model, (): &(), bus: BusZ80, out: BusZ80Out) {
 
 impl HostPart for Z80 {
     type Bus = BusZ80;
-    const MODEL: HostModel = HostModel { connect, instructions: Some(InstructionSet::Z80) };
+    const CPU: &'static Cpu = &Cpu {
+        family: Family::Z80,
+        grades: Self::GRADES,
+        pinout: &[
+            ("A", &[30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 1, 2, 3, 4, 5]),
+            ("D", &[14, 15, 12, 8, 7, 9, 10, 13]),
+            ("PHI", &[6]),
+            ("/INT", &[16]),
+            ("/MREQ", &[19]),
+            ("/IORQ", &[20]),
+            ("/RD", &[21]),
+            ("/WR", &[22]),
+            ("/WAIT", &[24]),
+            ("/M1", &[27]),
+            ("/RFSH", &[28]),
+        ],
+        takes_clock: Some("PHI"),
+        address_bus: "A",
+        data_bus: "D",
+        interrupt_n: "/INT",
+        marks: &[
+            Mark { node: "FETCHING", pins: &["PHI", "/M1"], find: marks::z80_fetches },
+            Mark { node: "READING", pins: &["PHI", "/M1", "/RD"], find: marks::z80_reads },
+            Mark {
+                node: "PAUSING",
+                pins: &["PHI", "/M1", "/RD", "/WR", "/IORQ"],
+                find: marks::z80_waits,
+            },
+        ],
+        preamble: Some(Cycle::Idle),
+        wake_up: (WAKE_UP_CYCLES, Time::ZERO),
+    };
 }
 
-struct Bus {
-    clock: HostClock,
-    address: [OutputId; 16],
-    data: ([OutputId; 8], [WireId; 8]),
+/// What the bus unit does when it is next called, which is as φ rises unless it says otherwise.
+#[derive(Clone, Copy)]
+enum Next {
+    Reset,
+    T1,
+    T2,
+    /// The first of the two wait states that every acknowledge has.
+    AcknowledgeWait,
+    /// A state that samples /WAIT, after so many that found it low.
+    Pause(usize),
+    /// φ falls in that state.
+    LookAtWait(usize),
+    T3,
+    /// φ falls in the T3 of a read.
+    DataTaken,
+    T4,
+}
+
+#[derive(Clone)]
+pub(super) struct Control {
     /// In the order of [`Line`].
-    controls: [OutputId; 6],
+    strobes: [OutputId; 6],
     phi: OutputId,
     reset_n: OutputId,
     /// The nodes that mark the edges at which an opcode, other data and /WAIT are taken.
-    marks: [OutputId; 3],
+    fetching: OutputId,
+    reading: OutputId,
+    pausing: OutputId,
     wait_n: WireId,
-    int_n: WireId,
     moves: [ArcId; MOVES.len()],
-    bus_delays: [ArcId; 3],
-    /// The state that is being run.
-    state: u64,
+    to_address: ArcId,
+    to_data: ArcId,
+    to_float: ArcId,
+    next: Next,
+    /// When φ fell in this cycle's T1.
+    data_phase: Time,
+    /// What is on the data bus before and after a write's byte.
+    data_junk: u64,
     /// The address stays at least until then.
     address_held: Edge,
     idle_address: u16,
     refresh_row: u16,
 }
 
-fn connect(wiring: &Wiring, plug: &Plug) -> Result<Box<dyn Host>> {
-    wiring.figures(&GRADES)?;
-    let [phi, reset_n] = wiring.outputs(["PHI", "/RESET"])?;
-    Ok(Box::new(Bus {
-        clock: plug.clock,
-        address: wiring.bus("A")?.0,
-        data: wiring.bus("D")?,
-        controls: wiring.outputs(["/MREQ", "/IORQ", "/RD", "/WR", "/M1", "/RFSH"])?,
-        phi,
-        reset_n,
-        marks: wiring.outputs(["FETCHING", "READING", "PAUSING"])?,
-        wait_n: wiring.input("/WAIT")?,
-        int_n: wiring.input("/INT")?,
-        moves: wiring.arcs(MOVES.map(|edge| edge.2))?,
-        bus_delays: wiring.arcs(BUS_DELAYS.map(|delay| delay.0))?,
-        state: 0,
-        address_held: Edge::POWER_UP,
-        idle_address: 0,
-        refresh_row: 0,
-    }))
+/// The rise and the fall of φ in the state that is being run, and its end.
+fn edges(bus: &Bus) -> [Edge; 3] {
+    let Bus { clock, periods, .. } = *bus;
+    [clock.edge(periods, 0.0), clock.edge(periods, clock.duty), clock.edge(periods + 1, 0.0)]
 }
 
-impl Bus {
-    fn rise(&self) -> Edge {
-        self.clock.edge(self.state, 0.0)
+/// Marks `edge` of the clock as one that takes an input.
+fn mark(harness: &mut Harness, node: OutputId, from: Edge, edge: Edge) {
+    harness.drive(node, Level::High, from);
+    harness.drive(node, Level::Low, edge.shifted(Time::STEP));
+}
+
+impl Control {
+    pub fn new(wiring: &Wiring, bus: &Bus, harness: &mut Harness) -> Result<Self> {
+        wiring.figures(&GRADES)?;
+        let [phi, reset_n] = wiring.outputs(["PHI", "/RESET"])?;
+        let strobes = wiring.outputs(["/MREQ", "/IORQ", "/RD", "/WR", "/M1", "/RFSH"])?;
+        let [fetching, reading, pausing] = wiring.outputs(["FETCHING", "READING", "PAUSING"])?;
+        let [to_address, to_data, to_float] = wiring.arcs(BUS_DELAYS.map(|delay| delay.0))?;
+        harness.drive_number(&strobes, u64::MAX, Edge::POWER_UP);
+        harness.drive_number(&[phi, reset_n], 0b01, Edge::POWER_UP);
+        harness.drive_number(&[fetching, reading, pausing], 0, Edge::POWER_UP);
+        harness.drive_number(&bus.address, 0, Edge::POWER_UP);
+        Ok(Self {
+            strobes,
+            phi,
+            reset_n,
+            fetching,
+            reading,
+            pausing,
+            wait_n: wiring.input("/WAIT")?,
+            moves: wiring.arcs(MOVES.map(|edge| edge.2))?,
+            to_address,
+            to_data,
+            to_float,
+            next: Next::Reset,
+            data_phase: Time::ZERO,
+            data_junk: 0,
+            address_held: Edge::POWER_UP,
+            idle_address: 0,
+            refresh_row: 0,
+        })
     }
 
-    fn fall(&self) -> Edge {
-        self.clock.edge(self.state, self.clock.duty)
+    /// An idle cycle is a fetch that takes nothing from the board.
+    pub fn step(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Wait {
+        use Cycle::{Acknowledge, Fetch, Idle, Input, Output, Read, Write};
+        let [rise, fall, end] = edges(bus);
+        // An arm that does not return is over with this state, and gives what the next one does.
+        self.next = match (self.next, cycle) {
+            (Next::Reset, _) if bus.periods < RESET_STATES => Next::Reset,
+            (Next::Reset, _) => {
+                harness.drive(self.reset_n, Level::Z, rise);
+                return self.wait(rise, Next::T1);
+            }
+            (Next::T1, _) => {
+                self.t1(bus, harness, cycle);
+                Next::T2
+            }
+            (Next::T2, Acknowledge) => Next::AcknowledgeWait,
+            // Every I/O cycle has a wait state.
+            (Next::T2, Input(_) | Output(..)) => Next::Pause(0),
+            (Next::T2, Write(..)) => {
+                self.strobe(harness, fall, [WR_ON]);
+                return self.pause(bus, harness, 0);
+            }
+            (Next::T2, _) => return self.pause(bus, harness, 0),
+            (Next::AcknowledgeWait, _) => {
+                self.strobe(harness, fall, [IORQ_ON]);
+                Next::Pause(0)
+            }
+            (Next::Pause(waited), _) => return self.pause(bus, harness, waited),
+            (Next::LookAtWait(waited), _) if self.must_wait(harness, waited) => {
+                Next::Pause(waited + 1)
+            }
+            (Next::LookAtWait(_), Fetch(_) | Acknowledge) => {
+                mark(harness, self.fetching, fall, end);
+                bus.reading_since = Some(self.data_phase);
+                Next::T3
+            }
+            (Next::LookAtWait(_), _) => Next::T3,
+            (Next::T3, Idle | Fetch(_) | Acknowledge) => {
+                self.begin_refresh(bus, harness, cycle);
+                Next::T4
+            }
+            (Next::T3, Read(_) | Input(_)) => {
+                mark(harness, self.reading, rise, fall);
+                bus.reading_since = Some(self.data_phase);
+                return self.wait(fall, Next::DataTaken);
+            }
+            (Next::T3 | Next::DataTaken, _) => {
+                self.end_transfer(bus, harness, cycle);
+                Next::T1
+            }
+            (Next::T4, _) => {
+                let ended = self.strobe(harness, fall, [MREQ_OFF]);
+                self.address_held = ended.shifted(end.at - fall.at - ADDRESS_HOLD_SHORTFALL);
+                self.strobe(harness, end, [RFSH_OFF]);
+                Next::T1
+            }
+        };
+        harness.drive(self.phi, Level::Low, fall);
+        harness.drive(self.phi, Level::High, end);
+        bus.periods += 1;
+        if matches!(self.next, Next::T1) { Wait::Done(end.at) } else { Wait::Until(end.at) }
     }
 
-    fn end(&self) -> Edge {
-        self.clock.edge(self.state + 1, 0.0)
+    fn wait(&mut self, edge: Edge, next: Next) -> Wait {
+        self.next = next;
+        Wait::Until(edge.at)
     }
 
-    /// Puts out the rest of this state's clock, and runs to the start of the next state.
-    fn next_state(&mut self, port: &mut Port) {
-        port.drive(self.phi, Level::Low, self.fall());
-        port.drive(self.phi, Level::High, self.end());
-        port.run_until(self.end().at);
-        self.state += 1;
-    }
-
-    /// Moves control lines after an edge of the clock, and gives the first one's edge.
-    fn strobe<const N: usize>(&self, port: &mut Port, clock: Edge, moves: [Move; N]) -> Edge {
+    /// Moves control lines after an edge of the clock, and returns the first one's edge.
+    fn strobe<const N: usize>(&self, harness: &mut Harness, clock: Edge, moves: [Move; N]) -> Edge {
         moves.map(|Move(line, level, symbol, _)| {
-            let arc = MOVES.iter().position(|own| own.2 == symbol).expect("every move is listed");
-            let due = port.simulation.after(clock, self.moves[arc]);
-            port.drive(self.controls[line as usize], level, due);
+            let arc =
+                MOVES.iter().position(|listed| listed.2 == symbol).expect("every move is listed");
+            let due = harness.simulation.after(clock, self.moves[arc]);
+            harness.drive(self.strobes[line as usize], level, due);
             due
         })[0]
     }
 
-    /// The instant that is the clock's low time after a strobe's end, less a shortfall.
-    fn held(&self, strobe: Edge, shortfall: Time) -> Edge {
-        strobe.shifted(self.end().at - self.fall().at - shortfall)
+    fn put_address(&self, bus: &Bus, harness: &mut Harness, address: u16) {
+        let rise = bus.clock.edge(bus.periods, 0.0);
+        let (stale, junk) = (rise.later(self.address_held), harness.random.next());
+        let valid = stale.later(harness.simulation.after(rise, self.to_address));
+        harness.drive_number(&bus.address, junk, stale);
+        harness.drive_number(&bus.address, address.into(), valid);
     }
 
-    fn put_address(&self, port: &mut Port, address: u16) {
-        let (stale, junk) = (self.rise().later(self.address_held), port.random.next());
-        let valid = stale.later(port.simulation.after(self.rise(), self.bus_delays[0]));
-        port.drive_number(&self.address, junk, stale);
-        port.drive_number(&self.address, address.into(), valid);
-    }
-
-    /// Marks the edge of the clock that comes next after `from` as one that takes an input.
-    fn mark(&self, port: &mut Port, mark: OutputId, from: Edge, edge: Edge) {
-        port.drive(mark, Level::High, from);
-        port.drive(mark, Level::Low, edge.shifted(Time::STEP));
-    }
-
-    /// Runs the state that samples /WAIT and any wait states, up to the fall of φ in the last.
-    fn pause(&mut self, port: &mut Port) {
-        for waited in 0.. {
-            self.mark(port, self.marks[2], self.rise().shifted(Time::STEP), self.fall());
-            port.run_until(self.fall().at);
-            let complaint = match port.simulation.level(self.wait_n) {
-                _ if port.stop.is_some() => return,
-                Level::High => return,
-                Level::Low if waited < MOST_WAIT_STATES => {
-                    self.next_state(port);
-                    continue;
-                }
-                Level::Low => format!("/WAIT held the Z80 for {MOST_WAIT_STATES} states"),
-                level => format!("/WAIT was {level} when the Z80 sampled it"),
-            };
-            let kind = FindingKind::Forbidden("stuck-wait");
-            return port.simulation.fault(port.now, kind, "/WAIT".to_owned(), complaint);
-        }
-    }
-
-    /// A fetch or an acknowledge, with its refresh. An idle cycle takes nothing from the board.
-    fn m1_cycle(&mut self, port: &mut Port, cycle: Cycle, address: u16) -> Option<Sample> {
-        self.put_address(port, address);
-        self.strobe(port, self.rise(), [M1_ON]);
-        let since = self.fall().at;
-        if cycle == Cycle::Acknowledge {
-            self.next_state(port);
-            self.next_state(port);
-            self.strobe(port, self.fall(), [IORQ_ON]);
-        } else {
-            self.strobe(port, self.fall(), [MREQ_ON, RD_ON]);
-        }
-        self.next_state(port);
-        self.pause(port);
-        let reads = cycle != Cycle::Idle;
-        if reads {
-            self.mark(port, self.marks[0], self.fall(), self.end());
-        }
-        self.next_state(port);
-        let sample = reads.then(|| Sample::take(port, self.data.1, since));
-        if cycle == Cycle::Acknowledge {
-            self.strobe(port, self.rise(), [IORQ_OFF_EARLY, M1_OFF]);
-        } else {
-            self.strobe(port, self.rise(), [MREQ_OFF_EARLY, RD_OFF_EARLY, M1_OFF]);
-        }
-        self.refresh(port);
-        sample
-    }
-
-    /// T3 and T4. The address turns to junk as φ rises, while the fetch's /MREQ is still low.
-    fn refresh(&mut self, port: &mut Port) {
-        // A7 to A15 come from the I and R registers, where a program may put anything.
-        let address = port.random.next() as u16 & !0x7F | self.refresh_row;
-        self.refresh_row = (self.refresh_row + 1) & 0x7F;
-        self.put_address(port, address);
-        self.strobe(port, self.rise(), [RFSH_ON]);
-        self.strobe(port, self.fall(), [MREQ_ON]);
-        self.next_state(port);
-        let ended = self.strobe(port, self.fall(), [MREQ_OFF]);
-        self.address_held = self.held(ended, ADDRESS_HOLD_SHORTFALL);
-        self.strobe(port, self.end(), [RFSH_OFF]);
-        self.next_state(port);
-    }
-
-    /// A read or a write, of memory or of a port.
-    fn transfer(
-        &mut self,
-        port: &mut Port,
-        io: bool,
-        address: u16,
-        data: Option<u8>,
-    ) -> Option<Sample> {
-        let ([_, to_data, to_float], lines) = (self.bus_delays, self.data.0);
-        self.put_address(port, address);
-        let (since, junk) = (self.fall().at, port.random.next());
-        if let Some(data) = data {
-            let valid = port.simulation.after(self.fall().arriving(), to_data);
-            port.drive_number(&lines, junk, self.fall());
-            port.drive_number(&lines, data.into(), valid);
-        }
-        match (io, data) {
-            (false, None) => self.strobe(port, self.fall(), [MREQ_ON, RD_ON]),
-            (false, Some(_)) => self.strobe(port, self.fall(), [MREQ_ON]),
-            (true, None) => self.strobe(port, self.end(), [IORQ_ON_EARLY, RD_ON_EARLY]),
-            (true, Some(_)) => self.strobe(port, self.end(), [IORQ_ON_EARLY, WR_ON_EARLY]),
-        };
-        self.next_state(port);
-        if io {
-            // The wait state that every I/O cycle has.
-            self.next_state(port);
-        } else if data.is_some() {
-            self.strobe(port, self.fall(), [WR_ON]);
-        }
-        self.pause(port);
-        self.next_state(port);
-
-        let sample = data.is_none().then(|| {
-            self.mark(port, self.marks[1], self.rise(), self.fall());
-            port.run_until(self.fall().at);
-            Sample::take(port, self.data.1, since)
-        });
-        let request = self.strobe(port, self.fall(), [if io { IORQ_OFF } else { MREQ_OFF }]);
-        let ended = self.strobe(port, self.fall(), [if data.is_some() { WR_OFF } else { RD_OFF }]);
-        self.address_held = self.held(request.later(ended), ADDRESS_HOLD_SHORTFALL);
-        if data.is_some() {
-            let stale = self.held(ended, DATA_HOLD_SHORTFALL);
-            let off = stale.later(port.simulation.after(self.end(), to_float));
-            port.drive_number(&lines, junk >> 8, stale);
-            port.release(&lines, off);
-        }
-        self.next_state(port);
-        sample
-    }
-}
-
-impl Host for Bus {
-    fn start(&mut self, port: &mut Port) {
-        port.drive_number(&self.controls, u64::MAX, Edge::POWER_UP);
-        port.drive_number(&[self.phi, self.reset_n], 0b01, Edge::POWER_UP);
-        port.drive_number(&self.marks, 0, Edge::POWER_UP);
-        port.drive_number(&self.address, 0, Edge::POWER_UP);
-        for _ in 0..RESET_STATES {
-            self.next_state(port);
-        }
-        port.drive(self.reset_n, Level::Z, self.rise());
-        for _ in 0..WAKE_UP_CYCLES {
-            self.cycle(port, Cycle::Idle);
-        }
-    }
-
-    fn supports(&self, _cycle: Cycle) -> bool {
-        true
-    }
-
-    fn preamble(&self) -> Option<Cycle> {
-        Some(Cycle::Idle)
-    }
-
-    fn request_n(&self) -> WireId {
-        self.int_n
-    }
-
-    fn cycle(&mut self, port: &mut Port, cycle: Cycle) -> Option<Sample> {
-        match cycle {
-            Cycle::Idle | Cycle::Acknowledge => {
+    fn t1(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
+        use Cycle::{Acknowledge, Fetch, Idle, Input, Output, Read, Write};
+        let [rise, fall, end] = edges(bus);
+        self.data_phase = fall.at;
+        let address = match cycle {
+            Idle | Acknowledge => {
                 self.idle_address = (self.idle_address + 1) % ROM_BYTES;
-                self.m1_cycle(port, cycle, self.idle_address)
+                self.idle_address
             }
-            Cycle::Fetch(address) => self.m1_cycle(port, cycle, address),
-            Cycle::Read(address) => self.transfer(port, false, address, None),
-            Cycle::Write(address, data) => self.transfer(port, false, address, Some(data)),
-            Cycle::Input(address) => self.transfer(port, true, address, None),
-            Cycle::Output(address, data) => self.transfer(port, true, address, Some(data)),
+            Fetch(at) | Read(at) | Write(at, _) | Input(at) | Output(at, _) => at,
+        };
+        self.put_address(bus, harness, address);
+        match cycle {
+            Idle | Fetch(_) | Acknowledge => _ = self.strobe(harness, rise, [M1_ON]),
+            _ => self.data_junk = harness.random.next(),
+        }
+        if let Write(_, data) | Output(_, data) = cycle {
+            let valid = harness.simulation.after(fall.arriving(), self.to_data);
+            harness.drive_number(&bus.data, self.data_junk, fall);
+            harness.drive_number(&bus.data, data.into(), valid);
+        }
+        match cycle {
+            Idle | Fetch(_) | Read(_) => self.strobe(harness, fall, [MREQ_ON, RD_ON]),
+            Write(..) => self.strobe(harness, fall, [MREQ_ON]),
+            Input(_) => self.strobe(harness, end, [IORQ_ON_EARLY, RD_ON_EARLY]),
+            Output(..) => self.strobe(harness, end, [IORQ_ON_EARLY, WR_ON_EARLY]),
+            Acknowledge => return,
+        };
+    }
+
+    fn pause(&mut self, bus: &Bus, harness: &mut Harness, waited: usize) -> Wait {
+        let [rise, fall, _] = edges(bus);
+        mark(harness, self.pausing, rise.shifted(Time::STEP), fall);
+        self.wait(fall, Next::LookAtWait(waited))
+    }
+
+    /// Samples /WAIT. One that is stuck or unknown is a finding, and holds the CPU no longer.
+    fn must_wait(&self, harness: &mut Harness, waited: usize) -> bool {
+        let complaint = match harness.simulation.level(self.wait_n) {
+            _ if harness.stop.is_some() => return false,
+            Level::High => return false,
+            Level::Low if waited < MOST_WAIT_STATES => return true,
+            Level::Low => format!("/WAIT held the Z80 for {MOST_WAIT_STATES} states"),
+            level => format!("/WAIT was {level} when the Z80 sampled it"),
+        };
+        let kind = FindingKind::Forbidden("stuck-wait");
+        harness.simulation.fault(harness.now, kind, "/WAIT".to_owned(), complaint);
+        false
+    }
+
+    /// T3 of an M1 cycle. The address turns to junk as φ rises, while the fetch's /MREQ is still low.
+    fn begin_refresh(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
+        let [rise, fall, _] = edges(bus);
+        match cycle {
+            Cycle::Acknowledge => self.strobe(harness, rise, [IORQ_OFF_EARLY, M1_OFF]),
+            _ => self.strobe(harness, rise, [MREQ_OFF_EARLY, RD_OFF_EARLY, M1_OFF]),
+        };
+        // A7 to A15 come from the I and R registers, where a program may put anything.
+        let address = harness.random.next() as u16 & !0x7F | self.refresh_row;
+        self.refresh_row = (self.refresh_row + 1) & 0x7F;
+        self.put_address(bus, harness, address);
+        self.strobe(harness, rise, [RFSH_ON]);
+        self.strobe(harness, fall, [MREQ_ON]);
+    }
+
+    /// The second half of T3 in a read or a write, of memory or of a port.
+    fn end_transfer(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
+        let [_, fall, end] = edges(bus);
+        let (is_io, is_write) =
+            (cycle.memory().is_none(), matches!(cycle, Cycle::Write(..) | Cycle::Output(..)));
+        let request = self.strobe(harness, fall, [if is_io { IORQ_OFF } else { MREQ_OFF }]);
+        let ended = self.strobe(harness, fall, [if is_write { WR_OFF } else { RD_OFF }]);
+        let low_time = end.at - fall.at;
+        self.address_held = request.later(ended).shifted(low_time - ADDRESS_HOLD_SHORTFALL);
+        if is_write {
+            let stale = ended.shifted(low_time - DATA_HOLD_SHORTFALL);
+            let off = stale.later(harness.simulation.after(end, self.to_float));
+            harness.drive_number(&bus.data, self.data_junk >> 8, stale);
+            harness.release(&bus.data, off);
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::iter::Peekable;
 
+use super::Turn;
 use super::files::{Files, Role};
-use super::{Peripheral, Turn};
 use crate::error::Result;
 use crate::formats::output::Pending;
 use crate::formats::wav::{Crossings, Recorder};
@@ -13,7 +13,8 @@ use crate::units::{Frequency, Time};
 pub(crate) const TAPE: &str = "tape";
 const FROM_BOARD: usize = 0;
 const TO_BOARD: usize = 1;
-const LATENCY: Time = Time::us(200.0);
+pub(super) const IDLE: (usize, Level) = (TO_BOARD, Level::Low);
+pub(super) const LATENCY: Time = Time::us(200.0);
 
 /// The nets at a cassette's two jacks.
 #[derive(Clone, Debug)]
@@ -93,59 +94,44 @@ impl Deck {
         let length = crossings.last().copied().unwrap_or_default();
         self.playing = Some(Tape::new(Vec::from(crossings).into_iter(), now, length));
     }
-}
 
-impl Peripheral for Deck {
-    fn rest(&self) -> Vec<(usize, Level)> {
-        vec![(TO_BOARD, Level::Low)]
-    }
-
-    fn latency(&self) -> Time {
-        LATENCY
-    }
-
-    fn begin(&mut self, now: Time, _levels: &[Level], turn: &mut Turn) -> Result<()> {
+    pub fn begin(&mut self, now: Time, turn: &mut Turn) {
         self.connected = now;
         self.playing.iter_mut().for_each(|tape| tape.began = now);
         turn.notes.extend(self.warning.take());
-        Ok(())
     }
 
-    fn watch(&mut self, now: Time) {
+    /// Keeps what it records from now on, for a scenario to ask for.
+    pub fn watch(&mut self, now: Time) {
         self.kept.get_or_insert((now, Vec::new()));
     }
 
-    fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) -> Result<()> {
+    pub fn notice(&mut self, at: Time, line: usize, level: Level, turn: &mut Turn) -> Result<()> {
         if line != FROM_BOARD {
             return Ok(());
         }
-        if levels[line] == Level::X {
+        if level == Level::X {
             turn.findings.push((at, "it recorded an unknown level".to_owned()));
         }
         self.kept.iter_mut().for_each(|(since, kept)| kept.push(at - *since));
         let at = at - self.connected;
-        self.recorder.as_mut().map_or(Ok(()), |recorder| recorder.change(at, levels[line].known()))
+        self.recorder.as_mut().map_or(Ok(()), |recorder| recorder.change(at, level.known()))
     }
 
-    fn advance(&mut self, now: Time, turn: &mut Turn) -> Result<()> {
-        let Some(Tape { crossings, began, .. }) = &mut self.playing else { return Ok(()) };
+    pub fn advance(&mut self, now: Time, turn: &mut Turn) {
+        let Some(Tape { crossings, began, .. }) = &mut self.playing else { return };
         while let Some(at) = crossings.next_if(|&at| *began + at <= now + LATENCY) {
             self.high = !self.high;
             turn.drives.push((TO_BOARD, self.high.into(), *began + at));
         }
-        Ok(())
     }
 
-    fn progress(&self, now: Time) -> Option<f64> {
+    pub fn progress(&self, now: Time) -> Option<f64> {
         let tape = self.playing.as_ref()?;
         Some(((now - tape.began).as_ns() / tape.length.as_ns()).min(1.0))
     }
 
-    fn received(&self) -> &[u8] {
-        &self.loaded
-    }
-
-    fn finish(&mut self, end: Time) -> Result<Option<Pending>> {
+    pub fn finish(&mut self, end: Time) -> Result<Option<Pending>> {
         self.recorder.take().map(|recorder| recorder.finish(end - self.connected)).transpose()
     }
 }

@@ -3,17 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Peripheral;
-use super::cassette::{Cassette, Deck, TAPE};
-use super::drive::{self, Drive, Mechanism};
+use super::cassette::{Cassette, TAPE};
+use super::drive::{self, Drive};
 use super::files::{Files, Role};
 use super::frame::Format;
-use super::printer::{Paper, Printer};
-use super::terminal::{Line, Terminal};
+use super::printer::Printer;
+use super::terminal::Terminal;
 use crate::error::{Error, Result};
 use crate::formats::disk::Image;
 use crate::netlist::{NetId, Netlist};
-use crate::random::Random;
 
 #[derive(Clone)]
 pub(crate) enum Kind {
@@ -86,7 +84,7 @@ impl Connector {
         self.roles().map(|(name, _, about)| (name, about))
     }
 
-    /// False if the name is not one of its own.
+    /// Returns false if the name is not one of its [attachments](Self::attachments).
     pub fn attach(&mut self, name: &str, file: &Path) -> Result<bool> {
         let Some((_, role, _)) = self.roles().find(|(role, ..)| role.eq_ignore_ascii_case(name))
         else {
@@ -119,18 +117,28 @@ impl Connector {
         self.files.get(Role::Input).or(self.files.get(Role::Console)).is_some()
     }
 
-    /// False if the setting is not one of its own.
-    pub fn set(&mut self, name: &str, value: &str) -> Result<bool> {
-        let own = name.split_once('.').filter(|(own, _)| own.eq_ignore_ascii_case(self.name));
-        match (&mut self.kind, own.map(|(_, field)| field.to_lowercase()).as_deref()) {
-            (Kind::Terminal(_, format), Some("baud")) => {
-                format.set_baud(value.parse().unwrap_or(f64::NAN))?
+    /// The `baud` of `serial1.baud`, if that is a setting of this connector's device.
+    pub fn field(&self, setting: &str) -> Option<String> {
+        let (device, field) = setting.split_once('.')?;
+        let field = field.to_lowercase();
+        let takes_it = match self.kind {
+            Kind::Terminal(..) => field == "baud" || field == "format",
+            Kind::Drive(..) => true,
+            Kind::Printer | Kind::Cassette(_) => false,
+        };
+        (takes_it && device.eq_ignore_ascii_case(self.name)).then_some(field)
+    }
+
+    /// Sets a [field](Self::field).
+    pub fn set(&mut self, field: &str, value: &str) -> Result<()> {
+        match (&mut self.kind, field) {
+            (Kind::Terminal(_, format), "baud") => {
+                format.set_baud(value.parse().unwrap_or(f64::NAN))
             }
-            (Kind::Terminal(_, format), Some("format")) => format.set_word(value)?,
-            (Kind::Drive(settings, _), Some(field)) => settings.set(field, value)?,
-            _ => return Ok(false),
+            (Kind::Terminal(_, format), _) => format.set_word(value),
+            (Kind::Drive(settings, _), _) => settings.set(field, value),
+            (Kind::Printer | Kind::Cassette(_), _) => Ok(()),
         }
-        Ok(true)
     }
 
     /// Its settings, with their values.
@@ -152,20 +160,5 @@ impl Connector {
             .map(|name| netlist.find_lines(name))
             .collect::<Result<Vec<_>>>()?
             .concat())
-    }
-
-    /// Only a run that is `live` writes files and talks to terminals.
-    pub fn device(&self, live: bool, seed: u64) -> Result<Box<dyn Peripheral>> {
-        Ok(match &self.kind {
-            Kind::Printer => Box::new(Paper::default()),
-            Kind::Terminal(terminal, format) => {
-                Box::new(Line::new(self.name, &self.files, terminal, *format, live)?)
-            }
-            Kind::Cassette(cassette) => Box::new(Deck::new(&self.files, cassette, live)?),
-            Kind::Drive(settings, image) => {
-                let random = Random::new(seed, self.name);
-                Box::new(Mechanism::new(settings, image.as_ref(), live, random)?)
-            }
-        })
     }
 }

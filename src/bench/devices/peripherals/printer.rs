@@ -1,7 +1,6 @@
 //! A parallel printer. Its times are a choice, not those of any one make.
 
-use super::{Peripheral, Turn};
-use crate::error::Result;
+use super::Turn;
 use crate::netlist::Level;
 use crate::units::Time;
 
@@ -13,6 +12,9 @@ const BUSY: usize = 1;
 const OUT_OF_PAPER: usize = 2;
 const SELECTED: usize = 3;
 const DATA: usize = 4;
+pub(super) const IDLE: [(usize, Level); 3] =
+    [(BUSY, Level::Low), (OUT_OF_PAPER, Level::Low), (SELECTED, Level::High)];
+pub(super) const LATENCY: Time = Time::us(1.0);
 
 /// The names of the nets at a parallel printer's connector.
 #[derive(Clone, Copy, Debug)]
@@ -30,18 +32,10 @@ pub struct Printer {
 }
 
 #[derive(Default)]
-pub(super) struct Paper(Vec<u8>);
+pub(crate) struct Paper(pub Vec<u8>);
 
-impl Peripheral for Paper {
-    fn rest(&self) -> Vec<(usize, Level)> {
-        vec![(BUSY, Level::Low), (OUT_OF_PAPER, Level::Low), (SELECTED, Level::High)]
-    }
-
-    fn latency(&self) -> Time {
-        Time::us(1.0)
-    }
-
-    fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) -> Result<()> {
+impl Paper {
+    pub fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) {
         let mut bits = levels[DATA..].iter().rev();
         let byte = bits.try_fold(0u8, |byte, bit| Some(byte << 1 | u8::from(bit.known()?)));
         match (line, levels[STROBE], byte) {
@@ -58,10 +52,5 @@ impl Peripheral for Paper {
             }
             _ => {}
         }
-        Ok(())
-    }
-
-    fn received(&self) -> &[u8] {
-        &self.0
     }
 }

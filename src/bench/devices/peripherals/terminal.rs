@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::mpsc::TryRecvError;
 
+use super::Turn;
 use super::console::Console;
 use super::files::{Files, Role};
 use super::frame::{Flaw, Format};
-use super::{Peripheral, Turn};
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::netlist::Level;
@@ -58,7 +58,7 @@ pub(crate) struct Line {
     free: Time,
     heard: Level,
     incoming: Option<Incoming>,
-    received: Vec<u8>,
+    pub received: Vec<u8>,
     /// The flaws that have been reported.
     flaws: Vec<Flaw>,
 }
@@ -144,40 +144,36 @@ impl Line {
             typed.ok()
         })
     }
-}
 
-impl Peripheral for Line {
-    fn rest(&self) -> Vec<(usize, Level)> {
+    pub fn idle_levels(&self) -> Vec<(usize, Level)> {
         let held = (HELD..).zip(self.terminal.held.iter().map(|(_, level)| *level));
         held.chain([(TO_BOARD, self.terminal.mark)]).collect()
     }
 
-    fn latency(&self) -> Time {
+    pub fn latency(&self) -> Time {
         self.format.time(1.0)
     }
 
-    fn begin(&mut self, now: Time, levels: &[Level], turn: &mut Turn) -> Result<()> {
+    pub fn begin(&mut self, now: Time, levels: &[Level], turn: &mut Turn) {
         self.heard = levels[FROM_BOARD];
         let attached = self.typing || !self.queue.is_empty();
         self.free = now + self.format.time(1.0) + if attached { LEAD_IN } else { Time::ZERO };
         if let Some((path, _)) = self.console.as_ref().and_then(|console| console.device.as_ref()) {
             turn.notes.push(format!("{} is {path}", self.name));
         }
-        Ok(())
     }
 
-    fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) -> Result<()> {
+    pub fn notice(&mut self, at: Time, line: usize, level: Level, turn: &mut Turn) {
         if line == FROM_BOARD {
             self.listen(at, turn);
-            let was = std::mem::replace(&mut self.heard, levels[line]);
+            let was = std::mem::replace(&mut self.heard, level);
             if self.incoming.is_none() && was == self.terminal.mark {
                 self.incoming = Some(Incoming { began: at, bits: 0, sampled: 0 });
             }
         }
-        Ok(())
     }
 
-    fn advance(&mut self, now: Time, turn: &mut Turn) -> Result<()> {
+    pub fn advance(&mut self, now: Time, turn: &mut Turn) {
         self.listen(now, turn);
         if let Some(console) = self.console.as_mut().filter(|console| console.device.is_some()) {
             console.keep_pace(now);
@@ -193,18 +189,13 @@ impl Peripheral for Line {
             }
             self.free = start + self.format.time(self.format.length().into());
         }
-        Ok(())
     }
 
-    fn progress(&self, now: Time) -> Option<f64> {
+    pub fn progress(&self, now: Time) -> Option<f64> {
         let over =
             now >= self.free + self.format.time(LAST_FRAMES * f64::from(self.format.length()));
         let left = self.queue.len() + usize::from(self.typing || !over);
         (self.queued > 0 || self.console.is_some())
             .then(|| 1.0 - left as f64 / (self.queued + 1) as f64)
-    }
-
-    fn received(&self) -> &[u8] {
-        &self.received
     }
 }

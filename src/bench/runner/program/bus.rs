@@ -24,11 +24,11 @@ impl<'a, 'b> Bus<'a, 'b> {
     }
 
     pub fn is_interrupted(&self) -> bool {
-        let simulation = &self.bench.port.simulation;
+        let simulation = &self.bench.harness.simulation;
         self.bench
             .host
             .as_ref()
-            .is_some_and(|host| simulation.level(host.request_n()) == Level::Low)
+            .is_some_and(|host| simulation.level(host.interrupt_n) == Level::Low)
     }
 
     /// Runs a cycle, and gives what it read. An undriven or unknown line reads high. Once the run

@@ -2,7 +2,7 @@
 
 use mc6809_core::{Cpu, Memory};
 
-use super::{Bus, Processor, Step};
+use super::{Bus, Step};
 use crate::bench::devices::Cycle;
 
 pub(super) struct Mc6809(Cpu);
@@ -34,10 +34,8 @@ impl Mc6809 {
         cpu.reset(&mut ResetVector(entry));
         Self(cpu)
     }
-}
 
-impl Processor for Mc6809 {
-    fn step(&mut self, bus: &mut Bus) -> Step {
+    pub fn step(&mut self, bus: &mut Bus) -> Step {
         let place = |cpu: &Cpu| (cpu.registers().pc, cpu.registers().s);
         let before = place(&self.0);
         self.0.set_irq(bus.is_interrupted());

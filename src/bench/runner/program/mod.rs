@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::operations::Bench;
-use crate::bench::devices::hosts::InstructionSet;
+use crate::bench::devices::hosts::Family;
 use crate::error::{Error, Result};
 use crate::formats::image::{self, Image};
 use crate::units::Time;
@@ -69,9 +69,33 @@ enum Step {
     Illegal(u16),
 }
 
-trait Processor {
+/// An instruction core. It drives the host's bus unit, as a script does.
+enum Core {
+    Z80(Box<z80::Z80>),
+    Mos6502(mos6502::Mos6502),
+    Mc6809(mc6809::Mc6809),
+}
+
+impl Core {
+    /// None if the family runs no programs.
+    fn new(family: Family, entry: u16) -> Option<Self> {
+        Some(match family {
+            Family::Z80 => Self::Z80(z80::Z80::new(entry, false).into()),
+            Family::I8085 => Self::Z80(z80::Z80::new(entry, true).into()),
+            Family::Mos6502 => Self::Mos6502(mos6502::Mos6502::new(entry)),
+            Family::Mc6809 => Self::Mc6809(mc6809::Mc6809::new(entry)),
+            Family::Mc6802 => return None,
+        })
+    }
+
     /// Takes a pending interrupt, or runs one instruction.
-    fn step(&mut self, bus: &mut Bus) -> Step;
+    fn step(&mut self, bus: &mut Bus) -> Step {
+        match self {
+            Self::Z80(core) => core.step(bus),
+            Self::Mos6502(core) => core.step(bus),
+            Self::Mc6809(core) => core.step(bus),
+        }
+    }
 }
 
 impl Bench<'_> {
@@ -92,27 +116,21 @@ impl Bench<'_> {
         stop_when_parked: bool,
     ) -> bool {
         let name = &self.assembly.name;
-        let instructions = match &self.assembly.notes.host {
-            Some(host) => host.instructions().ok_or_else(|| {
+        let core = match &self.assembly.notes.host {
+            Some(host) => Core::new(host.cpu.family, program.entry).ok_or_else(|| {
                 Error::new(format!("the host of {name} runs no programs: drive it with a script"))
             }),
             None => Err(Error::new(format!("{name} has no host to run a program"))),
         };
-        let Some(instructions) = self.port.attempt(instructions) else {
+        let Some(mut core) = self.harness.attempt(core) else {
             return true;
         };
         self.memory.bytes.resize(1 << 16, 0);
         program.bytes.iter().for_each(|(&address, &byte)| self.write(address, byte));
 
-        let mut processor: Box<dyn Processor> = match instructions {
-            InstructionSet::Z80 => Box::new(z80::Z80::new(program.entry, false)),
-            InstructionSet::I8080 => Box::new(z80::Z80::new(program.entry, true)),
-            InstructionSet::Mos6502 => Box::new(mos6502::Mos6502::new(program.entry)),
-            InstructionSet::Mc6809 => Box::new(mc6809::Mc6809::new(program.entry)),
-        };
         let mut bus = Bus::new(self, within);
         while bus.is_running() {
-            match processor.step(&mut bus) {
+            match core.step(&mut bus) {
                 Step::Parked if stop_when_parked => return true,
                 Step::Running | Step::Parked => {}
                 Step::Illegal(address) => {

@@ -4,7 +4,7 @@ use mos6502::cpu::{CPU, WaitState};
 use mos6502::instruction::Nmos6502;
 use mos6502::registers::{Registers, StackPointer};
 
-use super::{Bus, Processor, Step};
+use super::{Bus, Step};
 use crate::bench::devices::Cycle;
 
 pub(super) struct Mos6502(Registers);
@@ -31,10 +31,8 @@ impl Mos6502 {
             ..Registers::new()
         })
     }
-}
 
-impl Processor for Mos6502 {
-    fn step(&mut self, bus: &mut Bus) -> Step {
+    pub fn step(&mut self, bus: &mut Bus) -> Step {
         // The core owns its bus, so each instruction gets one that borrows ours.
         let mut cpu = CPU::new(&mut *bus, Nmos6502);
         cpu.registers = self.0;

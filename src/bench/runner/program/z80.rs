@@ -3,7 +3,7 @@
 
 use iz80::{Cpu, Machine, Reg8};
 
-use super::{Bus, Processor, Step};
+use super::{Bus, Step};
 use crate::bench::devices::Cycle;
 
 const NOP: u8 = 0x00;
@@ -111,10 +111,8 @@ impl Z80 {
             && self.opcode != EI
             && bus.is_interrupted()
     }
-}
 
-impl Processor for Z80 {
-    fn step(&mut self, bus: &mut Bus) -> Step {
+    pub fn step(&mut self, bus: &mut Bus) -> Step {
         if self.is_interrupted(bus) {
             self.interrupt(bus, self.cpu.immutable_registers().get_interrupt_mode().1);
             return Step::Running;

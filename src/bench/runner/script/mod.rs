@@ -91,7 +91,7 @@ impl Script {
     /// Runs the script, or none of it if any line does not suit the board.
     pub fn run(&self, bench: &mut Bench) {
         let suits = self.validate(&self.statements, bench).and_then(|()| self.ends_in_time(bench));
-        if bench.port.attempt(suits).is_some() {
+        if bench.harness.attempt(suits).is_some() {
             let outer = (std::mem::replace(&mut bench.place, self.name.clone()), bench.line);
             self.perform(&self.statements, bench);
             (bench.place, bench.line) = outer;
@@ -121,7 +121,7 @@ impl Script {
         let host = bench.assembly.notes.host.as_ref();
         let clock = host.map_or(Time::ZERO, |host| host.clock.rate.period());
         // With `--for`, the run ends in time however long the script is.
-        let left = bench.port.deadline.is_none().then(|| Time::LONGEST - bench.now());
+        let left = bench.deadline.is_none().then(|| Time::LONGEST - bench.now());
         length::least(&self.statements, clock, left)
             .map(drop)
             .map_err(|(at, why)| self.locate(at, why))
@@ -129,7 +129,7 @@ impl Script {
 
     fn perform(&self, statements: &[Statement], bench: &mut Bench) {
         for Statement { action, span } in statements {
-            if !bench.port.heed_interruption() {
+            if !bench.heed_interruption() {
                 return;
             }
             bench.line = Some(span.line);
@@ -160,7 +160,7 @@ impl Bench<'_> {
     /// Runs the lines of a script.
     pub fn script(&mut self, text: &str) {
         let place = self.place();
-        if let Some(script) = self.port.attempt(Script::parse(&place, text)) {
+        if let Some(script) = self.harness.attempt(Script::parse(&place, text)) {
             script.run(self);
         }
     }
@@ -171,7 +171,7 @@ fn print(bench: &mut Bench, cycle: Cycle) {
         let line = format!("{cycle} {sample}");
         let line =
             if cycle == Cycle::Acknowledge { &line } else { &line[cycle.verb().len() + 1..] };
-        let printed = bench.port.observer.print(line);
-        bench.port.attempt(printed);
+        let printed = bench.observer.print(line);
+        bench.harness.attempt(printed);
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Drive;
 use super::settings::Settings;
-use crate::bench::devices::peripherals::{Peripheral, Turn};
+use crate::bench::devices::peripherals::Turn;
 use crate::error::Result;
 use crate::formats::disk::{Disk, Image, LAST_CYLINDER, Place};
 use crate::formats::output::{self, Pending};
@@ -13,7 +13,7 @@ use crate::random::Random;
 use crate::units::Time;
 
 /// Every output comes this long after its cause, however the turns fall.
-const LATENCY: Time = Time::us(2.0);
+pub(crate) const LATENCY: Time = Time::us(2.0);
 const READ_PULSE: Time = Time::us(1.0);
 const INDEX_PULSE: Time = Time::ms(4.0);
 /// A neighbour pushes a pulse away in full from the first distance, and not at all from the second.
@@ -223,7 +223,7 @@ impl Mechanism {
     }
 
     /// Gives out what passes the head and the index sensor before `end`.
-    fn turn_until(&mut self, end: Time, turn: &mut Turn) {
+    pub fn turn_until(&mut self, end: Time, turn: &mut Turn) {
         if let Some(at) = self.handled.take() {
             self.follow_inputs(at, turn);
         }
@@ -253,31 +253,16 @@ impl Mechanism {
         turn.findings
             .extend(unknown.map(|line| (at, format!("its {} line is unknown", INPUTS[line]))));
     }
-}
 
-impl Peripheral for Mechanism {
-    fn rest(&self) -> Vec<(usize, Level)> {
-        Vec::new()
-    }
-
-    fn shares_lines(&self) -> bool {
-        true
-    }
-
-    fn latency(&self) -> Time {
-        LATENCY
-    }
-
-    fn begin(&mut self, now: Time, levels: &[Level], turn: &mut Turn) -> Result<()> {
+    pub fn begin(&mut self, now: Time, levels: &[Level], turn: &mut Turn) {
         (0..READ_DATA).for_each(|line| self.low[line] = levels[line] == Level::Low);
         self.follow_inputs(now, turn);
         self.heed_unknowns(now, levels, turn);
-        Ok(())
     }
 
-    fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) -> Result<()> {
+    pub fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) {
         if line >= READ_DATA {
-            return Ok(());
+            return;
         }
         self.turn_until(at, turn);
         let low = levels[line] == Level::Low;
@@ -298,19 +283,10 @@ impl Peripheral for Mechanism {
             _ => {}
         }
         self.heed_unknowns(at, levels, turn);
-        Ok(())
     }
 
-    fn advance(&mut self, now: Time, turn: &mut Turn) -> Result<()> {
-        self.turn_until(now, turn);
-        Ok(())
-    }
-
-    fn received(&self) -> &[u8] {
-        &[]
-    }
-
-    fn unfinished(&self) -> Option<String> {
+    /// A warning if the run ends in the middle of a write.
+    pub fn unfinished(&self) -> Option<String> {
         let image =
             self.image.as_ref().filter(|image| image.is_writable() && self.ejected.is_none())?;
         let (path, cylinder) = (image.path.display(), self.writing.as_ref()?.place.0);
@@ -320,7 +296,7 @@ impl Peripheral for Mechanism {
     }
 
     /// A write whose gate is still open is left out, so that no sector is saved half written.
-    fn finish(&mut self, _end: Time) -> Result<Option<Pending>> {
+    pub fn finish(&self) -> Result<Option<Pending>> {
         let disk = self.ejected.as_ref().or(self.disk.as_ref());
         self.image.as_ref().zip(disk).map_or(Ok(None), |(image, disk)| image.save(disk))
     }

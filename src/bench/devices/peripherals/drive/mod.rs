@@ -3,7 +3,7 @@
 mod mechanism;
 mod settings;
 
-pub(crate) use mechanism::{Mechanism, nets};
+pub(crate) use mechanism::{LATENCY, Mechanism, nets};
 pub(crate) use settings::Settings;
 
 /// The nets at a floppy drive's connector. Drives may share any of them.

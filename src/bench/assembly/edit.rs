@@ -1,0 +1,188 @@
+//! Settings: what each name stands for on a board, and applying a value to it.
+
+use std::sync::Arc;
+
+use super::Assembly;
+use crate::bench::devices::hosts::Host;
+use crate::bench::devices::peripherals::Connector;
+use crate::error::{Error, Result};
+use crate::netlist::{Netlist, PackageId, PinNumber, Value};
+use crate::parts;
+
+/// Who asked for an edit. Later ones are applied on top of earlier ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The board's author, for the variant being drawn.
+    Preset,
+    /// `--set`, or a point of a sweep.
+    User,
+    Scenario,
+}
+
+/// One `NAME=VALUE`. Those that choose what is drawn are read while the board is drawn, and the
+/// rest then change what has been drawn, in order.
+#[derive(Clone, Debug)]
+pub(crate) struct Edit {
+    pub name: String,
+    pub value: String,
+    pub origin: Origin,
+}
+
+impl Edit {
+    pub fn new(name: &str, value: &str, origin: Origin) -> Self {
+        Self { name: name.to_owned(), value: value.to_owned(), origin }
+    }
+
+    /// Whether it is for the setting of this name.
+    pub fn sets(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+}
+
+/// What an edit's name stands for on one board.
+enum Target {
+    /// It chose what was drawn, so nothing is left to apply.
+    Drawing,
+    /// A setting of the host.
+    Host(String),
+    /// A setting of the device on a connector, as in `serial1.baud`.
+    Device { connector: usize, field: String },
+    /// The part or value of a package, or of a group.
+    Packages(Vec<PackageId>),
+    /// `U1.delay`.
+    Delays(Vec<PackageId>),
+    /// `U1.3`.
+    Pin(PackageId, PinNumber),
+}
+
+impl Assembly {
+    fn target(&self, edit: &Edit) -> Result<Target> {
+        let Self { netlist, notes, .. } = self;
+        if notes.drawn_with.iter().any(|name| edit.sets(name)) {
+            return Ok(Target::Drawing);
+        }
+        if let Some(choice) = notes.choice(&edit.name) {
+            let unknown = || Error::unknown("value", &edit.value, &choice.options);
+            return choice.option(&edit.value).map(|_| Target::Drawing).ok_or_else(unknown);
+        }
+        let mut host_settings = notes.host.iter().flat_map(Host::settings);
+        let host =
+            host_settings.find(|(name, _)| edit.sets(name)).map(|(name, _)| Target::Host(name));
+        let device = notes.connectors.iter().enumerate().find_map(|(index, connector)| {
+            Some(Target::Device { connector: index, field: connector.field(&edit.name)? })
+        });
+        let packages = || netlist.packages_named(&edit.name).map(Target::Packages);
+        let delays = || {
+            let (owner, field) = edit.name.rsplit_once('.')?;
+            netlist.packages_named(owner).filter(|_| field.eq_ignore_ascii_case("delay"))
+        };
+        if let Some(target) =
+            host.or(device).or_else(packages).or_else(|| delays().map(Target::Delays))
+        {
+            return Ok(target);
+        }
+        let (package, pin) = netlist.pin_named(&edit.name).unwrap_or_else(|| {
+            let designators = netlist.packages.iter().map(|package| package.designator.clone());
+            let known = self.settings().into_iter().map(|(name, _)| name).chain(designators);
+            Err(Error::unknown("setting", edit.name.split('.').next().unwrap_or_default(), known))
+        })?;
+        Ok(Target::Pin(package, pin))
+    }
+
+    /// Applies an edit. The first that alters the board keeps a copy of it as it was built.
+    pub(crate) fn apply(&mut self, edit: &Edit) -> Result<()> {
+        let target = self.target(edit)?;
+        let is_switch =
+            |id: &PackageId| matches!(self.netlist.package(*id).value, Value::Switch { .. });
+        let is_alteration = match &target {
+            _ if edit.origin == Origin::Preset => false,
+            Target::Drawing => false,
+            Target::Packages(packages) => !packages.iter().all(is_switch),
+            _ => true,
+        };
+        match (is_alteration, &mut self.as_built) {
+            (false, Some(as_built)) => Arc::make_mut(as_built).change(&target, &edit.value)?,
+            (true, None) => self.as_built = Some(Arc::new(self.clone())),
+            _ => {}
+        }
+        self.change(&target, &edit.value)?;
+        self.edits.push(edit.clone());
+        Ok(())
+    }
+
+    fn change(&mut self, target: &Target, value: &str) -> Result<()> {
+        let Self { netlist, notes, .. } = self;
+        match target {
+            Target::Drawing => Ok(()),
+            Target::Host(name) => notes.host.iter_mut().try_for_each(|host| host.set(name, value)),
+            Target::Device { connector, field } => notes.connectors[*connector].set(field, value),
+            Target::Packages(packages) => {
+                packages.iter().try_for_each(|&id| set_package(Arc::make_mut(netlist), id, value))
+            }
+            Target::Delays(packages) => {
+                packages.iter().try_for_each(|&id| Arc::make_mut(netlist).alter_delays(id, value))
+            }
+            Target::Pin(package, pin) => Arc::make_mut(netlist).rewire(*package, *pin, value),
+        }
+    }
+
+    /// The settings that are not designators, with their values.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let Self { netlist, notes, .. } = self;
+        let host = notes.host.iter().flat_map(Host::settings);
+        let choices = notes.choices.iter().map(|choice| (choice.name.into(), choice.chosen.into()));
+        let groups = netlist.groups.iter();
+        let groups =
+            groups.map(|(name, members)| (name.clone(), netlist.package(members[0]).to_string()));
+        let connectors = notes.connectors.iter().flat_map(Connector::settings);
+        let offers = notes.offers.iter().map(|offer| (offer.name.clone(), offer.value.clone()));
+        host.chain(choices).chain(groups).chain(connectors).chain(offers).collect()
+    }
+
+    /// The present value of a setting, package or group. A group of unlike chips gives each type.
+    pub(crate) fn value_of(&self, name: &str) -> Option<String> {
+        let is_named = |other: &str| other.eq_ignore_ascii_case(name);
+        let is_chosen = self.notes.choice(name).is_some()
+            || self.notes.offers.iter().any(|offer| is_named(&offer.name));
+        let Some(packages) = self.netlist.packages_named(name).filter(|_| !is_chosen) else {
+            return self
+                .settings()
+                .into_iter()
+                .find(|(other, _)| is_named(other))
+                .map(|(_, value)| value);
+        };
+        let values = packages.into_iter().map(|id| self.netlist.package(id).to_string());
+        Some(Vec::from_iter(indexmap::IndexSet::<String>::from_iter(values)).join("/"))
+    }
+
+    /// Whether the board has the setting, package or group that a `--set` of this name changes.
+    pub(crate) fn has_setting(&self, name: &str) -> bool {
+        let package = name.rsplit_once('.').and_then(|(stem, _)| self.netlist.packages_named(stem));
+        package.is_some() || self.value_of(name).is_some()
+    }
+
+    /// On the board as a scenario needs it: the value that a setting has here, if that is not the
+    /// `value` that it has on the board `as_set` by the user.
+    pub(crate) fn overrides(&self, name: &str, value: &str, as_set: &Self) -> Option<String> {
+        if as_set.has_setting(name) && !self.has_setting(name) {
+            return Some("not fitted".to_owned());
+        }
+        // The boards' values are compared where they have them, since `on` is also `closed`.
+        if let Some(used) = self.value_of(name) {
+            return (as_set.value_of(name)? != used).then_some(used);
+        }
+        let used =
+            self.edits.iter().rfind(|edit| edit.origin == Origin::Scenario && edit.sets(name))?;
+        (!used.value.eq_ignore_ascii_case(value)).then(|| used.value.clone())
+    }
+}
+
+fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> {
+    if netlist.set_value(id, value)? {
+        return Ok(());
+    }
+    let candidates =
+        [vec![netlist.package(id).grades], parts::beyond_library([&*netlist])].concat();
+    let part = parts::find(value, &candidates)?;
+    netlist.replace(id, &part)
+}

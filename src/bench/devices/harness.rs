@@ -1,0 +1,122 @@
+//! Where devices meet the kernel.
+
+use super::stimulus::{Step, Stimulus};
+use crate::error::{Error, Result};
+use crate::netlist::Level;
+use crate::random::Random;
+use crate::sim::{Edge, OutputId, Simulation, WireId};
+use crate::units::Time;
+
+/// Rust behind pins, outside the kernel: a host's bus unit, a peripheral, a scenario's clock, or
+/// an FPGA in place of chips. A device never lets time pass: the runner does, and calls it back.
+pub(crate) trait Device {
+    /// The time by which it must be called. None if it has nothing to do.
+    fn due(&self, now: Time) -> Option<Time>;
+
+    /// Looks at its wires and schedules its edges. Every instant before `harness.now` has been run.
+    fn react(&mut self, harness: &mut Harness);
+}
+
+/// Why a run takes no further steps.
+#[derive(Clone, Debug)]
+pub(crate) enum Stop {
+    Deadline,
+    Interrupted,
+    Error(Error),
+}
+
+/// A running simulation, as devices reach it.
+pub(crate) struct Harness {
+    pub simulation: Simulation,
+    /// The source of a host's junk.
+    pub random: Random,
+    /// Every instant before this has been run.
+    pub now: Time,
+    /// The instant `now` has been run too, to look at its result.
+    pub now_is_run: bool,
+    pub stop: Option<Stop>,
+    pub stimulus: Option<Stimulus>,
+    /// The bench's driver on each wire that a scenario has set or clocked.
+    pub drivers: indexmap::IndexMap<WireId, OutputId>,
+    /// What devices have to tell the user, until the runner passes it on.
+    pub notes: Vec<String>,
+}
+
+impl Harness {
+    pub fn new(simulation: Simulation, seed: u64, stimulus: Option<Stimulus>) -> Self {
+        Self {
+            simulation,
+            random: Random::new(seed, "host"),
+            now: Time::ZERO,
+            now_is_run: false,
+            stop: None,
+            stimulus,
+            drivers: Default::default(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// Ends the run with an error, unless it has ended already.
+    pub fn fail(&mut self, error: Error) {
+        self.stop.get_or_insert(Stop::Error(error));
+    }
+
+    /// Returns the value, or else [fails](Self::fail).
+    pub fn attempt<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.fail(error)).ok()
+    }
+
+    /// The earliest instant that can still be changed.
+    pub fn next_instant(&self) -> Time {
+        if self.now_is_run { self.now + Time::STEP } else { self.now }
+    }
+
+    /// Moves `now` past an instant that has been run.
+    pub fn leave_instant(&mut self) {
+        (self.now, self.now_is_run) = (self.next_instant(), false);
+    }
+
+    pub fn drive(&mut self, output: OutputId, level: Level, due: Edge) {
+        let due = Edge { at: due.at.max(self.next_instant()), ..due };
+        self.record(output, level, due.at);
+        self.simulation.drive(output, level, due);
+    }
+
+    #[inline]
+    fn record(&mut self, output: OutputId, level: Level, at: Time) {
+        if let Some(stimulus) = &mut self.stimulus {
+            stimulus.outputs.insert(output, self.simulation.wire_of(output));
+            stimulus.steps.push((at, Step::Drive(output, level)));
+        }
+    }
+
+    /// Drives a number on to some lines, lowest bit first.
+    pub fn drive_number(&mut self, lines: &[OutputId], number: u64, due: Edge) {
+        self.drive_lines(lines, Some(number as u32), due);
+    }
+
+    fn drive_lines(&mut self, lines: &[OutputId], number: Option<u32>, due: Edge) {
+        let due = Edge { at: due.at.max(self.next_instant()), ..due };
+        let recorded = if self.stimulus.is_some() { lines.len() } else { 0 };
+        for (bit, &line) in lines.iter().enumerate().take(recorded) {
+            self.record(line, number.map_or(Level::Z, |n| Level::from(n >> bit & 1 == 1)), due.at);
+        }
+        self.simulation.drive_lines(lines, number, due);
+    }
+
+    pub fn release(&mut self, lines: &[OutputId], due: Edge) {
+        self.drive_lines(lines, None, due);
+    }
+
+    /// The bench's driver on a wire.
+    pub fn driver(&mut self, wire: WireId) -> OutputId {
+        *self.drivers.entry(wire).or_insert_with(|| self.simulation.add_output(wire))
+    }
+
+    pub fn note_expectation(&mut self, wire: WireId, level: Level) {
+        let at = self.next_instant();
+        if let Some(stimulus) = &mut self.stimulus {
+            stimulus.steps.push((at, Step::Expect(wire, level)));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! A host in a run: the state machine that turns bus cycles into edges at its pins.
+
+use super::bus::{Bus, Task, Wait};
+use super::cpu::{Cpu, Family, Host};
+use super::wiring::Wiring;
+use super::{i8085, mc6802, mc6809, mos6502, z80};
+use crate::bench::devices::{Cycle, Device, Harness, Sample};
+use crate::error::Result;
+use crate::sim::WireId;
+use crate::units::Time;
+
+/// The part of a bus unit that is particular to its family.
+#[derive(Clone)]
+enum Control {
+    Mos6502(mos6502::Control),
+    Z80(Box<z80::Control>),
+    Mc6809(mc6809::Control),
+    Mc6802(mc6802::Control),
+    I8085(i8085::Control),
+}
+
+#[derive(Clone)]
+pub(crate) struct BusUnit {
+    pub cpu: &'static Cpu,
+    pub interrupt_n: WireId,
+    /// What the last task read.
+    pub sample: Option<Sample>,
+    bus: Bus,
+    control: Control,
+    data_wires: [WireId; 8],
+    task: Task,
+    /// How many steps of that task have been taken.
+    steps: u64,
+    /// None once the task has ended.
+    wait: Option<Wait>,
+    tasks_begun: u64,
+}
+
+impl BusUnit {
+    /// Finds the host's pins, and gives them their levels at power-up.
+    pub fn connect(host: &Host, harness: &mut Harness) -> Result<Self> {
+        let (cpu, circuit) = (host.cpu, harness.simulation.circuit().clone());
+        let wiring = &Wiring { circuit: &circuit, package: host.package };
+        let (address, _) = wiring.bus(cpu.address_bus)?;
+        let (data, data_wires) = wiring.bus(cpu.data_bus)?;
+        let bus = Bus { clock: host.clock, address, data, periods: 0, reading_since: None };
+        let control = match cpu.family {
+            Family::Mos6502 => Control::Mos6502(mos6502::Control::new(wiring, &bus, harness)?),
+            Family::Z80 => Control::Z80(z80::Control::new(wiring, &bus, harness)?.into()),
+            Family::Mc6809 => Control::Mc6809(mc6809::Control::new(wiring, &bus, harness)?),
+            Family::Mc6802 => Control::Mc6802(mc6802::Control::new(wiring, &bus, harness)?),
+            Family::I8085 => Control::I8085(i8085::Control::new(wiring, &bus, harness)?),
+        };
+        Ok(Self {
+            cpu,
+            interrupt_n: wiring.input(cpu.interrupt_n)?,
+            sample: None,
+            bus,
+            control,
+            data_wires,
+            task: Task::Cycle(Cycle::Idle),
+            steps: 0,
+            wait: None,
+            tasks_begun: 0,
+        })
+    }
+
+    /// Whether it must idle further before a scenario begins.
+    pub fn is_waking(&self, now: Time) -> bool {
+        let (cycles, time) = self.cpu.wake_up;
+        self.tasks_begun < cycles || now < time
+    }
+
+    pub fn begin(&mut self, task: Task) {
+        (self.task, self.steps, self.wait) = (task, 0, Some(Wait::Until(Time::ZERO)));
+        self.tasks_begun += 1;
+    }
+
+    fn step(&mut self, harness: &mut Harness) -> Wait {
+        let (bus, step) = (&mut self.bus, self.steps);
+        self.steps += 1;
+        match (&mut self.control, self.task) {
+            (Control::Mos6502(unit), Task::Cycle(cycle)) => {
+                Wait::Done(unit.cycle(bus, harness, cycle))
+            }
+            (Control::Z80(unit), Task::Cycle(cycle)) => unit.step(bus, harness, cycle),
+            (Control::I8085(unit), Task::Cycle(cycle)) => unit.step(bus, harness, cycle),
+            (Control::Mc6809(unit), Task::Cycle(cycle)) => {
+                Wait::Done(unit.cycle(bus, harness, cycle, true))
+            }
+            (Control::Mc6802(unit), Task::Cycle(cycle)) => {
+                Wait::Done(unit.cycle(bus, harness, cycle))
+            }
+            (Control::Mc6809(unit), Task::Rest(time)) => unit.rest(bus, harness, time, step),
+            (Control::Mc6802(unit), Task::Rest(time)) => unit.rest(bus, harness, time, step),
+            (_, Task::Rest(_)) => Wait::Done(harness.now),
+        }
+    }
+}
+
+impl Device for BusUnit {
+    fn due(&self, _now: Time) -> Option<Time> {
+        self.wait.map(|(Wait::Until(time) | Wait::Done(time))| time)
+    }
+
+    fn react(&mut self, harness: &mut Harness) {
+        if let Some(since) = self.bus.reading_since.take() {
+            let sample = Sample::take(&harness.simulation, self.data_wires, since, harness.now);
+            let is_active_low = self.cpu.data_bus.starts_with('/');
+            self.sample = Some(if is_active_low { sample.inverted() } else { sample });
+        }
+        self.wait = matches!(self.wait, Some(Wait::Until(_))).then(|| self.step(harness));
+    }
+}
