@@ -8,6 +8,7 @@ use super::imported::Imported;
 use super::peripherals::Outlet;
 use super::scenario::Scenario;
 use crate::error::{Error, Result};
+use crate::netlist::Subject;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Netlist, Package, PackageId, Value};
 use crate::parts;
@@ -124,8 +125,9 @@ impl Assembly {
     }
 
     /// Whether a pin, such as `Z55.6`, may swallow pulses.
-    pub(super) fn may_swallow(&self, pin: &str) -> bool {
-        let package = self.netlist.pin_named(pin).and_then(Result::ok).map(|(id, _)| id);
+    pub(super) fn may_swallow(&self, pin: &Subject) -> bool {
+        let Subject::Pin(package, _) = pin else { return false };
+        let package = self.netlist.package_named(package);
         self.asynchronous().any(|id| Some(id) == package)
     }
 

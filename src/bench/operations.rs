@@ -10,7 +10,7 @@ use super::host_memory::{Action, HostMemory};
 use super::hosts::{Cycle, Host, Sample};
 use super::port::Port;
 use crate::error::{Error, Result};
-use crate::netlist::{FindingKind, Level};
+use crate::netlist::{FindingKind, Level, Message, Subject, message};
 use crate::sim::WireId;
 use crate::units::{Frequency, Time};
 
@@ -195,10 +195,12 @@ impl Bench<'_> {
             self.port.note_expectation(wire, expected);
             // A stand-in is a little late, so whoever fitted it judges its levels.
             if self.port.observer.stand_in().is_none() {
-                self.insist(
-                    level == expected,
-                    format_args!("{net} is {level}, expected {expected}"),
-                );
+                self.insist(level == expected, || {
+                    message![
+                        Subject::Net(net.to_owned()),
+                        format!(" is {level}, expected {expected}")
+                    ]
+                });
             }
         }
     }
@@ -206,14 +208,14 @@ impl Bench<'_> {
     /// Any other expectation: unless it `holds`, the complaint is a finding.
     pub fn require(&mut self, holds: bool, complaint: impl fmt::Display) {
         if !self.captured || self.port.observer.stand_in().is_none() {
-            self.insist(holds, complaint);
+            self.insist(holds, || complaint.to_string().into());
         }
     }
 
-    fn insist(&mut self, holds: bool, complaint: impl fmt::Display) {
+    fn insist(&mut self, holds: bool, complaint: impl FnOnce() -> Message) {
         self.expectations += u64::from(self.is_running());
         if !holds {
-            self.fault(FindingKind::Expectation, complaint);
+            self.fault(FindingKind::Expectation, complaint());
         }
     }
 
@@ -264,13 +266,13 @@ impl Bench<'_> {
         self.is_running().then(|| self.named[name])
     }
 
-    pub(super) fn place(&self) -> String {
-        self.line.map_or_else(|| self.place.clone(), |line| format!("{}:{line}", self.place))
+    pub(super) fn place(&self) -> Subject {
+        Subject::Step(self.place.clone(), self.line)
     }
 
-    pub(super) fn fault(&mut self, kind: FindingKind, what: impl fmt::Display) {
+    pub(super) fn fault(&mut self, kind: FindingKind, what: impl Into<Message>) {
         if self.is_running() {
-            let message = format!("{}: {what}", self.place());
+            let message = message![self.place(), ": ", what];
             self.port.simulation.fault(self.port.now, kind, self.place(), message);
         }
     }
@@ -322,10 +324,7 @@ impl Bench<'_> {
     pub(super) fn is_known(&mut self, cycle: Cycle, sample: &Sample) -> bool {
         let unknown = sample.levels.contains(&Level::X);
         if unknown {
-            self.fault(
-                FindingKind::UnknownRead,
-                format_args!("{cycle} gave unknown data, {sample}"),
-            );
+            self.fault(FindingKind::UnknownRead, format!("{cycle} gave unknown data, {sample}"));
         }
         !unknown
     }
@@ -364,9 +363,8 @@ impl Bench<'_> {
         }
         let let_go = matches!(expected, Expect::Silence) && sample.driven == 0;
         let earlier = if let_go { " after driving the bus earlier in the cycle" } else { "" };
-        self.insist(
-            expected.is_met(sample),
-            format_args!("{cycle} gave {sample}{earlier}, expected {expected}{when}"),
-        );
+        self.insist(expected.is_met(sample), || {
+            format!("{cycle} gave {sample}{earlier}, expected {expected}{when}").into()
+        });
     }
 }

@@ -9,6 +9,7 @@ use super::program::Program;
 use super::script::{self, Script};
 use crate::error::Result;
 use crate::formats::file;
+use crate::netlist::RuleName;
 use crate::units::Time;
 
 /// Something to do to a board, and what to expect of it.
@@ -33,7 +34,7 @@ pub struct Scenario {
     /// It is a script with expectations, so it has not held until it has ended.
     pub(crate) must_end: bool,
     /// For a long scenario, the rules that only it measures.
-    pub(crate) long: Option<Vec<&'static str>>,
+    pub(crate) long: Option<Vec<RuleName>>,
     pub(super) steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
 }
 
@@ -122,6 +123,6 @@ impl Scenario {
     /// The rules that only it measures are then `skipped`.
     /// Each is named as `RULE`, as `RULE@PART`, or as `@PART` for all of one package's.
     pub fn long(self, rules: &[&'static str]) -> Self {
-        Self { long: Some(rules.to_vec()), ..self }
+        Self { long: Some(rules.iter().copied().map(RuleName::parse).collect()), ..self }
     }
 }

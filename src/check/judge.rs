@@ -10,7 +10,9 @@ use super::merge::merge;
 use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict};
 use crate::bench::{Assembly, Run, Setup};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Corner, Fault, FindingKind, NetId, Package, SramRule};
+use crate::netlist::{
+    Corner, Fault, FindingKind, NetId, Package, RuleName, SramRule, Subject, message,
+};
 use crate::sim::Edge;
 use crate::timing::Spread;
 use crate::units::Time;
@@ -64,13 +66,12 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         if let Some(known) = assembly.known(rule) {
             let stale = apply_known(&mut margin, known.floor, known.arithmetic, scope);
             if stale && setup.is_unchanged() && matches!(scope, Scope::Check { .. }) {
-                let message = format!(
-                    "{} of {} is recorded as a known miss, but holds",
-                    margin.rule, margin.part
-                );
-                let subject = format!("{}@{}", margin.rule, margin.part);
-                let fault = Fault { kind: FindingKind::StaleKnown, subject, message };
-                findings.push(Finding::new(Status::Fail, &fault));
+                let part = Subject::Package(margin.part.clone());
+                let what = " is recorded as a known miss, but holds";
+                let message = message![&*margin.rule, " of ", part, what];
+                let fault =
+                    Fault::new(FindingKind::StaleKnown, Subject::Rule(margin.name()), message);
+                findings.push(Finding::new(Status::Fail, &fault, None));
             }
         }
         margins.push(margin);
@@ -126,10 +127,7 @@ fn status(assembly: &Assembly, margin: &Margin, scope: Scope) -> Status {
     let broken = |slack: Option<Time>| slack.is_some_and(|slack| slack < Time::ZERO);
     let mut long_only =
         assembly.notes.scenarios.iter().flat_map(|scenario| scenario.long.iter().flatten());
-    let covers = |entry: &&str| {
-        let (rule, part) = entry.split_once('@').unwrap_or((entry, &margin.part));
-        (rule.is_empty() || rule == margin.rule) && part == margin.part
-    };
+    let covers = |name: &RuleName| name.covers(&margin.rule, &margin.part);
     if broken(margin.slack(scope.deciding_corner())) {
         Status::Fail
     } else if broken(margin.tightest()) {
@@ -165,13 +163,13 @@ fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding>
     let is_ram = |package: &Package| package.part.cells().any(|cell| matches!(cell, Cell::Sram(_)));
     let rams = assembly.netlist.numbered_packages().filter(|(_, package)| is_ram(package));
     let names = rams.map(|(id, _)| assembly.netlist.package_name(id));
-    let names = names.filter(|name| !written.contains(name)).collect();
+    let names = names.filter(|name| !written.contains(name)).map(Subject::Package).collect();
     let fault =
         Fault::of_all(FindingKind::UntestedMemory, "no scenario wrote to these RAMs", names)?;
-    Some(Finding::new(Status::Marginal, &fault))
+    Some(Finding::new(Status::Marginal, &fault, None))
 }
 
-/// Those of the board as set, and as each scenario's own settings leave it.
+/// The electrical faults of the board as the user set it, and as each scenario sets it.
 fn electrical_findings(assembly: &Assembly, runs: &[&Run]) -> Vec<Finding> {
     let stimulated = runs
         .iter()
@@ -187,32 +185,29 @@ fn electrical_findings(assembly: &Assembly, runs: &[&Run]) -> Vec<Finding> {
         // A typical TTL output gives 3.4 V, and a typical CMOS input switches at 2.5 V.
         let status =
             |kind| if kind == FindingKind::WeakHigh { Status::Marginal } else { Status::Fail };
-        let faults =
-            netlist.electrical_faults(&driven).into_iter().map(|own| (status(own.kind), own));
-        for (status, fault) in
-            faults.chain(netlist.doubts(&driven).map(|own| (Status::Marginal, own)))
-        {
-            let (topic, names) = fault.topic_and_names();
-            let entry = findings.entry((fault.kind, topic.to_owned()));
-            let finding = entry.or_insert_with(|| Finding::new(status, &fault));
-            finding.subjects.extend(names);
-            finding.subjects.sort();
+        let faults = netlist.electrical_faults(&driven).into_iter();
+        let doubts = netlist.doubts(&driven).map(|doubt| (Status::Marginal, doubt));
+        for (status, fault) in faults.map(|fault| (status(fault.kind), fault)).chain(doubts) {
+            let entry = findings.entry((fault.kind, fault.subject.clone()));
+            let finding = entry.or_insert_with(|| Finding::new(status, &fault, None));
+            finding.subjects.extend(fault.members);
+            finding.subjects.sort_by_cached_key(Subject::to_string);
             finding.subjects.dedup();
         }
     }
     findings.into_values().collect()
 }
 
-/// A fault in a script has the path and line as its subject. Only the file's name outlasts an
-/// added comment, or a call from another folder.
-fn lasting_subject(fault: &Fault, scenario: &str) -> String {
-    let rest = fault.subject.strip_prefix(scenario);
-    match Path::new(scenario).file_name() {
-        Some(file) if rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(':')) => {
-            file.to_string_lossy().into_owned()
-        }
-        _ => fault.subject.clone(),
+/// A script's path and line change with an added comment, or a call from another folder, so a
+/// baseline gets only the name of its file.
+fn lasting(subject: &Subject, scenario: &str) -> Subject {
+    if let Subject::Step(script, _) = subject
+        && script == scenario
+        && let Some(file) = Path::new(script).file_name()
+    {
+        return Subject::Step(file.to_string_lossy().into_owned(), None);
     }
+    subject.clone()
 }
 
 fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
@@ -220,24 +215,25 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
     for run in runs {
         for (key, occurrence) in &run.log.faults {
             let (found_in, _, count) = first.entry(key).or_insert((run, occurrence, 0));
-            *count += if found_in.corner == run.corner && (run.corner.is_some() || *count == 0) {
-                occurrence.count
-            } else {
-                0
-            };
+            // Count over all scenarios at one corner, but only one run with mixed delays.
+            if found_in.corner == run.corner && (run.corner.is_some() || *count == 0) {
+                *count += occurrence.count;
+            }
         }
     }
     let findings = first.into_values().map(|(run, occurrence, count)| {
-        let mut message = format!("{} (at {}", occurrence.fault.message, occurrence.at);
-        if !message.starts_with(&run.scenario) {
-            message += &format!(" in {}", run.scenario);
+        let fault = &occurrence.fault;
+        let mut occasion = format!("at {}", occurrence.at);
+        // The message of a step has named its scenario already.
+        if !matches!(fault.message.subjects().next(), Some(Subject::Step(name, _)) if *name == run.scenario) {
+            occasion += &format!(" in {}", run.scenario);
         }
-        message += &match run.corner {
-            Some(Corner::Typ) => String::new(),
-            Some(corner) => format!(", {corner} delays"),
-            None => ", mixed delays".to_owned(),
-        };
-        message += &if count > 1 { format!("; {count} times in all)") } else { ")".to_owned() };
+        match run.corner {
+            Some(Corner::Typ) => {}
+            Some(corner) => occasion += &format!(", {corner} delays"),
+            None => occasion += ", mixed delays",
+        }
+        occasion.extend((count > 1).then(|| format!("; {count} times in all")));
         let status = if scope.decides(run) { Status::Fail } else { Status::Marginal };
         let trail = |(what, edge): &(String, Edge)| {
             let arcs =
@@ -250,12 +246,10 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             }
         };
         Finding {
-            kind: occurrence.fault.kind,
-            status,
-            message,
-            subjects: vec![lasting_subject(&occurrence.fault, &run.scenario)],
+            subjects: vec![lasting(&fault.subject, &run.scenario)],
             trails: occurrence.edges.iter().map(trail).collect(),
             scene: Some(Scene::new(run, occurrence.at, None)),
+            ..Finding::new(status, fault, Some(occasion))
         }
     });
     findings.collect()

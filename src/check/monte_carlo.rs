@@ -7,7 +7,7 @@ use super::outcome::{Finding, Outcome, Status};
 use super::{Job, in_parallel};
 use crate::bench::{Run, RunOptions};
 use crate::error::Result;
-use crate::netlist::{Corner, Fault, FindingKind};
+use crate::netlist::{Corner, FindingKind};
 use crate::random::Random;
 use crate::sim::{ArcId, Circuit};
 use crate::units::Time;
@@ -26,7 +26,7 @@ pub(super) struct Sample {
     slacks: IndexMap<(String, String), Option<Time>>,
     /// The rules and kinds of finding that it fails. A known miss does not count.
     broken: IndexSet<String>,
-    findings: IndexMap<FindingKind, Fault>,
+    findings: IndexMap<FindingKind, Finding>,
 }
 
 /// What became of all the boards.
@@ -97,14 +97,10 @@ pub(super) fn sample(
             }
             for occurrence in run.log.faults.into_values() {
                 sample.broken.insert(occurrence.fault.kind.to_string());
-                let message = format!(
-                    "{} (at {} in {}, Monte Carlo sample {number})",
-                    occurrence.fault.message, occurrence.at, run.scenario
-                );
-                sample
-                    .findings
-                    .entry(occurrence.fault.kind)
-                    .or_insert(Fault { message, ..occurrence.fault });
+                let (at, fault) = (occurrence.at, &occurrence.fault);
+                let occasion = format!("at {at} in {}, Monte Carlo sample {number}", run.scenario);
+                let finding = || Finding::new(Status::Marginal, fault, Some(occasion));
+                sample.findings.entry(fault.kind).or_insert_with(finding);
             }
         }
         done();
@@ -121,9 +117,9 @@ pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample]) {
         }
     }
     outcome.margins.sort_by_key(|margin| (margin.status, margin.tightest()));
-    for (&kind, fault) in samples.iter().flat_map(|sample| &sample.findings) {
+    for (&kind, found) in samples.iter().flat_map(|sample| &sample.findings) {
         if outcome.findings.iter().all(|finding| finding.kind != kind) {
-            outcome.findings.push(Finding::new(Status::Marginal, fault));
+            outcome.findings.push(found.clone());
         }
     }
 

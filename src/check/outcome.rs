@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::grounds::Grounds;
 use super::monte_carlo::Lottery;
 use crate::bench::Run;
-use crate::netlist::{Corner, Fault, FindingKind, Limit, Standing};
+use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
 use crate::sim::{ArcId, Circuit, RuleId};
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -151,6 +151,10 @@ impl Margin {
         self.limit.time
     }
 
+    pub(crate) fn name(&self) -> RuleName {
+        RuleName::new(&self.rule, &self.part)
+    }
+
     /// The least slack of all, run or predicted.
     pub(crate) fn tightest(&self) -> Option<Time> {
         self.worst.into_iter().chain(self.predicted).chain(self.sampled).min()
@@ -172,17 +176,28 @@ pub struct Finding {
     pub status: Status,
     /// What happened, where and when.
     pub message: String,
+    /// What the message names, for the pictures.
+    pub(crate) named: Vec<Subject>,
     /// The pins, nets, packages or scenarios that it is about. A baseline knows it by these.
-    pub(crate) subjects: Vec<String>,
+    pub(crate) subjects: Vec<Subject>,
     pub(crate) trails: Vec<Trail>,
     pub(crate) scene: Option<Scene>,
 }
 
 impl Finding {
-    /// One that no run is kept for.
-    pub(crate) fn new(status: Status, fault: &Fault) -> Self {
-        let (message, (_, subjects)) = (fault.message.clone(), fault.topic_and_names());
-        Self { kind: fault.kind, status, message, subjects, trails: Vec::new(), scene: None }
+    /// A finding with no run to draw. `occasion` says when it came, if it came in a run.
+    pub(crate) fn new(status: Status, fault: &Fault, occasion: Option<String>) -> Self {
+        let Fault { kind, subject, members, message } = fault;
+        let occasion = occasion.map(|words| format!(" ({words})")).unwrap_or_default();
+        Self {
+            kind: *kind,
+            status,
+            message: format!("{message}{occasion}"),
+            named: message.subjects().cloned().collect(),
+            subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
+            trails: Vec::new(),
+            scene: None,
+        }
     }
 }
 
@@ -225,15 +240,10 @@ pub struct Outcome {
 impl Outcome {
     /// A rule by its symbol, as `tRP` for its tightest part or `tRP@E6` for one.
     pub fn margin(&self, rule: &str) -> Option<&Margin> {
-        let (rule, part) =
-            rule.split_once('@').map_or((rule, None), |(rule, part)| (rule, Some(part)));
-        let named = |margin: &&Margin| {
-            margin.rule.eq_ignore_ascii_case(rule)
-                && part.is_none_or(|p| margin.part.eq_ignore_ascii_case(p))
-        };
+        let name = RuleName::parse(rule);
         self.margins
             .iter()
-            .filter(named)
+            .filter(|margin| name.matches(&margin.rule, &margin.part))
             .min_by_key(|margin| (margin.tightest().unwrap_or(Time::LONGEST), margin.worst))
     }
 

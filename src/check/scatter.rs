@@ -8,6 +8,7 @@ use super::{CheckOptions, Job, Search, in_parallel};
 use crate::bench::{Run, RunOptions};
 use crate::error::Result;
 use crate::netlist::Corner;
+use crate::netlist::{FindingKind, Subject};
 use crate::random::Random;
 use crate::sim::{ArcId, Circuit, RuleId};
 use crate::timing::Spread;
@@ -201,7 +202,7 @@ impl Scatter<'_> {
 
     fn first_with_each<'r, T: Eq + std::hash::Hash>(
         &'r self,
-        what: impl Fn(&'r (crate::netlist::FindingKind, String)) -> T,
+        what: impl Fn(&'r (FindingKind, Subject)) -> T,
     ) -> Vec<usize> {
         let faults = |run: &'r Run| run.log.faults.keys().map(&what);
         let mut known: HashSet<T> = self.corners.iter().flat_map(faults).collect();

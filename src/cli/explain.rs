@@ -8,7 +8,7 @@ use crate::bench::Board;
 use crate::error::{Error, Result};
 use crate::formats::output;
 use crate::report::coverage;
-use crate::report::diagram::{Subject, of_scenes};
+use crate::report::diagram::{Shown, of_scenes};
 
 #[derive(Args)]
 pub(super) struct Explain {
@@ -37,8 +37,8 @@ impl Explain {
         coverage::lines(&outcome).iter().for_each(|line| warn(line));
 
         let subject = match outcome.margin(&self.rule) {
-            Some(margin) => Some(Subject::Rule(margin)),
-            None => outcome.findings_named(&self.rule).next().map(Subject::Finding),
+            Some(margin) => Some(Shown::Rule(margin)),
+            None => outcome.findings_named(&self.rule).next().map(Shown::Finding),
         };
         let diagram = of_scenes(&setup, subject.as_slice())?.pop().flatten();
         diagram.iter().try_for_each(|diagram| print(&format!("\n{}", diagram.to_text())))?;

@@ -7,6 +7,7 @@ use clap::Args;
 use crate::bench::Assembly;
 use crate::error::{Error, Result};
 use crate::formats::output;
+use crate::netlist::RuleName;
 use crate::report::diagram::Choice;
 use crate::units::Time;
 
@@ -54,9 +55,9 @@ impl Framing {
             _ => return Ok(None),
         };
         let rules = match &self.rules[..] {
-            [] => witness.map(|rule| vec![rule.to_owned()]),
+            [] => witness.map(|rule| vec![RuleName::parse(rule)]),
             [only] if only.eq_ignore_ascii_case("none") => Some(Vec::new()),
-            rules => Some(rules.to_vec()),
+            rules => Some(Vec::from_iter(rules.iter().map(|name| RuleName::parse(name)))),
         };
         let choice = Choice { signals: self.signals.clone(), rules, from: self.from, to: self.to };
         choice.review(assembly)?;

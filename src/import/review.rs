@@ -9,8 +9,8 @@ use super::place::Import;
 use super::{supplies, weak_lows};
 use crate::formats::kicad::PinType;
 use crate::netlist::{
-    Fault, FindingKind, Level, Net, NetId, Netlist, Package, PackageId, PinKind, PinNumber, Value,
-    some_of,
+    Fault, FindingKind, Level, Net, NetId, Netlist, Package, PackageId, PinKind, PinNumber,
+    Subject, Value, some_of,
 };
 
 pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
@@ -25,7 +25,7 @@ pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
 }
 
 /// One marginal finding for all of some things, if there are any.
-fn remark(netlist: &mut Netlist, kind: FindingKind, what: &str, names: Vec<String>) {
+fn remark(netlist: &mut Netlist, kind: FindingKind, what: &str, names: Vec<Subject>) {
     netlist.doubts.extend(Fault::of_all(kind, what, names));
 }
 
@@ -91,7 +91,9 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
 fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
     let owners =
         (0..).zip(&import.packages).flat_map(|(own, ids)| ids.iter().map(move |&id| (id, own)));
-    let owners = FxHashMap::from_iter(owners.map(|(id, own)| (netlist.package_name(id), own)));
+    let owners = FxHashMap::from_iter(
+        owners.map(|(id, own)| (Subject::Package(netlist.package_name(id)), own)),
+    );
     let timed = FxHashSet::from_iter(
         netlist
             .packages
@@ -124,8 +126,8 @@ fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
         }
         for fault in unsolved {
             if let Some(&component) = owners.get(&fault.subject) {
-                let place = format!("{} ({}) ", fault.subject, import.origin(component));
-                demote(import, netlist, component, &fault.message.replacen(&place, "it ", 1));
+                let why = fault.message.calling(&fault.subject, "it");
+                demote(import, netlist, component, &why.to_string());
             }
         }
     }
@@ -186,9 +188,9 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
         let own = &import.source.schematic.components[component];
         match kind {
             Kind::Unknown(_) if matters => {
-                unmodelled.push(format!("{} ({})", own.reference, own.value))
+                unmodelled.push(Subject::Package(own.reference.clone()).noting(&own.value))
             }
-            Kind::Switch(None) if matters => unset.push(own.reference.clone()),
+            Kind::Switch(None) if matters => unset.push(Subject::Package(own.reference.clone())),
             _ => {}
         }
     }
@@ -252,7 +254,7 @@ fn excuse_idle_inputs(netlist: &mut Netlist) {
         let floats = pins[id.index()]
             .iter()
             .filter(|pin| netlist.package(pin.0).part.family.open_input == Level::X);
-        cmos.extend(floats.map(|&(id, pin)| netlist.pin_name(id, pin)));
+        cmos.extend(floats.map(|&(id, pin)| netlist.pin_subject(id, pin)));
         netlist.nets[id.index()].is_idle = true;
     }
     remark(
@@ -274,7 +276,7 @@ fn excuse_marked_inputs(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                 == (PinKind::Input, Level::High)
             && !std::mem::replace(&mut netlist.nets[id.index()].is_idle, true)
         {
-            marked.push(netlist.pin_name(package, pin));
+            marked.push(netlist.pin_subject(package, pin));
         }
     }
     remark(
@@ -293,12 +295,7 @@ fn check_references(import: &Import, netlist: &mut Netlist) {
         let earlier = *first.entry(subject.to_uppercase()).or_insert(component);
         if earlier != component {
             let [one, other] = [earlier, component].map(|own| import.origin(own));
-            let message = format!("{subject} is placed twice: at {one} and at {other}");
-            netlist.unsolved.push(Fault {
-                kind: FindingKind::DuplicateDesignator,
-                subject,
-                message,
-            });
+            netlist.unsolved.push(Fault::placed_twice(&subject, one, other));
         }
     }
 }

@@ -9,6 +9,7 @@ use super::place::Import;
 use crate::formats::kicad::PinType;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind};
+use crate::netlist::{Subject, message};
 use crate::units::Ohms;
 
 /// The absolute maximum of memories and of the 74 series, the 74C aside (recalled).
@@ -24,6 +25,7 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     for (component, kind) in import.kinds.iter().enumerate() {
         let Kind::Chip(_, part) = kind else { continue };
         let (reference, mut is_missing) = (import.reference(component), false);
+        let chip = || Subject::Package(reference.to_owned());
         for (number, pin) in part.numbered_pins() {
             let net = net_on(&import.contacts[component], &number.to_string());
             if pin.name == "VPP" {
@@ -31,7 +33,7 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                     let is_other = matches!(nets.supplies[net], Some(Supply::Volts(Some(volts))) if volts != 5.0);
                     joined[nets.ids[net].index()] == NetId::HIGH && !is_other
                 });
-                unreadable.extend((!is_at_vcc).then(|| reference.to_owned()));
+                unreadable.extend((!is_at_vcc).then(chip));
                 continue;
             }
             let Some(net) = net else {
@@ -49,24 +51,23 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             if is_off_its_rail && !netlist.nets[id.index()].unknown
                 || supply.is_some_and(|supply| harms(part, pin, supply))
             {
-                let (subject, origin) = (format!("{reference}.{number}"), import.origin(component));
-                let message = format!(
-                    "{subject} ({origin}) is the {} of a {}, but is on {name}",
-                    pin.name, part.name
-                );
-                netlist.unsolved.push(Fault { kind: FindingKind::Supply, subject, message });
+                let subject = Subject::Pin(reference.to_owned(), number.to_string());
+                let what = format!(" is the {} of a {}, but is on {name}", pin.name, part.name);
+                let message = message![subject.clone().noting(import.origin(component)), what];
+                netlist.unsolved.push(Fault::new(FindingKind::Supply, subject, message));
             } else if matches!(supply, Some(Supply::Volts(Some(volts))) if volts != 5.0)
                 && pin.name == "VCC"
             {
-                other_volts.push(format!("{reference} ({name})"));
+                other_volts.push(chip().noting(name));
             }
         }
-        unpowered.extend(is_missing.then(|| reference.to_owned()));
+        unpowered.extend(is_missing.then(chip));
     }
     for &[one, other] in &nets.shorts {
-        let [one, other] = [one, other].map(|net| &schematic.nets[net].name);
-        let message = format!("{one} is joined to {other} by a ferrite, fuse, net tie or 0R");
-        netlist.unsolved.push(Fault { kind: FindingKind::Supply, subject: one.clone(), message });
+        let [one, other] = [one, other].map(|net| Subject::Net(schematic.nets[net].name.clone()));
+        let message =
+            message![one.clone(), " is joined to ", other, " by a ferrite, fuse, net tie or 0R"];
+        netlist.unsolved.push(Fault::new(FindingKind::Supply, one, message));
     }
     for (what, names) in [
         ("these chips have a supply pin on no net, and are taken to be powered", unpowered),
@@ -97,7 +98,7 @@ fn harms(part: &PartDef, pin: &PinDef, supply: Supply) -> bool {
 
 /// The supply nets with chips on them that nothing could feed, where a like net is fed. Hidden
 /// VCC pins on a board that runs on +5V are the usual case.
-fn unfed(import: &Import, nets: &Nets) -> Vec<String> {
+fn unfed(import: &Import, nets: &Nets) -> Vec<Subject> {
     let (mut loaded, mut fed) = (IndexMap::new(), IndexSet::new());
     for (kind, pins) in import.kinds.iter().zip(&import.contacts) {
         for &(pin, net) in pins.iter().filter(|(_, net)| nets.supplies[*net].is_some()) {
@@ -115,5 +116,8 @@ fn unfed(import: &Import, nets: &Nets) -> Vec<String> {
     let rail = |set: usize| nets.supplies[set].map(Supply::rail);
     let live = IndexSet::<_>::from_iter(fed.iter().map(|&set| rail(set)));
     loaded.retain(|set, _| !fed.contains(set) && live.contains(&rail(*set)));
-    loaded.into_values().map(|net| import.source.schematic.nets[net].name.clone()).collect()
+    loaded
+        .into_values()
+        .map(|net| Subject::Net(import.source.schematic.nets[net].name.clone()))
+        .collect()
 }

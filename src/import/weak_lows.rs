@@ -1,5 +1,6 @@
 //! Resistors that are too large to take a TTL input low. The simulation takes any to be enough.
 
+use crate::netlist::Subject;
 use crate::netlist::{Fault, FindingKind, Level, NetId, Netlist, PinKind, Value};
 
 /// The most that a TTL input is sure to read as low.
@@ -37,7 +38,7 @@ pub(super) fn check(netlist: &mut Netlist) {
             }
         };
         if is_weak(a, b) || is_weak(b, a) {
-            weak.push(format!("{} ({ohms})", package.designator));
+            weak.push(Subject::Package(package.designator.clone()).noting(ohms));
         }
     }
     let what = "these resistors may leave a TTL input above 0.8 V where it is simulated as low";

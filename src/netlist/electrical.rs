@@ -8,6 +8,7 @@ use super::finding::{Fault, FindingKind};
 use super::level::Level;
 use super::part::{Currents, PinKind, PinNumber};
 use super::signal::NetId;
+use super::subject::{Message, Subject, message};
 
 /// The voltage across a pull-up while a TTL output holds its net low.
 const PULL_UP_VOLTS: f64 = 5.0 - 0.4;
@@ -92,16 +93,14 @@ impl Netlist {
         let mut faults = [self.duplicate_designators(), self.unsolved.clone()].concat();
         faults.extend(self.supply_short(&joined).into_iter().chain(self.untied(&joined)));
         for (id, _) in self.numbered_nets() {
-            let (name, node) = (self.net_name(id), &nodes[id.index()]);
+            let (net, node) = (Subject::Net(self.net_name(id)), &nodes[id.index()]);
             // The supply feeds a rail's loads, even where a jumper ties a port's line to it.
             let overload = || self.overload(node).filter(|_| !id.is_rail());
             let found = self.drive_fault(id, node).or_else(overload);
             let weak = self.weak_high(node).filter(|_| !id.is_rail());
-            faults.extend(found.into_iter().chain(weak).map(|(kind, what)| Fault {
-                kind,
-                message: format!("{name} {what}"),
-                subject: name.clone(),
-            }));
+            for (kind, what) in found.into_iter().chain(weak) {
+                faults.push(Fault::new(kind, net.clone(), message![net.clone(), " ", what]));
+            }
         }
         faults
     }
@@ -111,12 +110,8 @@ impl Netlist {
         let stimulated = FxHashSet::from_iter(stimulated);
         let open = self.open_inputs.iter().filter(|net| !stimulated.contains(net));
         let what = "nothing says what these inputs from off the board do, so they are unknown";
-        let open = Fault::of_all(
-            FindingKind::FloatingInput,
-            what,
-            open.map(|&net| self.net_name(net)).collect(),
-        );
-        self.doubts.iter().cloned().chain(open)
+        let open = open.map(|&net| Subject::Net(self.net_name(net))).collect();
+        self.doubts.iter().cloned().chain(Fault::of_all(FindingKind::FloatingInput, what, open))
     }
 
     fn duplicate_designators(&self) -> Vec<Fault> {
@@ -126,14 +121,7 @@ impl Netlist {
             let name = &package.designator;
             if let Some(earlier) = first.insert((package.card, name.to_uppercase()), package.origin)
             {
-                faults.push(Fault {
-                    kind: FindingKind::DuplicateDesignator,
-                    subject: name.clone(),
-                    message: format!(
-                        "{name} is placed twice: at {earlier} and at {}",
-                        package.origin
-                    ),
-                });
+                faults.push(Fault::placed_twice(name, earlier, package.origin));
             }
         }
         faults
@@ -146,14 +134,13 @@ impl Netlist {
                 self.package(resistor).value.resistance().is_some_and(|ohms| ohms.0 < LEAST_OHMS);
             small && joined[net.index()].is_rail() && joined[net.index()] != rail
         };
-        let through = match self.pulls().find(shorts) {
-            Some((resistor, ..)) => self.package_name(resistor),
-            None => {
-                (joined[NetId::HIGH.index()] == NetId::LOW).then(|| "a closed switch".to_owned())?
-            }
+        let through: Message = match self.pulls().find(shorts) {
+            Some((resistor, ..)) => Subject::Package(self.package_name(resistor)).into(),
+            None if joined[NetId::HIGH.index()] == NetId::LOW => "a closed switch".into(),
+            None => return None,
         };
-        let message = format!("VCC is shorted to GND through {through}");
-        Some(Fault { kind: FindingKind::OutputClash, subject: "VCC".to_owned(), message })
+        let message = message!["VCC is shorted to GND through ", through];
+        Some(Fault::new(FindingKind::OutputClash, Subject::Net("VCC".to_owned()), message))
     }
 
     fn untied(&self, joined: &[NetId]) -> Vec<Fault> {
@@ -162,23 +149,22 @@ impl Netlist {
             for &[node, rail] in package.wired_sections().flat_map(|section| &section.ties) {
                 let Some(pin) = package.part.pin_of(node) else { continue };
                 if package.nets[pin.index()].map(|net| joined[net.index()]) != Some(rail) {
-                    let (cited, part, rail) =
-                        (self.cite_pin(id, pin), package.part.name, self.net_name(rail));
-                    let message = format!(
-                        "{cited} is not tied to {rail}, the only way that the {part} is modelled"
-                    );
-                    faults.push(Fault {
-                        kind: FindingKind::NotModelled,
-                        subject: self.pin_name(id, pin),
-                        message,
-                    });
+                    let (part, rail) = (&package.part.name, self.net_name(rail));
+                    let what =
+                        format!(" is not tied to {rail}, the only way that the {part} is modelled");
+                    let (subject, cited) = (self.pin_subject(id, pin), self.cite_pin(id, pin));
+                    faults.push(Fault::new(
+                        FindingKind::NotModelled,
+                        subject,
+                        message![cited, what],
+                    ));
                 }
             }
         }
         faults
     }
 
-    fn drive_fault(&self, net: NetId, node: &Node) -> Option<(FindingKind, String)> {
+    fn drive_fault(&self, net: NetId, node: &Node) -> Option<(FindingKind, Message)> {
         let count = |test: fn(PinKind) -> bool| node.pins.iter().filter(|pin| test(pin.2)).count();
         let drivers = count(PinKind::drives);
         let totem_poles = count(|kind| kind == PinKind::Output);
@@ -186,48 +172,49 @@ impl Netlist {
         let unheld = count(PinKind::reads) > 0 && !net.is_rail() && !node.driven_from_outside;
         let list = |test| self.list_pins(node, test);
         let port_lines = node.pins.iter().filter(|&&(id, pin, _)| {
-            self.package(id).wired_sections().any(|own| own.port_lines.contains(&pin.node()))
+            self.package(id)
+                .wired_sections()
+                .any(|section| section.port_lines.contains(&pin.node()))
         });
         if totem_poles > 0 && (drivers > 1 + port_lines.count() || net.is_rail()) {
             Some((
                 FindingKind::OutputClash,
-                format!("shorts a totem-pole output: {}", list(PinKind::drives)),
+                message!["shorts a totem-pole output: ", list(PinKind::drives)],
             ))
         } else if unheld && drivers == 0 && !node.pulled {
             Some((
                 FindingKind::FloatingInput,
-                format!("has no driver, and feeds {}", list(PinKind::reads)),
+                message!["has no driver, and feeds ", list(PinKind::reads)],
             ))
         } else if open_collectors == drivers
             && drivers > 0
             && !(node.pulled_up || node.leads_outside)
             && (unheld || drivers > 1)
         {
-            let what =
-                format!("has no pull-up for its open-collector outputs {}", list(PinKind::drives));
-            Some((FindingKind::NoPullUp, what))
+            let what = "has no pull-up for its open-collector outputs ";
+            Some((FindingKind::NoPullUp, message![what, list(PinKind::drives)]))
         } else {
             None
         }
     }
 
-    fn overload(&self, node: &Node) -> Option<(FindingKind, String)> {
+    fn overload(&self, node: &Node) -> Option<(FindingKind, Message)> {
         let family = |id| self.package(id).part.family;
         let sum = |pins: &[(PackageId, PinNumber, PinKind)]| {
             let inputs = pins.iter().filter(|pin| pin.2.reads()).map(|pin| family(pin.0).input);
-            inputs.fold(Currents::default(), |sum, own| Currents {
-                low: sum.low + own.low,
-                high: sum.high + own.high,
+            inputs.fold(Currents::default(), |sum, input| Currents {
+                low: sum.low + input.low,
+                high: sum.high + input.high,
             })
         };
         let all = sum(&node.pins);
         let mut drivers = node.pins.chunk_by(|a, b| a.0 == b.0).flat_map(|pins| {
             pins.iter().filter(|pin| pin.2.drives()).map(move |pin| (*pin, sum(pins)))
         });
-        drivers.find_map(|((id, number, kind), own)| {
+        drivers.find_map(|((id, number, kind), same_chip)| {
             let load = Currents {
-                low: node.pull_up_current + all.low - own.low,
-                high: all.high - own.high,
+                low: node.pull_up_current + all.low - same_chip.low,
+                high: all.high - same_chip.high,
             };
             // Sums of tenths of a milliamp must not tip a load that is exactly the rated one.
             let over = |load: f64, rated: f64| load > rated + 1e-9;
@@ -239,17 +226,22 @@ impl Netlist {
             } else {
                 return None;
             };
-            let (driver, loads) = (self.cite_pin(id, number), self.list_pins(node, PinKind::reads));
-            let loads = if loads.is_empty() { "only its pull-up" } else { &loads };
-            let what = format!(
-                "takes {load:.2} mA when {state}, but {driver} gives {rated} mA; it feeds {loads}"
-            );
+            let inputs = match node.pins.iter().any(|pin| pin.2.reads()) {
+                true => self.list_pins(node, PinKind::reads),
+                false => "only its pull-up".into(),
+            };
+            let what = message![
+                format!("takes {load:.2} mA when {state}, but "),
+                self.cite_pin(id, number),
+                format!(" gives {rated} mA; it feeds "),
+                inputs,
+            ];
             Some((FindingKind::FanOut, what))
         })
     }
 
     /// A pull-up takes a TTL output on to the rail, and an open collector drives no high at all.
-    fn weak_high(&self, node: &Node) -> Option<(FindingKind, String)> {
+    fn weak_high(&self, node: &Node) -> Option<(FindingKind, Message)> {
         let part = |id| &self.package(id).part;
         let needs = |id| part(id).family.levels.rising[2];
         // An RC node's own solution says whether it crosses its receiver's threshold.
@@ -262,33 +254,37 @@ impl Netlist {
         let readers = node.pins.iter().filter(|pin| pin.2.reads() && pin.0 != driver);
         let &(reader, input, _) = readers.max_by(|a, b| needs(a.0).total_cmp(&needs(b.0)))?;
         (needs(reader) > TTL_HIGH_VOLTS).then(|| {
-            let what = format!(
-                "may rise only to {TTL_HIGH_VOLTS} V from the {} at {}, but the {} at {} may need \
-                 {} V; add a pull-up, or use an input with TTL levels (HCT, ACT)",
-                part(driver).name,
+            let what = message![
+                format!("may rise only to {TTL_HIGH_VOLTS} V from the {} at ", part(driver).name),
                 self.cite_pin(driver, output),
-                part(reader).name,
+                format!(", but the {} at ", part(reader).name),
                 self.cite_pin(reader, input),
-                needs(reader),
-            );
+                format!(" may need {} V", needs(reader)),
+                "; add a pull-up, or use an input with TTL levels (HCT, ACT)",
+            ];
             (FindingKind::WeakHigh, what)
         })
     }
 
-    fn cite_pin(&self, id: PackageId, pin: PinNumber) -> String {
-        let package = self.package(id);
-        let origin = package.wiring_of(pin).map_or(package.origin, |wiring| wiring.origin);
-        format!("{} ({origin})", self.pin_name(id, pin))
+    pub fn pin_subject(&self, id: PackageId, pin: PinNumber) -> Subject {
+        Subject::Pin(self.package_name(id), pin.to_string())
     }
 
-    fn list_pins(&self, node: &Node, test: fn(PinKind) -> bool) -> String {
+    /// A package's group if it has one, which keeps like faults together, and else the package.
+    pub fn group_subject(&self, id: PackageId) -> Subject {
+        Subject::Package(self.group_of(id).map_or_else(|| self.package_name(id), str::to_owned))
+    }
+
+    /// A pin, with the place where it was wired.
+    fn cite_pin(&self, id: PackageId, pin: PinNumber) -> Subject {
+        let package = self.package(id);
+        let origin = package.wiring_of(pin).map_or(package.origin, |wiring| wiring.origin);
+        self.pin_subject(id, pin).noting(origin)
+    }
+
+    fn list_pins(&self, node: &Node, test: fn(PinKind) -> bool) -> Message {
         const SHOWN: usize = 4;
-        let pins: Vec<_> = node.pins.iter().filter(|pin| test(pin.2)).collect();
-        let mut list: Vec<_> =
-            pins.iter().take(SHOWN).map(|pin| self.cite_pin(pin.0, pin.1)).collect();
-        if pins.len() > SHOWN {
-            list.push(format!("{} more", pins.len() - SHOWN));
-        }
-        list.join(", ")
+        let pins = node.pins.iter().filter(|pin| test(pin.2));
+        Message::list(pins.map(|&(id, pin, _)| self.cite_pin(id, pin)), SHOWN)
     }
 }

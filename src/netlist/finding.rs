@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::subject::{Message, Subject, message};
+
 /// What sort of fault was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -76,32 +78,35 @@ impl fmt::Display for FindingKind {
 #[derive(Clone, Debug)]
 pub(crate) struct Fault {
     pub kind: FindingKind,
-    pub subject: String,
-    pub message: String,
+    pub subject: Subject,
+    /// If one fault stands for a list of pins, nets or packages: all of them.
+    pub members: Vec<Subject>,
+    pub message: Message,
 }
 
+/// How many names of a list are printed.
+const MOST_LISTED: usize = 12;
+
 impl Fault {
-    /// One for all of some things, if there are any. Its subject is `what` and every name, with a
-    /// NUL between them.
-    pub fn of_all(kind: FindingKind, what: &str, names: Vec<String>) -> Option<Self> {
-        let subject = format!("{what}\0{}", names.join("\0"));
-        let message = Some(names).filter(|names| !names.is_empty()).map(some_of)?;
-        Some(Self { kind, subject, message: format!("{what}: {message}") })
+    pub fn new(kind: FindingKind, subject: Subject, message: Message) -> Self {
+        Self { kind, subject, members: Vec::new(), message }
     }
 
-    /// What repeats of this fault share, and each pin, net or package that it is about.
-    pub fn topic_and_names(&self) -> (&str, Vec<String>) {
-        let (topic, names) =
-            self.subject.split_once('\0').unwrap_or((&self.subject, &self.subject));
-        (topic, names.split('\0').map(str::to_owned).collect())
+    pub fn placed_twice(name: &str, first: impl fmt::Display, second: impl fmt::Display) -> Self {
+        let package = Subject::Package(name.to_owned());
+        let what = format!(" is placed twice: at {first} and at {second}");
+        Self::new(FindingKind::DuplicateDesignator, package.clone(), message![package, what])
+    }
+
+    /// One fault for all the members of a list, unless it is empty.
+    pub fn of_all(kind: FindingKind, what: &str, members: Vec<Subject>) -> Option<Self> {
+        let message = message![what, ": ", Message::list(members.iter().cloned(), MOST_LISTED)];
+        let subject = Subject::Other(what.to_owned());
+        (!members.is_empty()).then_some(Self { kind, subject, members, message })
     }
 }
 
 /// The first few of some names, and a count of the rest.
-pub(crate) fn some_of(mut names: Vec<String>) -> String {
-    const SHOWN: usize = 12;
-    let more = names.len().saturating_sub(SHOWN);
-    names.truncate(SHOWN);
-    names.extend((more > 0).then(|| format!("{more} more")));
-    names.join(", ")
+pub(crate) fn some_of(names: Vec<String>) -> String {
+    Message::list(names.into_iter().map(Subject::Other), MOST_LISTED).to_string()
 }

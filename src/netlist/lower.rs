@@ -16,6 +16,7 @@ use super::network::{Diode, Far, Network, SUPPLY_VOLTS, Toleranced};
 use super::part::{Family, PartDef, PinDef, PinKind, PinNumber, SectionDef};
 use super::signal::NetId;
 use super::socket::Socket;
+use super::subject::{Subject, message};
 use crate::units::{Farads, Ohms};
 
 /// A resistor of a part's own is within this of its nominal value (TI SDLS043).
@@ -121,9 +122,9 @@ impl Netlist {
 
 impl Lowering<'_> {
     pub fn refuse(&mut self, id: PackageId, why: &str) {
-        let (subject, origin) = (self.drawn.package_name(id), self.drawn.package(id).origin);
-        let message = format!("{subject} ({origin}) {why}");
-        self.lowered.unsolved.push(Fault { kind: FindingKind::NotModelled, subject, message });
+        let package = Subject::Package(self.drawn.package_name(id));
+        let message = message![package.clone().noting(self.drawn.package(id).origin), " ", why];
+        self.lowered.unsolved.push(Fault::new(FindingKind::NotModelled, package, message));
     }
 
     pub fn kind(&self, (id, pin): (PackageId, PinNumber)) -> PinKind {

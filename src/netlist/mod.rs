@@ -27,6 +27,7 @@ mod rule;
 mod scaling;
 mod signal;
 mod socket;
+mod subject;
 mod switch;
 
 pub use analogue::{Formula, Timer};
@@ -58,3 +59,4 @@ pub(crate) use part::{PinDef, PinKind, PinNumber, SectionDef, describe};
 pub(crate) use ramp::Ramp;
 pub(crate) use rule::{Rule, Slope};
 pub(crate) use socket::Socket;
+pub(crate) use subject::{Message, RuleName, Subject, message};

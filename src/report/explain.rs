@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::table::{Table, paragraph};
 use crate::check::{Critical, Finding, Margin, Outcome, Status, Trail};
 use crate::error::{Error, Result};
-use crate::netlist::{Basis, Bound, Corner, Delay, Source};
+use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source};
 use crate::sim::{ArcId, Circuit};
 use crate::text::printable;
 use crate::timing::Spread;
@@ -241,9 +241,11 @@ impl Outcome {
     }
 
     pub(crate) fn unknown_rule(&self, name: &str) -> Error {
-        let names = self.margins.iter().map(|m| {
-            if name.contains('@') { format!("{}@{}", m.rule, m.part) } else { m.rule.clone() }
-        });
+        let has_part = RuleName::parse(name).part.is_some();
+        let names = self
+            .margins
+            .iter()
+            .map(|margin| if has_part { margin.name().to_string() } else { margin.rule.clone() });
         let known: indexmap::IndexSet<String> =
             names.chain(self.findings.iter().map(|finding| finding.kind.to_string())).collect();
         Error::unknown("rule or finding", name, known).within(&self.board)

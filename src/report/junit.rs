@@ -23,7 +23,7 @@ fn suite(outcome: &Outcome, regressions: &[Regression], strict: bool) -> TestSui
     let fails = |status| status == Status::Fail || strict && status == Status::Marginal;
     let mut suite = TestSuite::new(&outcome.board);
     for margin in &outcome.margins {
-        let name = format!("{}@{}", margin.rule, margin.part);
+        let name = margin.name().to_string();
         let mut status = match margin.status {
             status if fails(status) || margin.is_missing() => failure(),
             Status::Unexercised | Status::Skipped => TestCaseStatus::skipped(),

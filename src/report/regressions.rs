@@ -42,9 +42,9 @@ impl Group<'_> {
 
 pub(super) fn account(regression: &Regression) -> String {
     let status = match regression.change {
-        Change::Finding { old: None, new } => Some(format!("new finding, {new}")),
+        Change::Finding { old: None, new, .. } => Some(format!("new finding, {new}")),
         Change::Status { old: None, new } => Some(format!("new rule, {new}")),
-        Change::Finding { old: Some(old), new } | Change::Status { old: Some(old), new } => {
+        Change::Finding { old: Some(old), new, .. } | Change::Status { old: Some(old), new } => {
             Some(format!("was {old}, and is now {new}"))
         }
         Change::Unmeasured | Change::Slack => None,

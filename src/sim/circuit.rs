@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::netlist::Subject;
 use crate::netlist::cell::DelayArc;
 use crate::netlist::{Basis, Corner, Limit, NetId, Netlist, PackageId};
 use crate::units::Time;
@@ -123,14 +124,15 @@ impl Circuit {
     }
 
     /// The pin that an output is, and its package or, to keep like faults together, its group.
-    pub(super) fn output_name(&self, output: OutputId) -> [String; 2] {
-        match self.outputs.get(output.index()) {
-            Some(&(id, node)) => {
-                let group = self.netlist.group_of(id).map(str::to_owned);
-                [self.node_name(id, node), group.unwrap_or_else(|| self.netlist.package_name(id))]
-            }
-            None => ["the bench"; 2].map(str::to_owned),
-        }
+    pub(super) fn output_subjects(&self, output: OutputId) -> [Subject; 2] {
+        let Some(&(id, node)) = self.outputs.get(output.index()) else {
+            return [Subject::Bench, Subject::Bench];
+        };
+        let pin = match self.netlist.package(id).part.pin_of(node) {
+            Some(pin) => self.netlist.pin_subject(id, pin),
+            None => Subject::Other(self.node_name(id, node)),
+        };
+        [pin, self.netlist.group_subject(id)]
     }
 
     /// `U1_BUSY`, for a wire inside a package.

@@ -4,6 +4,7 @@ use super::cause::Edge;
 use super::circuit::{OutputId, WireId};
 use super::wires::Wires;
 use crate::netlist::{BUS_OVERLAP, FindingKind, Level};
+use crate::netlist::{Subject, message};
 use crate::units::Time;
 
 #[derive(Debug)]
@@ -17,11 +18,10 @@ pub(super) struct Fight {
 impl Wires {
     #[cold]
     pub fn runt(&mut self, output: OutputId, end: Edge) {
-        let net = self.circuit.wire_name(self.outputs[output.index()].wire);
-        let [pin, _] = self.circuit.output_name(output);
-        let message = format!(
-            "{pin} swallowed a pulse on the clock or strobe {net}; a faster part would pass it"
-        );
+        let net = Subject::Net(self.circuit.wire_name(self.outputs[output.index()].wire));
+        let [pin, _] = self.circuit.output_subjects(output);
+        let what = " swallowed a pulse on the clock or strobe ";
+        let message = message![pin.clone(), what, net, "; a faster part would pass it"];
         if let Some(edges) = self.log.fault(self.now, FindingKind::Runt, pin, || message) {
             edges.push(("the pulse would have ended".to_owned(), end));
         }
@@ -47,21 +47,19 @@ impl Wires {
     }
 
     fn report(&mut self, fight: &Fight) {
-        let net = self.circuit.wire_name(fight.wire);
+        let net = Subject::Net(self.circuit.wire_name(fight.wire));
         let [one, mut other] =
-            fight.drivers.map(|id| self.circuit.output_name(id.unwrap_or_default()));
+            fight.drivers.map(|id| self.circuit.output_subjects(id.unwrap_or_default()));
         if self.junctions[fight.wire.index()].rail {
-            other = ["the supply"; 2].map(str::to_owned);
+            other = ["the supply"; 2].map(|name| Subject::Other(name.to_owned()));
         }
-        let mut packages = [&*one[1], &*other[1]];
-        packages.sort();
+        let sides = Subject::fight([one[1].clone(), other[1].clone()]);
         let span = self.now - fight.since;
         let message = || {
-            format!("{} and {} both drove {net} for {span}, from {}", one[0], other[0], fight.since)
+            let when = format!(" for {span}, from {}", fight.since);
+            message![one[0].clone(), " and ", other[0].clone(), " both drove ", net, when]
         };
-        if let Some(edges) =
-            self.log.fault(self.now, FindingKind::Contention, packages.join(" "), message)
-        {
+        if let Some(edges) = self.log.fault(self.now, FindingKind::Contention, sides, message) {
             edges.extend(
                 [&one, &other]
                     .map(|[pin, _]| format!("{pin} began to drive"))

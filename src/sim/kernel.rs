@@ -16,6 +16,7 @@ use super::short_cuts::ShortCut;
 use super::wires::Wires;
 use crate::error::Result;
 use crate::netlist::{FindingKind, Level, Netlist};
+use crate::netlist::{Message, Subject};
 use crate::units::Time;
 
 /// How one run differs from another of the same netlist.
@@ -131,7 +132,7 @@ impl Simulation {
         }
     }
 
-    pub fn fault(&mut self, at: Time, kind: FindingKind, subject: String, message: String) {
+    pub fn fault(&mut self, at: Time, kind: FindingKind, subject: Subject, message: Message) {
         self.wires.log.fault(at, kind, subject, || message);
     }
 

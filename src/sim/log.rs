@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::cause::{Cause, Edge};
 use super::circuit::{RuleId, WireId};
 use super::excerpt::Excerpt;
-use crate::netlist::{Fault, FindingKind, Level, PackageId};
+use crate::netlist::{Fault, FindingKind, Level, Message, PackageId, Subject};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +58,7 @@ pub(crate) struct Log {
     pub tallies: Vec<Tally>,
     /// The tightest measurement of each rule for each pair of chains, if chains are recorded.
     pub pairs: IndexMap<(RuleId, Cause, Cause), Measurement, FxBuildHasher>,
-    pub faults: IndexMap<(FindingKind, String), Occurrence>,
+    pub faults: IndexMap<(FindingKind, Subject), Occurrence>,
     /// Changes of a net's level. Nodes inside packages do not count.
     pub transitions: u64,
     /// The fewest rows that any DRAM has refreshed since its stalest one.
@@ -81,7 +81,7 @@ impl Log {
         }
     }
 
-    /// Notes a change of a wire that is followed. One inside a package is no net.
+    /// Records a change on a traced wire. `is_net` is false for a wire inside a package.
     #[inline(never)]
     pub(super) fn follow(&mut self, wire: WireId, is_net: bool, level: Level, edge: Edge) {
         if is_net {
@@ -90,59 +90,65 @@ impl Log {
         if let Some(excerpt) = &mut self.excerpt {
             excerpt.change(wire, edge.at, level);
         }
-        if let Some((_, edges)) = self.watched.as_mut().filter(|own| own.0.contains(&edge.at)) {
+        if let Some((_, edges)) = self.watched.as_mut().filter(|(span, _)| span.contains(&edge.at))
+        {
             edges.push(edge);
         }
     }
 
-    /// A fault that packages of one part share. Its message does not depend on the order of cells.
+    /// Counts a fault that all packages of one type share. The message names the lowest-numbered
+    /// of those that had it first, so that it does not depend on the order of cells.
     pub(super) fn fault_of(
         &mut self,
         package: PackageId,
         at: Time,
         kind: FindingKind,
         part: &str,
-        message: impl Fn() -> String,
+        message: impl Fn() -> Message,
     ) {
-        self.fault(at, kind, part.to_owned(), &message);
-        let first = self.faults.get_mut(&(kind, part.to_owned())).filter(|first| first.at == at);
+        let subject = || Subject::Other(part.to_owned());
+        self.fault(at, kind, subject(), &message);
+        let first = self.faults.get_mut(&(kind, subject())).filter(|first| first.at == at);
         if let Some(first) = first.filter(|first| first.package.is_none_or(|named| package < named))
         {
             (first.package, first.fault.message) = (Some(package), message());
         }
     }
 
-    /// For the occurrence that is kept, it gives the list of edges behind the fault to fill in.
+    /// Counts a fault. If this is the occurrence to be reported, returns its empty list of edges
+    /// for the caller to fill.
     pub(super) fn fault(
         &mut self,
         at: Time,
         kind: FindingKind,
-        subject: String,
-        message: impl FnOnce() -> String,
+        subject: Subject,
+        message: impl FnOnce() -> Message,
     ) -> Option<&mut Vec<(String, Edge)>> {
         self.note(at, Entry::Fault(kind));
         let mut key = (kind, subject);
         if self.faults.len() >= MOST_FAULTS && !self.faults.contains_key(&key) {
-            key.1.clear();
+            key.1 = Subject::Other(String::new());
         }
-        let first = |(_, subject): &(_, String)| {
-            let fault = Fault { kind, subject: subject.clone(), message: String::new() };
+        let first = |(_, subject): &(_, Subject)| {
+            let fault = Fault::new(kind, subject.clone(), Message::default());
             Occurrence { fault, at, count: 0, package: None, edges: Vec::new() }
         };
         let occurrence = self.faults.entry(key).or_insert_with_key(first);
         occurrence.count += 1;
-        // Of those at one instant it keeps the first by its words, whichever cell came first.
+        // Of those at one instant, keep the first in the alphabet, so that cell order does not matter.
         let message = (occurrence.at == at && occurrence.package.is_none()).then(message)?;
-        (occurrence.count == 1 || message < occurrence.fault.message).then(|| {
-            (occurrence.fault.message, occurrence.edges) = (message, Vec::new());
-            &mut occurrence.edges
-        })
+        (occurrence.count == 1 || message.to_string() < occurrence.fault.message.to_string()).then(
+            || {
+                (occurrence.fault.message, occurrence.edges) = (message, Vec::new());
+                &mut occurrence.edges
+            },
+        )
     }
 
     /// Puts the faults in an order that does not depend on that of the cells.
     pub(super) fn sort_faults(&mut self) {
         self.faults.sort_by_cached_key(|(kind, subject), first| {
-            (first.at, kind.to_string(), subject.clone())
+            (first.at, kind.to_string(), subject.to_string())
         });
     }
 }

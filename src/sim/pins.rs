@@ -10,6 +10,7 @@ use super::queue::Event;
 use super::readers::{Listening, Slot};
 use super::wires::Wires;
 use crate::netlist::{FindingKind, Level};
+use crate::netlist::{Message, Subject, message};
 use crate::units::Time;
 
 /// The most inputs that one cell can have.
@@ -219,11 +220,17 @@ impl<'a> Pins<'a> {
     /// Reports a fault of the package that has one of this cell's outputs. Like packages share one
     /// finding, which names the first of those that had it soonest.
     #[cold]
-    pub fn fault(&mut self, output: usize, kind: FindingKind, what: &dyn Fn() -> String) {
+    pub fn fault<M: Into<Message>>(
+        &mut self,
+        output: usize,
+        kind: FindingKind,
+        what: &dyn Fn() -> M,
+    ) {
         let Wires { circuit, log, now, .. } = &mut *self.wires;
         let (package, _) = circuit.outputs[self.slot.first_output as usize + output];
         let part = circuit.netlist.package(package).part.name;
-        let message = || format!("{} ({part}) {}", circuit.netlist.package_name(package), what());
+        let chip = || Subject::Package(circuit.netlist.package_name(package)).noting(part);
+        let message = || message![chip(), " ", what()];
         log.fault_of(package, *now, kind, part, message);
     }
 }

@@ -35,14 +35,14 @@ impl Unmodelled {
 fn unmodelled(assembly: &Assembly, netlist: &Netlist) -> Vec<Unmodelled> {
     let mut parts: Vec<Unmodelled> = Vec::new();
     for fault in netlist.unsolved.iter().filter(|fault| fault.kind == FindingKind::NotModelled) {
-        let (drawn, name) = (&assembly.netlist, fault.subject.clone());
+        let (drawn, name) = (&assembly.netlist, fault.subject.to_string());
         let Some(package) = drawn.package_named(&name).map(|id| drawn.package(id)) else {
             continue;
         };
         if !package.is_socket() && parts.iter().all(|part| part.name != name) {
-            let why = fault.message.replacen(&format!("{name} ({}) ", package.origin), "", 1);
+            let why = fault.message.calling(&fault.subject, "which");
             let nets = package.connections().map(|(.., net)| net).collect();
-            parts.push(Unmodelled { name, value: format!("{package}, which {why}"), nets });
+            parts.push(Unmodelled { name, value: format!("{package}, {why}"), nets });
         }
     }
     let Some(imported) = &assembly.notes.imported else { return parts };

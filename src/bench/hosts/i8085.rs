@@ -8,6 +8,7 @@ use crate::bench::port::Port;
 use crate::error::Result;
 use crate::netlist::cell::Stage;
 use crate::netlist::{FindingKind, Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{Subject, message};
 use crate::parts::sources::LS_BUS;
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
@@ -193,9 +194,14 @@ impl Bus {
             let stuck =
                 ready != Level::High && (ready != Level::Low || look - first > LONGEST_WAIT);
             if stuck && port.stop.is_none() && !std::mem::replace(&mut self.hung, true) {
-                let message =
-                    format!("READY is {ready} after the host has waited {}", look - first);
-                port.simulation.fault(look, FindingKind::StuckStrobe, "READY".to_owned(), message);
+                let what = format!(" is {ready} after the host has waited {}", look - first);
+                let net = Subject::Net("READY".to_owned());
+                port.simulation.fault(
+                    look,
+                    FindingKind::StuckStrobe,
+                    net.clone(),
+                    message![net, what],
+                );
             }
             if ready == Level::High || self.hung || port.stop.is_some() {
                 port.drive_number(&self.marks, 0, self.boundary());

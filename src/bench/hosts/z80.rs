@@ -5,6 +5,7 @@ use crate::bench::port::Port;
 use crate::error::Result;
 use crate::netlist::cell::Stage;
 use crate::netlist::{Delay, FindingKind, Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{Subject, message};
 use crate::parts::sources::NMOS;
 use crate::sim::{ArcId, Edge, OutputId, WireId};
 use crate::units::Time;
@@ -230,11 +231,12 @@ impl Bus {
                     self.next_state(port);
                     continue;
                 }
-                Level::Low => format!("/WAIT held the Z80 for {MOST_WAIT_STATES} states"),
-                level => format!("/WAIT was {level} when the Z80 sampled it"),
+                Level::Low => format!(" held the Z80 for {MOST_WAIT_STATES} states"),
+                level => format!(" was {level} when the Z80 sampled it"),
             };
             let kind = FindingKind::Forbidden("stuck-wait");
-            return port.simulation.fault(port.now, kind, "/WAIT".to_owned(), complaint);
+            let wait = Subject::Net("/WAIT".to_owned());
+            return port.simulation.fault(port.now, kind, wait.clone(), message![wait, complaint]);
         }
     }
 

@@ -24,6 +24,7 @@ use super::operations::Bench;
 use super::port::{Port, Stop};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Pending};
+use crate::netlist::Subject;
 use crate::netlist::{FindingKind, Level};
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
@@ -178,8 +179,9 @@ impl Port<'_> {
             self.drive(output, level, Edge::of_clock(at, output.index()));
         }
         for (at, complaint) in turn.findings {
-            let message = format!("{name}: {complaint}");
-            self.simulation.fault(at, FindingKind::UnknownRead, name.to_owned(), message);
+            let (subject, message) =
+                (Subject::Other(name.to_owned()), format!("{name}: {complaint}"));
+            self.simulation.fault(at, FindingKind::UnknownRead, subject, message.into());
         }
         turn.notes.iter().for_each(|note| self.observer.note(note));
     }

@@ -40,7 +40,7 @@ impl<'a, 'b> Bus<'a, 'b> {
         // The host's own memory would have answered outside the board's map.
         let is_unanswered = cycle.memory().is_some() && sample.levels == [Level::Z; 8];
         if is_unanswered {
-            let what = format_args!("{cycle} is in the board's map, but nothing drove the bus");
+            let what = format!("{cycle} is in the board's map, but nothing drove the bus");
             self.bench.fault(FindingKind::UnknownRead, what);
         }
         let is_known = self.bench.is_known(cycle, &sample) && !is_unanswered;

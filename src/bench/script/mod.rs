@@ -159,7 +159,7 @@ impl Script {
 impl Bench<'_> {
     /// Runs the lines of a script.
     pub fn script(&mut self, text: &str) {
-        let place = self.place();
+        let place = self.place().to_string();
         if let Some(script) = self.port.attempt(Script::parse(&place, text)) {
             script.run(self);
         }

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::check::{Outcome, Status};
 use crate::error::{Error, Result};
-use crate::netlist::Corner;
+use crate::netlist::{Corner, FindingKind};
 use crate::units::{Time, parse_percent};
 
 /// A slack has regressed if it loses more than this time, and more than this share of what it had.
@@ -58,7 +58,7 @@ impl fmt::Display for Tolerance {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Change {
     /// A finding is new, or graver than it was.
-    Finding { old: Option<Status>, new: Status },
+    Finding { kind: FindingKind, old: Option<Status>, new: Status },
     /// A rule's status is worse. It has no `old` status if the rule is new.
     Status { old: Option<Status>, new: Status },
     /// A rule is gone, or no scenario measures it now.
@@ -100,7 +100,8 @@ impl Regression {
             Change::Slack => (Status::Pass, true),
         };
         // A failed expectation is a symptom of whatever else has changed.
-        let is_symptom = self.message.is_some() && self.rule == "expectation";
+        let is_symptom =
+            matches!(self.change, Change::Finding { kind: FindingKind::Expectation, .. });
         (status, is_slack, is_symptom, self.loss.and_then(|loss| loss.new))
     }
 }
@@ -170,7 +171,7 @@ impl Record {
             if let Some((old, finding)) =
                 pairs.find(|(old, finding)| old.is_none_or(|old| finding.status < old))
             {
-                let change = Change::Finding { old, new: finding.status };
+                let change = Change::Finding { kind: finding.kind, old, new: finding.status };
                 let message = Some(finding.message.clone());
                 regressions.push(Regression { message, ..regression(key, change) });
             }

@@ -87,9 +87,9 @@ fn findings_by_subject(outcome: &Outcome) -> BTreeMap<[String; 2], Vec<&Finding>
     let mut findings = BTreeMap::<_, Vec<_>>::new();
     for finding in &outcome.findings {
         for subject in &finding.subjects {
-            // The file needs a word here.
-            let subject = if subject.is_empty() { "-" } else { subject };
-            let key = [finding.kind.to_string(), subject.to_owned()];
+            // Faults past the limit of a run have no subject, but the file needs a word here.
+            let subject = Some(subject.to_string()).filter(|name| !name.is_empty());
+            let key = [finding.kind.to_string(), subject.unwrap_or("-".to_owned())];
             findings.entry(key).or_default().push(finding);
         }
     }

@@ -209,10 +209,8 @@ pub(crate) fn examine(
         // The other kinds are a rule over again, or rest on what came before the recording.
         let faults = replay.log.faults.iter();
         for (key, first) in faults.filter(|((kind, _), _)| *kind == FindingKind::UnknownStrobe) {
-            let message = format!("{} (at {})", first.fault.message, replay.recorded(first.at));
-            findings
-                .entry(key)
-                .or_insert(Finding { message, ..Finding::new(Status::Fail, &first.fault) });
+            let occasion = format!("at {}", replay.recorded(first.at));
+            findings.entry(key).or_insert(Finding::new(Status::Fail, &first.fault, Some(occasion)));
         }
     }
     let sampling = match probes.resolution {

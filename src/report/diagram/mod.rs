@@ -13,7 +13,7 @@ mod text;
 mod waveform;
 
 pub(crate) use of_run::{Choice, of_run};
-pub(crate) use of_scene::{Subject, of_scenes};
+pub(crate) use of_scene::{Shown, of_scenes};
 
 use crate::netlist::{Bound, Limit};
 use crate::units::Time;

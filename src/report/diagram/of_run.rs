@@ -9,7 +9,7 @@ use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel};
 use crate::bench::{Assembly, Run, Scenario};
 use crate::error::{Error, Result};
-use crate::netlist::{Bound, Corner};
+use crate::netlist::{Bound, Corner, RuleName};
 use crate::sim::{Excerpt, Measurement, RuleId};
 use crate::units::Time;
 
@@ -27,7 +27,7 @@ const SEARCHED: (usize, f64) = (256, 50_000.0);
 pub(crate) struct Choice {
     pub signals: Vec<String>,
     /// None leaves the choice open, and an empty list asks for no arrows.
-    pub rules: Option<Vec<String>>,
+    pub rules: Option<Vec<RuleName>>,
     pub from: Option<Time>,
     pub to: Option<Time>,
 }
@@ -186,14 +186,10 @@ fn measurements(
     all.sort_by_key(|(rule, own, both)| (own.slack, is_hidden(both), *rule));
     let mut chosen = Vec::new();
     for name in names {
-        let (symbol, part) = name.split_once('@').map_or((&**name, None), |(a, b)| (a, Some(b)));
-        let is_it = |rule: RuleId| {
-            placed(rule).name.eq_ignore_ascii_case(symbol)
-                && part.is_none_or(|part| placed(rule).owner.eq_ignore_ascii_case(part))
-        };
+        let is_it = |rule: RuleId| name.matches(&placed(rule).name, &placed(rule).owner);
         if !(0..circuit.rules.len() as u32).map(RuleId).any(is_it) {
             let known = IndexSet::<_>::from_iter(circuit.rules.iter().map(|rule| &rule.name));
-            return Err(Error::unknown("rule", name, known));
+            return Err(Error::unknown("rule", &name.to_string(), known));
         }
         match all.iter().find(|own| is_it(own.0)) {
             Some(found) => chosen.push(found.clone()),

@@ -9,9 +9,9 @@ use super::{Diagram, Panel, rounded};
 use crate::bench::Setup;
 use crate::check::{Finding, Margin, Scene};
 use crate::error::Result;
-use crate::netlist::Corner;
+use crate::netlist::{Corner, FindingKind, Subject};
 use crate::report::margins::slack_text;
-use crate::sim::{ArcId, WireId};
+use crate::sim::{ArcId, Circuit, WireId};
 use crate::units::Time;
 
 /// Edges further apart than this are drawn on the two sides of a break.
@@ -22,13 +22,14 @@ const MOST_ON_THE_WAY: usize = 9;
 /// The least time to show of a circuit with no host.
 const LEAST_SPAN: Time = Time::ns(100.0);
 
+/// What a diagram shows.
 #[derive(Clone, Copy)]
-pub(crate) enum Subject<'a> {
+pub(crate) enum Shown<'a> {
     Rule(&'a Margin),
     Finding(&'a Finding),
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Shown<'a> {
     pub fn scene(self) -> Option<&'a Scene> {
         match self {
             Self::Rule(margin) => margin.scene.as_ref(),
@@ -38,7 +39,7 @@ impl<'a> Subject<'a> {
 }
 
 /// A diagram for each subject that a run has shown.
-pub(crate) fn of_scenes(setup: &Setup, subjects: &[Subject]) -> Result<Vec<Option<Diagram>>> {
+pub(crate) fn of_scenes(setup: &Setup, subjects: &[Shown]) -> Result<Vec<Option<Diagram>>> {
     let (board, mut assemblies) = (setup.assembly()?, IndexMap::new());
     let seen = || subjects.iter().filter_map(|subject| Some((*subject, subject.scene()?)));
     for (_, scene) in seen() {
@@ -53,8 +54,8 @@ pub(crate) fn of_scenes(setup: &Setup, subjects: &[Subject]) -> Result<Vec<Optio
     let plans = seen().filter_map(|(subject, scene)| {
         let (stage, signals) = &stages[assemblies.get_index_of(&scene.scenario)?];
         Some(match subject {
-            Subject::Rule(margin) => of_rule(stage, signals, scene, margin)?,
-            Subject::Finding(finding) => of_finding(stage, signals, scene, finding),
+            Shown::Rule(margin) => of_rule(stage, signals, scene, margin)?,
+            Shown::Finding(finding) => of_finding(stage, signals, scene, finding),
         })
     });
     let mut diagrams = fill_in(plans.collect())?.into_iter();
@@ -162,10 +163,12 @@ fn of_finding<'a>(
     let times = ways.iter().map(|own| own.0).chain(marks.iter().map(|own| own.0)).chain(cycle);
     let panel = around(stage, times, scene.at);
 
-    let words = finding.message.split([' ', ',', ';']);
-    let words = words.filter(|word| word.chars().any(|own| !own.is_lowercase()));
-    let named = words.filter_map(|word| signals.find(word).ok());
-    let named = named.flat_map(|own| signals.covering(&own.wires));
+    let named = finding.named.iter().filter_map(|subject| match subject {
+        Subject::Net(_) | Subject::Pin(..) => Some(signals.find(&subject.to_string()).ok()?.wires),
+        _ => None,
+    });
+    let named = named.chain(forbidden_wires(signals.circuit, finding.kind).map(|wire| vec![wire]));
+    let named = named.flat_map(|wires| signals.covering(&wires));
     let mut context = signals.usual(stage.assembly);
     if context.is_empty() {
         context.extend(signals.all().iter().take(MOST_ON_THE_WAY).cloned());
@@ -191,4 +194,15 @@ fn of_finding<'a>(
         },
         measurements: Vec::new(),
     }
+}
+
+/// The wires that a forbidden state is defined on.
+fn forbidden_wires(circuit: &Circuit, kind: FindingKind) -> impl Iterator<Item = WireId> {
+    let mut nets = Vec::new();
+    for prohibition in &circuit.netlist.prohibitions {
+        if kind == FindingKind::Forbidden(prohibition.kind) {
+            prohibition.condition.positioned(&mut nets);
+        }
+    }
+    nets.into_iter().map(|net| circuit.wire(net))
 }

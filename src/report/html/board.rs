@@ -9,7 +9,7 @@ use crate::bench::{MemoryMap, Setup};
 use crate::check::{Finding, Outcome, Status};
 use crate::error::Result;
 use crate::report::coverage;
-use crate::report::diagram::{Diagram, Subject, of_scenes};
+use crate::report::diagram::{Diagram, Shown, of_scenes};
 use crate::report::margins::Row;
 use crate::report::svg::escape;
 use crate::report::table::plural;
@@ -83,8 +83,8 @@ pub(super) fn section(
     }
     let kinds = Vec::from_iter(kinds.into_values());
     let drawn = kinds.iter().flat_map(|alike| alike.iter().take(MOST_DRAWN));
-    let subjects = rows.iter().map(|row| Subject::Rule(row.worst()));
-    let subjects = Vec::from_iter(subjects.chain(drawn.map(|own| Subject::Finding(own))));
+    let subjects = rows.iter().map(|row| Shown::Rule(row.worst()));
+    let subjects = Vec::from_iter(subjects.chain(drawn.map(|own| Shown::Finding(own))));
     let (diagrams, map) =
         rayon::join(|| of_scenes(setup, &subjects), || MemoryMap::measure(&assembly, setup.seed));
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));

@@ -6,12 +6,10 @@
 use super::markup::{details, scrolling};
 use crate::bench::Assembly;
 use crate::check::{Finding, Margin};
+use crate::netlist::Subject;
 use crate::report::schematic::{Area, Sheet, sheets};
 use crate::report::svg::escape;
 use crate::sim::{ArcId, Circuit};
-
-/// A designator, with the number of a pin if only one section is meant.
-type Spot = (String, Option<String>);
 
 pub(super) struct Schematic<'a> {
     /// What the board's ids begin with.
@@ -21,18 +19,11 @@ pub(super) struct Schematic<'a> {
     subjects: usize,
 }
 
-fn spot(name: &str) -> Spot {
-    match name.rsplit_once('.') {
-        Some((designator, pin)) => (designator.to_owned(), Some(pin.to_owned())),
-        None => (name.to_owned(), None),
-    }
-}
-
 /// The output pin that an arc ends on, unless it ends inside its package.
-fn end_of(circuit: &Circuit, arc: ArcId) -> Option<Spot> {
+fn end_of(circuit: &Circuit, arc: ArcId) -> Option<Subject> {
     let placed = &circuit.arcs[arc.index()];
     let pin = circuit.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
-    Some(spot(&circuit.netlist.pin_name(placed.package, pin)))
+    Some(circuit.netlist.pin_subject(placed.package, pin))
 }
 
 fn frame(Area { x, y, width, height }: Area, origin: (i32, i32)) -> String {
@@ -52,25 +43,29 @@ impl<'a> Schematic<'a> {
             let arcs = critical.race.chains.iter().flatten();
             arcs.filter_map(|&arc| end_of(&critical.circuit, arc))
         });
-        let spots = Vec::from_iter([(margin.part.clone(), None)].into_iter().chain(on_paths));
+        let spots =
+            Vec::from_iter([Subject::Package(margin.part.clone())].into_iter().chain(on_paths));
         self.mark(&format!("{} of {}", margin.rule, margin.part), &spots)
     }
 
     /// Marks the parts that a finding names, and those that its edges came through.
     pub fn finding(&mut self, finding: &Finding) -> String {
-        let words = finding.message.split([' ', ',', ';', '(', ')']);
-        let named = words.map(|word| spot(word.trim_end_matches(['.', ':'])));
+        let named = finding.named.iter().cloned();
         let on_trails = finding.trails.iter().flat_map(|trail| {
             trail.arcs.iter().filter_map(|&(arc, _)| end_of(&trail.circuit, arc))
         });
         self.mark(&finding.kind.to_string(), &Vec::from_iter(named.chain(on_trails)))
     }
 
-    fn mark(&mut self, subject: &str, spots: &[Spot]) -> String {
+    fn mark(&mut self, subject: &str, spots: &[Subject]) -> String {
         self.subjects += 1;
         let (id, mut links) = (format!("{}-p{}", self.id, self.subjects), Vec::new());
         for (number, (sheet, places)) in self.sheets.iter_mut().enumerate() {
-            let areas = spots.iter().flat_map(|(part, pin)| sheet.areas(part, pin.as_deref()));
+            let areas = spots.iter().flat_map(|spot| match spot {
+                Subject::Package(name) => sheet.areas(name, None),
+                Subject::Pin(name, pin) => sheet.areas(name, Some(pin)),
+                _ => Vec::new(),
+            });
             let mut areas = Vec::from_iter(areas);
             areas.sort();
             areas.dedup();

@@ -6,6 +6,7 @@ use super::Behaviour;
 use super::dram_checks::{Checks, Damage};
 use super::memory_output::{MemoryOutput, Word};
 use crate::netlist::{self, DramRule, FindingKind, Level};
+use crate::netlist::{Message, Subject, message};
 use crate::sim::cause::Edge;
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
@@ -126,7 +127,7 @@ impl Dram {
 
     /// Reports a fault of every chip.
     #[cold]
-    fn fault(&self, pins: &mut Pins, kind: FindingKind, what: impl Fn() -> String) {
+    fn fault<M: Into<Message>>(&self, pins: &mut Pins, kind: FindingKind, what: impl Fn() -> M) {
         let chips = self.output.lines.iter().step_by(self.checks.chip_width());
         chips.for_each(|&output| pins.fault(output, kind, &what));
     }
@@ -140,7 +141,7 @@ impl Dram {
         for input in new {
             let name = ["/RAS", "/CAS", "/WE", "/G"][input];
             self.fault(pins, FindingKind::UnknownStrobe, || {
-                format!("has an unknown level on {name}")
+                message!["has an unknown level on ", Subject::Net(name.to_owned())]
             });
         }
         let low = levels.at(Level::Low).and(strobes).or(self.low.and(unknown));
@@ -385,7 +386,8 @@ impl Behaviour for Dram {
             if (input == RAS || self.access.is_some()) && self.checks.overstayed(pins, rule, since)
             {
                 self.fault(pins, FindingKind::StuckStrobe, || {
-                    format!("has had {name} stuck low since {}", since.at)
+                    let what = format!(" stuck low since {}", since.at);
+                    message!["has had ", Subject::Net(name.to_owned()), what]
                 });
             }
         }

@@ -1,6 +1,7 @@
 //! Cells that only watch: a rule between two events, and a forbidden state.
 
 use super::{Behaviour, Function, Functions};
+use crate::netlist::Subject;
 use crate::netlist::{Bound, Event, FindingKind, Level, NetId, Rule, Slope, Term};
 use crate::sim::cause::Edge;
 use crate::sim::circuit::CellId;
@@ -291,13 +292,15 @@ impl Behaviour for Forbidden {
     fn evaluate(&mut self, pins: &mut Pins) {
         let holds = self.condition.of(pins.slot.inputs) == Level::High;
         if !std::mem::replace(&mut self.entered, holds) && holds {
-            let (now, why) = (pins.now(), self.why.to_owned());
+            let (now, why) = (pins.now(), Subject::Other(self.why.to_owned()));
             let last = pins
                 .changed()
                 .next()
                 .map(|input| ("the last input came".to_owned(), pins.edge(input)));
             if let Some(edges) =
-                pins.wires.log.fault(now, FindingKind::Forbidden(self.kind), why.clone(), || why)
+                pins.wires
+                    .log
+                    .fault(now, FindingKind::Forbidden(self.kind), why, || self.why.into())
             {
                 edges.extend(last);
             }

@@ -42,7 +42,7 @@ impl Recording {
         let broken = broken.map(|(rule, _)| {
             format!("{} of {} is broken", rule.name, crate::text::printable(&rule.owner))
         });
-        let found = run.log.faults.values().next().map(|first| first.fault.message.clone());
+        let found = run.log.faults.values().next().map(|first| first.fault.message.to_string());
         Some(format!("the board itself fails in {}: {}", run.scenario, found.or(broken)?))
     }
 }

@@ -12,7 +12,8 @@ use super::plan::SYNCHRONISER;
 use super::rtl::Rtl;
 use crate::bench::{Run, RunOptions, Setup, Step, Stimulus, Transfer};
 use crate::error::{Error, Result};
-use crate::netlist::{Corner, Fault, FindingKind, Level, NetId, Netlist, PackageId};
+use crate::netlist::Subject;
+use crate::netlist::{Corner, Fault, FindingKind, Level, NetId, Netlist};
 use crate::sim::WireId;
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
@@ -20,8 +21,6 @@ use crate::verilog::recording::Recording;
 
 /// Where the FPGA's first tick falls, as shares of a tick.
 const PHASES: [f64; 4] = [0.03, 0.28, 0.53, 0.78];
-/// What faults call a driver that is in no package, as the FPGA's are.
-const BENCH: &str = "the bench";
 /// A level that a scenario expects may come this many ticks late: in, through a register, and out.
 const LATENCY: u32 = SYNCHRONISER + 4;
 /// A pulse of the gates this short may be a hazard of decoding, which the FPGA need not have.
@@ -115,10 +114,6 @@ fn transfers(stimulus: &Stimulus) -> Vec<&Transfer> {
 }
 
 /// The name that faults give a package: that of its group, if it has one.
-fn owner(netlist: &Netlist, package: PackageId) -> String {
-    netlist.group_of(package).map_or_else(|| netlist.package_name(package), str::to_owned)
-}
-
 /// Whether the gates give this same value at the read of the same place just before or after this
 /// one, with no write between: a status that is being polled, and changes a little sooner or later.
 fn is_changing(gates: &[&Transfer], index: usize, ours: &Transfer) -> bool {
@@ -221,7 +216,7 @@ impl Trial {
             } else {
                 let is_typical = self.run.corner == Some(Corner::Typ);
                 is_typical.then(|| {
-                    format!("{rule} of {} is missed by {}", owner(netlist, package), -slack)
+                    format!("{rule} of {} is missed by {}", netlist.group_subject(package), -slack)
                 })
             }
         })
@@ -229,27 +224,24 @@ impl Trial {
 
     /// A fight, a failed expectation or another finding that the gates do not have.
     fn compare_findings(&self, partition: &Partition, gates: [Gates; 2]) -> Option<String> {
-        let on_gates = |kind, subject: String| {
-            let key = (kind, subject);
-            gates.iter().any(|gates| gates.run.log.faults.contains_key(&key))
-        };
-        // A fight is named after its two sides, and the FPGA has taken the place of one.
-        let was_fought = |subject: &str| {
+        let on_gates = |key| gates.iter().any(|gates| gates.run.log.faults.contains_key(&key));
+        // The FPGA drives as the bench, in the place of whichever chip fought on the gates.
+        let was_fought = |other: &Subject| {
             partition.inside.iter().any(|&chip| {
-                let chip = owner(&partition.circuit.netlist, chip);
-                let other = subject.replacen(BENCH, "", 1);
-                let mut sides = [&*chip, other.trim()];
-                sides.sort_unstable();
-                subject.contains(BENCH) && on_gates(FindingKind::Contention, sides.join(" "))
+                let chip = partition.circuit.netlist.group_subject(chip);
+                on_gates((FindingKind::Contention, Subject::fight([chip, other.clone()])))
             })
         };
-        let is_old = |fault: &Fault| match fault.kind {
-            FindingKind::Runt => true,
-            FindingKind::Contention if was_fought(&fault.subject) => true,
-            kind => on_gates(kind, fault.subject.clone()),
+        let is_old = |fault: &Fault| {
+            let is_old_fight = matches!(&fault.subject, Subject::Fight(sides)
+                if matches!(&**sides, [Subject::Bench, other] | [other, Subject::Bench] if was_fought(other)));
+            fault.kind == FindingKind::Runt
+                || is_old_fight
+                || on_gates((fault.kind, fault.subject.clone()))
         };
         let mut found = self.run.log.faults.values().map(|occurrence| &occurrence.fault);
-        found.find(|fault| !is_old(fault)).map(|new| new.message.replace(BENCH, "the FPGA"))
+        let new = found.find(|fault| !is_old(fault))?;
+        Some(new.message.calling(&Subject::Bench, "the FPGA").to_string())
     }
 
     fn compare_levels(&mut self, rig: &Rig, gates: [Gates; 2]) -> Option<String> {
