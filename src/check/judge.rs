@@ -47,7 +47,7 @@ impl Scope {
 }
 
 pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Scope) -> Outcome {
-    // The deciding corner goes first, so that its account of a fault is the one that is kept.
+    // A fault is reported from the first run that has it, so the deciding corner goes first.
     let mut runs: Vec<&Run> = runs.iter().collect();
     runs.sort_by_key(|run| (!scope.decides(run), run.corner.is_none()));
     let mut findings = electrical_findings(assembly, &runs);
@@ -100,7 +100,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         grounds: Grounds::of(assembly),
         spread: scope.spread(),
         replays: 0,
-        lottery: None,
+        monte_carlo: None,
     };
     outcome.verdict = verdict(&outcome, scope);
     outcome

@@ -19,6 +19,7 @@ struct Merged<'a> {
     worst: Option<(&'a Run, RuleId)>,
 }
 
+/// Lowers `least` to `slack`, and returns whether that changed it.
 pub(super) fn lower(least: &mut Option<Time>, slack: Time) -> bool {
     let is_lower = least.is_none_or(|least| slack < least);
     if is_lower {

@@ -52,7 +52,7 @@ enum LongScenarios {
     Run,
 }
 
-/// A scenario, with the board as it needs it.
+/// A scenario, and the board with that scenario's settings applied.
 struct Job<'a> {
     scenario: &'a Scenario,
     assembly: Assembly,
@@ -76,7 +76,8 @@ impl Job<'_> {
         if !options.consequences || broken.all(|(rule, _)| self.assembly.known(rule).is_some()) {
             return Ok(run);
         }
-        // Unknown state hides the margins behind it, so those come from a run without any.
+        // A violation makes state unknown, which hides later margins. So the margins come from a
+        // second run, in which violations are only measured.
         let mut measured = self.run(RunOptions { consequences: false, ..options })?;
         for (key, mut occurrence) in run.log.faults {
             occurrence.edges.clear();

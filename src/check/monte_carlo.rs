@@ -17,7 +17,7 @@ const ARC_SPREAD: f64 = 0.15;
 /// How many standard errors the failed boards' mean speed of a package must be from all boards'.
 const SIGNIFICANT: f64 = 2.5;
 
-/// One board.
+/// The results of one random board.
 #[derive(Default)]
 pub(super) struct Sample {
     /// The speed of each package.
@@ -29,14 +29,14 @@ pub(super) struct Sample {
     findings: IndexMap<FindingKind, Finding>,
 }
 
-/// What became of all the boards.
+/// A summary of all the samples.
 #[derive(Clone, Debug)]
-pub(crate) struct Lottery {
+pub(crate) struct MonteCarlo {
     pub samples: usize,
     pub working: usize,
     /// The rules and kinds of finding by how many boards failed them, the most first.
     pub broken: Vec<(String, usize)>,
-    /// The packages by their mean speed in the failed boards: negative is fast. The most telling first.
+    /// The packages by their mean speed in the failed boards: negative is fast. The largest first.
     pub blamed: Vec<(String, f64)>,
 }
 
@@ -52,14 +52,14 @@ fn delays(circuit: &Circuit, seed: u64, speeds: &mut IndexMap<String, f64>) -> V
         let mut random = Random::new(seed, &name);
         // Two draws make a triangle: most parts are near typical.
         let mut speed = || (draw(&mut random) + draw(&mut random)) / 2.0;
-        let (own, timing_parts) = (speed(), speed());
-        speeds.insert(name, own);
+        let (chip_speed, timing_parts) = (speed(), speed());
+        speeds.insert(name, chip_speed);
         for placed in arcs {
             // A one-shot's width follows its resistor and capacitor, not the chip's gates.
             let speed = if placed.arc.symbol == "tw" {
                 timing_parts
             } else {
-                own + ARC_SPREAD * draw(&mut random)
+                chip_speed + ARC_SPREAD * draw(&mut random)
             };
             let at = |corner| circuit.delay(ArcId(delays.len() as u32), corner);
             let (typ, end) =
@@ -142,7 +142,7 @@ pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample]) {
     let mut blamed: Vec<_> = samples[0].speeds.keys().filter_map(blame).collect();
     blamed.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     let working = samples.len() - failed.len();
-    outcome.lottery = Some(Lottery {
+    outcome.monte_carlo = Some(MonteCarlo {
         samples: samples.len(),
         working,
         broken: broken.into_iter().collect(),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::grounds::Grounds;
-use super::monte_carlo::Lottery;
+use super::monte_carlo::MonteCarlo;
 use crate::bench::Run;
 use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
 use crate::sim::{ArcId, Circuit, RuleId};
@@ -53,7 +53,7 @@ pub(crate) struct Violation {
     pub measured: Time,
 }
 
-/// A run that can be made again.
+/// The scenario and delays with which a run can be repeated.
 #[derive(Clone, Debug)]
 pub(crate) struct Witness {
     pub scenario: String,
@@ -61,6 +61,7 @@ pub(crate) struct Witness {
     pub at: Time,
 }
 
+/// The two paths with a rule's least predicted slack.
 #[derive(Clone, Debug)]
 pub(crate) struct Critical {
     pub scenario: String,
@@ -132,7 +133,7 @@ pub struct Margin {
     pub(crate) group: Option<String>,
     pub(crate) required: bool,
     pub(crate) first_violation: Option<Violation>,
-    /// The board's own account of a known miss.
+    /// Why the miss is accepted, if it is a known one.
     pub(crate) note: Option<String>,
     /// The weakest standing among the limit and the delays on its tightest paths.
     pub(crate) standing: Standing,
@@ -234,7 +235,7 @@ pub struct Outcome {
     pub(crate) spread: Spread,
     /// How many runs with mixed delays the search made.
     pub(crate) replays: usize,
-    pub(crate) lottery: Option<Lottery>,
+    pub(crate) monte_carlo: Option<MonteCarlo>,
 }
 
 impl Outcome {

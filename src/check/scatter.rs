@@ -1,9 +1,9 @@
-//! Runs with every delay at a seeded end of its range. They find the glitches which no corner
-//! makes, and which arithmetic on the corners' chains cannot foresee.
+//! Runs in which each delay is its minimum or its maximum, at random. They find glitches that no
+//! corner makes, and that path arithmetic on the corner runs therefore cannot predict.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::search::{Foreseen, RUN_ON, kinds};
+use super::search::{Predictions, RUN_ON, rule_groups};
 use super::{CheckOptions, Job, Search, in_parallel};
 use crate::bench::{Run, RunOptions};
 use crate::error::Result;
@@ -18,22 +18,24 @@ use crate::units::Time;
 const MIXES: usize = 192;
 const DEEP_MIXES: usize = 8 * MIXES;
 const STRETCH: Time = Time::us(80.0);
-/// How many variations are tried of the mixes that leave less slack than was foreseen.
+/// How many variations are tried of the mixes that leave less slack than was predicted.
 const VARIATIONS: usize = 64;
-/// How many of the mixes that refresh too few rows go through the longest scenario.
+/// How many of the mixes that refresh too few DRAM rows are run again on the longest scenario.
 const POOR_REFRESHERS: usize = 4;
 
-/// What is fast or slow as one: a package, its arcs of one symbol such as tPLH, or an arc.
+/// A mix makes one random choice for each package, for each of its symbols such as tPLH, or for
+/// each arc. These are the three grains, coarsest first.
 const GRAINS: usize = 3;
 
-/// A choice of ends. It goes by names, so that an edit leaves the other parts' choices alone.
+/// A choice of minimum or maximum for every delay. Each is drawn from a hash of the arc's name, so
+/// that an edit to the board does not change the choices for the other parts.
 #[derive(Clone, Copy)]
 struct Mix {
     seed: u64,
     grain: usize,
     /// How many in four are slow.
     slow: u64,
-    /// The seed by which one choice in four is made afresh.
+    /// If set, a quarter of the choices are drawn again with this seed.
     variation: Option<u64>,
 }
 
@@ -85,8 +87,8 @@ struct Trial {
 /// What the mixes showed.
 #[derive(Default)]
 pub(super) struct Scattered {
-    /// Those that showed something new, run again with chains. Each has its job, and the rules
-    /// that it left less slack than was foreseen.
+    /// The mixes that found a new fault or less slack than was predicted, run again with cause
+    /// chains. Each comes with its job and the rules whose slack it lowered.
     pub surprises: Vec<(usize, Run, Vec<RuleId>)>,
     /// Every run, without chains.
     pub runs: Vec<Run>,
@@ -96,7 +98,7 @@ struct Scatter<'a> {
     jobs: &'a [Job<'a>],
     /// The three corners of each job in turn.
     corners: &'a [Run],
-    foreseen: &'a Foreseen<'a>,
+    predictions: &'a Predictions<'a>,
     names: Vec<Vec<[u64; GRAINS]>>,
     trials: Vec<Trial>,
     runs: Vec<Run>,
@@ -106,7 +108,7 @@ struct Scatter<'a> {
 pub(super) fn scatter(
     jobs: &[Job],
     corners: &[Run],
-    foreseen: &Foreseen,
+    predictions: &Predictions,
     CheckOptions { spread, search, .. }: CheckOptions,
 ) -> Result<Scattered> {
     let firsts = || corners.iter().step_by(Corner::ALL.len());
@@ -114,7 +116,8 @@ pub(super) fn scatter(
         return Ok(Scattered::default());
     };
     let names = firsts().map(|run| names(&run.circuit)).collect();
-    let mut all = Scatter { jobs, corners, foreseen, names, trials: Vec::new(), runs: Vec::new() };
+    let mut all =
+        Scatter { jobs, corners, predictions, names, trials: Vec::new(), runs: Vec::new() };
 
     let mixes = if search == Search::Deep { DEEP_MIXES } else { MIXES };
     let numbers = 0..mixes.div_ceil(jobs.len());
@@ -123,7 +126,7 @@ pub(super) fn scatter(
     all.try_out(fresh.collect())?;
     all.try_out(all.variations())?;
 
-    // A fault may take milliseconds to tell, as a lost refresh does.
+    // Some faults, such as a lost refresh, take milliseconds to show.
     let mut suspects = [all.first_with_each_kind_of_fault(), all.poor_refreshers()].concat();
     suspects.sort_unstable();
     suspects.dedup();
@@ -159,19 +162,28 @@ impl Scatter<'_> {
         Ok(())
     }
 
-    /// The runs that hold the record for some rules, with less slack than was foreseen.
+    /// For each rule with less slack than was predicted, finds the run that gave the least.
+    /// Returns those rules by the index of that run.
     fn record_holders(&self) -> BTreeMap<usize, Vec<RuleId>> {
-        let kinds =
-            Vec::from_iter((0..self.jobs.len()).map(|job| kinds(&self.corner(job).circuit)));
+        let rule_groups =
+            Vec::from_iter((0..self.jobs.len()).map(|job| rule_groups(&self.corner(job).circuit)));
         let mut records = BTreeMap::new();
         for (place, (trial, run)) in self.trials.iter().zip(&self.runs).enumerate() {
             for (rule, tally) in (0..).map(RuleId).zip(&run.log.tallies) {
-                let (kind, Some(least)) = (kinds[trial.job][rule.index()], tally.least) else {
+                let (group, Some(least)) = (rule_groups[trial.job][rule.index()], tally.least)
+                else {
                     continue;
                 };
-                if self.foreseen.get(&kind).is_none_or(|own| least.slack < own.predicted) {
-                    let own = (least.slack, least.at(), place, rule);
-                    records.entry(kind).and_modify(|best| *best = own.min(*best)).or_insert(own);
+                if self
+                    .predictions
+                    .get(&group)
+                    .is_none_or(|corners| least.slack < corners.predicted)
+                {
+                    let record = (least.slack, least.at(), place, rule);
+                    records
+                        .entry(group)
+                        .and_modify(|best| *best = record.min(*best))
+                        .or_insert(record);
                 }
             }
         }
@@ -195,7 +207,7 @@ impl Scatter<'_> {
         children.collect()
     }
 
-    /// Kinds that the corners have do not count.
+    /// The first run to show each kind of fault that no corner run has.
     fn first_with_each_kind_of_fault(&self) -> Vec<usize> {
         self.first_with_each(|(kind, _)| *kind)
     }
@@ -214,25 +226,26 @@ impl Scatter<'_> {
         (0..self.runs.len()).filter(is_first).collect()
     }
 
-    /// Those that fall furthest short of the rows that most mixes refresh in their scenario, one
-    /// from each scenario in turn. Rows that the host happens to open may hide a stopped counter.
+    /// The runs that refreshed the fewest DRAM rows, as a share of the median for their scenario.
+    /// Even a stopped refresh counter leaves some rows refreshed, by the host's accesses.
     fn poor_refreshers(&self) -> Vec<usize> {
         let mut poor = Vec::new();
         for job in 0..self.jobs.len() {
-            let own = (0..self.runs.len()).filter(|&place| self.trials[place].job == job);
+            let of_job = (0..self.runs.len()).filter(|&place| self.trials[place].job == job);
             let rows = |place: usize| Some((self.runs[place].log.rows_refreshed?, place));
-            let mut own = Vec::from_iter(own.filter_map(rows));
-            own.sort_unstable();
-            let Some(&(usual, _)) = own.get(own.len() / 2) else { continue };
-            // A row more or less is a matter of where the stretch ends.
-            let short = own.into_iter().take_while(|&(rows, _)| rows + 1 < usual);
+            let mut refreshed = Vec::from_iter(of_job.filter_map(rows));
+            refreshed.sort_unstable();
+            let Some(&(usual, _)) = refreshed.get(refreshed.len() / 2) else { continue };
+            // A difference of one row depends only on where the run was cut off.
+            let short = refreshed.into_iter().take_while(|&(rows, _)| rows + 1 < usual);
             poor.extend(short.map(|(rows, place)| (100 * rows / usual, place)));
         }
         poor.sort_unstable();
         poor.into_iter().take(POOR_REFRESHERS).map(|(_, place)| place).collect()
     }
 
-    /// Each runs only as far as what it has to show.
+    /// Repeats the runs that found something new, this time recording the cause of each edge.
+    /// A run that found no fault stops just after its last tight measurement.
     fn repeat_with_chains(&self) -> Result<Vec<(usize, Run, Vec<RuleId>)>> {
         let mut chosen = self.record_holders();
         let faulty = self.first_with_each(|key| key);

@@ -58,41 +58,47 @@ pub(super) fn search(
     if options.search == Search::None {
         return Ok((Vec::new(), 0));
     }
-    let foreseen = foresee(runs, options.spread);
-    let scattered = scatter(jobs, runs, &foreseen, options)?;
+    let predictions = predict_all(runs, options.spread);
+    let scattered = scatter(jobs, runs, &predictions, options)?;
     let corners = |job: usize| &runs[job * Corner::ALL.len()..][..Corner::ALL.len()];
     let is_wanted = |predicted| options.search == Search::Deep || predicted < FAR_FROM_ZERO;
     let target = |job: usize, rule, shown_by| {
         let races = races(shown_by, rule, options.spread);
         Target { job: &jobs[job], corners: corners(job), rule, races }
     };
-    let wanted = foreseen.values().filter(|own| is_wanted(own.predicted));
-    let mut targets = Vec::from_iter(wanted.map(|own| target(own.job, own.rule, corners(own.job))));
+    let wanted = predictions.values().filter(|prediction| is_wanted(prediction.predicted));
+    let mut targets = Vec::from_iter(
+        wanted.map(|prediction| target(prediction.job, prediction.rule, corners(prediction.job))),
+    );
     for (job, run, rules) in &scattered.surprises {
-        // A rule that is broken already has no verdict to lose.
+        // More replays could not change the status of a rule that this run already breaks.
         let holds = |rule: &&RuleId| {
             run.log.tallies[rule.index()].least.is_some_and(|least| least.slack >= Time::ZERO)
         };
-        let own = rules.iter().filter(holds);
-        targets.extend(own.map(|&rule| target(*job, rule, std::slice::from_ref(run))).filter(
-            |own| {
-                own.races.iter().any(|race| is_wanted(race.predict(&run.circuit, options.spread)))
+        let unbroken = rules.iter().filter(holds);
+        targets.extend(unbroken.map(|&rule| target(*job, rule, std::slice::from_ref(run))).filter(
+            |target| {
+                target
+                    .races
+                    .iter()
+                    .any(|race| is_wanted(race.predict(&run.circuit, options.spread)))
             },
         ));
     }
-    let hunts = in_parallel(&targets, |target| Hunt::new(target, options).run())?;
-    let replays = hunts.iter().map(|(_, replays)| replays).sum::<usize>() + scattered.runs.len();
-    // Runs with chains go first, so that theirs is the account of a fault that is kept.
+    let searches = in_parallel(&targets, |target| RuleSearch::new(target, options).run())?;
+    let replays = searches.iter().map(|(_, replays)| replays).sum::<usize>() + scattered.runs.len();
+    // A fault is reported from the first run that has it, so runs with cause chains go first.
     let surprises = scattered.surprises.into_iter().map(|(_, run, _)| run);
-    let kept = hunts.into_iter().flat_map(|(kept, _)| kept).chain(surprises);
+    let kept = searches.into_iter().flat_map(|(kept, _)| kept).chain(surprises);
     Ok((kept.chain(scattered.runs).collect(), replays))
 }
 
 /// The distinct races of one rule in some runs, the most promising last.
 fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
     let of_run = |run: &'_ Run| {
-        let own = run.log.pairs.iter().filter(|(key, _)| key.0 == rule);
-        own.map(|(_, measured)| Race::new(&run.circuit, &run.causes, &run.delays, rule, measured))
+        let pairs = run.log.pairs.iter().filter(|(key, _)| key.0 == rule);
+        pairs
+            .map(|(_, measured)| Race::new(&run.circuit, &run.causes, &run.delays, rule, measured))
             .collect::<Vec<_>>()
     };
     let mut races: Vec<Race> = runs.iter().flat_map(of_run).collect();
@@ -111,48 +117,49 @@ fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
 }
 
 /// A rule's name, and its owner or that chip's group. Of like chips in a group only the tightest
-/// is hunted; its replays measure the others too.
-pub(super) type Kind<'a> = (&'a str, &'a str);
+/// is searched; its replays measure the others too.
+pub(super) type RuleGroup<'a> = (&'a str, &'a str);
 
-pub(super) fn kinds(circuit: &Circuit) -> Vec<Kind<'_>> {
+pub(super) fn rule_groups(circuit: &Circuit) -> Vec<RuleGroup<'_>> {
     let group = |rule: &PlacedRule| circuit.netlist.group_of(rule.package?);
     circuit.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
 }
 
-/// The least prediction from the corners' chains, and the scenario that shows it soonest.
+/// The least slack predicted from the corner runs, and the scenario that shows it soonest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Forecast {
+pub(super) struct Prediction {
     pub predicted: Time,
     at: Time,
     job: usize,
     rule: RuleId,
 }
 
-pub(super) type Foreseen<'a> = BTreeMap<Kind<'a>, Forecast>;
+pub(super) type Predictions<'a> = BTreeMap<RuleGroup<'a>, Prediction>;
 
-fn foresee(runs: &[Run], spread: Spread) -> Foreseen<'_> {
-    let mut best = Foreseen::new();
+fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
+    let mut best = Predictions::new();
     for (index, run) in runs.iter().enumerate() {
-        let (kinds, job) = (kinds(&run.circuit), index / Corner::ALL.len());
+        let (rule_groups, job) = (rule_groups(&run.circuit), index / Corner::ALL.len());
         // A glitch that no corner makes may still reach a rule that they leave unmeasured.
         let watched =
             (0..).map(RuleId).zip(&run.circuit.rules).filter(|(_, rule)| !rule.wires.is_empty());
         for (rule, _) in watched {
-            let unmeasured = Forecast { predicted: Time::LONGEST, at: run.end, job, rule };
-            best.entry(kinds[rule.index()]).or_insert(unmeasured);
+            let unmeasured = Prediction { predicted: Time::LONGEST, at: run.end, job, rule };
+            best.entry(rule_groups[rule.index()]).or_insert(unmeasured);
         }
         for (&(rule, ..), measured) in &run.log.pairs {
             let predicted = predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread);
-            let own = Forecast { predicted, at: measured.at(), job, rule };
-            best.entry(kinds[rule.index()])
-                .and_modify(|best| *best = own.min(*best))
-                .or_insert(own);
+            let prediction = Prediction { predicted, at: measured.at(), job, rule };
+            best.entry(rule_groups[rule.index()])
+                .and_modify(|best| *best = prediction.min(*best))
+                .or_insert(prediction);
         }
     }
     best
 }
 
-struct Hunt<'a> {
+/// The search for one rule's least slack.
+struct RuleSearch<'a> {
     target: &'a Target<'a>,
     circuit: &'a Circuit,
     options: CheckOptions,
@@ -167,7 +174,7 @@ struct Hunt<'a> {
     budget: usize,
 }
 
-impl<'a> Hunt<'a> {
+impl<'a> RuleSearch<'a> {
     fn new(target: &'a Target<'a>, options: CheckOptions) -> Self {
         let first = &target.corners[0];
         let needed = target
@@ -178,7 +185,7 @@ impl<'a> Hunt<'a> {
             .map(|race| race.measured.at() + RUN_ON)
             .max()
             .or(Some(first.began + SHORT_SCENARIO));
-        let mut hunt = Self {
+        let mut search = Self {
             target,
             circuit: &first.circuit,
             options,
@@ -191,8 +198,8 @@ impl<'a> Hunt<'a> {
             kept: Vec::new(),
             budget: BUDGETS[usize::from(options.search == Search::Deep)],
         };
-        target.corners.iter().for_each(|run| _ = hunt.absorb(run));
-        hunt
+        target.corners.iter().for_each(|run| _ = search.absorb(run));
+        search
     }
 
     fn run(mut self) -> Result<(Vec<Run>, usize)> {
@@ -240,9 +247,9 @@ impl<'a> Hunt<'a> {
             pair_by_cycle(&mut run, rule, race, times);
         }
         // Of the other rules, only what this run made tighter than before is worth predicting from.
-        let tighter = |own: RuleId, measured: &Measurement| {
-            run.log.tallies[own.index()].least == Some(*measured)
-                && self.least[own.index()].is_none_or(|least| measured.slack < least)
+        let tighter = |other: RuleId, measured: &Measurement| {
+            run.log.tallies[other.index()].least == Some(*measured)
+                && self.least[other.index()].is_none_or(|least| measured.slack < least)
         };
         run.log.pairs.retain(|key, measured| key.0 == rule || tighter(key.0, measured));
         let slack = run.log.tallies[rule.index()].least.map(|least| least.slack);
@@ -259,7 +266,8 @@ impl<'a> Hunt<'a> {
         Ok(slack)
     }
 
-    /// Replays each race that promises less slack than has been seen, and then its witness's own.
+    /// Replays each race that is predicted to have less slack than any run so far. A replay adds
+    /// its own tightest race to the list.
     fn follow_predictions(&mut self) -> Result<()> {
         let (circuit, spread) = (self.circuit, self.options.spread);
         while self.tried.len() < self.budget {
@@ -274,7 +282,8 @@ impl<'a> Hunt<'a> {
             if self.tried.contains(&goal) || self.holds_to(&race, goal.clone())? {
                 continue;
             }
-            // The chains changed on the way, as when a glitch dies: find how far they last.
+            // At the goal the edges have other causes, as when a glitch dies out. Bisect between
+            // the two sets of delays for the last point at which the race still happens.
             let [mut near, mut far] = [0.0, 1.0];
             for _ in 0..BISECTIONS {
                 let share = (near + far) / 2.0;
@@ -290,7 +299,7 @@ impl<'a> Hunt<'a> {
         Ok(())
     }
 
-    /// Whether a replay gives as little slack as the race's arithmetic says.
+    /// Replays these delays, and returns whether the slack was as low as predicted.
     fn holds_to(&mut self, race: &Race, delays: Vec<Time>) -> Result<bool> {
         let expected = race.slack_with(&delays) + Time::ns(0.5);
         Ok(self.replay(delays, Some(race))?.is_some_and(|slack| slack <= expected))
@@ -356,8 +365,8 @@ impl<'a> Hunt<'a> {
     }
 }
 
-/// A race's edges have come in the wrong order, which a monitor takes for edges of different
-/// cycles. If both are there, by the same chains and near their times, they are measured here.
+/// Measures a race whose edges came in the wrong order, which its monitor would take for edges of
+/// different cycles. Both edges must have the race's cause chains and be near their predicted times.
 fn pair_by_cycle(run: &mut Run, rule: RuleId, race: &Race, times: [Time; 2]) {
     let edges = run.log.watched.take().map(|(_, edges)| edges).unwrap_or_default();
     let find = |side: usize| {

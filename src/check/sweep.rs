@@ -120,7 +120,7 @@ pub(crate) fn sweep(
     in_parallel(points, |settings| {
         let mut outcome =
             at(settings).check_with(CheckOptions { spread, ..CheckOptions::default() })?;
-        // These hold on to whole circuits.
+        // Drop what refers to whole circuits, or a long sweep would run out of memory.
         outcome.margins.iter_mut().for_each(|margin| {
             (margin.critical, margin.witness, margin.scene) = (None, None, None)
         });

@@ -168,7 +168,8 @@ impl Check {
 
     /// The baseline alone may be both read and saved.
     fn keep_files_apart(&self, setups: &[Setup]) -> Result<()> {
-        let mut inputs = Vec::from_iter(setups.iter().flat_map(|own| inputs(own, &self.script)));
+        let mut inputs =
+            Vec::from_iter(setups.iter().flat_map(|setup| inputs(setup, &self.script)));
         output::keep_apart(&inputs, self.save_baseline.as_deref().as_slice())?;
         inputs.extend(self.baseline.iter().chain(&self.save_baseline).map(PathBuf::as_path));
         let reports = Vec::from_iter(self.junit.iter().chain(&self.html).map(PathBuf::as_path));

@@ -36,7 +36,8 @@ impl Framing {
         assembly: &Assembly,
     ) -> Result<Option<(&'a Path, Choice)>> {
         let is = |kind: &str| {
-            wave.and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case(kind))
+            wave.and_then(Path::extension)
+                .is_some_and(|extension| extension.eq_ignore_ascii_case(kind))
         };
         let is_chosen =
             self.signals.len() + self.rules.len() > 0 || self.from.or(self.to).is_some();

@@ -18,19 +18,23 @@ pub(super) struct Parts {
 
 impl Parts {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
-        let own = own_parts(boards);
+        let board_parts = own_parts(boards);
         let every_grade = |grades: Grades| (0..(grades.names)().len()).map(grades.define);
-        print(&match (self.part.map(|name| parts::locate(&name, &own)).transpose()?, self.json) {
+        print(&match (
+            self.part.map(|name| parts::locate(&name, &board_parts)).transpose()?,
+            self.json,
+        ) {
             (Some(found), true) => report::json::parts(&[found.define()]),
             (Some(found), false) => report::part::part(&found.define(), &(found.grades.names)()),
             (None, true) => {
-                let all = parts::library().copied().chain(own);
+                let all = parts::library().copied().chain(board_parts);
                 report::json::parts(&all.flat_map(every_grade).collect::<Vec<_>>())
             }
             (None, false) => {
                 let mut kinds: Vec<(&str, &[Grades])> = parts::kinds().collect();
                 kinds.extend(
-                    (!own.is_empty()).then_some(("Parts that come with the boards", &own[..])),
+                    (!board_parts.is_empty())
+                        .then_some(("Parts that come with the boards", &board_parts[..])),
                 );
                 report::part::library(kinds.into_iter())
             }

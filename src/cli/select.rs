@@ -42,9 +42,9 @@ pub(super) fn inputs<'a>(setup: &'a Setup, scripts: &'a [PathBuf]) -> Vec<&'a Pa
 }
 
 fn short_cuts(name: &str) -> Result<&'static [ShortCut]> {
-    let names = || ShortCut::ALL.iter().map(|own| own.name()).chain(["all"]);
+    let names = || ShortCut::ALL.iter().map(|short_cut| short_cut.name()).chain(["all"]);
     let place = names()
-        .position(|own| own == name)
+        .position(|known| known == name)
         .ok_or_else(|| Error::unknown("short cut", name, names()))?;
     Ok(ShortCut::ALL.get(place..=place).unwrap_or(ShortCut::ALL))
 }

@@ -219,7 +219,7 @@ impl Sim {
         }
         if !chosen
             && self.duration.is_none()
-            && assembly.notes.outlets.iter().any(|own| own.has_input())
+            && assembly.notes.outlets.iter().any(|outlet| outlet.has_input())
         {
             return Ok(Scenario::new("inputs", "", |bench| bench.await_inputs()));
         }

@@ -76,7 +76,9 @@ impl Verilog {
             (Style::Fpga, "--fpga-clock", self.fpga_clock.is_some()),
             (Style::Fpga, "--only", !self.only.is_empty()),
         ];
-        if let Some((_, option, _)) = given.iter().find(|own| own.2 && own.0 != self.style) {
+        if let Some((_, option, _)) =
+            given.iter().find(|(style, _, is_given)| *is_given && *style != self.style)
+        {
             return Err(Error::new(format!("{option} is for the other --style")));
         }
         match self.style {

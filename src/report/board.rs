@@ -29,8 +29,12 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
     let offered = |name: &str| {
         let choice = assembly.notes.choices.iter().find(|choice| choice.name == name);
         let grades = || Some((netlist.package(netlist.packages_named(name)?[0]).grades.names)());
-        let offer =
-            assembly.notes.offers.iter().find(|own| own.name == name).map(|own| vec![own.takes]);
+        let offer = assembly
+            .notes
+            .offers
+            .iter()
+            .find(|offer| offer.name == name)
+            .map(|offer| vec![offer.takes]);
         offer
             .or(choice.map(|choice| choice.options.clone()))
             .or_else(grades)
@@ -64,8 +68,13 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
 /// The components that have no model, on a line for each reason.
 pub(super) fn unmodelled(imported: &Imported) -> String {
     let mut reasons = IndexMap::<&str, IndexMap<&str, Vec<&str>>>::new();
-    for (own, why) in imported.unmodelled() {
-        reasons.entry(why).or_default().entry(&own.value).or_default().push(&own.reference);
+    for (component, why) in imported.unmodelled() {
+        reasons
+            .entry(why)
+            .or_default()
+            .entry(&component.value)
+            .or_default()
+            .push(&component.reference);
     }
     reasons.sort_keys();
     let mut text =
@@ -85,7 +94,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     let imported = assembly.notes.imported.as_ref();
     let drawn = [netlist.packages.len(), netlist.numbered_nets().count()];
     let [components, nets] =
-        imported.map_or(drawn, |own| [own.models.len(), own.schematic.nets.len()]);
+        imported.map_or(drawn, |file| [file.models.len(), file.schematic.nets.len()]);
     text += &format!("{}, {}\n", plural(components, "component"), plural(nets, "net"));
     text += &block(
         "Variants (--variant)",
@@ -107,7 +116,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
                     .notes
                     .outlets
                     .iter()
-                    .flat_map(|own| own.attachments())
+                    .flat_map(|outlet| outlet.attachments())
                     .map(|(name, about)| (name, about.into())),
             ),
     );
@@ -140,13 +149,13 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     }
     if let Some(Imported { schematic, models, .. }) = imported {
         types.clear();
-        for (own, model) in schematic.components.iter().zip(models) {
+        for (component, model) in schematic.components.iter().zip(models) {
             let kind = match model {
-                Ok(model @ ("R" | "C")) => format!("{model} {}", own.value),
+                Ok(model @ ("R" | "C")) => format!("{model} {}", component.value),
                 Ok(model) => (*model).to_owned(),
                 Err(_) => continue,
             };
-            types.entry(kind).or_default().push(own.reference.clone());
+            types.entry(kind).or_default().push(component.reference.clone());
         }
     }
     types.sort_keys();
@@ -162,7 +171,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     for (index, sheet) in netlist.sheet_names().enumerate() {
         let here = vectors.iter().filter(|(name, lines)| {
             let net = &netlist.nets[lines[0].index()];
-            net.sheet.is_some_and(|own| own.0 == index)
+            net.sheet.is_some_and(|sheet| sheet.0 == index)
                 && netlist.pin_named(net.label.as_ref().unwrap_or(name)).is_none()
         });
         let names = here.map(|(name, lines)| match lines.len() {

@@ -18,12 +18,15 @@ pub(crate) fn bom(assembly: &Assembly) -> String {
     let mut rows = IndexMap::<[String; 3], Vec<String>>::new();
     let netlist = &assembly.netlist;
     if let Some(imported) = &assembly.notes.imported {
-        for own in imported.schematic.components.iter().filter(|own| own.is_fitted()) {
-            let kind = [&own.value, &own.symbol, &own.footprint].map(String::clone);
-            rows.entry(kind).or_default().push(own.reference.clone());
+        for component in
+            imported.schematic.components.iter().filter(|component| component.is_fitted())
+        {
+            let kind =
+                [&component.value, &component.symbol, &component.footprint].map(String::clone);
+            rows.entry(kind).or_default().push(component.reference.clone());
         }
     } else {
-        for (id, package) in netlist.numbered_packages().filter(|(_, own)| !own.is_host()) {
+        for (id, package) in netlist.numbered_packages().filter(|(_, package)| !package.is_host()) {
             let within = format!(", {}%", package.tolerance * 100.0);
             let (value, what) = match package.value {
                 Value::Switch { .. } => (String::new(), package.part.summary.to_owned()),
@@ -37,7 +40,7 @@ pub(crate) fn bom(assembly: &Assembly) -> String {
     }
     rows.sort_by_cached_key(|kind, references| (references.iter().min().cloned(), kind.clone()));
     let row = |(kind, references): (&[String; 3], &Vec<String>)| {
-        let [value, what, footprint] = kind.each_ref().map(|own| cell(own));
+        let [value, what, footprint] = kind.each_ref().map(|field| cell(field));
         let names = cell(&ranges(references.iter().map(String::as_str)));
         format!("{},{value},{what},{footprint},{names}\n", references.len())
     };

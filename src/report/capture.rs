@@ -33,7 +33,8 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
         .iter()
         .map(|(name, value)| format!("{} {value}", name.replace('_', " ")));
     let mut text = format!("{bold}{file}{bold:#}: {}\n", Vec::from_iter(conditions).join(", "));
-    let falls = Vec::from_iter(channels.iter().map(|own| format!("{}={}", own.pin, own.falls)));
+    let falls =
+        Vec::from_iter(channels.iter().map(|channel| format!("{}={}", channel.pin, channel.falls)));
     text += &paragraph("", &format!("Falling edges: {}", falls.join(", ")));
     let (measured, unmeasured): (Vec<_>, Vec<_>) =
         outcome.margins.iter().partition(|margin| margin.count > 0);
@@ -56,7 +57,10 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
         }));
     }
     lines.extend(
-        outcome.findings.iter().map(|own| format!("{} {}: {}", own.status, own.kind, own.message)),
+        outcome
+            .findings
+            .iter()
+            .map(|finding| format!("{} {}: {}", finding.status, finding.kind, finding.message)),
     );
     let mut notes = IndexMap::<_, Vec<&str>>::new();
     for margin in outcome.margins.iter().filter(|margin| !margin.is_missing()) {
@@ -78,8 +82,8 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
     }
 
     let count = |status| measured.iter().filter(|margin| margin.status == status).count();
-    let counts =
-        [Status::Fail, Status::Marginal, Status::Pass].map(|own| format!("{} {own}", count(own)));
+    let counts = [Status::Fail, Status::Marginal, Status::Pass]
+        .map(|status| format!("{} {status}", count(status)));
     let (style, why) = match outcome.verdict {
         Verdict::Pass => (colour(Status::Pass), ""),
         Verdict::Marginal if outcome.untested.is_empty() => (colour(Status::Marginal), ""),

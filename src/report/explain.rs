@@ -237,7 +237,9 @@ impl Outcome {
     }
 
     pub(crate) fn findings_named(&self, kind: &str) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(move |own| own.kind.to_string().eq_ignore_ascii_case(kind))
+        self.findings
+            .iter()
+            .filter(move |finding| finding.kind.to_string().eq_ignore_ascii_case(kind))
     }
 
     pub(crate) fn unknown_rule(&self, name: &str) -> Error {

@@ -108,11 +108,11 @@ fn outcome(outcome: &Outcome) -> Value {
         "skipped": ([&grounds.coverage.skipped[..], &grounds.coverage.dropped].concat()),
         "spread": outcome.spread.to_string(),
         "replays": outcome.replays,
-        "monte_carlo": outcome.lottery.as_ref().map(|lottery| json!({
-            "samples": lottery.samples,
-            "working": lottery.working,
-            "broken": Map::from_iter(lottery.broken.iter().map(|(name, count)| (name.clone(), (*count).into()))),
-            "blamed": Map::from_iter(lottery.blamed.iter().map(|(name, lean)| (name.clone(), (*lean).into()))),
+        "monte_carlo": outcome.monte_carlo.as_ref().map(|monte_carlo| json!({
+            "samples": monte_carlo.samples,
+            "working": monte_carlo.working,
+            "broken": Map::from_iter(monte_carlo.broken.iter().map(|(name, count)| (name.clone(), (*count).into()))),
+            "blamed": Map::from_iter(monte_carlo.blamed.iter().map(|(name, lean)| (name.clone(), (*lean).into()))),
         })),
         "rules": Vec::from_iter(outcome.margins.iter().map(margin)),
         "findings": Vec::from_iter(findings),

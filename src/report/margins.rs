@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::coverage;
 use super::table::{Table, paragraph, plural, ranges};
 use crate::bench::{Assembly, Setup};
-use crate::check::monte_carlo::Lottery;
+use crate::check::monte_carlo::MonteCarlo;
 use crate::check::{Margin, Outcome, Status, Verdict};
 use crate::check::{Scope, judge};
 use crate::netlist::{Bound, Corner, Standing};
@@ -45,7 +45,11 @@ pub(super) struct Row<'a>(Vec<&'a Margin>);
 impl<'a> Row<'a> {
     /// The one whose run left least slack.
     pub fn worst(&self) -> &'a Margin {
-        self.0.iter().copied().min_by_key(|own| (own.tightest(), own.worst)).unwrap_or(self.0[0])
+        self.0
+            .iter()
+            .copied()
+            .min_by_key(|margin| (margin.tightest(), margin.worst))
+            .unwrap_or(self.0[0])
     }
 
     pub fn least_slack(&self, slack: impl Fn(&Margin) -> Option<Time>) -> Option<Time> {
@@ -250,7 +254,7 @@ pub(super) fn verdict(outcome: &Outcome, rows: &[Row]) -> String {
     )
 }
 
-pub(super) fn lottery(Lottery { samples, working, broken, blamed }: &Lottery) -> String {
+pub(super) fn monte_carlo(MonteCarlo { samples, working, broken, blamed }: &MonteCarlo) -> String {
     let share = |count: usize| format!("{:.0}%", 100.0 * count as f64 / *samples as f64);
     let mut text = format!(
         "Monte Carlo: {working} of {samples} boards ({}) keep every rule, known misses aside.\n",
@@ -294,7 +298,7 @@ pub(crate) fn report(outcome: &Outcome) -> String {
     }
     for block in [
         faults(outcome, Status::Marginal),
-        outcome.lottery.as_ref().map(lottery).unwrap_or_default(),
+        outcome.monte_carlo.as_ref().map(monte_carlo).unwrap_or_default(),
         outcome.grounds.imported.as_ref().map(super::board::unmodelled).unwrap_or_default(),
         untested(outcome),
         verdict(outcome, &rows) + &grounds(outcome),

@@ -15,7 +15,7 @@ pub(super) struct DelayRow {
 }
 
 /// A cell's delays, less those by which a preset would lower Q or a clear raise it.
-fn telling_arcs(cell: &Cell) -> Vec<DelayArc> {
+fn possible_arcs(cell: &Cell) -> Vec<DelayArc> {
     let mut arcs = cell.arcs();
     if let Cell::FlipFlop(flip_flop) = cell {
         let [_, preset, clear] = flip_flop.controls.map(|control| control.net);
@@ -27,7 +27,7 @@ fn telling_arcs(cell: &Cell) -> Vec<DelayArc> {
     arcs
 }
 
-/// Where mere steps lead from an inner node, each step being (from, to).
+/// Follows zero-delay steps, given as (from, to), from an inner node. Returns the nodes they end on.
 fn beyond(part: &PartDef, steps: &[(NetId, NetId)], node: NetId) -> IndexSet<NetId> {
     let is_inner = |node| part.inner_index(node).is_some();
     let mut reached = IndexSet::from([node]);
@@ -45,11 +45,12 @@ fn beyond(part: &PartDef, steps: &[(NetId, NetId)], node: NetId) -> IndexSet<Net
     if ends.is_empty() { [node].into() } else { ends }
 }
 
-/// The steps that only join stages are left out, and a delay is told between the pins beyond them.
+/// A part's delays. The 1 ps steps that join its stages are left out, and each delay is listed
+/// between the pins that those steps lead to.
 pub(super) fn delays(part: &PartDef) -> Vec<DelayRow> {
     let mut rows: Vec<(&'static str, Delay, [IndexSet<&str>; 2])> = Vec::new();
     for section in &part.sections {
-        let arcs = section.cells.iter().flat_map(telling_arcs).chain(section.arcs.iter().copied());
+        let arcs = section.cells.iter().flat_map(possible_arcs).chain(section.arcs.iter().copied());
         let (steps, arcs): (Vec<_>, Vec<_>) = arcs.partition(|arc| arc.delay == Delay::STEP);
         let steps = || steps.iter().filter(|step| !step.from.is_rail());
         // A node stands for its neighbours only if no delay lies between it and any of them.
@@ -80,9 +81,10 @@ pub(super) fn delays(part: &PartDef) -> Vec<DelayRow> {
 
 /// Each limit as (symbol, meaning, limit).
 pub(super) fn limits(part: &PartDef) -> Vec<(String, String, Limit)> {
-    let own = part.cells().flat_map(Cell::limits);
-    let mut limits =
-        Vec::from_iter(own.map(|own| (own.symbol.to_owned(), own.meaning.to_owned(), own.limit)));
+    let of_cells = part.cells().flat_map(Cell::limits);
+    let mut limits = Vec::from_iter(
+        of_cells.map(|rule| (rule.symbol.to_owned(), rule.meaning.to_owned(), rule.limit)),
+    );
     let rules = part.sections.iter().flat_map(|section| &section.rules);
     limits.extend(rules.map(|rule| (rule.name.clone(), part.meaning(rule), rule.limit)));
     limits

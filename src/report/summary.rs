@@ -2,7 +2,7 @@
 
 use super::board::unmodelled;
 use super::coverage;
-use super::margins::{HEADINGS, faults, lottery, rows, untested, verdict};
+use super::margins::{HEADINGS, faults, monte_carlo, rows, untested, verdict};
 use super::table::{Table, plural};
 use crate::check::{Outcome, Status};
 use crate::netlist::Corner;
@@ -21,7 +21,7 @@ fn rests_on(outcome: &Outcome) -> String {
         (grounds.inferred_sections, format!("inferred of {} sections", grounds.sections)),
         (grounds.recalled.len(), "types of part with recalled figures".to_owned()),
     ];
-    let parts = parts.into_iter().filter(|own| own.0 > 0).map(|(n, what)| format!("{n} {what}"));
+    let parts = parts.into_iter().filter(|part| part.0 > 0).map(|(n, what)| format!("{n} {what}"));
     let assumed = grounds.assumptions.len();
     let parts = Vec::from_iter(parts.chain((assumed > 0).then(|| plural(assumed, "assumption"))));
     if parts.is_empty() { String::new() } else { format!("  rests on {}\n", parts.join(", ")) }
@@ -49,7 +49,7 @@ pub(crate) fn summary(outcomes: &[Outcome]) -> String {
         text += &verdict(outcome, &rows(outcome));
         text.extend(lines.by_ref().take(count));
         text += &faults(outcome, Status::Fail);
-        text.extend(outcome.lottery.as_ref().map(lottery));
+        text.extend(outcome.monte_carlo.as_ref().map(monte_carlo));
         text.extend(outcome.grounds.imported.as_ref().map(unmodelled));
         text += &untested(outcome);
         text += &coverage::paragraphs("  ", outcome);

@@ -199,7 +199,7 @@ fn compare_rule(
         let broken = loss(&|old, new| new.is_some_and(|new| new < old.min(Time::ZERO)));
         return Some((Change::Status { old: old_status, new: status }, broken));
     }
-    // Only a glitch measures a rule that typical parts do not, and it is no harm if that goes.
+    // A rule with no typical slack was measured only by a glitch, and losing that is no regression.
     let typ = Corner::Typ as usize;
     let is_unmeasured = old_slacks[typ].is_some() && new_slacks[typ].is_none();
     if (is_unmeasured || new.is_none()) && new_status != Some(Status::Skipped) {
@@ -209,7 +209,7 @@ fn compare_rule(
     Some((Change::Slack, Some(shrunk)))
 }
 
-/// Of the columns that count, the one that lost most. Typical parts say most, so theirs goes first.
+/// Of the columns that `counts` accepts, returns `typ` if it is one, and else the one that lost most.
 fn greatest_loss(
     old: Slacks,
     new: Slacks,

@@ -77,11 +77,11 @@ pub(super) fn signal_pins(part: &PartDef) -> impl Iterator<Item = (PinNumber, &s
 
 fn find_pin(part: &PartDef, name: &str) -> Option<PinNumber> {
     let (pins, wanted) = (signal_pins(part), bare(name));
-    let aliases = ALIASES.iter().filter(|own| own.0 == wanted).flat_map(|own| own.1);
+    let aliases = ALIASES.iter().filter(|entry| entry.0 == wanted).flat_map(|entry| entry.1);
     let spellings = [wanted.clone(), format!("1{wanted}")]
         .into_iter()
-        .chain(aliases.map(|&own| own.to_owned()));
-    let loosely = spellings.flat_map(|own| pins.clone().find(|pin| bare(pin.1) == own));
+        .chain(aliases.map(|&alias| alias.to_owned()));
+    let loosely = spellings.flat_map(|spelling| pins.clone().find(|pin| bare(pin.1) == spelling));
     let exactly =
         pins.clone().filter(|pin| pin.1.eq_ignore_ascii_case(name) || name.parse() == Ok(pin.0.0));
     exactly.chain(loosely).next().map(|pin| pin.0)
@@ -92,8 +92,8 @@ fn resolve(part: &PartDef, name: &str, channel: &str) -> Result<Vec<(PinNumber, 
     if let Some(pin) = find_pin(part, name) {
         return Ok(vec![(pin, channel.to_owned())]);
     }
-    let lines = signal_pins(part).filter_map(|(pin, own)| {
-        let (_, number) = numbered(own).filter(|(stem, _)| bare(stem) == bare(name))?;
+    let lines = signal_pins(part).filter_map(|(pin, pin_name)| {
+        let (_, number) = numbered(pin_name).filter(|(stem, _)| bare(stem) == bare(name))?;
         Some((
             pin,
             if tie(channel).is_some() { channel.to_owned() } else { format!("{channel}{number}") },

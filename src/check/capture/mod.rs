@@ -52,7 +52,7 @@ struct Measured {
     margin: Margin,
     /// The least slack in each [`Order`].
     slacks: [Option<Time>; 2],
-    /// Why there may be none.
+    /// Why it might have no measurement.
     lack: Option<Lack>,
 }
 
@@ -60,9 +60,9 @@ impl Measured {
     fn add(&mut self, replay: &Replay, rule: usize, file: &str) {
         let (margin, tally) = (&mut self.margin, &replay.log.tallies[rule]);
         let Some(least) = tally.least else { return };
-        let slack = |own: Measurement| margin.limit.slack(replay.span(own));
+        let slack = |measured: Measurement| margin.limit.slack(replay.span(measured));
         let (first, least_slack) =
-            (tally.first_violation.map(|own| (own, slack(own))), slack(least));
+            (tally.first_violation.map(|measured| (measured, slack(measured))), slack(least));
         super::merge::lower(&mut self.slacks[replay.order as usize], least_slack);
         if replay.order != Order::DataFirst {
             return;
@@ -74,14 +74,18 @@ impl Measured {
         margin.count += tally.count;
         margin.violations += tally.violations;
         margin.slacks[Corner::Typ as usize] = margin.worst;
-        let first = first.map(|(own, slack)| Violation {
+        let first = first.map(|(measured, slack)| Violation {
             scenario: file.to_owned(),
             corner: Some(Corner::Typ),
-            at: replay.recorded(own.at()),
+            at: replay.recorded(measured.at()),
             measured: margin.limit.measured(slack),
         });
-        margin.first_violation =
-            margin.first_violation.take().into_iter().chain(first).min_by_key(|own| own.at);
+        margin.first_violation = margin
+            .first_violation
+            .take()
+            .into_iter()
+            .chain(first)
+            .min_by_key(|violation| violation.at);
     }
 
     fn note_lack(&mut self, lack: Lack) {
@@ -93,7 +97,7 @@ impl Measured {
         self.slacks.map(|slack| slack.is_some_and(|slack| slack < Time::ZERO && slack <= -period))
     }
 
-    /// `no_way_out` says that each order breaks some rule which the other keeps.
+    /// `no_way_out` means that some rule is broken whichever [`Order`] the edges really came in.
     fn finish(self, period: Time, no_way_out: bool) -> Margin {
         let [recorded, swapped] = self.broken(period);
         let Self { mut margin, slacks, lack } = self;
@@ -152,9 +156,10 @@ fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margi
     if replays.iter().all(|replay| replay.order == Order::DataFirst) {
         rules.values_mut().for_each(|measured| measured.slacks[1] = measured.slacks[0]);
     }
-    let only = |orders| rules.values().any(|own| own.broken(period) == orders);
+    let only = |orders| rules.values().any(|rule| rule.broken(period) == orders);
     let no_way_out = only([true, false]) && only([false, true]);
-    let mut margins = Vec::from_iter(rules.into_values().map(|own| own.finish(period, no_way_out)));
+    let mut margins =
+        Vec::from_iter(rules.into_values().map(|rule| rule.finish(period, no_way_out)));
     margins.sort_by_key(|margin| (margin.status, margin.worst));
     margins
 }
@@ -178,15 +183,15 @@ fn verdict(outcome: &Outcome) -> Verdict {
     }
 }
 
-/// `own` are parts beside the library's. `rate` takes the place of the sample rate that the file states.
+/// `extra_parts` are parts beside the library's. `rate` takes the place of the sample rate that the file states.
 pub(crate) fn examine(
     path: &Path,
     part: &str,
-    own: &[Grades],
+    extra_parts: &[Grades],
     map: &[Assignment],
     rate: Option<Frequency>,
 ) -> Result<Examination> {
-    let part = parts::find(part, &[&HOSTS, own].concat())?;
+    let part = parts::find(part, &[&HOSTS, extra_parts].concat())?;
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
         return Err(Error::new(format!("{} has no timing rule to hold a recording to", part.name)));
     }
@@ -206,7 +211,7 @@ pub(crate) fn examine(
     let margins = margins(&rig, &replays, &file, period);
     let mut findings = IndexMap::new();
     for replay in &replays[..probes.stretches.len()] {
-        // The other kinds are a rule over again, or rest on what came before the recording.
+        // Other kinds of fault repeat a broken rule, or depend on what came before the recording.
         let faults = replay.log.faults.iter();
         for (key, first) in faults.filter(|((kind, _), _)| *kind == FindingKind::UnknownStrobe) {
             let occasion = format!("at {}", replay.recorded(first.at));
@@ -233,7 +238,7 @@ pub(crate) fn examine(
         grounds: Grounds::default(),
         spread: Spread::Arc,
         replays: 0,
-        lottery: None,
+        monte_carlo: None,
     };
     outcome.verdict = verdict(&outcome);
     let mut remarks = rig.remarks;

@@ -75,7 +75,7 @@ impl Needs<'_> {
         }
     }
 
-    /// Says that the held pins behind these nodes rule something out.
+    /// The reason to give when the fixed pins behind these nodes make a rule inapplicable.
     fn ruled_out(&self, nodes: &[NetId]) -> Lack {
         let mut seen = IndexSet::new();
         nodes.iter().for_each(|&node| _ = self.sources(node, &mut seen));
@@ -83,7 +83,7 @@ impl Needs<'_> {
         Lack::Inapplicable(format!("it cannot apply with {} at one level", self.names(seen)))
     }
 
-    /// Not all of these lines may be held.
+    /// Requires that at least one of these lines can change.
     fn can_move(&self, lines: &[NetId]) -> Measurable {
         let is_held = |&line: &NetId| self.held_level(line, DEEPEST_GATES) != Level::X;
         if lines.iter().all(is_held) { Err(self.ruled_out(lines)) } else { Ok(()) }
@@ -187,7 +187,7 @@ impl Needs<'_> {
             return Err(self.ruled_out(&[control.pin.net]));
         }
         match rule {
-            // It times only a read whose strobes come and go.
+            // This rule applies only to reads in which the strobes change.
             Rc => self.can_move(&controls).and_then(|()| self.all(&[&port.address], controls)),
             Wc | As | Aw | Wr => self.all(&[&port.address], strobes),
             Cw => self.can_move(&port.nets(&[Role::Select])).and_then(|()| self.all(&[], strobes)),

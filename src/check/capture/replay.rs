@@ -16,9 +16,9 @@ use crate::units::Time;
 /// What to make of data that changes in the same sample as its strobe. It may have come on either side.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Order {
-    /// It has no setup time.
+    /// The data is taken to come just before the strobe, with a setup time of zero.
     DataFirst,
-    /// It has no hold time.
+    /// The data is taken to come just after the strobe, with a hold time of zero.
     DataLast,
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Replay {
     start: Time,
     pub circuit: Arc<Circuit>,
     pub log: Log,
-    /// Edges lie on multiples of this, but those that are to come last lie one step later.
+    /// Edges are played at multiples of this time; those that must come last, one step later.
     grain: Time,
 }
 

@@ -1,4 +1,4 @@
-//! A part cut down to what watches its pins, and the rules that a recording cannot measure.
+//! A part reduced to its timing monitors, and the rules that a recording cannot measure.
 
 use std::sync::Arc;
 
@@ -63,8 +63,9 @@ impl Rig {
         // Of a package with several sections, those that have no probe are of no interest.
         rigged.sections.retain(|section| section.pins.iter().any(|pin| is_mapped(&pin.node())));
         let sections = rigged.sections.clone();
-        let in_use =
-            |node: &NetId| sections.iter().flat_map(|own| &own.pins).any(|pin| pin.node() == *node);
+        let in_use = |node: &NetId| {
+            sections.iter().flat_map(|section| &section.pins).any(|pin| pin.node() == *node)
+        };
         let mut assumed = overrides(part);
         let mut data = IndexSet::from_iter(assumed.keys().copied());
         assumed.retain(|pin, _| !is_mapped(pin) && in_use(pin));
@@ -118,7 +119,7 @@ impl Rig {
             });
             section.rules.retain_mut(|rule| {
                 let changing =
-                    [&rule.from, &rule.to].into_iter().filter(|own| own.slope == Slope::Any);
+                    [&rule.from, &rule.to].into_iter().filter(|event| event.slope == Slope::Any);
                 data.extend(changing.flat_map(|event| &event.nets));
                 rule.upsets.clear();
                 needs.rule(rule).map_err(|why| left_out.push((placed(part, rule), why))).is_ok()

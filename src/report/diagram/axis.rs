@@ -45,7 +45,7 @@ impl Scale {
         times.map(|since| (self.x(origin + since), since)).collect()
     }
 
-    /// A crowd of values that are each narrower than `least` becomes one that is busy.
+    /// Neighbouring values that are each narrower than `least` are merged into one `Busy` segment.
     pub fn segments<'a>(&self, row: &'a Row, least: f64) -> Vec<Segment<'a>> {
         let ends = row.values.iter().skip(1).map(|next| next.0).chain([Time::LONGEST]);
         let all = row.values.iter().zip(ends).map(|((from, value), to)| Segment {
@@ -53,11 +53,11 @@ impl Scale {
             right: self.x(to),
             value,
         });
-        let all = Vec::from_iter(all.filter(|own| own.width() > 0.0));
+        let all = Vec::from_iter(all.filter(|segment| segment.width() > 0.0));
         let mut segments = Vec::new();
         for run in all.chunk_by(|a, b| a.width() < least && b.width() < least) {
             // A glitch on one line matters, while the lines of a bus never quite move together.
-            let is_bus = run.iter().any(|own| matches!(own.value, Value::Word(_)));
+            let is_bus = run.iter().any(|segment| matches!(segment.value, Value::Word(_)));
             if run.len() >= if is_bus { 2 } else { 4 } {
                 segments.push(Segment {
                     right: run[run.len() - 1].right,

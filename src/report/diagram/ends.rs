@@ -34,14 +34,14 @@ pub(super) fn ends(circuit: &Circuit, rule: RuleId) -> ([End; 2], Vec<End>) {
         is_word,
     };
     let part = placed.package.map(|id| &circuit.netlist.package(id).part);
-    let own = part.iter().flat_map(|part| &part.sections).flat_map(|section| &section.rules);
+    let of_part = part.iter().flat_map(|part| &part.sections).flat_map(|section| &section.rules);
     let claims = circuit.netlist.claims.iter().filter(|_| part.is_none()).map(|claim| &claim.rule);
     let is_it = |rule: &&Rule| {
         let mut nodes = rule.from.nets.iter().chain(&rule.to.nets);
         (&rule.name, rule.limit) == (&placed.name, placed.limit)
             && nodes.all(|&node| placed.wires.contains(&wire(circuit, placed, node)))
     };
-    let monitored = own.chain(claims).find(is_it).map(|rule| {
+    let monitored = of_part.chain(claims).find(is_it).map(|rule| {
         let events = [&rule.from, &rule.to];
         (events.map(|event| (event.nets.clone(), event.slope == Slope::Any)), Vec::new())
     });

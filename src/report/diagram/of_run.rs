@@ -85,8 +85,8 @@ pub(crate) fn of_run(
             rows.extend(end.signals(&signals));
         }
     }
-    let faults = run.log.faults.values().filter(|own| (from..=to).contains(&own.at));
-    let marks = faults.take(USUAL_ARROWS).map(|own| (own.at, own.fault.kind.to_string()));
+    let faults = run.log.faults.values().filter(|found| (from..=to).contains(&found.at));
+    let marks = faults.take(USUAL_ARROWS).map(|found| (found.at, found.fault.kind.to_string()));
     // Late in a long run, the whole time would be too many digits for each tick.
     let origin = if from > (to - from) * 1000 { from } else { Time::ZERO };
     notes.extend((origin > Time::ZERO).then(|| format!("Time 0 is {origin} after power-up.")));
@@ -138,7 +138,9 @@ fn window(
         let later = Vec::from_iter(cycles.iter().filter(|(at, _)| *at > from));
         // A host that fetches before each access would be shown without the last of them.
         let is_access = |index: usize| {
-            later.get(index).is_some_and(|(_, own)| own != "idle" && !own.starts_with("fetch"))
+            later
+                .get(index)
+                .is_some_and(|(_, cycle)| cycle != "idle" && !cycle.starts_with("fetch"))
         };
         let next = USUAL_CYCLES - 1;
         let next = next + usize::from(is_access(next) && !is_access(next - 1));
@@ -147,7 +149,8 @@ fn window(
         let share = (SEARCHED.1 / run.log.transitions as f64).min(1.0);
         let far = from + (run.end - from).scaled(share).max(Time::STEP);
         let seen = stage.record(take, &excerpt([from, far], rows))?.excerpt;
-        let crowded = seen.histories.values().filter_map(|own| Some(own.get(USUAL_EDGES + 1)?.0));
+        let crowded =
+            seen.histories.values().filter_map(|history| Some(history.get(USUAL_EDGES + 1)?.0));
         crowded.fold(far, Time::min)
     };
     Ok([from, to])
@@ -167,23 +170,24 @@ fn measurements(
 ) -> Result<Vec<(RuleId, Measurement, [End; 2])>> {
     let circuit = signals.circuit;
     let placed = |rule: RuleId| &circuit.rules[rule.index()];
-    let all = seen.tightest.iter().map(|(&rule, &own)| (rule, own, ends(circuit, rule).0));
+    let all =
+        seen.tightest.iter().map(|(&rule, &measured)| (rule, measured, ends(circuit, rule).0));
     let mut all = Vec::from_iter(all);
     let is_hidden = |both: &[End; 2]| !both.iter().all(|end| is_shown(end, rows));
     let Some(names) = &choice.rules else {
-        all.retain(|(rule, own, both)| {
+        all.retain(|(rule, measured, both)| {
             let is_news =
                 placed(*rule).limit.bound == Bound::Min || placed(*rule).package.is_none();
-            own.slack < Time::ZERO || is_news && !is_hidden(both)
+            measured.slack < Time::ZERO || is_news && !is_hidden(both)
         });
-        all.sort_by_key(|(rule, own, _)| {
-            (own.slack >= Time::ZERO, placed(*rule).package.is_some(), own.slack, *rule)
+        all.sort_by_key(|(rule, measured, _)| {
+            (measured.slack >= Time::ZERO, placed(*rule).package.is_some(), measured.slack, *rule)
         });
         let mut names = IndexSet::new();
         all.retain(|(rule, ..)| names.len() < USUAL_ARROWS && names.insert(&placed(*rule).name));
         return Ok(all);
     };
-    all.sort_by_key(|(rule, own, both)| (own.slack, is_hidden(both), *rule));
+    all.sort_by_key(|(rule, measured, both)| (measured.slack, is_hidden(both), *rule));
     let mut chosen = Vec::new();
     for name in names {
         let is_it = |rule: RuleId| name.matches(&placed(rule).name, &placed(rule).owner);
@@ -191,7 +195,7 @@ fn measurements(
             let known = IndexSet::<_>::from_iter(circuit.rules.iter().map(|rule| &rule.name));
             return Err(Error::unknown("rule", &name.to_string(), known));
         }
-        match all.iter().find(|own| is_it(own.0)) {
+        match all.iter().find(|entry| is_it(entry.0)) {
             Some(found) => chosen.push(found.clone()),
             None => notes.push(format!("{name} is not measured within this time.")),
         }

@@ -85,12 +85,12 @@ fn way(signals: &Signals, scene: &Scene, chain: &[ArcId], end: Time) -> Vec<(Tim
     way
 }
 
-/// Their rows in the order of their edges. If there are too many, those with no name go first.
+/// A row for each of these edges, in order of time. If there are too many, unnamed nets are dropped first.
 fn on_the_way(signals: &Signals, mut edges: Vec<(Time, WireId)>) -> Vec<Signal> {
     edges.sort();
     let mut rows = distinct(edges.iter().flat_map(|&(_, wire)| signals.covering(&[wire])));
     while rows.len() > MOST_ON_THE_WAY {
-        let unnamed = rows.iter().position(|row| !signals.has_own_name(row));
+        let unnamed = rows.iter().position(|row| !signals.is_labelled(row));
         rows.remove(unnamed.unwrap_or(rows.len() / 2));
     }
     rows
@@ -113,7 +113,7 @@ fn of_rule<'a>(
     let (rule, race) = scene.race.as_ref()?;
     let edges = [race.measured.from.at, race.measured.to.at];
     let ways = [0, 1].map(|side| way(signals, scene, &race.chains[side], edges[side]));
-    let times = |side: usize| ways[side].iter().map(|own| own.0).chain([edges[side]]);
+    let times = |side: usize| ways[side].iter().map(|edge| edge.0).chain([edges[side]]);
     let (measured, limit) = (edges[1] - edges[0], margin.limit.time);
     let mut note = format!("Time 0 is {} after power-up", edges[0]);
     let panels = if measured > LONGEST_UNBROKEN {
@@ -127,7 +127,7 @@ fn of_rule<'a>(
     let slacks = format!("Slack in ns with all parts fast {min}, typical {typ}, slow {max}.");
 
     let (both, others) = ends(signals.circuit, *rule);
-    let own = both.iter().chain(&others).flat_map(|end| end.signals(signals));
+    let at_ends = both.iter().chain(&others).flat_map(|end| end.signals(signals));
     let rows = signals.host_clock(stage.assembly).into_iter();
     let model = margin.model.map(|model| format!(" ({model})")).unwrap_or_default();
     Some(Plan {
@@ -141,7 +141,7 @@ fn of_rule<'a>(
             panels,
             ..Diagram::default()
         },
-        signals: distinct(rows.chain(on_the_way(signals, ways.concat())).chain(own)),
+        signals: distinct(rows.chain(on_the_way(signals, ways.concat())).chain(at_ends)),
         measurements: vec![(*rule, race.measured, both)],
     })
 }
@@ -154,13 +154,14 @@ fn of_finding<'a>(
 ) -> Plan<'a> {
     let trails = finding.trails.iter().filter(|trail| scene.at - trail.at <= LONGEST_UNBROKEN);
     let ways = Vec::from_iter(trails.clone().flat_map(|trail| {
-        way(signals, scene, &Vec::from_iter(trail.arcs.iter().map(|own| own.0)), trail.at)
+        way(signals, scene, &Vec::from_iter(trail.arcs.iter().map(|step| step.0)), trail.at)
     }));
     let mut marks = Vec::from_iter(trails.map(|trail| (trail.at, trail.what.clone())));
     marks.push((scene.at, format!("{} found", finding.kind)));
     // A wrong read is found as its cycle ends.
     let cycle = stage.cycle().filter(|_| ways.is_empty()).map(|cycle| scene.at - cycle * 3 / 2);
-    let times = ways.iter().map(|own| own.0).chain(marks.iter().map(|own| own.0)).chain(cycle);
+    let times =
+        ways.iter().map(|timed| timed.0).chain(marks.iter().map(|timed| timed.0)).chain(cycle);
     let panel = around(stage, times, scene.at);
 
     let named = finding.named.iter().filter_map(|subject| match subject {
@@ -178,7 +179,7 @@ fn of_finding<'a>(
     Plan {
         stage,
         circuit: signals.circuit,
-        // What follows from a violation keeps no trail.
+        // A finding with no trail may be the consequence of a violation, so repeat those too.
         take: (
             scene.delays.clone(),
             scene.corner == Some(Corner::Typ) && finding.trails.is_empty(),

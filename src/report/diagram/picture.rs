@@ -1,4 +1,4 @@
-//! A diagram laid out as a page of SVG. Each label has a lane or a box of its own, so none overlap.
+//! A diagram laid out as a page of SVG. Each label has a tier or a box of its own, so none overlap.
 
 use super::axis::{Axis, Segment};
 use super::waveform::{HEIGHT, Waveforms};
@@ -8,7 +8,7 @@ use crate::report::svg::{FONT, escape, number, shorten, width, wrap};
 const PAGE_WIDTH: f64 = 920.0;
 const MARGIN: f64 = 14.0;
 const ROW_GAP: f64 = 12.0;
-const LANE: f64 = 19.0;
+const TIER: f64 = 19.0;
 const SIZE: f64 = 12.0;
 const SMALL: f64 = 11.0;
 const TITLE_SIZE: f64 = 14.0;
@@ -16,7 +16,7 @@ const LONGEST_NAME: usize = 20;
 const BREAK: f64 = 28.0;
 const HEAD: f64 = 7.0;
 
-/// An arrow or a mark, with its label, in a lane under a row.
+/// An arrow or a mark, with its label. Those that would overlap are stacked in tiers under a row.
 struct Callout<'a> {
     arrow: Option<&'a Arrow>,
     /// The places of its edges.
@@ -25,9 +25,9 @@ struct Callout<'a> {
     limit: Option<f64>,
     label: String,
     label_at: [f64; 2],
-    /// How many rows lie above it, and its lane among those that follow them.
+    /// How many rows lie above it, and its tier among those that follow them.
     gap: usize,
-    lane: usize,
+    tier: usize,
 }
 
 impl<'a> Callout<'a> {
@@ -46,7 +46,7 @@ impl<'a> Callout<'a> {
         };
         let start =
             if limit.is_none() && start < first { beyond(last).unwrap_or(start) } else { start };
-        Self { arrow: None, edges, limit, label, label_at: [start, start + room], gap: 0, lane: 0 }
+        Self { arrow: None, edges, limit, label, label_at: [start, start + room], gap: 0, tier: 0 }
     }
 
     fn extent(&self) -> [f64; 2] {
@@ -80,7 +80,7 @@ impl Diagram {
         format!(".timing{{font-family:{FONT}}}{}", include_str!("style.css").replace('\n', ""))
     }
 
-    /// A file of its own.
+    /// A whole SVG file.
     pub fn to_svg(&self) -> String {
         self.picture(&format!("<style>{}</style>\n", Self::style()))
     }
@@ -103,13 +103,13 @@ impl Diagram {
         let mut placed: Vec<Callout> = Vec::new();
         for mut callout in marks.chain(arrows) {
             let [left, right] = callout.extent();
-            let clashes = |own: &Callout, lane| {
-                (own.gap, own.lane) == (callout.gap, lane)
-                    && own.extent()[0] < right
-                    && left < own.extent()[1]
+            let clashes = |other: &Callout, tier| {
+                (other.gap, other.tier) == (callout.gap, tier)
+                    && other.extent()[0] < right
+                    && left < other.extent()[1]
             };
-            callout.lane =
-                (0..).find(|&lane| !placed.iter().any(|own| clashes(own, lane))).unwrap_or(0);
+            callout.tier =
+                (0..).find(|&tier| !placed.iter().any(|other| clashes(other, tier))).unwrap_or(0);
             placed.push(callout);
         }
         placed
@@ -131,9 +131,10 @@ impl Diagram {
         // The top of each gap, and of the row that follows it.
         let (mut gaps, mut tops, mut y) = (Vec::new(), Vec::new(), top);
         for gap in 0..=self.rows.len() {
-            let lanes = callouts.iter().filter(|own| own.gap == gap).map(|own| own.lane + 1).max();
+            let tiers =
+                callouts.iter().filter(|other| other.gap == gap).map(|other| other.tier + 1).max();
             gaps.push(y);
-            tops.push(y + lanes.map_or(ROW_GAP, |lanes| lanes as f64 * LANE + 8.0));
+            tops.push(y + tiers.map_or(ROW_GAP, |tiers| tiers as f64 * TIER + 8.0));
             y = tops[gap] + HEIGHT;
         }
         let bottom = y - HEIGHT;
@@ -156,7 +157,8 @@ impl Diagram {
         }
 
         let (height, title) = (number(y + MARGIN), escape(&self.title));
-        let about = escape(&Vec::from_iter(callouts.iter().map(|own| &*own.label)).join("; "));
+        let about =
+            escape(&Vec::from_iter(callouts.iter().map(|callout| &*callout.label)).join("; "));
         let layers = [
             format!(r#"<rect class="paper" width="{PAGE_WIDTH}" height="{height}"/>"#),
             path("band", &waves.bands) + &grid + &path("busy", &waves.busy),
@@ -202,7 +204,7 @@ fn scales(axis: &Axis, [top, bottom]: [f64; 2], words: &mut String) -> String {
 fn draw_callouts(callouts: &[Callout], gaps: &[f64], tops: &[f64]) -> [String; 3] {
     let [mut leaders, mut arrows, mut labels] = <[String; 3]>::default();
     for callout in callouts {
-        let y = number(gaps[callout.gap] + 4.0 + (callout.lane as f64 + 0.5) * LANE);
+        let y = number(gaps[callout.gap] + 4.0 + (callout.tier as f64 + 0.5) * TIER);
         let class = if callout.arrow.is_none_or(Arrow::is_broken) { "rule broken" } else { "rule" };
         let reach = |x: f64, [upper, lower]: [f64; 2]| {
             format!("M{} {}V{}", number(x), number(upper.min(y - 6.0)), number(lower.max(y + 6.0)))
@@ -254,7 +256,7 @@ fn key(waves: &mut Waveforms, callouts: &[Callout], top: f64) -> (String, f64) {
     }
     let entries = [
         (!waves.bands.is_empty(), Sample::Band, "edge moves, fast to slow parts"),
-        (callouts.iter().any(|own| own.limit.is_some()), Sample::Limit, "limit"),
+        (callouts.iter().any(|callout| callout.limit.is_some()), Sample::Limit, "limit"),
         (!waves.hatching.is_empty(), Sample::Of(Value::Unknown), "unknown"),
         (waves.has_floating, Sample::Of(Value::Floating), "floating"),
         (waves.has_busy, Sample::Of(Value::Busy), "too many edges to draw"),

@@ -1,4 +1,4 @@
-//! Making runs again, to keep what diagrams need of them.
+//! Repeats runs, to record the waveforms that diagrams show.
 
 use std::fmt::Display;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::units::Time;
 /// More of the host's cycles than this leave no room for their words.
 const MOST_CYCLES: usize = 9;
 
-/// A scenario, on the board as it needs it.
+/// A scenario, and the board with that scenario's settings applied.
 pub(super) struct Stage<'a> {
     pub assembly: &'a Assembly,
     pub scenario: &'a Scenario,
@@ -46,13 +46,13 @@ pub(super) struct Recording {
 }
 
 /// Keeps what the kernel does not: the levels at power-up, and the host's cycles.
-struct Onlooker<'a> {
+struct Recorder<'a> {
     excerpt: &'a Excerpt,
     levels: Vec<Level>,
     cycles: Vec<(Time, String)>,
 }
 
-impl Observer for Onlooker<'_> {
+impl Observer for Recorder<'_> {
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
         self.levels = simulation.levels();
         Ok(())
@@ -74,15 +74,15 @@ impl Stage<'_> {
             duration: Some(wanted.end() + Time::STEP),
             ..RunOptions::mixed(delays, self.seed)
         };
-        let mut onlooker = Onlooker { excerpt: wanted, levels: Vec::new(), cycles: Vec::new() };
-        let run = self.assembly.run(self.scenario, options, &mut onlooker)?.whole()?;
-        let mut excerpt = run.log.excerpt.map_or_else(|| wanted.clone(), |own| *own);
+        let mut recorder = Recorder { excerpt: wanted, levels: Vec::new(), cycles: Vec::new() };
+        let run = self.assembly.run(self.scenario, options, &mut recorder)?.whole()?;
+        let mut excerpt = run.log.excerpt.map_or_else(|| wanted.clone(), |filled| *filled);
         for (wire, history) in &mut excerpt.histories {
             if history.first().is_none_or(|(at, _)| *at > Time::ZERO) {
-                history.insert(0, (Time::ZERO, onlooker.levels[wire.index()]));
+                history.insert(0, (Time::ZERO, recorder.levels[wire.index()]));
             }
         }
-        Ok(Recording { excerpt, cycles: onlooker.cycles })
+        Ok(Recording { excerpt, cycles: recorder.cycles })
     }
 
     /// About as long as one bus cycle's edges take, if there is a host.
@@ -97,7 +97,7 @@ impl Recording {
         &self.excerpt.histories[&wire]
     }
 
-    /// Refuses one that ran out of room.
+    /// Fails if there were too many changes to record.
     pub fn whole(self) -> Result<Self> {
         let Some(at) = self.excerpt.full_at else { return Ok(self) };
         let most = Excerpt::MOST_CHANGES;
@@ -107,12 +107,13 @@ impl Recording {
     }
 }
 
-/// Plans that need the same run share it.
+/// Makes the runs that these plans need, each only once, and returns their diagrams.
 pub(super) fn fill_in(plans: Vec<Plan>) -> Result<Vec<Diagram>> {
     let mut needs = IndexMap::<_, (&Stage, Vec<[Time; 2]>, Vec<WireId>)>::new();
     let mut runs_of_plans = Vec::new();
     for plan in &plans {
-        let [min, typ, max] = Corner::ALL.map(|own| (plan.circuit.delays_at(own).into(), false));
+        let [min, typ, max] =
+            Corner::ALL.map(|corner| (plan.circuit.delays_at(corner).into(), false));
         runs_of_plans.push([plan.take.clone(), min, typ, max].map(|take| {
             let entry = needs.entry((&plan.stage.scenario.name, take));
             let index = entry.index();
@@ -134,7 +135,7 @@ impl Plan<'_> {
         let mut diagram = self.frame;
         let panels = &diagram.panels;
         let cycles = cycles(drawn, panels);
-        // With wait states or polling the runs drift apart, and one's edges are not another's.
+        // Wait states or polling put the corner runs out of step, so their edges cannot be compared.
         let in_step = corners.iter().all(|corner| self::cycles(corner, panels) == cycles);
         if !in_step {
             diagram.notes.push(
@@ -143,7 +144,7 @@ impl Plan<'_> {
         }
         let mut host = Row { name: "host".to_owned(), values: cycles, bands: Vec::new() };
         let is_idle =
-            |(_, cycle): &(Time, Value)| matches!(cycle, Value::Word(own) if own == "idle");
+            |(_, cycle): &(Time, Value)| matches!(cycle, Value::Word(words) if words == "idle");
         host.values.dedup_by(|next, kept| is_idle(next) && is_idle(kept));
         if host.values.len() <= MOST_CYCLES && !host.values.iter().all(is_idle) {
             diagram.rows.push(host);
@@ -175,7 +176,8 @@ fn row_of(end: &End, at: Time, signals: &[Signal], drawn: &Recording) -> Option<
     let rows = signals.iter().enumerate().flat_map(|(row, signal)| {
         let wires = signal.wires.iter().filter(|wire| end.wires.contains(wire));
         wires.map(move |&wire| {
-            let is_still = drawn.history(wire).binary_search_by_key(&at, |own| own.0).is_err();
+            let is_still =
+                drawn.history(wire).binary_search_by_key(&at, |change| change.0).is_err();
             (is_still, signal.wires.len(), row)
         })
     });

@@ -7,7 +7,7 @@ use crate::netlist::Level;
 use crate::units::Time;
 
 fn value_at<T>(list: &[(Time, T)], at: Time) -> Option<&T> {
-    Some(&list[list.partition_point(|own| own.0 <= at).checked_sub(1)?].1)
+    Some(&list[list.partition_point(|entry| entry.0 <= at).checked_sub(1)?].1)
 }
 
 /// The entries in each panel, with the one that is in force as it begins.
@@ -17,8 +17,9 @@ pub(super) fn within<'a, T>(
 ) -> impl Iterator<Item = &'a (Time, T)> {
     let mut taken = 0;
     panels.iter().flat_map(move |panel| {
-        let first = list.partition_point(|own| own.0 <= panel.from).saturating_sub(1).max(taken);
-        taken = list.partition_point(|own| own.0 <= panel.to).max(first);
+        let first =
+            list.partition_point(|entry| entry.0 <= panel.from).saturating_sub(1).max(taken);
+        taken = list.partition_point(|entry| entry.0 <= panel.to).max(first);
         &list[first..taken]
     })
 }
@@ -31,12 +32,14 @@ pub(super) fn values(
     let histories = Vec::from_iter(signal.wires.iter().map(|&wire| recording.history(wire)));
     let mut values = Vec::new();
     for panel in panels {
-        let changes = histories.iter().flat_map(|own| within(own, std::slice::from_ref(panel)));
+        let changes =
+            histories.iter().flat_map(|history| within(history, std::slice::from_ref(panel)));
         let mut times = Vec::from_iter(changes.map(|(at, _)| panel.from.max(*at)));
         times.sort_unstable();
         times.dedup();
         values.extend(times.into_iter().map(|at| {
-            let levels = histories.iter().map(|own| value_at(own, at).copied().unwrap_or(Level::X));
+            let levels =
+                histories.iter().map(|history| value_at(history, at).copied().unwrap_or(Level::X));
             (at, value(&Vec::from_iter(levels)))
         }));
     }
@@ -48,8 +51,8 @@ pub(super) fn values(
 fn value(levels: &[Level]) -> Value {
     let digit = |lines: &[Level]| {
         let bits =
-            lines.iter().rev().try_fold(0, |sum, own| Some(sum << 1 | u32::from(own.known()?)));
-        let otherwise = if lines.iter().all(|&own| own == Level::Z) { 'Z' } else { 'X' };
+            lines.iter().rev().try_fold(0, |sum, level| Some(sum << 1 | u32::from(level.known()?)));
+        let otherwise = if lines.iter().all(|&level| level == Level::Z) { 'Z' } else { 'X' };
         bits.and_then(|bits| char::from_digit(bits, 16)).unwrap_or(otherwise).to_ascii_uppercase()
     };
     let word: String = levels.chunks(4).rev().map(digit).collect();
@@ -65,15 +68,16 @@ fn value(levels: &[Level]) -> Value {
 /// The times at which the three corners, fastest first, do not all give one value.
 pub(super) fn bands(corners: &[Vec<(Time, Value)>; 3]) -> Vec<[Time; 2]> {
     let changes = corners.iter().enumerate();
-    let mut changes =
-        Vec::from_iter(changes.flat_map(|(corner, own)| own.iter().map(move |v| (v.0, corner))));
+    let mut changes = Vec::from_iter(
+        changes.flat_map(|(corner, values)| values.iter().map(move |v| (v.0, corner))),
+    );
     changes.sort_unstable();
     let mut bands: Vec<[Time; 2]> = Vec::new();
     // The slowest corner that has moved in the latest band.
     let mut slowest = 0;
     for instant in changes.chunk_by(|a, b| a.0 == b.0) {
         let ((at, first), (_, last)) = (instant[0], instant[instant.len() - 1]);
-        let [min, typ, max] = corners.each_ref().map(|own| value_at(own, at));
+        let [min, typ, max] = corners.each_ref().map(|values| value_at(values, at));
         let agree = min == typ && typ == max;
         match bands.last_mut() {
             Some([_, end]) if *end == Time::LONGEST && agree => *end = at,

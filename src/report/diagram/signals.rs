@@ -31,8 +31,8 @@ impl<'a> Signals<'a> {
             wires: lines.into_iter().map(|net| circuit.wire(net)).collect(),
         };
         let (mut all, unnamed): (Vec<_>, Vec<_>) =
-            netlist.vectors().into_iter().map(signal).partition(|own| {
-                netlist.pin_named(&own.name).is_none() && !own.name.starts_with("Net-(")
+            netlist.vectors().into_iter().map(signal).partition(|signal| {
+                netlist.pin_named(&signal.name).is_none() && !signal.name.starts_with("Net-(")
             });
         let named = all.len();
         all.extend(unnamed);
@@ -43,16 +43,18 @@ impl<'a> Signals<'a> {
         &self.all
     }
 
-    pub fn has_own_name(&self, signal: &Signal) -> bool {
-        self.all[..self.named].iter().any(|own| own.wires == signal.wires)
+    pub fn is_labelled(&self, signal: &Signal) -> bool {
+        self.all[..self.named].iter().any(|named| named.wires == signal.wires)
     }
 
     /// A net, pin or bus as a user names it.
     pub fn find(&self, name: &str) -> Result<Signal> {
         let netlist = &self.circuit.netlist;
         let lines = netlist.find_lines(name)?;
-        let own = lines.first().map(|&net| netlist.net_name(net));
-        let name = own.filter(|own| own.eq_ignore_ascii_case(name)).unwrap_or(name.to_owned());
+        let spelling = lines.first().map(|&net| netlist.net_name(net));
+        let name = spelling
+            .filter(|spelling| spelling.eq_ignore_ascii_case(name))
+            .unwrap_or(name.to_owned());
         Ok(Signal { name, wires: lines.into_iter().map(|net| self.circuit.wire(net)).collect() })
     }
 
@@ -62,8 +64,8 @@ impl<'a> Signals<'a> {
 
     /// One wire by itself, even if it is a line of a bus or lies inside a package.
     pub fn line(&self, wire: WireId) -> Signal {
-        let own = self.all[..self.named].iter().find(|own| own.wires == [wire]).cloned();
-        own.unwrap_or_else(|| Signal {
+        let named = self.all[..self.named].iter().find(|named| named.wires == [wire]).cloned();
+        named.unwrap_or_else(|| Signal {
             name: match self.is_net(wire) {
                 true => self.circuit.wire_name(wire),
                 false => self.circuit.inner_name(wire),
@@ -74,16 +76,17 @@ impl<'a> Signals<'a> {
 
     /// The narrowest named signal that a wire is in.
     pub fn around(&self, wire: WireId) -> Signal {
-        let holders = self.all[..self.named].iter().filter(|own| own.wires.contains(&wire));
-        holders.min_by_key(|own| own.wires.len()).cloned().unwrap_or_else(|| self.line(wire))
+        let holders = self.all[..self.named].iter().filter(|signal| signal.wires.contains(&wire));
+        holders.min_by_key(|signal| signal.wires.len()).cloned().unwrap_or_else(|| self.line(wire))
     }
 
     /// A few rows that show all of some wires.
     pub fn covering(&self, wires: &[WireId]) -> Vec<Signal> {
         const MOST_ROWS: usize = 3;
-        let wires = Vec::from_iter(wires.iter().copied().filter(|own| !NetId(own.0).is_rail()));
-        let holders = self.all.iter().filter(|own| wires.iter().all(|w| own.wires.contains(w)));
-        let whole = holders.min_by_key(|own| own.wires.len()).filter(|_| wires.len() > 1);
+        let wires = Vec::from_iter(wires.iter().copied().filter(|wire| !NetId(wire.0).is_rail()));
+        let holders =
+            self.all.iter().filter(|signal| wires.iter().all(|w| signal.wires.contains(w)));
+        let whole = holders.min_by_key(|signal| signal.wires.len()).filter(|_| wires.len() > 1);
         let each = distinct(wires.iter().map(|&wire| self.around(wire)));
         match (whole, &wires[..]) {
             (Some(bus), _) => vec![bus.clone()],
@@ -111,9 +114,9 @@ impl<'a> Signals<'a> {
     pub fn usual(&self, assembly: &Assembly) -> Vec<Signal> {
         let Some((_, names)) = assembly.notes.figures.first() else { return Vec::new() };
         let pins = self.host_pins(assembly);
-        let is_on_host = |wire: &WireId| pins.iter().any(|(_, own)| own == wire);
-        let buses = self.all.iter().filter(|own| own.wires.len() >= 8);
-        let buses = buses.filter(|own| own.wires.iter().all(is_on_host)).cloned();
+        let is_on_host = |wire: &WireId| pins.iter().any(|(_, on_pin)| on_pin == wire);
+        let buses = self.all.iter().filter(|bus| bus.wires.len() >= 8);
+        let buses = buses.filter(|bus| bus.wires.iter().all(is_on_host)).cloned();
         distinct(names.iter().filter_map(|name| self.find(name).ok()).chain(buses))
     }
 }

@@ -12,7 +12,7 @@ const BREAK: &str = " ⋯ ";
 
 /// Writes over the cells from a column on, as far as there are any.
 fn put(cells: &mut [char], column: usize, text: &str) {
-    cells.iter_mut().skip(column).zip(text.chars()).for_each(|(cell, own)| *cell = own);
+    cells.iter_mut().skip(column).zip(text.chars()).for_each(|(cell, character)| *cell = character);
 }
 
 fn draw(cells: &mut [char], row: &Row, scale: &Scale) {
@@ -56,10 +56,10 @@ impl Diagram {
         let axis = Axis::new(&self.panels, [0.0, COLUMNS as f64], BREAK.chars().count() as f64);
         let mut shown = Vec::from_iter(0..self.rows.len());
         let is_end =
-            |row: usize| self.arrows.iter().flat_map(|own| own.ends).any(|end| end.0 == row);
+            |row: usize| self.arrows.iter().flat_map(|arrow| arrow.ends).any(|end| end.0 == row);
         let rank = |&row: &usize| {
-            let own = &self.rows[row];
-            (!is_end(row), own.values.len() < 2, own.name.contains('.'))
+            let signal = &self.rows[row];
+            (!is_end(row), signal.values.len() < 2, signal.name.contains('.'))
         };
         shown.sort_by_key(rank);
         shown.truncate(MOST_ROWS);
@@ -77,7 +77,7 @@ impl Diagram {
             lines.push((shorten(&row.name, LONGEST_NAME), String::from_iter(cells)));
         }
         let column = |at| axis.x(at).map(|x| (x as usize).min(COLUMNS - 1));
-        let arrows = self.arrows.iter().map(|own| (own.ends.map(|end| end.1), own.label()));
+        let arrows = self.arrows.iter().map(|arrow| (arrow.ends.map(|end| end.1), arrow.label()));
         for (times, label) in
             arrows.chain(self.marks.iter().map(|(at, what)| ([*at; 2], what.clone())))
         {

@@ -56,18 +56,18 @@ impl Waveforms {
     pub fn add_segments(&mut self, segments: &[Segment], top: f64) {
         let slant = |pair: &[Segment]| SLANT.min(pair[0].width().min(pair[1].width()) / 2.0);
         let slants = [vec![0.0], segments.windows(2).map(slant).collect(), vec![0.0]].concat();
-        let is_double = |own: &Segment| rails(own.value)[0] != rails(own.value)[1];
+        let is_double = |segment: &Segment| rails(segment.value)[0] != rails(segment.value)[1];
         for rail in 0..1 + usize::from(segments.iter().any(is_double)) {
-            for (index, own) in segments.iter().enumerate() {
+            for (index, segment) in segments.iter().enumerate() {
                 // The rails cross over at each change.
-                let y = top + rails(own.value)[(rail + index) % 2];
-                let ends = [own.left + slants[index], own.right - slants[index + 1]];
+                let y = top + rails(segment.value)[(rail + index) % 2];
+                let ends = [segment.left + slants[index], segment.right - slants[index + 1]];
                 let (pen, [left, right]) = (if index == 0 { 'M' } else { 'L' }, ends.map(number));
                 self.lines += &format!("{pen}{left} {}H{right}", number(y));
             }
         }
-        for (own, slants) in segments.iter().zip(slants.windows(2)) {
-            self.fill(own, [own.left + slants[0], own.right - slants[1]], top);
+        for (segment, slants) in segments.iter().zip(slants.windows(2)) {
+            self.fill(segment, [segment.left + slants[0], segment.right - slants[1]], top);
         }
     }
 

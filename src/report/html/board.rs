@@ -89,7 +89,8 @@ pub(super) fn section(
         rayon::join(|| of_scenes(setup, &subjects), || MemoryMap::measure(&assembly, setup.seed));
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));
 
-    let lottery = outcome.lottery.as_ref().map(|own| preformatted(&margins::lottery(own)));
+    let monte_carlo =
+        outcome.monte_carlo.as_ref().map(|own| preformatted(&margins::monte_carlo(own)));
     let untested = (!outcome.untested.is_empty()).then(|| list(outcome.untested.clone()));
     let parts = [
         (
@@ -99,7 +100,7 @@ pub(super) fn section(
         ),
         ("findings", "Findings", finding_list((&kinds, diagrams), &mut schematic)),
         ("untested", "Untested", untested.unwrap_or_default()),
-        ("samples", "Monte Carlo", lottery.unwrap_or_default()),
+        ("samples", "Monte Carlo", monte_carlo.unwrap_or_default()),
         ("map", "Memory map", map?.as_ref().map(memory_map::section).unwrap_or_default()),
         ("sheets", "Schematic", schematic.finish()),
         ("grounds", "What the verdict rests on", grounds(outcome)),

@@ -80,11 +80,11 @@ pub(super) enum Rail {
 #[derive(Clone, Debug)]
 pub(super) struct Net {
     pub name: String,
-    /// Its name is more than that of one of its pins.
+    /// False if it is merely named after one of its pins.
     pub is_named: bool,
     pub is_external: bool,
     pub rail: Option<Rail>,
-    /// The first line of the bus that its name makes it a line of.
+    /// If its name, such as `A3`, makes it part of a bus: the first net of that bus.
     pub bus: Option<usize>,
 }
 
@@ -102,7 +102,7 @@ pub(super) fn numbered(name: &str) -> Option<(&str, u32)> {
         .then_some((stem, number))
 }
 
-/// Names in their own order, with each run up or down as `D0-D7`.
+/// Names in the order given, with each run up or down as `D0-D7`.
 pub(super) fn runs<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let (names, mut written) = (Vec::from_iter(names), Vec::new());
     let mut rest = &names[..];
@@ -110,9 +110,9 @@ pub(super) fn runs<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
         let length = |step: i64| {
             let start = numbered(first).map(|(stem, number)| (stem, i64::from(number)));
             let follows = |(far, name): &(i64, &&str)| {
-                let own =
+                let origin =
                     numbered(name).map(|(stem, number)| (stem, i64::from(number) - step * far));
-                own.is_some() && own == start
+                origin.is_some() && origin == start
             };
             (0..).zip(rest).take_while(follows).count()
         };
@@ -128,10 +128,11 @@ pub(super) fn runs<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 fn nets(netlist: &Netlist) -> Vec<Net> {
-    let designators = FxHashSet::from_iter(netlist.packages.iter().map(|own| &*own.designator));
+    let designators =
+        FxHashSet::from_iter(netlist.packages.iter().map(|package| &*package.designator));
     let net = |(id, net): (NetId, &crate::netlist::Net)| Net {
         name: netlist.net_label(id),
-        is_named: !net.name.rsplit_once('.').is_some_and(|own| designators.contains(own.0)),
+        is_named: !net.name.rsplit_once('.').is_some_and(|pin| designators.contains(pin.0)),
         is_external: net.external,
         rail: id.is_rail().then_some(if id == NetId::LOW { Rail::Ground } else { Rail::Supply }),
         bus: None,

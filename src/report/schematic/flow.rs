@@ -51,7 +51,7 @@ impl Circuit {
         }
     }
 
-    /// A transceiver turns its left side to the other drivers on its sheet.
+    /// Mirrors a transceiver if that puts its inputs on the side of the other drivers on its sheet.
     pub fn orient_transceivers(&mut self) {
         let mut outputs = FxHashMap::<(usize, usize), usize>::default();
         for unit in &self.units {
@@ -63,9 +63,9 @@ impl Circuit {
         }
         for unit in self.units.iter_mut().filter(|unit| unit.is_two_way) {
             let on = |side| unit.pins.iter().filter(move |pin| pin.drives && pin.side == side);
-            let met = |side, own: usize| {
+            let met = |side, itself: usize| {
                 let nets = on(side).flat_map(|pin| &pin.nets);
-                nets.filter(|&&net| outputs.get(&(unit.sheet, net)).is_some_and(|&n| n > own))
+                nets.filter(|&&net| outputs.get(&(unit.sheet, net)).is_some_and(|&n| n > itself))
                     .count()
             };
             if on(Side::West).count() == on(Side::East).count()

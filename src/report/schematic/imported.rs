@@ -26,7 +26,7 @@ fn nets(circuit: &mut Circuit, netlist: &Netlist, file: &kicad::Schematic) -> Ve
     let mut taken = FxHashSet::default();
     let place = |net: &kicad::Net| {
         let id = ids.get(&*net.name).copied();
-        let is_named = !["Net-(", "unconnected-("].iter().any(|own| net.name.contains(own));
+        let is_named = !["Net-(", "unconnected-("].iter().any(|prefix| net.name.contains(prefix));
         if let Some(id) =
             id.filter(|&id| netlist.nets[id.index()].name == net.name && taken.insert(id))
         {
@@ -128,8 +128,8 @@ fn sections(
     let units = (0..package.wirings.len()).filter_map(|index| {
         let mut unit = section::unit(netlist, id, index);
         for pin in &mut unit.pins {
-            let contact = contacts.iter().find(|own| own.0.number == pin.number);
-            pin.nets = Vec::from_iter(contact.map(|own| own.1));
+            let contact = contacts.iter().find(|contact| contact.0.number == pin.number);
+            pin.nets = Vec::from_iter(contact.map(|contact| contact.1));
         }
         let is_used = package.wirings[index].is_some() || unit.nets().any(|net| is_shared[net]);
         is_used.then_some(unit)
@@ -152,34 +152,35 @@ pub(super) fn add(
         net.pins.iter().for_each(|pin| contacts[pin.component].push((pin, place)));
     }
     let mut packages = FxHashMap::<&str, Vec<PackageId>>::default();
-    let references = FxHashSet::from_iter(schematic.components.iter().map(|own| &*own.reference));
-    for (id, package) in netlist.numbered_packages().filter(|(_, own)| !own.is_host()) {
+    let references =
+        FxHashSet::from_iter(schematic.components.iter().map(|component| &*component.reference));
+    for (id, package) in netlist.numbered_packages().filter(|(_, package)| !package.is_host()) {
         // One resistor of a pack is `RN1[1-2]`.
         let whole = &*package.designator;
         let reference = whole.rsplit_once('[').filter(|_| !references.contains(whole));
-        packages.entry(reference.map_or(whole, |own| own.0)).or_default().push(id);
+        packages.entry(reference.map_or(whole, |pack| pack.0)).or_default().push(id);
     }
     let mut drawn = FxHashSet::default();
     for ((component, model), contacts) in
         schematic.components.iter().zip(&file.models).zip(&contacts)
     {
-        let own = packages.remove(&*component.reference).unwrap_or_default();
+        let ids = packages.remove(&*component.reference).unwrap_or_default();
         let (model, first) =
-            (model.as_ref().ok().copied(), own.first().map(|&id| netlist.package(id)));
+            (model.as_ref().ok().copied(), ids.first().map(|&id| netlist.package(id)));
         let units = match first {
             Some(chip) if chip.value == Value::None && model == Some(chip.part.name) => {
-                sections(netlist, own[0], contacts, &is_shared)
+                sections(netlist, ids[0], contacts, &is_shared)
             }
             _ => {
                 let is_closed =
-                    first.is_some_and(|own| own.value == Value::Switch { closed: true });
+                    first.is_some_and(|switch| switch.value == Value::Switch { closed: true });
                 plain(component, model, is_closed, contacts)
             }
         };
         let path = component.sheet.trim_matches('/');
         let sheet = netlist.sheets.iter().position(|(_, name)| name == path).unwrap_or(0);
         circuit.units.extend(units.into_iter().map(|unit| Unit { sheet, ..unit }));
-        drawn.extend(own);
+        drawn.extend(ids);
     }
     drawn
 }

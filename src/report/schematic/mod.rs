@@ -63,14 +63,14 @@ impl Sheet {
     /// Where a package is on this sheet: the section that has a pin with this number, or all of them.
     /// The designator is as `Netlist::package_name` gives it.
     pub fn areas(&self, designator: &str, pin: Option<&str>) -> Vec<Area> {
-        let has = |list: &[String], name: &str| list.iter().any(|own| own == name);
+        let has = |list: &[String], name: &str| list.iter().any(|listed| listed == name);
         // One resistor of an imported pack, `RN1[1-2]`, is drawn as part of it.
-        let pack = designator.rsplit_once('[').map(|own| own.0);
-        let fits = |own: &&Section| {
-            has(&own.designators, designator) && pin.is_none_or(|pin| has(&own.pins, pin))
-                || pack.is_some_and(|pack| has(&own.designators, pack))
+        let pack = designator.rsplit_once('[').map(|halves| halves.0);
+        let fits = |section: &&Section| {
+            has(&section.designators, designator) && pin.is_none_or(|pin| has(&section.pins, pin))
+                || pack.is_some_and(|pack| has(&section.designators, pack))
         };
-        self.sections.iter().filter(fits).map(|own| own.area).collect()
+        self.sections.iter().filter(fits).map(|section| section.area).collect()
     }
 }
 

@@ -31,8 +31,8 @@ pub(super) struct Page<'a> {
 /// The nodes of each circuit that wires hold together.
 fn circuits(nodes: &[Node], signals: usize) -> Vec<Vec<usize>> {
     let mut sets = UnionFind::new(nodes.len() + signals);
-    for (node, own) in nodes.iter().enumerate() {
-        own.ports.iter().for_each(|port| _ = sets.union(node, nodes.len() + port.signal));
+    for (node, symbol) in nodes.iter().enumerate() {
+        symbol.ports.iter().for_each(|port| _ = sets.union(node, nodes.len() + port.signal));
     }
     let mut circuits = IndexMap::<usize, Vec<usize>>::new();
     (0..nodes.len()).for_each(|node| circuits.entry(sets.find(node)).or_default().push(node));
@@ -78,7 +78,7 @@ impl<'a> Page<'a> {
     /// Adds a unit's finished symbol, which lies in this area of its node.
     pub fn add(&mut self, unit: &Unit, marks: Marks, corner: Point, (width, height): Point) {
         let pins = Vec::from_iter(unit.pins.iter().map(|pin| pin.number.clone()));
-        let [parts, numbers] = [&unit.designators, &pins].map(|own| own.join(" "));
+        let [parts, numbers] = [&unit.designators, &pins].map(|list| list.join(" "));
         let why = unit.inferred.map(|why| format!("<title>Inferred: {}</title>", escape(why)));
         self.parts += &format!(
             "<g data-parts=\"{}\" data-pins=\"{}\">{}{}</g>\n",
@@ -114,7 +114,7 @@ impl<'a> Page<'a> {
                 let ports = node.ports.iter().filter(|port| port.swaps);
                 let rows = Vec::from_iter(ports.zip(rows).map(|(port, row)| (port.y, row)));
                 let mut moved = Vec::from_iter(rows.iter().map(|&(y, row)| (y, pins[row])));
-                moved.sort_by_key(|own| own.0);
+                moved.sort_by_key(|entry| entry.0);
                 rows.into_iter().zip(moved).for_each(|((_, row), (_, pin))| pins[row] = pin);
             }
             self.item(&item, (origin.0 + x, origin.1 + y));
@@ -173,8 +173,9 @@ impl<'a> Page<'a> {
         let (mut notes, bottom) = self.notes(bottom + LINE / 2, width - 2 * MARGIN);
         notes.text(Text::Title, Anchor::Start, (MARGIN, MARGIN + 10), title);
         let mut nets = String::new();
-        for (own, marks) in self.wiring.nets {
-            let names = Vec::from_iter(own.iter().map(|&net| &*self.plan.circuit.nets[net].name));
+        for (members, marks) in self.wiring.nets {
+            let names =
+                Vec::from_iter(members.iter().map(|&net| &*self.plan.circuit.nets[net].name));
             nets +=
                 &format!("<g data-nets=\"{}\">{}</g>\n", escape(&names.join(" ")), marks.finish());
         }
@@ -203,8 +204,9 @@ pub(super) fn draw(plan: &Plan, title: &str) -> (String, Vec<Section>) {
                 layout::lay_out(&Vec::from_iter(items.iter().map(|&item| nodes[item].clone())));
             (items, layout)
         }));
-    circuits
-        .sort_by_key(|(_, own)| std::cmp::Reverse(i64::from(own.size.0) * i64::from(own.size.1)));
+    circuits.sort_by_key(|(_, layout)| {
+        std::cmp::Reverse(i64::from(layout.size.0) * i64::from(layout.size.1))
+    });
     let corners = pack(&Vec::from_iter(circuits.iter().map(|(_, layout)| layout.size)));
     let (mut page, mut far) = (Page::new(plan), (0, 0));
     for ((items, layout), (x, y)) in circuits.iter().zip(corners) {

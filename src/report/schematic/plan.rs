@@ -29,7 +29,7 @@ pub(super) enum Tie {
         is_labelled: bool,
     },
     /// A labelled line of a bus.
-    Tap(usize),
+    BusEntry(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -78,7 +78,8 @@ pub(super) struct Plan<'a> {
 fn rows(unit: &Unit) -> Vec<(&Pin, Tie)> {
     let mut pins = Vec::from_iter(&unit.pins);
     let is_line = |pin: &Pin| {
-        let alike = unit.pins.iter().filter(|own| own.side == pin.side && stem(own) == stem(pin));
+        let alike =
+            unit.pins.iter().filter(|other| other.side == pin.side && stem(other) == stem(pin));
         alike.count() >= FEWEST_LINES
     };
     pins.sort_by_cached_key(|pin| {
@@ -99,9 +100,10 @@ impl<'a> Plan<'a> {
         }
         plan.add_buses();
         let mut wired = BTreeMap::from_iter(shunts.keys().map(|&net| (net, Vec::new())));
-        for (item, own) in plan.items.iter_mut().enumerate() {
-            let Item::Part(unit, pins) = own else { continue };
-            for (row, (pin, tie)) in pins.iter_mut().enumerate().filter(|own| own.1.1 == Tie::Open)
+        for (item, planned) in plan.items.iter_mut().enumerate() {
+            let Item::Part(unit, pins) = planned else { continue };
+            for (row, (pin, tie)) in
+                pins.iter_mut().enumerate().filter(|(_, (_, tie))| *tie == Tie::Open)
             {
                 match (circuit.rail(pin), &pin.nets[..]) {
                     (Some(rail), _) => *tie = Tie::Rail(rail),
@@ -125,7 +127,7 @@ impl<'a> Plan<'a> {
     }
 
     fn parts(&self) -> impl Iterator<Item = (usize, &'a Unit, &[(&'a Pin, Tie)])> {
-        self.items.iter().enumerate().filter_map(|(item, own)| match own {
+        self.items.iter().enumerate().filter_map(|(item, planned)| match planned {
             Item::Part(unit, pins) => Some((item, *unit, &pins[..])),
             _ => None,
         })
@@ -176,11 +178,12 @@ impl<'a> Plan<'a> {
         self.items.push(Item::Flag { signal, edge, is_two_way, sheets });
     }
 
-    /// Neighbouring pins on lines of one bus tap it.
+    /// Draws a bus wherever neighbouring pins are on its lines.
     fn add_buses(&mut self) {
         let circuit = self.circuit;
         let (mut combs, mut loose) = (BTreeMap::<usize, Vec<Vec<Place>>>::new(), BTreeSet::new());
-        for (item, unit, pins) in self.parts().filter(|own| own.1.shape != Shape::Connector) {
+        for (item, unit, pins) in self.parts().filter(|(_, unit, _)| unit.shape != Shape::Connector)
+        {
             let key = |&row: &usize| (pins[row].0.side, circuit.bus(pins[row].0));
             for run in Vec::from_iter(0..pins.len()).chunk_by(|one, other| key(one) == key(other)) {
                 let nets = BTreeSet::from_iter(run.iter().flat_map(|&row| &pins[row].0.nets));
@@ -208,7 +211,7 @@ impl<'a> Plan<'a> {
             let leaves = !self.elsewhere(&nets, false).is_empty();
             let has_source = places.iter().any(|&place| self.pin(place).side == Side::East);
             let signal = self.signal(nets, true);
-            places.into_iter().for_each(|place| self.tie(place, Tie::Tap(signal)));
+            places.into_iter().for_each(|place| self.tie(place, Tie::BusEntry(signal)));
             if leaves || combs.len() == 1 || !has_source {
                 self.add_flag(signal, if has_source { Side::East } else { Side::West });
             }

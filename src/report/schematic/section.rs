@@ -23,9 +23,13 @@ fn operator(gate: &Gate) -> Option<(Operator, bool)> {
         Operator::Or => row != 0,
         Operator::Xor => row.count_ones() % 2 == 1,
     };
-    let fits =
-        |&own: &Operator| (0..table.len()).all(|row| table[row] == plain(own, row) ^ table[0]);
-    [Operator::And, Operator::Or, Operator::Xor].into_iter().find(fits).map(|own| (own, table[0]))
+    let fits = |&operator: &Operator| {
+        (0..table.len()).all(|row| table[row] == plain(operator, row) ^ table[0])
+    };
+    [Operator::And, Operator::Or, Operator::Xor]
+        .into_iter()
+        .find(fits)
+        .map(|operator| (operator, table[0]))
 }
 
 /// The clock pin of a flip-flop, which may lie behind a gate.
@@ -37,7 +41,7 @@ fn clock(part: &PartDef, section: &SectionDef, clock: Literal) -> Option<(PinNum
         Cell::Gate(gate) if gate.output == clock.net => Some(gate),
         _ => None,
     })?;
-    let is_clock = |net| ["CLK", "CK"].iter().any(|own| part.node_name(net).contains(own));
+    let is_clock = |net| ["CLK", "CK"].iter().any(|word| part.node_name(net).contains(word));
     let place = gate.inputs.iter().position(|input| is_clock(input.net))?;
     let output = |row: usize| {
         let level = |net: NetId| if row >> net.index() & 1 == 1 { Level::High } else { Level::Low };
@@ -62,12 +66,13 @@ fn pins(package: &Package, section: &SectionDef) -> Vec<Pin> {
     }));
     let mut pins = Vec::from_iter(section.pins.iter().map(|number| {
         let name = part.pins[number.index()].name.clone();
-        let clock = clocks.iter().find(|own| own.0 == *number && kind(number) == PinKind::Input);
+        let clock =
+            clocks.iter().find(|clock| clock.0 == *number && kind(number) == PinKind::Input);
         Pin {
             number: number.to_string(),
             side: if kind(number).drives() { Side::East } else { Side::West },
             drives: kind(number).drives(),
-            has_bubble: name.starts_with('/') || clock.is_some_and(|own| own.1),
+            has_bubble: name.starts_with('/') || clock.is_some_and(|clock| clock.1),
             is_clock: clock.is_some(),
             nets: Vec::from_iter(package.nets[number.index()].map(NetId::index)),
             name,
@@ -76,7 +81,7 @@ fn pins(package: &Package, section: &SectionDef) -> Vec<Pin> {
     // Of a chip with other outputs, the first two-way bus is the one that faces the processor.
     let two_way = section.pins.iter().position(|number| kind(number) == PinKind::TwoWay);
     if let Some(first) =
-        two_way.filter(|_| !package.is_host()).map(|own| stem(&pins[own]).to_owned())
+        two_way.filter(|_| !package.is_host()).map(|index| stem(&pins[index]).to_owned())
         && pins.iter().any(|pin| pin.drives && stem(pin) != first)
     {
         pins.iter_mut().filter(|pin| stem(pin) == first).for_each(|pin| pin.side = Side::West);

@@ -37,7 +37,7 @@ impl Circuit {
             }
         }
         let mut ties = BTreeMap::<(usize, usize), usize>::new();
-        for (&net, reached) in on_net.iter().filter(|own| own.1.len() <= WIDEST_NET) {
+        for (&net, reached) in on_net.iter().filter(|entry| entry.1.len() <= WIDEST_NET) {
             // A net with a name of its own reads well as a label, and a line of a bus best of all.
             let net = &self.nets[net];
             let worth = if net.bus.is_some() {

@@ -12,18 +12,18 @@ const FEWEST_PINS: usize = 12;
 const SEARCHED: usize = 256;
 
 impl Circuit {
-    /// For each pin, whether two like units have it on different nets, if they can be stacked.
+    /// For each pin, whether two like units have it on different nets. None if they cannot be stacked.
     fn differences(&self, one: &Unit, other: &Unit) -> Option<Vec<bool>> {
         let (mut differs, mut shared) = (Vec::new(), 0);
-        for (own, twin) in one.pins.iter().zip(&other.pins) {
-            let is_line = self.bus(own).is_some() && self.bus(own) == self.bus(twin);
+        for (pin, twin) in one.pins.iter().zip(&other.pins) {
+            let is_line = self.bus(pin).is_some() && self.bus(pin) == self.bus(twin);
             let is_named = |nets: &[usize]| matches!(nets, &[net] if self.nets[net].is_named && self.nets[net].rail.is_none());
-            let is_listed = !one.shape.is_passive() && is_named(&own.nets) && is_named(&twin.nets);
-            if own.nets != twin.nets && !is_line && !is_listed {
+            let is_listed = !one.shape.is_passive() && is_named(&pin.nets) && is_named(&twin.nets);
+            if pin.nets != twin.nets && !is_line && !is_listed {
                 return None;
             }
-            shared += usize::from(own.nets == twin.nets && self.rail(own).is_none());
-            differs.push(own.nets != twin.nets);
+            shared += usize::from(pin.nets == twin.nets && self.rail(pin).is_none());
+            differs.push(pin.nets != twin.nets);
         }
         (one.shape.is_passive() || 2 * shared > one.pins.len()).then_some(differs)
     }
@@ -36,7 +36,7 @@ impl Circuit {
             let members = stacks.entry(differs.clone()).or_insert_with(|| vec![0]);
             let is_apart = |&member: &usize| {
                 let pins = alike[member].pins.iter().zip(&unit.pins).zip(&differs);
-                pins.into_iter().all(|((own, new), differs)| !differs || own.nets != new.nets)
+                pins.into_iter().all(|((pin, new), differs)| !differs || pin.nets != new.nets)
             };
             if members.len() < TALLEST && members.iter().all(is_apart) {
                 members.push(place);
@@ -46,7 +46,7 @@ impl Circuit {
         let best = stacks.into_iter().rev().max_by_key(|(differs, members)| {
             (members.len(), differs.iter().filter(|differs| !**differs).count())
         });
-        best.map(|own| own.1).filter(|members| members.len() >= fewest).unwrap_or(vec![0])
+        best.map(|stack| stack.1).filter(|members| members.len() >= fewest).unwrap_or(vec![0])
     }
 
     pub fn stack(&mut self) {
@@ -75,10 +75,11 @@ impl Circuit {
                 let mut members = Vec::from_iter(places.map(|place| alike.remove(place)));
                 members.reverse();
                 let mut stack = members[0].clone();
-                stack.designators = members.iter().map(|own| own.designators[0].clone()).collect();
+                stack.designators =
+                    members.iter().map(|member| member.designators[0].clone()).collect();
                 for (place, pin) in stack.pins.iter_mut().enumerate() {
                     pin.nets =
-                        members.iter().flat_map(|own| own.pins[place].nets.clone()).collect();
+                        members.iter().flat_map(|member| member.pins[place].nets.clone()).collect();
                     pin.nets.dedup();
                 }
                 self.units.push(stack);

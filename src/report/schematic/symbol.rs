@@ -19,20 +19,14 @@ pub(super) fn lead(marks: &mut Marks, pin: &Pin, from: Point, commands: &str) {
 
 /// The heights of one side's pins below the first, with a gap on each side of a bus.
 fn heights(pins: &[(&Pin, Tie)]) -> Vec<i32> {
-    let bus = |row: usize| if let Tie::Tap(signal) = pins[row].1 { Some(signal) } else { None };
+    let bus =
+        |row: usize| if let Tie::BusEntry(signal) = pins[row].1 { Some(signal) } else { None };
     let step = |row: usize| match row {
         0 => 0,
         _ if bus(row) == bus(row - 1) => PITCH,
         _ => 2 * PITCH,
     };
-    (0..pins.len())
-        .scan(0, |y, row| {
-            Some(*{
-                *y += step(row);
-                y
-            })
-        })
-        .collect()
+    (0..pins.len()).map(|row| (0..=row).map(step).sum()).collect()
 }
 
 /// Where the parts of a symbol lie.
@@ -55,7 +49,7 @@ impl Page<'_> {
             Tie::Open | Tie::Wire { is_labelled: false, .. } => 0,
             Tie::Rail(rail) => 14 + Text::Tag.width(self.rail_name(rail, pin.nets[0])),
             Tie::Name | Tie::Wire { .. } => label + 6,
-            Tie::Tap(_) => label + 6 + GRID,
+            Tie::BusEntry(_) => label + 6 + GRID,
         }
     }
 
@@ -74,8 +68,8 @@ impl Page<'_> {
         // The body's size, and how far below the node's top it and the first pins lie.
         let (size, top, firsts) = match unit.shape {
             Shape::Box | Shape::Connector => {
-                let name = |own: &(&Pin, Tie)| {
-                    Text::PinName.width(&own.0.name) + 6 * i32::from(own.0.is_clock)
+                let name = |tied: &(&Pin, Tie)| {
+                    Text::PinName.width(&tied.0.name) + 6 * i32::from(tied.0.is_clock)
                 };
                 let width = (widest(0, &name) + widest(1, &name) + 20).max(40);
                 ((width, last(0).max(last(1)) + 24), 28, [40; 2])
@@ -98,8 +92,8 @@ impl Page<'_> {
         rows.iter_mut()
             .zip(firsts)
             .for_each(|(rows, first)| rows.iter_mut().for_each(|y| *y += first));
-        let lead = |own: &(&Pin, Tie)| match unit.is_numbered {
-            true => 14 + Text::Number.width(&own.0.number).max(12),
+        let lead = |tied: &(&Pin, Tie)| match unit.is_numbered {
+            true => 14 + Text::Number.width(&tied.0.number).max(12),
             false => 12,
         };
         let leads = [0, 1].map(|side| widest(side, &lead));
@@ -107,12 +101,12 @@ impl Page<'_> {
             Text::Designator.width(&self.caption(unit)).max(Text::Value.width(&unit.value));
         let overhang = (caption - size.0) / 2 + 2;
         let margins =
-            [0, 1].map(|side| widest(side, &|&own| self.room(own)).max(overhang - leads[side]));
+            [0, 1].map(|side| widest(side, &|&tied| self.room(tied)).max(overhang - leads[side]));
         Frame { corner: (margins[0] + leads[0], top), size, rows, leads, margins }
     }
 
     /// Draws what lies beyond a pin's lead, which ends at `at`, as far as the node's `edge`.
-    /// `comb` has the heights of the first and last pins that tap the same bus.
+    /// `comb` has the heights of the first and last pins that enter the same bus.
     fn tie(
         &mut self,
         (pin, tie): (&Pin, Tie),
@@ -136,8 +130,8 @@ impl Page<'_> {
             }
             Tie::Name => (at.0 + out * self.room((pin, tie)), None),
             Tie::Wire { signal, .. } => (edge, port(signal, at.1)),
-            Tie::Tap(signal) if comb.0 == comb.1 => (edge, port(signal, at.1)),
-            Tie::Tap(signal) => {
+            Tie::BusEntry(signal) if comb.0 == comb.1 => (edge, port(signal, at.1)),
+            Tie::BusEntry(signal) => {
                 let (end, joint) = (edge - out * GRID, (edge, at.1 - GRID));
                 self.wiring.of(&pin.nets).line(is_bus, [(end, at.1), joint]);
                 if at.1 == comb.0 {
@@ -224,7 +218,7 @@ impl Page<'_> {
 
     pub fn part(&mut self, unit: &Unit, pins: &[(&Pin, Tie)]) -> Node {
         let sides: [_; 2] =
-            pins.split_at(pins.partition_point(|own| own.0.side == Side::West)).into();
+            pins.split_at(pins.partition_point(|tied| tied.0.side == Side::West)).into();
         let frame = self.frame(unit, sides);
         let width = frame.corner.0 + frame.size.0 + frame.leads[1] + frame.margins[1];
         let below = if let Shape::Box | Shape::Connector = unit.shape { 12 } else { 16 };

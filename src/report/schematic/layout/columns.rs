@@ -1,4 +1,4 @@
-//! The columns that dagre chooses, with a lane for each signal that has to cross one.
+//! The columns that dagre chooses, with a feedthrough for each signal that has to cross one.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,7 +20,7 @@ pub(super) struct Trunk {
 
 #[derive(Clone, Debug)]
 pub(super) struct Columns {
-    /// Those given, and then the lanes.
+    /// Those given, and then the feedthroughs.
     pub nodes: Vec<Node>,
     pub column_of: Vec<usize>,
     pub tops: Vec<i32>,
@@ -49,7 +49,7 @@ fn ranks(nodes: &[Node], signals: &BTreeMap<usize, Vec<End>>, greedy: bool) -> V
             BTreeSet::from_iter(ends.map(|end| end.0))
         };
         let (sources, sinks) = (on(Side::East), on(Side::West));
-        // The ends of a signal share its lanes, so they share its weight.
+        // The ends of a signal share its feedthroughs, so they share its weight.
         let share = (12 / (sources.len() * sinks.len()).max(1)).max(1) as i32;
         for (&from, &to) in sources.iter().flat_map(|from| sinks.iter().map(move |to| (from, to))) {
             *weights.entry((from, to)).or_default() += share;
@@ -69,20 +69,20 @@ fn ranks(nodes: &[Node], signals: &BTreeMap<usize, Vec<End>>, greedy: bool) -> V
         let rank = match nodes[node].edge {
             Some(Side::West) => i32::MIN,
             Some(Side::East) => i32::MAX,
-            None => label.and_then(|own| own.rank).unwrap_or(0),
+            None => label.and_then(|label| label.rank).unwrap_or(0),
         };
         // Its coordinates may depend on how many graphs it has laid out before, and its order does not.
-        (rank, label.and_then(|own| own.order).unwrap_or(0) as i32 * PITCH)
+        (rank, label.and_then(|label| label.order).unwrap_or(0) as i32 * PITCH)
     }));
-    let used = BTreeSet::from_iter(found.iter().map(|own| own.0));
+    let used = BTreeSet::from_iter(found.iter().map(|placed| placed.0));
     found.into_iter().map(|(rank, y)| (used.range(..rank).count(), y)).collect()
 }
 
 impl Columns {
     pub fn new(given: &[Node], greedy: bool) -> Self {
         let mut signals = BTreeMap::<usize, Vec<End>>::new();
-        for (node, own) in given.iter().enumerate() {
-            for (place, port) in own.ports.iter().enumerate() {
+        for (node, symbol) in given.iter().enumerate() {
+            for (place, port) in symbol.ports.iter().enumerate() {
                 signals.entry(port.signal).or_default().push((node, place));
             }
         }
@@ -127,7 +127,7 @@ impl Columns {
         self.tops[node] + self.nodes[node].ports[port].y
     }
 
-    pub fn is_lane(&self, node: usize) -> bool {
+    pub fn is_feedthrough(&self, node: usize) -> bool {
         self.nodes[node].width == 0
     }
 

@@ -9,7 +9,7 @@ const STEPS: [i32; 3] = [8 * GRID, 3 * GRID, GRID];
 
 /// Puts a column as near as its order allows to where its wires pull it.
 fn relax(all: &mut Columns, column: usize) {
-    // Runs of nodes that touch: the sum of the tops that they wish for the column, and its terms.
+    // Nodes that touch move as a run: (weighted sum of the tops they want, sum of weights, count).
     let (mut runs, mut offset) = (Vec::<(i32, i32, usize)>::new(), 0);
     for &node in &all.columns[column] {
         let mut run = (all.tops[node] - offset, 1, 1);
@@ -85,8 +85,7 @@ impl Blocks<'_> {
             let (mut top, mut bottom) = (i32::MAX, i32::MIN);
             for &(node, y) in ends {
                 let y = self.all.tops[node] + y;
-                (top, bottom) =
-                    (if y < top { y } else { top }, if y > bottom { y } else { bottom });
+                (top, bottom) = (top.min(y), bottom.max(y));
             }
             sum += bottom - top;
         }
@@ -151,8 +150,8 @@ pub(super) fn straighten(all: &mut Columns) {
         trunks
             .push(Vec::from_iter(ends.map(|&(node, port)| (node, all.nodes[node].ports[port].y))));
     }
-    // A long wire is the hardest to follow round a bend, so lanes come first.
-    let is_long = |node| all.is_lane(node) || all.nodes[node].edge.is_some();
+    // A long wire is the hardest to follow round a bend, so feedthroughs come first.
+    let is_long = |node| all.is_feedthrough(node) || all.nodes[node].edge.is_some();
     pairs.sort_by_cached_key(|&(l, r)| {
         (!(is_long(l.0) && is_long(r.0)), all.y(l).abs_diff(all.y(r)))
     });

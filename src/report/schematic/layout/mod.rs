@@ -2,8 +2,8 @@
 //!
 //! dagre breaks the loops, chooses the columns and gives a first order. It knows nothing of pins or
 //! of nets with many ends, so the order, the heights and the wires are then fitted to those. Wires
-//! turn only in the channels between columns, and cross a column in a lane of their own, so none
-//! can meet a symbol.
+//! turn only in the channels between columns, and cross a column through a feedthrough, an empty
+//! node that keeps room for them. So no wire can meet a symbol.
 
 mod columns;
 mod heights;
@@ -33,7 +33,7 @@ pub(super) struct Port {
     /// From the top of its node.
     pub y: i32,
     pub signal: usize,
-    /// It may change places with the others of its node that may, as a gate's inputs can.
+    /// It may swap places with other such ports of its node, as a gate's inputs can.
     pub swaps: bool,
 }
 

@@ -51,7 +51,7 @@ fn sort(all: &mut Columns, column: usize, side: Side) {
         }
         (count > 0).then(|| sum / count + all.nodes[node].height / 2)
     };
-    // One that is joined to nothing there keeps its place.
+    // A node with no wire on that side keeps its place.
     let mut movers = Vec::from_iter(nodes.iter().filter_map(|&node| Some((wish(node)?, node))));
     movers.sort_by_key(|mover| mover.0);
     let places = nodes.iter_mut().filter(|node| wish(**node).is_some());
@@ -77,7 +77,7 @@ fn sift(all: &mut Columns, column: usize) {
     };
     let mut order = Vec::from_iter(0..nodes.len());
     for moved in 0..nodes.len() {
-        let from = order.iter().position(|&own| own == moved).unwrap_or(0);
+        let from = order.iter().position(|&place| place == moved).unwrap_or(0);
         order.remove(from);
         let (mut cost, mut best) = (0, (0, from, 0));
         for (place, &passed) in (1usize..).zip(&order) {
