@@ -208,7 +208,7 @@ impl Bench<'_> {
     /// Any other expectation: unless it `holds`, the complaint is a finding.
     pub fn require(&mut self, holds: bool, complaint: impl fmt::Display) {
         if !self.captured || self.port.observer.stand_in().is_none() {
-            self.insist(holds, || complaint.to_string().into());
+            self.insist(holds, || Message::prose(complaint));
         }
     }
 

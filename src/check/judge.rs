@@ -225,7 +225,7 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
         let fault = &occurrence.fault;
         let mut occasion = format!("at {}", occurrence.at);
         // The message of a step has named its scenario already.
-        if !matches!(fault.message.subjects().next(), Some(Subject::Step(name, _)) if *name == run.scenario) {
+        if !matches!(fault.message.subjects().next(), Some(Subject::Step(name, _)) if name == run.scenario) {
             occasion += &format!(" in {}", run.scenario);
         }
         match run.corner {

@@ -194,7 +194,7 @@ impl Finding {
             kind: *kind,
             status,
             message: format!("{message}{occasion}"),
-            named: message.subjects().cloned().collect(),
+            named: message.subjects().collect(),
             subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
             trails: Vec::new(),
             scene: None,

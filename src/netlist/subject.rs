@@ -104,6 +104,8 @@ pub(crate) struct Message(Vec<Piece>);
 #[derive(Clone, Debug)]
 enum Piece {
     Words(String),
+    /// Text by the author of a board or scenario, who has no way to mark the names in it.
+    Prose(String),
     Subject(Subject),
 }
 
@@ -114,6 +116,10 @@ macro_rules! message {
 pub(crate) use message;
 
 impl Message {
+    pub fn prose(text: impl fmt::Display) -> Self {
+        Self(vec![Piece::Prose(text.to_string())])
+    }
+
     pub fn then(mut self, more: impl Into<Self>) -> Self {
         self.0.extend(more.into().0);
         self
@@ -128,10 +134,11 @@ impl Message {
     }
 
     /// What it names, in order.
-    pub fn subjects(&self) -> impl Iterator<Item = &Subject> {
-        self.0.iter().filter_map(|piece| match piece {
-            Piece::Subject(subject) => Some(subject.without_remark()),
-            Piece::Words(_) => None,
+    pub fn subjects(&self) -> impl Iterator<Item = Subject> {
+        self.0.iter().flat_map(|piece| match piece {
+            Piece::Subject(subject) => vec![subject.without_remark().clone()],
+            Piece::Prose(text) => possible_names(text).collect(),
+            Piece::Words(_) => Vec::new(),
         })
     }
 
@@ -145,6 +152,18 @@ impl Message {
         };
         Self(self.0.iter().map(rename).collect())
     }
+}
+
+/// Any word that is not plain lower case may name a net, pin or package. Pictures skip the rest.
+fn possible_names(prose: &str) -> impl Iterator<Item = Subject> {
+    let words =
+        prose.split([' ', ',', ';', '(', ')']).map(|word| word.trim_end_matches(['.', ':']));
+    words.filter(|word| !word.chars().all(char::is_lowercase)).flat_map(|word| {
+        match word.rsplit_once('.') {
+            Some((package, pin)) => vec![Subject::Pin(package.to_owned(), pin.to_owned())],
+            None => vec![Subject::Net(word.to_owned()), Subject::Package(word.to_owned())],
+        }
+    })
 }
 
 impl From<Subject> for Message {
@@ -168,8 +187,23 @@ impl From<&str> for Message {
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.0.iter().try_for_each(|piece| match piece {
-            Piece::Words(words) => f.write_str(words),
+            Piece::Words(words) | Piece::Prose(words) => f.write_str(words),
             Piece::Subject(subject) => subject.fmt(f),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Message, Subject};
+
+    #[test]
+    fn names_with_spaces_stay_whole_and_words_are_not_taken_for_names() {
+        let pin = Subject::Pin("U 1".to_owned(), "4".to_owned());
+        let message = message![pin.clone().noting("a.net:7"), " read D0 from ", Subject::Bench];
+        assert_eq!(message.to_string(), "U 1.4 (a.net:7) read D0 from the bench");
+        assert_eq!(Vec::from_iter(message.subjects()), [pin.clone(), Subject::Bench]);
+        assert_eq!(message.calling(&pin, "it").to_string(), "it read D0 from the bench");
+        assert_eq!(Message::prose("late at U2.3.").subjects().count(), 1);
     }
 }

@@ -9,9 +9,9 @@ use super::{Diagram, Panel, rounded};
 use crate::bench::Setup;
 use crate::check::{Finding, Margin, Scene};
 use crate::error::Result;
-use crate::netlist::{Corner, FindingKind, Subject};
+use crate::netlist::{Corner, Subject};
 use crate::report::margins::slack_text;
-use crate::sim::{ArcId, Circuit, WireId};
+use crate::sim::{ArcId, WireId};
 use crate::units::Time;
 
 /// Edges further apart than this are drawn on the two sides of a break.
@@ -168,7 +168,6 @@ fn of_finding<'a>(
         Subject::Net(_) | Subject::Pin(..) => Some(signals.find(&subject.to_string()).ok()?.wires),
         _ => None,
     });
-    let named = named.chain(forbidden_wires(signals.circuit, finding.kind).map(|wire| vec![wire]));
     let named = named.flat_map(|wires| signals.covering(&wires));
     let mut context = signals.usual(stage.assembly);
     if context.is_empty() {
@@ -195,15 +194,4 @@ fn of_finding<'a>(
         },
         measurements: Vec::new(),
     }
-}
-
-/// The wires that a forbidden state is defined on.
-fn forbidden_wires(circuit: &Circuit, kind: FindingKind) -> impl Iterator<Item = WireId> {
-    let mut nets = Vec::new();
-    for prohibition in &circuit.netlist.prohibitions {
-        if kind == FindingKind::Forbidden(prohibition.kind) {
-            prohibition.condition.positioned(&mut nets);
-        }
-    }
-    nets.into_iter().map(|net| circuit.wire(net))
 }

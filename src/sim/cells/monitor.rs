@@ -1,8 +1,8 @@
 //! Cells that only watch: a rule between two events, and a forbidden state.
 
 use super::{Behaviour, Function, Functions};
-use crate::netlist::Subject;
 use crate::netlist::{Bound, Event, FindingKind, Level, NetId, Rule, Slope, Term};
+use crate::netlist::{Message, Subject};
 use crate::sim::cause::Edge;
 use crate::sim::circuit::CellId;
 use crate::sim::lanes::Levels;
@@ -300,7 +300,7 @@ impl Behaviour for Forbidden {
             if let Some(edges) =
                 pins.wires
                     .log
-                    .fault(now, FindingKind::Forbidden(self.kind), why, || self.why.into())
+                    .fault(now, FindingKind::Forbidden(self.kind), why, || Message::prose(self.why))
             {
                 edges.extend(last);
             }
