@@ -1,7 +1,7 @@
 use clap::Args;
 
 use super::{Held, print};
-use crate::bench::{Board, own_parts};
+use crate::bench::{Board, parts_of_boards};
 use crate::error::Result;
 use crate::netlist::Grades;
 use crate::parts;
@@ -18,12 +18,10 @@ pub(super) struct Parts {
 
 impl Parts {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
-        let board_parts = own_parts(boards);
+        let board_parts = parts_of_boards(boards);
         let every_grade = |grades: Grades| (0..(grades.names)().len()).map(grades.define);
-        print(&match (
-            self.part.map(|name| parts::locate(&name, &board_parts)).transpose()?,
-            self.json,
-        ) {
+        let found = self.part.map(|name| parts::locate(&name, &board_parts)).transpose()?;
+        print(&match (found, self.json) {
             (Some(found), true) => report::json::parts(&[found.define()]),
             (Some(found), false) => report::part::part(&found.define(), &(found.grades.names)()),
             (None, true) => {

@@ -8,8 +8,9 @@ use super::nets::{Nets, net_on};
 use super::place::Import;
 use crate::formats::kicad::PinType;
 use crate::netlist::cell::Cell;
-use crate::netlist::{Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind};
-use crate::netlist::{Subject, message};
+use crate::netlist::{
+    Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind, Subject, message,
+};
 use crate::units::Ohms;
 
 /// The absolute maximum of memories and of the 74 series, the 74C aside (recalled).

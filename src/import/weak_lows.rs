@@ -1,7 +1,6 @@
 //! Resistors that are too large to take a TTL input low. The simulation takes any to be enough.
 
-use crate::netlist::Subject;
-use crate::netlist::{Fault, FindingKind, Level, NetId, Netlist, PinKind, Value};
+use crate::netlist::{Fault, FindingKind, Level, NetId, Netlist, PinKind, Subject, Value};
 
 /// The most that a TTL input is sure to read as low.
 const LOW_VOLTS: f64 = 0.8;

@@ -101,7 +101,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
         board.variants.iter().map(|&(name, about)| (name.into(), about.into())),
     );
     text += &block("Settings (--set)", settings(assembly));
-    let sockets = assembly.notes.sockets.iter();
+    let sockets = assembly.notes.roms.iter();
     text += &block(
         "Attachments (--attach NAME=FILE)",
         sockets
@@ -114,7 +114,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
             .chain(
                 assembly
                     .notes
-                    .outlets
+                    .connectors
                     .iter()
                     .flat_map(|outlet| outlet.attachments())
                     .map(|(name, about)| (name, about.into())),

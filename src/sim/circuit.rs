@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::netlist::Subject;
 use crate::netlist::cell::DelayArc;
-use crate::netlist::{Basis, Corner, Limit, NetId, Netlist, PackageId};
+use crate::netlist::{Basis, Corner, Limit, NetId, Netlist, PackageId, Subject};
 use crate::units::Time;
 
 macro_rules! handles {

@@ -3,8 +3,7 @@
 use super::cause::Edge;
 use super::circuit::{OutputId, WireId};
 use super::wires::Wires;
-use crate::netlist::{BUS_OVERLAP, FindingKind, Level};
-use crate::netlist::{Subject, message};
+use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject, message};
 use crate::units::Time;
 
 #[derive(Debug)]

@@ -15,8 +15,7 @@ use super::queue::Event;
 use super::short_cuts::ShortCut;
 use super::wires::Wires;
 use crate::error::Result;
-use crate::netlist::{FindingKind, Level, Netlist};
-use crate::netlist::{Message, Subject};
+use crate::netlist::{FindingKind, Level, Message, Netlist, Subject};
 use crate::units::Time;
 
 /// How one run differs from another of the same netlist.

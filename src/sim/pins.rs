@@ -9,8 +9,7 @@ use super::lanes::{Lanes, Levels, MOST_LANES};
 use super::queue::Event;
 use super::readers::{Listening, Slot};
 use super::wires::Wires;
-use crate::netlist::{FindingKind, Level};
-use crate::netlist::{Message, Subject, message};
+use crate::netlist::{FindingKind, Level, Message, Subject, message};
 use crate::units::Time;
 
 /// The most inputs that one cell can have.

@@ -1,8 +1,9 @@
 //! Cells that only watch: a rule between two events, and a forbidden state.
 
 use super::{Behaviour, Function, Functions};
-use crate::netlist::{Bound, Event, FindingKind, Level, NetId, Rule, Slope, Term};
-use crate::netlist::{Message, Subject};
+use crate::netlist::{
+    Bound, Event, FindingKind, Level, Message, NetId, Rule, Slope, Subject, Term,
+};
 use crate::sim::cause::Edge;
 use crate::sim::circuit::CellId;
 use crate::sim::lanes::Levels;
