@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::grounds::Grounds;
-use super::monte_carlo::Lottery;
+use super::monte_carlo::MonteCarlo;
 use crate::bench::Run;
-use crate::netlist::{Corner, Fault, FindingKind, Limit, Standing};
+use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
 use crate::sim::{ArcId, Circuit, RuleId};
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -53,7 +53,7 @@ pub(crate) struct Violation {
     pub measured: Time,
 }
 
-/// A run that can be made again.
+/// The scenario and delays with which a run can be repeated.
 #[derive(Clone, Debug)]
 pub(crate) struct Witness {
     pub scenario: String,
@@ -61,6 +61,7 @@ pub(crate) struct Witness {
     pub at: Time,
 }
 
+/// The two paths with a rule's least predicted slack.
 #[derive(Clone, Debug)]
 pub(crate) struct Critical {
     pub scenario: String,
@@ -132,7 +133,7 @@ pub struct Margin {
     pub(crate) group: Option<String>,
     pub(crate) required: bool,
     pub(crate) first_violation: Option<Violation>,
-    /// The board's own account of a known miss.
+    /// Why the miss is accepted, if it is a known one.
     pub(crate) note: Option<String>,
     /// The weakest standing among the limit and the delays on its tightest paths.
     pub(crate) standing: Standing,
@@ -149,6 +150,10 @@ impl Margin {
     /// The least or most time that the rule allows.
     pub fn limit(&self) -> Time {
         self.limit.time
+    }
+
+    pub(crate) fn name(&self) -> RuleName {
+        RuleName::new(&self.rule, &self.part)
     }
 
     /// The least slack of all, run or predicted.
@@ -172,17 +177,28 @@ pub struct Finding {
     pub status: Status,
     /// What happened, where and when.
     pub message: String,
+    /// What the message names, for the pictures.
+    pub(crate) named: Vec<Subject>,
     /// The pins, nets, packages or scenarios that it is about. A baseline knows it by these.
-    pub(crate) subjects: Vec<String>,
+    pub(crate) subjects: Vec<Subject>,
     pub(crate) trails: Vec<Trail>,
     pub(crate) scene: Option<Scene>,
 }
 
 impl Finding {
-    /// One that no run is kept for.
-    pub(crate) fn new(status: Status, fault: &Fault) -> Self {
-        let (message, (_, subjects)) = (fault.message.clone(), fault.topic_and_names());
-        Self { kind: fault.kind, status, message, subjects, trails: Vec::new(), scene: None }
+    /// A finding with no run to draw. `occasion` says when it came, if it came in a run.
+    pub(crate) fn new(status: Status, fault: &Fault, occasion: Option<String>) -> Self {
+        let Fault { kind, subject, members, message } = fault;
+        let occasion = occasion.map(|words| format!(" ({words})")).unwrap_or_default();
+        Self {
+            kind: *kind,
+            status,
+            message: format!("{message}{occasion}"),
+            named: message.subjects().collect(),
+            subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
+            trails: Vec::new(),
+            scene: None,
+        }
     }
 }
 
@@ -219,21 +235,16 @@ pub struct Outcome {
     pub(crate) spread: Spread,
     /// How many runs with mixed delays the search made.
     pub(crate) replays: usize,
-    pub(crate) lottery: Option<Lottery>,
+    pub(crate) monte_carlo: Option<MonteCarlo>,
 }
 
 impl Outcome {
     /// A rule by its symbol, as `tRP` for its tightest part or `tRP@E6` for one.
     pub fn margin(&self, rule: &str) -> Option<&Margin> {
-        let (rule, part) =
-            rule.split_once('@').map_or((rule, None), |(rule, part)| (rule, Some(part)));
-        let named = |margin: &&Margin| {
-            margin.rule.eq_ignore_ascii_case(rule)
-                && part.is_none_or(|p| margin.part.eq_ignore_ascii_case(p))
-        };
+        let name = RuleName::parse(rule);
         self.margins
             .iter()
-            .filter(named)
+            .filter(|margin| name.matches(&margin.rule, &margin.part))
             .min_by_key(|margin| (margin.tightest().unwrap_or(Time::LONGEST), margin.worst))
     }
 

@@ -9,7 +9,7 @@ use crate::bench::{MemoryMap, Setup};
 use crate::check::{Finding, Outcome, Status};
 use crate::error::Result;
 use crate::report::coverage;
-use crate::report::diagram::{Diagram, Subject, of_scenes};
+use crate::report::diagram::{Diagram, Shown, of_scenes};
 use crate::report::margins::Row;
 use crate::report::svg::escape;
 use crate::report::table::plural;
@@ -83,13 +83,14 @@ pub(super) fn section(
     }
     let kinds = Vec::from_iter(kinds.into_values());
     let drawn = kinds.iter().flat_map(|alike| alike.iter().take(MOST_DRAWN));
-    let subjects = rows.iter().map(|row| Subject::Rule(row.worst()));
-    let subjects = Vec::from_iter(subjects.chain(drawn.map(|own| Subject::Finding(own))));
+    let subjects = rows.iter().map(|row| Shown::Rule(row.worst()));
+    let subjects = Vec::from_iter(subjects.chain(drawn.map(|own| Shown::Finding(own))));
     let (diagrams, map) =
         rayon::join(|| of_scenes(setup, &subjects), || MemoryMap::measure(&assembly, setup.seed));
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));
 
-    let lottery = outcome.lottery.as_ref().map(|own| preformatted(&margins::lottery(own)));
+    let monte_carlo =
+        outcome.monte_carlo.as_ref().map(|own| preformatted(&margins::monte_carlo(own)));
     let untested = (!outcome.untested.is_empty()).then(|| list(outcome.untested.clone()));
     let parts = [
         (
@@ -99,7 +100,7 @@ pub(super) fn section(
         ),
         ("findings", "Findings", finding_list((&kinds, diagrams), &mut schematic)),
         ("untested", "Untested", untested.unwrap_or_default()),
-        ("samples", "Monte Carlo", lottery.unwrap_or_default()),
+        ("samples", "Monte Carlo", monte_carlo.unwrap_or_default()),
         ("map", "Memory map", map?.as_ref().map(memory_map::section).unwrap_or_default()),
         ("sheets", "Schematic", schematic.finish()),
         ("grounds", "What the verdict rests on", grounds(outcome)),

@@ -9,7 +9,9 @@ use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness};
 use crate::error::Result;
 use crate::netlist::cell::Stage;
-use crate::netlist::{FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing};
+use crate::netlist::{
+    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing, Subject, message,
+};
 use crate::parts::sources::LS_BUS;
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
@@ -243,8 +245,10 @@ impl Control {
         let (ready, waited) = (harness.simulation.level(self.ready), look - strobe.first_look);
         let stuck = ready != Level::High && (ready != Level::Low || waited > LONGEST_WAIT);
         if stuck && harness.stop.is_none() && !std::mem::replace(&mut self.hung, true) {
-            let message = format!("READY is {ready} after the host has waited {waited}");
-            harness.simulation.fault(look, FindingKind::StuckStrobe, "READY".to_owned(), message);
+            let net = Subject::Net("READY".to_owned());
+            let message =
+                message![net.clone(), format!(" is {ready} after the host has waited {waited}")];
+            harness.simulation.fault(look, FindingKind::StuckStrobe, net, message);
         }
         if ready != Level::High && !self.hung && harness.stop.is_none() {
             harness.drive_number(&self.marks, 0b10, boundary(bus));

@@ -8,7 +8,7 @@ use crate::bench::devices::{Cycle, Harness};
 use crate::error::Result;
 use crate::netlist::cell::Stage;
 use crate::netlist::{
-    Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing,
+    Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing, Subject, message,
 };
 use crate::parts::sources::NMOS;
 use crate::sim::{ArcId, Edge, OutputId, WireId};
@@ -378,11 +378,12 @@ impl Control {
             _ if harness.stop.is_some() => return false,
             Level::High => return false,
             Level::Low if waited < MOST_WAIT_STATES => return true,
-            Level::Low => format!("/WAIT held the Z80 for {MOST_WAIT_STATES} states"),
-            level => format!("/WAIT was {level} when the Z80 sampled it"),
+            Level::Low => format!(" held the Z80 for {MOST_WAIT_STATES} states"),
+            level => format!(" was {level} when the Z80 sampled it"),
         };
         let kind = FindingKind::Forbidden("stuck-wait");
-        harness.simulation.fault(harness.now, kind, "/WAIT".to_owned(), complaint);
+        let net = Subject::Net("/WAIT".to_owned());
+        harness.simulation.fault(harness.now, kind, net.clone(), message![net, complaint]);
         false
     }
 

@@ -12,7 +12,7 @@ use super::terminal::Line;
 use crate::bench::devices::{Device, Harness};
 use crate::error::Result;
 use crate::formats::output::{self, Pending};
-use crate::netlist::{FindingKind, Level};
+use crate::netlist::{FindingKind, Level, Subject};
 use crate::random::Random;
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
@@ -141,8 +141,9 @@ impl Connected {
         }
         let name = self.name;
         for (at, complaint) in turn.findings {
-            let message = format!("{name}: {complaint}");
-            harness.simulation.fault(at, FindingKind::UnknownRead, name.to_owned(), message);
+            let (subject, message) =
+                (Subject::Other(name.to_owned()), format!("{name}: {complaint}"));
+            harness.simulation.fault(at, FindingKind::UnknownRead, subject, message.into());
         }
         harness.notes.extend(turn.notes);
     }
