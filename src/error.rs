@@ -24,7 +24,11 @@ impl Error {
         name: &str,
         known: impl IntoIterator<Item = S>,
     ) -> Self {
-        let known: Vec<S> = known.into_iter().collect();
+        Self::not_among(what, name, &mut known.into_iter().map(|name| name.as_ref().to_owned()))
+    }
+
+    fn not_among(what: &str, name: &str, known: &mut dyn Iterator<Item = String>) -> Self {
+        let known: Vec<String> = known.collect();
         let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
         let hint = match nearest(name, &known) {
             Some(near) => format!("; did you mean `{near}`?"),

@@ -97,7 +97,7 @@ fn value(text: &str) -> Result<()> {
     _ = text.parse::<Frequency>().map(|own| (own.to_string(), own.period()));
     _ = text.parse::<Ohms>().map(|own| own.to_string());
     _ = text.parse::<Farads>().map(|own| own.to_string());
-    parts::search(text, &[]);
+    parts::Library::default().search(text);
     Ok(())
 }
 

@@ -296,7 +296,8 @@ fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> 
     if netlist.set_value(id, value)? {
         return Ok(());
     }
-    let own = [vec![netlist.package(id).grades], parts::beyond_library([&*netlist])].concat();
-    let part = parts::find(value, &own)?;
+    let mut library = parts::Library::default().preferring(&[netlist.package(id).grades.clone()]);
+    library.add_chips(netlist);
+    let part = library.find(value)?.define();
     netlist.replace(id, &part)
 }

@@ -107,8 +107,8 @@ impl<'a> Drawing<'a> {
     /// to drive by number.
     #[track_caller]
     pub fn place_open(&self, sheet: &Sheet, designator: &str, part: &str) {
-        match crate::parts::locate(part, &[]) {
-            Ok(found) => sheet.place_open(designator, found.grades, found.index),
+        match crate::parts::Library::default().find(part) {
+            Ok(found) => sheet.place_open(designator, found.grades.clone(), found.index),
             Err(unknown) => self.draft.borrow_mut().refuse(unknown),
         }
     }

@@ -32,6 +32,6 @@ pub(crate) use imported::Imported;
 pub(crate) use memory_map::{MemoryMap, Occupant, Range};
 pub(crate) use port::{INTERRUPTED, Observer, StandIn};
 pub(crate) use run::{Run, RunOptions};
-pub(crate) use setup::own_parts;
+pub(crate) use setup::library_of;
 pub(crate) use stimulus::{Step, Stimulus, Transfer};
 pub(crate) use trace::Trace;

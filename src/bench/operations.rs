@@ -219,6 +219,12 @@ impl Bench<'_> {
 
     /// Records some nets and buses while `steps` runs.
     pub fn capture(&mut self, names: &[&str], steps: impl FnOnce(&mut Self)) -> Capture {
+        let begun = self.begin_capture(names);
+        steps(self);
+        self.end_capture(begun)
+    }
+
+    fn begin_capture(&mut self, names: &[&str]) -> Capture {
         let mut capture = Capture::default();
         self.captured = true;
         self.port.power_up();
@@ -238,9 +244,12 @@ impl Bench<'_> {
             self.port.attempt::<()>(Err(Error::new("captures cannot be nested")));
         }
         self.port.simulation.follow(capture.channels.values().flatten().copied());
-        steps(self);
+        capture
+    }
+
+    fn end_capture(&mut self, begun: Capture) -> Capture {
         self.port.empty_journal();
-        self.port.capture.take().unwrap_or(capture)
+        self.port.capture.take().unwrap_or(begun)
     }
 
     /// What a ROM attachment holds, with FF where it is erased.

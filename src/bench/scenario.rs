@@ -44,6 +44,14 @@ impl Scenario {
         about: &'static str,
         steps: impl Fn(&mut Bench) + Send + Sync + 'static,
     ) -> Self {
+        Self::of_steps(name, about, Arc::new(steps))
+    }
+
+    fn of_steps(
+        name: &str,
+        about: &'static str,
+        steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
+    ) -> Self {
         let (settings, images) = Default::default();
         Self {
             name: name.to_owned(),
@@ -53,7 +61,7 @@ impl Scenario {
             cold: false,
             must_end: false,
             long: None,
-            steps: Arc::new(steps),
+            steps,
         }
     }
 

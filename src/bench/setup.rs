@@ -9,18 +9,21 @@ use super::board::{Board, Drawing};
 use super::scenario::Scenario;
 use crate::error::{Error, Result};
 use crate::formats::image;
-use crate::netlist::{Draft, Grades};
-use crate::parts;
+use crate::netlist::Draft;
+use crate::parts::Library;
 use crate::sim::ShortCut;
 
-/// The parts that these boards define for themselves.
-pub(crate) fn own_parts(boards: &[Board]) -> Vec<Grades> {
+/// The library, with the parts that these boards define for themselves.
+pub(crate) fn library_of(boards: &[Board]) -> Library {
     let setups = boards.iter().flat_map(|board| {
         let variants = board.variants.iter().map(|(name, _)| board.setup().variant(name));
         [board.setup()].into_iter().chain(variants)
     });
-    let assemblies = Vec::from_iter(setups.filter_map(|setup| setup.assembly().ok()));
-    parts::beyond_library(assemblies.iter().map(|assembly| &*assembly.netlist))
+    let mut library = Library::default();
+    for assembly in setups.filter_map(|setup| setup.assembly().ok()) {
+        library.add_chips(&assembly.netlist);
+    }
+    library
 }
 
 /// A board with your changes. Wrong names and values are reported when it is run.

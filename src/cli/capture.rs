@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{Held, print};
-use crate::bench::{Board, own_parts};
+use crate::bench::{Board, library_of};
 use crate::check::capture::{Assignment, examine};
 use crate::error::Result;
 use crate::report;
@@ -33,7 +33,7 @@ pub(super) struct Capture {
 impl Capture {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let found =
-            examine(&self.file, &self.part, &own_parts(boards), &self.map, self.sample_rate)?;
+            examine(&self.file, &self.part, &library_of(boards), &self.map, self.sample_rate)?;
         print(&if self.json {
             report::json::capture(&found)
         } else {

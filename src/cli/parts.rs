@@ -1,10 +1,9 @@
 use clap::Args;
 
 use super::{Held, print};
-use crate::bench::{Board, own_parts};
+use crate::bench::{Board, library_of};
 use crate::error::Result;
 use crate::netlist::Grades;
-use crate::parts;
 use crate::report;
 
 #[derive(Args)]
@@ -18,22 +17,17 @@ pub(super) struct Parts {
 
 impl Parts {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
-        let own = own_parts(boards);
-        let every_grade = |grades: Grades| (0..(grades.names)().len()).map(grades.define);
-        print(&match (self.part.map(|name| parts::locate(&name, &own)).transpose()?, self.json) {
+        let library = library_of(boards);
+        let every_grade =
+            |part: &Grades| Vec::from_iter((0..part.names().len()).map(|i| part.define(i)));
+        print(&match (self.part.map(|name| library.find(&name)).transpose()?, self.json) {
             (Some(found), true) => report::json::parts(&[found.define()]),
-            (Some(found), false) => report::part::part(&found.define(), &(found.grades.names)()),
+            (Some(found), false) => report::part::part(&found.define(), &found.grades.names()),
             (None, true) => {
-                let all = parts::library().copied().chain(own);
+                let all = library.kinds().into_iter().flat_map(|(_, parts)| parts);
                 report::json::parts(&all.flat_map(every_grade).collect::<Vec<_>>())
             }
-            (None, false) => {
-                let mut kinds: Vec<(&str, &[Grades])> = parts::kinds().collect();
-                kinds.extend(
-                    (!own.is_empty()).then_some(("Parts that come with the boards", &own[..])),
-                );
-                report::part::library(kinds.into_iter())
-            }
+            (None, false) => report::part::library(&library),
         })?;
         Ok(Held::Yes)
     }

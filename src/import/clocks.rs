@@ -99,7 +99,7 @@ impl Clock {
         }
         let ((output, net), name) = (self.output, lasting(&format!("XO{}", self.rate)));
         let part = parts::clock(name, self.rate, output.0, self.enable.map(|(enable, _)| enable));
-        let id = netlist.place(&self.designator, (parts::Oscillator::GRADES, part), self.site);
+        let id = netlist.place(&self.designator, (parts::Oscillator::grades(), part), self.site);
         let net_on = |pin| if pin == output { Some(net) } else { self.enable.map(|(_, net)| net) };
         netlist.wire(id, 0, self.site, net_on);
     }

@@ -11,7 +11,7 @@ use crate::netlist::{Grades, NetId, Netlist, PackageId, Part, PinKind, PinNumber
 use crate::units::{Frequency, Ohms};
 
 pub(super) struct Cpu {
-    pub grades: Grades,
+    pub grades: fn() -> Grades,
     place: fn(&Drawing, Frequency) -> PackageId,
     /// The DIP pin of each of the host's, as `NAME=PIN` or, for a bus, `NAME=PIN,PIN…`.
     socket: &'static str,
@@ -26,35 +26,35 @@ fn place<H: HostPart>(board: &Drawing, host: H, clock: Frequency) -> PackageId {
 /// The pinouts are recalled.
 pub(super) const CPUS: [Cpu; 5] = [
     Cpu {
-        grades: Mos6502::GRADES,
+        grades: Mos6502::grades,
         place: |board, clock| place(board, Mos6502, clock),
         socket: "A=9,10,11,12,13,14,15,16,17,18,19,20,22,23,24,25 D=33,32,31,30,29,28,27,26 \
                  RW=34 PHI1=3 PHI2=39 /IRQ=4",
         takes_clock: None,
     },
     Cpu {
-        grades: Z80::GRADES,
+        grades: Z80::grades,
         place: |board, clock| place(board, Z80, clock),
         socket: "A=30,31,32,33,34,35,36,37,38,39,40,1,2,3,4,5 D=14,15,12,8,7,9,10,13 PHI=6 \
                  /INT=16 /MREQ=19 /IORQ=20 /RD=21 /WR=22 /WAIT=24 /M1=27 /RFSH=28",
         takes_clock: Some("PHI"),
     },
     Cpu {
-        grades: Mc6809::GRADES,
+        grades: Mc6809::grades,
         place: |board, clock| place(board, Mc6809, clock),
         socket: "A=8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23 D=31,30,29,28,27,26,25,24 \
                  RW=32 E=34 Q=35 /IRQ=3",
         takes_clock: None,
     },
     Cpu {
-        grades: Mc6802::GRADES,
+        grades: Mc6802::grades,
         place: |board, clock| place(board, Mc6802, clock),
         socket: "A=9,10,11,12,13,14,15,16,17,18,19,20,22,23,24,25 D=33,32,31,30,29,28,27,26 \
                  RW=34 VMA=5 E=37 /IRQ=4",
         takes_clock: None,
     },
     Cpu {
-        grades: I8085::GRADES,
+        grades: I8085::grades,
         place: |board, clock| place(board, I8085, clock),
         socket: "",
         takes_clock: None,
@@ -65,7 +65,8 @@ impl Cpu {
     /// The CPU that has this grade, and the grade's own spelling.
     pub fn named(name: &str) -> Result<(&'static Self, &'static str)> {
         let all = || {
-            CPUS.iter().flat_map(|cpu| (cpu.grades.names)().into_iter().map(move |own| (cpu, own)))
+            CPUS.iter()
+                .flat_map(|cpu| (cpu.grades)().names().into_iter().map(move |own| (cpu, own)))
         };
         let found = all().find(|(_, own)| own.eq_ignore_ascii_case(name));
         found.ok_or_else(|| Error::unknown("CPU", name, all().map(|(_, own)| own)))
@@ -74,8 +75,8 @@ impl Cpu {
     /// Places it as `HOST`, with no pin wired.
     pub fn place(&self, board: &Drawing, grade: &str, clock: Frequency) -> PackageId {
         let id = (self.place)(board, clock);
-        let index = (self.grades.names)().iter().position(|own| *own == grade).unwrap_or(0);
-        board.edit(|netlist| netlist.package_mut(id).part = (self.grades.define)(index));
+        let index = (self.grades)().names().iter().position(|own| *own == grade).unwrap_or(0);
+        board.edit(|netlist| netlist.package_mut(id).part = (self.grades)().define(index));
         id
     }
 

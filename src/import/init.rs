@@ -105,7 +105,7 @@ impl Guess<'_> {
         let host = HOSTS
             .iter()
             .find(|host| has_data && host.2.iter().any(|name| self.net(name).is_some()))?;
-        let part = (Cpu::named(host.0).ok()?.0.grades.define)(0);
+        let part = (Cpu::named(host.0).ok()?.0.grades)().define(0);
         let mut text = head(host)
             + "\n# Each pin or bus of the host, and the net or connector pin that it is on.\n[host.pins]\n";
         let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();

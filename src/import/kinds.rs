@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{diodes, switches};
 use crate::formats::kicad::{Component, Fitting, Pin, PinType};
 use crate::netlist::{Grades, PartDef, PinKind};
-use crate::parts::{self, Diode};
+use crate::parts::{Diode, Library};
 use crate::units::{Farads, Frequency, Ohms};
 
 const NET_TIES: [&str; 3] = ["net-tie", "nettie", "net_tie"];
@@ -71,17 +71,17 @@ impl Kind {
 /// Finds parts by name, each once.
 #[derive(Default)]
 pub(super) struct Catalogue {
-    pub own: Vec<Grades>,
+    library: Library,
     found: FxHashMap<String, Option<(Grades, Arc<PartDef>)>>,
 }
 
 impl Catalogue {
-    pub fn new(own: &[Grades]) -> Self {
-        Self { own: own.to_vec(), found: FxHashMap::default() }
+    pub fn new(library: &Library) -> Self {
+        Self { library: library.clone(), found: FxHashMap::default() }
     }
 
     pub fn find(&mut self, name: &str) -> Option<(Grades, Arc<PartDef>)> {
-        let find = || parts::search(name, &self.own).map(|found| (found.grades, found.define()));
+        let find = || self.library.search(name).map(|found| (found.grades.clone(), found.define()));
         self.found.entry(name.to_owned()).or_insert_with(find).clone()
     }
 }

@@ -26,10 +26,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) use export::export;
 pub(crate) use init::init;
 
-use crate::bench::{Board, Drawing};
+use crate::bench::{Board, Drawing, library_of};
 use crate::error::Result;
 use crate::formats::kicad::{Component, Schematic};
-use crate::netlist::{Grades, Origin};
+use crate::netlist::Origin;
+use crate::parts::Library;
 use crate::text::is_unprintable;
 use setup::SetupFile;
 
@@ -50,15 +51,14 @@ struct Source {
     file: &'static str,
     schematic: Arc<Schematic>,
     setup: Option<SetupFile>,
-    /// Parts that are not in the library.
-    parts: Vec<Grades>,
+    parts: Library,
 }
 
 impl Source {
     fn read(netlist: &Path) -> Result<Self> {
         let (file, schematic) =
             (lasting(&netlist.display().to_string()), Schematic::read(netlist)?);
-        Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Vec::new() })
+        Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Library::default() })
     }
 
     /// Where findings say that a component is. Its line would change with the order of the file.
@@ -113,16 +113,7 @@ impl Board {
         let mut source = Source::read(netlist)?;
         source.setup = setup.map(SetupFile::read).transpose()?;
         if export::is_ours(&source.schematic) {
-            let assemblies = boards.iter().filter_map(|board| board.setup().assembly().ok());
-            for assembly in assemblies {
-                let chips = assembly.netlist.packages.iter().filter(|own| !own.is_host());
-                let names = |grades: &Grades| (grades.names)();
-                for package in chips {
-                    if !source.parts.iter().any(|own| names(own)[0] == names(&package.grades)[0]) {
-                        source.parts.push(package.grades);
-                    }
-                }
-            }
+            source.parts = library_of(boards);
         }
         Ok(source.into_board())
     }

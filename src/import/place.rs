@@ -14,7 +14,6 @@ use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
-use crate::parts;
 use crate::units::Ohms;
 
 /// Stands for a pull-up or series resistor whose value is no resistance.
@@ -169,13 +168,13 @@ impl<'a> Import<'a> {
                 (Kind::Capacitor(_), _) => Kind::Capacitor(Some(entry.parse()?)),
                 (_, text) if text.ends_with("hz") => Kind::Oscillator(entry.parse()?),
                 _ => {
-                    let found = entry.blame(parts::locate(&entry.value, &self.source.parts))?;
+                    let found = entry.blame(self.source.parts.find(&entry.value))?;
                     let part = found.define();
                     if let Some(why) = misfit(&part, &self.contacts[own]) {
                         return entry
                             .refuse(format!("{} does not fit {}: {why}", part.name, entry.key));
                     }
-                    Kind::Chip(found.grades, part)
+                    Kind::Chip(found.grades.clone(), part)
                 }
             };
         }
@@ -269,7 +268,7 @@ impl<'a> Import<'a> {
             }
             Kind::Switch(Some(pairs)) => passives(pairs, Value::Switch { closed: true }),
             Kind::Chip(grades, part) => {
-                let id = netlist.place(reference, (*grades, Arc::clone(part)), site);
+                let id = netlist.place(reference, (grades.clone(), Arc::clone(part)), site);
                 let schematic = &self.source.schematic;
                 let net_of = |pin: &PinNumber| net_on(pins, &pin.to_string());
                 for (index, section) in part.sections.iter().enumerate() {

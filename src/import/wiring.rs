@@ -69,14 +69,14 @@ impl Netlist {
         site: Site,
     ) -> PackageId {
         let (grades, grade) = match value {
-            Value::Resistor(_) | Value::Trimmer { .. } => (Resistor::GRADES, 0),
-            Value::Capacitor(_) => (Capacitor::GRADES, 0),
+            Value::Resistor(_) | Value::Trimmer { .. } => (Resistor::grades(), 0),
+            Value::Capacitor(_) => (Capacitor::grades(), 0),
             Value::Diode(forward) => {
-                (Rectifier::GRADES, usize::from(forward == parts::Diode::Germanium.forward()))
+                (Rectifier::grades(), usize::from(forward == parts::Diode::Germanium.forward()))
             }
-            Value::Switch { .. } | Value::None => (Switch::GRADES, 0),
+            Value::Switch { .. } | Value::None => (Switch::grades(), 0),
         };
-        let id = self.place(designator, (grades, (grades.define)(grade)), site);
+        let id = self.place(designator, (grades.clone(), grades.define(grade)), site);
         self.wire(id, 0, site, |pin| Some(ends[pin.index()]));
         let package = self.package_mut(id);
         package.value = value;

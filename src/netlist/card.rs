@@ -8,7 +8,7 @@ use super::data::{
 };
 use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
-use super::part::{Grades, Part};
+use super::grades::{Grades, Part};
 use super::pins::{Bundle, Pins, Placement, Section};
 use super::rule::{Event, Rule};
 use super::signal::{Driver, NetId, Shared, Sig};
@@ -67,7 +67,7 @@ impl Draft {
 
     pub fn card<'a>(draft: &'a RefCell<Self>, name: &str) -> Card<'a> {
         let cards = &mut draft.borrow_mut().netlist.cards;
-        let id = cards.iter().position(|own| own == name).unwrap_or_else(|| {
+        let id = cards.iter().position(|card| card == name).unwrap_or_else(|| {
             cards.push(name.to_owned());
             cards.len() - 1
         });
@@ -139,27 +139,32 @@ impl<'a> Card<'a> {
     /// Places a package, and gives its sections to wire.
     #[track_caller]
     pub fn place<P: Part>(&self, designator: &str, _part: P) -> P::Sections {
-        P::sections(&mut Placement { package: self.add(designator, P::GRADES, 0), taken: 0 })
+        P::sections(&mut Placement { package: self.add(designator, P::grades(), 0), taken: 0 })
     }
 
     /// Places a package of another family or speed grade than the part's first.
     #[track_caller]
     pub fn place_as<P: Part>(&self, designator: &str, _part: P, grade: &str) -> P::Sections {
-        let names = (P::GRADES.names)();
+        let package = self.add_named(designator, P::grades(), grade);
+        P::sections(&mut Placement { package, taken: 0 })
+    }
+
+    #[track_caller]
+    fn add_named(&self, designator: &str, grades: Grades, grade: &str) -> PackageId {
+        let names = grades.names();
         let index = names.iter().position(|name| *name == grade);
         if index.is_none() {
             self.draft.borrow_mut().refuse(Error::unknown("grade", grade, names));
         }
-        let package = self.add(designator, P::GRADES, index.unwrap_or(0));
-        P::sections(&mut Placement { package, taken: 0 })
+        self.add(designator, grades, index.unwrap_or(0))
     }
 
     #[track_caller]
     fn add(&self, designator: &str, grades: Grades, grade: usize) -> PackageId {
         let packages = &mut self.draft.borrow_mut().netlist.packages;
-        let name = (grades.names)()[grade];
+        let name = grades.names()[grade];
         let twin = packages.iter().find(|other| other.part.name == name);
-        let part = twin.map_or_else(|| (grades.define)(grade), |twin| twin.part.clone());
+        let part = twin.map_or_else(|| grades.define(grade), |twin| twin.part.clone());
         packages.push(Package::new(designator, self.id, (grades, part), Origin::caller()));
         PackageId(packages.len() as u32 - 1)
     }
@@ -168,7 +173,7 @@ impl<'a> Card<'a> {
     pub fn sheet(&self, name: &str, place: &'static str) -> Sheet<'a> {
         let sheets = &mut self.draft.borrow_mut().netlist.sheets;
         let sheet = (self.id, name.to_owned());
-        let id = sheets.iter().position(|own| *own == sheet).unwrap_or_else(|| {
+        let id = sheets.iter().position(|other| *other == sheet).unwrap_or_else(|| {
             sheets.push(sheet);
             sheets.len() - 1
         });
@@ -207,31 +212,37 @@ impl<'a> Sheet<'a> {
     pub fn wire<P: Pins>(&self, section: Section<P>, pins: P) -> P::Outputs {
         let mut given = Vec::new();
         pins.nets(&mut given);
+        P::Outputs::take(&mut self.wire_section(section.package, section.index, &given))
+    }
+
+    /// Puts the `given` nets on a section's first pins, and hands out the nets on the rest.
+    /// A pin that is open, or is given no net, gets a net to itself.
+    #[track_caller]
+    fn wire_section(
+        &self,
+        id: PackageId,
+        section: usize,
+        given: &[NetId],
+    ) -> impl FnMut() -> NetId + use<> {
         let draft = &mut *self.card.draft.borrow_mut();
-        let package = draft.netlist.package_mut(section.package);
-        let wiring = Wiring {
-            sheet: self.id,
-            basis: self.basis,
-            origin: Origin::caller(),
-            synchronises: false,
-        };
-        package.wirings[section.index] = Some(wiring);
+        let package = draft.netlist.package_mut(id);
+        let (sheet, basis, origin) = (self.id, self.basis, Origin::caller());
+        package.wirings[section] = Some(Wiring { sheet, basis, origin, synchronises: false });
         let (part, designator, card) =
             (package.part.clone(), package.designator.clone(), package.card);
-        let mut numbers = part.sections[section.index].pins.iter();
-        let mut connect = |net: NetId| {
-            let pin = numbers.next().expect("a part has a number for each of its pins");
-            let net = match net {
-                NetId::OPEN => draft.add_net(format!("{designator}.{pin}"), card, Some(self.id)),
-                net => net,
+        let mut nets = Vec::new();
+        for (index, pin) in part.sections[section].pins.iter().enumerate() {
+            let net = match given.get(index).copied() {
+                None | Some(NetId::OPEN) => {
+                    draft.add_net(format!("{designator}.{pin}"), card, Some(sheet))
+                }
+                Some(net) => net,
             };
-            draft.netlist.package_mut(section.package).nets[pin.index()] = Some(net);
-            net
-        };
-        for net in given {
-            connect(net);
+            draft.netlist.package_mut(id).nets[pin.index()] = Some(net);
+            nets.push(net);
         }
-        P::Outputs::take(&mut || connect(NetId::OPEN))
+        let mut outputs = nets.into_iter().skip(given.len());
+        move || outputs.next().expect("a part has a number for each of its pins")
     }
 
     /// Wires a flip-flop whose data is not timed by its clock. It has no setup or hold time, and
@@ -257,13 +268,9 @@ impl<'a> Sheet<'a> {
     #[track_caller]
     pub(crate) fn place_open(&self, designator: &str, grades: Grades, grade: usize) {
         let id = self.card.add(designator, grades, grade);
-        let draft = &mut *self.card.draft.borrow_mut();
-        let (sheet, basis, origin) = (self.id, self.basis, Origin::caller());
-        let package = draft.netlist.package_mut(id);
-        package.wirings.fill(Some(Wiring { sheet, basis, origin, synchronises: false }));
-        for pin in package.part.clone().sections.iter().flat_map(|section| &section.pins) {
-            let net = draft.add_net(format!("{designator}.{pin}"), self.card.id, Some(sheet));
-            draft.netlist.package_mut(id).nets[pin.index()] = Some(net);
+        let sections = self.card.draft.borrow().netlist.package(id).wirings.len();
+        for section in 0..sections {
+            _ = self.wire_section(id, section, &[]);
         }
     }
 
@@ -276,18 +283,23 @@ impl<'a> Sheet<'a> {
     /// Names a net, or a bus whose lines are then `A0`, `A1` …
     #[track_caller]
     pub fn name<const N: usize>(&self, name: &str, nets: Sig<N>) -> Sig<N> {
+        self.name_lines(name, &nets.0);
+        nets
+    }
+
+    #[track_caller]
+    fn name_lines(&self, name: &str, nets: &[NetId]) {
         let draft = &mut *self.card.draft.borrow_mut();
-        if name.is_empty() || nets.0.contains(&NetId::OPEN) {
+        if name.is_empty() || nets.contains(&NetId::OPEN) {
             draft.refuse(Error::new(format!("cannot give the name `{name}` to this net")));
         }
-        for (line, net) in nets.0.into_iter().enumerate() {
-            let name = if N == 1 { name.to_owned() } else { format!("{name}{line}") };
+        for (line, &net) in nets.iter().enumerate() {
+            let name = if nets.len() == 1 { name.to_owned() } else { format!("{name}{line}") };
             draft.names.push((net, name, self.id, Origin::caller()));
         }
-        if N > 1 {
-            draft.netlist.buses.push(Bus { name: name.to_owned(), lines: nets.0.to_vec() });
+        if nets.len() > 1 {
+            draft.netlist.buses.push(Bus { name: name.to_owned(), lines: nets.to_vec() });
         }
-        nets
     }
 
     /// A net to read now and to [`drive`](Self::drive) later, as feedback needs.
@@ -307,9 +319,9 @@ impl<'a> Sheet<'a> {
     /// A net or bus for tri-state, open-collector and two-way pins.
     #[track_caller]
     pub fn shared<const N: usize>(&self, name: &str) -> Shared<N> {
-        let add =
-            |_| self.card.draft.borrow_mut().add_net(String::new(), self.card.id, Some(self.id));
-        Shared(self.name(name, Sig(std::array::from_fn(add))))
+        let draft = self.card.draft;
+        let mut add = || draft.borrow_mut().add_net(String::new(), self.card.id, Some(self.id));
+        Shared(self.name(name, Sig::take(&mut add)))
     }
 
     /// A connector pin that a scenario or script drives.

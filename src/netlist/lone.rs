@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::data::{Basis, CardId, Net, Netlist, Origin, Package, SheetId, Wiring};
-use super::part::{Grades, PartDef};
+use super::grades::Grades;
+use super::part::PartDef;
 
 impl Netlist {
     /// A package named after its part, with every section wired and a net on each pin.
@@ -25,8 +26,7 @@ impl Netlist {
         let wiring =
             Wiring { sheet: SheetId(0), basis: Basis::Stated(""), origin, synchronises: false };
         let wirings = vec![Some(wiring); part.sections.len()];
-        let grades = Grades { names: Vec::new, define: |_| unreachable!("it has no other grade") };
-        let spare = Package::new(&name, card, (grades, Arc::new(part)), origin);
+        let spare = Package::new(&name, card, (Grades::none(), Arc::new(part)), origin);
         netlist.packages.push(Package { nets, wirings, ..spare });
         netlist
     }

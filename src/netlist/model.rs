@@ -1,17 +1,15 @@
 //! The builder in which a part's behaviour is written.
 
-use std::sync::Arc;
-
 use super::analogue::{OneShot, Timer};
 use super::cell::{self, Cell, DelayArc, Gate, GateInput, Gated, Literal, Stage};
 use super::expr::{Expr, Term};
 use super::figure::{Delay, Limit, Path};
+use super::grades::Outline;
 use super::level::Level;
-use super::part::{Grade, PartDef, PinDef, PinKind, PinNumber, SectionDef};
-use super::pins::{Bundle, Pins};
+use super::part::{Family, PartDef, PinDef, PinKind, PinNumber, SectionDef};
+use super::pins::{Bundle, PinNames, Pins};
 use super::ramp::Ramp;
 use super::rule::{Event, Rule};
-use super::scaling::Scaling;
 use super::signal::{LOW, NetId, Shared, Sig};
 use super::socket::{Load, MakeSocket, Socket};
 use crate::units::Frequency;
@@ -107,27 +105,22 @@ impl Pulse {
 }
 
 impl Model {
-    #[doc(hidden)]
-    pub fn new<F>(
-        grade: &Grade<F>,
-        summary: &'static str,
-        power: &[(u8, &str)],
-        sections: &[&[u8]],
-    ) -> Self {
-        let numbers = sections.iter().copied().flatten().chain(power.iter().map(|(pin, _)| pin));
+    pub(crate) fn new(name: &'static str, family: Family, outline: &Outline) -> Self {
+        let Outline { summary, power, sections } = outline;
+        let numbers = sections.iter().flatten().chain(power.iter().map(|(pin, _)| pin));
         let unused = PinDef { name: "NC".to_owned(), kind: PinKind::Unused };
         let mut pins = vec![unused; numbers.max().copied().unwrap_or(0).into()];
         for &(pin, name) in power {
             pins[PinNumber(pin).index()] = PinDef { name: name.to_owned(), kind: PinKind::Power };
         }
-        let section = |numbers: &&[u8]| SectionDef {
+        let section = |numbers: &Vec<u8>| SectionDef {
             pins: numbers.iter().copied().map(PinNumber).collect(),
             ..SectionDef::default()
         };
         let part = PartDef {
-            name: grade.0,
+            name,
             summary,
-            family: grade.1,
+            family,
             pins,
             inner: Vec::new(),
             sections: sections.iter().map(section).collect(),
@@ -138,11 +131,17 @@ impl Model {
     }
 
     #[doc(hidden)]
+    #[inline(never)]
     pub fn next_section<P: Pins>(&mut self) -> (P, P::Outputs) {
+        let mut next = self.begin_section([P::names, P::Outputs::names]);
+        (P::take(&mut next), P::Outputs::take(&mut next))
+    }
+
+    /// Names the next section's pins, and hands out their nodes in order.
+    fn begin_section(&mut self, structs: [PinNames; 2]) -> impl FnMut() -> NetId + use<> {
         self.begun += 1;
         let mut names = Vec::new();
-        P::names("", 0, &mut names);
-        P::Outputs::names("", 0, &mut names);
+        structs.iter().for_each(|append| append("", 0, &mut names));
         let numbers = self.section().pins.clone();
         let part = self.part.name;
         assert_eq!(names.len(), numbers.len(), "{part}: pin numbers do not match {names:?}");
@@ -152,22 +151,12 @@ impl Model {
             assert_eq!(pin.kind, PinKind::Unused, "{part}: pin {number} is declared twice");
             *pin = PinDef { name, kind: PinKind::Input };
         }
-        let mut nodes = numbers.iter().map(|number| number.node());
-        let mut next = || nodes.next().expect("as many numbers as names");
-        (P::take(&mut next), P::Outputs::take(&mut next))
-    }
-
-    /// Makes it one of the `scaled` grades, if `index` says which.
-    #[doc(hidden)]
-    pub fn scale(&mut self, index: Option<usize>, scaled: &[Grade<Scaling>]) {
-        if let Some(index) = index {
-            self.part.scale(&scaled[index]);
-        }
+        let mut nodes = numbers.into_iter().map(|number| number.node());
+        move || nodes.next().expect("as many numbers as names")
     }
 
     /// Derives each pin's kind from the cells on it.
-    #[doc(hidden)]
-    pub fn finish(mut self) -> Arc<PartDef> {
+    pub(crate) fn finish(mut self) -> PartDef {
         let rules = self.part.sections.iter().flat_map(|section| &section.rules);
         let watched = rules.flat_map(|rule| [&rule.from, &rule.to]);
         let read: Vec<NetId> = (self.part.cells().flat_map(Cell::inputs))
@@ -190,7 +179,7 @@ impl Model {
                 self.part.pins[pin.index()].kind = kind;
             }
         }
-        Arc::new(self.part)
+        self.part
     }
 
     fn section(&mut self) -> &mut SectionDef {
@@ -221,7 +210,7 @@ impl Model {
         output: Sig,
         stage: Stage,
         function: Expr,
-        paths: impl Fn(Sig) -> [Path; 2],
+        paths: &dyn Fn(Sig) -> [Path; 2],
     ) {
         let mut nets = Vec::new();
         let function = function.0.positioned(&mut nets);
@@ -233,9 +222,13 @@ impl Model {
         self.add(Cell::Gate(Gate { output: output.id(), stage, function, inputs }));
     }
 
+    fn add_even_gate(&mut self, output: Sig, stage: Stage, function: Expr, path: Path) {
+        self.add_gate(output, stage, function, &|_| [path; 2]);
+    }
+
     /// A gate with the same delays from every input.
     pub fn gate(&mut self, output: Sig, function: impl Into<Expr>, path: Path) {
-        self.gate_with(output, function, |_| [path; 2]);
+        self.add_even_gate(output, Stage::TotemPole, function.into(), path);
     }
 
     /// A gate with two paths from each input: one for an output that moves the same way as the
@@ -246,12 +239,12 @@ impl Model {
         function: impl Into<Expr>,
         paths: impl Fn(Sig) -> [Path; 2],
     ) {
-        self.add_gate(output, Stage::TotemPole, function.into(), paths);
+        self.add_gate(output, Stage::TotemPole, function.into(), &paths);
     }
 
     /// A gate that only pulls low.
     pub fn open_collector(&mut self, output: Shared, function: impl Into<Expr>, path: Path) {
-        self.add_gate(*output, Stage::OpenCollector, function.into(), |_| [path; 2]);
+        self.add_even_gate(*output, Stage::OpenCollector, function.into(), path);
     }
 
     /// A gate on a new inner node. Use one for each path that another could overtake.
@@ -416,14 +409,13 @@ impl Model {
     }
 
     /// Setup and hold of `data` around a clock edge.
-    pub fn setup_hold<const N: usize>(
-        &mut self,
-        data: Sig<N>,
-        clock: Event,
-        [setup, hold]: [Limit; 2],
-    ) {
-        self.rule(&self.symbol("tsu", &data.0), setup, data.changes(), clock.clone());
-        self.rule(&self.symbol("th", &data.0), hold, clock, data.changes());
+    pub fn setup_hold<const N: usize>(&mut self, data: Sig<N>, clock: Event, limits: [Limit; 2]) {
+        self.stable_around(data.changes(), clock, limits);
+    }
+
+    fn stable_around(&mut self, change: Event, clock: Event, [setup, hold]: [Limit; 2]) {
+        self.rule(&self.symbol("tsu", &change.nets), setup, change.clone(), clock.clone());
+        self.rule(&self.symbol("th", &change.nets), hold, clock, change);
     }
 
     /// The width of a high pulse.

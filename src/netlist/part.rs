@@ -1,13 +1,10 @@
-//! A part's definition: the one place that its pins, cells, figures and limits are declared.
-
-use std::sync::Arc;
+//! One grade of a part, once it is built: its pins, cells, figures and limits.
 
 use super::analogue::{Levels, Thevenin};
 use super::cell::{Cell, DelayArc};
 use super::figure::Limit;
 use super::level::Level;
 use super::network::SUPPLY_VOLTS;
-use super::pins::Placement;
 use super::ramp::Ramp;
 use super::rule::{Event, Rule, Slope};
 use super::signal::NetId;
@@ -81,10 +78,6 @@ impl Family {
         Self { output: Currents { low: output.0, high: output.1 }, ..self }
     }
 }
-
-/// One family or speed grade of a part: its name, its currents and its row of figures.
-#[derive(Clone, Copy, Debug)]
-pub struct Grade<F>(pub &'static str, pub Family, pub F);
 
 /// What a pin is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -174,8 +167,9 @@ pub(crate) struct SectionDef {
 impl SectionDef {
     /// Every limit by its symbol, those of a memory too.
     pub fn limits(&self) -> impl Iterator<Item = (&str, Limit)> {
-        let own = self.cells.iter().flat_map(Cell::limits);
-        own.map(|own| (own.symbol, own.limit))
+        let of_cells = self.cells.iter().flat_map(Cell::limits);
+        of_cells
+            .map(|named| (named.symbol, named.limit))
             .chain(self.rules.iter().map(|rule| (&*rule.name, rule.limit)))
     }
 }
@@ -245,105 +239,4 @@ pub(crate) fn describe(rule: &Rule, name: impl Fn(NetId) -> String) -> String {
         format!("{nets} {verb}")
     };
     format!("{} to {}", event(&rule.from), event(&rule.to))
-}
-
-/// Every grade of one part.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Grades {
-    pub names: fn() -> Vec<&'static str>,
-    pub define: fn(usize) -> Arc<PartDef>,
-}
-
-/// A part that can be placed on a board. [`part!`](crate::part) implements it.
-pub trait Part {
-    /// Its sections, as a tuple if there are several.
-    type Sections;
-    #[doc(hidden)]
-    const GRADES: Grades;
-    #[doc(hidden)]
-    fn sections(placement: &mut Placement) -> Self::Sections;
-}
-
-/// Declares a part: its sections with their pin numbers, its grades and its model.
-///
-/// Pin numbers follow the fields of the section's [`pins!`](crate::pins) structs. The first grade
-/// is the one that is placed; `--set` chooses another. The model is a function of a
-/// [`Model`](crate::model::Model), the grade's figures and the section's two pin structs.
-///
-/// ```
-/// use wirewrap::model::{Family, Grade, Model, Path, Source, Standing};
-/// use wirewrap::{Sig, part, pins};
-///
-/// const NOTES: Source = Source::new("my bench notes", Standing::SecondHand);
-/// const LS: Family = Family::ttl((0.4, 0.02), (8.0, 0.4));
-///
-/// pins! {
-///     /// High while `a` is and `b` is not.
-///     Inhibit { a: Sig, b: Sig } -> InhibitOut { y: Sig }
-/// }
-///
-/// part! {
-///     DualInhibit: "Dual inhibit gate",
-///     power [4 "GND", 8 "VCC"],
-///     sections (Inhibit = [1, 2, 3], Inhibit = [5, 6, 7]),
-///     grades [Grade("INH2", LS, NOTES.path((9.0, 15.0), (10.0, 15.0)))],
-///     model inhibit,
-/// }
-///
-/// fn inhibit(model: &mut Model, path: &Path, pins: Inhibit, out: InhibitOut) {
-///     model.gate(out.y, pins.a & !pins.b, *path);
-/// }
-/// # fn main() {}
-/// ```
-#[macro_export]
-macro_rules! part {
-    (
-        $(#[$doc:meta])*
-        $name:ident: $summary:literal,
-        power [$($power_pin:literal $power:literal),*],
-        sections ($($section:ty = $numbers:expr),+ $(,)?),
-        grades $grades:expr,
-        $(scaled $scaled:expr,)?
-        model $model:expr $(,)?
-    ) => {
-        #[doc = concat!($summary, ".\n")]
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug)]
-        pub struct $name;
-
-        #[allow(unused_parens)]
-        impl $crate::model::Part for $name {
-            type Sections = ($($crate::Section<$section>),+);
-
-            const GRADES: $crate::model::Grades = $crate::model::Grades {
-                names: || {
-                    let grades = &$grades;
-                    let names = grades.iter().map(|grade| grade.0);
-                    $(let names = names.chain($crate::model::Scaling::names($scaled));)?
-                    names.collect()
-                },
-                define: |index| {
-                    let grades = &$grades;
-                    let grade = grades.get(index).unwrap_or(&grades[0]);
-                    let mut model = $crate::model::Model::new(
-                        grade,
-                        $summary,
-                        &[$(($power_pin, $power)),*],
-                        &[$(&$numbers),+],
-                    );
-                    $(
-                        let (wired, outputs) = model.next_section::<$section>();
-                        ($model)(&mut model, &grade.2, wired, outputs);
-                    )+
-                    $(model.scale(index.checked_sub(grades.len()), $scaled);)?
-                    model.finish()
-                },
-            };
-
-            fn sections(placement: &mut $crate::model::Placement) -> Self::Sections {
-                ($(placement.section::<$section>()),+)
-            }
-        }
-    };
 }

@@ -14,6 +14,9 @@ pub trait Bundle: Sized {
     fn take(next: &mut dyn FnMut() -> NetId) -> Self;
 }
 
+/// [`Bundle::names`] of one type.
+pub(super) type PinNames = fn(&str, usize, &mut Vec<String>);
+
 /// What a section is wired to, and what it gives back.
 pub trait Pins: Bundle {
     /// The section's totem-pole outputs.
@@ -42,19 +45,24 @@ impl Placement {
     }
 }
 
+/// Appends the pin names of a field that has `width` lines.
+fn name_lines(field: &str, first: usize, width: usize, names: &mut Vec<String>) {
+    let field = if field.is_empty() { "y" } else { field };
+    let (bar, stem) = field.strip_suffix("_n").map_or(("", field), |stem| ("/", stem));
+    let stem = stem.to_uppercase();
+    names.extend((first..first + width).map(|line| match width {
+        1 => format!("{bar}{stem}"),
+        _ => format!("{bar}{stem}{line}"),
+    }));
+}
+
 impl<const N: usize> Bundle for Sig<N> {
     fn names(field: &str, first: usize, names: &mut Vec<String>) {
-        let field = if field.is_empty() { "y" } else { field };
-        let (bar, stem) = field.strip_suffix("_n").map_or(("", field), |stem| ("/", stem));
-        let stem = stem.to_uppercase();
-        names.extend((first..first + N).map(|line| match N {
-            1 => format!("{bar}{stem}"),
-            _ => format!("{bar}{stem}{line}"),
-        }));
+        name_lines(field, first, N, names);
     }
 
     fn nets(&self, nets: &mut Vec<NetId>) {
-        nets.extend(self.0);
+        nets.extend_from_slice(&self.0);
     }
 
     fn take(next: &mut dyn FnMut() -> NetId) -> Self {
@@ -83,7 +91,7 @@ impl<const N: usize> Bundle for [Sig; N] {
     }
 
     fn nets(&self, nets: &mut Vec<NetId>) {
-        nets.extend(self.map(Sig::id));
+        self.iter().for_each(|input| input.nets(nets));
     }
 
     fn take(next: &mut dyn FnMut() -> NetId) -> Self {
@@ -131,6 +139,7 @@ macro_rules! pins {
                 $(<$type as $crate::model::Bundle>::names(stringify!($field), 0 $(| $first)?, names);)*
             }
 
+            #[inline]
             fn nets(&self, nets: &mut Vec<$crate::model::NetId>) {
                 $($crate::model::Bundle::nets(&self.$field, nets);)*
             }

@@ -2,7 +2,7 @@
 
 use super::cell::Cell;
 use super::figure::{Corner, Delay, Limit, Path, Source};
-use super::part::{Grade, PartDef};
+use super::part::PartDef;
 use super::rule::Slope;
 use crate::units::Time;
 
@@ -26,10 +26,6 @@ const fn ns(time: Time) -> f64 {
 }
 
 impl Scaling {
-    pub fn names(grades: &[Grade<Self>]) -> impl Iterator<Item = &'static str> {
-        grades.iter().map(|grade| grade.0)
-    }
-
     /// A scaled figure stands no better than the one that it came from.
     const fn source(&self, of: Source) -> Source {
         let worse = of.standing as u8 > self.source.standing as u8;
@@ -50,17 +46,16 @@ impl Scaling {
     pub(crate) const fn limit(&self, limit: Limit, is_hold: bool) -> Limit {
         let time = match (is_hold, ns(limit.time)) {
             (true, ..=SHORT_HOLD) => self.hold,
-            (true, own) => (own * self.limits).max(self.hold),
-            (false, own) => own * self.limits,
+            (true, ns) => (ns * self.limits).max(self.hold),
+            (false, ns) => ns * self.limits,
         };
         Limit { time: Time::ns(time), source: self.source(limit.source), ..limit }
     }
 }
 
 impl PartDef {
-    /// Makes a part of gates, latches and flip-flops into another grade. Steps stay steps.
-    pub(super) fn scale(&mut self, &Grade(name, family, scaling): &Grade<Scaling>) {
-        (self.name, self.family) = (name, family);
+    /// Scales a part of gates, latches and flip-flops. The steps that join its stages stay 1 ps.
+    pub(super) fn scale(&mut self, scaling: Scaling) {
         let delay = |delay: &mut Delay| {
             if *delay != Delay::STEP {
                 *delay = scaling.delay(*delay);
@@ -78,7 +73,7 @@ impl PartDef {
                         gated.disable.iter_mut().for_each(delay);
                     }
                     Cell::FlipFlop(flip_flop) => flip_flop.paths.iter_mut().for_each(path),
-                    _ => panic!("{name} has a cell that cannot be scaled"),
+                    _ => panic!("{} has a cell that cannot be scaled", self.name),
                 }
             }
             for rule in &mut section.rules {

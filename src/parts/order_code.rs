@@ -1,14 +1,7 @@
-//! Finds a part by its name, or by the code that is printed on it or under which it is sold.
+//! Matches a part's name with the code that is printed on it or under which it is sold.
 //!
 //! A code counts only if its maker's prefix is known to sell that kind of part under that number:
 //! a CD4040 is a counter, but an LM4040 is a voltage reference and a TMS4050 is a RAM.
-
-use std::sync::Arc;
-
-use super::library;
-use crate::error::{Error, Result};
-use crate::netlist::cell::Cell;
-use crate::netlist::{Corner, Grades, PartDef};
 
 /// Of the 74 series, with a family's letters.
 const LOGIC_MAKERS: &str = "SN SNJ DM MC CD HD MM M T TC N S PC GD KS IDT MB F U UPB";
@@ -27,46 +20,17 @@ const SECOND_SOURCES: &[(&str, &str)] = &[
     ("4464", "TMS"),
 ];
 
-/// One grade of one part.
-#[derive(Clone, Copy)]
-pub(crate) struct Found {
-    name: &'static str,
-    pub grades: Grades,
-    pub index: usize,
-}
-
-impl Found {
-    pub fn define(self) -> Arc<PartDef> {
-        (self.grades.define)(self.index)
-    }
-}
-
-/// A grade by its name or its order code in any case, among `own` first and then the library.
-pub(crate) fn find(name: &str, own: &[Grades]) -> Result<Arc<PartDef>> {
-    locate(name, own).map(Found::define)
-}
-
-/// As [`find`], before the part is built.
-pub(crate) fn locate(name: &str, own: &[Grades]) -> Result<Found> {
-    let names =
-        || own.iter().copied().chain(library().copied()).flat_map(|grades| (grades.names)());
-    search(name, own).ok_or_else(|| Error::unknown("part", name, names()))
-}
-
-/// The same, where it is no mistake if there is none.
-pub(crate) fn search(name: &str, own: &[Grades]) -> Option<Found> {
-    let each = |grades: Grades| {
-        let names = (grades.names)().into_iter().enumerate();
-        names.map(move |(index, name)| Found { name, grades, index })
-    };
-    let all: Vec<Found> = own.iter().copied().chain(library().copied()).flat_map(each).collect();
-    let named = |name: &str| all.iter().copied().find(|own| own.name.eq_ignore_ascii_case(name));
-    let code = name.trim().to_ascii_uppercase();
+/// The places among `names` of the grades that `code` may mean. There are several if it gives no
+/// speed.
+pub(super) fn matches(code: &str, names: &[&str]) -> Vec<usize> {
+    let named = |wanted: &str| names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
+    let code = code.trim().to_ascii_uppercase();
     let code = code.strip_suffix("/NOPB").unwrap_or(&code);
-    named(code).or_else(|| match series_74(code) {
-        Some(name) => named(&name),
-        None => by_number(code, &all),
-    })
+    match (named(code), series_74(code)) {
+        (Some(place), _) => vec![place],
+        (None, Some(name)) => Vec::from_iter(named(&name)),
+        (None, None) => by_number(code, names),
+    }
 }
 
 fn split(text: &str, first: fn(&char) -> bool) -> (&str, &str) {
@@ -74,7 +38,7 @@ fn split(text: &str, first: fn(&char) -> bool) -> (&str, &str) {
 }
 
 fn listed(makers: &str, maker: &str) -> bool {
-    maker.is_empty() || makers.split(' ').any(|own| own == maker)
+    maker.is_empty() || makers.split(' ').any(|known| known == maker)
 }
 
 /// Whether what follows a number only tells of the package, the packing and the speed. A second
@@ -140,31 +104,26 @@ fn same_speed(a: &str, b: &str) -> bool {
     a == b || tenfold(a, b) || tenfold(b, a)
 }
 
-fn by_number(code: &str, all: &[Found]) -> Option<Found> {
+fn by_number(code: &str, names: &[&str]) -> Vec<usize> {
     let mut fits = Vec::new();
-    for &found in all.iter().filter(|found| !found.name.starts_with("74")) {
-        let own = Name::of(found.name);
-        let Some((maker, suffix)) = code.split_once(own.number) else { continue };
+    for (place, name) in names.iter().enumerate().filter(|(_, name)| !name.starts_with("74")) {
+        let name = Name::of(name);
+        let Some((maker, suffix)) = code.split_once(name.number) else { continue };
         let (package, speed) = suffix.split_once('-').unwrap_or((suffix, ""));
-        let sold = maker == own.maker || own.is_sold_by(maker);
-        let plain = own.number.len() >= 3 && own.speed.chars().all(|c| c.is_ascii_digit());
+        let sold = maker == name.maker || name.is_sold_by(maker);
+        let plain = name.number.len() >= 3 && name.speed.chars().all(|c| c.is_ascii_digit());
         if plain && sold && is_suffix(suffix) {
             // A maker's own part may differ from the common one, as a TMS2716 does from a 2716.
-            let by_maker = if own.maker == maker { 2 } else { u8::from(own.maker.is_empty()) };
+            let by_maker = if name.maker == maker { 2 } else { u8::from(name.maker.is_empty()) };
             let by_variant =
-                if own.variant == package { 2 } else { u8::from(own.variant.is_empty()) };
-            let rank = (own.number.len(), by_maker, by_variant);
-            fits.push((rank, found, own.speed, split(speed, char::is_ascii_digit).0));
+                if name.variant == package { 2 } else { u8::from(name.variant.is_empty()) };
+            let rank = (name.number.len(), by_maker, by_variant);
+            fits.push((rank, place, name.speed, split(speed, char::is_ascii_digit).0));
         }
     }
-    let best = fits.iter().map(|fit| fit.0).max()?;
-    fits.retain(|&(rank, _, own, speed)| {
-        rank == best && (speed.is_empty() || same_speed(own, speed))
+    let best = fits.iter().map(|fit| fit.0).max();
+    fits.retain(|&(rank, _, listed_speed, speed)| {
+        Some(rank) == best && (speed.is_empty() || same_speed(listed_speed, speed))
     });
-    // With no speed given it may be any, so the slowest is the one to be held to.
-    let slowest = |found: &Found| {
-        let part = found.define();
-        part.cells().flat_map(Cell::arcs).map(|arc| arc.delay.at(Corner::Max)).max()
-    };
-    fits.into_iter().rev().map(|fit| fit.1).max_by_key(slowest)
+    fits.into_iter().map(|fit| fit.1).collect()
 }

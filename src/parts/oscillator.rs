@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::sources::{RECALLED, TTL, tri_state};
-use crate::netlist::{Family, Grade, Level, Model, PartDef, Shared, Sig};
+use crate::netlist::{Family, Grade, Level, Model, Outline, PartDef, Shared, Sig};
 use crate::units::Frequency;
 use crate::{part, pins};
 
@@ -57,7 +57,7 @@ pub(crate) fn clock(
     if enable.is_some_and(|enable| enable.is_active_high) {
         family.open_input = Level::High;
     }
-    let mut model = Model::new(&Grade(name, family, ()), "Clock", &[], &[&pins]);
+    let mut model = Model::new(name, family, &Outline::new("Clock", &[], &[&pins]));
     if let Some(enable) = enable {
         let (can, out) = model.next_section::<gated::Can>();
         let wave = model.node("WAVE");
@@ -73,5 +73,5 @@ pub(crate) fn clock(
         let ([], y) = model.next_section::<[Sig; 0]>();
         model.oscillator(y, rate);
     }
-    Arc::new(PartDef { tailored: true, ..Arc::unwrap_or_clone(model.finish()) })
+    Arc::new(PartDef { tailored: true, ..model.finish() })
 }

@@ -110,7 +110,7 @@ impl Sheet<'_> {
     /// A diode that clamps an RC node, or lets it recover quickly.
     #[track_caller]
     pub fn diode(&self, designator: &str, kind: Diode, anode: Sig, cathode: Sig) {
-        let grade = (Rectifier::GRADES.names)()[kind as usize];
+        let grade = Rectifier::grades().names()[kind as usize];
         let diode = self.card().place_as(designator, Rectifier, grade);
         self.set_value(&diode, Value::Diode(kind.forward()), 0.0);
         self.wire(diode, Ends { a: anode, b: cathode });

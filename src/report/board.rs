@@ -28,7 +28,7 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
     let netlist = &assembly.netlist;
     let offered = |name: &str| {
         let choice = assembly.notes.choices.iter().find(|choice| choice.name == name);
-        let grades = || Some((netlist.package(netlist.packages_named(name)?[0]).grades.names)());
+        let grades = || Some(netlist.package(netlist.packages_named(name)?[0]).grades.names());
         let offer =
             assembly.notes.offers.iter().find(|own| own.name == name).map(|own| vec![own.takes]);
         offer

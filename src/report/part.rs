@@ -4,7 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::table::{Table, paragraph, plural, ranges};
 use crate::netlist::cell::{Cell, DelayArc};
-use crate::netlist::{Corner, Delay, Family, Grades, Limit, NetId, PartDef, PinKind, Standing};
+use crate::netlist::{Corner, Delay, Family, Limit, NetId, PartDef, PinKind, Standing};
+use crate::parts::Library;
 
 /// Arcs with the same figures.
 pub(super) struct DelayRow {
@@ -95,14 +96,14 @@ fn in_74_series(name: &str) -> Option<(&str, &str)> {
     Some((if letters.is_empty() { "74" } else { letters }, number))
 }
 
-pub(crate) fn library<'a>(kinds: impl Iterator<Item = (&'a str, &'a [Grades])>) -> String {
+pub(crate) fn library(library: &Library) -> String {
     const FAMILIES: [&str; 10] = ["74", "LS", "S", "F", "ALS", "C", "HC", "HCT", "AC", "ACT"];
     const WIDEST_GRADES: usize = 28;
     let mut text = String::new();
-    for (kind, parts) in kinds {
+    for (kind, parts) in library.kinds() {
         let mut table = Table::new("<<<");
         for grades in parts {
-            let (names, summary) = ((grades.names)(), (grades.define)(0).summary);
+            let (names, summary) = (grades.names(), grades.summary());
             let split: Option<Vec<_>> = names.iter().map(|name| in_74_series(name)).collect();
             match split.filter(|split| split.iter().all(|grade| grade.1 == split[0].1)) {
                 Some(split) => {

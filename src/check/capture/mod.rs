@@ -18,8 +18,8 @@ use super::outcome::{Finding, Margin, Outcome, Status, Verdict, Violation, Witne
 use crate::bench::hosts::{I8085, Mc6802, Mc6809, Mos6502, Z80};
 use crate::error::{Error, Result};
 use crate::formats::recording::Resolution;
-use crate::netlist::{Corner, FindingKind, Grades, Level, Part};
-use crate::parts;
+use crate::netlist::{Corner, FindingKind, Level, Part};
+use crate::parts::Library;
 use crate::sim::{Measurement, PlacedRule};
 use crate::timing::Spread;
 use crate::units::{Frequency, Time};
@@ -27,9 +27,6 @@ use map::Probes;
 use needs::Lack;
 use replay::{Order, Replay};
 use rig::Rig;
-
-const HOSTS: [Grades; 5] =
-    [Z80::GRADES, I8085::GRADES, Mos6502::GRADES, Mc6802::GRADES, Mc6809::GRADES];
 
 /// What a recording says of a part.
 pub(crate) struct Examination {
@@ -178,15 +175,17 @@ fn verdict(outcome: &Outcome) -> Verdict {
     }
 }
 
-/// `own` are parts beside the library's. `rate` takes the place of the sample rate that the file states.
+/// `rate` takes the place of the sample rate that the file states.
 pub(crate) fn examine(
     path: &Path,
     part: &str,
-    own: &[Grades],
+    library: &Library,
     map: &[Assignment],
     rate: Option<Frequency>,
 ) -> Result<Examination> {
-    let part = parts::find(part, &[&HOSTS, own].concat())?;
+    let hosts =
+        [Z80::grades(), I8085::grades(), Mos6502::grades(), Mc6802::grades(), Mc6809::grades()];
+    let part = library.preferring(&hosts).find(part)?.define();
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
         return Err(Error::new(format!("{} has no timing rule to hold a recording to", part.name)));
     }

@@ -46,6 +46,7 @@ pins! {
     PriorityEncoder { ei_n: Sig, i_n: Sig<8> } -> PriorityEncoderOut { a_n: Sig<3>, gs_n: Sig, eo_n: Sig }
 }
 
+#[derive(Clone, Copy)]
 struct EncoderFigures {
     /// From an input to A, in phase and out of phase.
     to_code: [Path; 2],

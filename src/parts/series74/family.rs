@@ -165,23 +165,25 @@ macro_rules! logic {
         $(scaled [$($scaled:ident),+],)?
     ) => {
         $crate::part! {
-            $(#[$doc])*
-            $name: $summary,
+            @declare $(#[$doc])* $name: $summary,
             power [$gnd "GND", $vcc "VCC"],
             sections ($($($section = $numbers),+),+),
             grades const { &[
                 $crate::model::Grade(named!($base $number), Series::$base.family(Io::$io), $first),
                 $($crate::model::Grade(named!($series $number), Series::$series.family(Io::$io), $figures)),*
-            ] },
+            ] }.as_slice(),
             scaled const { &[$($($crate::model::Grade(
                 named!($scaled $number),
                 Series::$scaled.family(Io::$io),
                 Series::$scaled.scaling_from(Series::$base),
             )),+)?] },
-            model |model: &mut $crate::model::Model, figures, wired, outputs| {
+            whole |model, figures| {
                 model.not_modelled(super::family::CONDITIONS);
-                ($model)(model, figures, wired, outputs)
-            },
+                $(for _ in 0..[$($numbers),+].len() {
+                    let (wired, outputs) = model.next_section::<$section>();
+                    ($model)(model, figures, wired, outputs);
+                })+
+            }
         }
     };
 }

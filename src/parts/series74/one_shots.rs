@@ -40,6 +40,7 @@ const TTL121_WIDTH: Formula = Formula {
 };
 
 /// Each pair of delays is to Q and to /Q. One from the trigger spans those from A and from B.
+#[derive(Clone, Copy)]
 struct Figures {
     width: Formula,
     from_trigger: [Delay; 2],
