@@ -13,7 +13,7 @@ use super::devices::hosts::Plug;
 use super::devices::peripherals::Connector;
 use super::runner::Scenario;
 use crate::error::{Error, Result};
-use crate::netlist::{Netlist, PackageId, Value};
+use crate::netlist::{Netlist, PackageId, Subject, Value};
 use crate::parts;
 use crate::sim::{PlacedRule, ShortCut};
 use notes::rom_size;
@@ -51,8 +51,9 @@ impl Assembly {
     }
 
     /// Whether a pin, such as `Z55.6`, may swallow pulses.
-    pub(super) fn may_swallow(&self, pin: &str) -> bool {
-        let package = self.netlist.pin_named(pin).and_then(Result::ok).map(|(id, _)| id);
+    pub(super) fn may_swallow(&self, pin: &Subject) -> bool {
+        let Subject::Pin(package, _) = pin else { return false };
+        let package = self.netlist.package_named(package);
         self.asynchronous().any(|id| Some(id) == package)
     }
 

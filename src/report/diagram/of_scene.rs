@@ -9,7 +9,7 @@ use super::{Diagram, Panel, rounded};
 use crate::bench::Setup;
 use crate::check::{Finding, Margin, Scene};
 use crate::error::Result;
-use crate::netlist::Corner;
+use crate::netlist::{Corner, Subject};
 use crate::report::margins::slack_text;
 use crate::sim::{ArcId, WireId};
 use crate::units::Time;
@@ -22,13 +22,14 @@ const MOST_ON_THE_WAY: usize = 9;
 /// The least time to show of a circuit with no host.
 const LEAST_SPAN: Time = Time::ns(100.0);
 
+/// What a diagram shows.
 #[derive(Clone, Copy)]
-pub(crate) enum Subject<'a> {
+pub(crate) enum Shown<'a> {
     Rule(&'a Margin),
     Finding(&'a Finding),
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Shown<'a> {
     pub fn scene(self) -> Option<&'a Scene> {
         match self {
             Self::Rule(margin) => margin.scene.as_ref(),
@@ -38,7 +39,7 @@ impl<'a> Subject<'a> {
 }
 
 /// A diagram for each subject that a run has shown.
-pub(crate) fn of_scenes(setup: &Setup, subjects: &[Subject]) -> Result<Vec<Option<Diagram>>> {
+pub(crate) fn of_scenes(setup: &Setup, subjects: &[Shown]) -> Result<Vec<Option<Diagram>>> {
     let (board, mut assemblies) = (setup.assembly()?, IndexMap::new());
     let seen = || subjects.iter().filter_map(|subject| Some((*subject, subject.scene()?)));
     for (_, scene) in seen() {
@@ -53,8 +54,8 @@ pub(crate) fn of_scenes(setup: &Setup, subjects: &[Subject]) -> Result<Vec<Optio
     let plans = seen().filter_map(|(subject, scene)| {
         let (stage, signals) = &stages[assemblies.get_index_of(&scene.scenario)?];
         Some(match subject {
-            Subject::Rule(margin) => of_rule(stage, signals, scene, margin)?,
-            Subject::Finding(finding) => of_finding(stage, signals, scene, finding),
+            Shown::Rule(margin) => of_rule(stage, signals, scene, margin)?,
+            Shown::Finding(finding) => of_finding(stage, signals, scene, finding),
         })
     });
     let mut diagrams = fill_in(plans.collect())?.into_iter();
@@ -84,12 +85,12 @@ fn way(signals: &Signals, scene: &Scene, chain: &[ArcId], end: Time) -> Vec<(Tim
     way
 }
 
-/// Their rows in the order of their edges. If there are too many, those with no name go first.
+/// A row for each of these edges, in order of time. If there are too many, unnamed nets are dropped first.
 fn on_the_way(signals: &Signals, mut edges: Vec<(Time, WireId)>) -> Vec<Signal> {
     edges.sort();
     let mut rows = distinct(edges.iter().flat_map(|&(_, wire)| signals.covering(&[wire])));
     while rows.len() > MOST_ON_THE_WAY {
-        let unnamed = rows.iter().position(|row| !signals.has_own_name(row));
+        let unnamed = rows.iter().position(|row| !signals.is_labelled(row));
         rows.remove(unnamed.unwrap_or(rows.len() / 2));
     }
     rows
@@ -112,7 +113,7 @@ fn of_rule<'a>(
     let (rule, race) = scene.race.as_ref()?;
     let edges = [race.measured.from.at, race.measured.to.at];
     let ways = [0, 1].map(|side| way(signals, scene, &race.chains[side], edges[side]));
-    let times = |side: usize| ways[side].iter().map(|own| own.0).chain([edges[side]]);
+    let times = |side: usize| ways[side].iter().map(|edge| edge.0).chain([edges[side]]);
     let (measured, limit) = (edges[1] - edges[0], margin.limit.time);
     let mut note = format!("Time 0 is {} after power-up", edges[0]);
     let panels = if measured > LONGEST_UNBROKEN {
@@ -126,7 +127,7 @@ fn of_rule<'a>(
     let slacks = format!("Slack in ns with all parts fast {min}, typical {typ}, slow {max}.");
 
     let (both, others) = ends(signals.circuit, *rule);
-    let own = both.iter().chain(&others).flat_map(|end| end.signals(signals));
+    let at_ends = both.iter().chain(&others).flat_map(|end| end.signals(signals));
     let rows = signals.host_clock(stage.assembly).into_iter();
     let model = margin.model.map(|model| format!(" ({model})")).unwrap_or_default();
     Some(Plan {
@@ -140,7 +141,7 @@ fn of_rule<'a>(
             panels,
             ..Diagram::default()
         },
-        signals: distinct(rows.chain(on_the_way(signals, ways.concat())).chain(own)),
+        signals: distinct(rows.chain(on_the_way(signals, ways.concat())).chain(at_ends)),
         measurements: vec![(*rule, race.measured, both)],
     })
 }
@@ -153,19 +154,21 @@ fn of_finding<'a>(
 ) -> Plan<'a> {
     let trails = finding.trails.iter().filter(|trail| scene.at - trail.at <= LONGEST_UNBROKEN);
     let ways = Vec::from_iter(trails.clone().flat_map(|trail| {
-        way(signals, scene, &Vec::from_iter(trail.arcs.iter().map(|own| own.0)), trail.at)
+        way(signals, scene, &Vec::from_iter(trail.arcs.iter().map(|step| step.0)), trail.at)
     }));
     let mut marks = Vec::from_iter(trails.map(|trail| (trail.at, trail.what.clone())));
     marks.push((scene.at, format!("{} found", finding.kind)));
     // A wrong read is found as its cycle ends.
     let cycle = stage.cycle().filter(|_| ways.is_empty()).map(|cycle| scene.at - cycle * 3 / 2);
-    let times = ways.iter().map(|own| own.0).chain(marks.iter().map(|own| own.0)).chain(cycle);
+    let times =
+        ways.iter().map(|timed| timed.0).chain(marks.iter().map(|timed| timed.0)).chain(cycle);
     let panel = around(stage, times, scene.at);
 
-    let words = finding.message.split([' ', ',', ';']);
-    let words = words.filter(|word| word.chars().any(|own| !own.is_lowercase()));
-    let named = words.filter_map(|word| signals.find(word).ok());
-    let named = named.flat_map(|own| signals.covering(&own.wires));
+    let named = finding.named.iter().filter_map(|subject| match subject {
+        Subject::Net(_) | Subject::Pin(..) => Some(signals.find(&subject.to_string()).ok()?.wires),
+        _ => None,
+    });
+    let named = named.flat_map(|wires| signals.covering(&wires));
     let mut context = signals.usual(stage.assembly);
     if context.is_empty() {
         context.extend(signals.all().iter().take(MOST_ON_THE_WAY).cloned());
@@ -175,7 +178,7 @@ fn of_finding<'a>(
     Plan {
         stage,
         circuit: signals.circuit,
-        // What follows from a violation keeps no trail.
+        // A finding with no trail may be the consequence of a violation, so repeat those too.
         take: (
             scene.delays.clone(),
             scene.corner == Some(Corner::Typ) && finding.trails.is_empty(),

@@ -1,7 +1,9 @@
 //! Cells that only watch: a rule between two events, and a forbidden state.
 
 use super::{Behaviour, Function, Functions};
-use crate::netlist::{Bound, Event, FindingKind, Level, NetId, Rule, Slope, Term};
+use crate::netlist::{
+    Bound, Event, FindingKind, Level, Message, NetId, Rule, Slope, Subject, Term,
+};
 use crate::sim::cause::Edge;
 use crate::sim::circuit::CellId;
 use crate::sim::lanes::Levels;
@@ -291,13 +293,15 @@ impl Behaviour for Forbidden {
     fn evaluate(&mut self, pins: &mut Pins) {
         let holds = self.condition.of(pins.slot.inputs) == Level::High;
         if !std::mem::replace(&mut self.entered, holds) && holds {
-            let (now, why) = (pins.now(), self.why.to_owned());
+            let (now, why) = (pins.now(), Subject::Other(self.why.to_owned()));
             let last = pins
                 .changed()
                 .next()
                 .map(|input| ("the last input came".to_owned(), pins.edge(input)));
             if let Some(edges) =
-                pins.wires.log.fault(now, FindingKind::Forbidden(self.kind), why.clone(), || why)
+                pins.wires
+                    .log
+                    .fault(now, FindingKind::Forbidden(self.kind), why, || Message::prose(self.why))
             {
                 edges.extend(last);
             }
