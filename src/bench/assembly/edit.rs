@@ -7,7 +7,7 @@ use crate::bench::devices::hosts::Host;
 use crate::bench::devices::peripherals::Connector;
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, PinNumber, Value};
-use crate::parts;
+use crate::parts::Library;
 
 /// Who asked for an edit. Later ones are applied on top of earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,8 +181,8 @@ fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> 
     if netlist.set_value(id, value)? {
         return Ok(());
     }
-    let candidates =
-        [vec![netlist.package(id).grades], parts::beyond_library([&*netlist])].concat();
-    let part = parts::find(value, &candidates)?;
+    let mut library = Library::default().preferring(&[netlist.package(id).grades.clone()]);
+    library.add_chips(netlist);
+    let part = library.find(value)?.define();
     netlist.replace(id, &part)
 }

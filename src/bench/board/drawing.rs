@@ -38,8 +38,8 @@ impl<'a> Drawing<'a> {
     /// to drive by number.
     #[track_caller]
     pub fn place_open(&self, sheet: &Sheet, designator: &str, part: &str) {
-        match crate::parts::locate(part, &[]) {
-            Ok(found) => sheet.place_open(designator, found.grades, found.index),
+        match crate::parts::Library::default().find(part) {
+            Ok(found) => sheet.place_open(designator, found.grades.clone(), found.index),
             Err(unknown) => self.draft.borrow_mut().refuse(unknown),
         }
     }
@@ -68,15 +68,15 @@ impl<'a> Drawing<'a> {
     /// Places the computer that the board is plugged into, as the package `HOST`.
     #[track_caller]
     pub fn host<H: HostPart>(&self, _host: H, clock: Frequency) -> Section<H::Bus> {
-        let package = self.place_host(H::CPU, (H::GRADES.names)()[0], clock);
+        let package = self.place_host(H::CPU, H::grades().names()[0], clock);
         H::sections(&mut Placement { package, taken: 0 })
     }
 
     /// Places one of a CPU's grades as `HOST`, with no pin wired.
     #[track_caller]
     pub(crate) fn place_host(&self, cpu: &'static Cpu, grade: &str, clock: Frequency) -> PackageId {
-        let index = (cpu.grades.names)().iter().position(|name| *name == grade).unwrap_or(0);
-        let package = self.add("HOST", cpu.grades, index);
+        let index = (cpu.grades)().names().iter().position(|name| *name == grade).unwrap_or(0);
+        let package = self.add("HOST", (cpu.grades)(), index);
         self.draft.borrow_mut().netlist.join_group("cpu", package);
         if self.notes.borrow_mut().host.replace(Host::new(cpu, package, clock)).is_some() {
             self.draft.borrow_mut().refuse(Error::new("a board has only one host"));

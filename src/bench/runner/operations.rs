@@ -232,6 +232,12 @@ impl Bench<'_> {
 
     /// Records some nets and buses while `steps` runs.
     pub fn capture(&mut self, names: &[&str], steps: impl FnOnce(&mut Self)) -> Capture {
+        let begun = self.begin_capture(names);
+        steps(self);
+        self.end_capture(begun)
+    }
+
+    fn begin_capture(&mut self, names: &[&str]) -> Capture {
         let mut capture = Capture::default();
         self.captured = true;
         self.power_up();
@@ -251,9 +257,12 @@ impl Bench<'_> {
             self.harness.fail(Error::new("captures cannot be nested"));
         }
         self.harness.simulation.follow(capture.channels.values().flatten().copied());
-        steps(self);
+        capture
+    }
+
+    fn end_capture(&mut self, begun: Capture) -> Capture {
         self.empty_journal();
-        self.capture.take().unwrap_or(capture)
+        self.capture.take().unwrap_or(begun)
     }
 
     /// What a ROM attachment holds, with FF where it is erased.

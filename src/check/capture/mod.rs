@@ -18,8 +18,8 @@ use super::outcome::{Finding, Margin, Outcome, Status, Verdict, Violation, Witne
 use crate::bench::CPUS;
 use crate::error::{Error, Result};
 use crate::formats::recording::Resolution;
-use crate::netlist::{Corner, FindingKind, Grades, Level};
-use crate::parts;
+use crate::netlist::{Corner, FindingKind, Level};
+use crate::parts::Library;
 use crate::sim::{Measurement, PlacedRule};
 use crate::timing::Spread;
 use crate::units::{Frequency, Time};
@@ -180,15 +180,15 @@ fn verdict(outcome: &Outcome) -> Verdict {
     }
 }
 
-/// `extra_parts` are parts beside the library's. `rate` takes the place of the sample rate that the file states.
+/// `rate` takes the place of the sample rate that the file states.
 pub(crate) fn examine(
     path: &Path,
     part: &str,
-    extra_parts: &[Grades],
+    library: &Library,
     map: &[Assignment],
     rate: Option<Frequency>,
 ) -> Result<Examination> {
-    let part = parts::find(part, &[&CPUS.map(|cpu| cpu.grades), extra_parts].concat())?;
+    let part = library.preferring(&CPUS.map(|cpu| (cpu.grades)())).find(part)?.define();
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
         return Err(Error::new(format!("{} has no timing rule to hold a recording to", part.name)));
     }

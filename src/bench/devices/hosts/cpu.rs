@@ -28,7 +28,7 @@ pub(crate) enum Family {
 #[doc(hidden)]
 pub struct Cpu {
     pub(crate) family: Family,
-    pub(crate) grades: Grades,
+    pub(crate) grades: fn() -> Grades,
     /// The DIP pin numbers (recalled) of each pin or bus, lowest line first. Empty for a host that
     /// is a buffered bus.
     pub(crate) pinout: &'static [(&'static str, &'static [u8])],

@@ -91,7 +91,7 @@ impl HostPart for I8085 {
     type Bus = Bus8085;
     const CPU: &'static Cpu = &Cpu {
         family: Family::I8085,
-        grades: Self::GRADES,
+        grades: Self::grades,
         pinout: &[],
         takes_clock: None,
         address_bus: "/ADR",

@@ -77,7 +77,7 @@ impl HostPart for Mc6802 {
     type Bus = Bus6802;
     const CPU: &'static Cpu = &Cpu {
         family: Family::Mc6802,
-        grades: Self::GRADES,
+        grades: Self::grades,
         pinout: &[
             ("A", &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25]),
             ("D", &[33, 32, 31, 30, 29, 28, 27, 26]),

@@ -88,7 +88,7 @@ impl HostPart for Mc6809 {
     type Bus = Bus6809;
     const CPU: &'static Cpu = &Cpu {
         family: Family::Mc6809,
-        grades: Self::GRADES,
+        grades: Self::grades,
         pinout: &[
             ("A", &[8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23]),
             ("D", &[31, 30, 29, 28, 27, 26, 25, 24]),

@@ -35,7 +35,7 @@ impl Cpu {
     /// The CPU that has this grade, and the grade's spelling in its table.
     pub(crate) fn named(name: &str) -> Result<(&'static Self, &'static str)> {
         let grades =
-            |cpu: &'static Self| (cpu.grades.names)().into_iter().map(move |grade| (cpu, grade));
+            |cpu: &'static Self| (cpu.grades)().names().into_iter().map(move |grade| (cpu, grade));
         let all = || CPUS.into_iter().flat_map(grades);
         let found = all().find(|(_, grade)| grade.eq_ignore_ascii_case(name));
         found.ok_or_else(|| Error::unknown("CPU", name, all().map(|(_, grade)| grade)))

@@ -129,7 +129,7 @@ impl HostPart for Z80 {
     type Bus = BusZ80;
     const CPU: &'static Cpu = &Cpu {
         family: Family::Z80,
-        grades: Self::GRADES,
+        grades: Self::grades,
         pinout: &[
             ("A", &[30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 1, 2, 3, 4, 5]),
             ("D", &[14, 15, 12, 8, 7, 9, 10, 13]),
