@@ -5,7 +5,7 @@ use super::level::Level;
 use super::signal::NetId;
 use crate::units::{Farads, Ohms, Time};
 
-/// What a socket's part does.
+/// The behaviour of a part that is written in Rust. See [`Model::socket`](super::Model::socket).
 pub trait SocketModel: Send {
     /// Called at time zero, whenever an input changes, and at the time that the last call gave.
     /// It sets `outputs`, which keep their levels between calls and begin low. A high level lets go
@@ -32,7 +32,7 @@ impl Load {
     }
 }
 
-/// Makes a socket's model from what is on its component pins, or says what is wrong with that.
+/// Makes a [`SocketModel`] from what is on its component pins, or says what is wrong with that.
 pub type MakeSocket = fn(&[Load]) -> Result<Box<dyn SocketModel>, &'static str>;
 
 #[derive(Clone, Debug)]

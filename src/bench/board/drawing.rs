@@ -12,7 +12,8 @@ use crate::error::Error;
 use crate::netlist::{Card, Draft, PackageId, Placement, Section, Sheet};
 use crate::units::{Frequency, Time};
 
-/// What a board is drawn on. It is the board's own [`Card`], and takes what surrounds the netlist.
+/// What a board is drawn on. It acts as the board's [`Card`], and also takes its host, connectors,
+/// ROMs and scenarios.
 pub struct Drawing<'a> {
     pub(super) card: Card<'a>,
     pub(super) draft: &'a RefCell<Draft>,
@@ -49,7 +50,7 @@ impl<'a> Drawing<'a> {
         self.setup.variant.as_deref().is_some_and(|chosen| chosen.eq_ignore_ascii_case(name))
     }
 
-    /// Declares a setting that changes what is drawn, and gives its value. The first is the default.
+    /// Declares a setting that changes what is drawn, and returns its value. The first is the default.
     pub fn choice(&self, name: &'static str, options: &[&'static str]) -> &'static str {
         let first = options.first().copied().unwrap_or_default();
         let mut choice = Choice { name, options: options.to_vec(), chosen: first };

@@ -10,7 +10,7 @@ impl<'a> Drawing<'a> {
         change(&mut self.draft.borrow_mut().netlist)
     }
 
-    /// Gives up, for a mistake that says where it lies.
+    /// Fails the drawing with an error that already names its file and line.
     pub(crate) fn abandon(&self, mistake: Error) {
         self.draft.borrow_mut().mistake.get_or_insert(mistake);
     }
@@ -33,7 +33,7 @@ impl<'a> Drawing<'a> {
         self.notes.borrow_mut().drawn_with.push(name.to_owned());
     }
 
-    /// Has `show` and reports list such a setting.
+    /// Lists a setting of the imported board, such as a jumper, in `show` and in reports.
     pub(crate) fn offer(&self, name: &str, value: &str, takes: &'static str) {
         self.notes.borrow_mut().offers.push(Offer {
             name: name.to_owned(),

@@ -82,10 +82,7 @@ impl Sample {
         since: Time,
         now: Time,
     ) -> Self {
-        let driven = wires
-            .iter()
-            .rev()
-            .fold(0, |bits, &wire| bits << 1 | u8::from(simulation.is_driven(wire)));
+        let driven = (0..8).map(|bit| u8::from(simulation.is_driven(wires[bit])) << bit).sum();
         let disturbed =
             driven != 0 || wires.iter().any(|&wire| simulation.last_change(wire) >= since);
         let levels = wires.map(|wire| simulation.level(wire));
@@ -104,26 +101,22 @@ impl Sample {
     }
 
     pub fn byte(&self) -> Option<u8> {
-        self.levels
-            .iter()
-            .rev()
-            .try_fold(0, |byte, level| Some(byte << 1 | u8::from(level.known()?)))
+        byte_of(&self.levels)
     }
+}
+
+/// The number on some lines, lowest first, if every level is known.
+pub(super) fn byte_of(levels: &[Level]) -> Option<u8> {
+    levels.iter().rev().try_fold(0, |byte, level| Some(byte << 1 | u8::from(level.known()?)))
 }
 
 /// Two hex digits, with `Z` for one that is undriven and `X` for one that is not wholly known.
 impl fmt::Display for Sample {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.levels.chunks(4).rev().try_for_each(|digit| {
-            match digit
-                .iter()
-                .rev()
-                .try_fold(0, |sum, level| Some(sum << 1 | u8::from(level.known()?)))
-            {
-                Some(value) => write!(f, "{value:X}"),
-                None if digit == [Level::Z; 4] => f.write_str("Z"),
-                None => f.write_str("X"),
-            }
+        self.levels.chunks(4).rev().try_for_each(|digit| match byte_of(digit) {
+            Some(value) => write!(f, "{value:X}"),
+            None if digit == [Level::Z; 4] => f.write_str("Z"),
+            None => f.write_str("X"),
         })
     }
 }

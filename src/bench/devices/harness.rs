@@ -44,16 +44,8 @@ pub(crate) struct Harness {
 
 impl Harness {
     pub fn new(simulation: Simulation, seed: u64, stimulus: Option<Stimulus>) -> Self {
-        Self {
-            simulation,
-            random: Random::new(seed, "host"),
-            now: Time::ZERO,
-            now_is_run: false,
-            stop: None,
-            stimulus,
-            drivers: Default::default(),
-            notes: Vec::new(),
-        }
+        let (random, (now, drivers, notes)) = (Random::new(seed, "host"), Default::default());
+        Self { simulation, random, now, now_is_run: false, stop: None, stimulus, drivers, notes }
     }
 
     /// Ends the run with an error, unless it has ended already.

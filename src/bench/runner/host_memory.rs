@@ -24,7 +24,7 @@ pub(super) struct HostMemory<'a> {
     pub bytes: Vec<u8>,
     /// The board as it was built. It is powered up when it is first asked.
     as_built: Option<Box<Bench<'a>>>,
-    /// What that board has yet to do, and how many times running.
+    /// The actions that it has yet to repeat, each with how many times in a row.
     backlog: Vec<(Action, u64)>,
 }
 
@@ -44,7 +44,7 @@ impl Bench<'_> {
         }
     }
 
-    /// Gives the host's memory its part in the cycle that has just run, and gives what was read.
+    /// Lets the host's memory store or answer the cycle that has just run. Returns what was read.
     pub(super) fn with_host_memory(
         &mut self,
         cycle: Cycle,

@@ -4,7 +4,7 @@ use super::operations::Bench;
 use super::run::Run;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::Task;
-use crate::bench::devices::peripherals::{Kind, Peripheral, Role, TAPE};
+use crate::bench::devices::peripherals::{Kind, Role, TAPE};
 use crate::error::{Error, Result};
 use crate::units::Time;
 
@@ -36,7 +36,7 @@ impl Run {
 }
 
 impl Bench<'_> {
-    /// Reads the tape that is playing to its end, and gives its bytes. Errors in them are warnings.
+    /// Reads the tape that is playing to its end, and returns its bytes. Errors in them are warnings.
     pub fn load_tape(&mut self) -> Vec<u8> {
         let connector = self.harness.attempt(self.assembly.connector(TAPE));
         let Some(Kind::Cassette(cassette)) = connector.map(|connector| &connector.kind) else {
@@ -66,10 +66,10 @@ impl Bench<'_> {
             }
             bytes.push(byte);
         }
-        self.with_device(TAPE, Peripheral::as_deck, |deck, _| {
-            deck.loaded.extend(&bytes);
-            Ok(())
-        });
+        if let Some(tape) = self.plug_in(TAPE) {
+            self.serve_peripherals();
+            self.peripherals[tape].received.extend(&bytes);
+        }
         bytes
     }
 }

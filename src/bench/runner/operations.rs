@@ -122,7 +122,7 @@ impl Bench<'_> {
         self.cycle(Cycle::Write(address, data));
     }
 
-    /// One read cycle. Gives the byte if every bit was known; an unknown bit is a finding.
+    /// One read cycle. Returns the byte if every bit was known; an unknown bit is a finding.
     pub fn read(&mut self, address: u16) -> Option<u8> {
         self.sample(Cycle::Read(address))?.byte()
     }
@@ -299,18 +299,11 @@ impl Bench<'_> {
 
     /// Refuses a cycle that this board's host cannot make.
     pub(super) fn supports(&self, cycle: Cycle) -> Result<()> {
+        let (name, verb) = (&self.assembly.name, cycle.verb());
         match &self.host {
             Some(host) if host.cpu.supports(cycle) => Ok(()),
-            Some(_) => Err(Error::new(format!(
-                "the host of {} has no `{}` cycle",
-                self.assembly.name,
-                cycle.verb()
-            ))),
-            None => Err(Error::new(format!(
-                "{} has no host to run `{}`",
-                self.assembly.name,
-                cycle.verb()
-            ))),
+            Some(_) => Err(Error::new(format!("the host of {name} has no `{verb}` cycle"))),
+            None => Err(Error::new(format!("{name} has no host to run `{verb}`"))),
         }
     }
 
@@ -324,7 +317,7 @@ impl Bench<'_> {
         self.bare_cycle(cycle)
     }
 
-    /// Runs one cycle, and gives what it read if it is a read that ran to its end.
+    /// Runs one cycle, and returns what it read if it is a read that ran to its end.
     pub(super) fn bare_cycle(&mut self, cycle: Cycle) -> Option<Sample> {
         self.harness.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
         let noted = self.observer.cycle(self.harness.now, &cycle);
@@ -389,7 +382,7 @@ impl Bench<'_> {
         });
     }
 
-    /// Reads an address, and gives the instant at which the host took the data.
+    /// Reads an address, and returns the instant at which the host took the data.
     pub(crate) fn time_of_read(&mut self, address: u16) -> Option<Time> {
         self.cycle(Cycle::Read(address)).map(|sample| sample.at)
     }

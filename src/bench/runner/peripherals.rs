@@ -2,7 +2,7 @@
 
 use super::operations::Bench;
 use crate::bench::devices::Stop;
-use crate::bench::devices::peripherals::{Connected, Connector, Peripheral, TAPE};
+use crate::bench::devices::peripherals::{Connected, Connector, TAPE};
 use crate::error::{Error, Result};
 use crate::formats::disk::Disk;
 use crate::formats::output::Pending;
@@ -11,9 +11,8 @@ use crate::units::Time;
 impl Bench<'_> {
     /// Plugs in a device, such as `printer`, unless it is there already.
     pub fn connect(&mut self, name: &str) {
-        let connected = self.plug_in(name);
-        if let Some(index) = self.harness.attempt(connected)
-            && let Some(deck) = self.peripherals[index].peripheral.as_deck()
+        if let Some(index) = self.plug_in(name)
+            && let Some(deck) = self.peripherals[index].as_deck()
         {
             deck.watch(self.harness.now);
         }
@@ -29,21 +28,21 @@ impl Bench<'_> {
         for connector in
             self.assembly.notes.connectors.iter().filter(|connector| connector.is_attached())
         {
-            let connected = self.plug_in(connector.name);
-            self.harness.attempt(connected);
+            self.plug_in(connector.name);
         }
     }
 
     /// Returns the device's index among those that are connected.
-    fn plug_in(&mut self, name: &str) -> Result<usize> {
-        let connector = self.assembly.connector(name)?;
+    pub(super) fn plug_in(&mut self, name: &str) -> Option<usize> {
+        let connector = self.harness.attempt(self.assembly.connector(name))?;
         let same = |device: &Connected| device.name == connector.name;
         if let Some(index) = self.peripherals.iter().position(same) {
-            return Ok(index);
+            return Some(index);
         }
-        let nets = connector.lines(&self.assembly.netlist)?.into_iter();
+        let nets = self.harness.attempt(connector.lines(&self.assembly.netlist))?.into_iter();
         let wires = nets.map(|net| self.harness.simulation.circuit().wire(net)).collect();
-        let mut device = Connected::new(connector, wires, self.live, self.seed)?;
+        let mut device =
+            self.harness.attempt(Connected::new(connector, wires, self.live, self.seed))?;
         for (wire, level) in device.idle_levels() {
             self.hold(wire, level);
         }
@@ -52,22 +51,22 @@ impl Bench<'_> {
         device.begin(&mut self.harness);
         self.harness.notes.drain(..).for_each(|note| self.observer.note(&note));
         self.peripherals.push(device);
-        Ok(self.peripherals.len() - 1)
+        Some(self.peripherals.len() - 1)
     }
 
     /// Does something to a device, which it connects if need be. `as_kind` picks the kind it must be.
-    pub(super) fn with_device<D, T>(
+    fn with_device<D, T>(
         &mut self,
         name: &str,
-        as_kind: fn(&mut Peripheral) -> Option<&mut D>,
+        as_kind: fn(&mut Connected) -> Option<&mut D>,
         act: impl FnOnce(&mut D, Time) -> Result<T>,
     ) -> Option<T> {
-        let done = self.plug_in(name).and_then(|index| {
-            self.serve_peripherals();
-            let wrong = || Error::new(format!("{name} is not the kind of device for that"));
-            let device = as_kind(&mut self.peripherals[index].peripheral).ok_or_else(wrong)?;
-            act(device, self.harness.now)
-        });
+        let index = self.plug_in(name)?;
+        self.serve_peripherals();
+        let done = match as_kind(&mut self.peripherals[index]) {
+            Some(device) => act(device, self.harness.now),
+            None => Err(Error::new(format!("{name} is not the kind of device for that"))),
+        };
         self.serve_peripherals();
         self.harness.attempt(done)
     }
@@ -97,7 +96,7 @@ impl Bench<'_> {
         let name =
             self.harness.attempt(self.assembly.connector(name)).map(|connector| connector.name);
         let device = self.peripherals.iter().find(|device| Some(device.name) == name);
-        device.map_or_else(Vec::new, |device| device.received().to_vec())
+        device.map_or_else(Vec::new, |device| device.received.clone())
     }
 
     /// Whether any device has input left to give.
@@ -114,7 +113,7 @@ impl Bench<'_> {
 
     /// Sets a terminal's rate and word, such as `7E2`. It goes for what has yet to be sent.
     pub fn line_format(&mut self, name: &str, baud: f64, word: &str) {
-        self.with_device(name, Peripheral::as_terminal, |line, _| {
+        self.with_device(name, Connected::as_terminal, |line, _| {
             line.format.set_baud(baud)?;
             line.format.set_word(word)
         });
@@ -122,7 +121,7 @@ impl Bench<'_> {
 
     /// Has a terminal send some bytes, one straight after another. It returns at once.
     pub fn send(&mut self, name: &str, bytes: &[u8]) {
-        self.with_device(name, Peripheral::as_terminal, |line, _| {
+        self.with_device(name, Connected::as_terminal, |line, _| {
             line.send(bytes);
             Ok(())
         });
@@ -130,7 +129,7 @@ impl Bench<'_> {
 
     /// The zero crossings that the recorder has had since it was connected, timed from then.
     pub fn recorded(&mut self) -> Vec<Time> {
-        self.with_device(TAPE, Peripheral::as_deck, |deck, _| {
+        self.with_device(TAPE, Connected::as_deck, |deck, _| {
             Ok(deck.kept.clone().unwrap_or_default().1)
         })
         .unwrap_or_default()
@@ -138,7 +137,7 @@ impl Bench<'_> {
 
     /// Begins to play a sound with these zero crossings, timed from now. It returns at once.
     pub fn play(&mut self, crossings: &[Time]) {
-        self.with_device(TAPE, Peripheral::as_deck, |deck, now| {
+        self.with_device(TAPE, Connected::as_deck, |deck, now| {
             deck.play(crossings, now);
             Ok(())
         });
@@ -147,7 +146,7 @@ impl Bench<'_> {
     /// Puts a disk into a drive, with its index at the head. It takes the place of one that the user
     /// has attached, whose file then gets nothing more.
     pub fn insert(&mut self, drive: &str, disk: Disk) {
-        self.with_device(drive, Peripheral::as_drive, |mechanism, now| {
+        self.with_device(drive, Connected::as_drive, |mechanism, now| {
             disk.check().map_err(|error| error.within(drive))?;
             mechanism.insert(disk, now);
             Ok(())
@@ -157,7 +156,7 @@ impl Bench<'_> {
     /// Moves a drive's head to a cylinder, and turns its disk to a position after the index, at once.
     /// A negative position lies before the index.
     pub fn place_head(&mut self, drive: &str, cylinder: u8, position: Time) {
-        self.with_device(drive, Peripheral::as_drive, |mechanism, now| {
+        self.with_device(drive, Connected::as_drive, |mechanism, now| {
             mechanism.place_head(cylinder, position, now);
             Ok(())
         });
@@ -165,14 +164,14 @@ impl Bench<'_> {
 
     /// The cylinder that a drive's head is on.
     pub fn cylinder(&mut self, drive: &str) -> u8 {
-        self.with_device(drive, Peripheral::as_drive, |mechanism, _| Ok(mechanism.cylinder))
+        self.with_device(drive, Connected::as_drive, |mechanism, _| Ok(mechanism.cylinder))
             .unwrap_or(0)
     }
 
     /// A copy of a drive's disk, with all that was written before the write gate last closed.
     /// An empty drive gives an unformatted one.
     pub fn disk(&mut self, drive: &str) -> Disk {
-        let disk = self.with_device(drive, Peripheral::as_drive, |drive, _| Ok(drive.disk.clone()));
+        let disk = self.with_device(drive, Connected::as_drive, |drive, _| Ok(drive.disk.clone()));
         disk.flatten().unwrap_or_else(Disk::unformatted)
     }
 }

@@ -36,7 +36,12 @@ pub(crate) struct RunOptions<'a> {
     pub netlist: Option<&'a Arc<Netlist>>,
 }
 
-impl RunOptions<'_> {
+impl<'a> RunOptions<'a> {
+    /// Fast and slow parts mixed. Violations are only measured.
+    pub fn mixed(delays: &'a [Time], seed: u64) -> Self {
+        Self { delays: Some(delays), consequences: false, ..Self::new(Corner::Typ, seed) }
+    }
+
     pub fn new(corner: Corner, seed: u64) -> Self {
         let consequences = corner == Corner::Typ;
         Self {
@@ -57,7 +62,7 @@ impl RunOptions<'_> {
 
 pub(crate) struct Run {
     pub scenario: String,
-    /// None if its delays are mixed.
+    /// None if fast and slow parts were mixed.
     pub corner: Option<Corner>,
     pub circuit: Arc<Circuit>,
     pub log: Log,
@@ -77,13 +82,6 @@ pub(crate) struct Run {
     /// The duration ended it before the scenario's last step.
     pub cut_short: bool,
     pub interrupted: bool,
-}
-
-impl<'a> RunOptions<'a> {
-    /// Fast and slow parts mixed. Violations are only measured.
-    pub fn mixed(delays: &'a [Time], seed: u64) -> Self {
-        Self { delays: Some(delays), consequences: false, ..Self::new(Corner::Typ, seed) }
-    }
 }
 
 impl Run {
@@ -196,6 +194,8 @@ impl Assembly {
         let circuit = harness.simulation.circuit().clone();
         let (mut log, causes, delays) = harness.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
+        let received =
+            peripherals.into_iter().map(|device| (device.name, device.received)).collect();
         Ok(Run {
             scenario: name.to_owned(),
             corner: options.delays.is_none().then_some(options.corner),
@@ -207,10 +207,7 @@ impl Assembly {
             end,
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
             expectations,
-            received: peripherals
-                .iter()
-                .map(|device| (device.name, device.received().to_vec()))
-                .collect(),
+            received,
             results,
             stimulus: harness.stimulus,
             cut_short,

@@ -78,10 +78,8 @@ impl Layout {
     fn find(&self, netlist: &Netlist, name: &str) -> Option<&Signal> {
         let lines = netlist.find_lines(name).ok()?;
         let exact = self.lines.iter().position(|nets| *nets == lines);
-        Some(
-            &self.signals
-                [exact.or_else(|| self.lines.iter().position(|nets| nets.contains(&lines[0])))?],
-        )
+        let holding = || self.lines.iter().position(|nets| nets.contains(&lines[0]));
+        Some(&self.signals[exact.or_else(holding)?])
     }
 }
 
@@ -97,7 +95,7 @@ pub(crate) struct Trace<'a> {
     values: Vec<Vec<u8>>,
     /// A bit for each signal that has changed at the instant `now`, which is not yet written.
     changed: Vec<u64>,
-    /// What to show of this instant's violations and findings: the first by rank, whichever came first.
+    /// The violation or finding to show for this instant. The lowest rank wins, whatever their order.
     alarm: Option<(usize, String)>,
     now: Time,
     /// The flags that are up, and when they all come down.
@@ -106,19 +104,9 @@ pub(crate) struct Trace<'a> {
 
 impl<'a> Trace<'a> {
     pub fn new(assembly: &'a Assembly, path: &Path) -> Self {
-        let (layout, rules, values, changed, now, raised) = Default::default();
-        Self {
-            assembly,
-            path: path.to_owned(),
-            writer: None,
-            layout,
-            rules,
-            values,
-            changed,
-            alarm: None,
-            now,
-            raised,
-        }
+        let (writer, layout, rules, values, changed, alarm, now, raised) = Default::default();
+        let path = path.to_owned();
+        Self { assembly, path, writer, layout, rules, values, changed, alarm, now, raised }
     }
 
     #[inline]
@@ -136,12 +124,8 @@ impl<'a> Trace<'a> {
     fn set_text(&mut self, signal: usize, text: &str) {
         let bytes = text.bytes().map(|byte| if byte.is_ascii() { byte } else { b'?' });
         let mut changed = false;
-        for (shown, byte) in self.values[signal]
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(bytes.chain(std::iter::repeat(b' ')))
-        {
+        let padded = bytes.chain(std::iter::repeat(b' '));
+        for (shown, byte) in self.values[signal].as_chunks_mut().0.iter_mut().zip(padded) {
             let bits: [u8; 8] = std::array::from_fn(|bit| b'0' + (byte >> (7 - bit) & 1));
             changed |= std::mem::replace(shown, bits) != bits;
         }
@@ -237,17 +221,12 @@ impl<'a> Trace<'a> {
         rows.extend(flags.into_iter().map(|flag| Row::Signal(&layout.signals[flag])));
         for (title, names) in figures {
             rows.push(Row::Heading(title));
-            rows.extend(
-                names
-                    .iter()
-                    .filter_map(|name| layout.find(&self.assembly.netlist, name))
-                    .map(Row::Signal),
-            );
+            let signals = names.iter().filter_map(|name| layout.find(&self.assembly.netlist, name));
+            rows.extend(signals.map(Row::Signal));
         }
         if figures.is_empty() {
-            rows.extend(
-                layout.signals[..layout.lines.len()].iter().take(WITHOUT_FIGURES).map(Row::Signal),
-            );
+            let nets = &layout.signals[..layout.lines.len()];
+            rows.extend(nets.iter().take(WITHOUT_FIGURES).map(Row::Signal));
         }
         rows
     }
@@ -261,11 +240,8 @@ impl Observer for Trace<'_> {
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
         let circuit = simulation.circuit();
         self.layout = Layout::new(circuit, self.assembly.notes.host.is_some());
-        self.writer = Some(WaveWriter::create(
-            &self.path,
-            &clean(&self.assembly.name),
-            &self.layout.signals,
-        )?);
+        let top = clean(&self.assembly.name);
+        self.writer = Some(WaveWriter::create(&self.path, &top, &self.layout.signals)?);
         let rules = circuit.rules.iter();
         self.rules = rules
             .map(|rule| (self.layout.flags[&rule.name], format!("{} {}", rule.name, rule.owner)))

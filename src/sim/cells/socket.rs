@@ -7,7 +7,7 @@ use crate::sim::cause::Edge;
 use crate::sim::pins::Pins;
 use crate::units::Time;
 
-/// Its edges keep no phase with anything else, so each is the root of a chain.
+/// A part whose behaviour is Rust. Its edges have no known cause, so each begins a chain of delays.
 pub(in crate::sim) struct Socket {
     /// None if its components are wrong, which leaves its outputs unknown.
     model: Option<Box<dyn SocketModel>>,

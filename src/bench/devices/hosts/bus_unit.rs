@@ -79,21 +79,22 @@ impl BusUnit {
     fn step(&mut self, harness: &mut Harness) -> Wait {
         let (bus, step) = (&mut self.bus, self.steps);
         self.steps += 1;
-        match (&mut self.control, self.task) {
-            (Control::Mos6502(unit), Task::Cycle(cycle)) => {
-                Wait::Done(unit.cycle(bus, harness, cycle))
+        let cycle = match (&mut self.control, self.task) {
+            (_, Task::Cycle(cycle)) => cycle,
+            (Control::Mc6809(unit), Task::Rest(time)) => {
+                return unit.rest(bus, harness, time, step);
             }
-            (Control::Z80(unit), Task::Cycle(cycle)) => unit.step(bus, harness, cycle),
-            (Control::I8085(unit), Task::Cycle(cycle)) => unit.step(bus, harness, cycle),
-            (Control::Mc6809(unit), Task::Cycle(cycle)) => {
-                Wait::Done(unit.cycle(bus, harness, cycle, true))
+            (Control::Mc6802(unit), Task::Rest(time)) => {
+                return unit.rest(bus, harness, time, step);
             }
-            (Control::Mc6802(unit), Task::Cycle(cycle)) => {
-                Wait::Done(unit.cycle(bus, harness, cycle))
-            }
-            (Control::Mc6809(unit), Task::Rest(time)) => unit.rest(bus, harness, time, step),
-            (Control::Mc6802(unit), Task::Rest(time)) => unit.rest(bus, harness, time, step),
-            (_, Task::Rest(_)) => Wait::Done(harness.now),
+            (_, Task::Rest(_)) => return Wait::Done(harness.now),
+        };
+        match &mut self.control {
+            Control::Mos6502(unit) => Wait::Done(unit.cycle(bus, harness, cycle)),
+            Control::Mc6809(unit) => Wait::Done(unit.cycle(bus, harness, cycle)),
+            Control::Mc6802(unit) => Wait::Done(unit.cycle(bus, harness, cycle)),
+            Control::Z80(unit) => unit.step(bus, harness, cycle),
+            Control::I8085(unit) => unit.step(bus, harness, cycle),
         }
     }
 }

@@ -69,14 +69,9 @@ fn model(model: &mut Model, figures: &Figures, bus: Bus6809, out: Bus6809Out) {
     model.stimulus(out.a, Stage::TotemPole);
     let reading = model.node("READING");
     model.stimulus(Sig::from([out.rw, out.e, out.q, out.io, reading]), Stage::TotemPole);
-    let lag = SHEET.min_typ_max(0.0, figures.q_lead, figures.q_lead);
-    model.bench_delay("tAVS", out.e, out.q, lag);
-    model.bench_delay(
-        "tQF",
-        out.e,
-        out.q,
-        SHEET.min_typ_max(0.0, figures.q_lead, figures.q_lead + figures.q_late),
-    );
+    let lag = |late| SHEET.min_typ_max(0.0, figures.q_lead, figures.q_lead + late);
+    model.bench_delay("tAVS", out.e, out.q, lag(0.0));
+    model.bench_delay("tQF", out.e, out.q, lag(figures.q_late));
     let taken = out.e.falls().when(reading);
     model.rule("tDSR", SHEET.at_least(figures.t_dsr), bus.d.changes(), taken.clone());
     model.rule("tDHR", SHEET.at_least(10.0), taken, bus.d.changes());
@@ -118,6 +113,8 @@ pub(super) struct Control {
     /// The delays of Q's rise and fall.
     q_lag: [ArcId; 2],
     last: Cycle,
+    /// A rest leaves out the junk before each address, to be quick.
+    is_resting: bool,
 }
 
 impl Control {
@@ -125,7 +122,8 @@ impl Control {
         let (figures, q_lag) = (wiring.figures(&GRADES)?, wiring.arcs(["tAVS", "tQF"])?);
         let [rw, e, q, io, reset_n, reading] =
             wiring.outputs(["RW", "E", "Q", "IO", "/RESET", "READING"])?;
-        let control = Self { figures, rw, e, q, io, reading, q_lag, last: Cycle::Idle };
+        let control =
+            Self { figures, rw, e, q, io, reading, q_lag, last: Cycle::Idle, is_resting: false };
         harness.drive_number(&[rw, e, q, reset_n, reading], 1, Edge::POWER_UP);
         control.put_address(bus, harness, IDLE_ADDRESS, Edge::POWER_UP);
         harness.drive(reset_n, Level::Z, bus.clock.edge(RESET_CYCLES, 0.0));
@@ -137,15 +135,8 @@ impl Control {
         harness.drive(self.io, IO_ADDRESSES.contains(&address).into(), at);
     }
 
-    /// Schedules a whole cycle, and returns the time of its end. Only one that is `harsh` has junk
-    /// before its address.
-    pub fn cycle(
-        &mut self,
-        bus: &mut Bus,
-        harness: &mut Harness,
-        cycle: Cycle,
-        harsh: bool,
-    ) -> Time {
+    /// Schedules a whole cycle, and returns the time of its end.
+    pub fn cycle(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Time {
         let [start, e_rises, end] = bus.period();
         let early =
             |share| bus.clock.edge(bus.periods, share).shifted(Time::ns(-self.figures.q_lead));
@@ -159,7 +150,7 @@ impl Control {
         let stale = start.shifted(ADDRESS_HOLD);
         let valid = stale.later(q_rises.shifted(Time::ns(-self.figures.t_aq)));
         let (address, data) = cycle.memory().unwrap_or((IDLE_ADDRESS, None));
-        if harsh {
+        if !self.is_resting {
             let junk = harness.random.next() as u16;
             self.put_address(bus, harness, junk, stale);
         }
@@ -180,10 +171,11 @@ impl Control {
     pub fn rest(&mut self, bus: &mut Bus, harness: &mut Harness, time: Time, step: u64) -> Wait {
         let period = bus.clock.edge(1, 0.0).at.as_ps() - bus.clock.edge(0, 0.0).at.as_ps();
         let stretch = (LONGEST_CYCLE.as_ps() / period).max(1);
-        if step as i64 >= time.as_ps() / (period * stretch) {
+        self.is_resting = (step as i64) < time.as_ps() / (period * stretch);
+        if !self.is_resting {
             return Wait::Done(harness.now);
         }
         bus.periods += stretch as u64 - 1;
-        Wait::Until(self.cycle(bus, harness, Cycle::Idle, false))
+        Wait::Until(self.cycle(bus, harness, Cycle::Idle))
     }
 }

@@ -162,8 +162,9 @@ impl HostPart for Z80 {
 }
 
 /// What the bus unit does when it is next called, which is as φ rises unless it says otherwise.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 enum Next {
+    #[default]
     Reset,
     T1,
     T2,
@@ -179,7 +180,7 @@ enum Next {
     T4,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Control {
     /// In the order of [`Line`].
     strobes: [OutputId; 6],
@@ -240,12 +241,8 @@ impl Control {
             to_address,
             to_data,
             to_float,
-            next: Next::Reset,
-            data_phase: Time::ZERO,
-            data_junk: 0,
             address_held: Edge::POWER_UP,
-            idle_address: 0,
-            refresh_row: 0,
+            ..Self::default()
         })
     }
 
@@ -253,7 +250,7 @@ impl Control {
     pub fn step(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Wait {
         use Cycle::{Acknowledge, Fetch, Idle, Input, Output, Read, Write};
         let [rise, fall, end] = edges(bus);
-        // An arm that does not return is over with this state, and gives what the next one does.
+        // An arm that does not return has finished this state, and says what the next one does.
         self.next = match (self.next, cycle) {
             (Next::Reset, _) if bus.periods < RESET_STATES => Next::Reset,
             (Next::Reset, _) => {

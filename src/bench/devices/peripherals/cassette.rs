@@ -55,6 +55,7 @@ impl Tape {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Deck {
     connected: Time,
     playing: Option<Tape>,
@@ -62,8 +63,6 @@ pub(crate) struct Deck {
     recorder: Option<Recorder>,
     /// When a scenario connected it, and what it has recorded since. A user's tape is not kept.
     pub kept: Option<(Time, Vec<Time>)>,
-    /// What a loader has read from it.
-    pub loaded: Vec<u8>,
     warning: Option<String>,
 }
 
@@ -79,15 +78,8 @@ impl Deck {
             playing = Some(Tape::new(crossings, Time::ZERO, length));
         }
         let sound = files.get(Role::Sound).filter(|_| live);
-        Ok(Self {
-            connected: Time::ZERO,
-            playing,
-            high: false,
-            recorder: sound.map(|path| Recorder::create(path, cassette.cutoff)).transpose()?,
-            kept: None,
-            loaded: Vec::new(),
-            warning,
-        })
+        let recorder = sound.map(|path| Recorder::create(path, cassette.cutoff)).transpose()?;
+        Ok(Self { playing, recorder, warning, ..Self::default() })
     }
 
     pub fn play(&mut self, crossings: &[Time], now: Time) {

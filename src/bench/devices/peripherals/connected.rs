@@ -7,7 +7,7 @@ use super::cassette::{self, Deck};
 use super::connector::{Connector, Kind};
 use super::drive::{self, Mechanism};
 use super::files::Role;
-use super::printer::{self, Paper};
+use super::printer;
 use super::terminal::Line;
 use crate::bench::devices::{Device, Harness};
 use crate::error::Result;
@@ -17,30 +17,18 @@ use crate::random::Random;
 use crate::sim::{Edge, OutputId, WireId};
 use crate::units::Time;
 
-pub(crate) enum Peripheral {
-    Printer(Paper),
+enum Peripheral {
+    Printer,
     Terminal(Box<Line>),
     Cassette(Box<Deck>),
     Drive(Box<Mechanism>),
 }
 
-impl Peripheral {
-    pub fn as_terminal(&mut self) -> Option<&mut Line> {
-        if let Self::Terminal(line) = self { Some(line) } else { None }
-    }
-
-    pub fn as_deck(&mut self) -> Option<&mut Deck> {
-        if let Self::Cassette(deck) = self { Some(deck) } else { None }
-    }
-
-    pub fn as_drive(&mut self) -> Option<&mut Mechanism> {
-        if let Self::Drive(drive) = self { Some(drive) } else { None }
-    }
-}
-
 pub(crate) struct Connected {
     pub name: &'static str,
-    pub peripheral: Peripheral,
+    /// What it has been sent.
+    pub received: Vec<u8>,
+    peripheral: Peripheral,
     wires: Vec<WireId>,
     levels: Vec<Level>,
     /// Floppy drives share their lines, so each has its own drivers on them.
@@ -56,7 +44,7 @@ impl Connected {
     pub fn new(connector: &Connector, wires: Vec<WireId>, live: bool, seed: u64) -> Result<Self> {
         let (name, files) = (connector.name, &connector.files);
         let peripheral = match &connector.kind {
-            Kind::Printer => Peripheral::Printer(Paper::default()),
+            Kind::Printer => Peripheral::Printer,
             Kind::Terminal(terminal, format) => {
                 Peripheral::Terminal(Line::new(name, files, terminal, *format, live)?.into())
             }
@@ -70,6 +58,7 @@ impl Connected {
         bytes_file.map_or(Ok(()), output::ensure_writable)?;
         Ok(Self {
             name,
+            received: Vec::new(),
             peripheral,
             levels: Vec::new(),
             outputs: vec![None; wires.len()],
@@ -79,10 +68,22 @@ impl Connected {
         })
     }
 
+    pub fn as_terminal(&mut self) -> Option<&mut Line> {
+        if let Peripheral::Terminal(line) = &mut self.peripheral { Some(line) } else { None }
+    }
+
+    pub fn as_deck(&mut self) -> Option<&mut Deck> {
+        if let Peripheral::Cassette(deck) = &mut self.peripheral { Some(deck) } else { None }
+    }
+
+    pub fn as_drive(&mut self) -> Option<&mut Mechanism> {
+        if let Peripheral::Drive(drive) = &mut self.peripheral { Some(drive) } else { None }
+    }
+
     /// The levels that it drives from the moment that it is plugged in.
     pub fn idle_levels(&self) -> Vec<(WireId, Level)> {
         let levels = match &self.peripheral {
-            Peripheral::Printer(_) => printer::IDLE.to_vec(),
+            Peripheral::Printer => printer::IDLE.to_vec(),
             Peripheral::Terminal(line) => line.idle_levels(),
             Peripheral::Cassette(_) => vec![cassette::IDLE],
             Peripheral::Drive(_) => Vec::new(),
@@ -96,7 +97,7 @@ impl Connected {
         self.levels = self.wires.iter().map(|&wire| harness.simulation.level(wire)).collect();
         let (now, mut turn) = (harness.now, Turn::default());
         match &mut self.peripheral {
-            Peripheral::Printer(_) => {}
+            Peripheral::Printer => {}
             Peripheral::Terminal(line) => line.begin(now, &self.levels, &mut turn),
             Peripheral::Cassette(deck) => deck.begin(now, &mut turn),
             Peripheral::Drive(drive) => drive.begin(now, &self.levels, &mut turn),
@@ -114,14 +115,14 @@ impl Connected {
         for (at, line, level) in self.unheard.drain(..) {
             self.levels[line] = level;
             match &mut self.peripheral {
-                Peripheral::Printer(paper) => paper.notice(at, line, &self.levels, turn),
+                Peripheral::Printer => printer::notice(at, line, &self.levels, turn),
                 Peripheral::Terminal(terminal) => terminal.notice(at, line, level, turn),
                 Peripheral::Cassette(deck) => deck.notice(at, line, level, turn)?,
                 Peripheral::Drive(drive) => drive.notice(at, line, &self.levels, turn),
             }
         }
         match &mut self.peripheral {
-            Peripheral::Printer(_) => {}
+            Peripheral::Printer => {}
             Peripheral::Terminal(line) => line.advance(now, turn),
             Peripheral::Cassette(deck) => deck.advance(now, turn),
             Peripheral::Drive(drive) => drive.turn_until(now, turn),
@@ -146,6 +147,7 @@ impl Connected {
             harness.simulation.fault(at, FindingKind::UnknownRead, subject, message.into());
         }
         harness.notes.extend(turn.notes);
+        self.received.extend(turn.received);
     }
 
     /// How much of its input it has given the board, from 0 to 1. None if it has no input.
@@ -153,30 +155,20 @@ impl Connected {
         match &self.peripheral {
             Peripheral::Terminal(line) => line.progress(now),
             Peripheral::Cassette(deck) => deck.progress(now),
-            Peripheral::Printer(_) | Peripheral::Drive(_) => None,
-        }
-    }
-
-    /// What it has been sent.
-    pub fn received(&self) -> &[u8] {
-        match &self.peripheral {
-            Peripheral::Printer(paper) => &paper.0,
-            Peripheral::Terminal(line) => &line.received,
-            Peripheral::Cassette(deck) => &deck.loaded,
-            Peripheral::Drive(_) => &[],
+            Peripheral::Printer | Peripheral::Drive(_) => None,
         }
     }
 
     /// Returns the files that it has made, at the end of a run.
     pub fn finish(&mut self, end: Time, mut tell: impl FnMut(&str)) -> Vec<Result<Pending>> {
-        let bytes = self.bytes_file.as_ref().map(|path| Pending::holding(path, self.received()));
+        let bytes = self.bytes_file.as_ref().map(|path| Pending::holding(path, &self.received));
         let medium = match &mut self.peripheral {
             Peripheral::Cassette(deck) => deck.finish(end),
             Peripheral::Drive(drive) => {
                 drive.unfinished().inspect(|warning| tell(warning));
                 drive.finish()
             }
-            Peripheral::Printer(_) | Peripheral::Terminal(_) => Ok(None),
+            Peripheral::Printer | Peripheral::Terminal(_) => Ok(None),
         };
         bytes.into_iter().chain(medium.transpose()).collect()
     }
@@ -186,7 +178,7 @@ impl Device for Connected {
     /// It hears of a change only when it is called, so it answers no sooner than its latency.
     fn due(&self, now: Time) -> Option<Time> {
         let latency = match &self.peripheral {
-            Peripheral::Printer(_) => printer::LATENCY,
+            Peripheral::Printer => printer::LATENCY,
             Peripheral::Terminal(line) => line.latency(),
             Peripheral::Cassette(_) => cassette::LATENCY,
             Peripheral::Drive(_) => drive::LATENCY,

@@ -16,7 +16,7 @@ pub use printer::Printer;
 pub use terminal::Terminal;
 
 pub(crate) use cassette::TAPE;
-pub(crate) use connected::{Connected, Peripheral};
+pub(crate) use connected::Connected;
 pub(crate) use connector::{Connector, Kind};
 pub(crate) use files::Role;
 
@@ -32,4 +32,6 @@ pub(crate) struct Turn {
     findings: Vec<(Time, String)>,
     /// What the user should know.
     notes: Vec<String>,
+    /// The bytes that the board has sent it.
+    received: Vec<u8>,
 }

@@ -1,6 +1,7 @@
 //! A parallel printer. Its times are a choice, not those of any one make.
 
 use super::Turn;
+use crate::bench::devices::cycle::byte_of;
 use crate::netlist::Level;
 use crate::units::Time;
 
@@ -31,26 +32,17 @@ pub struct Printer {
     pub selected: &'static str,
 }
 
-#[derive(Default)]
-pub(crate) struct Paper(pub Vec<u8>);
-
-impl Paper {
-    pub fn notice(&mut self, at: Time, line: usize, levels: &[Level], turn: &mut Turn) {
-        let mut bits = levels[DATA..].iter().rev();
-        let byte = bits.try_fold(0u8, |byte, bit| Some(byte << 1 | u8::from(bit.known()?)));
-        match (line, levels[STROBE], byte) {
-            (STROBE, Level::X, _) => turn.findings.push((at, "its strobe is unknown".to_owned())),
-            (STROBE, Level::Low, None) => {
-                turn.findings.push((at, "it was strobed with unknown data".to_owned()))
-            }
-            (STROBE, Level::Low, Some(byte)) => {
-                self.0.push(byte);
-                turn.drives.extend([
-                    (BUSY, Level::High, at + BUSY_SPAN[0]),
-                    (BUSY, Level::Low, at + BUSY_SPAN[1]),
-                ]);
-            }
-            _ => {}
+pub(super) fn notice(at: Time, line: usize, levels: &[Level], turn: &mut Turn) {
+    match (line, levels[STROBE], byte_of(&levels[DATA..])) {
+        (STROBE, Level::X, _) => turn.findings.push((at, "its strobe is unknown".to_owned())),
+        (STROBE, Level::Low, None) => {
+            turn.findings.push((at, "it was strobed with unknown data".to_owned()))
         }
+        (STROBE, Level::Low, Some(byte)) => {
+            turn.received.push(byte);
+            turn.drives.push((BUSY, Level::High, at + BUSY_SPAN[0]));
+            turn.drives.push((BUSY, Level::Low, at + BUSY_SPAN[1]));
+        }
+        _ => {}
     }
 }

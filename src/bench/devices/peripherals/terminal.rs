@@ -58,7 +58,6 @@ pub(crate) struct Line {
     free: Time,
     heard: Level,
     incoming: Option<Incoming>,
-    pub received: Vec<u8>,
     /// The flaws that have been reported.
     flaws: Vec<Flaw>,
 }
@@ -91,7 +90,6 @@ impl Line {
             free: Time::ZERO,
             heard: Level::X,
             incoming: None,
-            received: Vec::new(),
             flaws: Vec::new(),
         })
     }
@@ -125,7 +123,7 @@ impl Line {
     }
 
     fn take(&mut self, byte: u8, flaw: Option<Flaw>, at: Time, turn: &mut Turn) {
-        self.received.push(byte);
+        turn.received.push(byte);
         self.console.iter_mut().for_each(|console| console.show(byte));
         if let Some(flaw) = flaw.filter(|flaw| !self.flaws.contains(flaw)) {
             self.flaws.push(flaw);

@@ -31,8 +31,8 @@ impl<'a, 'b> Bus<'a, 'b> {
             .is_some_and(|host| simulation.level(host.interrupt_n) == Level::Low)
     }
 
-    /// Runs a cycle, and gives what it read. An undriven or unknown line reads high. Once the run
-    /// is over it gives 0, so that the instruction ends.
+    /// Runs a cycle, and returns what it read. An undriven or unknown line reads high. Once the run
+    /// is over it returns 0, so that the instruction ends.
     pub fn run(&mut self, cycle: Cycle) -> u8 {
         self.cycles += 1;
         let sample = if self.is_running() { self.bench.bare_cycle(cycle) } else { None };

@@ -23,7 +23,7 @@ pub(super) struct Z80 {
 
 struct Pins<'a, 'b, 'c> {
     bus: &'a mut Bus<'b, 'c>,
-    /// Bytes to give in place of reads, the next last.
+    /// A stack of bytes that the core gets in place of reads from the bus.
     injected: Vec<u8>,
     has_prefixes: bool,
     /// The opcode bytes so far, and whether another is to come.
@@ -72,7 +72,7 @@ impl Z80 {
     }
 
     /// Runs an instruction from the bus or, as if it lay just before the program counter, from
-    /// `injected`. Gives the opcode bytes that were fetched.
+    /// `injected`. Returns the opcode bytes that were fetched.
     fn execute(&mut self, bus: &mut Bus, injected: &[u8]) -> Vec<u8> {
         let registers = self.cpu.registers();
         registers.set_pc(registers.pc().wrapping_sub(injected.len() as u16));

@@ -61,12 +61,16 @@ impl<'a> Words<'a> {
         Err((self.span.clone(), error))
     }
 
+    fn complain<T>(&self, why: impl Into<String>) -> Parsed<T> {
+        self.refuse(Error::new(why.into()))
+    }
+
     fn word(&mut self, wanted: &str) -> Parsed<&'a str> {
         const LONGEST_WORD: usize = 200;
         match self.take(self.peek().len()) {
-            "" => self.refuse(Error::new(format!("expected {wanted} before the end of the line"))),
+            "" => self.complain(format!("expected {wanted} before the end of the line")),
             word if word.len() > LONGEST_WORD => {
-                self.refuse(Error::new(format!("this is too long for {wanted}")))
+                self.complain(format!("this is too long for {wanted}"))
             }
             word => Ok(word),
         }
@@ -80,27 +84,18 @@ impl<'a> Words<'a> {
     fn required(&mut self, keyword: &str) -> Parsed<()> {
         match self.word(&format!("`{keyword}`"))? {
             word if word.eq_ignore_ascii_case(keyword) => Ok(()),
-            word => self
-                .refuse(Error::new(format!("expected `{keyword}`, not `{}`", word.escape_debug()))),
+            word => self.complain(format!("expected `{keyword}`, not `{}`", word.escape_debug())),
         }
     }
 
     fn hex<T: TryFrom<u64>>(&mut self, wanted: &str) -> Parsed<T> {
         let word = self.word(wanted)?;
         let Some(number) = parse_hex(word) else {
-            return self
-                .refuse(Error::new(format!("`{}` is not {wanted} in hex", word.escape_debug())));
+            return self.complain(format!("`{}` is not {wanted} in hex", word.escape_debug()));
         };
         let most = "FF".repeat(size_of::<T>());
-        let number = T::try_from(number).ok();
-        number.map_or_else(
-            || {
-                self.refuse(Error::new(format!(
-                    "`{word}` is too large for {wanted}: the most is {most}"
-                )))
-            },
-            Ok,
-        )
+        let too_large = |_| format!("`{word}` is too large for {wanted}: the most is {most}");
+        T::try_from(number).map_err(too_large).or_else(|why| self.complain(why))
     }
 
     /// A time or a frequency, whose unit may be a word of its own.
@@ -117,10 +112,8 @@ impl<'a> Words<'a> {
     fn level(&mut self, allowed: &[Level]) -> Parsed<Level> {
         let word = self.word("a level")?;
         let found = allowed.iter().find(|level| level.to_string().eq_ignore_ascii_case(word));
-        found.map_or_else(
-            || self.refuse(Error::unknown("level", word, allowed.iter().map(Level::to_string))),
-            |l| Ok(*l),
-        )
+        let names = allowed.iter().map(Level::to_string);
+        found.copied().map_or_else(|| self.refuse(Error::unknown("level", word, names)), Ok)
     }
 
     fn expectation(&mut self) -> Parsed<Expect> {
@@ -178,10 +171,7 @@ impl<'a> Words<'a> {
                 let word = self.word("a count")?;
                 let refusal =
                     format!("`{}` is not a decimal count up to {}", word.escape_debug(), u32::MAX);
-                Action::Repeat(
-                    word.parse().or_else(|_| self.refuse(Error::new(refusal)))?,
-                    Vec::new(),
-                )
+                Action::Repeat(word.parse().or_else(|_| self.complain(refusal))?, Vec::new())
             }
             _ => return self.refuse(Error::unknown("statement", verb, VERBS)),
         };
@@ -193,7 +183,7 @@ impl<'a> Words<'a> {
             return Ok(());
         }
         let extra = self.word("a word")?.escape_debug();
-        self.refuse(Error::new(format!("unexpected `{extra}` after the end of the statement")))
+        self.complain(format!("unexpected `{extra}` after the end of the statement"))
     }
 }
 
@@ -209,16 +199,15 @@ pub(super) fn statements(text: &str) -> Parsed<Vec<Statement>> {
         let verb = words.word("a statement")?.to_lowercase();
         if verb == "end" {
             let Some(around) = outer.pop() else {
-                return words.refuse(Error::new("`end` has no `repeat`"));
+                return words.complain("`end` has no `repeat`");
             };
             let body = std::mem::replace(&mut block, around);
             if let Some(Statement { action: Action::Repeat(_, empty), .. }) = block.last_mut() {
                 *empty = body;
             }
         } else if verb == "repeat" && outer.len() == DEEPEST_REPEAT {
-            return words.refuse(Error::new(format!(
-                "`repeat` is nested deeper than the limit of {DEEPEST_REPEAT}"
-            )));
+            return words
+                .complain(format!("`repeat` is nested deeper than the limit of {DEEPEST_REPEAT}"));
         } else {
             block.push(words.statement(&verb)?);
             if verb == "repeat" {

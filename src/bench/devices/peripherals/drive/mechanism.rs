@@ -44,7 +44,7 @@ pub(crate) fn nets(drive: Drive) -> Vec<&'static str> {
 
 /// How far the disk has turned, as the time that it would have taken at 300 rpm.
 struct Spindle {
-    /// An instant, and the travel then.
+    /// A past instant, and how far the disk had turned by then.
     fix: (Time, Time),
     /// Zero while it stands.
     speed: f64,
@@ -222,7 +222,7 @@ impl Mechanism {
         Some((self.spindle.reaches(this)? + shift + jitter, number))
     }
 
-    /// Gives out what passes the head and the index sensor before `end`.
+    /// Schedules the read pulses and index edges that come before `end`.
     pub fn turn_until(&mut self, end: Time, turn: &mut Turn) {
         if let Some(at) = self.handled.take() {
             self.follow_inputs(at, turn);
