@@ -54,9 +54,9 @@ pub fn draw(board: &Drawing, bus: &Bus, buffered: &Buffered, page: Page) -> Sele
         (2, ic09.1, ic17.1, ic10_2),
         (3, ic09.3, ic17.3, ic10_3),
     ];
-    let pages = lines.map(|(number, own, other, inverter)| {
+    let pages = lines.map(|(number, gate, other, inverter)| {
         let y = sheet.shared(&format!("/PAGE{number}"));
-        sheet.wire(own, OpenCollector { inputs: [wanted[number], page.own_logic], y });
+        sheet.wire(gate, OpenCollector { inputs: [wanted[number], page.own_logic], y });
         unused.wire(other, OpenCollector { inputs: [HIGH, page.other_logic], y });
         sheet.pull_up(&format!("RP{number}"), Ohms(2200.0), y);
         sheet.name(&format!("PAGE{number}"), sheet.wire(inverter, [*y]))

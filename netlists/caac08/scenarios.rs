@@ -28,12 +28,12 @@ pub fn add(board: &Drawing) {
 }
 
 fn map(bench: &mut Bench) {
-    let (system, shared, own, common) = (&ENDS[..2], &ENDS[2..6], &ENDS[..6], &ENDS[6..]);
+    let (system, shared, paged, common) = (&ENDS[..2], &ENDS[2..6], &ENDS[..6], &ENDS[6..]);
     let all = |addresses: &'static [u16]| addresses.iter().copied();
     silence(bench, all(system));
     for page in [3, 2, 1] {
         bench.output(PORT, PAGES[usize::from(page)]);
-        fill(bench, all(own), page);
+        fill(bench, all(paged), page);
     }
 
     bench.output(PORT, PAGES[0]);
@@ -50,7 +50,7 @@ fn map(bench: &mut Bench) {
         verify(bench, all(common), page - 1);
         fill(bench, all(common), page);
         if page > 1 {
-            verify(bench, all(own), page);
+            verify(bench, all(paged), page);
         }
     }
     bench.output(PORT, PAGES[0]);

@@ -80,7 +80,9 @@ pub fn write_id(bench: &mut Bench, sector: &Sector) {
     bench.write(STATUS, STOP);
     bench.idle(3);
     let found = bench.disk("drive0").sectors(0, 0);
-    let id = |own: &Sector| (own.density, own.cylinder, own.side, own.number, own.id_crc_ok);
+    let id = |sector: &Sector| {
+        (sector.density, sector.cylinder, sector.side, sector.number, sector.id_crc_ok)
+    };
     let complaint = format!("the disk has {:02X?}, not {:02X?}", found.first().map(id), id(sector));
     bench.require(found.iter().map(id).eq([id(sector)]), complaint);
 }

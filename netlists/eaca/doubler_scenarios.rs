@@ -68,13 +68,13 @@ fn density(bench: &mut Bench) {
     [TRACK, SECTOR].into_iter().for_each(|register| bench.write(register, DOUBLE));
     expect_double(bench, false);
 
-    for (own, other) in [(SINGLE, DOUBLE), (DOUBLE, SINGLE)] {
-        bench.write(STATUS, own);
+    for (chosen, other) in [(SINGLE, DOUBLE), (DOUBLE, SINGLE)] {
+        bench.write(STATUS, chosen);
         bench.write(STATUS, INTERRUPT);
         expect_requests(bench, 0x40);
         bench.write(STATUS, other);
         expect_requests(bench, 0x00);
-        bench.write(STATUS, own);
+        bench.write(STATUS, chosen);
         bench.write(STATUS, STOP);
     }
     bench.place_head("drive0", 0, Time::ZERO);

@@ -74,8 +74,8 @@ pub fn draw(
         ("WD", 22, "/WRITE_DATA"),
         ("WG", 24, "/WRITE_GATE"),
     ]
-    .map(|(own, pin, name)| {
-        let (net, driver) = sheet.net(own);
+    .map(|(source, pin, name)| {
+        let (net, driver) = sheet.net(source);
         invert(net, line(pin, name));
         driver
     });

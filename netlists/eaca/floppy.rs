@@ -141,8 +141,8 @@ pub fn fit_controller(
 ) {
     let sheet = card.sheet("floppy", "§1.3.1");
     let read = separator::draw(board, card, socket.read_pulse, with_claims);
-    let own = (LOW, open_drain(&sheet, "R18", "DRQ"));
-    for (output, pin) in outputs.into_iter().zip(fd1771(&sheet, "Z41", socket, own, read)) {
+    let wiring = (LOW, open_drain(&sheet, "R18", "DRQ"));
+    for (output, pin) in outputs.into_iter().zip(fd1771(&sheet, "Z41", socket, wiring, read)) {
         sheet.drive(output, pin);
     }
 }

@@ -58,9 +58,9 @@ pub fn add_attached(board: &Drawing, densities: &'static [Density]) {
 
 fn attached(bench: &mut Bench, densities: &[Density]) {
     let disk = bench.disk("drive0");
-    let is_sound = |own: &Sector| {
-        let is_ibm = own.data.len() == 128 << (own.size_code & 3);
-        densities.contains(&own.density) && own.id_crc_ok && own.data_crc_ok && is_ibm
+    let is_sound = |sector: &Sector| {
+        let is_ibm = sector.data.len() == 128 << (sector.size_code & 3);
+        densities.contains(&sector.density) && sector.id_crc_ok && sector.data_crc_ok && is_ibm
     };
     let first = |cylinder| Some((cylinder, disk.sectors(cylinder, 0).into_iter().find(is_sound)?));
     let Some((cylinder, sector)) = (0..96).find_map(first) else {

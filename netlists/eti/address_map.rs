@@ -45,7 +45,7 @@ pub fn draw(
     // Only GNOS-EX has link E, which selects every address.
     let links = ["D", "C", "B", "A", "E"];
     let link = board.choice("LK1", &links[..if selects_when == Level::Low { 5 } else { 4 }]);
-    let bit = ["A", "B", "C", "D"].iter().position(|own| *own == link);
+    let bit = ["A", "B", "C", "D"].iter().position(|letter| *letter == link);
     (bit.map_or(LOW, |bit| *d.bit(bit)), Map { bit, selects_when })
 }
 

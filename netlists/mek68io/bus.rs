@@ -46,9 +46,9 @@ pub fn draw(board: &Drawing) -> (Bus, Driver) {
     let (rden, rden_driver) = sheet.net("RDEN");
     for (designator, first) in [("U32", 0), ("U33", 4)] {
         let (inward, outward) = board.place(designator, Ls241);
-        let (system, own): (Shared<4>, Shared<4>) = (d.slice(first), bd.slice(first));
-        sheet.stated("§2.0").wire(inward, Buffer { g_n: rden, a: *system, y: own });
-        sheet.stated("§2.0").wire(outward, BufferHigh { g: rden, a: *own, y: system });
+        let (system, local): (Shared<4>, Shared<4>) = (d.slice(first), bd.slice(first));
+        sheet.stated("§2.0").wire(inward, Buffer { g_n: rden, a: *system, y: local });
+        sheet.stated("§2.0").wire(outward, BufferHigh { g: rden, a: *local, y: system });
     }
 
     let a = ba.concat(Sig::from([a.bit(4), a.bit(5), *ba6]));

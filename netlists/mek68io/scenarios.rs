@@ -59,7 +59,7 @@ pub fn add(board: &Drawing, map: Map) {
     let about = "twenty addresses answer, with or without a chip, and only they raise RDEN";
     board
         .scenario(Scenario::new("decoding", about, move |bench| twenty_addresses(bench, map.base)));
-    for (number, (base, closed)) in (1..).zip(OPTIONS).filter(|(_, own)| own.0 != map.base) {
+    for (number, (base, closed)) in (1..).zip(OPTIONS).filter(|(_, option)| option.0 != map.base) {
         let steps = move |bench: &mut Bench| twenty_addresses(bench, base);
         let scenario =
             Scenario::new(&format!("option-{number}"), "the same with other jumpers", steps);
@@ -75,8 +75,8 @@ fn twenty_addresses(bench: &mut Bench, base: u16) {
     let elsewhere = (7..16).map(|line| (base + 4) ^ 1 << line);
     let reads = bench.capture(&["RDEN"], |bench| {
         for address in (0x8000..0x8080).chain(elsewhere) {
-            let own = matches!(address.wrapping_sub(base), 0..=0x0B | 0x48..=0x4F);
-            bench.expect(address, if own { Expect::Driven } else { Expect::Silence });
+            let is_decoded = matches!(address.wrapping_sub(base), 0..=0x0B | 0x48..=0x4F);
+            bench.expect(address, if is_decoded { Expect::Driven } else { Expect::Silence });
         }
         for offset in [0x00, 0x04, 0x48] {
             bench.write(base + offset, 0);

@@ -34,7 +34,7 @@ fn link(board: &Drawing, name: &'static str, clocks: Sig<15>, slowest_first: boo
     let mut rates = RATES.map(|(rate, ..)| rate);
     rates.rotate_right(usize::from(slowest_first));
     let chosen = board.choice(name, &rates);
-    let (.., output) = RATES.into_iter().find(|own| own.0 == chosen).unwrap_or(RATES[0]);
+    let (.., output) = RATES.into_iter().find(|rate| rate.0 == chosen).unwrap_or(RATES[0]);
     (clocks.bit(output - 1), chosen.parse().unwrap_or_default())
 }
 

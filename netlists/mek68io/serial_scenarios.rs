@@ -22,9 +22,9 @@ pub fn add(board: &Drawing, map: Map, ports: Ports) {
         exchange("serial", "U24 and a terminal exchange a byte", "serial1", map.u24(), 9600.0);
     board.scenario(rs232.set("SK3", "rs232").set("SK1", "9600"));
     if baud1 != 9600.0 {
-        let own =
+        let at_header_rate =
             exchange("own-rate", "the same at the header's rate", "serial1", map.u24(), baud1);
-        board.scenario(own.long(&[]));
+        board.scenario(at_header_rate.long(&[]));
     }
 
     let second = exchange("second-port", "the same for U22, on SK2", "serial2", map.u22(), baud2);
@@ -84,7 +84,7 @@ fn header(bench: &mut Bench) {
     const HERTZ: [f64; 9] =
         [153.6e3, 76.8e3, 57.6e3, 38.4e3, 19.2e3, 9600.0, 4800.0, 1758.8, 921.6e3];
     let pins =
-        Vec::from_iter(RATES.iter().map(|own| own.1).chain([8]).map(|pin| format!("SK1_{pin}")));
+        Vec::from_iter(RATES.iter().map(|rate| rate.1).chain([8]).map(|pin| format!("SK1_{pin}")));
     let names = Vec::from_iter(pins.iter().map(String::as_str));
     let capture = bench.capture(&names, |bench| bench.wait(Time::ns(1.2e6)));
     for (name, wanted) in names.into_iter().zip(HERTZ) {

@@ -85,8 +85,9 @@ fn record(bench: &mut Bench, Registers { status, data }: Registers, periods: usi
 
     let recorded = bench.recorded();
     let halves = recorded.windows(2).map(|pair| pair[1] - pair[0]);
-    let nominal =
-        |half: Time| HALVES.into_iter().find(|&own| (own - half).max(half - own) < Time::us(1.0));
+    let nominal = |half: Time| {
+        HALVES.into_iter().find(|&nominal| (nominal - half).max(half - nominal) < Time::us(1.0))
+    };
     let heard: Vec<_> = halves.map(nominal).skip_while(|&half| half == Some(HALVES[1])).collect();
     let expected: Vec<_> = frame(BYTE, periods).into_iter().map(Some).collect();
     bench.require(

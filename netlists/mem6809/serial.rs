@@ -57,7 +57,7 @@ impl Port {
         let mut positions = RATES;
         positions.sort_by_key(|position| position.0 != self.rate);
         let chosen = board.choice(self.switch, &positions.map(|position| position.0));
-        let (rate, output) = RATES.into_iter().find(|own| own.0 == chosen).unwrap_or(RATES[0]);
+        let (rate, output) = RATES.into_iter().find(|rate| rate.0 == chosen).unwrap_or(RATES[0]);
         let terminal = Terminal {
             from_board: self.txd,
             to_board: self.rxd,

@@ -8,10 +8,11 @@ use super::data::{
 };
 use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
-use super::grades::{Grades, Part};
-use super::pins::{Bundle, Pins, Placement, Section};
+use super::grades::Grades;
+use super::pins::{Bundle, Pins};
 use super::rule::{Event, Rule};
 use super::signal::{Driver, NetId, Shared, Sig};
+use super::typed::{Part, Placement, Section};
 use crate::error::{Error, Result};
 use crate::units::Time;
 

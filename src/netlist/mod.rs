@@ -30,21 +30,23 @@ mod signal;
 mod socket;
 mod subject;
 mod switch;
+mod typed;
 
 pub use analogue::{Formula, Timer};
 pub use card::{Card, Sheet};
 pub use expr::Expr;
 pub use figure::{Corner, Delay, Limit, Path, Source, Standing};
 pub use finding::FindingKind;
-pub use grades::{Grade, Grades, Outline, Part};
+pub use grades::{Grade, Grades, Outline};
 pub use level::Level;
 pub use model::{Model, Pulse, Storage, TriState};
 pub use part::{Family, PartDef};
-pub use pins::{Bundle, Pins, Placement, Section};
+pub use pins::{Bundle, Pins};
 pub use rule::Event;
 pub use scaling::Scaling;
 pub use signal::{Driver, HIGH, LOW, NetId, OPEN, Shared, Sig};
 pub use socket::{Load, MakeSocket, SocketModel};
+pub use typed::{Part, Placement, Section};
 
 pub(crate) use analogue::{Rc, Thevenin};
 pub(crate) use card::Draft;

@@ -205,6 +205,11 @@ impl Model {
         Sig([NetId(NetId::OPEN.0 + (self.part.pins.len() + self.part.inner.len()) as u32)])
     }
 
+    /// Inner nodes `name`0 and up.
+    pub(crate) fn nodes<const N: usize>(&mut self, name: &str) -> [Sig; N] {
+        std::array::from_fn(|line| self.node(&format!("{name}{line}")))
+    }
+
     fn add_gate(
         &mut self,
         output: Sig,

@@ -1,8 +1,5 @@
 //! Pin structs: the shape in which a section of a part is wired, and in which it is modelled.
 
-use std::marker::PhantomData;
-
-use super::data::PackageId;
 use super::signal::{NetId, Shared, Sig};
 
 /// Nets in a fixed order, each with a pin name. [`pins!`](crate::pins) implements it.
@@ -23,26 +20,10 @@ pub trait Pins: Bundle {
     type Outputs: Bundle;
 }
 
-/// One section of a placed package, such as one gate of four. It is wired once, on any sheet.
-#[derive(Debug)]
-pub struct Section<P> {
-    pub(crate) package: PackageId,
-    pub(crate) index: usize,
-    pins: PhantomData<P>,
-}
-
-/// Hands out a package's sections in order.
-#[doc(hidden)]
-pub struct Placement {
-    pub(crate) package: PackageId,
-    pub(crate) taken: usize,
-}
-
-impl Placement {
-    pub fn section<P>(&mut self) -> Section<P> {
-        self.taken += 1;
-        Section { package: self.package, index: self.taken - 1, pins: PhantomData }
-    }
+/// Out of line, or every pin struct would get an unrolled copy for each of its fields.
+#[inline(never)]
+fn fill(nets: &mut [NetId], next: &mut dyn FnMut() -> NetId) {
+    nets.fill_with(next);
 }
 
 /// Appends the pin names of a field that has `width` lines.
@@ -66,7 +47,9 @@ impl<const N: usize> Bundle for Sig<N> {
     }
 
     fn take(next: &mut dyn FnMut() -> NetId) -> Self {
-        Self(std::array::from_fn(|_| next()))
+        let mut nets = [NetId::OPEN; N];
+        fill(&mut nets, next);
+        Self(nets)
     }
 }
 

@@ -59,8 +59,8 @@ struct Loop {
 }
 
 impl Loop {
-    fn of(loads: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
-        let [c1, r1, r2, pc2, vco_in, _] = loads else { return Err("has too few pins") };
+    fn of(components: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
+        let [c1, r1, r2, pc2, vco_in, _] = components else { return Err("has too few pins") };
         let (Some(r1), true) = (r1.ohms(), c1.farads.0 > 0.0) else {
             return Err("needs a capacitor on C1A and a resistor on R1");
         };

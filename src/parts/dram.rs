@@ -17,16 +17,28 @@ struct Table<const N: usize> {
     limits: &'static [(DramRule, [f64; N])],
     /// The limits that come from elsewhere, which the access times do too.
     other: Option<(Source, &'static [DramRule])>,
-    /// For each grade: tRAC, tCAC, tOFF and tWCS.
-    times: [[f64; 4]; N],
-    /// For each grade: tCWD and tRWD.
-    read_write_after: Option<[[f64; 2]; N]>,
+    times: [Times; N],
     refresh_bits: u32,
 }
 
+/// One grade's delays, and the times that decide which kind of write a cycle is.
+#[derive(Clone, Copy)]
+#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
+struct Times {
+    tRAC: i16,
+    tCAC: i16,
+    tOFF: i16,
+    tWCS: i16,
+    /// These two are 0 on a part whose late write never gives the old data.
+    tCWD: i16,
+    tRWD: i16,
+}
+
+const NO_LATE_READ: Times = Times { tRAC: 0, tCAC: 0, tOFF: 0, tWCS: 0, tCWD: 0, tRWD: 0 };
+
 impl<const N: usize> Table<N> {
     fn grade(&self, grade: usize) -> DramTiming {
-        let [row_access, column_access, disable, write_setup] = self.times[grade];
+        let times = self.times[grade];
         let limit = |&(rule, ns): &(DramRule, [f64; N])| {
             let source = self
                 .other
@@ -39,12 +51,13 @@ impl<const N: usize> Table<N> {
         DramTiming {
             refresh_bits: self.refresh_bits,
             wake_up_cycles: 8,
-            row_access: access.always(row_access),
-            column_access: access.always(column_access),
+            row_access: access.always(times.tRAC.into()),
+            column_access: access.always(times.tCAC.into()),
             enable_access: Delay::STEP,
-            disable: self.source.min_max(0.0, disable),
-            early_write_grace: Time::ns(-write_setup),
-            read_write_after: self.read_write_after.map(|after| after[grade].map(Time::ns)),
+            disable: self.source.min_max(0.0, times.tOFF.into()),
+            early_write_grace: Time::ns((-times.tWCS).into()),
+            read_write_after: (times.tCWD > 0)
+                .then(|| [times.tCWD, times.tRWD].map(|ns| Time::ns(ns.into()))),
             limits: self.limits.iter().map(limit).collect(),
         }
     }
@@ -54,8 +67,12 @@ impl<const N: usize> Table<N> {
 const F4116: Table<3> = Table {
     source: Source::new("Fairchild F4116", Standing::DataSheet),
     other: None,
-    times: [[150.0, 100.0, 40.0, -20.0], [200.0, 135.0, 50.0, -20.0], [250.0, 165.0, 60.0, -20.0]],
-    read_write_after: Some([[60.0, 110.0], [80.0, 145.0], [90.0, 175.0]]),
+    times: table! { Times:
+        [tRAC tCAC tOFF  tWCS tCWD tRWD]
+        [ 150  100   40 (-20)   60  110]
+        [ 200  135   50 (-20)   80  145]
+        [ 250  165   60 (-20)   90  175]
+    },
     refresh_bits: 7,
     limits: &[
         (Rc, [320.0, 375.0, 410.0]),
@@ -95,8 +112,11 @@ const F4116: Table<3> = Table {
 const TMS4164: Table<2> = Table {
     source: Source::new("TI TMS4164", Standing::DataSheet),
     other: None,
-    times: [[150.0, 85.0, 40.0, -5.0], [200.0, 135.0, 50.0, -5.0]],
-    read_write_after: Some([[60.0, 120.0], [65.0, 130.0]]),
+    times: table! { Times:
+        [tRAC tCAC tOFF tWCS tCWD tRWD]
+        [ 150   85   40 (-5)   60  120]
+        [ 200  135   50 (-5)   65  130]
+    },
     refresh_bits: 8,
     limits: &[
         (Rc, [260.0, 330.0]),
@@ -135,8 +155,10 @@ const TMS4164: Table<2> = Table {
 const KM4164B: Table<1> = Table {
     source: Source::new("Samsung KM4164B", Standing::DataSheet),
     other: None,
-    times: [[150.0, 75.0, 35.0, 0.0]],
-    read_write_after: Some([[65.0, 140.0]]),
+    times: table! { Times:
+        [tRAC tCAC tOFF tWCS tCWD tRWD]
+        [ 150   75   35    0   65  140]
+    },
     refresh_bits: 7,
     limits: &[
         (Rc, [260.0]),
@@ -180,8 +202,11 @@ const SURVEYED: (Source, &[DramRule]) =
 const TMS4416: Table<2> = Table {
     source: RECALLED,
     other: Some(SURVEYED),
-    times: [[150.0, 80.0, 30.0, -5.0], [200.0, 120.0, 40.0, -5.0]],
-    read_write_after: None,
+    times: table! { Times:
+        [tRAC tCAC tOFF tWCS ..NO_LATE_READ]
+        [ 150   80   30 (-5)]
+        [ 200  120   40 (-5)]
+    },
     refresh_bits: 8,
     limits: &[
         (Rc, [260.0, 330.0]),
@@ -232,8 +257,12 @@ fn eti4416() -> DramTiming {
 const DRAM_256K: Table<3> = Table {
     source: RECALLED,
     other: None,
-    times: [[200.0, 100.0, 35.0, 0.0], [150.0, 75.0, 30.0, 0.0], [120.0, 60.0, 30.0, 0.0]],
-    read_write_after: Some([[90.0, 190.0], [70.0, 145.0], [60.0, 120.0]]),
+    times: table! { Times:
+        [tRAC tCAC tOFF tWCS tCWD tRWD]
+        [ 200  100   35    0   90  190]
+        [ 150   75   30    0   70  145]
+        [ 120   60   30    0   60  120]
+    },
     refresh_bits: 8,
     limits: &[
         (Rc, [330.0, 260.0, 230.0]),

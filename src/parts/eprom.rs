@@ -1,41 +1,39 @@
 //! EPROMs, EEPROMs and flash memories, as they are read. The first grade of each is its slowest.
 
-use super::rom::RomFigures;
-use super::sources::{NMOS, TERRA};
+use super::rom::{PLAIN, RomFigures};
+use super::sources::{Cited, NMOS, TERRA, UNCITED};
 use crate::netlist::{Family, Grade, Model, Role, Shared, Sig, Source, Standing};
 use crate::{part, pins};
 
-const M2716: Source = Source::new("ST M2716", Standing::DataSheet);
-const AM27C256: Source = Source::new("AMD Am27C256", Standing::DataSheet);
-const AT27C256: Source = Source::new("Atmel AT27C256R", Standing::DataSheet);
+const M2716: Cited = Cited::All(Source::new("ST M2716", Standing::DataSheet));
+const AM27C256: Cited = Cited::All(Source::new("AMD Am27C256", Standing::DataSheet));
+const AT27C256: Cited = Cited::All(Source::new("Atmel AT27C256R", Standing::DataSheet));
 
 const EPROM: Family = NMOS.driving((2.1, 0.4));
 
-/// From the address, from /OE, and to turn off.
-const fn sheet(source: Source, [access, from_enable, disable]: [f64; 3]) -> RomFigures {
-    RomFigures {
-        access: source.always(access),
-        from_enable: source.always(from_enable),
-        disable: source.max(disable),
-        hold: None,
-    }
+/// The times that EPROMs of one speed have in common, whatever their maker and size.
+const SPEEDS: [RomFigures; 10] = table! { RomFigures:
+    [tAA tOE tDF ..PLAIN]
+    [450 150 130]
+    [300 120 105]
+    [250 100  85]
+    [200  75  60]
+    [150  65  50]
+    [120  60  40]
+    [100  50  30]
+    [ 90  45  30]
+    [ 70  35  30]
+    [ 45  25  25]
+};
+
+fn common(name: &'static str, cited: Cited, access: u16) -> Grade<RomFigures> {
+    let row = SPEEDS.iter().find(|row| row.tAA == access).expect("a listed speed");
+    Grade(name, EPROM, RomFigures { cited, ..*row })
 }
 
-const fn recalled(name: &'static str, [access, enable, disable]: [f64; 3]) -> Grade<RomFigures> {
-    Grade(name, EPROM, RomFigures::recalled(access, enable, disable))
+fn recalled(name: &'static str, access: u16) -> Grade<RomFigures> {
+    common(name, UNCITED, access)
 }
-
-// Makers' sizes share their times from /OE and to turn off, for each access time.
-const NS_450: [f64; 3] = [450.0, 150.0, 130.0];
-const NS_300: [f64; 3] = [300.0, 120.0, 105.0];
-const NS_250: [f64; 3] = [250.0, 100.0, 85.0];
-const NS_200: [f64; 3] = [200.0, 75.0, 60.0];
-const NS_150: [f64; 3] = [150.0, 65.0, 50.0];
-const NS_120: [f64; 3] = [120.0, 60.0, 40.0];
-const NS_100: [f64; 3] = [100.0, 50.0, 30.0];
-const NS_90: [f64; 3] = [90.0, 45.0, 30.0];
-const NS_70: [f64; 3] = [70.0, 35.0, 30.0];
-const NS_45: [f64; 3] = [45.0, 25.0, 25.0];
 
 pins! {
     /// An EPROM with `N` address pins, which drives `d` while both enables are low.
@@ -47,7 +45,7 @@ const PROGRAMMING: &str = "programming, and any level on VPP but that for readin
 fn eprom<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EpromPins<N>, (): ()) {
     let controls =
         [figures.control(Role::Select, pins.ce_n), figures.control(Role::Output, pins.oe_n)];
-    figures.add(model, &controls, pins.a, *pins.d);
+    figures.add(model, &controls, &pins.a.0, &pins.d.0.0);
     model.not_modelled(PROGRAMMING);
 }
 
@@ -74,7 +72,12 @@ pins! {
 
 fn read_side<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EepromPins<N>) {
     let roles = [(Role::Select, pins.ce_n), (Role::Output, pins.oe_n), (Role::Write, pins.we_n)];
-    figures.add(model, &roles.map(|(role, pin)| figures.control(role, pin)), pins.a, *pins.d);
+    figures.add(
+        model,
+        &roles.map(|(role, pin)| figures.control(role, pin)),
+        &pins.a.0,
+        &pins.d.0.0,
+    );
 }
 
 fn eeprom<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EepromPins<N>, (): ()) {
@@ -88,12 +91,13 @@ part! {
     Eprom2716: "2K × 8 EPROM",
     power [12 "GND", 21 "VPP", 24 "VCC"],
     sections (EpromPins<11> = [18, 20, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades [
-        Grade("2716", EPROM, sheet(M2716, [450.0, 120.0, 100.0])),
-        Grade("2716-1", EPROM, sheet(M2716, [350.0, 120.0, 100.0])),
-        recalled("27C16", [450.0, 120.0, 100.0]),
-        recalled("27C16-30", [300.0, 120.0, 100.0]),
-    ],
+    grades grades! { RomFigures:
+        [name       family cited   tAA tOE tDF ..PLAIN]
+        ["2716"     EPROM  M2716   450 120 100]
+        ["2716-1"   EPROM  M2716   350 120 100]
+        ["27C16"    EPROM  UNCITED 450 120 100]
+        ["27C16-30" EPROM  UNCITED 300 120 100]
+    },
     model eprom,
 }
 
@@ -101,19 +105,16 @@ part! {
     Eprom2732: "4K × 8 EPROM",
     power [12 "GND", 24 "VCC"],
     sections (EpromPins<12> = [18, 20, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 21, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades [
-        recalled("2732", NS_450),
-        recalled("2732-30", [300.0, 150.0, 130.0]),
-        recalled("2732-25", [250.0, 100.0, 90.0]),
-        recalled("2732-20", [200.0, 70.0, 60.0]),
-        recalled("27C32", NS_450),
-        recalled("27C32-20", NS_200),
-    ],
+    grades grades! { RomFigures:
+        [name       family tAA tOE tDF ..PLAIN]
+        ["2732"     EPROM  450 150 130]
+        ["2732-30"  EPROM  300 150 130]
+        ["2732-25"  EPROM  250 100  90]
+        ["2732-20"  EPROM  200  70  60]
+        ["27C32"    EPROM  450 150 130]
+        ["27C32-20" EPROM  200  75  60]
+    },
     model eprom,
-}
-
-const fn intel(name: &'static str, [access, enable, disable]: [f64; 3]) -> Grade<RomFigures> {
-    Grade(name, EPROM, RomFigures::new(TERRA.always(access), enable, disable))
 }
 
 part! {
@@ -121,9 +122,9 @@ part! {
     power [1 "VPP", 14 "GND", 28 "VCC"],
     sections (PgmEpromPins<13> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 11, 12, 13, 15, 16, 17, 18, 19]),
     grades [
-        intel("2764-4", NS_450), intel("2764-3", NS_300), intel("2764", NS_250), intel("2764-2", NS_200),
-        recalled("27C64", NS_250), recalled("27C64-20", NS_200), recalled("27C64-15", NS_150),
-        recalled("27C64-12", NS_120), recalled("27C64-10", NS_100),
+        common("2764-4", TERRA, 450), common("2764-3", TERRA, 300), common("2764", TERRA, 250), common("2764-2", TERRA, 200),
+        recalled("27C64", 250), recalled("27C64-20", 200), recalled("27C64-15", 150),
+        recalled("27C64-12", 120), recalled("27C64-10", 100),
     ],
     model pgm_eprom,
 }
@@ -133,9 +134,9 @@ part! {
     power [1 "VPP", 14 "GND", 28 "VCC"],
     sections (PgmEpromPins<14> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 11, 12, 13, 15, 16, 17, 18, 19]),
     grades [
-        recalled("27128-4", NS_450), recalled("27128-3", NS_300), recalled("27128", NS_250), recalled("27128-2", NS_200),
-        recalled("27C128", NS_250), recalled("27C128-20", NS_200), recalled("27C128-15", NS_150),
-        recalled("27C128-12", NS_120),
+        recalled("27128-4", 450), recalled("27128-3", 300), recalled("27128", 250), recalled("27128-2", 200),
+        recalled("27C128", 250), recalled("27C128-20", 200), recalled("27C128-15", 150),
+        recalled("27C128-12", 120),
     ],
     model pgm_eprom,
 }
@@ -144,18 +145,21 @@ part! {
     Eprom27256: "32K × 8 EPROM",
     power [1 "VPP", 14 "GND", 28 "VCC"],
     sections (EpromPins<15> = [20, 22, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 27, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [
-        recalled("27256-3", NS_300), recalled("27256", NS_250), recalled("27256-2", NS_200),
-        recalled("27C256", NS_250),
-        Grade("27C256-20", EPROM, sheet(AM27C256, [200.0, 50.0, 30.0])),
-        Grade("27C256-15", EPROM, sheet(AM27C256, [150.0, 50.0, 30.0])),
-        Grade("27C256-12", EPROM, sheet(AM27C256, [120.0, 50.0, 30.0])),
-        recalled("27C256-10", NS_100),
-        Grade("27C256-90", EPROM, sheet(AM27C256, [90.0, 40.0, 25.0])),
-        Grade("27C256-70", EPROM, sheet(AM27C256, [70.0, 40.0, 25.0])),
-        Grade("27C256-55", EPROM, sheet(AM27C256, [55.0, 35.0, 25.0])),
-        Grade("27C256-45", EPROM, RomFigures { hold: Some(AT27C256.always(7.0)), ..sheet(AT27C256, [45.0, 20.0, 20.0]) }),
-    ],
+    grades grades! { RomFigures:
+        [name        family cited    tAA tOE tDF tOH ..PLAIN]
+        ["27256-3"   EPROM  UNCITED  300 120 105   0]
+        ["27256"     EPROM  UNCITED  250 100  85   0]
+        ["27256-2"   EPROM  UNCITED  200  75  60   0]
+        ["27C256"    EPROM  UNCITED  250 100  85   0]
+        ["27C256-20" EPROM  AM27C256 200  50  30   0]
+        ["27C256-15" EPROM  AM27C256 150  50  30   0]
+        ["27C256-12" EPROM  AM27C256 120  50  30   0]
+        ["27C256-10" EPROM  UNCITED  100  50  30   0]
+        ["27C256-90" EPROM  AM27C256  90  40  25   0]
+        ["27C256-70" EPROM  AM27C256  70  40  25   0]
+        ["27C256-55" EPROM  AM27C256  55  35  25   0]
+        ["27C256-45" EPROM  AT27C256  45  20  20   7]
+    },
     model eprom,
 }
 
@@ -164,10 +168,10 @@ part! {
     power [14 "GND", 28 "VCC"],
     sections (EpromPins<16> = [20, 22, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 27, 1, 11, 12, 13, 15, 16, 17, 18, 19]),
     grades [
-        recalled("27512-3", NS_300), recalled("27512", NS_250), recalled("27512-2", NS_200),
-        recalled("27C512", NS_250), recalled("27C512-20", NS_200), recalled("27C512-15", NS_150),
-        recalled("27C512-12", NS_120), recalled("27C512-10", NS_100), recalled("27C512-90", NS_90),
-        recalled("27C512-70", NS_70), recalled("27C512-45", NS_45),
+        recalled("27512-3", 300), recalled("27512", 250), recalled("27512-2", 200),
+        recalled("27C512", 250), recalled("27C512-20", 200), recalled("27C512-15", 150),
+        recalled("27C512-12", 120), recalled("27C512-10", 100), recalled("27C512-90", 90),
+        recalled("27C512-70", 70), recalled("27C512-45", 45),
     ],
     model eprom,
 }
@@ -178,22 +182,29 @@ part! {
     power [1 "VPP", 16 "GND", 32 "VCC"],
     sections (PgmEpromPins<17> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 13, 14, 15, 17, 18, 19, 20, 21]),
     grades [
-        recalled("27C010", NS_200), recalled("27C010-15", NS_150), recalled("27C010-12", NS_120),
-        recalled("27C010-10", NS_100), recalled("27C010-90", NS_90), recalled("27C010-70", NS_70),
-        recalled("27C010-45", NS_45),
+        recalled("27C010", 200), recalled("27C010-15", 150), recalled("27C010-12", 120),
+        recalled("27C010-10", 100), recalled("27C010-90", 90), recalled("27C010-70", 70),
+        recalled("27C010-45", 45),
     ],
     model |model, figures, PgmEpromPins::<17> { ce_n, oe_n, a, d, .. }, ()| eprom(model, figures, EpromPins { ce_n, oe_n, a, d }, ()),
 }
 
-const EEPROM_250: [f64; 3] = [250.0, 100.0, 60.0];
-const EEPROM_200: [f64; 3] = [200.0, 80.0, 55.0];
-const EEPROM_150: [f64; 3] = [150.0, 70.0, 50.0];
+const EEPROM: [RomFigures; 3] = table! { RomFigures:
+    [tAA tOE tDF ..PLAIN]
+    [250 100  60]
+    [200  80  55]
+    [150  70  50]
+};
+
+fn named(names: [&'static str; 3], speeds: [RomFigures; 3]) -> [Grade<RomFigures>; 3] {
+    std::array::from_fn(|speed| Grade(names[speed], EPROM, speeds[speed]))
+}
 
 part! {
     Eeprom28c16: "2K × 8 EEPROM",
     power [12 "GND", 24 "VCC"],
     sections (EepromPins<11> = [18, 20, 21, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades [recalled("28C16-25", EEPROM_250), recalled("28C16-20", EEPROM_200), recalled("28C16-15", EEPROM_150)],
+    grades named(["28C16-25", "28C16-20", "28C16-15"], EEPROM),
     model eeprom,
 }
 
@@ -201,7 +212,7 @@ part! {
     Eeprom28c64: "8K × 8 EEPROM",
     power [14 "GND", 28 "VCC"],
     sections (EepromPins<13> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [recalled("28C64-25", EEPROM_250), recalled("28C64-20", EEPROM_200), recalled("28C64-15", EEPROM_150)],
+    grades named(["28C64-25", "28C64-20", "28C64-15"], EEPROM),
     model eeprom,
 }
 
@@ -209,23 +220,22 @@ part! {
     Eeprom28c256: "32K × 8 EEPROM",
     power [14 "GND", 28 "VCC"],
     sections (EepromPins<15> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 1, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [recalled("28C256-25", EEPROM_250), recalled("28C256-20", EEPROM_200), recalled("28C256-15", EEPROM_150)],
+    grades named(["28C256-25", "28C256-20", "28C256-15"], EEPROM),
     model eeprom,
 }
 
-const fn flash([slow, middle, fast]: [&'static str; 3]) -> [Grade<RomFigures>; 3] {
-    [
-        recalled(slow, [70.0, 35.0, 25.0]),
-        recalled(middle, [55.0, 35.0, 20.0]),
-        recalled(fast, [45.0, 30.0, 15.0]),
-    ]
-}
+const FLASH: [RomFigures; 3] = table! { RomFigures:
+    [tAA tOE tDF ..PLAIN]
+    [ 70  35  25]
+    [ 55  35  20]
+    [ 45  30  15]
+};
 
 part! {
     Flash39sf010: "128K × 8 flash memory",
     power [16 "GND", 32 "VCC"],
     sections (EepromPins<17> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades flash(["39SF010-70", "39SF010-55", "39SF010-45"]),
+    grades named(["39SF010-70", "39SF010-55", "39SF010-45"], FLASH),
     model eeprom,
 }
 
@@ -233,7 +243,7 @@ part! {
     Flash39sf020: "256K × 8 flash memory",
     power [16 "GND", 32 "VCC"],
     sections (EepromPins<18> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades flash(["39SF020-70", "39SF020-55", "39SF020-45"]),
+    grades named(["39SF020-70", "39SF020-55", "39SF020-45"], FLASH),
     model eeprom,
 }
 
@@ -241,6 +251,6 @@ part! {
     Flash39sf040: "512K × 8 flash memory",
     power [16 "GND", 32 "VCC"],
     sections (EepromPins<19> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 1, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades flash(["39SF040-70", "39SF040-55", "39SF040-45"]),
+    grades named(["39SF040-70", "39SF040-55", "39SF040-45"], FLASH),
     model eeprom,
 }

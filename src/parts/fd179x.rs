@@ -1,4 +1,4 @@
-//! Western Digital's floppy disk controllers, as sockets on one core. Both have an inverted data
+//! Western Digital's floppy disk controllers, as one Rust model. Both have an inverted data
 //! bus, and see the disk only through their pins.
 
 mod commands;
@@ -47,7 +47,8 @@ const MOS: Family = Family::mos(0.01, (1.6, 0.1));
 struct Figures {
     source: Source,
     /// Of the address and /CS, to /RE and to /WE.
-    setup: [f64; 2],
+    read_setup: f64,
+    write_setup: f64,
     read_width: f64,
     access: f64,
     data_hold: f64,
@@ -62,9 +63,10 @@ part! {
         25, 26, 27, 33, 37, 18,
         15, 16, 28, 29, 30, 31,
     ]),
-    grades [Grade("FD1771", MOS, Figures {
-        source: FD1771, setup: [100.0; 2], read_width: 500.0, access: 450.0, data_hold: 150.0, reset_us: 10.0,
-    })],
+    grades grades! { Figures:
+        [name        family source    read_setup write_setup read_width access data_hold reset_us]
+        ["FD1771"    MOS    FD1771         100.0       100.0      500.0  450.0     150.0     10.0]
+    },
     model fd1771,
 }
 
@@ -76,14 +78,11 @@ part! {
         37, 26, 27, 33,
         15, 16, 28, 29, 30, 31, 17, 18, 25,
     ]),
-    grades [
-        Grade("FD1791-01", MOS, Figures {
-            source: FD179X_01, setup: [0.0, 50.0], read_width: 400.0, access: 300.0, data_hold: 40.0, reset_us: 50.0,
-        }),
-        Grade("FD1791-02", MOS, Figures {
-            source: FD179X_02, setup: [50.0; 2], read_width: 400.0, access: 350.0, data_hold: 70.0, reset_us: 50.0,
-        }),
-    ],
+    grades grades! { Figures:
+        [name        family source    read_setup write_setup read_width access data_hold reset_us]
+        ["FD1791-01" MOS    FD179X_01        0.0        50.0      400.0  300.0      40.0     50.0]
+        ["FD1791-02" MOS    FD179X_02       50.0        50.0      400.0  350.0      70.0     50.0]
+    },
     model fd1791,
 }
 
@@ -151,7 +150,7 @@ fn fd1791(model: &mut Model, figures: &Figures, pins: DoubleDensity, out: Double
 impl Core {
     fn build(&self, model: &mut Model, figures: &Figures, make: MakeSocket) {
         let Self { strobes_n: [we_n, cs_n, re_n], a, dal_n, mr_n, clk, .. } = *self;
-        // These gates keep the busy lines from waking the socket while it has no use for them.
+        // These gates keep the busy lines from waking the model while it has no use for them.
         let [timing, listening] = ["TIMING", "LISTENING"].map(|name| model.node(name));
         let strobed = || !cs_n & !(re_n & we_n);
         let gated = [
@@ -181,7 +180,7 @@ impl Core {
         let widths = [figures.read_width, 350.0];
         for (n, (name, strobe_n)) in [("RE", re_n), ("WE", we_n)].into_iter().enumerate() {
             let [start, end] = [strobe_n.falls(), strobe_n.rises()].map(|edge| edge.when(!cs_n));
-            let setup = least(figures.setup[n]);
+            let setup = least([figures.read_setup, figures.write_setup][n]);
             model.rule(&format!("tSET({name})"), setup, select.changes(), start.clone());
             model.rule(&format!("tHLD({name})"), least(10.0), end.clone(), select.changes());
             model.rule(&format!("t{name}"), least(widths[n]), start, end);

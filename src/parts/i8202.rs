@@ -58,7 +58,7 @@ part! {
     model controller,
 }
 
-/// The registers take no time to speak of: the delays are in the outputs.
+/// The registers take 1 ps: the delays are in the outputs.
 fn register(clock: impl Into<Expr>, next: impl Into<Expr>) -> Storage {
     Storage::new(clock, Path::STEP, next).powers_up(Level::Low)
 }
@@ -75,7 +75,7 @@ fn ripple<const N: usize>(model: &mut Model, name: &str, mut clock: Expr) -> [Si
 /// Rises once in 32 × 9 = 288 clocks, the longest of the recalled 264 to 288.
 fn refresh_timer(model: &mut Model, clk: Sig) -> Sig {
     let [.., slow] = ripple::<5>(model, "PRESCALER", clk.into());
-    let count @ [.., eight] = [0, 1, 2, 3].map(|bit| model.node(&format!("TIMER{bit}")));
+    let count @ [.., eight] = model.nodes::<4>("TIMER");
     for (bit, &q) in count.iter().enumerate() {
         let carry = Expr::all(count[..bit].iter().copied());
         model.flip_flop(q, register(!slow, !eight & (Expr::STATE ^ carry)));
@@ -96,7 +96,7 @@ struct Sequence {
 /// An access that is already waiting goes before a refresh.
 fn sequence(model: &mut Model, pins: &DramController) -> Sequence {
     let DramController { rd_n, wr_n, pcs_n, clk, .. } = *pins;
-    let steps = [0, 1, 2, 3, 4, 5].map(|step| model.node(&format!("STEP{step}")));
+    let steps = model.nodes::<6>("STEP");
     let [requested, due, refreshing, writing, started, finished] =
         ["REQUESTED", "REFRESH_DUE", "REFRESHING", "WRITING", "STARTED", "FINISHED"]
             .map(|name| model.node(name));
@@ -131,7 +131,7 @@ fn sequence(model: &mut Model, pins: &DramController) -> Sequence {
 }
 
 fn controller(model: &mut Model, figures: &Figures, pins: DramController, out: DramControllerOut) {
-    // Declared before the registers, a clock out of range is reported but leaves them running.
+    // These come before the registers, so a bad clock is reported but does not make them unknown.
     model.period(pins.clk.rises(), figures.period[0]);
     model.rule("tc(CLK)(max)", figures.period[1], pins.clk.rises(), pins.clk.rises());
 

@@ -126,3 +126,36 @@ impl Library {
 fn slowest(part: &PartDef) -> Option<Time> {
     part.cells().flat_map(Cell::arcs).map(|arc| arc.delay.at(Corner::Max)).max()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::netlist::{Grade, Outline, Path, Sig};
+
+    /// A buffer with a grade for each name and greatest delay.
+    fn buffer(speeds: &[(&'static str, f64)]) -> Grades {
+        let rows = speeds.iter().map(|&(name, ns)| Grade(name, sources::LS, ns)).collect();
+        Grades::new(Outline::new("Buffer", &[], &[&[1, 2]]), rows, &[], |model, &ns| {
+            let ([a], y) = model.next_section::<[Sig; 1]>();
+            model.gate(y, a, Path::both(sources::RECALLED.max(ns)));
+        })
+    }
+
+    #[test]
+    fn a_part_made_at_run_time_is_found_by_name_and_by_order_code() {
+        let part = buffer(&[("9901-15", 150.0), ("9901-20", 200.0)]);
+        let library = Library::default().preferring(&[part]);
+        let found = |code| library.find(code).unwrap().define();
+        assert_eq!(slowest(&found("9901-15")), Some(Time::ns(150.0)));
+        assert_eq!(found("TMS9901NL-150").name, "9901-15");
+        assert_eq!(found("TMS9901NL").name, "9901-20");
+        assert!(Library::default().search("9901-15").is_none());
+    }
+
+    #[test]
+    fn an_added_part_hides_only_the_built_in_one_of_its_name() {
+        let library = Library::default().preferring(&[buffer(&[("74LS00", 1.0)])]);
+        let summary = |code| library.find(code).unwrap().grades.summary();
+        assert_eq!([summary("SN74LS00N"), summary("74LS04")], ["Buffer", "Hex inverter"]);
+    }
+}

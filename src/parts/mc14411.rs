@@ -13,7 +13,7 @@ pins! {
 
 const MAME: Source = Source::new("MAME", Standing::SecondHand);
 const CRYSTAL: Frequency = Frequency::hz(1_843_200);
-/// Of the ×16 mode.
+/// What divides the clock for F1 to F14, in the ×16 mode.
 const PRESCALER: u64 = 4;
 const DIVISORS: [u64; 14] = [3, 4, 6, 8, 12, 16, 24, 48, 96, 144, 192, 214, 262, 384];
 

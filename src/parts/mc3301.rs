@@ -35,8 +35,8 @@ struct Stage {
 }
 
 impl Stage {
-    fn of(loads: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
-        let width = match (loads[0].ohms(), loads[0].farads.0) {
+    fn of(components: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
+        let width = match (components[0].ohms(), components[0].farads.0) {
             (None, 0.0) => None,
             (None, _) | (_, 0.0) => {
                 return Err("needs both a resistor and a capacitor, or neither");

@@ -20,20 +20,22 @@ pins! {
 const SHEET: Source = Source::new("Motorola MC6821", Standing::DataSheet);
 
 /// In nanoseconds.
+#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
 struct Figures {
-    /// tcyc, PWEL and PWEH.
-    enable: [f64; 3],
-    address_setup: f64,
-    read_delay: f64,
-    write_setup: f64,
+    tcyc: u16,
+    PWEL: u16,
+    PWEH: u16,
+    tAS: u16,
+    tDDR: u16,
+    tDSW: u16,
     /// Where the figures below come from.
-    peripheral: Source,
+    source: Source,
     /// From E to a port or to C2.
-    output: f64,
+    output: u16,
     /// From C1 to the end of a handshake.
-    restore: f64,
-    irq_release: f64,
-    reset_low: f64,
+    restore: u16,
+    tIR: u16,
+    tRL: u16,
 }
 
 const PINS: Family = Family::mos(0.01, (1.6, 0.2));
@@ -46,49 +48,16 @@ part! {
         2, 3, 4, 5, 6, 7, 8, 9, 40, 39, 38,
         10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 37,
     ]),
-    grades [
-        Grade("6821", PINS, Figures {
-            enable: [1000.0, 430.0, 450.0],
-            address_setup: 80.0,
-            read_delay: 290.0,
-            write_setup: 165.0,
-            peripheral: SHEET,
-            output: 1000.0,
-            restore: 2000.0,
-            irq_release: 1600.0,
-            reset_low: 1000.0,
-        }),
-        Grade("68A21", PINS, Figures {
-            enable: [670.0, 280.0, 280.0],
-            address_setup: 60.0,
-            read_delay: 180.0,
-            write_setup: 80.0,
-            peripheral: RECALLED,
-            output: 670.0,
-            restore: 1350.0,
-            irq_release: 1100.0,
-            reset_low: 660.0,
-        }),
-        Grade("68B21", PINS, Figures {
-            enable: [500.0, 210.0, 220.0],
-            address_setup: 40.0,
-            read_delay: 150.0,
-            write_setup: 60.0,
-            peripheral: RECALLED,
-            output: 500.0,
-            restore: 1000.0,
-            irq_release: 850.0,
-            reset_low: 500.0,
-        }),
-    ],
+    grades grades! { Figures:
+        [name    family tcyc PWEL PWEH tAS tDDR tDSW source   output restore  tIR  tRL]
+        ["6821"  PINS   1000  430  450  80  290  165 SHEET      1000    2000 1600 1000]
+        ["68A21" PINS    670  280  280  60  180   80 RECALLED    670    1350 1100  660]
+        ["68B21" PINS    500  210  220  40  150   60 RECALLED    500    1000  850  500]
+    },
     model pia,
 }
 
-fn nodes<const N: usize>(model: &mut Model, name: &str) -> [Sig; N] {
-    std::array::from_fn(|bit| model.node(&format!("{name}{bit}")))
-}
-
-/// A flip-flop on a new node. It takes no time to speak of: the delays are in the outputs.
+/// A flip-flop on a new node. It takes 1 ps: the delays are in the outputs.
 fn register(model: &mut Model, name: &str, clock: Expr, next: Expr, clear: Expr) -> Sig {
     let q = model.node(name);
     model.flip_flop(q, Storage::new(clock, Path::STEP, next).clear(clear, Path::STEP));
@@ -137,7 +106,7 @@ struct Side {
     output: [Sig; 8],
     direction: [Sig; 8],
     control: [Sig; 6],
-    /// Of C1 and of C2.
+    /// The interrupt flags of C1 and of C2.
     flags: [Sig; 2],
     /// From a read of the port to the end of the next cycle in which the chip is not selected.
     /// The flags are held clear meanwhile.
@@ -151,9 +120,9 @@ struct Side {
 impl Side {
     fn new(model: &mut Model, pins: &Pia, access: &Access, name: char, lines: [Sig; 2]) -> Self {
         let (address, reset) = (if name == 'A' { 0 } else { 2 }, !pins.reset_n);
-        let control: [Sig; 6] = nodes(model, &format!("CR{name}"));
+        let control: [Sig; 6] = model.nodes(&format!("CR{name}"));
         let [output, direction] =
-            ["OR", "DDR"].map(|stem| nodes::<8>(model, &format!("{stem}{name}")));
+            ["OR", "DDR"].map(|stem| model.nodes::<8>(&format!("{stem}{name}")));
         let [_, c1_rising, port_chosen, _, c2_rising, c2_output] = control;
         let written = access.wrote(address) & port_chosen;
         for (bits, addressed) in [
@@ -188,8 +157,8 @@ impl Side {
 
     fn request(&self, model: &mut Model, figures: &Figures, irq_n: Shared) {
         let request = self.flags[0] & self.control[0] | self.flags[1] & self.control[3];
-        let release = after(4, figures.peripheral.max(figures.irq_release));
-        let response = after(2, figures.peripheral.max(1000.0));
+        let release = after(4, figures.source.max(figures.tIR.into()));
+        let response = after(2, figures.source.max(1000.0));
         model.open_collector(irq_n, !request, Path::new(release, response));
     }
 
@@ -206,7 +175,7 @@ impl Side {
         let (off, answered) = (!bit5 | bit4 | bit3, model.node(&format!("ANSWERED_{name}")));
         let next = Expr::select(begins, !answered, Expr::STATE);
         let asked = register(model, &format!("ASKED_{name}"), clock, next, off.clone());
-        let answer = Path::both(figures.peripheral.max(figures.restore - figures.output));
+        let answer = Path::both(figures.source.max((figures.restore - figures.output).into()));
         model
             .flip_flop(answered, Storage::new(self.flags[0], answer, asked).clear(off, Path::STEP));
         Expr::select(bit4, bit3, !Expr::select(bit3, pulse, asked ^ answered))
@@ -220,7 +189,7 @@ impl Side {
 }
 
 fn line_drivers(figures: &Figures) -> TriState {
-    let delay = after(3, figures.peripheral.max(figures.output));
+    let delay = after(3, figures.source.max(figures.output.into()));
     TriState { enable: Path::both(delay), disable: delay }
 }
 
@@ -255,20 +224,15 @@ fn side_b(model: &mut Model, figures: &Figures, pins: &Pia, access: &Access) -> 
     side
 }
 
-/// Declared before the registers, a miss of these is reported but leaves them running.
+/// These come before the registers, so a miss is reported but does not make the registers unknown.
 fn pulse_rules(model: &mut Model, figures: &Figures, pins: &Pia) {
-    let (e, [cycle, low, high]) = (pins.e, figures.enable);
-    model.rule("tcyc", SHEET.at_least(cycle), e.falls(), e.falls());
+    let (e, reset_n) = (pins.e, pins.reset_n);
+    model.rule("tcyc", SHEET.at_least(figures.tcyc.into()), e.falls(), e.falls());
     model.rule("tcyc(max)", SHEET.at_most(10_000.0), e.falls(), e.falls());
-    model.rule("PWEL", SHEET.at_least(low), e.falls(), e.rises());
-    model.rule("PWEH", SHEET.at_least(high), e.rises(), e.falls());
-    let reset_n = pins.reset_n;
-    model.rule(
-        "tRL",
-        figures.peripheral.at_least(figures.reset_low),
-        reset_n.falls(),
-        reset_n.rises(),
-    );
+    model.rule("PWEL", SHEET.at_least(figures.PWEL.into()), e.falls(), e.rises());
+    model.rule("PWEH", SHEET.at_least(figures.PWEH.into()), e.rises(), e.falls());
+    let reset = figures.source.at_least(figures.tRL.into());
+    model.rule("tRL", reset, reset_n.falls(), reset_n.rises());
 }
 
 /// The active level of each interrupt input must last.
@@ -277,7 +241,7 @@ fn interrupt_rules(model: &mut Model, figures: &Figures, side: &Side, [c1, c2]: 
     for (number, line, rising, is_input) in
         [(1, c1, c1_rising, !LOW), (2, c2, c2_rising, !c2_output)]
     {
-        let (name, limit) = (format!("C{}{number}", side.name), figures.peripheral.at_least(500.0));
+        let (name, limit) = (format!("C{}{number}", side.name), figures.source.at_least(500.0));
         let (high, low) = (is_input.clone() & rising, is_input & !rising);
         let [rises, falls] = [line.rises(), line.falls()];
         let [start, end] = [rises.clone(), falls.clone()].map(|edge| edge.when(high.clone()));
@@ -289,16 +253,16 @@ fn interrupt_rules(model: &mut Model, figures: &Figures, side: &Side, [c1, c2]: 
 
 fn bus_rules(model: &mut Model, figures: &Figures, pins: &Pia, selected: Sig) {
     let Pia { d, e, rw, rs, cs0, cs1, cs2_n, .. } = *pins;
-    let (setup, hold) = (SHEET.at_least(figures.address_setup), SHEET.at_least(10.0));
+    let (setup, hold) = (SHEET.at_least(figures.tAS.into()), SHEET.at_least(10.0));
     let address = Sig::from([rw, rs.bit(0), rs.bit(1), cs0, cs1, cs2_n]);
     model.rule("tAS", setup, address.changes(), e.rises().when(selected));
     model.rule("tAH", hold, e.falls().when(selected), address.changes());
     // A change while E is high has missed its setup by that much more.
-    let late = SHEET.at_most(-figures.address_setup);
+    let late = SHEET.at_most(-f64::from(figures.tAS));
     model.rule("tAS(late)", late, e.rises(), address.changes().when(e & selected));
     model.rule("tAS(late select)", late, e.rises(), selected.rises().when(e));
     let taken = e.falls().when(selected & !rw);
-    model.rule("tDSW", SHEET.at_least(figures.write_setup), d.changes(), taken.clone());
+    model.rule("tDSW", SHEET.at_least(figures.tDSW.into()), d.changes(), taken.clone());
     model.rule("tDHW", hold, taken, d.changes());
 }
 
@@ -311,7 +275,7 @@ fn pia(model: &mut Model, figures: &Figures, pins: Pia, (): ()) {
     // What is read is taken as the cycle begins, so that no line can change it under the host.
     let reading = model.stage("READING", access.strobe & pins.rw, Path::STEP);
     let drivers = TriState {
-        enable: Path::both(after(2, SHEET.max(figures.read_delay))),
+        enable: Path::both(after(2, SHEET.max(figures.tDDR.into()))),
         disable: after(2, SHEET.min_max(20.0, 50.0)),
     };
     let [rs0, rs1] = pins.rs.bits();

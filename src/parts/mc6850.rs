@@ -24,18 +24,25 @@ pins! {
 const SHEET: Source = Source::new("Motorola MC6850", Standing::DataSheet);
 
 /// In nanoseconds.
+#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
 struct Figures {
-    /// tcyc, PWEL and PWEH.
-    enable: [f64; 3],
-    address_setup: f64,
-    read_delay: f64,
-    write_setup: f64,
+    tcyc: u16,
+    PWEL: u16,
+    PWEH: u16,
+    tAS: u16,
+    tDDR: u16,
+    tDSW: u16,
     /// Where the figures below come from.
     serial: Source,
-    /// A serial clock's least period and phase: when it is divided, and when it is not.
-    clocks: [(f64, f64); 2],
+    /// A serial clock's least period and pulse width: when it is divided, and when it is not.
+    tc: u16,
+    PWC: u16,
+    tc_x1: u16,
+    PWC_x1: u16,
     /// The most to TXD, /RTS and /IRQ.
-    outputs: [f64; 3],
+    tTDD: u16,
+    tRTS: u16,
+    tIR: u16,
 }
 
 const PINS: Family = Family::mos(0.01, (1.6, 0.1));
@@ -44,45 +51,18 @@ part! {
     Mc6850: "Asynchronous communications interface adapter",
     power [1 "GND", 12 "VCC"],
     sections (Acia = [22, 21, 20, 19, 18, 17, 16, 15, 14, 13, 11, 8, 10, 9, 3, 4, 2, 24, 23, 7, 6, 5]),
-    grades [
-        Grade("6850", PINS, Figures {
-            enable: [1000.0, 430.0, 450.0],
-            address_setup: 80.0,
-            read_delay: 290.0,
-            write_setup: 165.0,
-            serial: SHEET,
-            clocks: [(1250.0, 600.0), (2000.0, 900.0)],
-            outputs: [600.0, 560.0, 1200.0],
-        }),
-        Grade("68A50", PINS, Figures {
-            enable: [670.0, 280.0, 280.0],
-            address_setup: 60.0,
-            read_delay: 180.0,
-            write_setup: 80.0,
-            serial: RECALLED,
-            clocks: [(1000.0, 450.0), (1333.0, 650.0)],
-            outputs: [540.0, 480.0, 900.0],
-        }),
-        Grade("68B50", PINS, Figures {
-            enable: [500.0, 210.0, 220.0],
-            address_setup: 40.0,
-            read_delay: 150.0,
-            write_setup: 60.0,
-            serial: RECALLED,
-            clocks: [(666.0, 280.0), (1000.0, 500.0)],
-            outputs: [460.0, 400.0, 700.0],
-        }),
-    ],
+    grades grades! { Figures:
+        [name    family tcyc PWEL PWEH tAS tDDR tDSW serial     tc PWC tc_x1 PWC_x1 tTDD tRTS  tIR]
+        ["6850"  PINS   1000  430  450  80  290  165 SHEET    1250 600  2000    900  600  560 1200]
+        ["68A50" PINS    670  280  280  60  180   80 RECALLED 1000 450  1333    650  540  480  900]
+        ["68B50" PINS    500  210  220  40  150   60 RECALLED  666 280  1000    500  460  400  700]
+    },
     model acia,
 }
 
-/// The registers take no time to speak of: the delays are in the outputs.
+/// The registers take 1 ps: the delays are in the outputs.
 fn register(clock: impl Into<Expr>, next: impl Into<Expr>) -> Storage {
     Storage::new(clock, Path::STEP, next).powers_up(Level::Low)
-}
-
-fn nodes<const N: usize>(model: &mut Model, name: &str) -> [Sig; N] {
-    std::array::from_fn(|bit| model.node(&format!("{name}{bit}")))
 }
 
 fn odd_ones(bits: impl IntoIterator<Item = Expr>) -> Expr {
@@ -134,7 +114,7 @@ impl Control {
 
     /// `clock` divided by 1, 16 or 64. While `held`, the divider stays at zero.
     fn divided(&self, model: &mut Model, name: &str, clock: Sig, held: Expr) -> Sig {
-        let count = nodes::<6>(model, &format!("{name}_DIVIDER"));
+        let count = model.nodes::<6>(&format!("{name}_DIVIDER"));
         for (&q, before) in count.iter().zip([clock].into_iter().chain(count)) {
             model.flip_flop(q, register(!before, !Expr::STATE).clear(held.clone(), Path::STEP));
         }
@@ -157,16 +137,18 @@ impl Control {
 /// Limits on the clocks and on received data. They are declared before the registers, so that a
 /// miss is reported but leaves those running.
 fn clock_rules(model: &mut Model, figures: &Figures, pins: &Acia, control: &Control) {
-    let (e, [cycle, low, _]) = (pins.e, figures.enable);
-    model.rule("tcyc", SHEET.at_least(cycle), e.falls(), e.falls());
+    let e = pins.e;
+    model.rule("tcyc", SHEET.at_least(figures.tcyc.into()), e.falls(), e.falls());
     model.rule("tcyc(max)", SHEET.at_most(10_000.0), e.falls(), e.falls());
-    model.rule("PWEL", SHEET.at_least(low), e.falls(), e.rises());
+    model.rule("PWEL", SHEET.at_least(figures.PWEL.into()), e.falls(), e.rises());
 
     let least = |ns| figures.serial.at_least(ns);
     let undivided = !control.reset & control.undivided();
     let modes = [("", !control.reset & !control.undivided()), (",x1", undivided.clone())];
+    let clocks = [[figures.tc, figures.PWC], [figures.tc_x1, figures.PWC_x1]];
     for (name, clock) in [("RXCLK", pins.rx_clk), ("TXCLK", pins.tx_clk)] {
-        for ((mode, in_use), (period, phase)) in modes.iter().zip(figures.clocks) {
+        for ((mode, in_use), limits) in modes.iter().zip(clocks) {
+            let [period, phase] = limits.map(f64::from);
             let [rises, falls] = [clock.rises(), clock.falls()].map(|e| e.when(in_use.clone()));
             model.rule(&format!("tc({name}{mode})"), least(period), rises.clone(), rises.clone());
             model.rule(&format!("PWCH({name}{mode})"), least(phase), rises.clone(), falls.clone());
@@ -196,19 +178,19 @@ fn bus_rules(model: &mut Model, figures: &Figures, pins: &Acia, strobes: &Strobe
     let least = |ns| -> Limit { SHEET.at_least(ns) };
     let (address, selected) = (Sig::from([rw, rs, cs0, cs1, cs2_n]), cs0 & cs1 & !cs2_n);
     let begins = e.rises().when(selected.clone());
-    model.rule("tAS", least(figures.address_setup), address.changes(), begins);
+    model.rule("tAS", least(figures.tAS.into()), address.changes(), begins);
     model.rule("tAH", least(10.0), e.falls().when(selected.clone()), address.changes());
     let Strobes { read_status, read_data, write_control, write_data } = *strobes;
     let any = Sig::from([read_status, read_data, write_control, write_data]);
-    model.rule("PWEH", least(figures.enable[2]), any.rises(), any.falls());
+    model.rule("PWEH", least(figures.PWEH.into()), any.rises(), any.falls());
     let taken = e.falls().when(selected & !rw);
-    model.rule("tDSW", least(figures.write_setup), d.changes(), taken.clone());
+    model.rule("tDSW", least(figures.tDSW.into()), d.changes(), taken.clone());
     model.rule("tDHW", least(10.0), taken, d.changes());
 }
 
 fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
     let [cold, reset] = ["COLD", "RESET"].map(|name| model.node(name));
-    let control = Control { bits: nodes(model, "CONTROL"), cold, reset };
+    let control = Control { bits: model.nodes("CONTROL"), cold, reset };
     clock_rules(model, figures, &pins, &control);
     let strobes = strobes(model, &pins);
     control.write(model, *pins.d, strobes.write_control);
@@ -219,7 +201,8 @@ fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
     let empty = model.stage("TDRE", !reset & !pins.cts_n & !sent.waiting, Path::STEP);
     let request = receive_interrupts & (got.full | got.carrier_lost) | cr5 & !cr6 & empty;
     let request = model.stage("REQUEST", request, Path::STEP);
-    let [to_txd, to_rts, to_irq] = figures.outputs.map(|ns| Path::both(figures.serial.max(ns)));
+    let [to_txd, to_rts, to_irq] = [figures.tTDD, figures.tRTS, figures.tIR]
+        .map(|ns| Path::both(figures.serial.max(ns.into())));
     model.gate(out.txd, !(sent.space | cr5 & cr6 & !cold), to_txd);
     model.gate(out.rts_n, cold | cr6 & !cr5, to_rts);
     model.open_collector(pins.irq_n, !request, to_irq);
@@ -239,10 +222,10 @@ fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
     // Three stages come between E and the drivers.
     let rest = |delay: Delay| (0..3).fold(delay, |delay, _| delay.less(Delay::STEP));
     let drivers = TriState {
-        enable: Path::both(rest(SHEET.max(figures.read_delay))),
+        enable: Path::both(rest(SHEET.max(figures.tDDR.into()))),
         disable: rest(SHEET.min_max(20.0, 50.0)),
     };
-    for (bit, (q, flag)) in nodes::<8>(model, "READ").into_iter().zip(status).enumerate() {
+    for (bit, (q, flag)) in model.nodes::<8>("READ").into_iter().zip(status).enumerate() {
         model.flip_flop(q, register(reading, Expr::select(pins.rs, got.data[bit], flag)));
         model.output_stage(pins.d.bit(bit), q, (reading, drivers));
     }

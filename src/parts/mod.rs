@@ -1,5 +1,8 @@
 //! The part library. A part is named after its first grade; `--set` puts another in its place.
 
+#[macro_use]
+mod table;
+
 mod cd4046;
 mod cmos;
 mod dram;

@@ -12,25 +12,17 @@ pins! {
 const AM8T28: Source = Source::new("AMD Am8T28", Standing::DataSheet);
 
 part! {
-    /// Its figures are the data path, then the driver's enable, then the receiver's.
     N8t28: "Quad bus driver and receiver",
     power [8 "GND", 16 "VCC"],
     sections (DriverReceiver = [15, 1, 4, 7, 9, 12, 3, 6, 10, 13, 2, 5, 11, 14]),
-    grades [Grade("8T28", Family::ttl((0.2, 0.025), (20.0, 2.0)), (
-        Path::both(AM8T28.max(17.0)),
-        TriState { enable: Path::both(RECALLED.max(28.0)), disable: RECALLED.max(23.0) },
-        TriState { enable: Path::both(RECALLED.max(23.0)), disable: RECALLED.max(18.0) },
-    ))],
+    grades [Grade("8T28", Family::ttl((0.2, 0.025), (20.0, 2.0)), ())],
     model driver_receiver,
 }
 
-fn driver_receiver(
-    model: &mut Model,
-    figures: &(Path, TriState, TriState),
-    pins: DriverReceiver,
-    (): (),
-) {
-    let &(path, driver, receiver) = figures;
+fn driver_receiver(model: &mut Model, (): &(), pins: DriverReceiver, (): ()) {
+    let path = Path::both(AM8T28.max(17.0));
+    let driver = TriState { enable: Path::both(RECALLED.max(28.0)), disable: RECALLED.max(23.0) };
+    let receiver = TriState { enable: Path::both(RECALLED.max(23.0)), disable: RECALLED.max(18.0) };
     for line in 0..4 {
         model.buffer(pins.b.bit(line), (pins.d.bit(line), path), (pins.de, driver));
         model.buffer(pins.r.bit(line), (*pins.b.bit(line), path), (!pins.re_n, receiver));

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::sources::{RECALLED, TTL, tri_state};
-use crate::netlist::{Family, Grade, Level, Model, Outline, PartDef, Shared, Sig};
+use super::sources::{RECALLED, TTL};
+use crate::netlist::{Family, Grade, Level, Model, Outline, PartDef, Path, Shared, Sig, TriState};
 use crate::units::Frequency;
 use crate::{part, pins};
 
@@ -64,7 +64,8 @@ pub(crate) fn clock(
         model.oscillator(wave, rate);
         let is_on = if enable.is_active_high { can.en.into() } else { !can.en };
         // Makers of such cans give 100 ns at most, to turn on or off.
-        model.output_stage(out.y, wave, (is_on, tri_state(RECALLED, [(50.0, 100.0); 4])));
+        let disable = RECALLED.typ_max(50.0, 100.0);
+        model.output_stage(out.y, wave, (is_on, TriState { enable: Path::both(disable), disable }));
         if enable.is_pulled_up {
             model.pull_up(can.en);
         }

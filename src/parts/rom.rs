@@ -1,57 +1,61 @@
 //! Mask ROMs and PROMs, and the model that every ROM shares. Where nothing is attached they read FF.
 
-use super::sources::{NMOS, RECALLED, TERRA};
+use super::sources::{Cited, NMOS, TERRA, UNCITED};
 use crate::netlist::cell::{Cell, Literal};
-use crate::netlist::{Control, Delay, Family, Grade, Model, Path, ReadPort, Role, Shared, Sig};
+use crate::netlist::{
+    Control, Delay, Family, Grade, Model, NetId, Path, ReadPort, Role, Shared, Sig,
+};
 use crate::{part, pins};
 
+/// In nanoseconds.
 #[derive(Clone, Copy)]
+#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
 pub(super) struct RomFigures {
-    /// From the address, and from a chip enable.
-    pub access: Delay,
-    /// From an output enable.
-    pub from_enable: Delay,
-    pub disable: Delay,
-    pub hold: Option<Delay>,
+    pub cited: Cited,
+    /// Access from the address or a chip enable, and from an output enable.
+    pub tAA: u16,
+    pub tOE: u16,
+    /// The most that the outputs take to turn off.
+    pub tDF: u16,
+    /// The output hold time, or 0 where none is promised.
+    pub tOH: u16,
+    /// The polarity of the select that a mask ROM's mask sets.
+    pub active_high: bool,
 }
 
+/// For the columns that a table leaves out.
+pub(super) const PLAIN: RomFigures =
+    RomFigures { cited: UNCITED, tAA: 0, tOE: 0, tDF: 0, tOH: 0, active_high: false };
+
 impl RomFigures {
-    /// With no output hold, and the last two times recalled.
-    pub const fn new(access: Delay, from_enable: f64, disable: f64) -> Self {
-        let (from_enable, disable) = (RECALLED.always(from_enable), RECALLED.max(disable));
-        Self { access, from_enable, disable, hold: None }
-    }
-
-    pub const fn recalled(access: f64, from_enable: f64, disable: f64) -> Self {
-        Self::new(RECALLED.always(access), from_enable, disable)
-    }
-
     /// A control that is active low, as a write pin is too.
     pub fn control(&self, role: Role, pin: Sig) -> Control {
+        let (access, from_enable) = (figure!(self.tAA, always), figure!(self.tOE, always));
+        let disable = (role != Role::Write).then_some(figure!(self.tDF, max));
         Control {
             pin: Literal { net: pin.id(), inverted: role != Role::Write },
             role,
-            access: if role == Role::Output { self.from_enable } else { self.access },
+            access: if role == Role::Output { from_enable } else { access },
             lead: None,
-            linger: (role != Role::Write).then_some(self.disable.lingering()),
-            disable: (role != Role::Write).then_some(self.disable),
+            linger: disable.map(Delay::lingering),
+            disable,
         }
     }
 
-    pub fn add<const A: usize, const D: usize>(
-        &self,
-        model: &mut Model,
-        controls: &[Control],
-        a: Sig<A>,
-        d: Sig<D>,
-    ) {
+    pub fn add(&self, model: &mut Model, controls: &[Control], a: &[NetId], d: &[NetId]) {
         model.add(Cell::Rom(Box::new(ReadPort {
             controls: controls.to_vec(),
-            address: a.0.to_vec(),
-            data: d.0.to_vec(),
-            access: self.access,
-            hold: self.hold,
+            address: a.to_vec(),
+            data: d.to_vec(),
+            access: figure!(self.tAA, always),
+            hold: (self.tOH > 0).then_some(figure!(self.tOH, always)),
         })));
+    }
+
+    /// The select whose polarity the mask sets.
+    fn masked(&self, pin: Sig) -> Control {
+        let literal = Literal { net: pin.id(), inverted: !self.active_high };
+        Control { pin: literal, ..self.control(Role::Output, pin) }
     }
 }
 
@@ -60,24 +64,14 @@ fn abrupt(figures: &RomFigures, pin: Sig) -> Control {
     Control { linger: None, ..figures.control(Role::Output, pin) }
 }
 
-/// A control whose polarity the mask sets.
-fn masked(mut control: Control, active_high: bool) -> Control {
-    control.pin.inverted = !active_high;
-    control
-}
-
 pins! {
     /// A ROM with `N` address pins, which drives `d` while `cs_n` is low.
     RomPins<N> { cs_n: Sig, a: Sig<N>, d: Shared<8> }
 }
 
 fn one_enable<const N: usize>(model: &mut Model, figures: &RomFigures, pins: RomPins<N>, (): ()) {
-    figures.add(model, &[abrupt(figures, pins.cs_n)], pins.a, *pins.d);
+    figures.add(model, &[abrupt(figures, pins.cs_n)], &pins.a.0, &pins.d.0.0);
     model.not_modelled("programming");
-}
-
-const fn tms2716(access: f64) -> RomFigures {
-    RomFigures::new(TERRA.always(access), 120.0, 120.0)
 }
 
 part! {
@@ -85,7 +79,11 @@ part! {
     Tms2716: "2K × 8 EPROM with three supplies",
     power [12 "GND", 19 "VDD", 21 "VBB", 24 "VCC"],
     sections (RomPins<11> = [18, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 20, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades [Grade("TMS2716-45", NMOS, tms2716(450.0)), Grade("TMS2716-30", NMOS, tms2716(300.0))],
+    grades grades! { RomFigures:
+        [name         family cited tAA tOE tDF ..PLAIN]
+        ["TMS2716-45" NMOS   TERRA 450 120 120]
+        ["TMS2716-30" NMOS   TERRA 300 120 120]
+    },
     model one_enable,
 }
 
@@ -99,14 +97,15 @@ part! {
     Tbp24s10: "256 × 4 fusible-link PROM",
     power [8 "GND", 16 "VCC"],
     sections (PromPins = [13, 14, 5, 6, 7, 4, 3, 2, 1, 15, 12, 11, 10, 9]),
-    grades [Grade("TBP24S10", Family::ttl((0.25, 0.025), (16.0, 3.2)), RomFigures::new(TERRA.always(55.0), 35.0, 35.0))],
+    grades [Grade("TBP24S10", Family::ttl((0.25, 0.025), (16.0, 3.2)), RomFigures { cited: TERRA, tAA: 55, tOE: 35, tDF: 35, ..PLAIN })],
     model two_enables,
 }
 
 fn two_enables(model: &mut Model, figures: &RomFigures, pins: PromPins, (): ()) {
-    let (pin, path) = model.literal(!(pins.ce1_n | pins.ce2_n), Path::both(figures.from_enable));
+    let from_enable = Path::both(figure!(figures.tOE, always));
+    let (pin, path) = model.literal(!(pins.ce1_n | pins.ce2_n), from_enable);
     let enable = Control { pin, access: path.rise, ..abrupt(figures, pins.ce1_n) };
-    figures.add(model, &[enable], pins.a, *pins.d);
+    figures.add(model, &[enable], &pins.a.0, &pins.d.0.0);
     model.not_modelled("programming");
 }
 
@@ -117,10 +116,11 @@ part! {
     Prom82s123: "32 × 8 fusible-link PROM",
     power [8 "GND", 16 "VCC"],
     sections (RomPins<5> = [15, 10, 11, 12, 13, 14, 1, 2, 3, 4, 5, 6, 7, 9]),
-    grades [
-        Grade("82S123", PROM, RomFigures::new(TERRA.always(50.0), 35.0, 35.0)),
-        Grade("74S288", PROM, RomFigures::new(TERRA.always(40.0), 25.0, 20.0)),
-    ],
+    grades grades! { RomFigures:
+        [name     family cited tAA tOE tDF ..PLAIN]
+        ["82S123" PROM   TERRA  50  35  35]
+        ["74S288" PROM   TERRA  40  25  20]
+    },
     model |model: &mut Model, figures, pins, ()| {
         one_enable::<5>(model, figures, pins, ());
         model.not_modelled(BLANK);
@@ -131,16 +131,17 @@ part! {
     Prom82s23: "32 × 8 fusible-link PROM with open collectors",
     power [8 "GND", 16 "VCC"],
     sections (RomPins<5> = [15, 10, 11, 12, 13, 14, 1, 2, 3, 4, 5, 6, 7, 9]),
-    grades [
-        Grade("82S23", PROM, RomFigures::new(TERRA.always(50.0), 35.0, 35.0)),
-        Grade("74S188", PROM, RomFigures::new(TERRA.always(35.0), 20.0, 25.0)),
-    ],
+    grades grades! { RomFigures:
+        [name     family cited tAA tOE tDF ..PLAIN]
+        ["82S23"  PROM   TERRA  50  35  35]
+        ["74S188" PROM   TERRA  35  20  25]
+    },
     model open_collectors,
 }
 
 /// An inner line that the array lets go of reads high, as any open TTL input does.
 fn open_collectors(model: &mut Model, figures: &RomFigures, pins: RomPins<5>, (): ()) {
-    let word: [Sig; 8] = std::array::from_fn(|bit| model.node(&format!("WORD{bit}")));
+    let word = model.nodes::<8>("WORD");
     one_enable(model, figures, RomPins { d: Shared(word.into()), ..pins }, ());
     for (output, bit) in pins.d.bits().into_iter().zip(word) {
         model.open_collector(output, bit, Path::STEP);
@@ -160,23 +161,19 @@ part! {
     Rom2332: "4K × 8 mask ROM",
     power [12 "GND", 24 "VCC"],
     sections (MaskRomPins = [20, 21, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 18, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades [
-        Grade("2332", NMOS, (RomFigures::recalled(450.0, 200.0, 175.0), false)),
-        Grade("2332H", NMOS, (RomFigures::recalled(450.0, 200.0, 175.0), true)),
-        Grade("2332-30", NMOS, (RomFigures::recalled(300.0, 100.0, 100.0), false)),
-        Grade("2332-30H", NMOS, (RomFigures::recalled(300.0, 100.0, 100.0), true)),
-    ],
+    grades grades! { RomFigures:
+        [name       family tAA tOE tDF active_high ..PLAIN]
+        ["2332"     NMOS   450 200 175 false]
+        ["2332H"    NMOS   450 200 175 true]
+        ["2332-30"  NMOS   300 100 100 false]
+        ["2332-30H" NMOS   300 100 100 true]
+    },
     model two_selects,
 }
 
-fn two_selects(
-    model: &mut Model,
-    &(figures, high): &(RomFigures, bool),
-    pins: MaskRomPins,
-    (): (),
-) {
-    let [first, second] = [pins.cs1_n, pins.cs2].map(|pin| figures.control(Role::Output, pin));
-    figures.add(model, &[first, masked(second, high)], pins.a, *pins.d);
+fn two_selects(model: &mut Model, figures: &RomFigures, pins: MaskRomPins, (): ()) {
+    let controls = [figures.control(Role::Output, pins.cs1_n), figures.masked(pins.cs2)];
+    figures.add(model, &controls, &pins.a.0, &pins.d.0.0);
     model.not_modelled(MASK);
 }
 
@@ -184,12 +181,13 @@ part! {
     Rom2364: "8K × 8 mask ROM",
     power [12 "GND", 24 "VCC"],
     sections (RomPins<13> = [20, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 18, 21, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades [
-        Grade("2364", NMOS, RomFigures::recalled(450.0, 200.0, 175.0)),
-        Grade("2364-30", NMOS, RomFigures::recalled(300.0, 100.0, 100.0)),
-    ],
+    grades grades! { RomFigures:
+        [name      family tAA tOE tDF ..PLAIN]
+        ["2364"    NMOS   450 200 175]
+        ["2364-30" NMOS   300 100 100]
+    },
     model |model: &mut Model, figures: &RomFigures, pins: RomPins<13>, ()| {
-        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], pins.a, *pins.d);
+        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], &pins.a.0, &pins.d.0.0);
         model.not_modelled(MASK);
         model.not_modelled("the makes that latch the address, or power down, on pin 20");
     },
@@ -205,26 +203,22 @@ part! {
     Rom23128: "16K × 8 mask ROM",
     power [14 "GND", 28 "VCC"],
     sections (LargeMaskRomPins = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [
-        Grade("23128", NMOS, (RomFigures::recalled(300.0, 120.0, 100.0), true)),
-        Grade("23128L", NMOS, (RomFigures::recalled(300.0, 120.0, 100.0), false)),
-        Grade("23128-20", NMOS, (RomFigures::recalled(200.0, 85.0, 85.0), true)),
-    ],
+    grades grades! { RomFigures:
+        [name       family tAA tOE tDF active_high ..PLAIN]
+        ["23128"    NMOS   300 120 100 true]
+        ["23128L"   NMOS   300 120 100 false]
+        ["23128-20" NMOS   200  85  85 true]
+    },
     model three_selects,
 }
 
-fn three_selects(
-    model: &mut Model,
-    &(figures, high): &(RomFigures, bool),
-    pins: LargeMaskRomPins,
-    (): (),
-) {
+fn three_selects(model: &mut Model, figures: &RomFigures, pins: LargeMaskRomPins, (): ()) {
     let controls = [
         figures.control(Role::Select, pins.ce_n),
         figures.control(Role::Output, pins.oe_n),
-        masked(figures.control(Role::Output, pins.cs), high),
+        figures.masked(pins.cs),
     ];
-    figures.add(model, &controls, pins.a, *pins.d);
+    figures.add(model, &controls, &pins.a.0, &pins.d.0.0);
     model.not_modelled(MASK);
 }
 
@@ -238,10 +232,10 @@ part! {
     Mcm6670: "Character generator of 128 × 8 × 5 dots",
     power [9 "GND", 18 "VCC"],
     sections (CharacterRomPins = [17, 11, 10, 8, 7, 6, 5, 4, 3, 2, 1, 12, 13, 14, 15, 16]),
-    grades ["MCM6670", "MCM6673", "MCM6674", "MCM667X"].map(|name| Grade(name, NMOS, RomFigures::recalled(350.0, 150.0, 150.0))),
+    grades ["MCM6670", "MCM6673", "MCM6674", "MCM667X"].map(|name| Grade(name, NMOS, RomFigures { tAA: 350, tOE: 150, tDF: 150, ..PLAIN })),
     model |model: &mut Model, figures: &RomFigures, pins: CharacterRomPins, ()| {
         let address: Sig<10> = pins.rs.concat(pins.a);
-        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], address, *pins.d);
+        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], &address.0, &pins.d.0.0);
         model.not_modelled("the font, for which an image must be attached");
     },
 }

@@ -2,12 +2,11 @@
 //! docs/parts.md gives each source's full title.
 
 use crate::netlist::Standing::{DataSheet, Recalled, SecondHand};
-use crate::netlist::{Family, Source, TriState};
+use crate::netlist::{Family, Source};
 
 pub const PS_LS: Source = Source::new("PSpice 74LS library", SecondHand);
 pub const PS_FAM: Source = Source::new("PSpice family libraries", SecondHand);
 pub const SPICE_LIB: Source = Source::new("SPICE digital library", SecondHand);
-pub const TERRA: Source = Source::new("Terra EDA library", SecondHand);
 pub const TI_244: Source = Source::new("TI SDLS144B", DataSheet);
 pub const RECALLED: Source = Source::new("no source found", Recalled);
 
@@ -27,8 +26,22 @@ pub const LS_SCHMITT: Family = LS.switching([1.4, 1.6, 1.9], [0.5, 0.8, 1.0]);
 /// The memories and processors of the time, which drive one standard TTL load.
 pub const NMOS: Family = Family::mos(0.01, (2.0, 0.2));
 
-/// A tri-state output by its tPZH, tPZL, tPHZ and tPLZ, each as (typ, max).
-pub const fn tri_state(source: Source, [zh, zl, hz, lz]: [(f64, f64); 4]) -> TriState {
-    let disable = source.typ_max(hz.0, hz.1).or(source.typ_max(lz.0, lz.1));
-    TriState { enable: source.path(zh, zl), disable }
+/// The figures of a row that were read in a source, by their symbols. The rest are recalled.
+#[derive(Clone, Copy)]
+pub enum Cited {
+    All(Source),
+    Only(Source, &'static [&'static str]),
 }
+
+impl Cited {
+    pub fn source(self, symbol: &str) -> Source {
+        match self {
+            Self::Only(_, symbols) if !symbols.contains(&symbol) => RECALLED,
+            Self::Only(source, _) | Self::All(source) => source,
+        }
+    }
+}
+
+pub const UNCITED: Cited = Cited::All(RECALLED);
+/// The Terra library gives only a memory's access time.
+pub const TERRA: Cited = Cited::Only(Source::new("Terra EDA library", SecondHand), &["tAA"]);

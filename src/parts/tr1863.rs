@@ -240,7 +240,7 @@ fn uart(model: &mut Model, figures: &Figures, pins: Uart, out: UartOut) {
     model.period(tcp.rises(), figures.clock_period);
     model.period(rcp.rises(), figures.clock_period);
 
-    // Declared after those rules, the format outlasts a miss of them, as it does a reset.
+    // The format register comes after those rules, so a miss leaves it alone, as a reset does.
     let inputs = [np, tsb, nb2, nb1, eps];
     for (q, pin) in control.into_iter().zip(inputs) {
         model.latch(q, (pin, Path::STEP), (cs, Path::STEP));

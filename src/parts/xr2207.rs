@@ -1,4 +1,4 @@
-//! Exar's keyed oscillator, as a socket. Its pins and its formula are recalled.
+//! Exar's keyed oscillator, as a Rust model. Its pins and its formula are recalled.
 
 use crate::netlist::{Family, Grade, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
@@ -27,11 +27,11 @@ fn oscillator(model: &mut Model, (): &(), pins: KeyedOscillator, out: KeyedOscil
     model.not_modelled("the square output, the triangle's level, and the keying inputs' current");
 }
 
-fn make(loads: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
-    let farads = loads[0].farads.0;
-    let ohms = loads[1].ohms().ok_or("has no timing resistor on pin 6")?;
+fn make(components: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
+    let farads = components[0].farads.0;
+    let ohms = components[1].ohms().ok_or("has no timing resistor on pin 6")?;
     let low = 1.0 / (ohms.0 * farads);
-    let hertz = [low, low + loads[2].ohms().map_or(0.0, |ohms| 1.0 / (ohms.0 * farads))];
+    let hertz = [low, low + components[2].ohms().map_or(0.0, |ohms| 1.0 / (ohms.0 * farads))];
     if !hertz.iter().all(|hertz| (0.01..=1e6).contains(hertz)) {
         return Err("has timing components that give a frequency outside 0.01 Hz to 1 MHz");
     }

@@ -1,4 +1,4 @@
-//! Exar's FSK demodulator, as a socket. It times half cycles, where the chip has a phase-locked
+//! Exar's FSK demodulator, as a Rust model. It times half cycles, where the chip has a phase-locked
 //! loop. The pins are from the data sheet, and the formulas are recalled.
 
 use crate::netlist::{Family, Grade, Level, Load, Model, Shared, Sig, SocketModel};
@@ -36,11 +36,11 @@ fn demodulator(model: &mut Model, (): &(), pins: Demodulator, (): ()) {
     model.not_modelled("the signal's level, and a capture range narrower than the tracking range");
 }
 
-fn make(loads: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
-    let r1 = loads[2].ohms().ok_or("has no resistor from pin 11 to pin 12")?.0;
+fn make(components: &[Load]) -> Result<Box<dyn SocketModel>, &'static str> {
+    let r1 = components[2].ohms().ok_or("has no resistor from pin 11 to pin 12")?.0;
     // Pin 12 has R1 on it as well as R0.
-    let r0 = 1.0 / (loads[1].ohms().map_or(0.0, |both| 1.0 / both.0) - 1.0 / r1);
-    let (centre, share) = (1.0 / (r0 * loads[0].farads.0), r0 / r1);
+    let r0 = 1.0 / (components[1].ohms().map_or(0.0, |both| 1.0 / both.0) - 1.0 / r1);
+    let (centre, share) = (1.0 / (r0 * components[0].farads.0), r0 / r1);
     if !(0.01..=300e3).contains(&centre) {
         return Err("has timing components that give a centre outside 0.01 Hz to 300 kHz");
     }

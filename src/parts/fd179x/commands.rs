@@ -9,7 +9,7 @@ use super::recording::{Encoding, ID_MARK};
 use super::writer::{Symbol, Writer};
 use crate::units::Time;
 
-/// A command begins by timing this many periods of the clock, and then goes by that.
+/// A command first measures this many periods of the clock, and times its steps from the result.
 const TIMED_PERIODS: u8 = 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -159,7 +159,7 @@ impl Controller {
 
     pub(super) fn on_tick(&mut self) {
         let Phase::Timing { edges, since } = self.phase else { return };
-        // The first may be no edge of the clock, but only of the gate that lets it in.
+        // The first edge may come from the gate that lets the clock in, and not from the clock.
         if edges <= TIMED_PERIODS {
             let since = if edges == 1 { self.now } else { since };
             self.phase = Phase::Timing { edges: edges + 1, since };
@@ -302,7 +302,9 @@ impl Controller {
                 Phase::ReadingTrack => self.chip.pick(!self.command.flag(UNSYNCHRONISED), true),
                 phase => matches!(phase, Phase::Searching | Phase::Gap { .. }),
             };
-            if let Some(token) = self.reader.as_mut().and_then(|own| own.shift(window, hunting)) {
+            if let Some(token) =
+                self.reader.as_mut().and_then(|reader| reader.shift(window, hunting))
+            {
                 self.on_token(token);
             }
         }

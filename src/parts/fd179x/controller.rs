@@ -1,4 +1,4 @@
-//! The registers, and the socket's pins.
+//! The registers, and the model's pins.
 
 use std::collections::VecDeque;
 
@@ -16,7 +16,7 @@ pub(super) enum Chip {
 }
 
 impl Chip {
-    /// A figure in which the two differ.
+    /// Chooses between the two chips' values of a figure.
     pub fn pick<T>(self, fd1771: T, fd1791: T) -> T {
         if self == Self::Fd1771 { fd1771 } else { fd1791 }
     }
@@ -32,7 +32,7 @@ pub(super) mod status {
     pub const LOST_DATA: u8 = 0x04;
 }
 
-/// The socket's inputs, each true when it is active.
+/// The model's inputs, each true when it is active.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Inputs {
     reading: bool,
@@ -107,7 +107,7 @@ pub(super) struct Controller {
 
     pub phase: Phase,
     pub timer: Option<Time>,
-    /// Of the clock.
+    /// The clock's period.
     pub period: Time,
     pub encoding: Encoding,
     /// Index pulses since a search began, or since the last command ended.
@@ -158,7 +158,7 @@ impl Controller {
     fn status(&self) -> u8 {
         let Inputs { protected, engaged, track_0, index, ready, reset, .. } = self.pins;
         let bit = |place: u8, set: bool| u8::from(set) << place;
-        let own = if self.shows_drive {
+        let of_command = if self.shows_drive {
             bit(6, protected)
                 | bit(5, self.head_loaded && engaged)
                 | bit(2, track_0)
@@ -166,7 +166,7 @@ impl Controller {
         } else {
             bit(1, self.drq)
         };
-        bit(7, !ready && !reset) | own | self.errors | bit(0, self.phase != Phase::Idle)
+        bit(7, !ready && !reset) | of_command | self.errors | bit(0, self.phase != Phase::Idle)
     }
 
     fn serve(&mut self) {
@@ -219,7 +219,7 @@ impl Controller {
 
     fn show(&self, outputs: &mut [Level]) {
         let Lines { wd, early, late } =
-            self.writer.as_ref().map(|own| own.lines).unwrap_or_default();
+            self.writer.as_ref().map(|writer| writer.lines).unwrap_or_default();
         let listening = self.reader.is_some();
         let levels = [
             self.phase == Phase::StepPulse,
@@ -237,7 +237,7 @@ impl Controller {
         let data =
             (0..8).map(|bit| self.shown.map_or(Level::X, |byte| (byte >> bit & 1 == 0).into()));
         let requests =
-            [self.drq, self.intrq].map(|own| if self.confused { Level::X } else { own.into() });
+            [self.drq, self.intrq].map(|line| if self.confused { Level::X } else { line.into() });
         let all = levels.map(Level::from).into_iter().chain(data).chain(requests);
         outputs
             .iter_mut()

@@ -33,7 +33,7 @@ pub(super) struct Reader {
     /// When the last pulse came, and whether it was on the clock pin.
     pulse: Option<(Time, bool)>,
     window_began: Time,
-    /// The latest in the lowest bit.
+    /// The recent windows, with the latest in the lowest bit.
     windows: u64,
     /// How many of them belong to the next byte.
     count: u8,
@@ -102,7 +102,7 @@ impl Reader {
         Some(if is_mark { Token::Mark(byte(0)) } else { Token::Byte(byte(0)) })
     }
 
-    /// Whether all since the mark is a field with its right CRC.
+    /// Whether the bytes since the address mark end in a correct CRC.
     pub fn is_sound(&self) -> bool {
         self.crc == Crc(0)
     }

@@ -12,7 +12,7 @@ pub(super) enum Encoding {
 }
 
 impl Encoding {
-    /// A count of clocks or bytes, which the data sheet gives for each.
+    /// Chooses between the data sheet's values for FM and for MFM.
     pub fn pick<T>(self, fm: T, mfm: T) -> T {
         if self == Self::Fm { fm } else { mfm }
     }
@@ -43,7 +43,7 @@ pub(super) fn interleave(clocks: u8, data: u8) -> u16 {
 pub(super) struct Crc(pub u16);
 
 impl Crc {
-    /// As it stands when an address mark begins.
+    /// The CRC register's value at the start of an address mark.
     pub fn before_mark(encoding: Encoding) -> Self {
         let mut crc = Self(!0);
         (0..encoding.pick(0, 3)).for_each(|_| crc.shift(SYNC));

@@ -1,6 +1,6 @@
 //! The ACIA's receiver, which samples as its clock rises, and its flags.
 
-use super::{Acia, Control, Strobes, nodes, odd_ones, register};
+use super::{Acia, Control, Strobes, odd_ones, register};
 use crate::netlist::{Expr, Model, Path, Sig};
 
 pub(super) struct Receiver {
@@ -52,7 +52,7 @@ fn frame(model: &mut Model, pins: &Acia, control: &Control, held: Sig) -> Frame 
     let bit = model.stage("RX_BIT", bit, Path::STEP);
 
     // A one goes ahead of the word, and reaches the far end as the stop bit comes.
-    let shift @ [marker, word @ ..] = nodes::<10>(model, "RX_SHIFT");
+    let shift @ [marker, word @ ..] = model.nodes::<10>("RX_SHIFT");
     let entering = !active | bit;
     for (place, &q) in shift.iter().enumerate() {
         let next = match place {
@@ -85,7 +85,7 @@ pub(super) fn build(
     let accepted = model.stage("RX_ACCEPTED", at_stop & !full, Path::STEP);
     let on_arrival = |next: Expr| register(clock, Expr::select(accepted, next, Expr::STATE));
 
-    let data = nodes::<8>(model, "RX_DATA");
+    let data = model.nodes::<8>("RX_DATA");
     for (place, q) in data.into_iter().enumerate() {
         let next = if place == 7 { word[7] & control.eight_bits() } else { word[place].into() };
         model.flip_flop(q, on_arrival(next));

@@ -1,6 +1,6 @@
 //! The ACIA's transmitter, which moves as its clock falls.
 
-use super::{Acia, Control, nodes, odd_ones, register};
+use super::{Acia, Control, odd_ones, register};
 use crate::netlist::{Expr, HIGH, LOW, Model, Path, Sig};
 
 pub(super) struct Transmitter {
@@ -10,7 +10,7 @@ pub(super) struct Transmitter {
 }
 
 pub(super) fn build(model: &mut Model, pins: &Acia, control: &Control, write: Sig) -> Transmitter {
-    let data = nodes::<8>(model, "TX_DATA");
+    let data = model.nodes::<8>("TX_DATA");
     for (q, d) in data.into_iter().zip((*pins.d).bits()) {
         model.flip_flop(q, register(!write, d));
     }
@@ -24,7 +24,7 @@ pub(super) fn build(model: &mut Model, pins: &Acia, control: &Control, write: Si
     model.flip_flop(written, register(!write, !taken).clear(control.reset, Path::STEP));
 
     // Zeros follow the last stop bit in, so the shift register is empty when it is all zero.
-    let shift = nodes::<10>(model, "TX_SHIFT");
+    let shift = model.nodes::<10>("TX_SHIFT");
     let busy = model.stage("TX_BUSY", Expr::any(shift), Path::STEP);
     model.flip_flop(taken, each_bit(Expr::select(busy, Expr::STATE, written)));
     model.flip_flop(space, each_bit(Expr::select(busy, !shift[0], waiting)));

@@ -47,7 +47,7 @@ fn ripple(
     [clk, reset]: [Sig; 2],
     outputs: &[Option<Sig>],
 ) {
-    let (mut clock, hidden) = (clk, outputs.iter().take_while(|own| own.is_none()).count());
+    let (mut clock, hidden) = (clk, outputs.iter().take_while(|pin| pin.is_none()).count());
     for (index, output) in outputs.iter().enumerate() {
         let path = match index.cmp(&hidden) {
             Ordering::Less => Path::STEP,

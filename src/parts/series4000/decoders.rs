@@ -46,7 +46,7 @@ const DIGITS: [&str; 10] =
 
 fn display(model: &mut Model, (): &(), pins: LatchedDisplay, out: LatchedDisplayOut) {
     let LatchedDisplay { bcd, le, bl_n, lt_n } = pins;
-    let held = [0, 1, 2, 3].map(|bit| model.node(&format!("HELD{bit}")));
+    let held = model.nodes::<4>("HELD");
     for (held, input) in held.into_iter().zip(bcd.bits()) {
         model.latch(held, (input, Path::STEP), (!le, Path::STEP));
     }

@@ -21,8 +21,9 @@ part! {
 
 fn d_flip_flop(model: &mut Model, (): &(), pins: CmosDff, out: CmosDffOut) {
     let CmosDff { d, clk, set, reset } = pins;
-    let paths = [Path::both(PS_CD.max(300.0)), Path::new(PS_CD.max(300.0), PS_CD.max(400.0))];
-    flip_flop(model, d.into(), [clk, set, reset], paths, [out.q, out.q_n]);
+    let clocked = Path::both(PS_CD.max(300.0));
+    let forced = Path::new(PS_CD.max(300.0), PS_CD.max(400.0));
+    flip_flop(model, d.into(), [clk, set, reset], [clocked, forced], [out.q, out.q_n]);
     let limits = [PS_CD.at_least(40.0), RECALLED.at_least(5.0)];
     model.setup_hold(d, clk.rises().when(!set & !reset), limits);
 }
@@ -57,8 +58,9 @@ part! {
 
 fn jk_flip_flop(model: &mut Model, (): &(), pins: CmosJk, out: CmosJkOut) {
     let CmosJk { j, k, clk, set, reset } = pins;
-    let paths = [both(PS_CD, 150.0), PS_CD.path((150.0, 300.0), (200.0, 400.0))];
-    flip_flop(model, Expr::select(Expr::STATE, !k, j), [clk, set, reset], paths, [out.q, out.q_n]);
+    let (clocked, forced) = (both(PS_CD, 150.0), PS_CD.path((150.0, 300.0), (200.0, 400.0)));
+    let next = Expr::select(Expr::STATE, !k, j);
+    flip_flop(model, next, [clk, set, reset], [clocked, forced], [out.q, out.q_n]);
     for input in [j, k] {
         let limits = [PS_CD.at_least(200.0), RECALLED.at_least(0.0)];
         model.setup_hold(input, clk.rises().when(!set & !reset), limits);

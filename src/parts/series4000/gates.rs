@@ -3,7 +3,7 @@
 use super::{PS_CD, both};
 use crate::netlist::{Expr, Family, Grade, Model, Path, Sig};
 use crate::parts::cmos::CMOS;
-use crate::parts::series74::gates::{and, nand, nor, or};
+use crate::parts::series74::gates::{and, nand, nor, or, xnor};
 use crate::parts::sources::RECALLED;
 use crate::{part, pins};
 
@@ -13,146 +13,51 @@ const EXCLUSIVE: Path = both(PS_CD, 140.0);
 /// The thresholds are recalled.
 const SCHMITT: Family = CMOS.switching([2.2, 2.9, 3.6], [0.9, 1.9, 2.8]);
 
-part! {
-    Cd4001: "Quad 2-input NOR gate",
-    power [7 "GND", 14 "VCC"],
+fn xor(model: &mut Model, path: &Path, [a, b]: [Sig; 2], y: Sig) {
+    model.gate(y, a ^ b, *path);
+}
+
+/// Parts in 14 pins that share a pinout, each with its summary, its model and its grades.
+macro_rules! gates {
+    (sections $sections:tt, $($name:ident: $summary:literal, $model:ident, $grades:expr;)+) => {$(
+        part! { $name: $summary, power [7 "GND", 14 "VCC"], sections $sections, grades $grades, model $model }
+    )+};
+}
+
+gates! {
     sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4001", CMOS, GATE), Grade("4001UB", CMOS, UNBUFFERED)],
-    model nor,
+    Cd4001: "Quad 2-input NOR gate", nor, [Grade("4001", CMOS, GATE), Grade("4001UB", CMOS, UNBUFFERED)];
+    Cd4011: "Quad 2-input NAND gate", nand, [Grade("4011", CMOS, GATE), Grade("4011UB", CMOS, UNBUFFERED)];
+    Cd4070: "Quad 2-input exclusive-OR gate", xor, [Grade("4070", CMOS, EXCLUSIVE), Grade("4030", CMOS, EXCLUSIVE)];
+    Cd4071: "Quad 2-input OR gate", or, [Grade("4071", CMOS, GATE)];
+    Cd4077: "Quad 2-input exclusive-NOR gate", xnor, [Grade("4077", CMOS, EXCLUSIVE)];
+    Cd4081: "Quad 2-input AND gate", and, [Grade("4081", CMOS, GATE)];
+    Cd4093: "Quad 2-input NAND gate with Schmitt inputs", nand, [Grade("4093", SCHMITT, both(PS_CD, 190.0))];
 }
 
-part! {
-    Cd4002: "Dual 4-input NOR gate",
-    power [7 "GND", 14 "VCC"],
+gates! {
     sections ([Sig; 4] = [2, 3, 4, 5, 1], [Sig; 4] = [9, 10, 11, 12, 13]),
-    grades [Grade("4002", CMOS, GATE), Grade("4002UB", CMOS, UNBUFFERED)],
-    model nor,
+    Cd4002: "Dual 4-input NOR gate", nor, [Grade("4002", CMOS, GATE), Grade("4002UB", CMOS, UNBUFFERED)];
+    Cd4012: "Dual 4-input NAND gate", nand, [Grade("4012", CMOS, GATE), Grade("4012UB", CMOS, UNBUFFERED)];
+    Cd4072: "Dual 4-input OR gate", or, [Grade("4072", CMOS, GATE)];
+    Cd4082: "Dual 4-input AND gate", and, [Grade("4082", CMOS, GATE)];
 }
 
-part! {
-    Cd4011: "Quad 2-input NAND gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4011", CMOS, GATE), Grade("4011UB", CMOS, UNBUFFERED)],
-    model nand,
-}
-
-part! {
-    Cd4012: "Dual 4-input NAND gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 4] = [2, 3, 4, 5, 1], [Sig; 4] = [9, 10, 11, 12, 13]),
-    grades [Grade("4012", CMOS, GATE), Grade("4012UB", CMOS, UNBUFFERED)],
-    model nand,
-}
-
-part! {
-    Cd4023: "Triple 3-input NAND gate",
-    power [7 "GND", 14 "VCC"],
+gates! {
     sections ([Sig; 3] = [1, 2, 8, 9], [Sig; 3] = [3, 4, 5, 6], [Sig; 3] = [11, 12, 13, 10]),
-    grades [Grade("4023", CMOS, GATE), Grade("4023UB", CMOS, UNBUFFERED)],
-    model nand,
+    Cd4023: "Triple 3-input NAND gate", nand, [Grade("4023", CMOS, GATE), Grade("4023UB", CMOS, UNBUFFERED)];
+    Cd4025: "Triple 3-input NOR gate", nor, [Grade("4025", CMOS, GATE), Grade("4025UB", CMOS, UNBUFFERED)];
+    Cd4073: "Triple 3-input AND gate", and, [Grade("4073", CMOS, GATE)];
+    Cd4075: "Triple 3-input OR gate", or, [Grade("4075", CMOS, GATE)];
 }
 
-part! {
-    Cd4025: "Triple 3-input NOR gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 3] = [1, 2, 8, 9], [Sig; 3] = [3, 4, 5, 6], [Sig; 3] = [11, 12, 13, 10]),
-    grades [Grade("4025", CMOS, GATE), Grade("4025UB", CMOS, UNBUFFERED)],
-    model nor,
-}
-
-part! {
-    Cd4069: "Hex inverter",
-    power [7 "GND", 14 "VCC"],
+gates! {
     sections (
         [Sig; 1] = [1, 2], [Sig; 1] = [3, 4], [Sig; 1] = [5, 6],
         [Sig; 1] = [9, 8], [Sig; 1] = [11, 10], [Sig; 1] = [13, 12],
     ),
-    grades [Grade("4069", CMOS, both(PS_CD, 55.0))],
-    model nand,
-}
-
-part! {
-    Cd4070: "Quad 2-input exclusive-OR gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4070", CMOS, EXCLUSIVE), Grade("4030", CMOS, EXCLUSIVE)],
-    model |model: &mut Model, path: &Path, [a, b]: [Sig; 2], y| model.gate(y, a ^ b, *path),
-}
-
-part! {
-    Cd4071: "Quad 2-input OR gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4071", CMOS, GATE)],
-    model or,
-}
-
-part! {
-    Cd4072: "Dual 4-input OR gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 4] = [2, 3, 4, 5, 1], [Sig; 4] = [9, 10, 11, 12, 13]),
-    grades [Grade("4072", CMOS, GATE)],
-    model or,
-}
-
-part! {
-    Cd4073: "Triple 3-input AND gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 3] = [1, 2, 8, 9], [Sig; 3] = [3, 4, 5, 6], [Sig; 3] = [11, 12, 13, 10]),
-    grades [Grade("4073", CMOS, GATE)],
-    model and,
-}
-
-part! {
-    Cd4075: "Triple 3-input OR gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 3] = [1, 2, 8, 9], [Sig; 3] = [3, 4, 5, 6], [Sig; 3] = [11, 12, 13, 10]),
-    grades [Grade("4075", CMOS, GATE)],
-    model or,
-}
-
-part! {
-    Cd4077: "Quad 2-input exclusive-NOR gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4077", CMOS, EXCLUSIVE)],
-    model |model: &mut Model, path: &Path, [a, b]: [Sig; 2], y| model.gate(y, !(a ^ b), *path),
-}
-
-part! {
-    Cd4081: "Quad 2-input AND gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4081", CMOS, GATE)],
-    model and,
-}
-
-part! {
-    Cd4082: "Dual 4-input AND gate",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 4] = [2, 3, 4, 5, 1], [Sig; 4] = [9, 10, 11, 12, 13]),
-    grades [Grade("4082", CMOS, GATE)],
-    model and,
-}
-
-part! {
-    Cd4093: "Quad 2-input NAND gate with Schmitt inputs",
-    power [7 "GND", 14 "VCC"],
-    sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
-    grades [Grade("4093", SCHMITT, both(PS_CD, 190.0))],
-    model nand,
-}
-
-part! {
-    Cd40106: "Hex inverter with Schmitt inputs",
-    power [7 "GND", 14 "VCC"],
-    sections (
-        [Sig; 1] = [1, 2], [Sig; 1] = [3, 4], [Sig; 1] = [5, 6],
-        [Sig; 1] = [9, 8], [Sig; 1] = [11, 10], [Sig; 1] = [13, 12],
-    ),
-    grades [Grade("40106", SCHMITT, both(RECALLED, 140.0))],
-    model nand,
+    Cd4069: "Hex inverter", nand, [Grade("4069", CMOS, both(PS_CD, 55.0))];
+    Cd40106: "Hex inverter with Schmitt inputs", nand, [Grade("40106", SCHMITT, both(RECALLED, 140.0))];
 }
 
 part! {

@@ -1,7 +1,7 @@
 //! The analogue switch, as far as it passes logic levels one way.
 
 use super::both;
-use crate::netlist::{Family, Grade, Model, Path, Shared, Sig, TriState};
+use crate::netlist::{Grade, Model, Shared, Sig, TriState};
 use crate::parts::cmos::CMOS;
 use crate::parts::sources::{HC, HCT, RECALLED};
 use crate::{part, pins};
@@ -11,36 +11,30 @@ pins! {
     Bilateral { a: Shared, b: Shared, control: Sig }
 }
 
-/// Each time is typical: through the switch, and from its control.
-const fn grade(
-    name: &'static str,
-    family: Family,
-    through: f64,
-    control: f64,
-) -> Grade<(Path, TriState)> {
-    let control = both(RECALLED, control);
-    Grade(
-        name,
-        family,
-        (both(RECALLED, through), TriState { enable: control, disable: control.fall }),
-    )
+/// Typical delays in nanoseconds.
+struct Figures {
+    through: u8,
+    control: u8,
 }
 
 part! {
     Cd4066: "Quad two-way switch",
     power [7 "GND", 14 "VCC"],
     sections (Bilateral = [1, 2, 13], Bilateral = [4, 3, 5], Bilateral = [8, 9, 6], Bilateral = [11, 10, 12]),
-    grades [
-        grade("4066", CMOS, 20.0, 35.0),
-        grade("4016", CMOS, 50.0, 35.0),
-        grade("74HC4066", HC, 8.0, 19.0),
-        grade("74HCT4066", HCT, 8.0, 22.0),
-    ],
+    grades grades! { Figures:
+        [name        family through control]
+        ["4066"      CMOS        20      35]
+        ["4016"      CMOS        50      35]
+        ["74HC4066"  HC           8      19]
+        ["74HCT4066" HCT          8      22]
+    },
     model switch,
 }
 
-fn switch(model: &mut Model, &(path, figures): &(Path, TriState), pins: Bilateral, (): ()) {
-    model.two_way_switch([pins.a, pins.b], path, (pins.control, figures));
+fn switch(model: &mut Model, figures: &Figures, pins: Bilateral, (): ()) {
+    let [path, enable] = [figures.through, figures.control].map(|typ| both(RECALLED, typ.into()));
+    let control = TriState { enable, disable: enable.fall };
+    model.two_way_switch([pins.a, pins.b], path, (pins.control, control));
     model.not_modelled(
         "a switch with drivers on both sides or on neither, or with a capacitor, each of which is a finding",
     );

@@ -4,6 +4,12 @@ use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig};
 use crate::pins;
 
+columns! {
+    Adding { data_to_sum: Path, c0_to_sum: Path, data_to_c4: Path, c0_to_c4: Path }
+    Checking { to_even: Path, to_odd: Path }
+    Comparing { data: Path, enable: Path }
+}
+
 const GLITCHES: &str = "the glitches of its inner gates: an output changes once, or not at all";
 
 /// The carry out of stages that each (generate, propagate) one, lowest first.
@@ -31,29 +37,36 @@ logic! {
     Ls83 "83": "4-bit adder",
     power [12, 5], io Double, model adder,
     sections (Adder = [10, 8, 3, 1, 11, 7, 4, 16, 13, 9, 6, 2, 15, 14]),
-    figures [LS = [
-        [recalled(15, 24, 15, 24), recalled(16, 24, 15, 24)],
-        [recalled(11, 17, 12, 17), recalled(11, 17, 15, 22)],
-    ]],
+    figures [LS = Adding {
+        data_to_sum: recalled(15, 24, 15, 24),
+        c0_to_sum: recalled(16, 24, 15, 24),
+        data_to_c4: recalled(11, 17, 12, 17),
+        c0_to_c4: recalled(11, 17, 15, 22),
+    }],
 }
 
 logic! {
-    /// Its figures are from A or B and from C0: to the sum, then to C4.
     Ls283 "283": "4-bit adder",
     power [8, 16], io Double, model adder,
     sections (Adder = [5, 3, 14, 12, 6, 2, 15, 11, 7, 4, 1, 13, 10, 9]),
-    figures [LS = [[ls(15, 24, 15, 24), ls(16, 24, 15, 24)], [ls(11, 17, 12, 17), ls(11, 17, 11, 22)]]],
+    figures [LS = Adding {
+        data_to_sum: ls(15, 24, 15, 24),
+        c0_to_sum: ls(16, 24, 15, 24),
+        data_to_c4: ls(11, 17, 12, 17),
+        c0_to_c4: ls(11, 17, 11, 22),
+    }],
     scaled [TTL, S, F, HC, HCT, AC, ACT],
 }
 
-fn adder(model: &mut Model, &[to_sum, to_c4]: &[[Path; 2]; 2], pins: Adder, out: AdderOut) {
+fn adder(model: &mut Model, figures: &Adding, pins: Adder, out: AdderOut) {
     let (a, b, c0) = (pins.a.bits(), pins.b.bits(), pins.c0);
     let into = |bit| carry(c0, (0..bit).map(|bit: usize| (a[bit] & b[bit], a[bit] | b[bit])));
-    let paths = |paths: [Path; 2]| move |input| [paths[usize::from(input == c0)]; 2];
+    let paths = |data, carry| move |input| [if input == c0 { carry } else { data }; 2];
+    let to_sum = paths(figures.data_to_sum, figures.c0_to_sum);
     for bit in 0..4 {
-        model.gate_with(out.sum.bit(bit), a[bit] ^ b[bit] ^ into(bit), paths(to_sum));
+        model.gate_with(out.sum.bit(bit), a[bit] ^ b[bit] ^ into(bit), to_sum);
     }
-    model.gate_with(out.c4, into(4), paths(to_c4));
+    model.gate_with(out.c4, into(4), paths(figures.data_to_c4, figures.c0_to_c4));
     model.not_modelled(GLITCHES);
 }
 
@@ -145,7 +158,7 @@ logic! {
     S182 "182": "Look-ahead carry generator",
     power [8, 16], io Plain, model look_ahead,
     sections (LookAhead = [13, 4, 2, 15, 6, 3, 1, 14, 5, 12, 11, 9, 7, 10]),
-    figures [S = RECALLED.path((6.5, 10.0), (7.0, 10.5)), TTL = recalled(11, 17, 15, 22)],
+    figures [S = path!(RECALLED: _ 6.5 10, _ 7 10.5), TTL = recalled(11, 17, 15, 22)],
     scaled [F, HC],
 }
 
@@ -173,14 +186,14 @@ logic! {
     Ls280 "280": "9-bit parity generator",
     power [7, 14], io Plain, model parity,
     sections (Parity = [8, 9, 10, 11, 12, 13, 1, 2, 4, 5, 6]),
-    figures [LS = [recalled(33, 50, 29, 45), recalled(23, 35, 31, 50)]],
+    figures [LS = Checking { to_even: recalled(33, 50, 29, 45), to_odd: recalled(23, 35, 31, 50) }],
     scaled [S, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn parity(model: &mut Model, &[to_even, to_odd]: &[Path; 2], Parity { d }: Parity, out: ParityOut) {
+fn parity(model: &mut Model, figures: &Checking, Parity { d }: Parity, out: ParityOut) {
     let odd = d.bits()[1..].iter().fold(Expr::from(d.bit(0)), |sum, &line| sum ^ line);
-    model.gate(out.even, !odd.clone(), to_even);
-    model.gate(out.odd, odd, to_odd);
+    model.gate(out.even, !odd.clone(), figures.to_even);
+    model.gate(out.odd, odd, figures.to_odd);
     model.not_modelled(GLITCHES);
 }
 
@@ -194,22 +207,22 @@ logic! {
     power [10, 20], io Plain, model identity,
     sections (Identity = [1, 2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19]),
     figures [
-        F = [recalled(7, 11, 7, 11), recalled(5, 8, 7, 10)],
-        ALS = [recalled(8, 12, 13, 20), recalled(8, 12, 14, 22)],
+        F = Comparing { data: recalled(7, 11, 7, 11), enable: recalled(5, 8, 7, 10) },
+        ALS = Comparing { data: recalled(8, 12, 13, 20), enable: recalled(8, 12, 14, 22) },
     ],
     scaled [AC, ACT],
 }
 
 logic! {
-    /// Its figures are from P or Q, and from the enable.
     Ls688 "688": "8-bit identity comparator",
     power [10, 20], io Plain, model identity,
     sections (Identity = [1, 2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19]),
-    figures [LS = [ls(12, 18, 17, 23), ls(12, 18, 13, 20)]],
+    figures [LS = Comparing { data: ls(12, 18, 17, 23), enable: ls(12, 18, 13, 20) }],
     scaled [ALS, HC, HCT],
 }
 
-fn identity(model: &mut Model, &[data, enable]: &[Path; 2], pins: Identity, out: IdentityOut) {
+fn identity(model: &mut Model, figures: &Comparing, pins: Identity, out: IdentityOut) {
+    let Comparing { data, enable } = *figures;
     let differs =
         model.stage("DIFFERS", differ(&pins.p.bits(), &pins.q.bits()), data.before_join());
     let disabled = model.stage("DISABLED", pins.g_n, enable.before_join());

@@ -53,20 +53,20 @@ impl<const N: usize> From<DualEnableBuffer<N>> for Lines {
 }
 
 impl Lines {
-    fn add(self, model: &mut Model, (path, output): (Path, TriState), inverts: bool) {
+    fn add(self, model: &mut Model, Driving { data, output }: Driving, inverts: bool) {
         let Self(enable, a, y) = self;
         for (a, y) in a.into_iter().zip(y) {
-            model.buffer(y, (inverted_if(inverts, a), path), (enable.clone(), output));
+            model.buffer(y, (inverted_if(inverts, a), data), (enable.clone(), output));
         }
         model.not_modelled("input hysteresis, in the families that have it");
     }
 }
 
-fn straight(model: &mut Model, figures: &(Path, TriState), pins: impl Into<Lines>, (): ()) {
+fn straight(model: &mut Model, figures: &Driving, pins: impl Into<Lines>, (): ()) {
     pins.into().add(model, *figures, false);
 }
 
-fn inverting(model: &mut Model, figures: &(Path, TriState), pins: impl Into<Lines>, (): ()) {
+fn inverting(model: &mut Model, figures: &Driving, pins: impl Into<Lines>, (): ()) {
     pins.into().add(model, *figures, true);
 }
 
@@ -74,7 +74,10 @@ logic! {
     Ls125 "125": "Quad buffer, enabled low",
     power [7, 14], io TriState, model straight,
     sections (Buffer<1> = [1, 2, 3] | [4, 5, 6] | [10, 9, 8] | [13, 12, 11]),
-    figures [LS = (ls(9, 15, 7, 18), TriState { enable: ls(12, 20, 15, 25), disable: PS_LS.max(20.0) })],
+    figures [LS = Driving {
+        data: ls(9, 15, 7, 18),
+        output: TriState { enable: ls(12, 20, 15, 25), disable: PS_LS.max(20.0) },
+    }],
     scaled [TTL, F, HC, HCT, AC, ACT],
 }
 
@@ -82,25 +85,29 @@ logic! {
     Ls126 "126": "Quad buffer, enabled high",
     power [7, 14], io TriState, model straight,
     sections (SingleBufferHigh = [1, 2, 3] | [4, 5, 6] | [10, 9, 8] | [13, 12, 11]),
-    figures [LS = (ls(9, 15, 8, 18), TriState { enable: ls(16, 25, 21, 35), disable: PS_LS.max(25.0) })],
+    figures [LS = Driving {
+        data: ls(9, 15, 8, 18),
+        output: TriState { enable: ls(16, 25, 21, 35), disable: PS_LS.max(25.0) },
+    }],
     scaled [TTL, F, HC, HCT],
 }
 
-const OCTAL: TriState = tri_state(TI_244, [(15.0, 23.0), (20.0, 30.0), (15.0, 25.0), (10.0, 20.0)]);
-const LS244: (Path, TriState) = (TI_244.path((12.0, 18.0), (12.0, 18.0)), OCTAL);
+const OCTAL: TriState = output!(TI_244: tPZH 15 23, tPZL 20 30, tPHZ 15 25, tPLZ 10 20);
+const LS244: Driving = Driving { data: path!(TI_244: _ 12 18, _ 12 18), output: OCTAL };
 
 logic! {
     /// It gives the inverse of `a`.
     Ls240 "240": "Octal inverting buffer",
     power [10, 20], io Bus, model inverting,
     sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12] | [19, 11, 13, 15, 17, 9, 7, 5, 3]),
-    figures [
-        LS = (TI_244.path((9.0, 14.0), (12.0, 18.0)), OCTAL),
-        S = (same(4.5, 7.0), Series::S.output(OCTAL)),
-        F = (three([2.2, 4.7, 8.0], [1.2, 3.1, 5.7]), Series::F.output(OCTAL)),
-        ALS = (three([2.0, 6.0, 9.0], [2.0, 5.0, 9.0]), Series::ALS.output(OCTAL)),
-        HC = (same(10.0, 25.0), Series::HC.output(OCTAL)),
-        HCT = (same(13.0, 32.0), Series::HCT.output(OCTAL)),
+    figures [LS = Driving { data: path!(TI_244: _ 9 14, _ 12 18), output: OCTAL }],
+    table [
+              (data),
+        S   = (path!(_ 4.5 7)),
+        F   = (path!(2.2 4.7 8, 1.2 3.1 5.7)),
+        ALS = (path!(2 6 9, 2 5 9)),
+        HC  = (path!(_ 10 25)),
+        HCT = (path!(_ 13 32)),
     ],
     scaled [C, AC, ACT],
 }
@@ -117,27 +124,22 @@ logic! {
     Ls244 "244": "Octal buffer",
     power [10, 20], io Bus, model straight,
     sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12] | [19, 11, 13, 15, 17, 9, 7, 5, 3]),
-    figures [
-        LS = LS244,
-        S = (same(6.0, 9.0), on_off(PS_FAM.typ_max(10.0, 15.0), PS_FAM.typ_max(10.0, 15.0))),
-        F = (
-            three([1.7, 3.6, 6.2], [1.7, 3.6, 6.5]),
-            on_off(PS_FAM.min_typ_max(1.2, 5.0, 8.0), PS_FAM.min_typ_max(1.2, 4.1, 7.0)),
-        ),
-        ALS = (
-            range([3.0, 10.0], [3.0, 10.0]),
-            on_off(PS_FAM.min_max(7.0, 20.0), PS_FAM.min_max(3.0, 13.0)),
-        ),
-        HC = (same(13.0, 29.0), on_off(PS_FAM.typ_max(15.0, 38.0), PS_FAM.typ_max(15.0, 38.0))),
-        HCT = (same(15.0, 35.0), on_off(PS_FAM.typ_max(21.0, 44.0), PS_FAM.typ_max(19.0, 44.0))),
+    figures [LS = LS244],
+    table [
+              (data,                            output),
+        S   = (path!(_ 6 9),                    output!(on _ 10 15, off _ 10 15)),
+        F   = (path!(1.7 3.6 6.2, 1.7 3.6 6.5), output!(on 1.2 5 8, off 1.2 4.1 7)),
+        ALS = (path!(3 _ 10, 3 _ 10),           output!(on 7 _ 20, off 3 _ 13)),
+        HC  = (path!(_ 13 29),                  output!(on _ 15 38, off _ 15 38)),
+        HCT = (path!(_ 15 35),                  output!(on _ 21 44, off _ 19 44)),
     ],
     scaled [C, AC, ACT],
 }
 
-const LS367: (Path, TriState) = (
-    ls(10, 16, 9, 22),
-    TriState { enable: ls(19, 35, 24, 40), disable: PS_LS.max(30.0).or(PS_LS.max(35.0)) },
-);
+const LS367: Driving = Driving {
+    data: ls(10, 16, 9, 22),
+    output: TriState { enable: ls(19, 35, 24, 40), disable: PS_LS.max(30.0).or(PS_LS.max(35.0)) },
+};
 
 logic! {
     Ls365 "365": "Hex buffer",
@@ -152,10 +154,10 @@ logic! {
     Ls366 "366": "Hex inverting buffer",
     power [8, 16], io TriState, model inverting,
     sections (DualEnableBuffer<6> = [1, 15, 2, 4, 6, 10, 12, 14, 3, 5, 7, 9, 11, 13]),
-    figures [LS = (
-        recalled(7, 15, 12, 18),
-        TriState { enable: recalled(18, 35, 28, 45), disable: RECALLED.max(32.0).or(RECALLED.max(35.0)) },
-    )],
+    figures [LS = Driving {
+        data: recalled(7, 15, 12, 18),
+        output: TriState { enable: recalled(18, 35, 28, 45), disable: RECALLED.max(32.0).or(RECALLED.max(35.0)) },
+    }],
     scaled [TTL, F, HC, HCT],
 }
 
@@ -172,10 +174,10 @@ logic! {
     Ls368 "368": "Hex inverting buffer, as four and two",
     power [8, 16], io TriState, model inverting,
     sections (Buffer<4> = [1, 2, 4, 6, 10, 3, 5, 7, 9], Buffer<2> = [15, 12, 14, 11, 13]),
-    figures [LS = (
-        ls(7, 15, 12, 18),
-        TriState { enable: ls(18, 35, 28, 45), disable: PS_LS.max(32.0).or(PS_LS.max(35.0)) },
-    )],
+    figures [LS = Driving {
+        data: ls(7, 15, 12, 18),
+        output: TriState { enable: ls(18, 35, 28, 45), disable: PS_LS.max(32.0).or(PS_LS.max(35.0)) },
+    }],
     scaled [TTL, F, HC, HCT],
 }
 
@@ -184,10 +186,10 @@ logic! {
     Ls540 "540": "Octal inverting buffer, bus pins",
     power [10, 20], io Bus, model inverting,
     sections (DualEnableBuffer<8> = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
-    figures [LS = (
-        ls(9, 15, 9, 15),
-        tri_state(PS_LS, [(15.0, 25.0), (25.0, 38.0), (15.0, 25.0), (10.0, 18.0)]),
-    )],
+    figures [LS = Driving {
+        data: ls(9, 15, 9, 15),
+        output: output!(PS_LS: tPZH 15 25, tPZL 25 38, tPHZ 15 25, tPLZ 10 18),
+    }],
     scaled [F, ALS, HC, HCT, AC, ACT],
 }
 
@@ -195,9 +197,9 @@ logic! {
     Ls541 "541": "Octal buffer, bus pins",
     power [10, 20], io Bus, model straight,
     sections (DualEnableBuffer<8> = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
-    figures [LS = (
-        ls(9, 15, 10, 18),
-        tri_state(PS_LS, [(20.0, 32.0), (25.0, 38.0), (18.0, 29.0), (10.0, 18.0)]),
-    )],
+    figures [LS = Driving {
+        data: ls(9, 15, 10, 18),
+        output: output!(PS_LS: tPZH 20 32, tPZL 25 38, tPHZ 18 29, tPLZ 10 18),
+    }],
     scaled [F, ALS, HC, HCT, AC, ACT],
 }

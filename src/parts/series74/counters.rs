@@ -59,9 +59,10 @@ struct CounterFigures {
     from_clock: Path,
     /// A synchronous clear has none.
     from_clear: Option<Path>,
-    /// From the clock to RCO, and the share of that which is Q's.
-    carry_from_clock: [Path; 2],
+    carry_from_clock: Path,
     carry_from_enable: Path,
+    /// How much of `carry_from_clock` passes before Q moves, where that is not `from_clock`.
+    count_for_carry: Option<Path>,
     needs: Needs,
 }
 
@@ -69,33 +70,32 @@ const LS161: CounterFigures = CounterFigures {
     radix: Radix::Binary,
     from_clock: ls(13, 24, 18, 27),
     from_clear: Some(ls(20, 28, 20, 28)),
-    carry_from_clock: [ls(20, 35, 18, 35), ls(13, 24, 18, 27)],
+    carry_from_clock: ls(20, 35, 18, 35),
     carry_from_enable: ls(9, 14, 9, 14),
+    count_for_carry: None,
     needs: needs(PS_LS).setup(20.0).hold(3.0).width(25.0).pulse(20.0).recovery(25.0),
 };
 
 /// A 161 of which only the delay from the clock to Q is known.
 const fn clocked(series: Series, from_clock: Path) -> CounterFigures {
-    let [to_carry, to_q] = LS161.carry_from_clock;
     CounterFigures {
         radix: Radix::Binary,
         from_clock,
-        from_clear: Some(series.path(LS161.from_clear.unwrap())),
-        carry_from_clock: [series.path(to_carry), series.path(to_q)],
-        carry_from_enable: series.path(LS161.carry_from_enable),
+        from_clear: Some(LS161.from_clear.unwrap().scaled(series)),
+        carry_from_clock: LS161.carry_from_clock.scaled(series),
+        carry_from_enable: LS161.carry_from_enable.scaled(series),
+        count_for_carry: Some(LS161.from_clock.scaled(series)),
         needs: LS161.needs.scaled(series),
     }
 }
 
-const ACT161_CLOCK: Path = three([1.5, 5.5, 10.5], [1.5, 6.0, 11.5]);
-const ACT163_CLOCK: Path = three([1.5, 5.5, 11.0], [1.5, 6.0, 12.0]);
-
 const ACT161: CounterFigures = CounterFigures {
     radix: Radix::Binary,
-    from_clock: ACT161_CLOCK,
-    from_clear: Some(Path::both(PS_FAM.min_typ_max(1.5, 6.0, 11.0))),
-    carry_from_clock: [three([1.5, 7.0, 12.5], [1.5, 8.0, 13.5]), ACT161_CLOCK],
-    carry_from_enable: three([1.5, 5.5, 10.0], [1.5, 6.5, 10.5]),
+    from_clock: path!(1.5 5.5 10.5, 1.5 6 11.5),
+    from_clear: Some(path!(1.5 6 11)),
+    carry_from_clock: path!(1.5 7 12.5, 1.5 8 13.5),
+    carry_from_enable: path!(1.5 5.5 10, 1.5 6.5 10.5),
+    count_for_carry: None,
     needs: needs(RECALLED)
         .hold(0.0)
         .then(PS_FAM)
@@ -108,47 +108,42 @@ const ACT161: CounterFigures = CounterFigures {
 
 const ACT163: CounterFigures = CounterFigures {
     radix: Radix::Binary,
-    from_clock: ACT163_CLOCK,
+    from_clock: path!(1.5 5.5 11, 1.5 6 12),
     from_clear: None,
-    carry_from_clock: [three([2.0, 7.0, 13.5], [2.0, 8.0, 15.0]), ACT163_CLOCK],
-    carry_from_enable: three([1.5, 5.5, 10.5], [2.0, 6.0, 11.0]),
+    carry_from_clock: path!(2 7 13.5, 2 8 15),
+    carry_from_enable: path!(1.5 5.5 10.5, 2 6 11),
+    count_for_carry: None,
     needs: needs(PS_FAM).setup(12.0).hold(0.5).width(3.5).mhz(105.0).recovery(11.5),
 };
 
-/// A 74HC counter, whose paths each have one figure for both directions.
-const fn hc(radix: Radix, [q, carry, enable]: [Path; 3], needs: Needs) -> CounterFigures {
-    CounterFigures {
-        radix,
-        from_clock: q,
-        from_clear: None,
-        carry_from_clock: [carry, q],
-        carry_from_enable: enable,
-        needs: needs.width(20.0).then(RECALLED).hold(0.0).then(PS_FAM),
-    }
-}
-
-const HC163: CounterFigures = hc(
-    Radix::Binary,
-    [same(25.0, 51.0), same(24.0, 54.0), same(17.0, 49.0)],
-    needs(PS_FAM).setup(43.0).mhz(25.0).recovery(40.0),
-);
-const HC162: CounterFigures = hc(
-    Radix::Decade,
-    [same(21.0, 48.0), same(25.0, 54.0), same(14.0, 38.0)],
-    needs(PS_FAM).setup(50.0).mhz(24.0).recovery(25.0),
-);
+const HC163: CounterFigures = CounterFigures {
+    radix: Radix::Binary,
+    from_clock: path!(_ 25 51),
+    from_clear: None,
+    carry_from_clock: path!(_ 24 54),
+    carry_from_enable: path!(_ 17 49),
+    count_for_carry: None,
+    needs: needs(RECALLED).hold(0.0).then(PS_FAM).width(20.0).setup(43.0).mhz(25.0).recovery(40.0),
+};
+const HC162: CounterFigures = CounterFigures {
+    radix: Radix::Decade,
+    from_clock: path!(_ 21 48),
+    carry_from_clock: path!(_ 25 54),
+    carry_from_enable: path!(_ 14 38),
+    needs: HC163.needs.setup(50.0).mhz(24.0).recovery(25.0),
+    ..HC163
+};
 const HC161: CounterFigures = CounterFigures {
-    from_clear: Some(same(21.0, 53.0)),
+    from_clear: Some(path!(_ 21 53)),
     needs: HC163.needs.pulse(20.0).recovery(31.0),
     ..HC163
 };
 const HC160: CounterFigures = CounterFigures {
-    from_clear: Some(same(25.0, 53.0)),
-    ..hc(
-        Radix::Decade,
-        [same(22.0, 46.0), same(25.0, 54.0), same(17.0, 38.0)],
-        needs(PS_FAM).setup(50.0).mhz(20.0).pulse(20.0).recovery(25.0),
-    )
+    from_clock: path!(_ 22 46),
+    from_clear: Some(path!(_ 25 53)),
+    carry_from_enable: path!(_ 17 38),
+    needs: HC162.needs.mhz(20.0).pulse(20.0),
+    ..HC162
 };
 
 /// The 74LS160 and 162 share the data sheet of the 161 and 163.
@@ -156,8 +151,9 @@ const LS160: CounterFigures = CounterFigures {
     radix: Radix::Decade,
     from_clock: recalled(13, 24, 18, 27),
     from_clear: Some(recalled(20, 28, 20, 28)),
-    carry_from_clock: [recalled(20, 35, 18, 35), recalled(13, 24, 18, 27)],
+    carry_from_clock: recalled(20, 35, 18, 35),
     carry_from_enable: recalled(9, 14, 9, 14),
+    count_for_carry: None,
     needs: needs(RECALLED).setup(20.0).hold(3.0).width(25.0).pulse(20.0).recovery(25.0),
 };
 
@@ -175,9 +171,9 @@ logic! {
     sections (Counter = [1, 2, 9, 7, 10, 3, 4, 5, 6, 14, 13, 12, 11, 15]),
     figures [
         LS = LS161,
-        TTL = clocked(Series::TTL, family(17, 25, 19, 29)),
-        F = clocked(Series::F, three([2.0, 4.5, 7.5], [4.0, 6.5, 11.0])),
-        ALS = clocked(Series::ALS, range([4.0, 15.0], [6.0, 20.0])),
+        TTL = clocked(Series::TTL, path!(_ 17 25, _ 19 29)),
+        F = clocked(Series::F, path!(2 4.5 7.5, 4 6.5 11)),
+        ALS = clocked(Series::ALS, path!(4 _ 15, 6 _ 20)),
         HC = HC161,
         ACT = ACT161,
     ],
@@ -213,8 +209,8 @@ fn counter(model: &mut Model, figures: &CounterFigures, pins: Counter, out: Coun
         };
         model.flip_flop(q[bit], storage);
     }
-    let [to_carry, to_q] = figures.carry_from_clock;
-    let decode = Path::both(to_carry.rise.less(to_q.rise));
+    let to_q = figures.count_for_carry.unwrap_or(figures.from_clock);
+    let decode = Path::both(figures.carry_from_clock.rise.less(to_q.rise));
     let full = model.stage("FULL", radix.full(q), decode.before_join());
     let enabled = model.stage("ENABLED", ent, figures.carry_from_enable.before_join());
     model.join(out.rco, full & enabled);
@@ -260,8 +256,8 @@ fn registered_counter(
     out: RegisteredCounterOut,
 ) {
     let RegisteredCounter { cclr_n, cck, ccken_n, rck, g_n, q } = pins;
-    let output = tri_state(PS_LS, [(25.0, 38.0), (30.0, 45.0), (20.0, 30.0), (25.0, 38.0)]);
-    let (count, held) = (nodes::<8>(model, "COUNT"), nodes::<8>(model, "HELD"));
+    let output = output!(PS_LS: tPZH 25 38, tPZL 30 45, tPHZ 20 30, tPLZ 25 38);
+    let (count, held) = (model.nodes::<8>("COUNT"), model.nodes::<8>("HELD"));
     let carry = ls(14, 22, 20, 30);
     let from_clear = Path::both(PS_LS.typ_max(30.0, 45.0).less(carry.rise));
     for bit in 0..8 {

@@ -21,22 +21,21 @@ pins! {
 }
 
 logic! {
-    /// Its figures are in phase and out of phase.
     Ls147 "147": "10-to-4 priority encoder",
     power [8, 16], io Plain, model decimal_encoder,
     sections (DecimalEncoder = [11, 12, 13, 1, 2, 3, 4, 5, 10, 9, 7, 6, 14]),
-    figures [LS = [recalled(12, 18, 12, 18), recalled(21, 33, 15, 23)]],
+    figures [LS = Phases { in_phase: recalled(12, 18, 12, 18), inverted: recalled(21, 33, 15, 23) }],
     scaled [TTL, HC, HCT],
 }
 
 fn decimal_encoder(
     model: &mut Model,
-    paths: &[Path; 2],
+    phases: &Phases,
     pins: DecimalEncoder,
     out: DecimalEncoderOut,
 ) {
     for (bit, output) in out.a_n.bits().into_iter().enumerate() {
-        model.gate_with(output, !highest(&pins.i_n.bits(), 1, bit), |_| *paths);
+        model.gate_with(output, !highest(&pins.i_n.bits(), 1, bit), |_| phases.paths());
     }
 }
 
@@ -46,14 +45,8 @@ pins! {
     PriorityEncoder { ei_n: Sig, i_n: Sig<8> } -> PriorityEncoderOut { a_n: Sig<3>, gs_n: Sig, eo_n: Sig }
 }
 
-#[derive(Clone, Copy)]
-struct EncoderFigures {
-    /// From an input to A, in phase and out of phase.
-    to_code: [Path; 2],
-    to_gs: Path,
-    to_eo: Path,
-    /// From EI to A, GS and EO.
-    from_enable: [Path; 3],
+columns! {
+    Encoding { to_code: Phases, to_gs: Path, to_eo: Path, ei_to_code: Path, ei_to_gs: Path, ei_to_eo: Path }
 }
 
 logic! {
@@ -61,30 +54,29 @@ logic! {
     Ls148 "148": "8-to-3 priority encoder",
     power [8, 16], io Double, model encoder,
     sections (PriorityEncoder = [5, 10, 11, 12, 13, 1, 2, 3, 4, 9, 7, 6, 14, 15]),
-    figures [LS = EncoderFigures {
-        to_code: [ls(14, 18, 15, 25), Path::new(PS_LS.typ_max(20.0, 36.0), RECALLED.typ_max(16.0, 29.0))],
+    figures [LS = Encoding {
+        to_code: Phases {
+            in_phase: ls(14, 18, 15, 25),
+            inverted: Path::new(delay!(PS_LS: _ 20 36), delay!(RECALLED: _ 16 29)),
+        },
         to_gs: ls(35, 55, 9, 21),
         to_eo: ls(7, 18, 25, 40),
-        from_enable: [ls(16, 25, 12, 25), ls(12, 17, 14, 36), ls(12, 21, 23, 35)],
+        ei_to_code: ls(16, 25, 12, 25),
+        ei_to_gs: ls(12, 17, 14, 36),
+        ei_to_eo: ls(12, 21, 23, 35),
     }],
     scaled [TTL, F, HC],
 }
 
-fn encoder(
-    model: &mut Model,
-    figures: &EncoderFigures,
-    pins: PriorityEncoder,
-    out: PriorityEncoderOut,
-) {
+fn encoder(model: &mut Model, figures: &Encoding, pins: PriorityEncoder, out: PriorityEncoderOut) {
     let inputs = pins.i_n.bits();
-    let [code_off, gs_off, eo_off] = [0, 1, 2].map(|n| {
-        let name = ["A_OFF", "GS_OFF", "EO_OFF"][n];
-        model.stage(name, pins.ei_n, figures.from_enable[n].before_join())
-    });
+    let code_off = model.stage("A_OFF", pins.ei_n, figures.ei_to_code.before_join());
+    let gs_off = model.stage("GS_OFF", pins.ei_n, figures.ei_to_gs.before_join());
+    let eo_off = model.stage("EO_OFF", pins.ei_n, figures.ei_to_eo.before_join());
     for (bit, output) in out.a_n.bits().into_iter().enumerate() {
         let code_n = model.node(&format!("/CODE{bit}"));
         model.gate_with(code_n, !highest(&inputs, 0, bit), |_| {
-            figures.to_code.map(Path::before_join)
+            figures.to_code.paths().map(Path::before_join)
         });
         model.join(output, code_n | code_off);
     }

@@ -125,16 +125,20 @@ impl Series {
             source: Source::new(name, standing),
         }
     }
+}
 
-    /// A 74LS path in this family, for a gap in a row of its own figures.
-    pub const fn path(self, ls: Path) -> Path {
-        self.scaling_from(Self::LS).path(ls)
+impl Path {
+    /// This 74LS path in another family, for a gap in that family's row.
+    pub(super) const fn scaled(self, series: Series) -> Self {
+        series.scaling_from(Series::LS).path(self)
     }
+}
 
-    /// A 74LS tri-state output in this family.
-    pub const fn output(self, ls: TriState) -> TriState {
-        let disable = self.scaling_from(Self::LS).delay(ls.disable);
-        TriState { enable: self.path(ls.enable), disable }
+impl TriState {
+    /// This 74LS output in another family.
+    pub(super) const fn scaled(self, series: Series) -> Self {
+        let disable = series.scaling_from(Series::LS).delay(self.disable);
+        Self { enable: self.enable.scaled(series), disable }
     }
 }
 
@@ -151,10 +155,27 @@ macro_rules! named {
     };
 }
 
+/// A row of a `table`: the cells, put under their columns in the scaled 74LS row.
+macro_rules! row {
+    (@limit $scaled:expr, _) => { $scaled };
+    (@limit $scaled:expr, -) => { None };
+    (@limit $scaled:expr, $ns:literal) => { Some(PS_FAM.at_least($ns as f64)) };
+    ($scaled:expr, ($($column:ident),+ $(; $($limit:ident)+)?), ($($cell:expr),+ $(; $($ns:tt)+)?)) => {{
+        let mut row = $scaled;
+        $(row.$column = $cell;)+
+        $($(row.needs.$limit = row!(@limit row.needs.$limit, $ns);)+)?
+        row
+    }};
+}
+
 /// [`part!`](crate::part) for one function of the 74 series.
 ///
-/// `power` is GND and VCC, and `|` parts the pins of like sections. `figures` has a row for each
-/// family whose figures are known. Those of the families in `scaled` come from the first row.
+/// - `power` is GND and VCC, and `|` separates the pins of like sections.
+/// - `figures` has whole rows, each for one family.
+/// - `table` has more families, under a heading that names the columns which their sources give.
+///   Limits come after a `;`. Other columns, and a limit written `_`, are scaled from the first
+///   row, which must be 74LS. A limit written `-` has no rule.
+/// - The families in `scaled` have no figures of their own, and are scaled from the first row.
 macro_rules! logic {
     (
         $(#[$doc:meta])*
@@ -162,6 +183,7 @@ macro_rules! logic {
         power [$gnd:literal, $vcc:literal], io $io:ident, model $model:expr,
         sections ($($section:ty = $($numbers:tt)|+),+ $(,)?),
         figures [$base:ident = $first:expr $(, $series:ident = $figures:expr)* $(,)?],
+        $(table [$columns:tt, $($tabled:ident = $cells:tt),+ $(,)?],)?
         $(scaled [$($scaled:ident),+],)?
     ) => {
         $crate::part! {
@@ -170,7 +192,12 @@ macro_rules! logic {
             sections ($($($section = $numbers),+),+),
             grades const { &[
                 $crate::model::Grade(named!($base $number), Series::$base.family(Io::$io), $first),
-                $($crate::model::Grade(named!($series $number), Series::$series.family(Io::$io), $figures)),*
+                $($crate::model::Grade(named!($series $number), Series::$series.family(Io::$io), $figures),)*
+                $($($crate::model::Grade(
+                    named!($tabled $number),
+                    Series::$tabled.family(Io::$io),
+                    row!($first.scaled(Series::$tabled), $columns, $cells),
+                )),+)?
             ] }.as_slice(),
             scaled const { &[$($($crate::model::Grade(
                 named!($scaled $number),

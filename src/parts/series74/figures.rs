@@ -1,17 +1,80 @@
-//! Short ways to write a row of figures, in nanoseconds, and the rules that clocked parts share.
+//! Short ways to write figures, in nanoseconds, and the rules that clocked parts share.
 
 pub(super) use super::family::{Io, Series};
 use crate::netlist::{Corner, Delay, Event, Expr, Limit, Model, Path, Sig, Source, TriState};
-pub(super) use crate::parts::sources::{PS_FAM, PS_LS, RECALLED, SPICE_LIB, tri_state};
+pub(super) use crate::parts::sources::{PS_FAM, PS_LS, RECALLED, SPICE_LIB};
+
+/// One delay under a data sheet's headings MIN, TYP and MAX, with `_` where the sheet is blank.
+macro_rules! delay {
+    ($source:ident: _ _ $max:literal) => { $source.max($max as f64) };
+    ($source:ident: _ $typ:literal $max:literal) => { $source.typ_max($typ as f64, $max as f64) };
+    ($source:ident: $min:literal _ $max:literal) => { $source.min_max($min as f64, $max as f64) };
+    ($source:ident: $($ns:literal)+) => { $source.min_typ_max($($ns as f64),+) };
+}
+
+/// tPLH and tPHL, each as in `delay!`, or one delay for both. The source is the family libraries,
+/// unless another is named.
+macro_rules! path {
+    ($source:ident: $min:tt $typ:tt $max:tt) => { Path::both(delay!($source: $min $typ $max)) };
+    ($source:ident: $($min:tt $typ:tt $max:tt),+) => { Path::new($(delay!($source: $min $typ $max)),+) };
+    ($($delays:tt)+) => { path!(PS_FAM: $($delays)+) };
+}
+
+/// A tri-state output: by the typ and max of its four delays, or by MIN, TYP and MAX to turn on
+/// and off in the family libraries.
+macro_rules! output {
+    ($source:ident: tPZH $zh:tt $zh_max:tt, tPZL $zl:tt $zl_max:tt, tPHZ $hz:tt $hz_max:tt, tPLZ $lz:tt $lz_max:tt) => {
+        crate::netlist::TriState {
+            enable: path!($source: _ $zh $zh_max, _ $zl $zl_max),
+            disable: delay!($source: _ $hz $hz_max).or(delay!($source: _ $lz $lz_max)),
+        }
+    };
+    (on $on_min:tt $on:tt $on_max:tt, off $($off:tt)+) => {
+        on_off(delay!(PS_FAM: $on_min $on $on_max), delay!(PS_FAM: $($off)+))
+    };
+}
+
+/// Declares the columns of a part's figures. A path is named after the input that it begins at.
+macro_rules! columns {
+    ($($(#[$doc:meta])* $row:ident { $($column:ident: $type:ty),+ })+) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy)]
+        pub(super) struct $row { $(pub $column: $type),+ }
+
+        impl $row {
+            /// This 74LS row in another family.
+            #[allow(dead_code, reason = "only a part that has a `table` needs it")]
+            pub const fn scaled(self, series: Series) -> Self {
+                Self { $($column: self.$column.scaled(series)),+ }
+            }
+        }
+    )+};
+}
+
+columns! {
+    /// A tri-state buffer.
+    Driving { data: Path, output: TriState }
+    /// Flip-flops with a direct clear. A preset takes as long.
+    Clocked { clock: Path, clear: Path, needs: Needs }
+    /// To an output that moves the same way as the input, and to one that moves against it.
+    Phases { in_phase: Path, inverted: Path }
+}
+
+impl Phases {
+    /// As [`Model::gate_with`] takes them.
+    pub fn paths(self) -> [Path; 2] {
+        [self.in_phase, self.inverted]
+    }
+}
+
+/// For a source that gives one path for both phases.
+pub(super) const fn either(path: Path) -> Phases {
+    Phases { in_phase: path, inverted: path }
+}
 
 /// From the 74LS library: tPLH typ and max, then tPHL typ and max.
 pub(super) const fn ls(rise: u8, rise_max: u8, fall: u8, fall_max: u8) -> Path {
     PS_LS.path((rise as f64, rise_max as f64), (fall as f64, fall_max as f64))
-}
-
-/// As [`ls`], from the other families' libraries.
-pub(super) const fn family(rise: u8, rise_max: u8, fall: u8, fall_max: u8) -> Path {
-    PS_FAM.path((rise as f64, rise_max as f64), (fall as f64, fall_max as f64))
 }
 
 /// As [`ls`], with no source found.
@@ -19,33 +82,12 @@ pub(super) const fn recalled(rise: u8, rise_max: u8, fall: u8, fall_max: u8) -> 
     RECALLED.path((rise as f64, rise_max as f64), (fall as f64, fall_max as f64))
 }
 
-/// Typ and max for both directions.
-pub(super) const fn same(typ: f64, max: f64) -> Path {
-    Path::both(PS_FAM.typ_max(typ, max))
-}
-
-/// Min, typ and max for each direction.
-pub(super) const fn three(rise: [f64; 3], fall: [f64; 3]) -> Path {
-    let [a, b] = [rise, fall];
-    Path::new(PS_FAM.min_typ_max(a[0], a[1], a[2]), PS_FAM.min_typ_max(b[0], b[1], b[2]))
-}
-
-/// Min and max for each direction.
-pub(super) const fn range(rise: [f64; 2], fall: [f64; 2]) -> Path {
-    Path::new(PS_FAM.min_max(rise[0], rise[1]), PS_FAM.min_max(fall[0], fall[1]))
-}
-
-/// Typ and max of an HCT gate, which the second SPICE library gives.
-pub(super) const fn hct(typ: f64, max: f64) -> Path {
-    Path::both(SPICE_LIB.typ_max(typ, max))
-}
-
 /// A tri-state output with one figure for turning on and one for turning off.
 pub(super) const fn on_off(enable: Delay, disable: Delay) -> TriState {
     TriState { enable: Path::both(enable), disable }
 }
 
-/// Splits a slow path into a stage ahead of a gate whose own path is `fast`, and the rest.
+/// Splits a `slow` path in two: a stage ahead of a gate whose path is `fast`, and the gate's share.
 pub(super) fn ahead(slow: Path, fast: Path) -> (Path, Path) {
     let [rise, fall] = [slow.rise.less(fast.rise), slow.fall.less(fast.fall)];
     let quicker = std::cmp::min_by_key(rise, fall, |delay| delay.at(Corner::Typ));
@@ -64,11 +106,11 @@ pub(super) fn after(first: Path, whole: Path) -> Path {
 pub(super) struct Needs {
     source: Source,
     pub setup: Option<Limit>,
-    hold: Option<Limit>,
-    high: Option<Limit>,
-    low: Option<Limit>,
-    period: Option<Limit>,
-    pulse: Option<Limit>,
+    pub hold: Option<Limit>,
+    pub high: Option<Limit>,
+    pub low: Option<Limit>,
+    pub period: Option<Limit>,
+    pub pulse: Option<Limit>,
     pub recovery: Option<Limit>,
 }
 
@@ -194,11 +236,6 @@ impl Needs {
             ),
         }
     }
-}
-
-/// Inner nodes `name`0 and up.
-pub(super) fn nodes<const N: usize>(model: &mut Model, name: &str) -> [Sig; N] {
-    std::array::from_fn(|line| model.node(&format!("{name}{line}")))
 }
 
 pub(super) fn inverted_if(inverts: bool, function: impl Into<Expr>) -> Expr {

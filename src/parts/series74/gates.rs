@@ -6,8 +6,8 @@ use crate::netlist::{Expr, Model, Path, Sig};
 const LS_NAND: Path = ls(9, 15, 10, 15);
 const LS_AND: Path = ls(8, 15, 10, 20);
 const LS_NOR: Path = ls(10, 15, 10, 15);
-const S_NAND: Path = PS_FAM.path((3.0, 4.5), (3.0, 5.0));
-const F_NAND: Path = three([1.6, 3.3, 6.0], [1.0, 2.8, 5.3]);
+const S_NAND: Path = path!(_ 3 4.5, _ 3 5);
+const F_NAND: Path = path!(1.6 3.3 6, 1 2.8 5.3);
 
 pub(crate) fn nand<const N: usize>(model: &mut Model, path: &Path, inputs: [Sig; N], y: Sig) {
     model.gate(y, !Expr::all(inputs), *path);
@@ -31,14 +31,14 @@ logic! {
     sections ([Sig; 2] = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
     figures [
         LS = LS_NAND,
-        TTL = family(11, 22, 7, 15),
+        TTL = path!(_ 11 22, _ 7 15),
         S = S_NAND,
         F = F_NAND,
-        ALS = three([3.0, 7.0, 11.0], [2.0, 5.0, 8.0]),
-        HC = same(9.0, 23.0),
-        HCT = hct(11.0, 20.0),
-        AC = three([1.0, 6.0, 8.5], [1.0, 4.5, 7.0]),
-        ACT = three([1.0, 5.5, 9.5], [1.0, 4.0, 8.0]),
+        ALS = path!(3 7 11, 2 5 8),
+        HC = path!(_ 9 23),
+        HCT = path!(SPICE_LIB: _ 11 20),
+        AC = path!(1 6 8.5, 1 4.5 7),
+        ACT = path!(1 5.5 9.5, 1 4 8),
     ],
     scaled [C],
 }
@@ -49,14 +49,14 @@ logic! {
     sections ([Sig; 2] = [2, 3, 1] | [5, 6, 4] | [8, 9, 10] | [11, 12, 13]),
     figures [
         LS = LS_NOR,
-        TTL = family(12, 22, 8, 15),
-        S = same(3.5, 5.5),
-        F = three([1.7, 4.0, 6.5], [1.0, 2.8, 5.3]),
-        ALS = three([3.0, 7.0, 12.0], [3.0, 5.0, 10.0]),
-        HC = same(9.0, 23.0),
-        HCT = hct(11.0, 20.0),
-        AC = three([1.0, 4.0, 6.5], [1.0, 4.5, 7.0]),
-        ACT = three([1.5, 6.1, 10.6], [1.5, 5.3, 8.7]),
+        TTL = path!(_ 12 22, _ 8 15),
+        S = path!(_ 3.5 5.5),
+        F = path!(1.7 4 6.5, 1 2.8 5.3),
+        ALS = path!(3 7 12, 3 5 10),
+        HC = path!(_ 9 23),
+        HCT = path!(SPICE_LIB: _ 11 20),
+        AC = path!(1 4 6.5, 1 4.5 7),
+        ACT = path!(1.5 6.1 10.6, 1.5 5.3 8.7),
     ],
     scaled [C],
 }
@@ -67,14 +67,14 @@ logic! {
     sections ([Sig; 1] = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
     figures [
         LS = LS_NAND,
-        TTL = family(12, 22, 8, 15),
+        TTL = path!(_ 12 22, _ 8 15),
         S = S_NAND,
         F = F_NAND,
-        ALS = range([3.0, 11.0], [2.0, 8.0]),
-        HC = same(9.0, 24.0),
-        HCT = same(14.0, 25.0),
-        AC = three([1.0, 4.0, 7.5], [1.0, 3.5, 7.0]),
-        ACT = range([1.5, 9.7], [1.5, 9.6]),
+        ALS = path!(3 _ 11, 2 _ 8),
+        HC = path!(_ 9 24),
+        HCT = path!(_ 14 25),
+        AC = path!(1 4 7.5, 1 3.5 7),
+        ACT = path!(1.5 _ 9.7, 1.5 _ 9.6),
     ],
     scaled [C],
 }
@@ -85,14 +85,14 @@ logic! {
     sections ([Sig; 2] = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
     figures [
         LS = LS_AND,
-        TTL = PS_FAM.path((17.5, 27.0), (12.0, 19.0)),
-        S = PS_FAM.path((4.5, 7.0), (5.0, 7.5)),
-        F = three([2.2, 3.8, 6.6], [1.7, 3.6, 6.3]),
-        ALS = three([4.0, 8.0, 14.0], [3.0, 6.5, 10.0]),
-        HC = same(10.0, 25.0),
-        HCT = hct(15.0, 24.0),
-        AC = three([1.0, 5.5, 8.5], [1.0, 5.5, 7.5]),
-        ACT = three([1.5, 5.8, 9.0], [1.5, 5.2, 8.2]),
+        TTL = path!(_ 17.5 27, _ 12 19),
+        S = path!(_ 4.5 7, _ 5 7.5),
+        F = path!(2.2 3.8 6.6, 1.7 3.6 6.3),
+        ALS = path!(4 8 14, 3 6.5 10),
+        HC = path!(_ 10 25),
+        HCT = path!(SPICE_LIB: _ 15 24),
+        AC = path!(1 5.5 8.5, 1 5.5 7.5),
+        ACT = path!(1.5 5.8 9, 1.5 5.2 8.2),
     ],
     scaled [C],
 }
@@ -103,14 +103,14 @@ logic! {
     sections ([Sig; 3] = [1, 2, 13, 12] | [3, 4, 5, 6] | [9, 10, 11, 8]),
     figures [
         LS = LS_NAND,
-        TTL = family(11, 22, 7, 15),
+        TTL = path!(_ 11 22, _ 7 15),
         S = S_NAND,
         F = F_NAND,
-        ALS = range([2.0, 11.0], [2.0, 10.0]),
-        HC = same(10.0, 24.0),
-        HCT = hct(14.0, 24.0),
-        AC = three([1.0, 4.5, 8.0], [1.0, 4.0, 6.5]),
-        ACT = three([1.5, 5.8, 8.9], [1.5, 5.7, 8.2]),
+        ALS = path!(2 _ 11, 2 _ 10),
+        HC = path!(_ 10 24),
+        HCT = path!(SPICE_LIB: _ 14 24),
+        AC = path!(1 4.5 8, 1 4 6.5),
+        ACT = path!(1.5 5.8 8.9, 1.5 5.7 8.2),
     ],
     scaled [C],
 }
@@ -121,7 +121,7 @@ logic! {
     sections ([Sig; 3] = [1, 2, 13, 12] | [3, 4, 5, 6] | [9, 10, 11, 8]),
     figures [
         LS = LS_AND,
-        AC = three([1.0, 4.0, 8.5], [1.0, 4.0, 7.5]),
+        AC = path!(1 4 8.5, 1 4 7.5),
     ],
     scaled [TTL, S, F, ALS, HC, HCT, ACT],
 }
@@ -140,11 +140,11 @@ logic! {
     sections ([Sig; 1] = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
     figures [
         LS = ls(15, 22, 15, 22),
-        TTL = same(15.0, 22.0),
-        HC = same(12.0, 31.0),
-        HCT = hct(20.0, 34.0),
-        AC = three([1.0, 7.0, 11.0], [1.0, 6.0, 9.5]),
-        ACT = range([3.7, 13.2], [2.4, 8.6]),
+        TTL = path!(_ 15 22),
+        HC = path!(_ 12 31),
+        HCT = path!(SPICE_LIB: _ 20 34),
+        AC = path!(1 7 11, 1 6 9.5),
+        ACT = path!(3.7 _ 13.2, 2.4 _ 8.6),
     ],
     scaled [F, ALS, C],
 }
@@ -155,14 +155,14 @@ logic! {
     sections ([Sig; 4] = [1, 2, 4, 5, 6] | [9, 10, 12, 13, 8]),
     figures [
         LS = LS_NAND,
-        TTL = family(12, 22, 8, 15),
+        TTL = path!(_ 12 22, _ 8 15),
         S = S_NAND,
         F = F_NAND,
-        ALS = three([3.0, 7.0, 11.0], [3.0, 6.0, 10.0]),
-        HC = same(14.0, 28.0),
-        HCT = hct(16.0, 28.0),
-        AC = three([1.0, 5.0, 8.0], [1.0, 4.0, 7.0]),
-        ACT = three([1.5, 5.6, 9.1], [1.5, 6.1, 9.2]),
+        ALS = path!(3 7 11, 3 6 10),
+        HC = path!(_ 14 28),
+        HCT = path!(SPICE_LIB: _ 16 28),
+        AC = path!(1 5 8, 1 4 7),
+        ACT = path!(1.5 5.6 9.1, 1.5 6.1 9.2),
     ],
     scaled [C],
 }
@@ -197,12 +197,12 @@ logic! {
     sections ([Sig; 8] = [1, 2, 3, 4, 5, 6, 11, 12, 8]),
     figures [
         LS = ls(8, 15, 13, 20),
-        TTL = family(13, 22, 8, 15),
-        S = PS_FAM.path((4.0, 6.0), (4.5, 7.0)),
-        F = three([1.0, 3.1, 5.5], [1.0, 2.6, 5.0]),
-        ALS = range([3.0, 10.0], [3.0, 12.0]),
-        HC = same(15.0, 33.0),
-        HCT = hct(16.0, 28.0),
+        TTL = path!(_ 13 22, _ 8 15),
+        S = path!(_ 4 6, _ 4.5 7),
+        F = path!(1 3.1 5.5, 1 2.6 5),
+        ALS = path!(3 _ 10, 3 _ 12),
+        HC = path!(_ 15 33),
+        HCT = path!(SPICE_LIB: _ 16 28),
     ],
     scaled [C],
 }
@@ -213,13 +213,13 @@ logic! {
     sections ([Sig; 2] = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
     figures [
         LS = ls(14, 22, 14, 22),
-        TTL = family(10, 15, 14, 22),
-        S = same(4.0, 7.0),
-        F = three([2.2, 3.8, 6.6], [2.2, 3.6, 6.3]),
-        ALS = three([3.0, 8.8, 14.0], [3.0, 6.8, 12.0]),
-        HC = same(10.0, 25.0),
-        HCT = hct(15.0, 24.0),
-        AC = three([1.0, 5.5, 8.5], [1.0, 5.0, 7.5]),
+        TTL = path!(_ 10 15, _ 14 22),
+        S = path!(_ 4 7),
+        F = path!(2.2 3.8 6.6, 2.2 3.6 6.3),
+        ALS = path!(3 8.8 14, 3 6.8 12),
+        HC = path!(_ 10 25),
+        HCT = path!(SPICE_LIB: _ 15 24),
+        AC = path!(1 5.5 8.5, 1 5 7.5),
     ],
     scaled [C, ACT],
 }
@@ -252,7 +252,7 @@ logic! {
     Ls133 "133": "13-input NAND gate",
     power [8, 16], io Plain, model nand,
     sections ([Sig; 13] = [1, 2, 3, 4, 5, 6, 7, 10, 11, 12, 13, 14, 15, 9]),
-    figures [LS = Path::new(SPICE_LIB.max(15.0), SPICE_LIB.max(38.0))],
+    figures [LS = path!(SPICE_LIB: _ _ 15, _ _ 38)],
     scaled [S, ALS, HC],
 }
 
@@ -265,20 +265,20 @@ logic! {
 }
 
 logic! {
-    /// Its figures are those with the other input low, then high. The 74C86 has other pins.
+    /// A change is in phase while the other input is low. The 74C86 has other pins.
     Ls86 "86": "Quad 2-input exclusive-OR gate",
     power [7, 14], io Plain, model xor,
     sections ([Sig; 2] = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
     figures [
-        LS = [ls(12, 23, 10, 17), ls(20, 30, 13, 22)],
-        TTL = [family(18, 30, 13, 22); 2],
-        S = [PS_FAM.path((7.0, 10.5), (6.5, 10.0)); 2],
-        F = [three([3.0, 4.7, 8.0], [3.5, 5.3, 7.5]); 2],
-        ALS = [range([3.0, 17.0], [2.0, 12.0]); 2],
-        HC = [same(12.0, 25.0); 2],
-        HCT = [hct(17.0, 32.0); 2],
-        AC = [range([2.8, 9.8], [2.8, 9.8]); 2],
-        ACT = [range([3.8, 13.3], [3.8, 13.3]); 2],
+        LS = Phases { in_phase: ls(12, 23, 10, 17), inverted: ls(20, 30, 13, 22) },
+        TTL = either(path!(_ 18 30, _ 13 22)),
+        S = either(path!(_ 7 10.5, _ 6.5 10)),
+        F = either(path!(3 4.7 8, 3.5 5.3 7.5)),
+        ALS = either(path!(3 _ 17, 2 _ 12)),
+        HC = either(path!(_ 12 25)),
+        HCT = either(path!(SPICE_LIB: _ 17 32)),
+        AC = either(path!(2.8 _ 9.8, 2.8 _ 9.8)),
+        ACT = either(path!(3.8 _ 13.3, 3.8 _ 13.3)),
     ],
 }
 
@@ -286,12 +286,12 @@ logic! {
     Ls386 "386": "Quad 2-input exclusive-OR gate",
     power [7, 14], io Plain, model xor,
     sections ([Sig; 2] = [1, 2, 3] | [5, 6, 4] | [8, 9, 10] | [12, 13, 11]),
-    figures [LS = [recalled(12, 23, 10, 17), recalled(20, 30, 13, 22)]],
+    figures [LS = Phases { in_phase: recalled(12, 23, 10, 17), inverted: recalled(20, 30, 13, 22) }],
     scaled [HC],
 }
 
-fn xor(model: &mut Model, paths: &[Path; 2], [a, b]: [Sig; 2], y: Sig) {
-    model.gate_with(y, a ^ b, |_| *paths);
+fn xor(model: &mut Model, phases: &Phases, [a, b]: [Sig; 2], y: Sig) {
+    model.gate_with(y, a ^ b, |_| phases.paths());
 }
 
 logic! {
@@ -301,7 +301,7 @@ logic! {
     figures [HC = recalled(11, 29, 11, 29)],
 }
 
-fn xnor(model: &mut Model, path: &Path, [a, b]: [Sig; 2], y: Sig) {
+pub(crate) fn xnor(model: &mut Model, path: &Path, [a, b]: [Sig; 2], y: Sig) {
     model.gate(y, !(a ^ b), *path);
 }
 
@@ -310,7 +310,7 @@ logic! {
     Ls51 "51": "AND-OR-invert gates, 3-3 and 2-2",
     power [7, 14], io Plain, model and_or_invert,
     sections ([Sig; 6] = [1, 12, 13, 9, 10, 11, 8], [Sig; 4] = [2, 3, 4, 5, 6]),
-    figures [LS = PS_LS.path((12.0, 20.0), (12.5, 20.0))],
+    figures [LS = path!(PS_LS: _ 12 20, _ 12.5 20)],
     scaled [F, HC],
 }
 
@@ -327,7 +327,7 @@ logic! {
     Ls55 "55": "AND-OR-invert gate, 4-4",
     power [7, 14], io Plain, model and_or_invert,
     sections ([Sig; 8] = [1, 2, 3, 4, 10, 11, 12, 13, 8]),
-    figures [LS = RECALLED.path((12.0, 20.0), (12.5, 20.0))],
+    figures [LS = path!(RECALLED: _ 12 20, _ 12.5 20)],
 }
 
 fn and_or_invert<const N: usize>(model: &mut Model, path: &Path, inputs: [Sig; N], y: Sig) {

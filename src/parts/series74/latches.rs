@@ -4,6 +4,11 @@ use super::figures::*;
 use crate::netlist::{Delay, Expr, LOW, Model, Path, Shared, Sig, Source, Storage, TriState};
 use crate::pins;
 
+columns! {
+    Setting { set: Path, reset: Path }
+    Latching { data: Path, gate: Path, output: TriState, needs: Needs }
+}
+
 pins! {
     /// Follows `d` while `g` is high.
     DualLatch { g: Sig, d: Sig<2> = 1 } -> DualLatchOut { q: Sig<2> = 1, q_n: Sig<2> = 1 }
@@ -92,19 +97,18 @@ logic! {
         SetReset<2> = [1, 2, 3, 4], SetReset<1> = [5, 6, 7],
         SetReset<2> = [10, 11, 12, 9], SetReset<1> = [14, 15, 13],
     ),
-    figures [LS = [ls(12, 22, 13, 21), ls(15, 27, 15, 27)]],
+    figures [LS = Setting { set: ls(12, 22, 13, 21), reset: ls(15, 27, 15, 27) }],
     scaled [TTL, HC],
 }
 
 fn set_reset<const N: usize>(
     model: &mut Model,
-    &[from_set, from_reset]: &[Path; 2],
+    &Setting { set, reset }: &Setting,
     SetReset { r_n, s_n }: SetReset<N>,
     out: SetResetOut,
 ) {
     let storage = Storage::new(LOW, Path::STEP, Expr::STATE);
-    model
-        .flip_flop(out.q, storage.preset(!Expr::all(s_n.bits()), from_set).clear(!r_n, from_reset));
+    model.flip_flop(out.q, storage.preset(!Expr::all(s_n.bits()), set).clear(!r_n, reset));
     for control in s_n.bits().into_iter().chain([r_n]) {
         model.low_width(control, PS_LS.at_least(20.0));
     }
@@ -116,45 +120,38 @@ pins! {
     OctalLatch { oc_n: Sig, g: Sig, d: Sig<8> = 1, q: Shared<8> = 1 }
 }
 
-/// From the data and from G.
-type Octal = ([Path; 2], TriState, Needs);
-
-const LS373: Octal = (
-    [ls(12, 18, 12, 18), ls(20, 30, 18, 30)],
-    tri_state(PS_LS, [(15.0, 28.0), (25.0, 36.0), (15.0, 25.0), (12.0, 20.0)]),
-    needs(PS_LS).setup(5.0).hold(20.0).high(15.0),
-);
-
-/// A family of which the delay from the data, the setup, the hold and G's width are known.
-const fn octal(series: Series, from_data: Path, [setup, hold, high]: [f64; 3]) -> Octal {
-    let needs = needs(PS_FAM).setup(setup).hold(hold).high(high);
-    ([from_data, series.path(LS373.0[1])], series.output(LS373.1), needs)
-}
+const LS373: Latching = Latching {
+    data: ls(12, 18, 12, 18),
+    gate: ls(20, 30, 18, 30),
+    output: output!(PS_LS: tPZH 15 28, tPZL 25 36, tPHZ 15 25, tPLZ 12 20),
+    needs: needs(PS_LS).setup(5.0).hold(20.0).high(15.0),
+};
 
 logic! {
     Ls373 "373": "Octal latch, tri-state",
     power [10, 20], io TriState, model octal_latch::<false>,
     sections (OctalLatch = [1, 11, 3, 4, 7, 8, 13, 14, 17, 18, 2, 5, 6, 9, 12, 15, 16, 19]),
-    figures [
-        LS = LS373,
-        S = octal(Series::S, same(7.0, 12.0), [0.0, 10.0, 6.0]),
-        F = octal(Series::F, three([3.0, 5.3, 8.0], [2.0, 3.7, 6.0]), [2.0, 3.0, 6.0]),
-        ALS = octal(Series::ALS, range([2.0, 12.0], [4.0, 16.0]), [10.0, 7.0, 10.0]),
-        HC = octal(Series::HC, same(15.0, 38.0), [13.0, 12.0, 20.0]),
-        HCT = octal(Series::HCT, same(25.0, 44.0), [13.0, 10.0, 25.0]),
+    figures [LS = LS373],
+    table [
+              (data;                    setup hold high),
+        S   = (path!(_ 7 12);               0   10    6),
+        F   = (path!(3 5.3 8, 2 3.7 6);     2    3    6),
+        ALS = (path!(2 _ 12, 4 _ 16);      10    7   10),
+        HC  = (path!(_ 15 38);             13   12   20),
+        HCT = (path!(_ 25 44);             13   10   25),
     ],
     scaled [C, AC, ACT],
 }
 
 /// The 74LS573's library gives the longer of its limits for low data.
-const fn ls573(source: Source) -> Octal {
-    let (data, gate) = ([source.max(27.0), source.max(18.0)], [source.max(36.0), source.max(25.0)]);
-    let switching = Path::new(source.max(20.0), source.max(25.0));
-    (
-        [Path::new(data[0], data[1]), Path::new(gate[0], gate[1])],
-        TriState { enable: switching, disable: switching.rise.or(switching.fall) },
-        needs(source).setup(7.0).hold(7.0).high(15.0),
-    )
+const fn ls573(source: Source) -> Latching {
+    let enable = path!(source: _ _ 20, _ _ 25);
+    Latching {
+        data: path!(source: _ _ 27, _ _ 18),
+        gate: path!(source: _ _ 36, _ _ 25),
+        output: TriState { enable, disable: enable.rise.or(enable.fall) },
+        needs: needs(source).setup(7.0).hold(7.0).high(15.0),
+    }
 }
 
 logic! {
@@ -185,14 +182,14 @@ logic! {
 
 fn octal_latch<const INVERTS: bool>(
     model: &mut Model,
-    &([from_data, from_gate], output, needs): &Octal,
+    &Latching { data, gate, output, needs }: &Latching,
     OctalLatch { oc_n, g, d, q }: OctalLatch,
     (): (),
 ) {
     for line in 0..8 {
         let held = model.node(&format!("HELD{}", line + 1));
-        let data = (inverted_if(INVERTS, d.bit(line)), from_data.before_join());
-        model.latch(held, data, (g, from_gate.before_join()));
+        let data = (inverted_if(INVERTS, d.bit(line)), data.before_join());
+        model.latch(held, data, (g, gate.before_join()));
         model.output_stage(q.bit(line), held, (!oc_n, output));
     }
     needs.on_data(model, d, &g.falls());

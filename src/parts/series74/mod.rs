@@ -2,6 +2,7 @@
 
 #[macro_use]
 mod family;
+#[macro_use]
 mod figures;
 
 mod arithmetic;

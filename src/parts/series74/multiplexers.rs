@@ -4,6 +4,13 @@ use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Standing, TriState};
 use crate::pins;
 
+columns! {
+    Selecting { data: Path, select: Path, enable: Path }
+    Selecting8 { to_y: Selecting, to_w: Selecting }
+    BusSelecting { data: Path, select: Path, output: TriState }
+    BusSelecting8 { to_y: BusSelecting, to_w: BusSelecting }
+}
+
 /// Gives slow control inputs a stage ahead of the output gate, so that data cannot overtake them.
 /// The gate then has these paths, which leave each total as the data sheet has it.
 pub(super) fn staged<const N: usize>(
@@ -34,32 +41,23 @@ pins! {
 }
 
 const MOTOROLA_157: Source = Source::new("Motorola SN74LS157", Standing::DataSheet);
-const LS157_ENABLE: Path = MOTOROLA_157.path((13.0, 20.0), (14.0, 21.0));
 
 logic! {
-    /// Its figures are from the data, the select and the enable.
     Ls157 "157": "Quad 2-to-1 multiplexer",
     power [8, 16], io Plain, model selector::<false>,
     sections (Selector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
-    figures [
-        LS = [
-            MOTOROLA_157.path((9.0, 14.0), (9.0, 14.0)),
-            MOTOROLA_157.path((15.0, 23.0), (18.0, 27.0)),
-            LS157_ENABLE,
-        ],
-        TTL = [same(9.0, 14.0), family(15, 23, 18, 27), Series::TTL.path(LS157_ENABLE)],
-        S = [PS_FAM.path((5.0, 7.5), (4.5, 6.5)), same(9.5, 15.0), Series::S.path(LS157_ENABLE)],
-        F = [
-            three([3.0, 4.5, 8.0], [1.5, 3.5, 7.0]),
-            three([4.5, 8.0, 15.0], [3.5, 6.0, 9.0]),
-            Series::F.path(LS157_ENABLE),
-        ],
-        ALS = [
-            three([4.0, 9.0, 14.0], [2.0, 6.0, 12.0]),
-            three([7.0, 15.0, 24.0], [4.0, 9.0, 13.0]),
-            Series::ALS.path(LS157_ENABLE),
-        ],
-        HC = [same(13.0, 32.0), same(18.0, 31.0), Series::HC.path(LS157_ENABLE)],
+    figures [LS = Selecting {
+        data: path!(MOTOROLA_157: _ 9 14, _ 9 14),
+        select: path!(MOTOROLA_157: _ 15 23, _ 18 27),
+        enable: path!(MOTOROLA_157: _ 13 20, _ 14 21),
+    }],
+    table [
+              (data,                      select),
+        TTL = (path!(_ 9 14),             path!(_ 15 23, _ 18 27)),
+        S   = (path!(_ 5 7.5, _ 4.5 6.5), path!(_ 9.5 15)),
+        F   = (path!(3 4.5 8, 1.5 3.5 7), path!(4.5 8 15, 3.5 6 9)),
+        ALS = (path!(4 9 14, 2 6 12),     path!(7 15 24, 4 9 13)),
+        HC  = (path!(_ 13 32),            path!(_ 18 31)),
     ],
     scaled [C, HCT, AC, ACT],
 }
@@ -69,13 +67,17 @@ logic! {
     Ls158 "158": "Quad inverting 2-to-1 multiplexer",
     power [8, 16], io Plain, model selector::<true>,
     sections (Selector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
-    figures [LS = [ls(7, 12, 10, 15), ls(13, 20, 16, 24), ls(11, 17, 18, 24)]],
+    figures [LS = Selecting {
+        data: ls(7, 12, 10, 15),
+        select: ls(13, 20, 16, 24),
+        enable: ls(11, 17, 18, 24),
+    }],
     scaled [S, F, ALS, HC, HCT, AC, ACT],
 }
 
 fn selector<const INVERTS: bool>(
     model: &mut Model,
-    &[data, select, enable]: &[Path; 3],
+    &Selecting { data, select, enable }: &Selecting,
     pins: Selector,
     out: SelectorOut,
 ) {
@@ -93,28 +95,23 @@ pins! {
     BusSelector { s: Sig, g_n: Sig, a: Sig<4> = 1, b: Sig<4> = 1, y: Shared<4> = 1 }
 }
 
-/// From the data and the select, then those of the outputs.
-const LS257: (Path, Path, TriState) = (
-    ls(8, 13, 10, 15),
-    ls(16, 21, 17, 24),
-    tri_state(PS_LS, [(15.0, 30.0), (19.0, 30.0), (18.0, 30.0), (16.0, 25.0)]),
-);
-
-/// A 257 of which only the delay from the select is known.
-const fn selected(series: Series, from_select: Path) -> (Path, Path, TriState) {
-    (series.path(LS257.0), from_select, series.output(LS257.2))
-}
+const LS257: BusSelecting = BusSelecting {
+    data: ls(8, 13, 10, 15),
+    select: ls(16, 21, 17, 24),
+    output: output!(PS_LS: tPZH 15 30, tPZL 19 30, tPHZ 18 30, tPLZ 16 25),
+};
 
 logic! {
     Ls257 "257": "Quad 2-to-1 multiplexer, tri-state",
     power [8, 16], io TriState, model bus_selector::<false>,
     sections (BusSelector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
-    figures [
-        LS = LS257,
-        S = selected(Series::S, same(8.5, 15.0)),
-        F = selected(Series::F, three([4.5, 8.0, 15.0], [3.5, 6.0, 9.5])),
-        ALS = selected(Series::ALS, range([7.0, 18.0], [6.0, 22.0])),
-        HC = selected(Series::HC, same(10.0, 25.0)),
+    figures [LS = LS257],
+    table [
+              (select),
+        S   = (path!(_ 8.5 15)),
+        F   = (path!(4.5 8 15, 3.5 6 9.5)),
+        ALS = (path!(7 _ 18, 6 _ 22)),
+        HC  = (path!(_ 10 25)),
     ],
     scaled [HCT, AC, ACT],
 }
@@ -124,17 +121,17 @@ logic! {
     Ls258 "258": "Quad inverting 2-to-1 multiplexer, tri-state",
     power [8, 16], io TriState, model bus_selector::<true>,
     sections (BusSelector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
-    figures [LS = (
-        ls(7, 12, 11, 17),
-        ls(14, 21, 19, 24),
-        tri_state(PS_LS, [(15.0, 30.0), (20.0, 30.0), (18.0, 30.0), (16.0, 25.0)]),
-    )],
+    figures [LS = BusSelecting {
+        data: ls(7, 12, 11, 17),
+        select: ls(14, 21, 19, 24),
+        output: output!(PS_LS: tPZH 15 30, tPZL 20 30, tPHZ 18 30, tPLZ 16 25),
+    }],
     scaled [S, F, ALS, HC, HCT, AC, ACT],
 }
 
 fn bus_selector<const INVERTS: bool>(
     model: &mut Model,
-    &(data, select, output): &(Path, Path, TriState),
+    &BusSelecting { data, select, output }: &BusSelecting,
     pins: BusSelector,
     (): (),
 ) {
@@ -154,35 +151,29 @@ pins! {
     -> DualSelectorOut { y: Sig<2> = 1 }
 }
 
-const LS153_ENABLE: Path = ls(16, 24, 21, 32);
-
 logic! {
-    /// Its figures are from the data, the select and the enable.
     Ls153 "153": "Dual 4-to-1 multiplexer",
     power [8, 16], io Plain, model dual_selector,
     sections (DualSelector = [14, 2, 1, 15, 6, 5, 4, 3, 10, 11, 12, 13, 7, 9]),
-    figures [
-        LS = [ls(10, 15, 17, 26), ls(19, 29, 25, 38), LS153_ENABLE],
-        TTL = [family(12, 18, 15, 23), same(22.0, 34.0), Series::TTL.path(LS153_ENABLE)],
-        S = [same(6.0, 9.0), PS_FAM.path((11.5, 18.0), (12.0, 18.0)), Series::S.path(LS153_ENABLE)],
-        F = [
-            three([2.5, 4.5, 8.0], [2.5, 5.0, 8.0]),
-            three([4.5, 8.0, 12.0], [4.5, 8.0, 12.0]),
-            Series::F.path(LS153_ENABLE),
-        ],
-        ALS = [
-            range([3.0, 10.0], [4.0, 15.0]),
-            range([5.0, 21.0], [5.0, 21.0]),
-            Series::ALS.path(LS153_ENABLE),
-        ],
-        HC = [same(17.0, 35.0), same(21.0, 38.0), Series::HC.path(LS153_ENABLE)],
+    figures [LS = Selecting {
+        data: ls(10, 15, 17, 26),
+        select: ls(19, 29, 25, 38),
+        enable: ls(16, 24, 21, 32),
+    }],
+    table [
+              (data,                      select),
+        TTL = (path!(_ 12 18, _ 15 23),   path!(_ 22 34)),
+        S   = (path!(_ 6 9),              path!(_ 11.5 18, _ 12 18)),
+        F   = (path!(2.5 4.5 8, 2.5 5 8), path!(4.5 8 12, 4.5 8 12)),
+        ALS = (path!(3 _ 10, 4 _ 15),     path!(5 _ 21, 5 _ 21)),
+        HC  = (path!(_ 17 35),            path!(_ 21 38)),
     ],
     scaled [HCT, AC, ACT],
 }
 
 fn dual_selector(
     model: &mut Model,
-    &[data, select, enable]: &[Path; 3],
+    &Selecting { data, select, enable }: &Selecting,
     pins: DualSelector,
     out: DualSelectorOut,
 ) {
@@ -213,7 +204,7 @@ logic! {
 }
 
 fn dual_bus_selector(model: &mut Model, (): &(), pins: DualBusSelector, (): ()) {
-    let output = tri_state(PS_LS, [(15.0, 28.0), (15.0, 23.0), (27.0, 41.0), (18.0, 27.0)]);
+    let output = output!(PS_LS: tPZH 15 28, tPZL 15 23, tPHZ 27 41, tPLZ 18 27);
     let select = ls(30, 45, 21, 32).before_join();
     let controls = [("A_SELECTED", pins.s.bit(0), select), ("B_SELECTED", pins.s.bit(1), select)];
     let (s, paths) = staged(model, ls(17, 25, 13, 20).before_join(), controls);
@@ -230,14 +221,13 @@ pins! {
 }
 
 logic! {
-    /// Its figures are from the data, the select and the enable: to Y, then to W.
     Ls151 "151": "8-to-1 multiplexer",
     power [8, 16], io Plain, model selector8,
     sections (Selector8 = [11, 10, 9, 7, 4, 3, 2, 1, 15, 14, 13, 12, 5, 6]),
-    figures [LS = [
-        [ls(20, 32, 16, 26), ls(27, 43, 18, 30), ls(26, 42, 20, 32)],
-        [ls(13, 21, 12, 20), ls(14, 23, 20, 32), ls(15, 24, 18, 30)],
-    ]],
+    figures [LS = Selecting8 {
+        to_y: Selecting { data: ls(20, 32, 16, 26), select: ls(27, 43, 18, 30), enable: ls(26, 42, 20, 32) },
+        to_w: Selecting { data: ls(13, 21, 12, 20), select: ls(14, 23, 20, 32), enable: ls(15, 24, 18, 30) },
+    }],
     scaled [TTL, S, F, ALS, C, HC, HCT, AC, ACT],
 }
 
@@ -248,9 +238,9 @@ fn selects(names: [&'static str; 3], s: Sig<3>, path: Path) -> [(&'static str, S
 
 const STAGES: [[&str; 3]; 2] = [["Y_S0", "Y_S1", "Y_S2"], ["W_S0", "W_S1", "W_S2"]];
 
-fn selector8(model: &mut Model, figures: &[[Path; 3]; 2], pins: Selector8, out: Selector8Out) {
+fn selector8(model: &mut Model, figures: &Selecting8, pins: Selector8, out: Selector8Out) {
     for (side, (output, disabled)) in [(out.y, "Y_OFF"), (out.w, "W_OFF")].into_iter().enumerate() {
-        let [data, select, enable] = figures[side];
+        let Selecting { data, select, enable } = [figures.to_y, figures.to_w][side];
         let [a, b, c] = selects(STAGES[side], pins.s, select);
         let ([s @ .., g_n], paths) = staged(model, data, [a, b, c, (disabled, pins.g_n, enable)]);
         model.gate_with(output, inverted_if(side == 1, !g_n & choose(&s, &pins.d.bits())), paths);
@@ -263,33 +253,27 @@ pins! {
 }
 
 logic! {
-    /// Its figures are from the data and the select, then those of the output: for Y, then for W.
     Ls251 "251": "8-to-1 multiplexer, tri-state",
     power [8, 16], io Plain, model bus_selector8,
     sections (BusSelector8 = [11, 10, 9, 7, 4, 3, 2, 1, 15, 14, 13, 12, 5, 6]),
-    figures [LS = [
-        (
-            ls(17, 28, 18, 28),
-            ls(29, 45, 28, 45),
-            tri_state(PS_LS, [(30.0, 45.0), (26.0, 40.0), (30.0, 45.0), (15.0, 25.0)]),
-        ),
-        (
-            ls(10, 15, 9, 15),
-            ls(20, 33, 21, 33),
-            tri_state(PS_LS, [(17.0, 27.0), (24.0, 40.0), (37.0, 55.0), (15.0, 25.0)]),
-        ),
-    ]],
+    figures [LS = BusSelecting8 {
+        to_y: BusSelecting {
+            data: ls(17, 28, 18, 28),
+            select: ls(29, 45, 28, 45),
+            output: output!(PS_LS: tPZH 30 45, tPZL 26 40, tPHZ 30 45, tPLZ 15 25),
+        },
+        to_w: BusSelecting {
+            data: ls(10, 15, 9, 15),
+            select: ls(20, 33, 21, 33),
+            output: output!(PS_LS: tPZH 17 27, tPZL 24 40, tPHZ 37 55, tPLZ 15 25),
+        },
+    }],
     scaled [TTL, S, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn bus_selector8(
-    model: &mut Model,
-    figures: &[(Path, Path, TriState); 2],
-    pins: BusSelector8,
-    (): (),
-) {
+fn bus_selector8(model: &mut Model, figures: &BusSelecting8, pins: BusSelector8, (): ()) {
     for (side, (pin, name)) in [(pins.y, "CHOSEN"), (pins.w, "/CHOSEN")].into_iter().enumerate() {
-        let (data, select, output) = figures[side];
+        let BusSelecting { data, select, output } = [figures.to_y, figures.to_w][side];
         let controls = selects(STAGES[side], pins.s, select.before_join());
         let (s, paths) = staged(model, data.before_join(), controls);
         let chosen = model.node(name);
@@ -307,12 +291,16 @@ logic! {
     Ttl150 "150": "16-to-1 multiplexer",
     power [12, 24], io Plain, model selector16,
     sections (Selector16 = [15, 14, 13, 11, 9, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 21, 20, 19, 18, 17, 16, 10]),
-    figures [TTL = [recalled(8, 14, 13, 20), recalled(23, 35, 22, 33), recalled(15, 24, 21, 30)]],
+    figures [TTL = Selecting {
+        data: recalled(8, 14, 13, 20),
+        select: recalled(23, 35, 22, 33),
+        enable: recalled(15, 24, 21, 30),
+    }],
 }
 
 fn selector16(
     model: &mut Model,
-    &[data, select, enable]: &[Path; 3],
+    &Selecting { data, select, enable }: &Selecting,
     pins: Selector16,
     out: Selector16Out,
 ) {

@@ -50,15 +50,15 @@ struct Figures {
     retriggers: bool,
 }
 
-const fn either(source: Source, a: (f64, f64), b: (f64, f64)) -> Delay {
+const fn spanning(source: Source, a: (f64, f64), b: (f64, f64)) -> Delay {
     source.typ_max(a.0, a.1).or(source.typ_max(b.0, b.1))
 }
 
 const LS123: Figures = Figures {
     width: LS_WIDTH,
     from_trigger: [
-        either(TI_123, (23.0, 33.0), (23.0, 44.0)),
-        either(TI_123, (32.0, 45.0), (34.0, 56.0)),
+        spanning(TI_123, (23.0, 33.0), (23.0, 44.0)),
+        spanning(TI_123, (32.0, 45.0), (34.0, 56.0)),
     ],
     from_clear: [TI_123.typ_max(20.0, 27.0), TI_123.typ_max(28.0, 45.0)],
     least_trigger: TI_123.at_least(40.0),
@@ -71,8 +71,8 @@ const fn single_shot(source: Source, width: Formula) -> Figures {
     Figures {
         width,
         from_trigger: [
-            either(source, (45.0, 70.0), (35.0, 55.0)),
-            either(source, (50.0, 80.0), (40.0, 65.0)),
+            spanning(source, (45.0, 70.0), (35.0, 55.0)),
+            spanning(source, (50.0, 80.0), (40.0, 65.0)),
         ],
         from_clear: [RECALLED.typ_max(35.0, 55.0), RECALLED.typ_max(44.0, 65.0)],
         least_trigger: RECALLED.at_least(50.0),

@@ -66,7 +66,7 @@ logic! {
     Ls06 "06": "Hex inverting driver, 30 V open collectors",
     power [7, 14], io Driver, model nand,
     sections (OpenCollector<1> = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
-    figures [LS = TI_06.path((7.0, 15.0), (10.0, 20.0)), TTL = recalled(10, 15, 15, 23)],
+    figures [LS = path!(TI_06: _ 7 15, _ 10 20), TTL = recalled(10, 15, 15, 23)],
 }
 
 logic! {

@@ -2,7 +2,7 @@
 
 use super::figures::*;
 use super::multiplexers::choose;
-use crate::netlist::{Expr, Model, Path, Shared, Sig, TriState};
+use crate::netlist::{Expr, Model, Path, Shared, Sig};
 use crate::pins;
 
 /// Latches for the words that `address` chooses among. Gives each bit of every word.
@@ -11,7 +11,7 @@ fn words(
     address: &[Sig],
     writing: &Expr,
     d: Sig<4>,
-    paths: [Path; 2],
+    [from_data, from_write]: [Path; 2],
 ) -> [Vec<Sig>; 4] {
     model.not_modelled("unknown contents at power-up: they are seeded, as a latch's are");
     model.not_modelled("which word a missed limit spoils: it spoils them all");
@@ -21,7 +21,7 @@ fn words(
         let cell = |word| {
             let held = model.node(&format!("BIT{}_{word}", bit + 1));
             let open = writing.clone() & Expr::equals(address, word);
-            model.latch(held, (data, paths[0].before_join()), (open, paths[1]));
+            model.latch(held, (data, from_data.before_join()), (open, from_write));
             held
         };
         (0..1 << address.len()).map(cell).collect()
@@ -44,11 +44,11 @@ logic! {
 
 fn register_file(model: &mut Model, (): &(), pins: RegisterFile, (): ()) {
     let RegisterFile { gw_n, w, d, gr_n, r, q } = pins;
-    let output = tri_state(PS_LS, [(15.0, 35.0), (22.0, 40.0), (30.0, 50.0), (16.0, 35.0)]);
+    let output = output!(PS_LS: tPZH 15 35, tPZL 22 40, tPHZ 30 50, tPLZ 16 35);
     let read = ls(23, 40, 25, 45);
     let to_cell = |whole: Path| Path::new(whole.rise.less(read.rise), whole.fall.less(read.fall));
-    let bits =
-        words(model, &w.bits(), &!gw_n, d, [ls(25, 45, 23, 40), ls(26, 45, 28, 50)].map(to_cell));
+    let (from_data, from_write) = (ls(25, 45, 23, 40), ls(26, 45, 28, 50));
+    let bits = words(model, &w.bits(), &!gw_n, d, [from_data, from_write].map(to_cell));
     for (bit, cells) in bits.iter().enumerate() {
         let name = format!("READ{}", bit + 1);
         let chosen = model.stage(&name, choose(&r.bits(), cells), read.before_join());
@@ -68,31 +68,28 @@ pins! {
     SmallRam { cs_n: Sig, we_n: Sig, a: Sig<4>, d: Sig<4> = 1, q: Shared<4> = 1 }
 }
 
-/// The access time, the outputs' figures, and the write's.
-type RamFigures = (Path, TriState, Needs);
-
-/// A memory's access time is its maximum with typical parts too.
-const fn ram(
-    [hold, access]: [f64; 2],
-    [on, off]: [f64; 2],
-    [width, after]: [f64; 2],
-) -> RamFigures {
-    (
-        Path::both(RECALLED.min_typ_max(hold, access, access)),
-        on_off(RECALLED.max(on), RECALLED.max(off)),
-        needs(RECALLED).setup(width).hold(after).high(width),
-    )
+/// In nanoseconds, and recalled. The data and address are set up for the whole write pulse.
+#[derive(Clone, Copy)]
+#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
+struct RamFigures {
+    tOH: u8,
+    tAA: u8,
+    tON: u8,
+    tOFF: u8,
+    tWP: u8,
+    tH: u8,
 }
 
-const LS189: RamFigures = ram([10.0, 80.0], [60.0, 50.0], [100.0, 0.0]);
-const F189: RamFigures = ram([8.0, 27.0], [14.0, 11.0], [10.0, 2.0]);
+const LS189: RamFigures = RamFigures { tOH: 10, tAA: 80, tON: 60, tOFF: 50, tWP: 100, tH: 0 };
+const S189: RamFigures = RamFigures { tOH: 5, tAA: 35, tON: 17, tOFF: 17, tWP: 25, tH: 0 };
+const F189: RamFigures = RamFigures { tOH: 8, tAA: 27, tON: 14, tOFF: 11, tWP: 10, tH: 2 };
 
 logic! {
     /// It gives the inverse of what was written.
     Ls189 "189": "16 x 4 RAM, inverting, tri-state",
     power [8, 16], io Plain, model small_ram::<true>,
     sections (SmallRam = [2, 3, 1, 15, 14, 13, 4, 6, 10, 12, 5, 7, 9, 11]),
-    figures [LS = LS189, S = ram([5.0, 35.0], [17.0, 17.0], [25.0, 0.0]), F = F189],
+    figures [LS = LS189, S = S189, F = F189],
 }
 
 logic! {
@@ -104,10 +101,15 @@ logic! {
 
 fn small_ram<const INVERTS: bool>(
     model: &mut Model,
-    &(access, output, needs): &RamFigures,
+    figures: &RamFigures,
     SmallRam { cs_n, we_n, a, d, q }: SmallRam,
     (): (),
 ) {
+    // A memory's access time is its maximum with typical parts too.
+    let (slowest, pulse) = (figures.tAA.into(), figures.tWP.into());
+    let access = Path::both(RECALLED.min_typ_max(figures.tOH.into(), slowest, slowest));
+    let output = on_off(RECALLED.max(figures.tON.into()), RECALLED.max(figures.tOFF.into()));
+    let needs = needs(RECALLED).setup(pulse).hold(figures.tH.into()).high(pulse);
     let writing = !cs_n & !we_n;
     for (bit, cells) in words(model, &a.bits(), &writing, d, [Path::STEP; 2]).iter().enumerate() {
         let function = inverted_if(INVERTS, choose(&a.bits(), cells));

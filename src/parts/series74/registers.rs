@@ -4,6 +4,11 @@ use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Standing, Storage, TriState};
 use crate::pins;
 
+columns! {
+    Enabling { clock: Path, needs: Needs }
+    Registering { clock: Path, output: TriState, needs: Needs }
+}
+
 pins! {
     /// Takes `d` as `clk` rises, unless `clr_n` is low.
     QuadRegister { clr_n: Sig, clk: Sig, d: Sig<4> = 1 } -> QuadRegisterOut { q: Sig<4> = 1, q_n: Sig<4> = 1 }
@@ -14,9 +19,6 @@ pins! {
     ClearedRegister<N> { clr_n: Sig, clk: Sig, d: Sig<N> = 1 } -> ClearedRegisterOut<N> { q: Sig<N> = 1 }
 }
 
-/// From the clock and from the clear.
-type Cleared = ([Path; 2], Needs);
-
 const NEEDS: Needs = needs(RECALLED)
     .mhz(30.0)
     .then(PS_LS)
@@ -25,48 +27,42 @@ const NEEDS: Needs = needs(RECALLED)
     .width(20.0)
     .pulse(20.0)
     .recovery(25.0);
-const LS174: Cleared = ([ls(20, 30, 21, 30), ls(23, 35, 23, 35)], NEEDS);
-const LS175: Cleared = ([ls(13, 25, 16, 25), ls(20, 30, 20, 30)], NEEDS);
-const LS273: Cleared = ([ls(17, 27, 18, 27), ls(18, 27, 18, 27)], NEEDS);
-
-/// A family of which only the delay from the clock is known.
-const fn clocked(series: Series, from_clock: Path, ls: Cleared) -> Cleared {
-    ([from_clock, series.path(ls.0[1])], ls.1.scaled(series))
-}
+const LS174: Clocked =
+    Clocked { clock: ls(20, 30, 21, 30), clear: ls(23, 35, 23, 35), needs: NEEDS };
+const LS175: Clocked =
+    Clocked { clock: ls(13, 25, 16, 25), clear: ls(20, 30, 20, 30), needs: NEEDS };
+const LS273: Clocked =
+    Clocked { clock: ls(17, 27, 18, 27), clear: ls(18, 27, 18, 27), needs: NEEDS };
 
 logic! {
     Ls174 "174": "Hex D flip-flop with clear",
     power [8, 16], io Plain, model cleared_register,
     sections (ClearedRegister<6> = [1, 9, 3, 4, 6, 11, 13, 14, 2, 5, 7, 10, 12, 15]),
-    figures [
-        LS = LS174,
-        TTL = clocked(Series::TTL, family(20, 30, 24, 35), LS174),
-        S = clocked(Series::S, PS_FAM.path((8.0, 12.0), (11.5, 17.0)), LS174),
-        F = clocked(Series::F, range([2.7, 9.0], [3.7, 11.0]), LS174),
-        ALS = clocked(Series::ALS, range([3.0, 15.0], [5.0, 17.0]), LS174),
-        HC = clocked(Series::HC, Path::both(PS_FAM.max(40.0)), LS174),
-        HCT = clocked(Series::HCT, Path::both(PS_FAM.max(35.0)), LS174),
+    figures [LS = LS174],
+    table [
+              (clock),
+        TTL = (path!(_ 20 30, _ 24 35)),
+        S   = (path!(_ 8 12, _ 11.5 17)),
+        F   = (path!(2.7 _ 9, 3.7 _ 11)),
+        ALS = (path!(3 _ 15, 5 _ 17)),
+        HC  = (path!(_ _ 40)),
+        HCT = (path!(_ _ 35)),
     ],
     scaled [C, AC, ACT],
-}
-
-/// A 175 of which the setup is known too, and perhaps the hold.
-const fn quad(series: Series, from_clock: Path, setup: f64, hold: Option<f64>) -> Cleared {
-    let (paths, needs) = clocked(series, from_clock, LS175);
-    (paths, if let Some(hold) = hold { needs.hold(hold) } else { needs }.setup(setup))
 }
 
 logic! {
     Ls175 "175": "Quad D flip-flop with clear",
     power [8, 16], io Plain, model quad_register,
     sections (QuadRegister = [1, 9, 4, 5, 12, 13, 2, 7, 10, 15, 3, 6, 11, 14]),
-    figures [
-        LS = LS175,
-        TTL = quad(Series::TTL, family(20, 30, 24, 35), 20.0, Some(5.0)),
-        S = quad(Series::S, PS_FAM.path((8.0, 12.0), (11.5, 17.0)), 5.0, Some(3.0)),
-        F = quad(Series::F, range([3.2, 7.5], [3.2, 9.5]), 3.0, Some(1.0)),
-        ALS = quad(Series::ALS, range([3.0, 15.0], [5.0, 17.0]), 10.0, None),
-        HC = quad(Series::HC, Path::both(PS_FAM.max(38.0)), 25.0, None),
+    figures [LS = LS175],
+    table [
+              (clock;                       setup hold),
+        TTL = (path!(_ 20 30, _ 24 35);        20    5),
+        S   = (path!(_ 8 12, _ 11.5 17);        5    3),
+        F   = (path!(3.2 _ 7.5, 3.2 _ 9.5);     3    1),
+        ALS = (path!(3 _ 15, 5 _ 17);          10    _),
+        HC  = (path!(_ _ 38);                  25    _),
     ],
     scaled [C, HCT, AC, ACT],
 }
@@ -75,18 +71,19 @@ logic! {
     Ls273 "273": "Octal D flip-flop with clear",
     power [10, 20], io Plain, model cleared_register,
     sections (ClearedRegister<8> = [1, 11, 3, 4, 7, 8, 13, 14, 17, 18, 2, 5, 6, 9, 12, 15, 16, 19]),
-    figures [
-        LS = LS273,
-        TTL = clocked(Series::TTL, family(17, 27, 18, 27), LS273),
-        ALS = clocked(Series::ALS, range([2.0, 12.0], [3.0, 15.0]), LS273),
-        HC = clocked(Series::HC, same(15.0, 40.0), LS273),
+    figures [LS = LS273],
+    table [
+              (clock),
+        TTL = (path!(_ 17 27, _ 18 27)),
+        ALS = (path!(2 _ 12, 3 _ 15)),
+        HC  = (path!(_ 15 40)),
     ],
     scaled [F, HCT, AC, ACT],
 }
 
 fn cleared<const N: usize>(
     model: &mut Model,
-    &([clock, clear], needs): &Cleared,
+    &Clocked { clock, clear, needs }: &Clocked,
     ClearedRegister { clr_n, clk, d }: ClearedRegister<N>,
     (q, q_n): (Sig<N>, Option<Sig<N>>),
 ) {
@@ -103,14 +100,14 @@ fn cleared<const N: usize>(
 
 fn cleared_register<const N: usize>(
     model: &mut Model,
-    figures: &Cleared,
+    figures: &Clocked,
     pins: ClearedRegister<N>,
     out: ClearedRegisterOut<N>,
 ) {
     cleared(model, figures, pins, (out.q, None));
 }
 
-fn quad_register(model: &mut Model, figures: &Cleared, pins: QuadRegister, out: QuadRegisterOut) {
+fn quad_register(model: &mut Model, figures: &Clocked, pins: QuadRegister, out: QuadRegisterOut) {
     let QuadRegister { clr_n, clk, d } = pins;
     cleared(model, figures, ClearedRegister { clr_n, clk, d }, (out.q, Some(out.q_n)));
 }
@@ -124,7 +121,7 @@ logic! {
     Ls377 "377": "Octal D flip-flop with enable",
     power [10, 20], io Plain, model enabled_register,
     sections (EnabledRegister<8> = [1, 11, 3, 4, 7, 8, 13, 14, 17, 18, 2, 5, 6, 9, 12, 15, 16, 19]),
-    figures [LS = (ls(17, 27, 18, 27), needs(PS_LS).hold(5.0).width(20.0))],
+    figures [LS = Enabling { clock: ls(17, 27, 18, 27), needs: needs(PS_LS).hold(5.0).width(20.0) }],
     scaled [F, HC, HCT, AC, ACT],
 }
 
@@ -132,19 +129,19 @@ logic! {
     Ls378 "378": "Hex D flip-flop with enable",
     power [8, 16], io Plain, model enabled_register,
     sections (EnabledRegister<6> = [1, 9, 3, 4, 6, 11, 13, 14, 2, 5, 7, 10, 12, 15]),
-    figures [LS = (recalled(17, 27, 18, 27), needs(RECALLED).hold(5.0).width(20.0))],
+    figures [LS = Enabling { clock: recalled(17, 27, 18, 27), needs: needs(RECALLED).hold(5.0).width(20.0) }],
     scaled [F, HC],
 }
 
 fn enabled_register<const N: usize>(
     model: &mut Model,
-    &(path, needs): &(Path, Needs),
+    &Enabling { clock, needs }: &Enabling,
     EnabledRegister { g_n, clk, d }: EnabledRegister<N>,
     out: EnabledRegisterOut<N>,
 ) {
     for line in 0..N {
         let next = Expr::select(g_n, Expr::STATE, d.bit(line));
-        model.flip_flop(out.q.bit(line), Storage::new(clk, path, next));
+        model.flip_flop(out.q.bit(line), Storage::new(clk, clock, next));
     }
     needs.then(RECALLED).setup(20.0).on_data(model, d, &clk.rises().when(!g_n));
     needs.then(RECALLED).setup(25.0).on_data(model, g_n, &clk.rises());
@@ -168,7 +165,7 @@ logic! {
 
 fn bus_register(model: &mut Model, (): &(), pins: BusRegister, (): ()) {
     let BusRegister { oc_n, g_n, clr, clk, d, q } = pins;
-    let output = tri_state(PS_LS, [(15.0, 23.0), (18.0, 27.0), (11.0, 20.0), (11.0, 17.0)]);
+    let output = output!(PS_LS: tPZH 15 23, tPZL 18 27, tPHZ 11 20, tPLZ 11 17);
     let holds = || Expr::any(g_n.bits());
     for line in 0..4 {
         let held = model.node(&format!("HELD{}", line + 1));
@@ -190,40 +187,30 @@ pins! {
     OctalRegister { oc_n: Sig, clk: Sig, d: Sig<8> = 1, q: Shared<8> = 1 }
 }
 
-type Octal = (Path, TriState, Needs);
+const LS374: Registering = Registering {
+    clock: ls(15, 28, 19, 28),
+    output: output!(PS_LS: tPZH 20 26, tPZL 21 28, tPHZ 15 28, tPLZ 12 20),
+    needs: needs(RECALLED).hold(0.0).then(PS_LS).setup(20.0).width(15.0),
+};
 
-const LS374: Octal = (
-    ls(15, 28, 19, 28),
-    tri_state(PS_LS, [(20.0, 26.0), (21.0, 28.0), (15.0, 28.0), (12.0, 20.0)]),
-    needs(RECALLED).hold(0.0).then(PS_LS).setup(20.0).width(15.0),
-);
-
-const LS534: Octal = (
-    recalled(15, 28, 19, 28),
-    tri_state(RECALLED, [(20.0, 28.0), (21.0, 28.0), (15.0, 28.0), (12.0, 25.0)]),
-    needs(RECALLED).hold(0.0).setup(20.0).width(15.0),
-);
-
-/// A family of which the delay from the clock, the setup and the hold are known.
-const fn octal(series: Series, from_clock: Path, [setup, hold]: [f64; 2]) -> Octal {
-    (from_clock, series.output(LS374.1), LS374.2.scaled(series).setup(setup).hold(hold))
-}
+const LS534: Registering = Registering {
+    clock: recalled(15, 28, 19, 28),
+    output: output!(RECALLED: tPZH 20 28, tPZL 21 28, tPHZ 15 28, tPLZ 12 25),
+    needs: needs(RECALLED).hold(0.0).setup(20.0).width(15.0),
+};
 
 logic! {
     Ls374 "374": "Octal D flip-flop, tri-state",
     power [10, 20], io TriState, model octal_register::<false>,
     sections (OctalRegister = [1, 11, 3, 4, 7, 8, 13, 14, 17, 18, 2, 5, 6, 9, 12, 15, 16, 19]),
-    figures [
-        LS = LS374,
-        S = octal(Series::S, family(8, 15, 11, 17), [5.0, 2.0]),
-        F = octal(Series::F, three([3.2, 6.1, 10.0], [3.2, 6.1, 10.0]), [2.0, 2.0]),
-        ALS = (
-            range([3.0, 12.0], [5.0, 16.0]),
-            Series::ALS.output(LS374.1),
-            LS374.2.scaled(Series::ALS).setup(10.0),
-        ),
-        HC = octal(Series::HC, same(17.0, 45.0), [25.0, 5.0]),
-        HCT = octal(Series::HCT, same(30.0, 45.0), [25.0, 10.0]),
+    figures [LS = LS374],
+    table [
+              (clock;                         setup hold),
+        S   = (path!(_ 8 15, _ 11 17);            5    2),
+        F   = (path!(3.2 6.1 10, 3.2 6.1 10);     2    2),
+        ALS = (path!(3 _ 12, 5 _ 16);            10    _),
+        HC  = (path!(_ 17 45);                   25    5),
+        HCT = (path!(_ 30 45);                   25   10),
     ],
     scaled [C, AC, ACT],
 }
@@ -250,11 +237,11 @@ logic! {
     Ls574 "574": "Octal D flip-flop, tri-state, bus pins",
     power [10, 20], io TriState, model octal_register::<false>,
     sections (OctalRegister = [1, 11, 2, 3, 4, 5, 6, 7, 8, 9, 19, 18, 17, 16, 15, 14, 13, 12]),
-    figures [LS = (
-        Path::both(DM574.max(28.0)),
-        on_off(DM574.max(28.0), DM574.max(20.0).or(DM574.max(25.0))),
-        needs(DM574).setup(20.0).hold(0.0).width(15.0),
-    )],
+    figures [LS = Registering {
+        clock: path!(DM574: _ _ 28),
+        output: on_off(DM574.max(28.0), DM574.max(20.0).or(DM574.max(25.0))),
+        needs: needs(DM574).setup(20.0).hold(0.0).width(15.0),
+    }],
     scaled [F, ALS, HC, HCT, AC, ACT],
 }
 
@@ -262,14 +249,14 @@ const DM574: Source = Source::new("Fairchild DM74LS574", Standing::DataSheet);
 
 fn octal_register<const INVERTS: bool>(
     model: &mut Model,
-    &(from_clock, output, needs): &Octal,
+    &Registering { clock, output, needs }: &Registering,
     OctalRegister { oc_n, clk, d, q }: OctalRegister,
     (): (),
 ) {
     for line in 0..8 {
         let held = model.node(&format!("HELD{}", line + 1));
         let next = inverted_if(INVERTS, d.bit(line));
-        model.flip_flop(held, Storage::new(clk, from_clock.before_join(), next));
+        model.flip_flop(held, Storage::new(clk, clock.before_join(), next));
         model.output_stage(q.bit(line), held, (!oc_n, output));
     }
     needs.on_data(model, d, &clk.rises());

@@ -30,8 +30,11 @@ struct Split {
     /// From CKA to bit 0, and from CKB to each other bit.
     from_clock: [Path; 4],
     from_clear: Path,
-    /// Of CKA and the clear, and of CKB.
-    needs: [Needs; 2],
+    /// From R9, on the parts that have it.
+    from_nine: Path,
+    /// The limits of CKA and of the clear.
+    cka: Needs,
+    ckb: Needs,
 }
 
 fn by_five([_, b, c, d]: [Sig; 4]) -> [Expr; 3] {
@@ -58,19 +61,17 @@ const fn ls90(source: Source, next: fn([Sig; 4]) -> [Expr; 3], depths: [usize; 2
         next,
         from_clock: [first, by_depth[0], by_depth[depths[0] - 1], by_depth[depths[1] - 1]],
         from_clear: Path::both(source.typ_max(26.0, 40.0)),
-        needs: [
-            needs(source).width(15.0).mhz(32.0).pulse(30.0).recovery(25.0),
-            needs(source).width(30.0).mhz(16.0),
-        ],
+        from_nine: path!(source: _ 20 30, _ 26 40),
+        cka: needs(source).width(15.0).mhz(32.0).pulse(30.0).recovery(25.0),
+        ckb: needs(source).width(30.0).mhz(16.0),
     }
 }
 
 logic! {
-    /// Its figures end with those from R9.
     Ls90 "90": "Ripple counter, by 2 and by 5",
     power [10, 5], io Plain, model decade,
     sections (DecadeCounter = [14, 1, 2, 3, 6, 7, 12, 9, 8, 11]),
-    figures [LS = (ls90(PS_LS, by_five, [2, 2]), ls(20, 30, 26, 40))],
+    figures [LS = ls90(PS_LS, by_five, [2, 2])],
     scaled [TTL],
 }
 
@@ -95,7 +96,7 @@ logic! {
     Ls290 "290": "Ripple counter, by 2 and by 5",
     power [7, 14], io Plain, model decade,
     sections (DecadeCounter = [10, 11, 12, 13, 1, 3, 9, 5, 4, 8]),
-    figures [LS = (ls90(RECALLED, by_five, [2, 2]), recalled(20, 30, 26, 40))],
+    figures [LS = ls90(RECALLED, by_five, [2, 2])],
     scaled [TTL],
 }
 
@@ -115,49 +116,43 @@ logic! {
         next: by_five,
         from_clock: [ls(12, 20, 13, 20), ls(13, 21, 14, 21), ls(24, 39, 26, 39), ls(13, 21, 14, 21)],
         from_clear: ls(24, 39, 24, 39),
-        needs: [needs(PS_LS).width(20.0).pulse(20.0).recovery(25.0), needs(PS_LS).width(40.0)],
+        from_nine: Path::STEP,
+        cka: needs(PS_LS).width(20.0).pulse(20.0).recovery(25.0),
+        ckb: needs(PS_LS).width(40.0),
     }],
     scaled [TTL, HC, HCT],
 }
 
 impl Split {
     /// Every bit takes its own delay from the clock's pin, so that a clear cannot ripple on.
-    fn add(
-        &self,
-        model: &mut Model,
-        clocks: [Sig; 2],
-        q: Sig<4>,
-        clr: Sig,
-        nine: Option<(Sig, Path)>,
-    ) {
+    fn add(&self, model: &mut Model, clocks: [Sig; 2], q: Sig<4>, clr: Sig, nine: Option<Sig>) {
         let [b, c, d] = (self.next)(q.bits());
         for (bit, next) in [!Expr::STATE, b, c, d].into_iter().enumerate() {
             let storage = Storage::new(!clocks[bit.min(1)], self.from_clock[bit], next);
             let storage = match (nine, bit) {
                 (None, _) => storage.clear(clr, self.from_clear),
-                (Some((nine, path)), 0 | 3) => {
-                    storage.preset(nine, path).clear(clr & !nine, self.from_clear)
+                (Some(nine), 0 | 3) => {
+                    storage.preset(nine, self.from_nine).clear(clr & !nine, self.from_clear)
                 }
-                (Some((nine, _)), _) => storage.clear(clr | nine, self.from_clear),
+                (Some(nine), _) => storage.clear(clr | nine, self.from_clear),
             };
             model.flip_flop(q.bit(bit), storage);
         }
-        let resets = || [clr].into_iter().chain(nine.map(|(nine, _)| nine));
+        let resets = || [clr].into_iter().chain(nine);
         let edge = Sig::from(clocks).falls().when(!Expr::any(resets()));
-        for (needs, clock) in self.needs.iter().zip(clocks) {
-            needs.on_clock(model, clock, Sig::falls);
-        }
+        self.cka.on_clock(model, clocks[0], Sig::falls);
+        self.ckb.on_clock(model, clocks[1], Sig::falls);
         for reset in resets() {
-            self.needs[0].on_high(model, reset, &edge);
+            self.cka.on_high(model, reset, &edge);
         }
         model.not_modelled("the current of a bipolar part's clocks, which is up to eight loads");
     }
 }
 
-fn decade(model: &mut Model, figures: &(Split, Path), pins: DecadeCounter, out: DecadeCounterOut) {
+fn decade(model: &mut Model, figures: &Split, pins: DecadeCounter, out: DecadeCounterOut) {
     let clr = model.stage("R0", Expr::all(pins.r0.bits()), Path::STEP);
     let nine = model.stage("R9", Expr::all(pins.r9.bits()), Path::STEP);
-    figures.0.add(model, [pins.cka, pins.ckb], out.q, clr, Some((nine, figures.1)));
+    figures.add(model, [pins.cka, pins.ckb], out.q, clr, Some(nine));
 }
 
 fn split(model: &mut Model, figures: &Split, pins: SplitCounter, out: SplitCounterOut) {
@@ -182,41 +177,45 @@ pins! {
 /// The sources give QA and QD, and the stages between are spaced evenly.
 const THIRDS: Source = Source::new("QD less QA, in thirds", Standing::Derived);
 
-/// From the clock to QA, of each later stage, and from the clear.
-type RippleFigures = ([Path; 3], Needs);
+columns! {
+    /// `qa` is from the clock to QA, and `stage` from each output to the next.
+    Rippling { qa: Path, stage: Path, clear: Path, needs: Needs }
+}
 
-const LS393: RippleFigures = (
-    [ls(12, 20, 13, 20), Path::both(THIRDS.typ_max(9.0, 40.0 / 3.0)), ls(24, 39, 24, 39)],
-    needs(PS_LS).width(20.0).pulse(20.0).recovery(25.0),
-);
+const LS393: Rippling = Rippling {
+    qa: ls(12, 20, 13, 20),
+    stage: third(27.0, 40.0),
+    clear: ls(24, 39, 24, 39),
+    needs: needs(PS_LS).width(20.0).pulse(20.0).recovery(25.0),
+};
 
-/// By QA's and QD's typ and max.
-const fn ripple(series: Series, first: [f64; 2], last: [f64; 2]) -> RippleFigures {
-    let stage = THIRDS.typ_max((last[0] - first[0]) / 3.0, (last[1] - first[1]) / 3.0);
-    ([same(first[0], first[1]), Path::both(stage), series.path(LS393.0[2])], LS393.1.scaled(series))
+/// One stage, by how much later QD is than QA.
+const fn third(typ: f64, max: f64) -> Path {
+    Path::both(THIRDS.typ_max(typ / 3.0, max / 3.0))
 }
 
 logic! {
     Ls393 "393": "Dual 4-bit ripple counter",
     power [7, 14], io Plain, model ripple_counter,
     sections (RippleCounter = [1, 2, 3, 4, 5, 6] | [13, 12, 11, 10, 9, 8]),
-    figures [
-        LS = LS393,
-        HC = ripple(Series::HC, [15.0, 30.0], [32.0, 72.0]),
-        HCT = ripple(Series::HCT, [15.0, 31.0], [33.0, 70.0]),
+    figures [LS = LS393],
+    table [
+              (qa,             stage),
+        HC  = (path!(_ 15 30), third(32.0 - 15.0, 72.0 - 30.0)),
+        HCT = (path!(_ 15 31), third(33.0 - 15.0, 70.0 - 31.0)),
     ],
     scaled [TTL, F],
 }
 
 fn ripple_counter(
     model: &mut Model,
-    &([first, stage, from_clear], needs): &RippleFigures,
+    &Rippling { qa, stage, clear, needs }: &Rippling,
     RippleCounter { clk, clr }: RippleCounter,
     out: RippleCounterOut,
 ) {
-    let (mut clock, mut path) = (clk, first);
+    let (mut clock, mut path) = (clk, qa);
     for q in out.q.bits() {
-        model.flip_flop(q, Storage::new(!clock, path, !Expr::STATE).clear(clr, from_clear));
+        model.flip_flop(q, Storage::new(!clock, path, !Expr::STATE).clear(clr, clear));
         (clock, path) = (q, stage);
     }
     needs.on_clock(model, clk, Sig::falls);

@@ -9,9 +9,10 @@ pub(super) fn shifted(serial: impl Into<Expr>, stages: &[Sig], bit: usize) -> Ex
     if bit == 0 { serial.into() } else { stages[bit - 1].into() }
 }
 
-/// Seven stages inside the part and then `last`, with the share of a path that each takes.
+/// Seven stages inside the part and then `last`. The function gives a stage's delay: the whole
+/// path for the one that has a pin, and 1 ps for the others.
 pub(super) fn hidden(model: &mut Model, last: Sig) -> ([Sig; 8], fn(usize, Path) -> Path) {
-    let stages = Sig::from(nodes::<7>(model, "STAGE")).concat(last).bits();
+    let stages = Sig::from(model.nodes::<7>("STAGE")).concat(last).bits();
     (stages, |bit, path| if bit == 7 { path } else { Path::STEP })
 }
 
@@ -73,8 +74,7 @@ fn serial_to_parallel(
     out: SerialToParallelOut,
 ) {
     let SerialToParallel { clr_n, clk, a, b } = pins;
-    let from_clock =
-        Path::new(PS_LS.min_typ_max(8.0, 17.0, 27.0), PS_LS.min_typ_max(10.0, 21.0, 32.0));
+    let from_clock = path!(PS_LS: 8 17 27, 10 21 32);
     let q = out.q.bits();
     for bit in 0..8 {
         let storage = Storage::new(clk, from_clock, shifted(a & b, &q, bit));
@@ -156,8 +156,7 @@ fn clocked_parallel_to_serial(
     out: ClockedParallelToSerialOut,
 ) {
     let ClockedParallelToSerial { clr_n, load_n, clk, inh, ser, d } = pins;
-    let from_clock =
-        Path::new(PS_LS.min_typ_max(5.0, 11.0, 20.0), PS_LS.min_typ_max(7.0, 14.0, 25.0));
+    let from_clock = path!(PS_LS: 5 11 20, 7 14 25);
     let (stages, share) = hidden(model, out.q);
     for bit in 0..8 {
         let next = Expr::select(load_n, shifted(ser, &stages, bit), d.bit(bit));
@@ -180,8 +179,12 @@ pins! {
     -> UniversalShifterOut { q: Sig<4> }
 }
 
-/// From the clock and from the clear of a 74LS194 or 195.
-const LS194: [Path; 2] = [ls(14, 22, 17, 26), ls(19, 30, 19, 30)];
+columns! {
+    Shifting { clock: Path, clear: Path }
+}
+
+/// The 74LS195 has the same.
+const LS194: Shifting = Shifting { clock: ls(14, 22, 17, 26), clear: ls(19, 30, 19, 30) };
 
 logic! {
     Ls194 "194": "4-bit two-way shift register",
@@ -193,7 +196,7 @@ logic! {
 
 fn universal_shifter(
     model: &mut Model,
-    &[from_clock, from_clear]: &[Path; 2],
+    &Shifting { clock, clear }: &Shifting,
     pins: UniversalShifter,
     out: UniversalShifterOut,
 ) {
@@ -201,7 +204,7 @@ fn universal_shifter(
     let q = out.q.bits();
     for bit in 0..4 {
         let next = universal(s, [sr, sl], &q, d.bit(bit), bit);
-        model.flip_flop(q[bit], Storage::new(clk, from_clock, next).clear(!clr_n, from_clear));
+        model.flip_flop(q[bit], Storage::new(clk, clock, next).clear(!clr_n, clear));
     }
     let needs =
         needs(RECALLED).hold(0.0).then(PS_LS).setup(20.0).width(20.0).pulse(20.0).recovery(25.0);
@@ -231,7 +234,7 @@ logic! {
 
 fn jk_shifter(
     model: &mut Model,
-    &[from_clock, from_clear]: &[Path; 2],
+    &Shifting { clock, clear }: &Shifting,
     pins: JkShifter,
     out: JkShifterOut,
 ) {
@@ -239,8 +242,8 @@ fn jk_shifter(
     let q = out.q.bits();
     for bit in 0..4 {
         let shift = shifted(Expr::select(Expr::STATE, k_n, j), &q, bit);
-        let storage = Storage::new(clk, from_clock, Expr::select(load_n, shift, d.bit(bit)))
-            .clear(!clr_n, from_clear);
+        let storage =
+            Storage::new(clk, clock, Expr::select(load_n, shift, d.bit(bit))).clear(!clr_n, clear);
         model.flip_flop(q[bit], if bit == 3 { storage.inverted(out.qd_n) } else { storage });
     }
     let needs = needs(RECALLED).hold(0.0).low(16.0).then(PS_LS).setup(15.0).high(16.0).mhz(30.0);
@@ -262,7 +265,7 @@ pins! {
 }
 
 logic! {
-    /// Its figure is that from the clear.
+    /// Its one figure is the delay from the clear.
     Ls299 "299": "8-bit two-way shift register, direct clear",
     power [10, 20], io TriState, model bus_shifter,
     sections (BusShifter = [9, 12, 1, 19, 11, 18, 2, 3, 7, 13, 6, 14, 5, 15, 4, 16, 8, 17]),
@@ -280,8 +283,8 @@ logic! {
 
 fn bus_shifter(model: &mut Model, from_clear: &Option<Path>, pins: BusShifter, out: BusShifterOut) {
     let BusShifter { clr_n, clk, s, sr, sl, g_n, io } = pins;
-    let output = tri_state(RECALLED, [(13.0, 21.0), (19.0, 30.0), (10.0, 20.0), (10.0, 15.0)]);
-    let (held, from_clock) = (nodes::<8>(model, "HELD"), recalled(17, 25, 26, 39).before_join());
+    let output = output!(RECALLED: tPZH 13 21, tPZL 19 30, tPHZ 10 20, tPLZ 10 15);
+    let (held, from_clock) = (model.nodes::<8>("HELD"), recalled(17, 25, 26, 39).before_join());
     for bit in 0..8 {
         let next = universal(s, [sr, sl], &held, *io.bit(bit), bit);
         let storage = match from_clear {

@@ -22,8 +22,8 @@ logic! {
 
 fn output_shifter(model: &mut Model, (): &(), pins: OutputShifter, out: OutputShifterOut) {
     let OutputShifter { srclr_n, srck, ser, rck, g_n, q } = pins;
-    let output = tri_state(PS_LS, [(20.0, 30.0), (25.0, 38.0), (20.0, 30.0), (25.0, 38.0)]);
-    let ((stages, share), held) = (hidden(model, out.qh), nodes::<8>(model, "HELD"));
+    let output = output!(PS_LS: tPZH 20 30, tPZL 25 38, tPHZ 20 30, tPLZ 25 38);
+    let ((stages, share), held) = (hidden(model, out.qh), model.nodes::<8>("HELD"));
     for bit in 0..8 {
         let storage =
             Storage::new(srck, share(bit, ls(12, 18, 17, 25)), shifted(ser, &stages, bit));
@@ -63,7 +63,7 @@ logic! {
 
 fn input_shifter(model: &mut Model, (): &(), pins: InputShifter, out: InputShifterOut) {
     let InputShifter { srclr_n, srload_n, srck, ser, rck, d } = pins;
-    let ((stages, share), held) = (hidden(model, out.qh), nodes::<8>(model, "HELD"));
+    let ((stages, share), held) = (hidden(model, out.qh), model.nodes::<8>("HELD"));
     let (from_load, through) = (ls(38, 57, 29, 44), ls(41, 60, 32, 48));
     let to_held = Path::new(through.rise.less(from_load.rise), through.fall.less(from_load.fall));
     let to_zero = Path::both(from_load.fall.or(PS_LS.typ_max(24.0, 36.0)));

@@ -6,13 +6,13 @@ use crate::pins;
 
 fn both_ways(
     model: &mut Model,
-    (path, output): (Path, TriState),
+    Driving { data, output }: Driving,
     inverts: bool,
     [(a, to_a), (b, to_b)]: [(&[Shared], Expr); 2],
 ) {
     for (&a, &b) in a.iter().zip(b) {
-        model.buffer(b, (inverted_if(inverts, *a), path), (to_b.clone(), output));
-        model.buffer(a, (inverted_if(inverts, *b), path), (to_a.clone(), output));
+        model.buffer(b, (inverted_if(inverts, *a), data), (to_b.clone(), output));
+        model.buffer(a, (inverted_if(inverts, *b), data), (to_a.clone(), output));
     }
     model.not_modelled("input hysteresis, in the families that have it");
     model.not_modelled("the smaller drive of a 74F part's A side");
@@ -23,14 +23,14 @@ pins! {
     QuadTransceiver { gab_n: Sig, gba: Sig, a: Shared<4> = 1, b: Shared<4> = 1 }
 }
 
-const QUAD: TriState = tri_state(PS_LS, [(15.0, 23.0), (20.0, 30.0), (15.0, 25.0), (10.0, 20.0)]);
+const QUAD: TriState = output!(PS_LS: tPZH 15 23, tPZL 20 30, tPHZ 15 25, tPLZ 10 20);
 
 logic! {
     /// It inverts.
     Ls242 "242": "Quad inverting transceiver",
     power [7, 14], io Bus, model quad::<true>,
     sections (QuadTransceiver = [1, 13, 3, 4, 5, 6, 11, 10, 9, 8]),
-    figures [LS = (ls(9, 14, 12, 18), QUAD)],
+    figures [LS = Driving { data: ls(9, 14, 12, 18), output: QUAD }],
     scaled [F, ALS, HC, HCT],
 }
 
@@ -38,16 +38,11 @@ logic! {
     Ls243 "243": "Quad transceiver",
     power [7, 14], io Bus, model quad::<false>,
     sections (QuadTransceiver = [1, 13, 3, 4, 5, 6, 11, 10, 9, 8]),
-    figures [LS = (ls(12, 18, 12, 18), QUAD)],
+    figures [LS = Driving { data: ls(12, 18, 12, 18), output: QUAD }],
     scaled [F, ALS, HC, HCT],
 }
 
-fn quad<const INVERTS: bool>(
-    model: &mut Model,
-    figures: &(Path, TriState),
-    pins: QuadTransceiver,
-    (): (),
-) {
+fn quad<const INVERTS: bool>(model: &mut Model, figures: &Driving, pins: QuadTransceiver, (): ()) {
     let QuadTransceiver { gab_n, gba, a, b } = pins;
     both_ways(model, *figures, INVERTS, [(&a.bits(), gba.into()), (&b.bits(), !gab_n)]);
 }
@@ -61,34 +56,28 @@ logic! {
     Ls245 "245": "Octal transceiver",
     power [10, 20], io Bus, model octal::<false>,
     sections (Transceiver = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
-    figures [
-        LS = (
-            ls(8, 12, 8, 12),
-            tri_state(PS_LS, [(25.0, 40.0), (27.0, 40.0), (15.0, 28.0), (15.0, 25.0)]),
-        ),
-        F = (
-            three([2.5, 3.5, 7.0], [2.5, 4.0, 7.0]),
-            on_off(PS_FAM.min_typ_max(3.5, 5.5, 9.0), PS_FAM.min_typ_max(2.0, 5.0, 7.5)),
-        ),
-        ALS = (
-            range([3.0, 10.0], [3.0, 10.0]),
-            on_off(PS_FAM.min_max(5.0, 20.0), PS_FAM.min_max(4.0, 15.0)),
-        ),
-        HC = (same(15.0, 26.0), on_off(PS_FAM.typ_max(23.0, 58.0), PS_FAM.typ_max(25.0, 50.0))),
-        HCT = (same(12.0, 28.0), on_off(PS_FAM.typ_max(16.0, 38.0), PS_FAM.typ_max(16.0, 38.0))),
+    figures [LS = Driving {
+        data: ls(8, 12, 8, 12),
+        output: output!(PS_LS: tPZH 25 40, tPZL 27 40, tPHZ 15 28, tPLZ 15 25),
+    }],
+    table [
+              (data,                      output),
+        F   = (path!(2.5 3.5 7, 2.5 4 7), output!(on 3.5 5.5 9, off 2 5 7.5)),
+        ALS = (path!(3 _ 10, 3 _ 10),     output!(on 5 _ 20, off 4 _ 15)),
+        HC  = (path!(_ 15 26),            output!(on _ 23 58, off _ 25 50)),
+        HCT = (path!(_ 12 28),            output!(on _ 16 38, off _ 16 38)),
     ],
     scaled [AC, ACT],
 }
 
-const LS640: TriState =
-    tri_state(RECALLED, [(26.0, 40.0), (31.0, 40.0), (15.0, 25.0), (15.0, 25.0)]);
+const LS640: TriState = output!(RECALLED: tPZH 26 40, tPZL 31 40, tPHZ 15 25, tPLZ 15 25);
 
 logic! {
     /// It inverts.
     Ls640 "640": "Octal inverting transceiver",
     power [10, 20], io Bus, model octal::<true>,
     sections (Transceiver = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
-    figures [LS = (recalled(6, 10, 8, 15), LS640)],
+    figures [LS = Driving { data: recalled(6, 10, 8, 15), output: LS640 }],
     scaled [F, ALS, HC, HCT, AC, ACT],
 }
 
@@ -96,16 +85,11 @@ logic! {
     Ls645 "645": "Octal transceiver",
     power [10, 20], io Bus, model octal::<false>,
     sections (Transceiver = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
-    figures [LS = (recalled(8, 15, 11, 15), LS640)],
+    figures [LS = Driving { data: recalled(8, 15, 11, 15), output: LS640 }],
     scaled [ALS, HC, HCT],
 }
 
-fn octal<const INVERTS: bool>(
-    model: &mut Model,
-    figures: &(Path, TriState),
-    pins: Transceiver,
-    (): (),
-) {
+fn octal<const INVERTS: bool>(model: &mut Model, figures: &Driving, pins: Transceiver, (): ()) {
     let Transceiver { dir, g_n, a, b } = pins;
     both_ways(model, *figures, INVERTS, [(&a.bits(), !dir & !g_n), (&b.bits(), dir & !g_n)]);
 }
