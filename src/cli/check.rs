@@ -7,9 +7,9 @@ use super::select::{Changes, Thoroughness, inputs};
 use super::{Held, print, progress, warn};
 use crate::bench::{Board, Setup};
 use crate::check::baseline::{Baseline, Checked, Regression, Tolerance};
-use crate::check::{CheckOptions, Outcome, in_parallel};
+use crate::check::{CheckOptions, Outcome, Verdict, in_parallel};
 use crate::error::{Error, Result};
-use crate::formats::output;
+use crate::formats::output::{self, Completeness, Pending};
 use crate::report;
 use crate::text::printable;
 
@@ -131,7 +131,9 @@ impl Check {
                     _ => saved.record(checked)?,
                 }
             }
-            output::write(path, saved.to_text())?;
+            let holds = outcomes.iter().all(|outcome| outcome.verdict != Verdict::Fail);
+            let file = Pending::holding(path, saved.to_text().as_bytes())?;
+            output::commit_all(vec![file], Completeness::whole_if(holds), warn)?;
         }
         if let Some(path) = &self.junit {
             output::write(path, report::junit::junit(&outcomes, &regressions, self.strict)?)?;

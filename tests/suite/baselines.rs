@@ -175,6 +175,16 @@ fn a_worse_status_regresses_at_any_tolerance_and_comes_first() {
 }
 
 #[test]
+fn a_board_that_fails_replaces_no_baseline() {
+    let project = Project::new();
+    let earlier = project.read("base");
+    let run = project.check("--set U1.1=0 --save-baseline base");
+    assert!(run.code == Some(1) && run.err.contains("base.partial-1"), "{run:?}");
+    assert_eq!(project.read("base"), earlier);
+    assert!(project.read("base.partial-1").contains("expectation"));
+}
+
+#[test]
 fn format_1_is_held_to_its_slacks_and_kept_beside_other_boards() {
     let project = Project::new();
     project.write("base", FORMAT_1);

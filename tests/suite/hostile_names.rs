@@ -301,7 +301,7 @@ fn both_styles_of_verilog_build_and_run_nothing_else() {
     let made = program("make", folder.path(), "-C fpga test lint");
     assert_eq!(made.code, Some(0), "{made:?}");
     let found = program("find", folder.path(), "timed fpga -type f").out;
-    assert!(found.chars().all(|c| c.is_ascii_alphanumeric() || "_./\n".contains(c)), "{found}");
+    assert!(found.chars().all(|c| c.is_ascii_alphanumeric() || "_.-/\n".contains(c)), "{found}");
     assert!(!found.contains("/struck") && !folder.path().join("struck").exists());
 
     // Nor may the board's name be that of a file or module of ours.

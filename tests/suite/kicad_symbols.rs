@@ -39,6 +39,8 @@ fn each_way_to_leave_a_part_off_is_known() {
         ("10k", field("Populate", "yes"), "R"),
         ("10k", field("RoHS", "no"), "R"),
         ("10k", field("Note", "DNP on the PAL model"), "R"),
+        ("10k", field("Note", "no load"), "R"),
+        ("10k", field("Description", "Resistor, not mounted, small symbol"), "R"),
         ("10k", field("Sheetname", "DNP"), "R"),
         ("10k", "(variants (variant (name lite) (property (name dnp) (value 1))))".into(), "R"),
     ] {

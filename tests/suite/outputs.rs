@@ -58,7 +58,7 @@ fn an_export_with_a_users_file_in_its_way_writes_nothing() {
             "v/stimulus/t.txt",
             format!("verilog {CARD} --style timed -o v --script v/stimulus/t.txt"),
         ),
-        ("s/card.svg", format!("show {CARD} --svg s")),
+        ("s/card-main.svg", format!("show {CARD} --svg s")),
     ] {
         let folder = folder_with(&[(file, "write 2000 5A\nread 2000 expect 5A\n")]);
         let before = snapshot(folder.path());

@@ -43,7 +43,9 @@ fn squeezed(text: &str) -> String {
 fn is_do_not_populate(squeezed: &str) -> bool {
     let negates =
         |word: &&str| squeezed.strip_prefix(word).is_some_and(|verb| VERBS.contains(&verb));
-    SHORT_FORMS.contains(&squeezed) || NEGATIONS.iter().any(negates)
+    // These two are more often said of an output.
+    let is_electrical = ["noload", "unloaded"].contains(&squeezed);
+    SHORT_FORMS.contains(&squeezed) || NEGATIONS.iter().any(negates) && !is_electrical
 }
 
 /// Whether up to three words in a row say so, as in `10k (do not fit)`.
@@ -58,7 +60,9 @@ fn field_leaves_off(name: &str, text: &str) -> bool {
     let (name, answer) = (squeezed(name), squeezed(text));
     let is_no = NO.contains(&&*answer);
     match &*name {
-        "sheetname" | "sheetfile" => false,
+        "sheetname" | "sheetfile" | "datasheet" | "footprint" | "kikeywords" => false,
+        // It is prose from the symbol's library, unless the user has replaced it.
+        "description" | "kidescription" => is_do_not_populate(&answer),
         "config" => mentions_it(text),
         _ if is_do_not_populate(&name) => {
             !(answer.is_empty() || is_no || VERBS.contains(&&*answer))
