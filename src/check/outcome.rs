@@ -237,6 +237,12 @@ impl Outcome {
             .min_by_key(|margin| (margin.tightest().unwrap_or(Time::LONGEST), margin.worst))
     }
 
+    /// How many expectations the scenarios tried.
+    #[doc(hidden)]
+    pub fn expectations(&self) -> u64 {
+        self.expectations
+    }
+
     /// Whether the command line would exit 0.
     pub fn holds(&self) -> bool {
         matches!(self.verdict, Verdict::Pass | Verdict::Marginal)

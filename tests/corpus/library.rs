@@ -1,6 +1,7 @@
 //! The part library against IC testers' vectors and KiCad's pinouts.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::process::Command;
 
 use serde_json::Value;
@@ -94,12 +95,30 @@ const WRONG: &[(&str, usize, &str)] = &[
     ("smart-ic-tester/74165.txt", 4, "a load shows H at QH at once, but it expects a clock first"),
 ];
 
+/// Outputs that a file expects before it has set them.
+struct Unset {
+    file: &'static str,
+    vectors: RangeInclusive<usize>,
+    pins: &'static [usize],
+}
+
+const UNSET: &[Unset] = &[
+    // The clear is synchronous, and the clock is still high from the first vector.
+    Unset { file: "minipro/74162.txt", vectors: 2..=2, pins: &[11, 12, 13, 14, 15] },
+    // It clears the shift register, but first clocks the output latch in its last vector.
+    Unset { file: "smart-ic-tester/74595.txt", vectors: 2..=6, pins: &[15, 1, 2, 3, 4, 5, 6, 7] },
+];
+
+/// A part must pass whatever state it powers up in.
+const SEEDS: RangeInclusive<u64> = 0..=3;
+
 /// One file, for one grade.
 struct Trial<'a> {
     part: &'a Value,
     vectors: Vec<Vec<&'a str>>,
     /// Whether the tester reads through pull-ups, drives `X` low, and lowers `C` before its pulse.
     smart: bool,
+    unset: Option<&'static Unset>,
 }
 
 impl Trial<'_> {
@@ -148,7 +167,10 @@ impl Trial<'_> {
                         },
                         _ => true,
                     };
-                    if !holds {
+                    let is_unset = self.unset.is_some_and(|unset| {
+                        unset.vectors.contains(&(index + 1)) && unset.pins.contains(&(pin + 1))
+                    });
+                    if !holds && !is_unset {
                         failure = Some((index + 1, format!("pin {} is not {symbol}", pin + 1)));
                         return;
                     }
@@ -157,15 +179,6 @@ impl Trial<'_> {
         });
         ran.unwrap();
         failure
-    }
-
-    /// Some files expect a state that they never set, so the best of many power-ups counts.
-    fn best(&self) -> Option<(usize, String)> {
-        let mut furthest = None;
-        for seed in 0..64 {
-            furthest = furthest.max(Some(self.run(seed)?));
-        }
-        furthest
     }
 }
 
@@ -183,10 +196,13 @@ fn every_grade_passes_the_testers_vectors() {
         let wrong_at = WRONG.iter().find(|wrong| wrong.0 == file).map(|wrong| wrong.1);
         for part in library.iter().filter(|part| is_a(part, function)) {
             assert_eq!(pins(part).len(), vectors[0].len(), "{file}");
-            let failure =
-                Trial { part, vectors: vectors.clone(), smart: row[0] != "minipro" }.best();
-            if failure.as_ref().map(|failure| failure.0) != wrong_at {
-                surprises.entry(file.clone()).or_insert(format!("{}: {failure:?}", name(part)));
+            let unset = UNSET.iter().find(|unset| unset.file == file);
+            let trial = Trial { part, vectors: vectors.clone(), smart: row[0] != "minipro", unset };
+            for (seed, failure) in SEEDS.map(|seed| (seed, trial.run(seed))) {
+                if failure.as_ref().map(|failure| failure.0) != wrong_at {
+                    let surprise = format!("{}, seed {seed}: {failure:?}", name(part));
+                    surprises.entry(file.clone()).or_insert(surprise);
+                }
             }
             files.insert(file.clone());
             trials += 1;

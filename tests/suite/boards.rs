@@ -5,28 +5,26 @@ use std::path::Path;
 
 use wirewrap::{CheckOptions, Margin, Outcome, Status};
 
-use crate::common::{WIREWRAP, program};
+use crate::common::{BOARDS, WIREWRAP, for_each_board, program};
 use crate::netlists;
 
-#[test]
-fn every_board_holds_whatever_the_seed() {
+for_each_board!(holds_whatever_the_seed);
+fn holds_whatever_the_seed(board: &wirewrap::Board) {
     let mut options = CheckOptions::default();
     options.long = true;
     // Mixed delays can make a board marginal, but never make it fail.
     options.search = wirewrap::Search::None;
-    for board in netlists::all() {
-        // tests/run has seed 0.
-        for seed in 1..3 {
-            let outcome = board.setup().seed(seed).check_with(options).unwrap();
-            assert!(outcome.holds(), "seed {seed}\n{outcome}");
-            if seed == 1 {
-                let mut short = options;
-                short.long = false;
-                assert_skips_what_only_long_scenarios_measure(
-                    &board.setup().check_with(short).unwrap(),
-                    &outcome,
-                );
-            }
+    // tests/run has seed 0.
+    for seed in 1..3 {
+        let outcome = board.setup().seed(seed).check_with(options).unwrap();
+        assert!(outcome.holds(), "seed {seed}\n{outcome}");
+        if seed == 1 {
+            let mut short = options;
+            short.long = false;
+            assert_skips_what_only_long_scenarios_measure(
+                &board.setup().check_with(short).unwrap(),
+                &outcome,
+            );
         }
     }
 }
@@ -43,34 +41,33 @@ fn assert_skips_what_only_long_scenarios_measure(short: &Outcome, long: &Outcome
     assert!(long.margins.iter().all(|margin| margin.status != Status::Skipped), "{long}");
 }
 
+for_each_board!(the_reference_trace_is_current);
 /// `UPDATE_WAVES=1` rewrites them.
-#[test]
-fn reference_traces_are_current() {
+fn the_reference_trace_is_current(board: &wirewrap::Board) {
     let waves = Path::new(env!("CARGO_MANIFEST_DIR")).join("waves");
-    for board in netlists::all() {
-        let (name, fresh) = (board.name(), tempfile::tempdir().unwrap());
-        fs::copy(waves.join(format!("{name}.ww")), fresh.path().join("script.ww")).unwrap();
-        let run = program(
-            WIREWRAP,
-            fresh.path(),
-            &format!("sim {name} --script script.ww --wave {name}.vcd"),
-        );
-        assert_eq!(run.code, Some(0), "{run:?}");
-        for file in ["vcd", "gtkw"].map(|extension| format!("{name}.{extension}")) {
-            let written = fs::read(fresh.path().join(&file)).unwrap();
-            if std::env::var_os("UPDATE_WAVES").is_some() {
-                fs::write(waves.join(&file), &written).unwrap();
-            }
-            assert!(
-                fs::read(waves.join(&file)).is_ok_and(|kept| kept == written),
-                "waves/{file} is stale: run with UPDATE_WAVES=1"
-            );
+    let (name, fresh) = (board.name(), tempfile::tempdir().unwrap());
+    fs::copy(waves.join(format!("{name}.ww")), fresh.path().join("script.ww")).unwrap();
+    let run = program(
+        WIREWRAP,
+        fresh.path(),
+        &format!("sim {name} --script script.ww --wave {name}.vcd"),
+    );
+    assert_eq!(run.code, Some(0), "{run:?}");
+    for file in ["vcd", "gtkw"].map(|extension| format!("{name}.{extension}")) {
+        let written = fs::read(fresh.path().join(&file)).unwrap();
+        if std::env::var_os("UPDATE_WAVES").is_some() {
+            fs::write(waves.join(&file), &written).unwrap();
         }
+        assert!(
+            fs::read(waves.join(&file)).is_ok_and(|kept| kept == written),
+            "waves/{file} is stale: run with UPDATE_WAVES=1"
+        );
     }
 }
 
 #[test]
-fn every_board_has_a_page() {
+fn every_board_has_a_page_and_its_own_tests() {
+    assert_eq!(netlists::all().len(), BOARDS, "add the board to `for_each_board!`");
     for board in netlists::all() {
         let page =
             Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("docs/boards/{}.md", board.name()));

@@ -29,10 +29,37 @@ pub fn run(setup: &Setup, script: &str) -> Outcome {
     setup.run(Corner::Typ, |bench| bench.script(&script.replace(';', "\n"))).unwrap()
 }
 
-/// Whether to spend minutes on a board: for the `usual` ones, or with `THOROUGH=1` for all.
-pub fn is_tried_in_full(board: &Board, usual: &[&str]) -> bool {
-    usual.contains(&board.name()) || std::env::var_os("THOROUGH").is_some()
+/// Makes a test of each built-in board from a function that takes one, so that they run side by
+/// side. `tests/run` leaves out those after `thorough:` unless `THOROUGH=1`.
+macro_rules! for_each_board {
+    ($(#[$attribute:meta])* $test:ident) => {
+        for_each_board!($(#[$attribute])* $test: mem6809 eti_dram_1983 eti_gnos_ex eti_dram_1985
+            caac08 eg3014 eg3020 eg3021 eg3022 mek68io);
+    };
+    ($(#[$attribute:meta])* $test:ident: $($usual:ident)* $(, thorough: $($slow:ident)*)?) => {
+        const _: () = assert!([$(stringify!($usual),)* $($(stringify!($slow),)*)?].len() == BOARDS);
+        mod $test {
+            crate::common::for_each_board!(@tests [$(#[$attribute])*] super::$test, $($usual)*);
+            $(mod thorough {
+                crate::common::for_each_board!(@tests [#[ignore = "slow"]] super::super::$test, $($slow)*);
+            })?
+        }
+    };
+    (@tests $attributes:tt $test:path, $($board:ident)*) => {
+        $(crate::common::for_each_board!(@test $attributes $test, $board);)*
+    };
+    (@test [$($attribute:tt)*] $test:path, $board:ident) => {
+        #[test]
+        $($attribute)*
+        fn $board() {
+            $test(&crate::netlists::$board());
+        }
+    };
 }
+pub(crate) use for_each_board;
+
+/// How many boards [`for_each_board`] must name.
+pub const BOARDS: usize = 10;
 
 /// A check with no search of mixed delays, which takes most of the time and can make nothing fail.
 #[track_caller]
@@ -54,8 +81,17 @@ pub fn failures(outcome: &Outcome) -> Vec<String> {
     names
 }
 
+/// Asserts that something was measured or expected, and that nothing fails.
 #[track_caller]
 pub fn assert_clean(outcome: &Outcome) {
+    let is_measured = outcome.margins.iter().any(|margin| margin.count > 0);
+    assert!(is_measured || outcome.expectations() > 0, "nothing was measured\n{outcome}");
+    assert_nothing_fails(outcome);
+}
+
+/// For a test of the electrical rules alone, or one that makes its own measurements.
+#[track_caller]
+pub fn assert_nothing_fails(outcome: &Outcome) {
     assert!(failures(outcome).is_empty(), "{outcome}");
 }
 

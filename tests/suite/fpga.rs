@@ -58,15 +58,13 @@ fn edit(path: &Path, from: &str, to: &str) {
     fs::write(path, text.replace(from, to)).unwrap();
 }
 
-#[test]
-#[ignore = "needs Icarus Verilog and Yosys"]
-fn boards_verify_and_have_one_clock_and_no_loop() {
-    let usual = ["eti-dram-1983", "eg3014", "mek68io"];
-    for board in netlists::all().iter().filter(|board| is_tried_in_full(board, &usual)) {
-        let (folder, export) = exported(&board.setup(), &options(|options| options.verify = true));
-        assert!(export.replays.iter().any(|replay| replay.reads > 0 && replay.strobes > 0));
-        make(&folder, "lint");
-    }
+for_each_board!(#[ignore = "needs Icarus Verilog and Yosys"] verifies_and_has_one_clock_and_no_loop:
+    eti_dram_1983 eg3014 mek68io,
+    thorough: mem6809 eti_gnos_ex eti_dram_1985 caac08 eg3020 eg3021 eg3022);
+fn verifies_and_has_one_clock_and_no_loop(board: &wirewrap::Board) {
+    let (folder, export) = exported(&board.setup(), &options(|options| options.verify = true));
+    assert!(export.replays.iter().any(|replay| replay.reads > 0 && replay.strobes > 0));
+    make(&folder, "lint");
 }
 
 /// With its ports, the board has more pins than a UP5K, and takes far longer to export.

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use crate::common::*;
-use crate::netlists;
 
 /// A netlist from lines of `REF VALUE SYMBOL SHEET PIN=NET…`, in the style of KiCad 4 and 5. A pin
 /// with a name is `PIN:NAME`.
@@ -403,40 +402,38 @@ fn every_host_binds_to_a_connector() {
     }
 }
 
-#[test]
-fn every_board_reads_back_from_its_netlist_and_runs_as_it_did() {
+for_each_board!(reads_back_from_its_netlist_and_runs_as_it_did);
+fn reads_back_from_its_netlist_and_runs_as_it_did(board: &wirewrap::Board) {
     let waves = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("waves");
-    for board in netlists::all() {
-        let (name, folder) = (board.name(), tempfile::tempdir().unwrap());
-        let run = |arguments: String| program(WIREWRAP, folder.path(), &arguments);
-        std::fs::write(
-            folder.path().join(format!("{name}.net")),
-            run(format!("show {name} --kicad")).out,
-        )
-        .unwrap();
-        std::fs::copy(waves.join(format!("{name}.ww")), folder.path().join("s.ww")).unwrap();
-        let [drawn, read] = [name.to_owned(), format!("{name}.net")].map(|board| {
-            let shown = run(format!("show {board} --json")).json();
-            let pick = |list: &str, keys: &[&str]| {
-                Vec::from_iter(
-                    shown[list]
-                        .as_array()
-                        .unwrap()
-                        .iter()
-                        .map(|own| Vec::from_iter(keys.iter().map(|key| own[key].clone()))),
-                )
-            };
-            let run = run(format!("sim {board} --script s.ww --stats"));
-            (
-                pick("parts", &["ref", "value", "model"]),
-                pick("nets", &["name", "pins"]),
-                run.err.lines().find(|line| line.starts_with("transitions")).map(str::to_owned),
-                run.code,
+    let (name, folder) = (board.name(), tempfile::tempdir().unwrap());
+    let run = |arguments: String| program(WIREWRAP, folder.path(), &arguments);
+    std::fs::write(
+        folder.path().join(format!("{name}.net")),
+        run(format!("show {name} --kicad")).out,
+    )
+    .unwrap();
+    std::fs::copy(waves.join(format!("{name}.ww")), folder.path().join("s.ww")).unwrap();
+    let [drawn, read] = [name.to_owned(), format!("{name}.net")].map(|board| {
+        let shown = run(format!("show {board} --json")).json();
+        let pick = |list: &str, keys: &[&str]| {
+            Vec::from_iter(
+                shown[list]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(|own| Vec::from_iter(keys.iter().map(|key| own[key].clone()))),
             )
-        });
-        assert!(drawn.2.is_some(), "{name}");
-        assert_eq!(drawn, read, "{name}");
-    }
+        };
+        let run = run(format!("sim {board} --script s.ww --stats"));
+        (
+            pick("parts", &["ref", "value", "model"]),
+            pick("nets", &["name", "pins"]),
+            run.err.lines().find(|line| line.starts_with("transitions")).map(str::to_owned),
+            run.code,
+        )
+    });
+    assert!(drawn.2.is_some(), "{name}");
+    assert_eq!(drawn, read, "{name}");
 }
 
 #[test]

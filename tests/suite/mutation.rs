@@ -1,12 +1,14 @@
 //! Breaks each built-in board in seeded ways, and counts what `check` catches.
 //!
 //! A survivor must be shown to be harmless: under random traffic that no scenario uses, it answers
-//! every read as the sound board does and breaks nothing. `MUTANTS=100` tries more for each board.
+//! every read as the sound board does and breaks nothing, and random bytes get through each of its
+//! ports. `MUTANTS=100` tries more for each board.
 
 use serde_json::Value;
-use wirewrap::{Board, CheckOptions, Corner, Search, Setup};
+use wirewrap::{Board, Corner, Setup};
 
 use crate::common::*;
+use crate::port_traffic;
 
 type Mutation = Vec<(String, String)>;
 
@@ -77,8 +79,8 @@ fn inputs(board: &Board, library: &Value) -> Vec<Input> {
 fn mutate(inputs: &[Input], kind: usize, random: &mut Random) -> Mutation {
     let chip = |input: &Input| input.pin.rsplit_once('.').unwrap().0.to_owned();
     let chips: Vec<&[Input]> = inputs.chunk_by(|a, b| chip(a) == chip(b)).collect();
-    let own = *random.pick(&chips);
-    let (one, other) = (random.pick(own), random.pick(own));
+    let of_chip = *random.pick(&chips);
+    let (one, other) = (random.pick(of_chip), random.pick(of_chip));
     let inverters: Vec<&Input> =
         inputs.iter().filter(|input| !input.inverts_for.is_empty()).collect();
     match kind {
@@ -121,38 +123,43 @@ fn traffic(setup: &Setup, registers: &str) -> (Vec<Option<u8>>, Vec<String>) {
     (reads, failures(&outcome.unwrap()))
 }
 
-#[test]
-fn check_catches_every_mutant_that_does_harm() {
+for_each_board!(check_catches_every_mutant_that_does_harm:
+    mem6809 eti_dram_1983 eti_gnos_ex eti_dram_1985 eg3014,
+    thorough: caac08 eg3020 eg3021 eg3022 mek68io);
+fn check_catches_every_mutant_that_does_harm(board: &Board) {
     let count = std::env::var("MUTANTS").map_or(8, |count| count.parse().unwrap());
     let library = wirewrap("parts --json", &[]).json();
-    let mut options = CheckOptions::default();
-    options.search = Search::None;
-    let mut missed = Vec::new();
-    let usual = ["mem6809", "eti-dram-1983", "eti-gnos-ex", "eti-dram-1985", "eg3014"];
-    for board in crate::netlists::all().into_iter().filter(|board| is_tried_in_full(board, &usual))
-    {
-        let registers = match board.name() {
-            "mem6809" => "write EFC0 @",
-            "caac08" => "out 78 @",
-            _ => "",
-        };
-        let (inputs, sound, mut random) =
-            (inputs(&board, &library), traffic(&board.setup(), registers), Random(1));
-        let (mut caught, mut harmless) = (0, 0);
-        for number in 0..count {
-            let mutation = mutate(&inputs, number % 4, &mut random);
-            let mutant =
-                mutation.iter().fold(board.setup(), |setup, (name, value)| setup.set(name, value));
-            if !mutant.check_with(options).unwrap().holds() {
-                caught += 1;
-            } else if traffic(&mutant, registers) == sound {
-                harmless += 1;
-                println!("  harmless: {mutation:?}");
-            } else {
-                missed.push(format!("{} {mutation:?}", board.name()));
-            }
+    let registers = match board.name() {
+        "mem6809" => "write EFC0 @",
+        "caac08" => "out 78 @",
+        _ => "",
+    };
+    let (inputs, sound) = (inputs(board, &library), traffic(&board.setup(), registers));
+    let (mut random, mut caught, mut harmless, mut missed) = (Random(1), 0, 0, Vec::new());
+    for number in 0..count {
+        let mutation = mutate(&inputs, number % 4, &mut random);
+        let mutant =
+            mutation.iter().fold(board.setup(), |setup, (name, value)| setup.set(name, value));
+        if !at_corners(&mutant).holds() {
+            caught += 1;
+            continue;
         }
-        println!("{}: of {count} mutants, {caught} caught and {harmless} harmless", board.name());
+        let broken_port = port_traffic::first_broken(board, &mutant);
+        if broken_port.is_none() && traffic(&mutant, registers) == sound {
+            harmless += 1;
+            println!("  harmless: {mutation:?}");
+        } else {
+            missed.push(format!("{mutation:?} {}", broken_port.unwrap_or_default()));
+        }
     }
+    println!("{}: of {count} mutants, {caught} caught and {harmless} harmless", board.name());
     assert_eq!(missed, [""; 0]);
+}
+
+#[test]
+fn a_dead_port_is_seen_by_its_traffic_and_not_by_memory_traffic() {
+    let board = crate::netlists::eg3020();
+    let mutant = board.setup().set("Z2.2", "1");
+    assert_eq!(traffic(&mutant, ""), traffic(&board.setup(), ""));
+    assert!(port_traffic::first_broken(&board, &mutant).is_some());
 }

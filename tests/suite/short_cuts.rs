@@ -8,7 +8,7 @@ use wirewrap::parts::{
 use wirewrap::{Bench, Corner, HIGH, Level, Ohms, Setup, Shared, ShortCut, Sig, Time};
 
 use crate::common::*;
-use crate::{dram, netlists};
+use crate::dram;
 
 /// All that a run gives: the edges of some nets, and every margin and finding with its count.
 pub fn results(
@@ -168,29 +168,33 @@ proptest! {
     }
 }
 
-#[test]
-fn every_board_gives_the_same_trace_and_report_without_each() {
+#[track_caller]
+fn assert_same_trace_and_report(arguments: &str, short_cuts: &[&str]) {
     let folder = tempfile::tempdir().unwrap();
-    let sim = |arguments: String| {
-        let run = program(WIREWRAP, folder.path(), &format!("sim {arguments} --wave t.vcd"));
+    let sim = |more: &str| {
+        let run = program(WIREWRAP, folder.path(), &format!("sim {arguments} {more} --wave t.vcd"));
         assert!(matches!(run.code, Some(0 | 1)), "{run:?}");
         (run.out, run.err, std::fs::read(folder.path().join("t.vcd")).unwrap())
     };
-    let mut runs =
-        vec!["mem6809 --set clock=2MHz".to_owned(), "mem6809 --set E9=4116-25".to_owned()];
-    for board in netlists::all() {
-        runs.extend(["typ", "max"].map(|corner| format!("{} --corner {corner}", board.name())));
+    let usual = sim("");
+    for name in short_cuts {
+        assert!(sim(&format!("--without {name}")) == usual, "{arguments} without {name}");
     }
-    for arguments in runs {
-        let usual = sim(arguments.clone());
-        // Each alone on the faulty boards, which give them the most to get wrong.
-        let each = ["all", "banks", "words", "pulses", "quiet-inputs", "tables", "sole-drivers"];
-        for name in &each[..if arguments.contains("--set") { each.len() } else { 1 }] {
-            assert!(
-                sim(format!("{arguments} --without {name}")) == usual,
-                "{arguments} without {name}"
-            );
-        }
+}
+
+for_each_board!(the_trace_and_report_are_the_same_without_them);
+fn the_trace_and_report_are_the_same_without_them(board: &wirewrap::Board) {
+    for corner in ["typ", "max"] {
+        assert_same_trace_and_report(&format!("{} --corner {corner}", board.name()), &["all"]);
+    }
+}
+
+/// Faults give each short cut the most to get wrong.
+#[test]
+fn a_faulty_board_gives_the_same_trace_and_report_without_each() {
+    let each = ["all", "banks", "words", "pulses", "quiet-inputs", "tables", "sole-drivers"];
+    for fault in ["clock=2MHz", "E9=4116-25"] {
+        assert_same_trace_and_report(&format!("mem6809 --set {fault}"), &each);
     }
 }
 

@@ -163,9 +163,11 @@ fn ctrl_c_leaves_a_trace_that_opens() {
     }
 }
 
-#[test]
-#[ignore = "needs GTKWave and Xvfb"]
-fn gtkwave_opens_each_save_file_with_all_its_signals() {
+for_each_board!(
+    #[ignore = "needs GTKWave and Xvfb"]
+    gtkwave_opens_the_save_file_with_all_its_signals
+);
+fn gtkwave_opens_the_save_file_with_all_its_signals(board: &wirewrap::Board) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(
         folder.path().join("list.tcl"),
@@ -173,25 +175,20 @@ fn gtkwave_opens_each_save_file_with_all_its_signals() {
     )
     .unwrap();
     fs::create_dir(folder.path().join("moved")).unwrap();
-    for board in crate::netlists::all() {
-        for format in ["vcd", "fst"] {
-            program(
-                WIREWRAP,
-                folder.path(),
-                &format!("sim {} --for 30us --wave moved/t.{format}", board.name()),
-            );
-            let shown = program(
-                "timeout",
-                folder.path(),
-                "120 xvfb-run -a gtkwave -S list.tcl moved/t.gtkw",
-            );
-            let save_file = fs::read_to_string(folder.path().join("moved/t.gtkw")).unwrap();
-            let listed: Vec<&str> =
-                save_file.lines().filter(|line| line.starts_with(char::is_alphabetic)).collect();
-            assert!(
-                listed.len() > 10 && listed.iter().all(|name| shown.out.contains(name)),
-                "{listed:?} {shown:?}"
-            );
-        }
+    for format in ["vcd", "fst"] {
+        program(
+            WIREWRAP,
+            folder.path(),
+            &format!("sim {} --for 30us --wave moved/t.{format}", board.name()),
+        );
+        let shown =
+            program("timeout", folder.path(), "120 xvfb-run -a gtkwave -S list.tcl moved/t.gtkw");
+        let save_file = fs::read_to_string(folder.path().join("moved/t.gtkw")).unwrap();
+        let listed: Vec<&str> =
+            save_file.lines().filter(|line| line.starts_with(char::is_alphabetic)).collect();
+        assert!(
+            listed.len() > 10 && listed.iter().all(|name| shown.out.contains(name)),
+            "{listed:?} {shown:?}"
+        );
     }
 }

@@ -41,19 +41,21 @@ pub fn assert_lint_free(folder: &Path) {
     assert_eq!((lint.code, &*lint.err), (Some(0), ""));
 }
 
-#[test]
-#[ignore = "needs Icarus Verilog and Verilator"]
-fn every_board_agrees_with_icarus_and_passes_lint() {
-    // Icarus needs ten minutes for every scenario, so most boards run the script of their reference trace.
-    for board in crate::netlists::all() {
-        let script = format!("{}/waves/{}.ww", env!("CARGO_MANIFEST_DIR"), board.name());
-        let setup =
-            match is_tried_in_full(&board, &["mem6809", "eti-dram-1983", "eg3021", "mek68io"]) {
-                true => board.setup(),
-                false => board.setup().scenario(Scenario::from_file(script).unwrap()),
-            };
-        assert_lint_free(verified(&setup, Corner::Typ).path());
-    }
+for_each_board!(
+    #[ignore = "needs Icarus Verilog and Verilator"]
+    the_reference_script_agrees_and_passes_lint
+);
+fn the_reference_script_agrees_and_passes_lint(board: &wirewrap::Board) {
+    let script = format!("{}/waves/{}.ww", env!("CARGO_MANIFEST_DIR"), board.name());
+    let setup = board.setup().scenario(Scenario::from_file(script).unwrap());
+    assert_lint_free(verified(&setup, Corner::Typ).path());
+}
+
+for_each_board!(#[ignore = "needs Icarus Verilog"] every_scenario_agrees:
+    mem6809 eti_dram_1983 eg3021 mek68io,
+    thorough: eti_gnos_ex eti_dram_1985 caac08 eg3014 eg3020 eg3022);
+fn every_scenario_agrees(board: &wirewrap::Board) {
+    verified(&board.setup(), Corner::Typ);
 }
 
 #[test]
@@ -173,16 +175,14 @@ fn a_ring_and_every_kind_of_dram_cycle_agree() {
     verified(&dram::chip().scenario(cycles), Corner::Typ);
 }
 
-#[test]
-#[ignore = "needs Icarus Verilog"]
-fn boards_give_their_bus_results_as_plain_verilog() {
+for_each_board!(#[ignore = "needs Icarus Verilog"] plain_verilog_gives_the_bus_results:
+    mem6809 eti_dram_1985 eg3014,
+    thorough: eti_dram_1983 eti_gnos_ex caac08 eg3020 eg3021 eg3022 mek68io);
+fn plain_verilog_gives_the_bus_results(board: &wirewrap::Board) {
     let mut options = VerilogOptions::default();
     (options.plain, options.verify) = (true, true);
-    let usual = ["mem6809", "eti-dram-1985", "eg3014"];
-    for board in crate::netlists::all().iter().filter(|board| is_tried_in_full(board, &usual)) {
-        let folder = tempfile::tempdir().unwrap();
-        let export = board.setup().timed_verilog(folder.path(), options.clone()).unwrap();
-        let failed = export.agreements.iter().find(|agreement| agreement.fault.is_some());
-        assert!(!export.agreements.is_empty() && failed.is_none(), "{}: {failed:?}", board.name());
-    }
+    let folder = tempfile::tempdir().unwrap();
+    let export = board.setup().timed_verilog(folder.path(), options.clone()).unwrap();
+    let failed = export.agreements.iter().find(|agreement| agreement.fault.is_some());
+    assert!(!export.agreements.is_empty() && failed.is_none(), "{}: {failed:?}", board.name());
 }

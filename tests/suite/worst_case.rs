@@ -371,21 +371,20 @@ fn the_deep_search_matches_exhaustive_search_on_random_circuits() {
     assert!((10..=150).contains(&steady) && close[0] >= 190, "{steady} {close:?}");
 }
 
-#[test]
-fn no_sample_of_a_built_in_board_breaks_a_rule_that_passes() {
-    let usual = ["mem6809", "eti-gnos-ex", "eg3014", "mek68io"];
-    for board in crate::netlists::all().iter().filter(|board| is_tried_in_full(board, &usual)) {
-        let (plain, sampled) = (
-            board.setup().check().unwrap(),
-            with(&board.setup(), |options| (options.samples, options.search) = (24, Search::None)),
+for_each_board!(no_sample_breaks_a_rule_that_passes:
+    mem6809 eti_gnos_ex eg3014 mek68io,
+    thorough: eti_dram_1983 eti_dram_1985 caac08 eg3020 eg3021 eg3022);
+fn no_sample_breaks_a_rule_that_passes(board: &wirewrap::Board) {
+    let (plain, sampled) = (
+        board.setup().check().unwrap(),
+        with(&board.setup(), |options| (options.samples, options.search) = (24, Search::None)),
+    );
+    for margin in plain.margins.iter().filter(|margin| margin.status == Status::Pass) {
+        let name = format!("{}@{}", margin.rule, margin.part);
+        assert!(
+            sampled.margin(&name).unwrap().sampled >= Some(Time::ZERO),
+            "{} {name}",
+            board.name()
         );
-        for margin in plain.margins.iter().filter(|margin| margin.status == Status::Pass) {
-            let name = format!("{}@{}", margin.rule, margin.part);
-            assert!(
-                sampled.margin(&name).unwrap().sampled >= Some(Time::ZERO),
-                "{} {name}",
-                board.name()
-            );
-        }
     }
 }
