@@ -55,7 +55,7 @@ fn the_switches_and_the_link_choose_among_maps() {
 #[test]
 fn gnos_ex_works_with_any_number_of_pairs() {
     for size in ["16K", "32K", "48K"] {
-        assert!(eti_gnos_ex().setup().set("fitted", size).check().unwrap().holds(), "{size}");
+        assert!(at_corners(&eti_gnos_ex().setup().set("fitted", size)).holds(), "{size}");
     }
     assert_fails(
         &run(&eti_gnos_ex().setup().set("fitted", "32K"), "write 8000 00; read 8000 expect 00"),

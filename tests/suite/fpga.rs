@@ -101,6 +101,9 @@ fn a_broken_export_fails_its_bench_or_its_lint() {
     let setup = memory_only();
     let setup =
         setup.scenario(script("write EFC0 03; write 8123 5A; read 8123; read 4000; wait 9us"));
+    let (folder, _) = exported(&setup, &at("48MHz"));
+    make(&folder, "test lint");
+    let sound = read(&folder, "rtl/mem6809.v");
     for (target, from, to, complaint) in [
         ("test", "assign WE_n = ", "assign WE_n = 1'b1 | ", "D1 is 0, expected 1"),
         ("test", "assign RAS1_n = ", "assign RAS1_n = 1'b1 | ", "RAS1_n fell 0 times"),
@@ -116,8 +119,7 @@ fn a_broken_export_fails_its_bench_or_its_lint() {
             "more than the maximum number 1",
         ),
     ] {
-        let (folder, _) = exported(&setup, &at("48MHz"));
-        make(&folder, target);
+        fs::write(folder.path().join("rtl/mem6809.v"), &sound).unwrap();
         edit(&folder.path().join("rtl/mem6809.v"), from, to);
         let made = program("make", folder.path(), target);
         assert!(made.code != Some(0) && (made.out + &made.err).contains(complaint), "{complaint}");

@@ -34,9 +34,9 @@ fn bash_completes_commands_options_and_boards() {
     assert_eq!(offers("wirewrap sim mem6809 --corner m"), "min max");
 }
 
-/// Compiles an example in a folder, against the library that is already built. From another
-/// workspace, Cargo would build that all over again.
-pub fn build_example(folder: &Path, name: &str, source: &str) -> PathBuf {
+/// Compiles a program in a folder, against the library that is already built. From another
+/// workspace, Cargo would build that all over again. The error is what the compiler says.
+fn compile(folder: &Path, name: &str, source: &str) -> Result<PathBuf, String> {
     let built = std::env::current_exe().unwrap().parent().unwrap().to_owned();
     let files = fs::read_dir(&built).unwrap().map(|entry| entry.unwrap().path());
     let is_library = |path: &PathBuf| {
@@ -53,8 +53,27 @@ pub fn build_example(folder: &Path, name: &str, source: &str) -> PathBuf {
         .current_dir(folder)
         .output()
         .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    folder.join(name)
+    let said = String::from_utf8_lossy(&output.stderr).into_owned();
+    output.status.success().then(|| folder.join(name)).ok_or(said)
+}
+
+pub fn build_example(folder: &Path, name: &str, source: &str) -> PathBuf {
+    compile(folder, name, source).unwrap_or_else(|said| panic!("{said}"))
+}
+
+#[test]
+fn wrong_wiring_does_not_compile() {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compile_fail");
+    for (name, complaint) in [
+        ("missing_input", "missing field `clr_n`"),
+        ("section_used_twice", "use of moved value: `inverter`"),
+        ("two_totem_poles", "use of moved value: `driver`"),
+        ("wrong_bus_width", "expected `4`, found `8`"),
+    ] {
+        let source = fs::read_to_string(examples.join(format!("{name}.rs"))).unwrap();
+        let said = compile(tempfile::tempdir().unwrap().path(), name, &source).unwrap_err();
+        assert!(said.contains(complaint) && said.contains("due to 1 previous error"), "{said}");
+    }
 }
 
 #[test]

@@ -73,8 +73,3 @@ mod traces;
 mod verilog;
 mod verilog_selection;
 mod worst_case;
-
-#[test]
-fn wrong_wiring_does_not_compile() {
-    trybuild::TestCases::new().compile_fail("tests/compile_fail/*.rs");
-}

@@ -309,5 +309,6 @@ pub fn files(folder: &std::path::Path) -> BTreeMap<String, String> {
         let entry = entry.unwrap();
         (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap())
     };
-    std::fs::read_dir(folder).unwrap().map(file).collect()
+    let files = std::fs::read_dir(folder).unwrap().map(file);
+    files.filter(|(name, _)| name != ".wirewrap-files").collect()
 }
