@@ -50,7 +50,7 @@ fn ours(setup: &Setup, shape: Shape, low: f64, corner: Corner) -> [f64; 2] {
         ]
         .map(Time::as_ns);
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
     times
 }
 
@@ -168,7 +168,7 @@ fn pulses(setup: &Setup, steps: &str) -> Vec<f64> {
         });
         widths = capture.pulses("Q", Level::High).iter().map(|pulse| pulse.1.as_ns()).collect();
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
     widths
 }
 

@@ -134,7 +134,7 @@ fn a_glitch_made_on_purpose_survives() {
         let expected = [508.0, 1508.0, 2508.0].map(|at| (Time::ns(at), Time::ns(31.0)));
         assert_eq!(capture.pulses("OUT", Level::High), expected);
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
 }
 
 #[test]

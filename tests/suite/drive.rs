@@ -5,7 +5,7 @@ use wirewrap::{
     Bench, Corner, Density, Disk, Drive, FindingKind, Level, Ohms, Sector, Setup, Time,
 };
 
-use crate::common::{assert_clean, circuit, inputs, message};
+use crate::common::{assert_nothing_fails, circuit, inputs, message};
 
 /// From a cause to the drive's output.
 pub const LATENCY: Time = Time::us(2.0);
@@ -43,7 +43,7 @@ pub fn spin<T>(setup: &Setup, steps: impl FnOnce(&mut Bench) -> T) -> T {
         ["/DS0", "/MOTOR"].into_iter().for_each(|net| bench.set(net, Low));
         result = Some(steps(bench));
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
     result.unwrap()
 }
 

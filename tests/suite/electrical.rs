@@ -51,7 +51,7 @@ fn an_ls_gate_drives_twenty_ls_inputs_and_no_more() {
             (1..=loads).for_each(|n| _ = sheet.wire(board.place(&format!("U{n}"), Ls04).0, [net]));
         })
     };
-    assert_clean(&loaded(20).check().unwrap());
+    assert_nothing_fails(&loaded(20).check().unwrap());
     assert!(
         only_finding(&loaded(21), FindingKind::FanOut).contains("takes 8.40 mA when low, but U0.2")
     );
@@ -65,7 +65,7 @@ fn a_pull_up_counts_against_the_drivers_current() {
         sheet.wire(board.place("U1", Ls05).0, OpenCollector { inputs: [HIGH], y });
         sheet.pull_up("R1", Ohms(1000.0), y);
     });
-    assert_clean(&pulled.check().unwrap());
+    assert_nothing_fails(&pulled.check().unwrap());
     only_finding(&pulled.set("R1", "330R"), FindingKind::FanOut);
 }
 

@@ -113,7 +113,7 @@ fn an_oscillator_keeps_exact_time() {
         let falls = capture.edges("U1.8", Level::Low);
         assert_eq!((falls.len(), falls.last()), (18_432, Some(&Time::ms(1.0))));
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn spans(setup: &Setup, corner: Corner, before: &str, steps: &str) -> Vec<f64> {
         });
         edges.extend([Level::High, Level::Low].into_iter().flat_map(|to| capture.edges("Q", to)));
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
     edges.sort();
     edges.windows(2).map(|pair| (pair[1] - pair[0]).as_ns() / 1e3).collect()
 }

@@ -349,7 +349,7 @@ fn the_generator_gives_sixteen_times_each_rate_unless_it_is_reset() {
             assert!((measured / baud - 1.0).abs() < 3e-4, "{pin}: {measured}");
         }
     });
-    assert_clean(&outcome.unwrap());
+    assert_nothing_fails(&outcome.unwrap());
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn each_limit_of_a_flip_flop_fires() {
 #[test]
 fn setup_does_not_apply_while_clear_is_low() {
     let steps = "set U1.1 0; set U1.4 1; set U1.2 0; set U1.3 0; wait 100ns; set U1.2 1; wait 1ns; set U1.3 1; wait 100ns";
-    assert_clean(&run(&flip_flop(), steps));
+    assert_nothing_fails(&run(&flip_flop(), steps));
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn drivers_may_overlap_for_twenty_nanoseconds() {
     });
     let overlap =
         |ns| run(&buffer, &format!("wait 50ns; set Y0 1; wait {ns}ns; set Y0 z; wait 50ns"));
-    assert_clean(&overlap(20));
+    assert_nothing_fails(&overlap(20));
     assert_eq!(failures(&overlap(21)), ["contention"]);
 }
 

@@ -65,7 +65,7 @@ fn schematic_names_stay_apart() {
                 bench.set(name, Level::High);
             }
         });
-        assert_clean(&traced.unwrap());
+        assert_nothing_fails(&traced.unwrap());
         let signals = read(&path);
         let edges: BTreeMap<u64, &String> =
             signals.iter().filter_map(|(name, changes)| Some((changes.get(1)?.0, name))).collect();
