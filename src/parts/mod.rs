@@ -1,7 +1,7 @@
 //! The part library. A part is named after its first grade; `--set` puts another in its place.
 
 #[macro_use]
-mod table;
+pub(crate) mod table;
 
 mod cd4046;
 mod cmos;

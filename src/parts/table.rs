@@ -24,3 +24,5 @@ macro_rules! figure {
         $row.cited.source(stringify!($symbol)).$kind($row.$symbol.into())
     };
 }
+
+pub(crate) use {grades, table};

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::netlist::cell::Stage;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::NMOS;
+use crate::parts::table::{grades, table};
 use crate::sim::{Edge, OutputId};
 use crate::units::Time;
 use crate::{part, pins};
@@ -45,12 +46,12 @@ struct Figures {
     t_dsr: f64,
 }
 
-#[rustfmt::skip]
-const GRADES: [Grade<Figures>; 3] = [
-    Grade("6802",  NMOS, Figures { t_av1: 160.0, t_ddw: 225.0, t_dhw: 30.0, t_dsr: 100.0 }),
-    Grade("68A02", NMOS, Figures { t_av1: 100.0, t_ddw: 170.0, t_dhw: 20.0, t_dsr:  70.0 }),
-    Grade("68B02", NMOS, Figures { t_av1:  50.0, t_ddw: 160.0, t_dhw: 20.0, t_dsr:  60.0 }),
-];
+const GRADES: [Grade<Figures>; 3] = grades! { Figures:
+    [name    family t_av1 t_ddw t_dhw t_dsr]
+    ["6802"  NMOS   160.0 225.0  30.0 100.0]
+    ["68A02" NMOS   100.0 170.0  20.0  70.0]
+    ["68B02" NMOS    50.0 160.0  20.0  60.0]
+};
 
 part! {
     /// The pin numbers are those of its connector here, not of the CPU. It runs no programs.

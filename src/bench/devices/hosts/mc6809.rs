@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::netlist::cell::Stage;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::NMOS;
+use crate::parts::table::{grades, table};
 use crate::sim::{ArcId, Edge, OutputId};
 use crate::units::Time;
 use crate::{part, pins};
@@ -47,12 +48,12 @@ struct Figures {
     t_dsr: f64,
 }
 
-#[rustfmt::skip]
-const GRADES: [Grade<Figures>; 3] = [
-    Grade("6809",  NMOS, Figures { q_lead: 50.0, q_late: 50.0, t_aq: 50.0, t_ddq: 200.0, t_dsr: 80.0 }),
-    Grade("68A09", NMOS, Figures { q_lead: 35.0, q_late: 52.0, t_aq: 25.0, t_ddq: 140.0, t_dsr: 60.0 }),
-    Grade("68B09", NMOS, Figures { q_lead: 45.0, q_late: 30.0, t_aq: 15.0, t_ddq: 110.0, t_dsr: 40.0 }),
-];
+const GRADES: [Grade<Figures>; 3] = grades! { Figures:
+    [name    family q_lead q_late t_aq t_ddq t_dsr]
+    ["6809"  NMOS     50.0   50.0 50.0 200.0  80.0]
+    ["68A09" NMOS     35.0   52.0 25.0 140.0  60.0]
+    ["68B09" NMOS     45.0   30.0 15.0 110.0  40.0]
+};
 
 part! {
     /// The pin numbers are those of its connector here, not of the CPU.
