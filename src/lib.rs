@@ -29,6 +29,8 @@ mod units;
 
 mod netlist;
 pub mod parts;
+
+mod design;
 mod sim;
 mod timing;
 

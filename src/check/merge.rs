@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 
 use super::outcome::{Critical, Margin, Scene, Status, Violation, Witness};
 use crate::bench::Run;
+use crate::design::{Design, PlacedRule, RuleId};
 use crate::netlist::{Basis, Corner};
-use crate::sim::{Circuit, Measurement, PlacedRule, RuleId};
+use crate::sim::Measurement;
 use crate::timing::{Race, Spread, predict};
 use crate::units::Time;
 
@@ -134,7 +135,7 @@ impl<'a> Merged<'a> {
     }
 }
 
-pub(super) fn unmeasured(circuit: &Circuit, rule: &PlacedRule) -> Margin {
+pub(super) fn unmeasured(circuit: &Design, rule: &PlacedRule) -> Margin {
     Margin {
         rule: rule.name.clone(),
         part: rule.owner.clone(),

@@ -6,10 +6,10 @@ use super::merge::lower;
 use super::outcome::{Finding, Outcome, Status};
 use super::{Job, in_parallel};
 use crate::bench::{Run, RunOptions};
+use crate::design::{ArcId, Design};
 use crate::error::Result;
-use crate::netlist::{Corner, FindingKind};
+use crate::netlist::{ArcKind, Corner, FindingKind};
 use crate::random::Random;
-use crate::sim::{ArcId, Circuit};
 use crate::units::Time;
 
 /// How far one arc's speed may lie from its package's, on a scale where −1 is min and +1 is max.
@@ -45,7 +45,7 @@ fn draw(random: &mut Random) -> f64 {
     (random.next() >> 11) as f64 / (1u64 << 52) as f64 - 1.0
 }
 
-fn delays(circuit: &Circuit, seed: u64, speeds: &mut IndexMap<String, f64>) -> Vec<Time> {
+fn delays(circuit: &Design, seed: u64, speeds: &mut IndexMap<String, f64>) -> Vec<Time> {
     let mut delays = Vec::new();
     for arcs in circuit.arcs.chunk_by(|a, b| a.package == b.package) {
         let name = circuit.netlist.package_name(arcs[0].package);
@@ -56,7 +56,7 @@ fn delays(circuit: &Circuit, seed: u64, speeds: &mut IndexMap<String, f64>) -> V
         speeds.insert(name, chip_speed);
         for placed in arcs {
             // A one-shot's width follows its resistor and capacitor, not the chip's gates.
-            let speed = if placed.arc.symbol == "tw" {
+            let speed = if placed.arc.kind == ArcKind::Width {
                 timing_parts
             } else {
                 chip_speed + ARC_SPREAD * draw(&mut random)

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::grounds::Grounds;
 use super::monte_carlo::MonteCarlo;
 use crate::bench::Run;
+use crate::design::{ArcId, Design, RuleId};
 use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
-use crate::sim::{ArcId, Circuit, RuleId};
 use crate::timing::{Race, Spread};
 use crate::units::Time;
 
@@ -65,7 +65,7 @@ pub(crate) struct Witness {
 #[derive(Clone, Debug)]
 pub(crate) struct Critical {
     pub scenario: String,
-    pub circuit: Arc<Circuit>,
+    pub circuit: Arc<Design>,
     pub race: Race,
 }
 
@@ -73,7 +73,7 @@ pub(crate) struct Critical {
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
     pub scenario: String,
-    pub circuit: Arc<Circuit>,
+    pub circuit: Arc<Design>,
     pub delays: Arc<[Time]>,
     /// None for mixed delays.
     pub corner: Option<Corner>,
@@ -94,7 +94,7 @@ impl Scene {
 pub(crate) struct Trail {
     pub what: String,
     pub at: Time,
-    pub circuit: Arc<Circuit>,
+    pub circuit: Arc<Design>,
     pub arcs: Vec<(ArcId, Time)>,
 }
 

@@ -6,10 +6,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::search::{Predictions, RUN_ON, rule_groups};
 use super::{CheckOptions, Job, Search, in_parallel};
 use crate::bench::{Run, RunOptions};
+use crate::design::{ArcId, Design, RuleId};
 use crate::error::Result;
 use crate::netlist::{Corner, FindingKind, Subject};
 use crate::random::Random;
-use crate::sim::{ArcId, Circuit, RuleId};
 use crate::timing::Spread;
 use crate::units::Time;
 
@@ -60,7 +60,7 @@ impl Mix {
 }
 
 /// For each arc, a hash of its name at each grain.
-fn names(circuit: &Circuit) -> Vec<[u64; GRAINS]> {
+fn names(circuit: &Design) -> Vec<[u64; GRAINS]> {
     let mut namesakes = HashMap::<u64, u64>::new();
     let hash = |seed, name: &str| Random::new(seed, name).next();
     let names = circuit.arcs.iter().map(|placed| {

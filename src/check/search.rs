@@ -7,10 +7,11 @@ use super::merge::lower;
 use super::scatter::scatter;
 use super::{CheckOptions, Job, in_parallel};
 use crate::bench::{Run, RunOptions};
+use crate::design::{ArcId, Design, PlacedRule, RuleId};
 use crate::error::Result;
 use crate::netlist::Corner;
 use crate::random::Random;
-use crate::sim::{ArcId, Circuit, Edge, Measurement, PlacedRule, RuleId};
+use crate::sim::{Edge, Measurement};
 use crate::timing::{Race, Spread, cone, predict};
 use crate::units::Time;
 
@@ -120,7 +121,7 @@ fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
 /// is searched; its replays measure the others too.
 pub(super) type RuleGroup<'a> = (&'a str, &'a str);
 
-pub(super) fn rule_groups(circuit: &Circuit) -> Vec<RuleGroup<'_>> {
+pub(super) fn rule_groups(circuit: &Design) -> Vec<RuleGroup<'_>> {
     let group = |rule: &PlacedRule| circuit.netlist.group_of(rule.package?);
     circuit.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
 }
@@ -161,7 +162,7 @@ fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
 /// The search for one rule's least slack.
 struct RuleSearch<'a> {
     target: &'a Target<'a>,
-    circuit: &'a Circuit,
+    circuit: &'a Design,
     options: CheckOptions,
     until: Option<Time>,
     /// The least slack of every rule so far, and the delays that gave the target's.

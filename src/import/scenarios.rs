@@ -9,7 +9,7 @@ use crate::bench::{Drawing, Scenario};
 use crate::error::{Error, Result};
 use crate::formats::image;
 use crate::netlist::cell::Cell;
-use crate::netlist::{DramRule, Event, Expr, Netlist, Sig, Slope, Source};
+use crate::netlist::{DramRule, Event, Expr, Netlist, Sig, Slope, Source, Trigger};
 
 const MOST_CONDITIONS: usize = 24;
 
@@ -180,7 +180,7 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
             _ => Err(Error::new("a condition is `NET is high` or `NET is low`")),
         }
     };
-    let event = Event { nets: netlist.find_lines(net.trim())?, slope, when: None };
+    let event = Event(Trigger { lines: netlist.find_lines(net.trim())?, slope, when: None });
     let conditions = Vec::from_iter(condition.iter().flat_map(|all| all.split(" and ")));
     if conditions.len() > MOST_CONDITIONS {
         return Err(Error::new(format!(

@@ -6,8 +6,8 @@ use super::setup::SetupFile;
 use crate::bench::memory_tests::{Answer, survey};
 use crate::bench::{Bench, RunOptions, Scenario};
 use crate::error::Result;
-use crate::netlist::cell::{Cell, Literal};
-use crate::netlist::{Corner, NetId, Netlist, Role};
+use crate::netlist::cell::Cell;
+use crate::netlist::{Corner, Literal, NetId, Netlist, Role};
 
 /// What a RAM chip's control pins tell it while the host reads.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,15 +17,21 @@ enum Access {
     Read,
 }
 
+/// A net that is active when high or, if inverted, low.
+struct Control {
+    net: NetId,
+    inverted: bool,
+}
+
 /// For each RAM chip, the nets that must be active to select it, and to turn its outputs on.
-fn ram_controls(netlist: &Netlist) -> Vec<[Vec<Literal>; 2]> {
+fn ram_controls(netlist: &Netlist) -> Vec<[Vec<Control>; 2]> {
     let mut chips = Vec::new();
     for package in &netlist.packages {
-        let on_board = |pin: Literal| {
-            let net = package.part.pin_of(pin.net).and_then(|pin| package.nets[pin.index()]);
-            Literal { net: net.unwrap_or(NetId::LOW), ..pin }
+        let on_board = |Literal { node, inverted }| Control {
+            net: package.net_on(node).unwrap_or(NetId::LOW),
+            inverted,
         };
-        let low = |net| on_board(Literal { net, inverted: true });
+        let low = |node| on_board(Literal { node, inverted: true });
         chips.extend(package.wired_sections().flat_map(|section| &section.cells).filter_map(
             |cell| match cell {
                 Cell::Sram(sram) => Some([Role::Select, Role::Output].map(|role| {
@@ -51,14 +57,14 @@ fn ram_accesses(bench: &mut Bench, netlist: &Netlist) -> Vec<Vec<Access>> {
     let capture = bench.capture(&Vec::from_iter(names.iter().map(|name| &**name)), |bench| {
         instants.extend((0..=0xFF).map(|page| bench.time_of_read(page << 8)));
     });
-    let is_active = |control: &Literal, at| {
+    let is_active = |control: &Control, at| {
         let level = match control.net.is_rail() {
             true => Some(u32::from(control.net == NetId::HIGH)),
             false => capture.value_before(&netlist.net_name(control.net), at),
         };
         level == Some(u32::from(!control.inverted))
     };
-    let accesses = |controls: &[Vec<Literal>; 2]| {
+    let accesses = |controls: &[Vec<Control>; 2]| {
         let all_active = |pins: &Vec<_>, at| pins.iter().all(|pin| is_active(pin, at));
         let access = |at: &Option<_>| match at
             .map(|at| controls.each_ref().map(|pins| all_active(pins, at)))

@@ -1,7 +1,8 @@
 //! The little that is analogue: input and output levels, an RC node's curves, and timers.
 
-use super::figure::Delay;
-use super::signal::NetId;
+use super::arc::{ArcKind, DelayArc, Sense, Transition};
+use super::figure::{Delay, Source};
+use super::port::{Literal, NodeId};
 
 /// A voltage behind a resistance.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,8 +94,8 @@ impl Curve {
 /// A capacitor's node, as the logic level that its receiver sees.
 #[derive(Clone, Debug)]
 pub(crate) struct Rc {
-    pub source: NetId,
-    pub node: NetId,
+    pub source: NodeId,
+    pub node: NodeId,
     /// With typical values, while the source is low and while it is high.
     pub curves: [Curve; 2],
     /// The receiver's typical thresholds, falling and rising.
@@ -113,30 +114,82 @@ impl Rc {
     pub fn is_differentiator(&self) -> bool {
         self.curves[1].jump != 0.0
     }
+
+    /// Each is named for the edge of the source, and is at that level's place among the curves.
+    pub(super) fn arcs(&self) -> Vec<DelayArc> {
+        let arc =
+            |symbol, delay| DelayArc::new(ArcKind::Data, [self.source, self.node], symbol, delay);
+        let [fall, rise] = self.delays;
+        vec![
+            arc("tRC(fall)", fall).on(Sense::Falling).giving(Transition::Fall),
+            arc("tRC(rise)", rise).on(Sense::Rising).giving(Transition::Rise),
+        ]
+    }
+}
+
+/// A 555's pins.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ramp {
+    pub trigger: NodeId,
+    pub threshold: NodeId,
+    pub discharge: NodeId,
+    pub control: NodeId,
+    pub out: NodeId,
+    /// Of its formulas and their accuracy.
+    pub source: Source,
+}
+
+/// The trigger or the clear of a one-shot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct OneShotControl {
+    /// True when active.
+    pub pin: Literal,
+    pub to_q: Delay,
+    pub to_q_n: Delay,
 }
 
 /// A retriggerable one-shot. The pulse ends `width` after the last trigger, or at a clear.
 #[derive(Clone, Debug)]
 pub(crate) struct OneShot {
-    /// Trigger and clear, each true when active.
-    pub controls: [super::cell::Literal; 2],
-    pub q: NetId,
-    pub q_n: NetId,
-    /// To Q and to /Q, at both ends of the pulse.
-    pub from_trigger: [Delay; 2],
-    pub from_clear: [Delay; 2],
+    /// Its delays count at both ends of the pulse.
+    pub trigger: OneShotControl,
+    pub clear: OneShotControl,
+    pub q: NodeId,
+    pub q_n: NodeId,
     pub timer: Timer,
     /// Worked out from the timer's components once the part is on a board.
     pub width: Delay,
+}
+
+impl OneShot {
+    /// Places among its arcs. Each of the first two leads to Q, and the one after it to /Q.
+    pub const TRIGGER_ARCS: usize = 0;
+    pub const CLEAR_ARCS: usize = 2;
+    pub const WIDTH_ARC: usize = 4;
+
+    pub(super) fn arcs(&self) -> Vec<DelayArc> {
+        use ArcKind::{Clear, Trigger, Width};
+        let Self { trigger, clear, q, q_n, .. } = *self;
+        let arc = |kind, from: Literal, to, symbol, delay| {
+            DelayArc::new(kind, [from.node, to], symbol, delay).on(from.turning(true))
+        };
+        vec![
+            arc(Trigger, trigger.pin, q, "tP", trigger.to_q),
+            arc(Trigger, trigger.pin, q_n, "tP", trigger.to_q_n),
+            arc(Clear, clear.pin, q, "tPHL", clear.to_q).giving(Transition::Fall),
+            arc(Clear, clear.pin, q_n, "tPLH", clear.to_q_n).giving(Transition::Rise),
+            arc(Width, trigger.pin, self.timer.pin, "tw", self.width),
+        ]
+    }
 }
 
 /// Where a one-shot's timing components go, and what they give.
 #[derive(Clone, Copy, Debug)]
 pub struct Timer {
     /// The pin with the resistor to the 5 V rail, and with the capacitor.
-    pub(crate) pin: NetId,
+    pub(crate) pin: NodeId,
     /// A pin behind which the part has a resistor of its own, with that resistor's ohms.
-    pub(crate) internal: Option<(NetId, f64)>,
+    pub(crate) internal: Option<(NodeId, f64)>,
     pub(crate) formula: Formula,
 }
 
@@ -150,17 +203,17 @@ pub struct Formula {
     /// The least and most kilohms that it holds for.
     pub kilohms: [f64; 2],
     /// Where it comes from.
-    pub source: super::Source,
+    pub source: Source,
 }
 
 impl Timer {
     /// A resistor from `pin` to the 5 V rail, and a capacitor from `pin` to anywhere.
     pub fn new(pin: super::Sig, formula: Formula) -> Self {
-        Self { pin: pin.id(), internal: None, formula }
+        Self { pin: pin.node(), internal: None, formula }
     }
 
     /// The part has a resistor of its own, used by tying `pin` to the 5 V rail.
     pub fn or_internal(self, pin: super::Sig, resistor: crate::units::Ohms) -> Self {
-        Self { internal: Some((pin.id(), resistor.0)), ..self }
+        Self { internal: Some((pin.node(), resistor.0)), ..self }
     }
 }

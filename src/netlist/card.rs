@@ -67,7 +67,7 @@ impl Draft {
 
     pub fn card<'a>(draft: &'a RefCell<Self>, name: &str) -> Card<'a> {
         let cards = &mut draft.borrow_mut().netlist.cards;
-        let id = cards.iter().position(|own| own == name).unwrap_or_else(|| {
+        let id = cards.iter().position(|card| card == name).unwrap_or_else(|| {
             cards.push(name.to_owned());
             cards.len() - 1
         });
@@ -168,7 +168,7 @@ impl<'a> Card<'a> {
     pub fn sheet(&self, name: &str, place: &'static str) -> Sheet<'a> {
         let sheets = &mut self.draft.borrow_mut().netlist.sheets;
         let sheet = (self.id, name.to_owned());
-        let id = sheets.iter().position(|own| *own == sheet).unwrap_or_else(|| {
+        let id = sheets.iter().position(|known| *known == sheet).unwrap_or_else(|| {
             sheets.push(sheet);
             sheets.len() - 1
         });
@@ -326,7 +326,7 @@ impl<'a> Sheet<'a> {
         &self,
         name: &str,
         (bound, time): (Bound, Time),
-        [from, to]: [Event; 2],
+        [Event(from), Event(to)]: [Event; 2],
         window: Option<Expr>,
     ) {
         let source = match self.basis {

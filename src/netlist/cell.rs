@@ -1,13 +1,14 @@
 //! The few kinds of cell that every part is made of. They name pins and inner nodes of the part.
 
 use super::analogue::{OneShot, Rc};
+use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::dram::Dram;
-use super::expr::Term;
 use super::figure::{Delay, Limit, Path};
 use super::level::Level;
 use super::memory::{ReadPort, Role, Sram, SramRule};
-use super::signal::NetId;
+use super::port::{Input, Literal, NodeId, Stage};
 use super::socket::Socket;
+use super::term::Term;
 use crate::units::Frequency;
 
 #[derive(Clone, Debug)]
@@ -23,58 +24,61 @@ pub(crate) enum Cell {
     OneShot(Box<OneShot>),
     Socket(Box<Socket>),
     /// A square wave, low first.
-    Oscillator(NetId, Frequency),
+    Oscillator(NodeId, Frequency),
     /// An output that the bench drives, as a host's is.
-    Stimulus(NetId, Stage),
+    Stimulus(NodeId, Stage),
     /// A two-way element whose package holds its value: a resistor or switch, say.
-    Pass([NetId; 2]),
-}
-
-/// How an output drives its net.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stage {
-    TotemPole,
-    TriState,
-    OpenCollector,
+    Pass([NodeId; 2]),
 }
 
 /// A function of its inputs, with the least delay among those that changed.
 #[derive(Clone, Debug)]
 pub(crate) struct Gate {
-    pub output: NetId,
+    pub output: NodeId,
     pub stage: Stage,
-    /// Of positions in `inputs`.
-    pub function: Term,
+    pub function: Term<Input>,
     pub inputs: Vec<GateInput>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct GateInput {
-    pub net: NetId,
+    pub node: NodeId,
     /// When the output moves the way this input did.
     pub in_phase: Path,
     pub inverted: Path,
 }
 
-impl GateInput {
-    /// The delays in the order (input, output): (0, 0), (0, 1), (1, 0), (1, 1).
-    pub fn delays(&self) -> [Delay; 4] {
-        [self.in_phase.fall, self.inverted.rise, self.inverted.fall, self.in_phase.rise]
-    }
-}
+impl Gate {
+    pub const ARCS_PER_INPUT: usize = 4;
 
-/// An input that is true when its net is high or, if inverted, low.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Literal {
-    pub net: NetId,
-    pub inverted: bool,
+    /// The place among its arcs of the one by which an input's new level gives an edge.
+    #[inline(always)]
+    pub const fn arc(input: usize, is_high: bool, rises: bool) -> usize {
+        Self::ARCS_PER_INPUT * input + 2 * is_high as usize + rises as usize
+    }
+
+    /// Its function of the nodes that it reads.
+    pub fn formula(&self) -> Term<NodeId> {
+        self.function.map(&mut |Input(input)| self.inputs[input].node)
+    }
+
+    fn arcs(&self) -> Vec<DelayArc> {
+        let of_input = |input: &GateInput| {
+            let pair =
+                |sense, path| DelayArc::pair(ArcKind::Data, [input.node, self.output], sense, path);
+            let [fall, rise] = pair(Sense::InPhase, input.in_phase);
+            let [inverted_fall, inverted_rise] = pair(Sense::Inverted, input.inverted);
+            [fall, inverted_rise, inverted_fall, rise]
+        };
+        self.inputs.iter().flat_map(of_input).collect()
+    }
 }
 
 /// A tri-state driver or a latch: data passes while enabled, and the later of the two paths
 /// decides when.
 #[derive(Clone, Debug)]
 pub(crate) struct Gated {
-    pub output: NetId,
+    pub output: NodeId,
     pub data: Literal,
     pub enable: Literal,
     pub from_data: Path,
@@ -83,29 +87,85 @@ pub(crate) struct Gated {
     pub disable: Option<Delay>,
 }
 
+impl Gated {
+    /// Places among its arcs. Each of the first two is a falling arc, with the rising one after it.
+    pub const DATA_ARCS: usize = 0;
+    pub const ENABLE_ARCS: usize = 2;
+    pub const DISABLE_ARC: usize = 4;
+
+    fn arcs(&self) -> Vec<DelayArc> {
+        let Self { output, data, enable, .. } = *self;
+        let sense = if data.inverted { Sense::Inverted } else { Sense::InPhase };
+        let by_data = DelayArc::pair(ArcKind::Data, [data.node, output], sense, self.from_data);
+        let ends = [enable.node, output];
+        let [fall, rise] =
+            DelayArc::pair(ArcKind::Enable, ends, enable.turning(true), self.from_enable);
+        let Some(disable) = self.disable else { return [by_data, [fall, rise]].concat() };
+        let off = DelayArc::new(ArcKind::Disable, ends, "tPZ", disable).on(enable.turning(false));
+        let by_enable = [DelayArc { symbol: "tPZL", ..fall }, DelayArc { symbol: "tPZH", ..rise }];
+        [&by_data[..], &by_enable, &[off.giving(Transition::Off)]].concat()
+    }
+}
+
+/// The clock, preset or clear of a flip-flop.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FlipFlopControl {
+    /// True when active.
+    pub pin: Literal,
+    /// To either output.
+    pub path: Path,
+}
+
 /// In order of priority: preset and clear together raise both outputs and leave the state
 /// unknown; either alone sets the state; else a clock edge takes `next` from before the instant.
 #[derive(Clone, Debug)]
 pub(crate) struct FlipFlop {
-    /// Clock, preset and clear, each true when active.
-    pub controls: [Literal; 3],
-    /// From each control to either output.
-    pub paths: [Path; 3],
-    pub next: Term,
-    pub q: NetId,
-    pub q_n: Option<NetId>,
+    pub clock: FlipFlopControl,
+    pub preset: FlipFlopControl,
+    pub clear: FlipFlopControl,
+    pub next: Term<NodeId>,
+    pub q: NodeId,
+    pub q_n: Option<NodeId>,
     /// What a power-on reset leaves it at. Without one, its state is seeded.
     pub power_up: Option<Level>,
 }
 
+impl FlipFlop {
+    /// Its first inputs are the clock, the preset and the clear.
+    pub const CONTROLS: usize = 3;
+
+    /// The place among its arcs of the falling one from a control. The rising one is next.
+    #[inline(always)]
+    pub const fn arcs_from(control: usize, output: usize) -> usize {
+        2 * (Self::CONTROLS * output + control)
+    }
+
+    /// In the order of its inputs.
+    pub fn controls(&self) -> impl DoubleEndedIterator<Item = (ArcKind, FlipFlopControl)> + use<> {
+        let Self { clock, preset, clear, .. } = *self;
+        [(ArcKind::Clock, clock), (ArcKind::Preset, preset), (ArcKind::Clear, clear)].into_iter()
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = NodeId> {
+        [self.q].into_iter().chain(self.q_n)
+    }
+
+    fn arcs(&self) -> Vec<DelayArc> {
+        let to_output = |output| {
+            self.controls().flat_map(move |(kind, FlipFlopControl { pin, path })| {
+                DelayArc::pair(kind, [pin.node, output], pin.turning(true), path)
+            })
+        };
+        self.outputs().flat_map(to_output).collect()
+    }
+}
+
 impl Cell {
-    pub fn inputs(&self) -> Vec<NetId> {
+    pub fn inputs(&self) -> Vec<NodeId> {
         match self {
-            Self::Gate(gate) => gate.inputs.iter().map(|input| input.net).collect(),
-            Self::Gated(gated) => vec![gated.data.net, gated.enable.net],
-            Self::FlipFlop(flip_flop) => {
-                flip_flop.controls.iter().map(|c| c.net).chain(flip_flop.next.nets()).collect()
-            }
+            Self::Gate(gate) => gate.inputs.iter().map(|input| input.node).collect(),
+            Self::Gated(gated) => vec![gated.data.node, gated.enable.node],
+            Self::FlipFlop(flip_flop) => [self.strobes(), flip_flop.next.leaves()].concat(),
             Self::Rom(rom) => rom.inputs(),
             Self::Sram(sram) => [sram.port.inputs(), sram.data_in.clone()].concat(),
             Self::Dram(dram) => {
@@ -114,42 +174,42 @@ impl Cell {
             }
             Self::Rc(rc) => vec![rc.source],
             Self::Socket(socket) => socket.inputs.clone(),
-            Self::OneShot(one_shot) => one_shot.controls.map(|control| control.net).to_vec(),
+            Self::OneShot(one_shot) => vec![one_shot.trigger.pin.node, one_shot.clear.pin.node],
             Self::Oscillator(..) | Self::Stimulus(..) | Self::Pass(_) => Vec::new(),
         }
     }
 
-    pub fn outputs(&self) -> Vec<(NetId, Stage)> {
-        let all = |nets: &[NetId], stage| nets.iter().map(|&net| (net, stage)).collect();
+    pub fn outputs(&self) -> Vec<(NodeId, Stage)> {
+        let all = |nodes: &[NodeId], stage| nodes.iter().map(|&node| (node, stage)).collect();
         match self {
             Self::Gate(gate) => vec![(gate.output, gate.stage)],
             Self::Gated(Gated { output, disable: Some(_), .. }) => vec![(*output, Stage::TriState)],
             Self::Gated(latch) => vec![(latch.output, Stage::TotemPole)],
-            Self::FlipFlop(flip_flop) => [flip_flop.q]
-                .into_iter()
-                .chain(flip_flop.q_n)
-                .map(|q| (q, Stage::TotemPole))
-                .collect(),
+            Self::FlipFlop(flip_flop) => {
+                flip_flop.outputs().map(|q| (q, Stage::TotemPole)).collect()
+            }
             Self::Rom(rom) => all(&rom.data, Stage::TriState),
             Self::Sram(sram) => all(&sram.port.data, Stage::TriState),
             Self::Dram(dram) => all(&dram.q, Stage::TriState),
             Self::Rc(rc) => vec![(rc.node, Stage::TotemPole)],
             Self::OneShot(one_shot) => all(&[one_shot.q, one_shot.q_n], Stage::TotemPole),
             Self::Socket(socket) => socket.outputs.clone(),
-            Self::Oscillator(net, _) => vec![(*net, Stage::TotemPole)],
-            Self::Stimulus(net, stage) => vec![(*net, *stage)],
+            Self::Oscillator(node, _) => vec![(*node, Stage::TotemPole)],
+            Self::Stimulus(node, stage) => vec![(*node, *stage)],
             Self::Pass(_) => Vec::new(),
         }
     }
 
     /// The inputs on which a pulse changes state, so that a runt matters.
-    pub fn strobes(&self) -> Vec<NetId> {
+    pub fn strobes(&self) -> Vec<NodeId> {
         match self {
-            Self::Gated(Gated { enable, disable: None, .. }) => vec![enable.net],
-            Self::FlipFlop(flip_flop) => flip_flop.controls.map(|control| control.net).to_vec(),
+            Self::Gated(Gated { enable, disable: None, .. }) => vec![enable.node],
+            Self::FlipFlop(flip_flop) => {
+                flip_flop.controls().map(|(_, control)| control.pin.node).collect()
+            }
             Self::Dram(dram) => vec![dram.ras_n, dram.cas_n, dram.we_n],
-            Self::Rom(rom) => rom.nets(&[Role::Write]),
-            Self::Sram(sram) => sram.port.nets(&[Role::Write]),
+            Self::Rom(rom) => rom.nodes(&[Role::Write]),
+            Self::Sram(sram) => sram.port.nodes(&[Role::Write]),
             Self::OneShot(_) => self.inputs(),
             _ => Vec::new(),
         }
@@ -184,70 +244,17 @@ impl Cell {
         }
     }
 
-    /// Every delay, in the order in which the simulator and the Verilog models index them.
+    /// Every delay, in the order in which the kernel numbers them.
     pub fn arcs(&self) -> Vec<DelayArc> {
-        let arc = |from, to, symbol, delay| DelayArc { from, to, symbol, delay };
-        let path = |from, to, [fall, rise]: [&'static str; 2], path: Path| {
-            [arc(from, to, fall, path.fall), arc(from, to, rise, path.rise)]
-        };
-        const PROPAGATION: [&str; 2] = ["tPHL", "tPLH"];
         match self {
-            Self::Gate(gate) => gate
-                .inputs
-                .iter()
-                .flat_map(|input| {
-                    let delays = input.delays().into_iter().zip(PROPAGATION.into_iter().cycle());
-                    delays.map(|(delay, symbol)| arc(input.net, gate.output, symbol, delay))
-                })
-                .collect(),
-            Self::Gated(Gated { output, data, enable, from_data, from_enable, disable }) => {
-                let symbols = if disable.is_some() { ["tPZL", "tPZH"] } else { PROPAGATION };
-                path(data.net, *output, PROPAGATION, *from_data)
-                    .into_iter()
-                    .chain(path(enable.net, *output, symbols, *from_enable))
-                    .chain(disable.map(|delay| arc(enable.net, *output, "tPZ", delay)))
-                    .collect()
-            }
-            Self::FlipFlop(flip_flop) => self
-                .outputs()
-                .into_iter()
-                .flat_map(|(q, _)| {
-                    let controls = flip_flop.controls.iter().zip(flip_flop.paths);
-                    controls.flat_map(move |(control, delays)| {
-                        path(control.net, q, PROPAGATION, delays)
-                    })
-                })
-                .collect(),
+            Self::Gate(gate) => gate.arcs(),
+            Self::Gated(gated) => gated.arcs(),
+            Self::FlipFlop(flip_flop) => flip_flop.arcs(),
             Self::Rom(rom) => rom.arcs().0,
             Self::Sram(sram) => sram.port.arcs().0,
-            Self::Dram(dram) => vec![
-                arc(dram.ras_n, dram.q[0], "tRAC", dram.timing.row_access),
-                arc(dram.cas_n, dram.q[0], "tCAC", dram.timing.column_access),
-                arc(dram.g_n, dram.q[0], "tOEA", dram.timing.enable_access),
-                arc(dram.cas_n, dram.q[0], "tOFF", dram.timing.disable),
-            ],
-            Self::Rc(rc) => vec![
-                arc(rc.source, rc.node, "tRC(fall)", rc.delays[0]),
-                arc(rc.source, rc.node, "tRC(rise)", rc.delays[1]),
-            ],
-            Self::OneShot(one_shot) => {
-                let OneShot {
-                    controls: [trigger, clear],
-                    q,
-                    q_n,
-                    from_trigger,
-                    from_clear,
-                    width,
-                    ..
-                } = **one_shot;
-                vec![
-                    arc(trigger.net, q, "tP", from_trigger[0]),
-                    arc(trigger.net, q_n, "tP", from_trigger[1]),
-                    arc(clear.net, q, "tPHL", from_clear[0]),
-                    arc(clear.net, q_n, "tPLH", from_clear[1]),
-                    arc(trigger.net, one_shot.timer.pin, "tw", width),
-                ]
-            }
+            Self::Dram(dram) => dram.arcs(),
+            Self::Rc(rc) => rc.arcs(),
+            Self::OneShot(one_shot) => one_shot.arcs(),
             Self::Socket(_) | Self::Oscillator(..) | Self::Stimulus(..) | Self::Pass(_) => {
                 Vec::new()
             }
@@ -263,13 +270,4 @@ pub(crate) struct CellLimit {
     pub limit: Limit,
     /// A board that never exercises it fails.
     pub required: bool,
-}
-
-/// One delay of a part, from a pin or inner node to another, in one direction.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct DelayArc {
-    pub from: NetId,
-    pub to: NetId,
-    pub symbol: &'static str,
-    pub delay: Delay,
 }

@@ -5,13 +5,14 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use super::analogue::Thevenin;
-use super::cell::{Cell, DelayArc};
-use super::expr::Term;
+use super::cell::Cell;
 use super::figure::Alteration;
 use super::finding::Fault;
 use super::part::{Grades, PartDef, PinDef, PinNumber, SectionDef};
+use super::port::NodeId;
 use super::rule::Rule;
 use super::signal::NetId;
+use super::term::Term;
 use crate::units::{Farads, Ohms, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -174,9 +175,9 @@ impl Package {
         self.part.sections.iter().zip(&self.wirings).filter_map(|(section, w)| w.map(|_| section))
     }
 
-    /// One of the part's arcs, with the delay that this package has.
-    pub fn altered(&self, arc: DelayArc) -> DelayArc {
-        DelayArc { delay: self.alteration.map_or(arc.delay, |how| arc.delay.altered(how)), ..arc }
+    /// The net on a node, if that is a pin which is wired.
+    pub fn net_on(&self, node: NodeId) -> Option<NetId> {
+        self.nets[self.part.pin_of(node)?.index()]
     }
 
     pub fn wiring_of(&self, pin: PinNumber) -> Option<Wiring> {
@@ -235,7 +236,7 @@ pub(crate) struct Bus {
 /// A rule that a board takes from its manual.
 #[derive(Clone, Debug)]
 pub(crate) struct Claim {
-    pub rule: Rule,
+    pub rule: Rule<NetId>,
     pub card: CardId,
 }
 
@@ -243,7 +244,7 @@ pub(crate) struct Claim {
 #[derive(Clone, Debug)]
 pub(crate) struct Prohibition {
     pub kind: &'static str,
-    pub condition: Term,
+    pub condition: Term<NetId>,
     pub why: &'static str,
 }
 
@@ -300,7 +301,7 @@ impl Netlist {
     }
 
     pub fn join_group(&mut self, name: &str, member: PackageId) {
-        match self.groups.iter_mut().find(|(own, _)| own == name) {
+        match self.groups.iter_mut().find(|(group, _)| group == name) {
             Some((_, members)) => members.push(member),
             None => self.groups.push((name.to_owned(), vec![member])),
         }
@@ -348,15 +349,15 @@ impl Netlist {
     /// Each resistor to a rail, as (package, net, rail). Some are inside chips.
     pub fn pulls(&self) -> impl Iterator<Item = (PackageId, NetId, NetId)> {
         self.numbered_packages().flat_map(|(id, package)| {
-            let own = match (package.value.resistance(), &package.nets[..]) {
+            let resistor = match (package.value.resistance(), &package.nets[..]) {
                 (Some(_), &[Some(a), Some(b)]) if a.is_rail() != b.is_rail() => {
                     Some((id, a.max(b), a.min(b)))
                 }
                 _ => None,
             };
             let pins = package.part.sections.iter().flat_map(|section| &section.pulled_up);
-            let nets = pins.filter_map(|&pin| package.nets[package.part.pin_of(pin)?.index()]);
-            own.into_iter().chain(nets.map(move |net| (id, net, NetId::HIGH)))
+            let nets = pins.filter_map(|&pin| package.net_on(pin));
+            resistor.into_iter().chain(nets.map(move |net| (id, net, NetId::HIGH)))
         })
     }
 }

@@ -1,22 +1,44 @@
 //! A multiplexed DRAM as data. Every make and speed grade is a row of these figures.
 
+use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::figure::{Delay, Limit};
-use super::signal::NetId;
+use super::port::NodeId;
 use crate::units::Time;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Dram {
-    pub ras_n: NetId,
-    pub cas_n: NetId,
-    pub we_n: NetId,
+    pub ras_n: NodeId,
+    pub cas_n: NodeId,
+    pub we_n: NodeId,
     /// Output enable; ground on parts that have none.
-    pub g_n: NetId,
-    pub address: Vec<NetId>,
-    pub d: Vec<NetId>,
-    pub q: Vec<NetId>,
+    pub g_n: NodeId,
+    pub address: Vec<NodeId>,
+    pub d: Vec<NodeId>,
+    pub q: Vec<NodeId>,
     /// The address pins that carry the column.
     pub column_pins: std::ops::Range<usize>,
     pub timing: DramTiming,
+}
+
+impl Dram {
+    /// Places among its arcs.
+    pub const ROW_ACCESS_ARC: usize = 0;
+    pub const COLUMN_ACCESS_ARC: usize = 1;
+    pub const ENABLE_ARC: usize = 2;
+    pub const DISABLE_ARC: usize = 3;
+
+    pub(super) fn arcs(&self) -> Vec<DelayArc> {
+        let Self { ras_n, cas_n, g_n, ref timing, .. } = *self;
+        let arc = |kind, from, symbol, delay| DelayArc::new(kind, [from, self.q[0]], symbol, delay);
+        vec![
+            arc(ArcKind::RowAccess, ras_n, "tRAC", timing.row_access).on(Sense::Falling),
+            arc(ArcKind::ColumnAccess, cas_n, "tCAC", timing.column_access).on(Sense::Falling),
+            arc(ArcKind::Enable, g_n, "tOEA", timing.enable_access).on(Sense::Falling),
+            arc(ArcKind::Disable, cas_n, "tOFF", timing.disable)
+                .on(Sense::Rising)
+                .giving(Transition::Off),
+        ]
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +59,7 @@ pub(crate) struct DramTiming {
 
 impl DramTiming {
     pub fn limit(&self, rule: DramRule) -> Option<Limit> {
-        self.limits.iter().find(|(own, _)| *own == rule).map(|(_, limit)| *limit)
+        self.limits.iter().find(|(listed, _)| *listed == rule).map(|(_, limit)| *limit)
     }
 
     /// Whether /RAS falling while /CAS is low refreshes the next row of a counter.

@@ -7,6 +7,7 @@ use super::data::{Netlist, Package, PackageId};
 use super::finding::{Fault, FindingKind};
 use super::level::Level;
 use super::part::{Currents, PinKind, PinNumber};
+use super::port::NodeId;
 use super::signal::NetId;
 use super::subject::{Message, Subject, message};
 
@@ -30,18 +31,16 @@ struct Node {
 
 impl Package {
     /// The level of a node that the pins which are tied to rails decide, or else X.
-    fn tied_level(&self, node: NetId, depth: usize) -> Level {
-        let on_pin = self.part.pin_of(node).and_then(|pin| self.nets[pin.index()]);
+    fn tied_level(&self, node: NodeId, depth: usize) -> Level {
+        let on_pin = self.net_on(node);
         let of_gate = |cell: &Cell| match cell {
             Cell::Gate(gate) if gate.output == node && depth > 0 && on_pin.is_none() => {
-                let input =
-                    |input: NetId| self.tied_level(gate.inputs[input.index()].net, depth - 1);
-                Some(gate.function.evaluate(&input, Level::X))
+                Some(gate.formula().evaluate(&|input| self.tied_level(input, depth - 1), Level::X))
             }
             _ => None,
         };
-        match on_pin.unwrap_or(node) {
-            net if net.is_rail() => Level::from(net == NetId::HIGH),
+        match on_pin.or(node.rail()) {
+            Some(net) if net.is_rail() => Level::from(net == NetId::HIGH),
             _ => self.part.cells().find_map(of_gate).unwrap_or(Level::X),
         }
     }
@@ -50,7 +49,7 @@ impl Package {
     pub fn kind_as_wired(&self, pin: PinNumber) -> PinKind {
         let is_tied_off = |cell: &Cell| {
             matches!(cell, Cell::Gated(Gated { output, enable, .. })
-                if *output == pin.node() && self.tied_level(enable.net, 2) == enable.inverted.into())
+                if *output == pin.node() && self.tied_level(enable.node, 2) == enable.inverted.into())
         };
         match self.part.pins[pin.index()].kind {
             PinKind::TwoWay if self.part.cells().any(is_tied_off) => PinKind::Input,
@@ -148,6 +147,7 @@ impl Netlist {
         for (id, package) in self.numbered_packages() {
             for &[node, rail] in package.wired_sections().flat_map(|section| &section.ties) {
                 let Some(pin) = package.part.pin_of(node) else { continue };
+                let rail = rail.sig().id();
                 if package.nets[pin.index()].map(|net| joined[net.index()]) != Some(rail) {
                     let (part, rail) = (&package.part.name, self.net_name(rail));
                     let what =

@@ -52,7 +52,7 @@ impl Netlist {
     fn gathered(&self) -> Option<Self> {
         let is_closed = |package: &Package| package.value == Value::Switch { closed: true };
         let mut nodes = UnionFind::new(self.nets.len());
-        for package in self.packages.iter().filter(|own| is_closed(own)) {
+        for package in self.packages.iter().filter(|package| is_closed(package)) {
             if let [Some(a), Some(b)] = package.nets[..]
                 && !a.is_rail()
                 && !b.is_rail()
@@ -61,11 +61,11 @@ impl Netlist {
             }
         }
         let capacitors =
-            self.packages.iter().filter(|own| matches!(own.value, Value::Capacitor(_)));
-        let nets = capacitors.flat_map(|own| own.nets.iter().flatten());
+            self.packages.iter().filter(|package| matches!(package.value, Value::Capacitor(_)));
+        let nets = capacitors.flat_map(|capacitor| capacitor.nets.iter().flatten());
         let homes = FxHashMap::from_iter(nets.map(|&net| (nodes.find(net.index()), net)));
         let mut gathered = None;
-        for (id, package) in self.numbered_packages().filter(|(_, own)| !is_closed(own)) {
+        for (id, package) in self.numbered_packages().filter(|(_, package)| !is_closed(package)) {
             for (pin, _, net) in package.connections() {
                 if let Some(&home) =
                     homes.get(&nodes.find(net.index())).filter(|home| **home != net)
@@ -228,12 +228,12 @@ impl Lowering<'_> {
 
     fn time_one_shot(&mut self, id: PackageId, one_shot: &mut OneShot) -> Result<(), String> {
         let (package, timer) = (self.drawn.package(id), one_shot.timer);
-        let net_on = |node| package.nets[package.part.pin_of(node)?.index()];
         let name = package.part.node_name(timer.pin);
-        let net = net_on(timer.pin)
+        let net = package
+            .net_on(timer.pin)
             .filter(|net| !net.is_rail())
             .ok_or(format!("has its timing pin {name} on a rail"))?;
-        let internal = timer.internal.filter(|&(pin, _)| net_on(pin) == Some(NetId::HIGH));
+        let internal = timer.internal.filter(|&(pin, _)| package.net_on(pin) == Some(NetId::HIGH));
         let branches = self.branches(net);
         if branches.iter().any(|branch| branch.end != NetId::HIGH && !self.is_open(branch.end)) {
             return Err(format!("has a resistor from {name} to something other than VCC"));

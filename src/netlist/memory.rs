@@ -1,8 +1,11 @@
 //! ROMs and static RAMs as data. Both are read through the same kind of port.
 
-use super::cell::{DelayArc, Literal};
+use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::figure::{Delay, Limit};
-use super::signal::NetId;
+use super::port::{Literal, NodeId};
+
+/// The widest word that a memory may have.
+pub(crate) const MOST_WORD_BITS: usize = u32::BITS as usize;
 
 /// What a control pin is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,8 +36,8 @@ pub(crate) struct Control {
 #[derive(Clone, Debug)]
 pub(crate) struct ReadPort {
     pub controls: Vec<Control>,
-    pub address: Vec<NetId>,
-    pub data: Vec<NetId>,
+    pub address: Vec<NodeId>,
+    pub data: Vec<NodeId>,
     pub access: Delay,
     /// How long the old word outlasts its address.
     pub hold: Option<Delay>,
@@ -44,7 +47,7 @@ pub(crate) struct ReadPort {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ArcPlaces {
     pub access: usize,
-    /// The hold or the lead: the time before the outputs stir.
+    /// The hold or the lead: the time before the outputs begin to change.
     pub quiet: Option<usize>,
     pub disable: Option<usize>,
     pub linger: Option<usize>,
@@ -52,49 +55,71 @@ pub(crate) struct ArcPlaces {
 
 impl ReadPort {
     /// The controls, then the address.
-    pub fn inputs(&self) -> Vec<NetId> {
-        self.controls.iter().map(|control| control.pin.net).chain(self.address.clone()).collect()
+    pub fn inputs(&self) -> Vec<NodeId> {
+        self.controls.iter().map(|control| control.pin.node).chain(self.address.clone()).collect()
     }
 
     /// The arcs, with the places of the address's and then of each control's.
     pub fn arcs(&self) -> (Vec<DelayArc>, Vec<ArcPlaces>) {
-        let address = (self.address[0], ["tACC", "tOH", ""], self.access, [self.hold, None, None]);
-        let controls = self.controls.iter().map(|control| {
-            let symbols = match (control.role, control.lead) {
+        use ArcKind::{Access, Disable, Hold};
+        let mut arcs = Vec::new();
+        let mut add = |kind, (from, sense), symbol, delay| {
+            let arc = DelayArc::new(kind, [from, self.data[0]], symbol, delay).on(sense);
+            arcs.push(if kind == Disable { arc.giving(Transition::Off) } else { arc });
+            arcs.len() - 1
+        };
+        let address = (self.address[0], Sense::Any);
+        let mut places = vec![ArcPlaces {
+            access: add(Access, address, "tACC", self.access),
+            quiet: self.hold.map(|delay| add(Hold, address, "tOH", delay)),
+            disable: None,
+            linger: None,
+        }];
+        for control in &self.controls {
+            let [access, lead, disable] = match (control.role, control.lead) {
                 (Role::Select, _) => ["tCE", "tCLZ", "tCHZ"],
                 (Role::Output, _) => ["tOE", "tOLZ", "tOFF"],
                 (Role::Write, Some(_)) => ["tOW", "tOW", "tWHZ"],
                 (Role::Write, None) => ["tACC", "", "tWHZ"],
             };
-            (
-                control.pin.net,
-                symbols,
-                control.access,
-                [control.lead, control.disable, control.linger],
-            )
-        });
-        let (mut arcs, mut places) = (Vec::new(), Vec::new());
-        for (from, symbols, access, [quiet, disable, linger]) in
-            [address].into_iter().chain(controls)
-        {
-            let mut add = |symbol, delay| {
-                arcs.push(DelayArc { from, to: self.data[0], symbol, delay });
-                arcs.len() - 1
-            };
+            let [on, off] = [true, false].map(|to| (control.pin.node, control.pin.turning(to)));
             places.push(ArcPlaces {
-                access: add(symbols[0], access),
-                quiet: quiet.map(|delay| add(symbols[1], delay)),
-                disable: disable.map(|delay| add(symbols[2], delay)),
-                linger: linger.map(|delay| add("tOH", delay)),
+                access: add(Access, on, access, control.access),
+                quiet: control.lead.map(|delay| add(Hold, on, lead, delay)),
+                disable: control.disable.map(|delay| add(Disable, off, disable, delay)),
+                linger: control.linger.map(|delay| add(Hold, off, "tOH", delay)),
             });
         }
         (arcs, places)
     }
 
-    /// The nets of the controls that have one of these roles.
-    pub fn nets(&self, roles: &[Role]) -> Vec<NetId> {
-        let own = self.controls.iter().filter(|control| roles.contains(&control.role));
-        own.map(|control| control.pin.net).collect()
+    /// The nodes of the controls that have one of these roles.
+    pub fn nodes(&self, roles: &[Role]) -> Vec<NodeId> {
+        let controls = self.controls.iter().filter(|control| roles.contains(&control.role));
+        controls.map(|control| control.pin.node).collect()
+    }
+
+    /// How many bytes of an image each word takes.
+    fn word_size(&self) -> usize {
+        self.data.len().div_ceil(8)
+    }
+
+    /// How many bytes of an image it holds, as a ROM.
+    pub fn image_size(&self) -> usize {
+        self.word_size() << self.address.len()
+    }
+
+    /// A word of a ROM's image, whose low byte comes first. What lies beyond the image is erased.
+    pub fn word(&self, image: &[u8], address: usize) -> u32 {
+        let places = address * self.word_size()..(address + 1) * self.word_size();
+        let bytes = places.map(|place| image.get(place).copied().unwrap_or(0xFF));
+        let word = bytes.rfold(0, |word, byte| word << 8 | u32::from(byte));
+        word & u32::MAX >> (MOST_WORD_BITS - self.data.len())
+    }
+
+    /// Every word of a ROM's image.
+    pub fn words(&self, image: &[u8]) -> impl Iterator<Item = u32> {
+        (0..1 << self.address.len()).map(|address| self.word(image, address))
     }
 
     /// What must all be true for the outputs to be on.
@@ -116,7 +141,7 @@ impl ReadPort {
 #[derive(Clone, Debug)]
 pub(crate) struct Sram {
     pub port: ReadPort,
-    pub data_in: Vec<NetId>,
+    pub data_in: Vec<NodeId>,
     /// In the order of [`SramRule::ALL`].
     pub limits: [Limit; SramRule::ALL.len()],
 }

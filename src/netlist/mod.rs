@@ -4,6 +4,7 @@
 //! [`Model`] is the one for parts.
 
 mod analogue;
+mod arc;
 mod card;
 pub(crate) mod cell;
 mod data;
@@ -22,6 +23,7 @@ mod names;
 mod network;
 mod part;
 mod pins;
+mod port;
 mod ramp;
 mod rule;
 mod scaling;
@@ -29,6 +31,7 @@ mod signal;
 mod socket;
 mod subject;
 mod switch;
+mod term;
 
 pub use analogue::{Formula, Timer};
 pub use card::{Card, Sheet};
@@ -44,19 +47,20 @@ pub use scaling::Scaling;
 pub use signal::{Driver, HIGH, LOW, NetId, OPEN, Shared, Sig};
 pub use socket::{Load, MakeSocket, SocketModel};
 
-pub(crate) use analogue::{Rc, Thevenin};
+pub(crate) use analogue::{OneShot, Ramp, Rc, Thevenin};
+pub(crate) use arc::{ArcKind, DelayArc, Sense, Transition};
 pub(crate) use card::Draft;
 pub(crate) use data::{
     BUS_OVERLAP, Basis, Bus, CardId, Net, Netlist, Origin, Package, PackageId, SheetId, Value,
     Wiring,
 };
 pub(crate) use dram::{Dram, DramRule, DramTiming};
-pub(crate) use expr::{Operator, Term};
 pub(crate) use figure::Bound;
 pub(crate) use finding::{Fault, some_of};
-pub(crate) use memory::{ArcPlaces, Control, ReadPort, Role, Sram, SramRule};
+pub(crate) use memory::{ArcPlaces, Control, MOST_WORD_BITS, ReadPort, Role, Sram, SramRule};
 pub(crate) use part::{PinDef, PinKind, PinNumber, SectionDef, describe};
-pub(crate) use ramp::Ramp;
-pub(crate) use rule::{Rule, Slope};
+pub(crate) use port::{Input, Literal, NodeId, Stage};
+pub(crate) use rule::{Rule, Slope, Trigger};
 pub(crate) use socket::Socket;
 pub(crate) use subject::{Message, RuleName, Subject, message};
+pub(crate) use term::{Constants, Operator, Term};

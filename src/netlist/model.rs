@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use super::analogue::{OneShot, Timer};
-use super::cell::{self, Cell, DelayArc, Gate, GateInput, Gated, Literal, Stage};
-use super::expr::{Expr, Term};
+use super::analogue::{OneShot, OneShotControl, Ramp, Timer};
+use super::arc::{ArcKind, DelayArc};
+use super::cell::{self, Cell, FlipFlopControl, Gate, GateInput, Gated};
+use super::expr::Expr;
 use super::figure::{Delay, Limit, Path};
 use super::level::Level;
 use super::part::{Grade, PartDef, PinDef, PinKind, PinNumber, SectionDef};
 use super::pins::{Bundle, Pins};
-use super::ramp::Ramp;
+use super::port::{Literal, NodeId, Stage};
 use super::rule::{Event, Rule};
 use super::scaling::Scaling;
 use super::signal::{LOW, NetId, Shared, Sig};
 use super::socket::{Load, MakeSocket, Socket};
+use super::term::Term;
 use crate::units::Frequency;
 
 /// Collects the cells and rules of a part, one section at a time.
@@ -36,7 +38,9 @@ pub struct TriState {
 /// A flip-flop, as [`Model::flip_flop`] takes it.
 #[derive(Clone, Debug)]
 pub struct Storage {
-    controls: [(Expr, Path); 3],
+    clock: (Expr, Path),
+    preset: (Expr, Path),
+    clear: (Expr, Path),
     next: Expr,
     q_n: Option<Sig>,
     power_up: Option<Level>,
@@ -47,7 +51,9 @@ impl Storage {
     pub fn new(clock: impl Into<Expr>, path: Path, next: impl Into<Expr>) -> Self {
         let never = || (LOW.into(), Path::STEP);
         Self {
-            controls: [(clock.into(), path), never(), never()],
+            clock: (clock.into(), path),
+            preset: never(),
+            clear: never(),
             next: next.into(),
             q_n: None,
             power_up: None,
@@ -56,13 +62,13 @@ impl Storage {
 
     /// Is set while `active` is true.
     pub fn preset(mut self, active: impl Into<Expr>, path: Path) -> Self {
-        self.controls[1] = (active.into(), path);
+        self.preset = (active.into(), path);
         self
     }
 
     /// Is cleared while `active` is true.
     pub fn clear(mut self, active: impl Into<Expr>, path: Path) -> Self {
-        self.controls[2] = (active.into(), path);
+        self.clear = (active.into(), path);
         self
     }
 
@@ -80,7 +86,8 @@ impl Storage {
 /// A one-shot, as [`Model::one_shot`] takes it. Each pair of delays is to Q and to /Q.
 #[derive(Clone, Debug)]
 pub struct Pulse {
-    controls: [(Expr, [Delay; 2]); 2],
+    trigger: (Expr, [Delay; 2]),
+    clear: (Expr, [Delay; 2]),
     timer: Timer,
 }
 
@@ -88,20 +95,21 @@ impl Pulse {
     /// Fires, or fires again, as `trigger` becomes true.
     pub fn new(trigger: impl Into<Expr>, timer: Timer) -> Self {
         Self {
-            controls: [(trigger.into(), [Delay::STEP; 2]), (LOW.into(), [Delay::STEP; 2])],
+            trigger: (trigger.into(), [Delay::STEP; 2]),
+            clear: (LOW.into(), [Delay::STEP; 2]),
             timer,
         }
     }
 
     /// Its outputs follow the trigger, and the end of the pulse, by these delays.
     pub fn delayed(mut self, delays: [Delay; 2]) -> Self {
-        self.controls[0].1 = delays;
+        self.trigger.1 = delays;
         self
     }
 
     /// Is cut short, and cannot fire, while `active` is true.
     pub fn clear(mut self, active: impl Into<Expr>, delays: [Delay; 2]) -> Self {
-        self.controls[1] = (active.into(), delays);
+        self.clear = (active.into(), delays);
         self
     }
 }
@@ -152,7 +160,7 @@ impl Model {
             assert_eq!(pin.kind, PinKind::Unused, "{part}: pin {number} is declared twice");
             *pin = PinDef { name, kind: PinKind::Input };
         }
-        let mut nodes = numbers.iter().map(|number| number.node());
+        let mut nodes = numbers.iter().map(|number| number.node().sig().id());
         let mut next = || nodes.next().expect("as many numbers as names");
         (P::take(&mut next), P::Outputs::take(&mut next))
     }
@@ -170,8 +178,8 @@ impl Model {
     pub fn finish(mut self) -> Arc<PartDef> {
         let rules = self.part.sections.iter().flat_map(|section| &section.rules);
         let watched = rules.flat_map(|rule| [&rule.from, &rule.to]);
-        let read: Vec<NetId> = (self.part.cells().flat_map(Cell::inputs))
-            .chain(watched.flat_map(|event| event.nets.clone()))
+        let read: Vec<NodeId> = (self.part.cells().flat_map(Cell::inputs))
+            .chain(watched.flat_map(|event| event.lines.clone()))
             .collect();
         let mut kinds = Vec::new();
         for cell in self.part.cells() {
@@ -213,7 +221,7 @@ impl Model {
     /// A node inside the part.
     pub fn node(&mut self, name: &str) -> Sig {
         self.part.inner.push(self.in_section(name));
-        Sig([NetId(NetId::OPEN.0 + (self.part.pins.len() + self.part.inner.len()) as u32)])
+        NodeId(NodeId::OPEN.0 + (self.part.pins.len() + self.part.inner.len()) as u32).sig()
     }
 
     fn add_gate(
@@ -227,10 +235,10 @@ impl Model {
         let function = function.0.positioned(&mut nets);
         let input = |net| {
             let [in_phase, inverted] = paths(Sig([net]));
-            GateInput { net, in_phase, inverted }
+            GateInput { node: net.in_model(), in_phase, inverted }
         };
         let inputs = nets.into_iter().map(input).collect();
-        self.add(Cell::Gate(Gate { output: output.id(), stage, function, inputs }));
+        self.add(Cell::Gate(Gate { output: output.node(), stage, function, inputs }));
     }
 
     /// A gate with the same delays from every input.
@@ -272,22 +280,23 @@ impl Model {
             Term::Not(term) => (&**term, true),
             term => (term, false),
         };
-        if let Term::Net(net) = *term {
-            return (Literal { net, inverted }, path);
+        if let Term::Leaf(net) = *term {
+            return (Literal { node: net.in_model(), inverted }, path);
         }
         let mut nets = Vec::new();
         let wanted = function.0.positioned(&mut nets);
         let same = |gate: &Gate| {
-            let inputs = gate.inputs.iter().map(|input| (input.net, input.in_phase));
-            gate.function == wanted && inputs.eq(nets.iter().map(|&net| (net, Path::STEP)))
+            let inputs = gate.inputs.iter().map(|input| (input.node, input.in_phase));
+            gate.function == wanted
+                && inputs.eq(nets.iter().map(|net| (net.in_model(), Path::STEP)))
         };
         let made = self.section().cells.iter().find_map(|cell| match cell {
             Cell::Gate(gate) if same(gate) => Some(gate.output),
             _ => None,
         });
         let name = format!("ENABLE{}", self.part.inner.len());
-        let net = made.unwrap_or_else(|| self.stage(&name, function, Path::STEP).id());
-        (Literal { net, inverted: false }, path.before_join())
+        let node = made.unwrap_or_else(|| self.stage(&name, function, Path::STEP).node());
+        (Literal { node, inverted: false }, path.before_join())
     }
 
     fn gated(&mut self, output: Sig, data: (Expr, Path), enable: (Expr, Path), off: Option<Delay>) {
@@ -295,7 +304,7 @@ impl Model {
         let (literal, from_enable) = self.literal(enable.0, enable.1);
         let joined = from_enable != enable.1;
         let disable = off.map(|delay| if joined { delay.less(Delay::STEP) } else { delay });
-        let output = output.id();
+        let output = output.node();
         self.add(Cell::Gated(Gated {
             output,
             data,
@@ -329,35 +338,32 @@ impl Model {
 
     /// An edge-triggered flip-flop.
     pub fn flip_flop(&mut self, q: Sig, storage: Storage) {
-        let controls = storage.controls.map(|(control, path)| self.literal(control, path));
+        let [clock, preset, clear] =
+            [storage.clock, storage.preset, storage.clear].map(|(active, path)| {
+                let (pin, path) = self.literal(active, path);
+                FlipFlopControl { pin, path }
+            });
         self.add(Cell::FlipFlop(Box::new(cell::FlipFlop {
-            controls: controls.map(|(literal, _)| literal),
-            paths: controls.map(|(_, path)| path),
-            next: storage.next.0,
-            q: q.id(),
-            q_n: storage.q_n.map(Sig::id),
+            clock,
+            preset,
+            clear,
+            next: storage.next.0.map(&mut NetId::in_model),
+            q: q.node(),
+            q_n: storage.q_n.map(Sig::node),
             power_up: storage.power_up,
         })));
     }
 
     /// A retriggerable one-shot, whose width comes from the components on its timer's pin.
     pub fn one_shot(&mut self, q: Sig, q_n: Sig, pulse: Pulse) {
-        let controls = pulse
-            .controls
-            .map(|(control, [to_q, to_q_n])| self.literal(control, Path::new(to_q, to_q_n)));
-        let [from_trigger, from_clear] = controls.map(|(_, path)| [path.rise, path.fall]);
-        let (controls, timer) = (controls.map(|(literal, _)| literal), pulse.timer);
-        let (q, q_n, width) = (q.id(), q_n.id(), Delay::STEP);
-        self.add(Cell::OneShot(Box::new(OneShot {
-            controls,
-            q,
-            q_n,
-            from_trigger,
-            from_clear,
-            timer,
-            width,
-        })));
-        self.passive(Sig([timer.pin]));
+        let [trigger, clear] = [pulse.trigger, pulse.clear].map(|(active, [to_q, to_q_n])| {
+            let (pin, Path { rise: to_q, fall: to_q_n }) =
+                self.literal(active, Path::new(to_q, to_q_n));
+            OneShotControl { pin, to_q, to_q_n }
+        });
+        let (q, q_n, timer, width) = (q.node(), q_n.node(), pulse.timer, Delay::STEP);
+        self.add(Cell::OneShot(Box::new(OneShot { trigger, clear, q, q_n, timer, width })));
+        self.passive(timer.pin.sig());
     }
 
     /// Plain Rust behind some pins, for a part that is too analogue for cells. `make` is given what is
@@ -369,13 +375,13 @@ impl Model {
         components: &[Shared],
         make: MakeSocket,
     ) {
-        let outputs = outputs.iter().map(|pin| (pin.id(), Stage::TotemPole));
-        let open_collectors = open_collectors.iter().map(|pin| (pin.id(), Stage::OpenCollector));
+        let outputs = outputs.iter().map(|pin| (pin.node(), Stage::TotemPole));
+        let open_collectors = open_collectors.iter().map(|pin| (pin.node(), Stage::OpenCollector));
         components.iter().for_each(|&pin| self.passive(*pin));
         self.add(Cell::Socket(Box::new(Socket {
-            inputs: inputs.iter().map(|pin| pin.id()).collect(),
+            inputs: inputs.iter().map(|pin| pin.node()).collect(),
             outputs: outputs.chain(open_collectors).collect(),
-            components: components.iter().map(|pin| pin.id()).collect(),
+            components: components.iter().map(|pin| pin.node()).collect(),
             loads: vec![Load::default(); components.len()],
             make,
         })));
@@ -384,12 +390,12 @@ impl Model {
 
     /// A square wave that starts low at power-up.
     pub fn oscillator(&mut self, output: Sig, rate: Frequency) {
-        self.add(Cell::Oscillator(output.id(), rate));
+        self.add(Cell::Oscillator(output.node(), rate));
     }
 
     /// Pins that take components, not logic levels.
     pub fn passive<const N: usize>(&mut self, pins: Sig<N>) {
-        for node in pins.0 {
+        for node in pins.nodes() {
             if let Some(pin) = self.part.pin_of(node) {
                 self.part.pins[pin.index()].kind = PinKind::Passive;
             }
@@ -402,6 +408,7 @@ impl Model {
         let stores = |cell: &Cell| {
             matches!(cell, Cell::FlipFlop(_) | Cell::Gated(Gated { disable: None, .. }))
         };
+        let [from, to] = [from, to].map(|event| event.0.map(NetId::in_model));
         let section = self.section();
         let upsets = (0..section.cells.len()).filter(|&i| stores(&section.cells[i])).collect();
         section.rules.push(Rule { name: name.to_owned(), limit, from, to, window: None, upsets });
@@ -409,7 +416,7 @@ impl Model {
 
     /// `tsu(2D)` for a pin, or `tsu(D)` for a bus.
     fn symbol(&self, stem: &str, nets: &[NetId]) -> String {
-        let name = self.part.node_name(nets[0]);
+        let name = self.part.node_name(nets[0].in_model());
         let name =
             if nets.len() > 1 { name.trim_end_matches(|c: char| c.is_ascii_digit()) } else { name };
         format!("{stem}({name})")
@@ -438,22 +445,22 @@ impl Model {
 
     /// The time from one clock edge to the next.
     pub fn period(&mut self, clock: Event, limit: Limit) {
-        self.rule(&self.symbol("tc", &clock.nets), limit, clock.clone(), clock);
+        self.rule(&self.symbol("tc", &clock.0.lines), limit, clock.clone(), clock);
     }
 
     /// The time from the release of a clear, preset or load to the next clock edge.
     pub fn recovery(&mut self, release: Event, clock: Event, limit: Limit) {
-        self.rule(&self.symbol("trec", &release.nets), limit, release, clock);
+        self.rule(&self.symbol("trec", &release.0.lines), limit, release, clock);
     }
 
     /// A pin that rests high, by a pull-up inside the package.
     pub fn pull_up(&mut self, pin: Sig) {
-        self.section().pulled_up.push(pin.id());
+        self.section().pulled_up.push(pin.node());
     }
 
     /// Two-way pins that a program may leave as inputs, so that a totem-pole output may feed them.
     pub fn port_lines<const N: usize>(&mut self, pins: Sig<N>) {
-        self.section().port_lines.extend(pins.0);
+        self.section().port_lines.extend(pins.nodes());
     }
 
     /// Says what the model leaves out.
@@ -465,7 +472,7 @@ impl Model {
 
     /// A pin that is modelled only when it is tied to `rail`. Anything else on it is a finding.
     pub fn only_when_tied(&mut self, pin: Sig, rail: Sig) {
-        self.section().ties.push([pin.id(), rail.id()]);
+        self.section().ties.push([pin.node(), rail.node()]);
     }
 
     /// Has the section's timing capacitor worked out as a 555's.
@@ -487,13 +494,18 @@ impl Model {
 
     /// Outputs that the bench drives.
     pub(crate) fn stimulus<const N: usize>(&mut self, outputs: Sig<N>, stage: Stage) {
-        for net in outputs.0 {
-            self.add(Cell::Stimulus(net, stage));
+        for node in outputs.nodes() {
+            self.add(Cell::Stimulus(node, stage));
         }
     }
 
     /// A delay that the bench applies to an output.
     pub(crate) fn bench_delay(&mut self, symbol: &'static str, from: Sig, to: Sig, delay: Delay) {
-        self.section().arcs.push(DelayArc { from: from.id(), to: to.id(), symbol, delay });
+        self.section().arcs.push(DelayArc::new(
+            ArcKind::Bench,
+            [from.node(), to.node()],
+            symbol,
+            delay,
+        ));
     }
 }

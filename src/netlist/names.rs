@@ -9,7 +9,7 @@ impl Netlist {
     /// Splits off a leading `card:`.
     fn scoped<'a>(&self, name: &'a str) -> (Option<CardId>, &'a str) {
         let scope = name.split_once(':').and_then(|(card, rest)| {
-            let card = self.cards.iter().position(|own| own.eq_ignore_ascii_case(card))?;
+            let card = self.cards.iter().position(|known| known.eq_ignore_ascii_case(card))?;
             Some((Some(CardId(card)), rest))
         });
         scope.unwrap_or((None, name))
@@ -22,10 +22,10 @@ impl Netlist {
         all: impl Iterator<Item = (T, CardId, &'a str)>,
     ) -> Option<T> {
         let (scope, name) = self.scoped(name);
-        all.filter(|(_, card, own)| {
-            scope.is_none_or(|s| s == *card) && own.eq_ignore_ascii_case(name)
+        all.filter(|(_, card, candidate)| {
+            scope.is_none_or(|s| s == *card) && candidate.eq_ignore_ascii_case(name)
         })
-        .min_by_key(|(_, card, own)| (*own != name, *card))
+        .min_by_key(|(_, card, candidate)| (*candidate != name, *card))
         .map(|(found, ..)| found)
     }
 
@@ -35,7 +35,7 @@ impl Netlist {
 
     /// The packages that a designator or a group's name stands for.
     pub fn packages_named(&self, name: &str) -> Option<Vec<PackageId>> {
-        let group = self.groups.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let group = self.groups.iter().find(|(group, _)| group.eq_ignore_ascii_case(name));
         group.map(|(_, members)| members.clone()).or_else(|| Some(vec![self.package_named(name)?]))
     }
 
@@ -48,9 +48,9 @@ impl Netlist {
         let (designator, pin) = name.rsplit_once('.')?;
         let id = self.package_named(designator)?;
         let part = &self.package(id).part;
-        let found = part
-            .numbered_pins()
-            .find(|(number, own)| number.to_string() == pin || own.name.eq_ignore_ascii_case(pin));
+        let found = part.numbered_pins().find(|(number, defined)| {
+            number.to_string() == pin || defined.name.eq_ignore_ascii_case(pin)
+        });
         Some(found.map(|(number, _)| (id, number)).ok_or_else(|| {
             let (part, count) = (part.name, part.pins.len());
             Error::new(format!(
@@ -62,7 +62,7 @@ impl Netlist {
     /// A net by its name, or by a pin that is on it.
     pub fn find_net(&self, name: &str) -> Result<NetId> {
         let named = self.numbered_nets().flat_map(|(id, net)| {
-            [&net.name].into_iter().chain(&net.aliases).map(move |own| (id, net.card, &**own))
+            [&net.name].into_iter().chain(&net.aliases).map(move |name| (id, net.card, &**name))
         });
         if let Some(net) = self.best(name, named) {
             return Ok(net);
@@ -126,9 +126,9 @@ impl Netlist {
         let mut vectors = Vec::new();
         for bus in &self.buses {
             for (line, net) in bus.lines.iter().enumerate() {
-                let own = &self.nets[net.index()];
+                let drawn = &self.nets[net.index()];
                 listed[net.index()] |=
-                    *own.label.as_ref().unwrap_or(&own.name) == format!("{}{line}", bus.name);
+                    *drawn.label.as_ref().unwrap_or(&drawn.name) == format!("{}{line}", bus.name);
             }
             vectors.push((bus.name.clone(), bus.lines.clone()));
         }

@@ -2,7 +2,7 @@
 
 use super::analogue::{Curve, Exponential, Levels, Rc, Thevenin};
 use super::figure::{Source, Standing};
-use super::signal::NetId;
+use super::port::NodeId;
 
 pub(super) const SUPPLY_VOLTS: f64 = 5.0;
 /// An input pin with a little track (recalled).
@@ -137,7 +137,7 @@ impl Network {
     }
 
     /// The cell, and whether a typical receiver ever switches.
-    pub fn solve(&self, source: NetId, node: NetId, cold: bool) -> (Rc, bool) {
+    pub fn solve(&self, source: NodeId, node: NodeId, cold: bool) -> (Rc, bool) {
         let undriven = self.source == [None; 2];
         let typical = [false, true].map(|high| self.delay(high, 0.0, 1, undriven));
         let delays = [false, true].map(|high| {

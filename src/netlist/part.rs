@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::analogue::{Levels, Thevenin};
-use super::cell::{Cell, DelayArc};
+use super::analogue::{Levels, Ramp, Thevenin};
+use super::arc::DelayArc;
+use super::cell::Cell;
 use super::figure::Limit;
 use super::level::Level;
 use super::network::SUPPLY_VOLTS;
 use super::pins::Placement;
-use super::ramp::Ramp;
-use super::rule::{Event, Rule, Slope};
-use super::signal::NetId;
+use super::port::NodeId;
+use super::rule::{Rule, Slope, Trigger};
 
 /// The inputs and outputs of a logic family, as loads and drivers. Currents are in mA.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -140,8 +140,8 @@ impl PinNumber {
     }
 
     /// How the part's own cells name this pin.
-    pub fn node(self) -> NetId {
-        NetId(NetId::OPEN.0 + u32::from(self.0))
+    pub fn node(self) -> NodeId {
+        NodeId(NodeId::OPEN.0 + u32::from(self.0))
     }
 }
 
@@ -156,13 +156,13 @@ pub(crate) struct SectionDef {
     /// In the order of the pin struct's fields, the outputs last.
     pub pins: Vec<PinNumber>,
     pub cells: Vec<Cell>,
-    pub rules: Vec<Rule>,
+    pub rules: Vec<Rule<NodeId>>,
     /// Pins whose other function is not modelled, each with the rail that it must be tied to.
-    pub ties: Vec<[NetId; 2]>,
+    pub ties: Vec<[NodeId; 2]>,
     /// Pins with a pull-up inside the package.
-    pub pulled_up: Vec<NetId>,
+    pub pulled_up: Vec<NodeId>,
     /// Two-way pins that a program may leave as inputs for good.
-    pub port_lines: Vec<NetId>,
+    pub port_lines: Vec<NodeId>,
     /// Delays that the bench applies, as it does a host's.
     pub arcs: Vec<DelayArc>,
     /// The pins of a 555, whose capacitor becomes a cell.
@@ -174,8 +174,9 @@ pub(crate) struct SectionDef {
 impl SectionDef {
     /// Every limit by its symbol, those of a memory too.
     pub fn limits(&self) -> impl Iterator<Item = (&str, Limit)> {
-        let own = self.cells.iter().flat_map(Cell::limits);
-        own.map(|own| (own.symbol, own.limit))
+        let of_memories = self.cells.iter().flat_map(Cell::limits);
+        of_memories
+            .map(|rule| (rule.symbol, rule.limit))
             .chain(self.rules.iter().map(|rule| (&*rule.name, rule.limit)))
     }
 }
@@ -202,16 +203,16 @@ impl PartDef {
     }
 
     /// The pin that a node is, unless it is a rail or lies inside.
-    pub(crate) fn pin_of(&self, node: NetId) -> Option<PinNumber> {
-        let number = node.index().checked_sub(NetId::OPEN.index())?;
+    pub(crate) fn pin_of(&self, node: NodeId) -> Option<PinNumber> {
+        let number = node.index().checked_sub(NodeId::OPEN.index())?;
         (1..=self.pins.len()).contains(&number).then_some(PinNumber(number as u8))
     }
 
-    pub(crate) fn inner_index(&self, node: NetId) -> Option<usize> {
-        node.index().checked_sub(NetId::OPEN.index() + 1 + self.pins.len())
+    pub(crate) fn inner_index(&self, node: NodeId) -> Option<usize> {
+        node.index().checked_sub(NodeId::OPEN.index() + 1 + self.pins.len())
     }
 
-    pub(crate) fn node_name(&self, node: NetId) -> &str {
+    pub(crate) fn node_name(&self, node: NodeId) -> &str {
         match (self.pin_of(node), self.inner_index(node)) {
             (Some(pin), _) => &self.pins[pin.index()].name,
             (_, Some(inner)) => &self.inner[inner],
@@ -224,17 +225,17 @@ impl PartDef {
     }
 
     /// A rule of this part in words: `1D changes to 1CLK rises`.
-    pub(crate) fn meaning(&self, rule: &Rule) -> String {
+    pub(crate) fn meaning(&self, rule: &Rule<NodeId>) -> String {
         describe(rule, |node| self.node_name(node).to_owned())
     }
 }
 
 /// A rule in words, given the names of its nets.
-pub(crate) fn describe(rule: &Rule, name: impl Fn(NetId) -> String) -> String {
-    let event = |event: &Event| {
-        let nets = match event.nets[..] {
+pub(crate) fn describe<L: Copy>(rule: &Rule<L>, name: impl Fn(L) -> String) -> String {
+    let event = |event: &Trigger<L>| {
+        let nets = match event.lines[..] {
             [first, .., last] => format!("{}..{}", name(first), name(last)),
-            _ => event.nets.iter().map(|&net| name(net)).collect(),
+            _ => event.lines.iter().map(|&net| name(net)).collect(),
         };
         let verb = match event.slope {
             Slope::Rise => "rises",

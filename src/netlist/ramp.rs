@@ -1,6 +1,6 @@
 //! The capacitor of a 555, as an RC node that the timer's own output charges and empties.
 
-use super::analogue::{Curve, Exponential, Rc, Thevenin};
+use super::analogue::{Curve, Exponential, Ramp, Rc, Thevenin};
 use super::data::{PackageId, Value};
 use super::figure::Source;
 use super::lower::{Branch, Lowering};
@@ -8,18 +8,6 @@ use super::network::{RC_MODEL, SUPPLY_VOLTS, Toleranced};
 use super::part::PinNumber;
 use super::signal::NetId;
 use crate::units::Time;
-
-/// A timer's pins.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Ramp {
-    pub trigger: NetId,
-    pub threshold: NetId,
-    pub discharge: NetId,
-    pub control: NetId,
-    pub out: NetId,
-    /// Of its formulas and their accuracy.
-    pub source: Source,
-}
 
 /// The comparators switch at these voltages.
 const THIRDS: [f64; 2] = [SUPPLY_VOLTS / 3.0, 2.0 * SUPPLY_VOLTS / 3.0];
@@ -93,7 +81,7 @@ impl Lowering<'_> {
             [ramp.trigger, ramp.threshold, ramp.discharge, ramp.control, ramp.out].map(net);
         let (bypass, capacitors) =
             (self.capacitors_to_rails(control), self.capacitors_to_rails(node));
-        self.absorbed.extend(bypass.iter().chain(&capacitors).map(|own| own.0));
+        self.absorbed.extend(bypass.iter().chain(&capacitors).map(|&(id, _)| id));
         if control.is_rail() || self.pins[control.index()].len() > 1 + bypass.len() {
             return Err("has more than a capacitor on its control pin".to_owned());
         }
@@ -105,12 +93,12 @@ impl Lowering<'_> {
         if astable == (discharge == node) || discharge.is_rail() {
             return Err(unknown());
         }
-        let mut members = Vec::from_iter(capacitors.iter().map(|own| own.0));
+        let mut members = Vec::from_iter(capacitors.iter().map(|&(id, _)| id));
         let mut between = |from, to| {
             let branches = self.branches(from).into_iter();
-            let own = branches.filter(|branch| branch.end == to || self.is_open(branch.end));
-            let ohms = own.filter_map(|Branch { end, ohms, members: own }| {
-                members.extend(own);
+            let resistors = branches.filter(|branch| branch.end == to || self.is_open(branch.end));
+            let ohms = resistors.filter_map(|Branch { end, ohms, members: in_series }| {
+                members.extend(in_series);
                 (end == to).then_some(ohms)
             });
             ohms.reduce(Toleranced::in_parallel).ok_or_else(unknown)
@@ -124,17 +112,19 @@ impl Lowering<'_> {
             }
             _ => None,
         });
-        let own = [ramp.trigger, ramp.threshold, ramp.discharge].map(|node| (id, pin(node)));
+        let timer_pins = [ramp.trigger, ramp.threshold, ramp.discharge].map(|node| (id, pin(node)));
         let mut present = [node, discharge].into_iter().flat_map(|net| &self.pins[net.index()]);
-        if !present.all(|pin| own.contains(pin) || members.contains(&pin.0)) {
+        if !present.all(|pin| timer_pins.contains(pin) || members.contains(&pin.0)) {
             return Err(unknown());
         }
 
         self.absorbed.extend(members);
         self.absorbed.remove(&first);
         self.lowered.lift(id, pin(ramp.discharge), "unloaded");
-        let capacitor =
-            capacitors.iter().map(|own| own.1).fold(Toleranced::default(), Toleranced::plus);
+        let capacitor = capacitors
+            .iter()
+            .map(|&(_, farads)| farads)
+            .fold(Toleranced::default(), Toleranced::plus);
         let rc = Timing { ra, rb, diode, capacitor, astable }.solve(ramp.source, cold);
         self.install(first, rc, [Some(out), Some(node)]);
         let within = (OHMS[0]..=OHMS[1]).contains(&ra.0);
@@ -144,13 +134,13 @@ impl Lowering<'_> {
     }
 
     fn capacitors_to_rails(&self, net: NetId) -> Vec<(PackageId, Toleranced)> {
-        let own = self.components(net).filter(|own| !net.is_rail() && own.3.is_rail());
+        let to_rails = self.components(net).filter(|(.., far)| !net.is_rail() && far.is_rail());
         let capacitor = |(id, value, ..): (PackageId, Value, PinNumber, NetId)| match value {
             Value::Capacitor(farads) => {
                 Some((id, Toleranced(farads.0, self.drawn.package(id).tolerance)))
             }
             _ => None,
         };
-        own.filter_map(capacitor).collect()
+        to_rails.filter_map(capacitor).collect()
     }
 }

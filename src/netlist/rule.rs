@@ -1,8 +1,9 @@
 //! Rules: limits on the time between two events.
 
-use super::expr::{Expr, Term};
+use super::expr::Expr;
 use super::figure::Limit;
 use super::signal::{NetId, Sig};
+use super::term::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Slope {
@@ -15,10 +16,24 @@ pub(crate) enum Slope {
 
 /// An edge that starts or ends a measurement.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Event {
-    pub(crate) nets: Vec<NetId>,
-    pub(crate) slope: Slope,
-    pub(crate) when: Option<Term>,
+pub struct Event(pub(crate) Trigger<NetId>);
+
+/// An [`Event`] on a board's nets or on a part's nodes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Trigger<L> {
+    pub lines: Vec<L>,
+    pub slope: Slope,
+    pub when: Option<Term<L>>,
+}
+
+impl<L: Copy + PartialEq> Trigger<L> {
+    pub fn map<M: Copy>(&self, mut to: impl FnMut(L) -> M) -> Trigger<M> {
+        Trigger {
+            lines: self.lines.iter().map(|&line| to(line)).collect(),
+            slope: self.slope,
+            when: self.when.as_ref().map(|term| term.map(&mut to)),
+        }
+    }
 }
 
 impl Event {
@@ -29,21 +44,13 @@ impl Event {
 
     /// Counts only the edges just before which `condition` is high.
     pub fn when(self, condition: impl Into<Expr>) -> Self {
-        Self { when: Some(condition.into().0), ..self }
-    }
-
-    pub(crate) fn map(&self, mut to: impl FnMut(NetId) -> NetId) -> Self {
-        Self {
-            nets: self.nets.iter().map(|&net| to(net)).collect(),
-            slope: self.slope,
-            when: self.when.as_ref().map(|term| term.map(&mut to)),
-        }
+        Self(Trigger { when: Some(condition.into().0), ..self.0 })
     }
 }
 
 impl<const N: usize> Sig<N> {
     fn event(self, slope: Slope) -> Event {
-        Event { nets: self.0.to_vec(), slope, when: None }
+        Event(Trigger { lines: self.0.to_vec(), slope, when: None })
     }
 
     /// Any of these lines goes high.
@@ -64,18 +71,18 @@ impl<const N: usize> Sig<N> {
 
 /// A limit on the time from the latest `from` to the `to` that follows it.
 #[derive(Clone, Debug)]
-pub(crate) struct Rule {
+pub(crate) struct Rule<L> {
     pub name: String,
     pub limit: Limit,
-    pub from: Event,
-    pub to: Event,
+    pub from: Trigger<L>,
+    pub to: Trigger<L>,
     /// While this is true the two events pair up in either order, so that the time can be negative.
-    pub window: Option<Term>,
+    pub window: Option<Term<L>>,
     /// The cells of its part whose state a violation makes unknown.
     pub upsets: Vec<usize>,
 }
 
-impl Rule {
+impl<L> Rule<L> {
     /// Whether it is a setup or a hold time.
     pub fn watches_data(&self) -> bool {
         self.from.slope == Slope::Any || self.to.slope == Slope::Any

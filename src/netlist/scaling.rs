@@ -77,7 +77,11 @@ impl PartDef {
                         [&mut gated.from_data, &mut gated.from_enable].into_iter().for_each(path);
                         gated.disable.iter_mut().for_each(delay);
                     }
-                    Cell::FlipFlop(flip_flop) => flip_flop.paths.iter_mut().for_each(path),
+                    Cell::FlipFlop(flip_flop) => {
+                        [&mut flip_flop.clock, &mut flip_flop.preset, &mut flip_flop.clear]
+                            .into_iter()
+                            .for_each(|control| path(&mut control.path))
+                    }
                     _ => panic!("{name} has a cell that cannot be scaled"),
                 }
             }

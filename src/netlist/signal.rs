@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-/// A net of a netlist or, inside a part's model, one of its pins or inner nodes.
+/// A net of a netlist.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NetId(pub(crate) u32);

@@ -1,8 +1,7 @@
 //! Parts too analogue for cells: plain Rust behind real pins. In Verilog their pins are ports.
 
-use super::cell::Stage;
 use super::level::Level;
-use super::signal::NetId;
+use super::port::{NodeId, Stage};
 use crate::units::{Farads, Ohms, Time};
 
 /// What a socket's part does.
@@ -37,9 +36,9 @@ pub type MakeSocket = fn(&[Load]) -> Result<Box<dyn SocketModel>, &'static str>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Socket {
-    pub inputs: Vec<NetId>,
-    pub outputs: Vec<(NetId, Stage)>,
-    pub components: Vec<NetId>,
+    pub inputs: Vec<NodeId>,
+    pub outputs: Vec<(NodeId, Stage)>,
+    pub components: Vec<NodeId>,
     /// One for each component pin, once the part is on a board.
     pub loads: Vec<Load>,
     pub make: MakeSocket,

@@ -11,9 +11,10 @@ use super::signal::NetId;
 impl Lowering<'_> {
     /// Whether a rail, the outside or anything but a switch can drive a net.
     fn has_source(&self, net: NetId, joined: &[NetId]) -> bool {
-        let is_switch = |id| self.drawn.package(id).part.sections.iter().any(|own| own.is_switch);
+        let is_switch =
+            |id| self.drawn.package(id).part.sections.iter().any(|section| section.is_switch);
         let mut nets =
-            self.drawn.numbered_nets().filter(|own| joined[own.0.index()] == joined[net.index()]);
+            self.drawn.numbered_nets().filter(|(id, _)| joined[id.index()] == joined[net.index()]);
         nets.any(|(id, net)| {
             let mut pins = self.pins[id.index()].iter();
             id.is_rail()
@@ -55,9 +56,9 @@ impl Lowering<'_> {
             let feeding = self.feeding_end([a, b], &joined).inspect_err(|&why| refusal = Some(why));
             let feeding = feeding.unwrap_or_default();
             let source = feeding.map(|end| pins[end].node());
-            section
-                .cells
-                .retain(|cell| matches!(cell, Cell::Gated(own) if Some(own.data.net) == source));
+            section.cells.retain(
+                |cell| matches!(cell, Cell::Gated(buffer) if Some(buffer.data.node) == source),
+            );
             for (end, pin) in pins.into_iter().enumerate() {
                 part.pins[pin.index()].kind = match feeding {
                     Some(feeding) if feeding == end => PinKind::Sense,

@@ -331,13 +331,13 @@ part! {
 
 fn one_bit<const N: usize>(model: &mut Model, timing: &DramTiming, pins: DramPins<N>, (): ()) {
     model.add(Cell::Dram(Box::new(Dram {
-        ras_n: pins.ras_n.id(),
-        cas_n: pins.cas_n.id(),
-        we_n: pins.we_n.id(),
-        g_n: LOW.id(),
-        address: pins.a.0.to_vec(),
-        d: vec![pins.d.id()],
-        q: vec![pins.q.id()],
+        ras_n: pins.ras_n.node(),
+        cas_n: pins.cas_n.node(),
+        we_n: pins.we_n.node(),
+        g_n: LOW.node(),
+        address: pins.a.nodes(),
+        d: vec![pins.d.node()],
+        q: vec![pins.q.node()],
         column_pins: 0..N,
         timing: timing.clone(),
     })));
@@ -376,8 +376,8 @@ fn four_bits(
     pins: NibbleDramPins,
     column_pins: Range<usize>,
 ) {
-    let [ras_n, cas_n, we_n, g_n] = [pins.ras_n, pins.cas_n, pins.we_n, pins.g_n].map(Sig::id);
-    let (address, d, q) = (pins.a.0.to_vec(), pins.dq.0.0.to_vec(), pins.dq.0.0.to_vec());
+    let [ras_n, cas_n, we_n, g_n] = [pins.ras_n, pins.cas_n, pins.we_n, pins.g_n].map(Sig::node);
+    let (address, d, q) = (pins.a.nodes(), pins.dq.nodes(), pins.dq.nodes());
     left_out(model, timing);
     let timing = timing.clone();
     model.add(Cell::Dram(Box::new(Dram {

@@ -48,7 +48,7 @@ fn timer(model: &mut Model, &source: &Source, pins: Timer555, Timer555Out { out 
     model.open_collector(discharge, state, Path::STEP);
     model.passive(*control);
     let [trigger, threshold, discharge, control, out] =
-        [trigger_n, *threshold, *discharge, *control, out].map(Sig::id);
+        [trigger_n, *threshold, *discharge, *control, out].map(Sig::node);
     model.ramp(Ramp { trigger, threshold, discharge, control, out, source });
     model.not_modelled(
         "a voltage on pin 5, or any other timing network, each of which is a finding",

@@ -13,7 +13,7 @@ pins! {
 const PASSIVE: Family = Family::mos(0.0, (0.0, 0.0));
 
 fn pass(model: &mut Model, left_out: &&'static str, ends: Ends, (): ()) {
-    model.add(Cell::Pass([ends.a.id(), ends.b.id()]));
+    model.add(Cell::Pass([ends.a.node(), ends.b.node()]));
     model.not_modelled(left_out);
 }
 

@@ -1,8 +1,10 @@
 //! Mask ROMs and PROMs, and the model that every ROM shares. Where nothing is attached they read FF.
 
 use super::sources::{NMOS, RECALLED, TERRA};
-use crate::netlist::cell::{Cell, Literal};
-use crate::netlist::{Control, Delay, Family, Grade, Model, Path, ReadPort, Role, Shared, Sig};
+use crate::netlist::cell::Cell;
+use crate::netlist::{
+    Control, Delay, Family, Grade, Literal, Model, Path, ReadPort, Role, Shared, Sig,
+};
 use crate::{part, pins};
 
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ impl RomFigures {
     /// A control that is active low, as a write pin is too.
     pub fn control(&self, role: Role, pin: Sig) -> Control {
         Control {
-            pin: Literal { net: pin.id(), inverted: role != Role::Write },
+            pin: Literal { node: pin.node(), inverted: role != Role::Write },
             role,
             access: if role == Role::Output { self.from_enable } else { self.access },
             lead: None,
@@ -47,8 +49,8 @@ impl RomFigures {
     ) {
         model.add(Cell::Rom(Box::new(ReadPort {
             controls: controls.to_vec(),
-            address: a.0.to_vec(),
-            data: d.0.to_vec(),
+            address: a.nodes(),
+            data: d.nodes(),
             access: self.access,
             hold: self.hold,
         })));

@@ -2,10 +2,10 @@
 //! its slowest.
 
 use super::sources::{NMOS, RECALLED, TERRA};
-use crate::netlist::cell::{Cell, Literal};
+use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Control, Corner, Delay, Family, Grade, Limit, Model, ReadPort, Role, Shared, Sig, Source, Sram,
-    SramRule, Standing,
+    Control, Corner, Delay, Family, Grade, Limit, Literal, Model, ReadPort, Role, Shared, Sig,
+    Source, Sram, SramRule, Standing,
 };
 use crate::{part, pins};
 
@@ -52,7 +52,7 @@ impl SramFigures {
             // The outputs come back with the word that was written.
             Role::Write => (self.lead, self.lead, self.write_disable),
         };
-        let pin = Literal { net: pin.id(), inverted: !active_high };
+        let pin = Literal { node: pin.node(), inverted: !active_high };
         let linger = (role != Role::Write).then_some(disable.lingering());
         Control { pin, role, access, lead: Some(lead), linger, disable: Some(disable) }
     }
@@ -66,12 +66,12 @@ impl SramFigures {
     ) {
         let port = ReadPort {
             controls: controls.to_vec(),
-            address: a.0.to_vec(),
-            data: q.0.to_vec(),
+            address: a.nodes(),
+            data: q.nodes(),
             access: self.access,
             hold: Some(self.hold),
         };
-        model.add(Cell::Sram(Box::new(Sram { port, data_in: d.0.to_vec(), limits: self.limits })));
+        model.add(Cell::Sram(Box::new(Sram { port, data_in: d.nodes(), limits: self.limits })));
         model.not_modelled("edge times, standby and data retention");
     }
 

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use super::table::{Table, paragraph};
 use crate::check::{Critical, Finding, Margin, Outcome, Status, Trail};
+use crate::design::{ArcId, Design};
 use crate::error::{Error, Result};
 use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source};
-use crate::sim::{ArcId, Circuit};
 use crate::text::printable;
 use crate::timing::Spread;
 use crate::units::Time;
@@ -36,7 +36,7 @@ fn signed(time: Time) -> String {
 }
 
 /// The pin that an arc ends on, its net, its edge and its part.
-fn describe(circuit: &Circuit, arc: ArcId) -> [String; 4] {
+fn describe(circuit: &Design, arc: ArcId) -> [String; 4] {
     let placed = &circuit.arcs[arc.index()];
     let package = circuit.netlist.package(placed.package);
     let pin = circuit.node_name(placed.package, placed.arc.to);
@@ -52,7 +52,7 @@ fn describe(circuit: &Circuit, arc: ArcId) -> [String; 4] {
     [pin, net, edge.to_owned(), format!("{} {}", package.part.name, placed.arc.symbol)]
 }
 
-fn standing(circuit: &Circuit, arc: ArcId, used: Time) -> String {
+fn standing(circuit: &Design, arc: ArcId, used: Time) -> String {
     let placed = &circuit.arcs[arc.index()];
     let corner = [Corner::Typ, Corner::Min, Corner::Max]
         .into_iter()
@@ -63,7 +63,7 @@ fn standing(circuit: &Circuit, arc: ArcId, used: Time) -> String {
 }
 
 /// The steps that only join stages inside a part.
-fn is_join(circuit: &Circuit, arc: ArcId) -> bool {
+fn is_join(circuit: &Design, arc: ArcId) -> bool {
     circuit.arcs[arc.index()].arc.delay == Delay::STEP
 }
 
@@ -130,7 +130,7 @@ fn paths(
 }
 
 /// The packages that would give most slack if they were at the other end of their spread.
-fn advice(circuit: &Circuit, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> String {
+fn advice(circuit: &Design, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> String {
     let mut gains = IndexMap::<_, [Time; 2]>::new();
     for (&arc, &weight) in weights {
         let gain = gains.entry(circuit.arcs[arc.index()].package).or_default();

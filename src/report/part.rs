@@ -3,8 +3,10 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::table::{Table, paragraph, plural, ranges};
-use crate::netlist::cell::{Cell, DelayArc};
-use crate::netlist::{Corner, Delay, Family, Grades, Limit, NetId, PartDef, PinKind, Standing};
+use crate::netlist::cell::Cell;
+use crate::netlist::{
+    Corner, Delay, DelayArc, Family, Grades, Limit, NodeId, PartDef, PinKind, Standing, Transition,
+};
 
 /// Arcs with the same figures.
 pub(super) struct DelayRow {
@@ -18,24 +20,23 @@ pub(super) struct DelayRow {
 fn possible_arcs(cell: &Cell) -> Vec<DelayArc> {
     let mut arcs = cell.arcs();
     if let Cell::FlipFlop(flip_flop) = cell {
-        let [_, preset, clear] = flip_flop.controls.map(|control| control.net);
         arcs.retain(|arc| {
-            let sets = (arc.symbol == "tPLH") == (arc.to == flip_flop.q);
-            arc.from != if sets { clear } else { preset }
+            let sets = (arc.edge == Transition::Rise) == (arc.to == flip_flop.q);
+            arc.from != if sets { flip_flop.clear } else { flip_flop.preset }.pin.node
         });
     }
     arcs
 }
 
 /// Follows zero-delay steps, given as (from, to), from an inner node. Returns the nodes they end on.
-fn beyond(part: &PartDef, steps: &[(NetId, NetId)], node: NetId) -> IndexSet<NetId> {
+fn beyond(part: &PartDef, steps: &[(NodeId, NodeId)], node: NodeId) -> IndexSet<NodeId> {
     let is_inner = |node| part.inner_index(node).is_some();
     let mut reached = IndexSet::from([node]);
     let mut ends = IndexSet::new();
     let mut visited = 0;
     while let Some(&node) = reached.get_index(visited) {
         let onward = steps.iter().filter(|step| is_inner(node) && step.0 == node);
-        let onward: Vec<NetId> = onward.map(|step| step.1).collect();
+        let onward: Vec<NodeId> = onward.map(|step| step.1).collect();
         if onward.is_empty() {
             ends.insert(node);
         }

@@ -2,27 +2,27 @@
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::ArcId;
+use crate::design::{ArcId, OutputId};
 use crate::units::Time;
 
 /// A chain of arcs. Edges that came the same way share one, however far apart they are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Cause(u32);
+pub(crate) struct Cause(u64);
 
 impl Cause {
     /// Marks the edges by which a host's or a DRAM's data becomes valid, and all that follows from them.
-    const ARRIVAL: u32 = 1 << 31;
+    const ARRIVAL: u64 = 1 << 63;
     /// The marks, which a chain takes from its root in every run.
-    const MARKS: u32 = Self::ARRIVAL | Self::DOMAIN;
+    const MARKS: u64 = Self::ARRIVAL | Self::DOMAIN;
     /// Which clock the root belongs to. The host and a scenario's own steps are 0.
-    const DOMAIN: u32 = 0x7F << 24;
+    const DOMAIN: u64 = 0x7FFF_FFFF << u32::BITS;
 
     pub fn is_related_to(self, other: Self) -> bool {
         (self.0 ^ other.0) & Self::DOMAIN == 0
     }
 
     /// Of drivers that change one wire at one instant, the highest gives the edge its cause.
-    pub(super) fn rank(self) -> u32 {
+    pub(super) fn rank(self) -> u64 {
         self.0 & Self::MARKS
     }
 
@@ -46,9 +46,10 @@ impl Edge {
         Self { at, cause: Cause::default() }
     }
 
-    /// An edge of a free-running clock, which keeps no phase with any other.
-    pub fn of_clock(at: Time, clock: usize) -> Self {
-        Self { at, cause: Cause((clock as u32 % 0x7F + 1) << 24) }
+    /// An edge of a free-running clock, which keeps no phase with any other. The output that makes
+    /// it names its domain.
+    pub fn of_clock(at: Time, clock: OutputId) -> Self {
+        Self { at, cause: Cause((u64::from(clock.0) + 1) << u32::BITS) }
     }
 
     /// An edge by which data becomes valid. If that reaches a part after
@@ -83,7 +84,7 @@ pub(crate) struct Causes {
 /// A chain round an oscillator never ends, so it is cut here. No other comes near this length.
 const LONGEST_CHAIN: u32 = 512;
 
-/// Chains past this many are cut too, which keeps their numbers clear of the marks.
+/// Chains past this many are cut too, which bounds the memory that they take.
 const MOST_LINKS: usize = 1 << 23;
 
 impl Causes {
@@ -106,7 +107,7 @@ impl Causes {
             self.extend(Cause(earlier.0 & Cause::MARKS), arc)
         } else {
             self.links.push(Link { earlier, arc, length });
-            Cause(self.links.len() as u32 | earlier.0 & Cause::MARKS)
+            Cause(self.links.len() as u64 | earlier.0 & Cause::MARKS)
         };
         self.known.insert((earlier, arc), cause);
         cause

@@ -1,24 +1,15 @@
 //! Fights between drivers, and pulses that a driver swallowed.
 
 use super::cause::Edge;
-use super::circuit::{OutputId, WireId};
-use super::wires::Wires;
+use super::wires::{Fight, Wires};
+use crate::design::{OutputId, WireId};
 use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject, message};
-use crate::units::Time;
-
-#[derive(Debug)]
-pub(super) struct Fight {
-    wire: WireId,
-    since: Time,
-    drivers: [Option<OutputId>; 2],
-    turned_on: [Edge; 2],
-}
 
 impl Wires {
     #[cold]
     pub fn runt(&mut self, output: OutputId, end: Edge) {
-        let net = Subject::Net(self.circuit.wire_name(self.outputs[output.index()].wire));
-        let [pin, _] = self.circuit.output_subjects(output);
+        let net = Subject::Net(self.design.wire_name(self.outputs[output.index()].wire));
+        let [pin, _] = self.design.output_subjects(output);
         let what = " swallowed a pulse on the clock or strobe ";
         let message = message![pin.clone(), what, net, "; a faster part would pass it"];
         if let Some(edges) = self.log.fault(self.now, FindingKind::Runt, pin, || message) {
@@ -46,10 +37,10 @@ impl Wires {
     }
 
     fn report(&mut self, fight: &Fight) {
-        let net = Subject::Net(self.circuit.wire_name(fight.wire));
+        let net = Subject::Net(self.design.wire_name(fight.wire));
         let [one, mut other] =
-            fight.drivers.map(|id| self.circuit.output_subjects(id.unwrap_or_default()));
-        if self.junctions[fight.wire.index()].rail {
+            fight.drivers.map(|id| self.design.output_subjects(id.unwrap_or_default()));
+        if self.resolvers[fight.wire.index()].rail {
             other = ["the supply"; 2].map(|name| Subject::Other(name.to_owned()));
         }
         let sides = Subject::fight([one[1].clone(), other[1].clone()]);

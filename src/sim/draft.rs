@@ -1,118 +1,143 @@
-//! The cells of a run before they are laid out in flat arrays. Short cuts change them here.
+//! One run's cells in their power-up state, before they are laid out. Short cuts change them here.
 
-use std::sync::Arc;
-
-use super::bundles::{Bundle, Gang};
-use super::cells::Cell;
-use super::circuit::{BundleId, CellId, Circuit, GangId, OutputId, WireId};
-use super::gauges::Gauge;
-use super::junctions::Junction;
-use super::kernel::Simulation;
-use super::lanes::{Lanes, Levels};
-use super::layout::{Layout, Placed};
-use super::log::Log;
-use super::power_up::Start;
-use super::queue::Queue;
-use super::readers::{Readers, Slot};
-use super::wires::{Wire, Wires};
-use crate::netlist::{Level, NetId};
+use super::bus::{Bus, BusDriver};
+use super::cells::{self, Behaviour, Cell, Function, Idle};
+use super::ids::CellId;
+use super::readers::Slot;
+use crate::design::{Design, Element, OutputId, PlacedCell, WireId};
+use crate::netlist::cell::Cell as Model;
+use crate::netlist::{Level, PackageId, Slope, Stage};
+use crate::random::Random;
 use crate::units::Time;
 
-pub(super) struct Draft {
-    pub circuit: Circuit,
-    pub cells: Vec<Placed>,
-    pub wire_count: usize,
-    pub strobes: Vec<WireId>,
+pub(super) struct Instance {
+    pub cell: Cell,
+    pub inputs: Vec<WireId>,
+    /// The level that its inputs read an undriven wire as.
+    pub open: Level,
+    pub slot: Slot,
+    /// How many arcs it has.
+    pub arcs: usize,
+}
+
+impl Instance {
+    /// Takes the cell away, with its inputs. Every other keeps its number.
+    pub fn take(&mut self) -> (Cell, Vec<WireId>) {
+        (std::mem::replace(&mut self.cell, Cell::Idle(Idle)), std::mem::take(&mut self.inputs))
+    }
+
+    pub fn first_output(&self) -> OutputId {
+        OutputId(self.slot.first_output)
+    }
+
+    /// Its share of a run's delays.
+    pub fn delays<'a>(&self, all: &'a [Time]) -> &'a [Time] {
+        &all[self.slot.first_arc as usize..][..self.arcs]
+    }
+}
+
+pub(super) struct Draft<'a> {
+    pub design: &'a Design,
+    pub cells: Vec<Instance>,
     pub delays: Vec<Time>,
     /// For each rule, whether breaking it spoils state.
     pub spoils: Vec<bool>,
     pub records_chains: bool,
+    /// Narrow gates are rows of truth tables.
+    pub tables: bool,
     /// A wire's only driver changes it directly.
     pub sole_drivers: bool,
-    pub bundles: Vec<Bundle>,
-    pub gangs: Vec<Gang>,
+    pub buses: Vec<Bus>,
+    pub bus_drivers: Vec<BusDriver>,
 }
 
-impl Draft {
+impl Draft<'_> {
     pub fn wire_of(&self, output: OutputId) -> WireId {
-        let (package, node) = self.circuit.outputs[output.index()];
-        self.circuit.wire_at(package, node)
+        self.design.outputs[output.index()].wire
     }
 
-    fn wires(&mut self) -> (Vec<Wire>, Vec<Junction>) {
-        let circuit = &self.circuit;
-        let mut wires =
-            Vec::from_iter((0..self.wire_count).map(|id| Wire::new(id < circuit.joined.len())));
-        let mut junctions = vec![Junction::default(); self.wire_count];
-        for (_, net, rail) in circuit.netlist.pulls() {
-            let (rest, pull) =
-                (&mut wires[circuit.wire(net).index()].rest, Level::from(rail == NetId::HIGH));
-            *rest = if *rest == Level::Z || *rest == pull { pull } else { Level::X };
-        }
-        for (net, _) in circuit.netlist.numbered_nets().filter(|(_, net)| net.unknown) {
-            wires[circuit.wire(net).index()].rest = Level::X;
-        }
-        for (rail, level) in [(NetId::HIGH, Level::High), (NetId::LOW, Level::Low)] {
-            let wire = circuit.wire(rail).index();
-            (junctions[wire].rail, wires[wire].rest) = (true, level);
-        }
-        self.strobes.iter().for_each(|wire| junctions[wire.index()].strobe = true);
-        for (id, bundle) in (0..).map(BundleId).zip(&mut self.bundles) {
-            for lane in bundle.lanes {
-                let wire = bundle.wires[lane].index();
-                (junctions[wire].lane, bundle.is_nets) =
-                    (Some((id, lane as u8)), wires[wire].is_net);
-                bundle.rest = bundle.rest.with(Lanes::one(lane), Levels::all(wires[wire].rest));
+    /// The package that a cell with an output is in.
+    pub fn package_of(&self, cell: &Instance) -> PackageId {
+        self.design.outputs[cell.first_output().index()].package
+    }
+}
+
+/// A cell for each element of the design that acts in a run.
+pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
+    let mut instances = Vec::with_capacity(design.elements.len());
+    let mut ids = Vec::with_capacity(design.elements.len());
+    // Each package draws from a stream of its own, so that no other package can change its state.
+    let (mut package, mut random) = (None, Random::new(seed, ""));
+    for element in &design.elements {
+        ids.push(CellId(instances.len() as u32));
+        let (mut slot, mut arcs) = (Slot::default(), 0);
+        let (cell, inputs, open) = match element {
+            Element::Cell(placed) if placed.is_spare => continue,
+            Element::Cell(placed) => {
+                if package.replace(placed.package) != Some(placed.package) {
+                    random = Random::new(seed, &design.netlist.package_name(placed.package));
+                }
+                let Some(cell) = behaviour(design, placed, &mut random) else { continue };
+                (slot.first_output, slot.first_rule) = (placed.first_output.0, placed.first_rule.0);
+                (slot.first_arc, arcs) = (placed.arcs.start as u32, placed.arcs.len());
+                (
+                    cell,
+                    &placed.inputs,
+                    design.netlist.package(placed.package).part.family.open_input,
+                )
             }
-        }
-        (wires, junctions)
-    }
-
-    /// A simulation that is not yet powered up.
-    pub fn finish(mut self, seed: u64) -> Simulation {
-        let (mut wires, junctions) = self.wires();
-        let delays = Some(&self.delays[..]).filter(|_| !self.records_chains);
-        let mut layout = Layout::new(&junctions, &self.gangs, delays, self.bundles);
-        let (slots, cells): (Vec<Slot>, Vec<Cell>) =
-            (0..).map(CellId).zip(self.cells).map(|(id, placed)| layout.add(id, placed)).unzip();
-        let taps = layout.taps(&mut wires);
-        let Layout { inputs, tables, mut gates, bundles, .. } = layout;
-        gates.sort_by_key(|(output, _)| *output);
-        let circuit = Arc::new(self.circuit);
-        let mut wires = Wires {
-            circuit: circuit.clone(),
-            now: Time::ZERO,
-            settling: true,
-            queue: Queue::new(),
-            delays: self.delays,
-            drivers_of: vec![Vec::new(); wires.len()],
-            wires,
-            taps,
-            tables,
-            readers: Readers::new(slots.into_iter()),
-            inputs,
-            outputs: Vec::new(),
-            turned_on: Vec::new(),
-            junctions,
-            touched: Vec::new(),
-            fights: Vec::new(),
-            bundles,
-            gangs: self.gangs,
-            places: Vec::new(),
-            touched_bundles: Vec::new(),
-            gauges: self.spoils.into_iter().map(Gauge::new).collect(),
-            upset: Vec::new(),
-            causes: self.records_chains.then(Default::default),
-            log: Log { tallies: vec![Default::default(); circuit.rules.len()], ..Log::default() },
+            Element::Monitor(monitor) => {
+                slot.first_rule = monitor.rule.0;
+                let upsets = monitor.upsets.iter().map(|&element| ids[element]).collect();
+                let bound = design.rules[monitor.rule.index()].limit.bound;
+                let span = Cell::Span(Box::new(cells::Span::new(monitor, bound, upsets)));
+                let watches_data = [monitor.from.slope, monitor.to.slope].contains(&Slope::Any);
+                (span, &monitor.inputs, if watches_data { Level::Z } else { monitor.open })
+            }
+            &Element::Forbidden { ref inputs, ref condition, kind, why } => {
+                let condition = Function::new(condition);
+                let monitor = cells::Forbidden { condition, kind, why, entered: false };
+                (Cell::Other(Box::new(monitor)), inputs, Level::High)
+            }
         };
-        for &(package, node) in &circuit.outputs {
-            wires.add_output(circuit.wire_at(package, node));
-        }
-        for (id, gang) in (0..).map(GangId).zip(&wires.gangs) {
-            for (lane, output) in (0..).zip(&gang.outputs) {
-                wires.places[output.index()] = Some((id, lane));
-            }
-        }
-        Simulation { wires, cells, start: Start { seed, gates, sole_drivers: self.sole_drivers } }
+        instances.push(Instance { cell, inputs: inputs.clone(), open, slot, arcs });
     }
+    instances
+}
+
+fn behaviour(design: &Design, placed: &PlacedCell, random: &mut Random) -> Option<Cell> {
+    let function = || placed.function.as_ref().map(Function::new);
+    let behaviour: Box<dyn Behaviour> = match &placed.cell {
+        Model::Gate(gate) => {
+            let (inputs, open_collector) =
+                (gate.inputs.len() as u8, gate.stage == Stage::OpenCollector);
+            return Some(Cell::Gate(cells::Gate { function: function()?, inputs, open_collector }));
+        }
+        Model::Gated(gated) => {
+            let held = gated.disable.is_none().then(|| random.flip().into());
+            return Some(Cell::Gated(cells::Gated::new(
+                [gated.data.inverted, gated.enable.inverted],
+                held,
+            )));
+        }
+        Model::FlipFlop(model) => {
+            let state = model.power_up.unwrap_or_else(|| random.flip().into());
+            let flip_flop = cells::FlipFlop::new(model, function()?, placed.state_input(), state);
+            return Some(Cell::FlipFlop(Box::new(flip_flop)));
+        }
+        // A board in a computer must refresh all its memory. A script on a bare chip need not.
+        Model::Dram(dram) => {
+            return Some(Cell::Dram(Box::new(cells::Dram::new(dram, design.is_hosted))));
+        }
+        Model::Rom(rom) => {
+            Box::new(cells::Rom::new(rom, &design.netlist.package(placed.package).contents))
+        }
+        Model::Sram(sram) => Box::new(cells::Sram::new(sram)),
+        Model::Socket(socket) => Box::new(cells::Socket::new(socket)),
+        Model::Rc(rc) => Box::new(cells::Rc::new(rc)),
+        Model::OneShot(one_shot) => Box::new(cells::OneShot::new(one_shot)),
+        &Model::Oscillator(_, rate) => Box::new(cells::Oscillator { rate, edges: 0 }),
+        Model::Stimulus(..) | Model::Pass(_) => return None,
+    };
+    Some(Cell::Other(behaviour))
 }

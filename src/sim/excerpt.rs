@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::circuit::{RuleId, WireId};
 use super::log::Measurement;
+use crate::design::{RuleId, WireId};
 use crate::netlist::Level;
 use crate::units::Time;
 
@@ -79,7 +79,7 @@ impl Excerpt {
         let place = self.place(measured.from.at);
         if place % 2 == 1 && place == self.place(measured.to.at) {
             let kept = self.tightest.entry(rule).or_insert(measured);
-            *kept = std::cmp::min_by_key(*kept, measured, |own| own.slack);
+            *kept = std::cmp::min_by_key(*kept, measured, |measured| measured.slack);
         }
     }
 }

@@ -4,25 +4,25 @@ use std::sync::Arc;
 
 use super::cause::{Causes, Edge};
 use super::cells::{Behaviour, Cell};
-use super::circuit::{ArcId, CellId, Circuit, OutputId, PlacedRule, WireId};
-use super::elaborate::elaborate;
+use super::draft::{Draft, instantiate};
 use super::excerpt::Excerpt;
+use super::ids::CellId;
 use super::lanes::{Lanes, Levels};
+use super::layout::{Gates, lay_out};
 use super::log::{Entry, Log};
 use super::pins::Pins;
-use super::power_up::Start;
 use super::queue::Event;
 use super::short_cuts::ShortCut;
 use super::wires::Wires;
-use crate::error::Result;
-use crate::netlist::{FindingKind, Level, Message, Netlist, Subject};
+use crate::design::{ArcId, Design, OutputId, PlacedRule, WireId};
+use crate::netlist::{FindingKind, Level, Message, Subject};
 use crate::units::Time;
 
-/// How one run differs from another of the same netlist.
+/// How one run differs from another of the same design.
 pub(crate) struct Conditions<'a> {
     pub seed: u64,
     /// The delay of every arc.
-    pub delays: &'a dyn Fn(&Circuit) -> Vec<Time>,
+    pub delays: Vec<Time>,
     /// Whether breaking a rule makes the state that it guards unknown.
     pub spoils: &'a dyn Fn(&PlacedRule) -> bool,
     pub record_chains: bool,
@@ -30,6 +30,15 @@ pub(crate) struct Conditions<'a> {
     pub watch: Option<[Time; 2]>,
     /// The short cuts that are switched off.
     pub without: &'a [ShortCut],
+}
+
+/// What only power-up needs.
+#[derive(Debug, Default)]
+pub(super) struct Start {
+    pub seed: u64,
+    pub gates: Gates,
+    /// Whether a wire's only driver gets to change it directly, once the circuit has settled.
+    pub sole_drivers: bool,
 }
 
 #[derive(Debug)]
@@ -42,28 +51,39 @@ pub(crate) struct Simulation {
 const INSTANTS_AT_A_TIME: i64 = 4096;
 
 impl Simulation {
-    /// Between two pauses of [`run_before`](Self::run_before), real parts get further than this.
+    /// A board of real parts runs for longer than this between two pauses of
+    /// [`run_before`](Self::run_before).
     pub const SHORTEST_STRETCH: Time = Time::ps(4 * INSTANTS_AT_A_TIME);
 
     /// A simulation before power-up.
-    pub fn new(netlist: &Arc<Netlist>, conditions: &Conditions) -> Result<Self> {
-        let mut draft = elaborate(netlist, conditions)?;
+    pub fn new(design: &Arc<Design>, conditions: Conditions) -> Self {
+        let mut draft = Draft {
+            design,
+            cells: instantiate(design, conditions.seed),
+            delays: conditions.delays,
+            spoils: design.rules.iter().map(conditions.spoils).collect(),
+            records_chains: conditions.record_chains,
+            tables: false,
+            sole_drivers: false,
+            buses: Vec::new(),
+            bus_drivers: Vec::new(),
+        };
         ShortCut::take_all(&mut draft, conditions.without);
-        let mut simulation = draft.finish(conditions.seed);
+        let sole_drivers = draft.sole_drivers;
+        let (mut wires, cells, gates) = lay_out(design, draft);
         if let Some([from, to]) = conditions.watch {
-            simulation.wires.log.watched = Some((from..=to, Vec::new()));
-            (0..simulation.wires.wires.len() as u32)
-                .for_each(|id| simulation.wires.follow(WireId(id)));
+            wires.log.watched = Some((from..=to, Vec::new()));
+            (0..design.wires.len() as u32).for_each(|id| wires.follow(WireId(id)));
         }
-        Ok(simulation)
+        Self { wires, cells, start: Start { seed: conditions.seed, gates, sole_drivers } }
     }
 
     pub fn waive(&mut self, rule: &str, waived: bool) {
         self.wires.waive(rule, waived);
     }
 
-    pub fn circuit(&self) -> &Arc<Circuit> {
-        &self.wires.circuit
+    pub fn design(&self) -> &Arc<Design> {
+        &self.wires.design
     }
 
     pub fn is_powered(&self) -> bool {
@@ -122,10 +142,10 @@ impl Simulation {
     /// The same for the lines of a bus, lowest first: a number, or else Z on all.
     pub fn drive_lines(&mut self, lines: &[OutputId], number: Option<u32>, due: Edge) {
         let levels = number.map_or(Levels::all(Level::Z), |n| Levels::high(Lanes::of_number(n)));
-        let gang = lines.first().and_then(|first| self.wires.places[first.index()]);
-        match gang.filter(|(gang, _)| self.wires.gangs[gang.index()].outputs == lines) {
-            Some((gang, _)) if !self.wires.settling => {
-                self.wires.queue.push_drive(due, Event::DriveLanes(gang), levels);
+        let driver = lines.first().and_then(|first| self.wires.places[first.index()]);
+        match driver.filter(|(driver, _)| self.wires.bus_drivers[driver.index()].outputs == lines) {
+            Some((driver, _)) if !self.wires.settling => {
+                self.wires.queue.push_drive(due, Event::DriveLanes(driver), levels);
             }
             _ => (0..).zip(lines).for_each(|(i, &line)| self.drive(line, levels.lane(i), due)),
         }
@@ -186,7 +206,7 @@ impl Simulation {
     }
 
     pub fn follow_every_net(&mut self) {
-        self.follow((0..self.circuit().joined.len() as u32).map(WireId));
+        self.follow((0..self.design().netlist.nets.len() as u32).map(WireId));
     }
 
     /// What has happened since it was last cleared, if a journal is kept.

@@ -1,8 +1,8 @@
-//! Up to 32 levels side by side in one word, at two bits each.
+//! Up to 32 levels side by side in one word, at two bits each. Each place is a lane.
 
 use std::ops::Range;
 
-use crate::netlist::{Level, Operator, Term};
+use crate::netlist::{Input, Level, Operator, Term};
 
 /// The most lanes in a word.
 pub(super) const MOST_LANES: usize = 32;
@@ -187,7 +187,7 @@ impl Levels {
         Self(self.0 ^ (self.0 ^ other.0) & lanes.mask())
     }
 
-    /// As inputs that make `open` of an undriven wire have them.
+    /// These levels with `open` in place of Z, as inputs read them.
     #[inline(always)]
     pub fn sensed(self, open: Level) -> Self {
         Self(self.0 ^ self.undriven().filled(Level::from_bits(3 ^ open as u64)))
@@ -200,16 +200,18 @@ impl Levels {
     }
 
     /// A function in every lane at once. `input` gives the levels at each of its positions.
-    pub fn of(function: &Term, input: &impl Fn(usize) -> Self) -> Self {
+    pub fn of(function: &Term<Input>, input: &impl Fn(usize) -> Self) -> Self {
         let [low, high] = known(function, input);
         Self::all(Level::X).with(low.or(high), Self::high(high))
     }
 }
 
 /// The lanes in which a term is low, and those in which it is high.
-fn known(term: &Term, input: &impl Fn(usize) -> Levels) -> [Lanes; 2] {
+fn known(term: &Term<Input>, input: &impl Fn(usize) -> Levels) -> [Lanes; 2] {
     match term {
-        Term::Net(net) => [Level::Low, Level::High].map(|level| input(net.index()).at(level)),
+        Term::Leaf(Input(position)) => {
+            [Level::Low, Level::High].map(|level| input(*position).at(level))
+        }
         Term::State => [Lanes::NONE; 2],
         Term::Not(term) => {
             let [low, high] = known(term, input);

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::cause::{Cause, Edge};
-use super::circuit::{RuleId, WireId};
 use super::excerpt::Excerpt;
+use crate::design::{RuleId, WireId};
 use crate::netlist::{Fault, FindingKind, Level, Message, PackageId, Subject};
 use crate::units::Time;
 

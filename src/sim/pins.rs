@@ -4,16 +4,14 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::cause::Edge;
-use super::circuit::{ArcId, CellId, GangId, OutputId, RuleId};
-use super::lanes::{Lanes, Levels, MOST_LANES};
+use super::ids::{BusDriverId, CellId};
+use super::lanes::{Lanes, Levels};
 use super::queue::Event;
 use super::readers::{Listening, Slot};
 use super::wires::Wires;
+use crate::design::{ArcId, OutputId, RuleId};
 use crate::netlist::{FindingKind, Level, Message, Subject, message};
 use crate::units::Time;
-
-/// The most inputs that one cell can have.
-pub(super) const MOST_INPUTS: usize = MOST_LANES;
 
 /// A set of a cell's inputs.
 pub(super) type Inputs = Lanes;
@@ -79,26 +77,26 @@ impl<'a> Pins<'a> {
     /// The last change of any of these inputs' wires: that of the first, if several changed then.
     #[inline(always)]
     pub fn latest_edge(&self, mut inputs: Inputs) -> Edge {
-        let (own, wires) =
+        let (sources, wires) =
             (&self.wires.inputs[self.slot.first_input as usize..], &self.wires.wires[..]);
         let Some(first) = inputs.next() else { return Edge::POWER_UP };
-        let mut latest = &wires[own[first].index()];
+        let mut latest = &wires[sources[first].index()];
         for input in inputs {
-            let wire = &wires[own[input].index()];
+            let wire = &wires[sources[input].index()];
             latest = select_unpredictable(wire.edge.at > latest.edge.at, wire, latest);
         }
         latest.edge
     }
 
-    /// Those of some inputs whose last change was `edge`, as that of the first was.
+    /// Those of `inputs` whose last change was `edge`. The first one's is known to be.
     #[inline(always)]
     pub fn changed_with(&self, inputs: Inputs, edge: Edge) -> Inputs {
-        let (own, wires) =
+        let (sources, wires) =
             (&self.wires.inputs[self.slot.first_input as usize..], &self.wires.wires[..]);
         let (mut alike, mut others) = (inputs, inputs);
         others.next();
         for input in others {
-            if wires[own[input].index()].edge != edge {
+            if wires[sources[input].index()].edge != edge {
                 alike = alike.without(Inputs::one(input));
             }
         }
@@ -124,6 +122,11 @@ impl<'a> Pins<'a> {
         }
     }
 
+    /// The root of a chain in this cell's own clock domain.
+    pub fn clock_edge(&self, at: Time) -> Edge {
+        Edge::of_clock(at, OutputId(self.slot.first_output))
+    }
+
     /// The last result computed for an output.
     #[inline(always)]
     pub fn computed(&self, output: usize) -> Level {
@@ -143,10 +146,10 @@ impl<'a> Pins<'a> {
         }
     }
 
-    /// The gang that an output is in. Its lanes are then driven together, and never one by one.
+    /// The bus driver that an output is in. Its lanes are then driven together, and never one by one.
     #[inline(always)]
-    pub fn gang(&self, output: usize) -> Option<GangId> {
-        self.wires.places[self.slot.first_output as usize + output].map(|(gang, _)| gang)
+    pub fn bus_driver(&self, output: usize) -> Option<BusDriverId> {
+        self.wires.places[self.slot.first_output as usize + output].map(|(driver, _)| driver)
     }
 
     /// Gives an output a level that nothing cancels.
@@ -155,14 +158,14 @@ impl<'a> Pins<'a> {
         self.wires.queue.push_drive(due, Event::Drive(output), Levels(level as u64));
     }
 
-    /// Has the cell evaluated at a later time, whatever its inputs do.
+    /// Wakes the cell at a later time, whatever its inputs do.
     pub fn wake_at(&mut self, at: Time) {
         if at > self.now() {
             self.wires.queue.push(at, Event::Wake(self.cell));
         }
     }
 
-    /// From now on, only a change of these inputs has the cell evaluated.
+    /// From now on, only a change of these inputs wakes the cell.
     #[inline(always)]
     pub fn listen(&mut self, inputs: Inputs) {
         self.wires.readers.listen(self.cell, Listening::to(inputs));
@@ -185,7 +188,7 @@ impl<'a> Pins<'a> {
     }
 
     pub fn limit(&self, rule: usize) -> Time {
-        self.wires.circuit.rules[self.rule(rule).index()].limit.time
+        self.wires.design.rules[self.rule(rule).index()].limit.time
     }
 
     /// Measures and counts a rule. True if its violation is to spoil state.
@@ -204,16 +207,16 @@ impl<'a> Pins<'a> {
     #[inline(always)]
     pub fn count_if_harmless(&mut self, rule: usize, since: Time) -> bool {
         let (rule, now) = (self.rule(rule), self.now());
-        let gauge = &mut self.wires.gauges[rule.index()];
-        let harmless = gauge.harmless.contains(now - since);
-        gauge.count += u64::from(harmless);
+        let check = &mut self.wires.rule_checks[rule.index()];
+        let harmless = check.harmless.contains(now - since);
+        check.count += u64::from(harmless);
         harmless
     }
 
     pub fn copy_tally(&mut self, from: usize, to: usize) {
         let [from, to] = [from, to].map(|rule| self.rule(rule).index());
         self.wires.log.tallies[to] = self.wires.log.tallies[from];
-        self.wires.gauges[to] = self.wires.gauges[from];
+        self.wires.rule_checks[to] = self.wires.rule_checks[from];
     }
 
     /// Reports a fault of the package that has one of this cell's outputs. Like packages share one
@@ -225,10 +228,10 @@ impl<'a> Pins<'a> {
         kind: FindingKind,
         what: &dyn Fn() -> M,
     ) {
-        let Wires { circuit, log, now, .. } = &mut *self.wires;
-        let (package, _) = circuit.outputs[self.slot.first_output as usize + output];
-        let part = circuit.netlist.package(package).part.name;
-        let chip = || Subject::Package(circuit.netlist.package_name(package)).noting(part);
+        let Wires { design, log, now, .. } = &mut *self.wires;
+        let package = design.outputs[self.slot.first_output as usize + output].package;
+        let part = design.netlist.package(package).part.name;
+        let chip = || Subject::Package(design.netlist.package_name(package)).noting(part);
         let message = || message![chip(), " ", what()];
         log.fault_of(package, *now, kind, part, message);
     }

@@ -1,27 +1,12 @@
 //! Settling a circuit, without delays, before time zero.
 
 use super::cause::Edge;
-use super::circuit::{CellId, GateId, OutputId, WireId};
-use super::junctions::Junction;
-use super::kernel::Simulation;
+use super::kernel::{Simulation, Start};
+use super::layout::Evaluator;
+use super::resolver::Resolver;
+use crate::design::{OutputId, WireId};
 use crate::netlist::Level;
 use crate::random::Random;
-
-/// What works out a gate's output.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Evaluator {
-    Cell(CellId),
-    Table(GateId),
-}
-
-/// What only power-up needs.
-#[derive(Debug, Default)]
-pub(super) struct Start {
-    pub seed: u64,
-    pub gates: Vec<(OutputId, Evaluator)>,
-    /// Whether a wire's only driver gets to change it directly, once the circuit has settled.
-    pub sole_drivers: bool,
-}
 
 impl Simulation {
     /// Settles the circuit and runs time zero.
@@ -31,10 +16,10 @@ impl Simulation {
     /// oscillate from wherever it has got to.
     pub fn power_up(&mut self) {
         let Start { seed, gates, sole_drivers } = std::mem::take(&mut self.start);
-        let (circuit, journal) = (self.wires.circuit.clone(), self.wires.log.journal.take());
-        for (id, _) in circuit.netlist.numbered_packages().filter(|(_, package)| !package.is_host())
+        let (design, journal) = (self.wires.design.clone(), self.wires.log.journal.take());
+        for (id, _) in design.netlist.numbered_packages().filter(|(_, package)| !package.is_host())
         {
-            for (output, _) in circuit.outputs_of(id) {
+            for (output, _) in design.outputs_of(id) {
                 self.wires.set_output(output, Level::X, Edge::POWER_UP.cause);
             }
         }
@@ -54,7 +39,7 @@ impl Simulation {
         self.wires.log.transitions = 0;
         for output in &mut self.wires.outputs {
             let wire = output.wire.index();
-            let Junction { rail, lane, .. } = self.wires.junctions[wire];
+            let Resolver { rail, lane, .. } = self.wires.resolvers[wire];
             output.sole =
                 sole_drivers && self.wires.drivers_of[wire].len() == 1 && !rail && lane.is_none();
         }

@@ -1,32 +1,33 @@
 //! Pending events, gathered by instant.
 
 use super::cause::{Cause, Edge};
-use super::circuit::{CellId, GangId, OutputId};
+use super::ids::{BusDriverId, CellId};
 use super::lanes::Levels;
+use crate::design::OutputId;
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Event {
     /// An output takes its computed level, unless a later result has moved its time.
     Settle(OutputId),
-    /// The same for some lanes of a gang.
-    SettleLanes(GangId),
+    /// The same for some lanes of a bus driver.
+    SettleLanes(BusDriverId),
     Wake(CellId),
-    /// An output takes the level in the first lane of a [`Load`]. Nothing cancels this.
+    /// An output takes the level in the first lane of a [`Payload`]. Nothing cancels this.
     Drive(OutputId),
-    /// The same for all the lanes of a gang.
-    DriveLanes(GangId),
+    /// The same for all the lanes of a bus driver.
+    DriveLanes(BusDriverId),
 }
 
 /// What an event drives, and why.
-pub(super) type Load = (Levels, Cause);
+pub(super) type Payload = (Levels, Cause);
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
 struct Node {
     event: Event,
     next: Link,
-    load: Load,
+    payload: Payload,
 }
 
 /// A place in a list of events, or its end.
@@ -75,7 +76,7 @@ impl Queue {
     #[inline(never)]
     pub fn push_drive(&mut self, due: Edge, event: Event, levels: Levels) {
         let (link, node) = self.store(event);
-        node.load = (levels, due.cause);
+        node.payload = (levels, due.cause);
         self.file(due.at, link);
     }
 
@@ -92,7 +93,7 @@ impl Queue {
     #[cold]
     fn grow(&mut self, event: Event) {
         self.free = Link(self.events.len() as u32);
-        self.events.push(Node { event, next: END, load: Load::default() });
+        self.events.push(Node { event, next: END, payload: Payload::default() });
     }
 
     /// Puts a stored event last among those of its instant.
@@ -103,7 +104,7 @@ impl Queue {
             return self.instants.push(Instant { at, first: link, last: link });
         }
         let recent = &mut self.recent[hash(at)];
-        if self.instants.get(usize::from(*recent)).is_none_or(|own| own.at != at) {
+        if self.instants.get(usize::from(*recent)).is_none_or(|instant| instant.at != at) {
             let mut place = self.instants.len();
             while place > 0 && self.instants[place - 1].at < at {
                 place -= 1;
@@ -111,7 +112,9 @@ impl Queue {
             if place == 0 || self.instants[place - 1].at != at {
                 *recent = place as u16;
                 let mut moving = Instant { at, first: link, last: link };
-                self.instants[place..].iter_mut().for_each(|own| std::mem::swap(own, &mut moving));
+                self.instants[place..]
+                    .iter_mut()
+                    .for_each(|instant| std::mem::swap(instant, &mut moving));
                 return self.instants.push(moving);
             }
             *recent = (place - 1) as u16;
@@ -136,10 +139,10 @@ impl Queue {
 
     /// The next event of an instant that has been popped, and whether it is the last.
     #[inline(always)]
-    pub fn take(&mut self, list: &mut Link) -> (Event, &Load, bool) {
+    pub fn take(&mut self, list: &mut Link) -> (Event, &Payload, bool) {
         let node = &mut self.events[list.0 as usize];
         let taken = std::mem::replace(list, node.next);
         node.next = std::mem::replace(&mut self.free, taken);
-        (node.event, &node.load, *list == END)
+        (node.event, &node.payload, *list == END)
     }
 }

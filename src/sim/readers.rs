@@ -2,19 +2,20 @@
 
 use std::hint::select_unpredictable;
 
-use super::circuit::CellId;
+use super::ids::CellId;
 use super::lanes::{Lanes, Levels};
 use crate::netlist::Level;
 use crate::units::Time;
 
-/// The bits that a change turns over in each lane, for each thing that an input may make of Z.
+/// The bits that a change flips in each lane. There is a word for each level that an input may
+/// read an undriven wire as.
 #[derive(Clone, Copy)]
 pub(super) struct Flips([u64; 4]);
 
 impl Flips {
     #[inline(always)]
     pub const fn between(old: Levels, new: Levels) -> Self {
-        // Z is 3, so that an input which makes something else of it has other bits turned over.
+        // Z is 0b11. An input that reads it as another level sees other bits flip.
         let (plain, floats) = (old.0 ^ new.0, old.undriven().0 ^ new.undriven().0);
         Self([plain ^ (3 * floats), plain ^ (2 * floats), plain ^ floats, plain])
     }
@@ -35,29 +36,29 @@ impl Flips {
     }
 }
 
-/// The inputs that one cell or table gate has on a wire, or side by side in a bundle.
+/// One reader of a wire or bus: a cell or table gate, and its inputs that are on it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tap {
+pub(super) struct Fanout {
     /// Both bits of each of those inputs.
     pub mask: u64,
     pub reader: u32,
-    /// What they make of an undriven wire.
+    /// The level that they read an undriven wire as.
     pub open: Level,
-    /// In a bundle, how many bits higher each input is than its lane, round the word.
-    pub turn: u8,
+    /// On a bus, the left rotation that takes a lane's bits to those of its input.
+    pub rotation: u8,
 }
 
-impl Tap {
-    /// The bits of its reader's inputs that a change of its wire turns over.
+impl Fanout {
+    /// The bits of its reader's inputs that a change of its wire flips.
     #[inline(always)]
     pub fn change(&self, flips: &Flips) -> u64 {
         flips.0[self.open as usize] & self.mask
     }
 
-    /// The same for a change of its bundle.
+    /// The same for a change of its bus.
     #[inline(always)]
-    pub fn change_in_bundle(&self, flips: &Flips) -> u64 {
-        flips.0[self.open as usize].rotate_left(self.turn.into()) & self.mask
+    pub fn change_in_bus(&self, flips: &Flips) -> u64 {
+        flips.0[self.open as usize].rotate_left(self.rotation.into()) & self.mask
     }
 }
 
@@ -73,12 +74,12 @@ pub(super) struct Slot {
     pub first_rule: u32,
 }
 
-/// The changes of its inputs that have a cell evaluated.
+/// The changes of its inputs that wake a cell.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Listening {
-    /// The bits that are heard as they clear.
+    /// The input bits that wake it by going to 0.
     clearing: u64,
-    /// The bits that are heard one way only.
+    /// The input bits that wake it by going one way, and not the other.
     one_way: u64,
 }
 
@@ -107,7 +108,7 @@ struct Reader {
 }
 
 impl Reader {
-    /// Turns over some bits of its inputs. True if that wakes it.
+    /// Flips some bits of its inputs. True if that wakes it.
     #[inline(always)]
     fn change(&mut self, change: u64, now: Time) -> bool {
         let Self { slot, moved, listening, awake } = self;
@@ -132,7 +133,7 @@ impl Readers {
         Self { readers: slots.map(reader).collect(), awake: Vec::new() }
     }
 
-    /// Turns over some bits of a cell's inputs.
+    /// Flips some bits of a cell's inputs.
     #[inline(always)]
     pub fn change(&mut self, cell: CellId, change: u64, now: Time) {
         if self.readers[cell.index()].change(change, now) {
@@ -142,11 +143,11 @@ impl Readers {
 
     /// Passes a wire's change to the cells on it.
     #[inline(always)]
-    pub fn change_all(&mut self, taps: &[Tap], flips: &Flips, now: Time) {
+    pub fn change_all(&mut self, fanouts: &[Fanout], flips: &Flips, now: Time) {
         let (readers, awake) = (&mut self.readers[..], &mut self.awake);
-        for tap in taps {
-            if readers[tap.reader as usize].change(tap.change(flips), now) {
-                awake.push(CellId(tap.reader));
+        for fanout in fanouts {
+            if readers[fanout.reader as usize].change(fanout.change(flips), now) {
+                awake.push(CellId(fanout.reader));
             }
         }
     }

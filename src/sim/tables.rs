@@ -3,12 +3,12 @@
 use std::hint::select_unpredictable;
 
 use super::cause::{Cause, Edge};
-use super::cells::soonest;
-use super::circuit::{ArcId, GateId, OutputId};
+use super::ids::GateId;
 use super::lanes::{Lanes, Levels};
-use super::readers::{Flips, Slot, Tap};
+use super::readers::{Fanout, Flips, Slot};
 use super::wires::Wires;
-use crate::netlist::Level;
+use crate::design::{ArcId, OutputId};
+use crate::netlist::{self, Level};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug)]
@@ -16,13 +16,13 @@ use crate::units::Time;
 struct Gate {
     /// Its place in the tables. The lowest bits are its inputs.
     row: u32,
-    /// The bits of those that turned over at the instant `moved`.
+    /// The input bits that flipped at the instant `moved`.
     flipped: u32,
     moved: Time,
     /// The last computed level of its output.
     next: Level,
     inputs: u8,
-    /// Its first two arcs serve for all its inputs.
+    /// All its inputs have the same delays, so its first two arcs serve for all.
     is_even: bool,
     output: OutputId,
     first_input: u32,
@@ -65,14 +65,14 @@ impl Tables {
 
     /// Passes a wire's change to the gates on it.
     #[inline(always)]
-    pub fn change(&mut self, taps: &[Tap], flips: &Flips, now: Time) {
+    pub fn change(&mut self, fanouts: &[Fanout], flips: &Flips, now: Time) {
         let (gates, levels, awake) = (&mut self.gates[..], &self.levels[..], &mut self.awake[..]);
         let mut count = self.awake_count;
-        for tap in taps {
-            let (gate, change) = (&mut gates[tap.reader as usize], tap.change(flips) as u32);
+        for fanout in fanouts {
+            let (gate, change) = (&mut gates[fanout.reader as usize], fanout.change(flips) as u32);
             gate.flipped = select_unpredictable(gate.moved == now, gate.flipped, 0) | change;
             (gate.row, gate.moved) = (gate.row ^ change, now);
-            awake[count] = GateId(tap.reader);
+            awake[count] = GateId(fanout.reader);
             count += usize::from(levels[gate.row as usize] != gate.next);
         }
         self.awake_count = count;
@@ -101,6 +101,32 @@ impl Tables {
     }
 }
 
+/// Of the inputs that changed, the first that is quickest to give the output a level, with its arc.
+#[inline(always)]
+pub(super) fn soonest(
+    mut changed: Lanes,
+    inputs: Levels,
+    level: Level,
+    delay: impl Fn(usize) -> Time,
+) -> (usize, usize) {
+    let choice = |input: usize| {
+        let falling = netlist::cell::Gate::arc(input, inputs.lane(input) == Level::High, false);
+        let rises = match level {
+            Level::X => delay(falling + 1) < delay(falling),
+            level => level != Level::Low,
+        };
+        (input, falling + usize::from(rises))
+    };
+    let mut best = choice(changed.next().unwrap_or(0));
+    for input in changed {
+        let other = choice(input);
+        if delay(other.1) < delay(best.1) {
+            best = other;
+        }
+    }
+    best
+}
+
 impl Wires {
     #[inline(always)]
     pub fn evaluate_tables(&mut self) {
@@ -119,8 +145,8 @@ impl Wires {
 
     /// Passes a change to a gate whose other inputs stay as they are at this instant.
     #[inline(always)]
-    pub fn evaluate_at_once(&mut self, tap: Tap, flips: &Flips, cause: Cause) {
-        let (gate, change) = (&mut self.tables.gates[tap.reader as usize], tap.change(flips));
+    pub fn evaluate_at_once(&mut self, fanout: Fanout, flips: &Flips, cause: Cause) {
+        let (gate, change) = (&mut self.tables.gates[fanout.reader as usize], fanout.change(flips));
         gate.row ^= change as u32;
         let level = self.tables.levels[gate.row as usize];
         if level != gate.next {

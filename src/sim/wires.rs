@@ -3,17 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::bundles::{Bundle, Gang};
+use super::bus::{Bus, BusDriver};
 use super::cause::{Cause, Causes, Edge};
-use super::circuit::{ArcId, BundleId, CellId, Circuit, GangId, OutputId, WireId};
-use super::contention::Fight;
-use super::gauges::Gauge;
-use super::junctions::Junction;
+use super::ids::{BusDriverId, BusId, CellId};
 use super::lanes::Lanes;
 use super::log::Log;
-use super::queue::{Event, Link, Load, Queue};
-use super::readers::{Flips, Readers, Tap};
+use super::queue::{Event, Link, Payload, Queue};
+use super::readers::{Fanout, Flips, Readers};
+use super::resolver::Resolver;
+use super::rule_check::RuleCheck;
 use super::tables::Tables;
+use crate::design::{ArcId, Design, OutputId, WireId};
 use crate::netlist::Level;
 use crate::units::Time;
 
@@ -29,14 +29,14 @@ pub(super) struct Wire {
     pub followed: bool,
     /// Its last change.
     pub edge: Edge,
-    /// Its readers, as two ranges of taps: table gates, then cells.
-    pub taps: [u32; 3],
+    /// Its readers, as two ranges of fan-outs: table gates, then cells.
+    pub fanouts: [u32; 3],
 }
 
 impl Wire {
-    pub fn new(is_net: bool) -> Self {
+    pub fn new(rest: Level, is_net: bool) -> Self {
         let (level, edge) = (Level::Z, Edge::POWER_UP);
-        Self { level, rest: level, is_net, followed: false, edge, taps: [0; 3] }
+        Self { level, rest, is_net, followed: false, edge, fanouts: [0; 3] }
     }
 
     /// Tells the log of its last change, if the log wants it.
@@ -68,9 +68,18 @@ impl Output {
     }
 }
 
+/// Two outputs that drive one wire to different levels.
+#[derive(Debug)]
+pub(super) struct Fight {
+    pub wire: WireId,
+    pub since: Time,
+    pub drivers: [Option<OutputId>; 2],
+    pub turned_on: [Edge; 2],
+}
+
 #[derive(Debug)]
 pub(super) struct Wires {
-    pub circuit: Arc<Circuit>,
+    pub design: Arc<Design>,
     pub now: Time,
     /// Before time zero, when outputs change at once and nothing is measured.
     pub settling: bool,
@@ -78,7 +87,7 @@ pub(super) struct Wires {
     pub delays: Vec<Time>,
 
     pub wires: Vec<Wire>,
-    pub taps: Vec<Tap>,
+    pub fanouts: Vec<Fanout>,
     pub tables: Tables,
     pub readers: Readers,
     /// The wire on each input of each cell.
@@ -88,18 +97,18 @@ pub(super) struct Wires {
     /// When each output last began to drive.
     pub turned_on: Vec<Edge>,
     pub drivers_of: Vec<Vec<OutputId>>,
-    pub junctions: Vec<Junction>,
+    pub resolvers: Vec<Resolver>,
     /// The wires whose drivers have changed at this instant.
     pub touched: Vec<WireId>,
     pub fights: Vec<Fight>,
 
-    pub bundles: Vec<Bundle>,
-    pub gangs: Vec<Gang>,
-    /// Each output's gang and lane, which then have its level.
-    pub places: Vec<Option<(GangId, u8)>>,
-    pub touched_bundles: Vec<BundleId>,
+    pub buses: Vec<Bus>,
+    pub bus_drivers: Vec<BusDriver>,
+    /// For an output that is part of a bus driver, that driver and the lane which holds its level.
+    pub places: Vec<Option<(BusDriverId, u8)>>,
+    pub touched_buses: Vec<BusId>,
 
-    pub gauges: Vec<Gauge>,
+    pub rule_checks: Vec<RuleCheck>,
     /// Cells whose state a violation at this instant makes unknown.
     pub upset: Vec<CellId>,
     pub causes: Option<Causes>,
@@ -130,27 +139,29 @@ impl Wires {
 
     pub fn follow(&mut self, id: WireId) {
         self.wires[id.index()].followed = true;
-        if let Some((bundle, _)) = self.junctions[id.index()].lane {
-            self.bundles[bundle.index()].followed = true;
+        if let Some((bus, _)) = self.resolvers[id.index()].lane {
+            self.buses[bus.index()].followed = true;
         }
     }
 
     /// Applies all that is due now, resolves the wires, and evaluates the table gates.
     #[inline(always)]
     pub fn apply(&mut self, mut events: Link) {
-        let (event, &load, mut is_last) = self.queue.take(&mut events);
+        let (event, &payload, mut is_last) = self.queue.take(&mut events);
         let alone = match event {
             Event::Settle(output) if is_last => self.settle(output),
-            Event::Drive(output) if is_last => self.take_level(output, load.0.lane(0), load.1),
-            Event::SettleLanes(gang) if is_last => {
-                self.settle_lanes(gang, true);
+            Event::Drive(output) if is_last => {
+                self.take_level(output, payload.0.lane(0), payload.1)
+            }
+            Event::SettleLanes(driver) if is_last => {
+                self.settle_lanes(driver, true);
                 None
             }
             _ => {
-                self.carry_out(event, load);
+                self.carry_out(event, payload);
                 while !is_last {
-                    let (event, &load, last) = self.queue.take(&mut events);
-                    self.carry_out(event, load);
+                    let (event, &payload, last) = self.queue.take(&mut events);
+                    self.carry_out(event, payload);
                     is_last = last;
                 }
                 None
@@ -165,21 +176,21 @@ impl Wires {
     }
 
     #[inline(always)]
-    fn carry_out(&mut self, event: Event, (levels, cause): Load) {
+    fn carry_out(&mut self, event: Event, (levels, cause): Payload) {
         match event {
             Event::Settle(output) => {
                 if let Some((wire, level, cause)) = self.settle(output) {
                     self.change(wire, level, cause);
                 }
             }
-            Event::SettleLanes(gang) => self.settle_lanes(gang, false),
+            Event::SettleLanes(driver) => self.settle_lanes(driver, false),
             Event::Wake(cell) => self.readers.wake(cell),
             Event::Drive(output) => self.set_output(output, levels.lane(0), cause),
-            Event::DriveLanes(gang) => self.set_lanes(gang, Lanes::ALL, levels, cause),
+            Event::DriveLanes(driver) => self.set_lanes(driver, Lanes::ALL, levels, cause),
         }
     }
 
-    /// Has an output take its computed level, if that is still due.
+    /// Gives an output its computed level, if that is still due.
     #[inline(always)]
     fn settle(&mut self, id: OutputId) -> Option<(WireId, Level, Cause)> {
         let Output { level, next, due, .. } = self.outputs[id.index()];
@@ -190,8 +201,8 @@ impl Wires {
         }
     }
 
-    /// For an output's only change at this instant. A sole driver gives the change of its wire,
-    /// which is still to be made.
+    /// Changes an output. If it is its wire's sole driver, returns the wire's new level, which the
+    /// caller must apply.
     #[inline(always)]
     fn take_level(
         &mut self,
@@ -212,8 +223,8 @@ impl Wires {
         Some((wire, if level == Level::Z { self.wires[wire.index()].rest } else { level }, cause))
     }
 
-    /// Gives a wire its level for this instant and wakes the cells that listen to it. Gives what is
-    /// left to do: the taps of table gates, and what turns over.
+    /// Gives a wire its level for this instant and wakes the cells that listen to it. Returns the
+    /// table gates that read this wire, and which of their input bits flipped.
     #[inline(always)]
     fn set_wire(
         &mut self,
@@ -229,27 +240,27 @@ impl Wires {
         (wire.level, wire.edge) = (level, Edge { at: now, cause });
         self.log.transitions += u64::from(wire.is_net);
         wire.report(id, &mut self.log);
-        let [first, middle, end] = wire.taps;
+        let [first, middle, end] = wire.fanouts;
         if middle < end {
-            self.readers.change_all(&self.taps[middle as usize..end as usize], flips, now);
+            self.readers.change_all(&self.fanouts[middle as usize..end as usize], flips, now);
         }
         (first as usize..middle as usize, flips)
     }
 
     #[inline(always)]
     pub fn change(&mut self, id: WireId, level: Level, cause: Cause) {
-        let (taps, flips) = self.set_wire(id, level, cause);
-        if !taps.is_empty() {
-            self.tables.change(&self.taps[taps], flips, self.now);
+        let (fanouts, flips) = self.set_wire(id, level, cause);
+        if !fanouts.is_empty() {
+            self.tables.change(&self.fanouts[fanouts], flips, self.now);
         }
     }
 
-    /// The same for the only change of an instant, whose gates need wait for nothing else.
+    /// The same for the only change of an instant, whose gates can be evaluated at once.
     #[inline(always)]
     fn change_alone(&mut self, id: WireId, level: Level, cause: Cause) {
-        let (taps, flips) = self.set_wire(id, level, cause);
-        for tap in taps {
-            self.evaluate_at_once(self.taps[tap], flips, cause);
+        let (fanouts, flips) = self.set_wire(id, level, cause);
+        for fanout in fanouts {
+            self.evaluate_at_once(self.fanouts[fanout], flips, cause);
         }
     }
 }

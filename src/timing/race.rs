@@ -1,10 +1,11 @@
-//! Path arithmetic: the slack that two chains leave when each arc is as unkind as it may be.
+//! Path arithmetic: the slack that two chains leave when each arc takes its most harmful delay.
 
 use std::fmt;
 use std::sync::Arc;
 
+use crate::design::{ArcId, Design, RuleId};
 use crate::netlist::{Bound, Corner, Limit};
-use crate::sim::{ArcId, Causes, Circuit, Measurement, RuleId};
+use crate::sim::{Causes, Measurement};
 use crate::units::Time;
 
 /// What may be fast or slow on its own.
@@ -36,19 +37,19 @@ pub(crate) struct Race {
 
 /// The least slack that one measurement's chains can have.
 pub(crate) fn predict(
-    circuit: &Circuit,
+    design: &Design,
     causes: &Causes,
     delays: &Arc<[Time]>,
     rule: RuleId,
     measured: &Measurement,
     spread: Spread,
 ) -> Time {
-    Race::new(circuit, causes, delays, rule, measured).predict(circuit, spread)
+    Race::new(design, causes, delays, rule, measured).predict(design, spread)
 }
 
 impl Race {
     pub fn new(
-        circuit: &Circuit,
+        design: &Design,
         causes: &Causes,
         delays: &Arc<[Time]>,
         rule: RuleId,
@@ -59,7 +60,7 @@ impl Race {
             chains,
             measured: *measured,
             delays: delays.clone(),
-            limit: circuit.rules[rule.index()].limit,
+            limit: design.rules[rule.index()].limit,
         }
     }
 
@@ -81,15 +82,15 @@ impl Race {
     }
 
     /// The corner at which each arc of the chains does most harm.
-    fn worst_corners(&self, circuit: &Circuit, spread: Spread) -> Vec<(ArcId, i64, Corner)> {
-        let package = |arc: ArcId| circuit.arcs[arc.index()].package;
+    fn worst_corners(&self, design: &Design, spread: Spread) -> Vec<(ArcId, i64, Corner)> {
+        let package = |arc: ArcId| design.arcs[arc.index()].package;
         let weights = self.weights();
         let together =
             weights.chunk_by(|a, b| spread == Spread::Package && package(a.0) == package(b.0));
         let chosen = together.flat_map(|arcs| {
             let gain = |corner: &Corner| {
                 arcs.iter()
-                    .map(|&(arc, weight)| circuit.delay(arc, *corner).as_ps() * weight)
+                    .map(|&(arc, weight)| design.delay(arc, *corner).as_ps() * weight)
                     .sum::<i64>()
             };
             let corner = [Corner::Typ, Corner::Min, Corner::Max]
@@ -101,14 +102,14 @@ impl Race {
         chosen.collect()
     }
 
-    pub fn predict(&self, circuit: &Circuit, spread: Spread) -> Time {
-        let moved = self.worst_corners(circuit, spread).into_iter();
+    pub fn predict(&self, design: &Design, spread: Spread) -> Time {
+        let moved = self.worst_corners(design, spread).into_iter();
         let slack = moved.fold(self.measured.slack, |slack, (arc, weight, corner)| {
-            slack + (circuit.delay(arc, corner) - self.delays[arc.index()]) * weight
+            slack + (design.delay(arc, corner) - self.delays[arc.index()]) * weight
         });
         // A pulse can shrink to nothing, but no further.
         let ends =
-            self.chains.each_ref().map(|chain| chain.last().map(|arc| &circuit.arcs[arc.index()]));
+            self.chains.each_ref().map(|chain| chain.last().map(|arc| &design.arcs[arc.index()]));
         match ends.map(|end| end.map(|placed| (placed.package, placed.arc.to))) {
             [Some(from), Some(to)] if from == to && self.limit.bound == Bound::Min => {
                 slack.max(-self.limit.time.max(Time::ZERO)).min(self.measured.slack)
@@ -118,15 +119,15 @@ impl Race {
     }
 
     /// The delays that should give the predicted slack. Arcs with no say keep those that they had.
-    pub fn worst_delays(&self, circuit: &Circuit, spread: Spread) -> Vec<Time> {
+    pub fn worst_delays(&self, design: &Design, spread: Spread) -> Vec<Time> {
         let mut delays = self.delays.to_vec();
-        for (arc, weight, corner) in self.worst_corners(circuit, spread) {
+        for (arc, weight, corner) in self.worst_corners(design, spread) {
             match spread {
                 Spread::Arc if weight == 0 => {}
-                Spread::Arc => delays[arc.index()] = circuit.delay(arc, corner),
-                Spread::Package => circuit
+                Spread::Arc => delays[arc.index()] = design.delay(arc, corner),
+                Spread::Package => design
                     .arcs_beside(arc)
-                    .for_each(|arc| delays[arc.index()] = circuit.delay(arc, corner)),
+                    .for_each(|arc| delays[arc.index()] = design.delay(arc, corner)),
             }
         }
         delays

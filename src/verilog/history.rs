@@ -1,9 +1,10 @@
 //! Every net of one of our own runs.
 
 use crate::bench::Observer;
+use crate::design::WireId;
 use crate::error::Result;
 use crate::netlist::Level;
-use crate::sim::{Entry, Simulation, WireId};
+use crate::sim::{Entry, Simulation};
 use crate::units::Time;
 
 /// A net's level at time zero, then its changes.
@@ -29,7 +30,7 @@ impl Observer for History {
 
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
         self.power_up = simulation.levels();
-        let nets = &self.power_up[..simulation.circuit().netlist.nets.len()];
+        let nets = &self.power_up[..simulation.design().netlist.nets.len()];
         self.nets = nets.iter().map(|&level| vec![(Time::ZERO, level)]).collect();
         Ok(())
     }

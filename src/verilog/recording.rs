@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use super::history::History;
 use super::selection::Selection;
 use crate::bench::{Assembly, Observer, Run, RunOptions, Scenario, Setup, Step, Stimulus};
+use crate::design::WireId;
 use crate::error::Result;
 use crate::formats::names::Namer;
 use crate::netlist::{Level, PinKind};
-use crate::sim::WireId;
 
 /// A scenario as we ran it.
 pub(super) struct Recording {
@@ -33,7 +33,7 @@ pub(super) struct Batch<'a> {
 
 impl Setup {
     /// The short scenarios, those on the board as it is set first. Unless they are to be `compared`,
-    /// only those are run. `select` says which chips of each design go into the Verilog.
+    /// only those are run. `select` says which chips of each assembly go into the Verilog.
     pub(super) fn batches(
         &self,
         options: RunOptions,
@@ -56,7 +56,8 @@ impl Setup {
         let options = RunOptions { consequences: false, record_stimulus: true, ..options };
         let record = |(as_set, scenario, assembly): (bool, Scenario, Assembly)| {
             let (selection, mut history) = (select(&assembly)?, History::default());
-            let followed = compared || selection.replayed(&assembly.simulated()).next().is_some();
+            let followed =
+                compared || selection.replayed(&assembly.design()?.netlist).next().is_some();
             let observer: &mut dyn Observer = if followed { &mut history } else { &mut () };
             let mut run = assembly.run(&scenario, options, observer)?.whole()?;
             let stimulus = run.stimulus.take().unwrap_or_default();
@@ -78,10 +79,10 @@ impl Setup {
 impl Recording {
     /// Adds to the stimulus what the parts outside drove, for a test bench that stands in for them.
     pub fn replay_outside(&mut self) {
-        let (circuit, stimulus) = (&self.run.circuit, &mut self.stimulus);
-        for (id, package) in self.selection.replayed(&circuit.netlist) {
-            for (output, node) in circuit.outputs_of(id) {
-                let wire = circuit.wire_at(id, node);
+        let (design, stimulus) = (&self.run.circuit, &mut self.stimulus);
+        for (id, package) in self.selection.replayed(&design.netlist) {
+            for (output, node) in design.outputs_of(id) {
+                let wire = design.wire_at(id, node);
                 let Some(pin) = package.part.pin_of(node) else { continue };
                 let only_sinks = package.part.pins[pin.index()].kind == PinKind::OpenCollector;
                 let drive = |&(at, level): &(_, Level)| {
@@ -96,16 +97,16 @@ impl Recording {
 
     /// The wires that a chip in the Verilog takes high or low during the run.
     pub fn active_outputs(&self) -> impl Iterator<Item = WireId> {
-        let (circuit, stimulus) = (&self.run.circuit, &self.stimulus);
+        let (design, stimulus) = (&self.run.circuit, &self.stimulus);
         let by_bench =
             BTreeSet::from_iter(stimulus.steps.iter().filter_map(|&(at, step)| match step {
                 Step::Drive(output, _) => Some((stimulus.outputs[&output], at)),
                 _ => None,
             }));
         let pins =
-            self.selection.inside.iter().flat_map(|&id| circuit.netlist.package(id).connections());
+            self.selection.inside.iter().flat_map(|&id| design.netlist.package(id).connections());
         let outputs =
-            pins.filter(|(_, pin, _)| pin.kind.drives()).map(|(.., net)| circuit.wire(net));
+            pins.filter(|(_, pin, _)| pin.kind.drives()).map(|(.., net)| design.wire(net));
         outputs.filter(move |&wire| {
             let mut changes = self.history.of(wire).iter().skip(1);
             changes.any(|&(at, level)| level.known().is_some() && !by_bench.contains(&(wire, at)))

@@ -120,7 +120,7 @@ impl Selection {
     /// Every chip, or `only` those named, less the `sockets`. A part with no model is refused
     /// unless these names leave it outside.
     pub fn new(assembly: &Assembly, sockets: &[String], only: &[String]) -> Result<Self> {
-        let netlist = &*assembly.simulated();
+        let netlist = &*assembly.design()?.netlist;
         let unmodelled = unmodelled(assembly, netlist);
         let packages = |names: &[String]| {
             let each = names.iter().map(|name| named(netlist, name, &unmodelled));

@@ -1,6 +1,6 @@
 //! Pieces of Verilog text that both styles write.
 
-use crate::netlist::{NetId, Operator, Term};
+use crate::netlist::{Operator, Term};
 
 /// Text for a line comment. Put a word of our own first: tools obey one that begins with their name.
 pub(super) fn comment(text: &str) -> String {
@@ -14,21 +14,21 @@ pub(super) fn vector(bits: impl DoubleEndedIterator<Item = String>) -> String {
     format!("{{{}}}", bits.rev().collect::<Vec<_>>().join(", "))
 }
 
-/// A function, given the name of each net and of a flip-flop's own state.
-pub(super) fn formula(term: &Term, name: &dyn Fn(NetId) -> String, state: &str) -> String {
+/// A function, given the name of each leaf and of a flip-flop's own state.
+pub(super) fn formula<L: Copy>(term: &Term<L>, name: &dyn Fn(L) -> String, state: &str) -> String {
     operand(term, name, state, None)
 }
 
 /// `within` is the operator round this term, which decides whether it needs brackets.
-fn operand(
-    term: &Term,
-    name: &dyn Fn(NetId) -> String,
+fn operand<L: Copy>(
+    term: &Term<L>,
+    name: &dyn Fn(L) -> String,
     state: &str,
     within: Option<&str>,
 ) -> String {
     let inner = |term, sign| operand(term, name, state, Some(sign));
     let (sign, text) = match term {
-        Term::Net(net) => return name(*net),
+        Term::Leaf(leaf) => return name(*leaf),
         Term::State => return state.to_owned(),
         Term::Not(term) => return format!("~{}", inner(term, "~")),
         Term::Binary(operator, terms) => {
@@ -49,4 +49,9 @@ fn operand(
     } else {
         format!("({text})")
     }
+}
+
+/// A ROM's words as `$readmemh` loads them.
+pub(super) fn hex_file(words: impl Iterator<Item = u32>) -> String {
+    words.map(|word| format!("{word:x}\n")).collect()
 }

@@ -4,7 +4,7 @@ mod connectors;
 mod imported;
 mod notes;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use imported::Imported;
 pub(crate) use notes::{Choice, Inapplicable, Known, Notes, Offer, Rom};
@@ -12,10 +12,11 @@ pub(crate) use notes::{Choice, Inapplicable, Known, Notes, Offer, Rom};
 use super::devices::hosts::Plug;
 use super::devices::peripherals::Connector;
 use super::runner::Scenario;
+use crate::design::{Design, PlacedRule};
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, Subject, Value};
 use crate::parts;
-use crate::sim::{PlacedRule, ShortCut};
+use crate::sim::ShortCut;
 use notes::rom_size;
 
 #[derive(Clone)]
@@ -29,9 +30,17 @@ pub(crate) struct Assembly {
     pub without: Vec<ShortCut>,
     /// The same board with the user's switches and images, but not the alterations, if there are any.
     pub as_built: Option<Arc<Assembly>>,
+    /// Made at the first run, after which the assembly must not change.
+    pub design: OnceLock<Result<Arc<Design>>>,
 }
 
 impl Assembly {
+    /// What every run and export of it reads.
+    pub fn design(&self) -> Result<&Arc<Design>> {
+        let design = self.design.get_or_init(|| Design::new(&self.simulated()).map(Arc::new));
+        design.as_ref().map_err(Error::clone)
+    }
+
     /// The netlist with its timing networks as cells.
     pub fn simulated(&self) -> Arc<Netlist> {
         let mut netlist = self.netlist.lowered(self.cold);

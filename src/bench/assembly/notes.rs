@@ -55,7 +55,7 @@ impl Rom {
 }
 
 pub(super) fn rom_size(package: &Package) -> usize {
-    let size = |cell: &Cell| if let Cell::Rom(rom) = cell { 1 << rom.address.len() } else { 0 };
+    let size = |cell: &Cell| if let Cell::Rom(rom) = cell { rom.image_size() } else { 0 };
     package.part.cells().map(size).sum()
 }
 

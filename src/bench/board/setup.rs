@@ -166,6 +166,7 @@ impl Setup {
             cold: false,
             without: self.without.clone(),
             as_built: None,
+            design: Default::default(),
         };
         for (rom, image) in assembly.notes.roms.clone().into_iter().enumerate() {
             assembly.fill_rom(rom, image.image)?;

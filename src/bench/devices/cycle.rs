@@ -3,8 +3,8 @@
 use std::fmt;
 
 use crate::bench::devices::port::Port;
+use crate::design::WireId;
 use crate::netlist::Level;
-use crate::sim::WireId;
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::peripherals::Connected;
 use super::stimulus::{Step, Stimulus};
 use crate::bench::runner::Capture;
+use crate::design::{OutputId, WireId};
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::random::Random;
-use crate::sim::{Edge, Entry, OutputId, Simulation, WireId};
+use crate::sim::{Edge, Entry, Simulation};
 use crate::units::{Frequency, Time};
 
 /// Set by Ctrl-C. Every run then ends at the instant that it has reached.
@@ -285,7 +286,7 @@ impl<'a> Port<'a> {
             if clock.next_edge() <= self.now {
                 clock.edges += 1;
                 let (output, level) = (clock.output, Level::from(clock.edges % 2 == 1));
-                self.drive(output, level, Edge::of_clock(self.now, output.index()));
+                self.drive(output, level, Edge::of_clock(self.now, output));
             }
         }
     }

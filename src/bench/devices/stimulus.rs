@@ -1,8 +1,8 @@
 //! A record of what the bench did and expected, for another simulator to replay.
 
 use super::cycle::{Cycle, Sample};
+use crate::design::{OutputId, WireId};
 use crate::netlist::Level;
-use crate::sim::{OutputId, WireId};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

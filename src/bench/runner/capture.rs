@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use crate::design::WireId;
 use crate::netlist::Level;
-use crate::sim::WireId;
 use crate::units::Time;
 
 /// The history of some nets and buses over part of a scenario. See [`Bench::capture`](crate::Bench::capture).

@@ -9,9 +9,9 @@ use super::host_memory::{Action, HostMemory};
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::Host;
 use crate::bench::devices::{Cycle, Port, Sample, Step, Transfer};
+use crate::design::WireId;
 use crate::error::{Error, Result};
 use crate::netlist::{FindingKind, Level, Message, Subject, message};
-use crate::sim::WireId;
 use crate::units::{Frequency, Time};
 
 /// What a read should find on the data bus. A plain byte converts to one.
@@ -230,7 +230,7 @@ impl Bench<'_> {
                 self.port.attempt(self.assembly.netlist.find_lines(name)).unwrap_or_default();
             let simulation = &self.port.simulation;
             let wires: Vec<WireId> =
-                lines.into_iter().map(|net| simulation.circuit().wire(net)).collect();
+                lines.into_iter().map(|net| simulation.design().wire(net)).collect();
             capture.history.extend(
                 wires.iter().map(|&wire| (wire, vec![(self.now(), simulation.level(wire))])),
             );
@@ -261,7 +261,7 @@ impl Bench<'_> {
     fn wire(&mut self, name: &str) -> Option<WireId> {
         if !self.named.contains_key(name) {
             let net = self.port.attempt(self.assembly.netlist.find_net(name))?;
-            self.named.insert(name.to_owned(), self.port.simulation.circuit().wire(net));
+            self.named.insert(name.to_owned(), self.port.simulation.design().wire(net));
         }
         self.is_running().then(|| self.named[name])
     }

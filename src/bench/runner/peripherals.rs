@@ -7,11 +7,11 @@ use super::operations::Bench;
 use crate::bench::devices::peripherals::{
     Connected, Connector, Deck, Line, Mechanism, Peripheral, Role, TAPE, Turn,
 };
+use crate::design::WireId;
 use crate::error::{Error, Result};
 use crate::formats::disk::Disk;
 use crate::formats::output;
 use crate::netlist::Level;
-use crate::sim::WireId;
 use crate::units::Time;
 
 impl Bench<'_> {
@@ -46,7 +46,7 @@ impl Bench<'_> {
             return Ok(index);
         }
         let nets = connector.lines(&assembly.netlist)?.into_iter();
-        let wires: Vec<WireId> = nets.map(|net| port.simulation.circuit().wire(net)).collect();
+        let wires: Vec<WireId> = nets.map(|net| port.simulation.design().wire(net)).collect();
         let mut device = connector.device(port.live, self.seed)?;
         let bytes_file = connector.files.get(Role::Bytes).filter(|_| port.live);
         bytes_file.map_or(Ok(()), output::ensure_writable)?;

@@ -8,10 +8,11 @@ use crate::bench::assembly::Assembly;
 use crate::bench::devices::Cycle;
 use crate::bench::devices::Stimulus;
 use crate::bench::devices::{Observer, Port, Stop};
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
-use crate::netlist::{Corner, FindingKind, NetId, Netlist};
-use crate::sim::{Causes, Circuit, Conditions, Excerpt, Log, Simulation};
+use crate::netlist::{Corner, FindingKind, NetId};
+use crate::sim::{Causes, Conditions, Excerpt, Log, Simulation};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +33,8 @@ pub(crate) struct RunOptions<'a> {
     pub live: bool,
     /// Ends the run at this time, whether the scenario is shorter or longer.
     pub duration: Option<Time>,
-    /// What to simulate in place of the design's own netlist, with the same nets and packages.
-    pub netlist: Option<&'a Arc<Netlist>>,
+    /// What to simulate in place of the assembly's design, with the same nets and packages.
+    pub design: Option<&'a Arc<Design>>,
 }
 
 impl RunOptions<'_> {
@@ -50,7 +51,7 @@ impl RunOptions<'_> {
             record_stimulus: false,
             live: false,
             duration: None,
-            netlist: None,
+            design: None,
         }
     }
 }
@@ -59,7 +60,7 @@ pub(crate) struct Run {
     pub scenario: String,
     /// None if its delays are mixed.
     pub corner: Option<Corner>,
-    pub circuit: Arc<Circuit>,
+    pub circuit: Arc<Design>,
     pub log: Log,
     pub causes: Causes,
     pub delays: Arc<[Time]>,
@@ -107,21 +108,21 @@ impl Assembly {
         options: RunOptions,
         observer: &'a mut dyn Observer,
     ) -> Result<Bench<'a>> {
+        let design = options.design.map_or_else(|| self.design(), Ok)?;
         let conditions = Conditions {
             seed: options.seed,
-            delays: &|circuit| {
-                options.delays.map_or_else(|| circuit.delays_at(options.corner), <[Time]>::to_vec)
-            },
+            delays: options
+                .delays
+                .map_or_else(|| design.delays_at(options.corner), <[Time]>::to_vec),
             watch: options.watch,
             without: &self.without,
             spoils: &|rule| options.consequences && self.known(rule).is_none(),
             record_chains: options.record_chains,
         };
-        let netlist = options.netlist.cloned().unwrap_or_else(|| self.simulated());
-        let mut simulation = Simulation::new(&netlist, &conditions)?;
+        let mut simulation = Simulation::new(design, conditions);
         options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
         let host =
-            self.notes.host.as_ref().map(|plug| plug.connect(simulation.circuit())).transpose()?;
+            self.notes.host.as_ref().map(|plug| plug.connect(simulation.design())).transpose()?;
         let mut port = Port::new(simulation, observer, options.seed);
         (port.deadline, port.live) = (options.duration, options.live);
         port.stimulus = options.record_stimulus.then(Stimulus::default);
@@ -177,7 +178,7 @@ impl Assembly {
             }
             return Err(Error::new(message));
         }
-        let circuit = port.simulation.circuit().clone();
+        let circuit = port.simulation.design().clone();
         let (mut log, causes, delays) = port.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
         Ok(Run {

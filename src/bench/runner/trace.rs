@@ -9,13 +9,14 @@ use indexmap::IndexMap;
 use super::run::Run;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::Observer;
+use crate::design::Design;
 use crate::error::Result;
 use crate::formats::gtkw::{Row, View};
 use crate::formats::names::{Namer, clean};
 use crate::formats::output::{Completeness, Folder};
 use crate::formats::wave::{Signal, WaveWriter};
 use crate::netlist::{NetId, Netlist};
-use crate::sim::{Circuit, Entry, Simulation};
+use crate::sim::{Entry, Simulation};
 use crate::units::Time;
 
 const CYCLE_CHARACTERS: usize = 14;
@@ -37,7 +38,7 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(circuit: &Circuit, has_host: bool) -> Self {
+    fn new(circuit: &Design, has_host: bool) -> Self {
         let netlist = &*circuit.netlist;
         let mut layout =
             Self { bits_of_wire: vec![Vec::new(); netlist.nets.len()], ..Self::default() };
@@ -259,7 +260,7 @@ impl Observer for Trace<'_> {
     }
 
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
-        let circuit = simulation.circuit();
+        let circuit = simulation.design();
         self.layout = Layout::new(circuit, self.assembly.notes.host.is_some());
         self.writer = Some(WaveWriter::create(
             &self.path,

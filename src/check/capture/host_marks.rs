@@ -5,11 +5,11 @@
 use super::map::{Probes, signal_pins};
 use crate::formats::recording::{History, Stretch};
 use crate::netlist::Level::{self, High, Low};
-use crate::netlist::{NetId, PartDef};
+use crate::netlist::{NodeId, PartDef};
 use crate::units::Time;
 
 /// The pins that a mark is told from, the clock first. None if it cannot be told.
-pub(super) fn pins(part: &PartDef, mark: NetId) -> Option<Vec<NetId>> {
+pub(super) fn pins(part: &PartDef, mark: NodeId) -> Option<Vec<NodeId>> {
     let pin = |name: &str| signal_pins(part).find(|pin| pin.1 == name).map(|pin| pin.0.node());
     let choices: &[&[&str]] = match part.node_name(mark) {
         "FETCHING" => &[&["PHI", "/M1"]],
@@ -44,14 +44,14 @@ fn within(edges: &[Time], pulse: [Time; 2]) -> std::ops::Range<usize> {
 /// The instants that are marked, in order.
 pub(super) fn instants(
     part: &PartDef,
-    mark: NetId,
+    mark: NodeId,
     probes: &Probes,
     stretch: &Stretch,
 ) -> Vec<Time> {
     let constant =
-        |pin: &NetId| vec![(stretch.start, probes.tied.get(pin).copied().unwrap_or(Level::X))];
+        |pin: &NodeId| vec![(stretch.start, probes.tied.get(pin).copied().unwrap_or(Level::X))];
     let history =
-        |pin: &NetId| probes.history(stretch, *pin).cloned().unwrap_or_else(|| constant(pin));
+        |pin: &NodeId| probes.history(stretch, *pin).cloned().unwrap_or_else(|| constant(pin));
     let nodes = pins(part, mark).unwrap_or_default();
     let histories = Vec::from_iter(nodes.iter().map(history));
     let [clock, others @ ..] = &histories[..] else { return Vec::new() };

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{Error, Result};
 use crate::formats::recording::{History, Recording, Resolution, Stretch, bare, find_channel};
-use crate::netlist::{Level, NetId, PartDef, PinKind, PinNumber};
+use crate::netlist::{Level, NodeId, PartDef, PinKind, PinNumber};
 use crate::units::{Frequency, Time};
 
 /// What other data sheets call a pin, and what the library may.
@@ -112,12 +112,12 @@ fn tie(channel: &str) -> Option<Level> {
 /// What is known of a part's pins.
 pub(super) struct Probes {
     /// The nodes of the recorded pins, in the order of each stretch's channels.
-    pub recorded: IndexSet<NetId>,
+    pub recorded: IndexSet<NodeId>,
     pub stretches: Vec<Stretch>,
     /// The channel of each recorded pin, as the file names it.
     pub channels: Vec<String>,
     /// Pins that the user says stay at one level.
-    pub tied: IndexMap<NetId, Level>,
+    pub tied: IndexMap<NodeId, Level>,
     pub resolution: Resolution,
 }
 
@@ -168,12 +168,12 @@ impl Probes {
     }
 
     /// None if the pin is not recorded.
-    pub fn history<'a>(&self, stretch: &'a Stretch, pin: NetId) -> Option<&'a History> {
+    pub fn history<'a>(&self, stretch: &'a Stretch, pin: NodeId) -> Option<&'a History> {
         Some(&stretch.channels[self.recorded.get_index_of(&pin)?])
     }
 
     /// A pin's history in each stretch, if it is recorded.
-    pub fn histories(&self, pin: NetId) -> impl Iterator<Item = &History> {
+    pub fn histories(&self, pin: NodeId) -> impl Iterator<Item = &History> {
         self.stretches.iter().filter_map(move |stretch| self.history(stretch, pin))
     }
 

@@ -7,7 +7,7 @@ use super::map::Probes;
 use crate::formats::recording::Resolution;
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Control, Dram, DramRule, Level, NetId, PartDef, Role, Rule, Slope, Sram, SramRule, Term,
+    Control, Dram, DramRule, Level, NodeId, PartDef, Role, Rule, Slope, Sram, SramRule, Term,
 };
 
 /// How many of a part's inner gates a held level is followed through.
@@ -17,9 +17,9 @@ pub(super) struct Needs<'a> {
     pub part: &'a PartDef,
     pub probes: &'a Probes,
     /// Pins that are tied, assumed or seen to be out of use, each with its level.
-    pub held: IndexMap<NetId, Level>,
+    pub held: IndexMap<NodeId, Level>,
     /// Pins that a rule which is measured would have watched too.
-    pub unwatched: IndexSet<NetId>,
+    pub unwatched: IndexSet<NodeId>,
 }
 
 /// Why a rule is not measured, the gravest first.
@@ -40,12 +40,12 @@ pub(super) fn is_optional(rule: DramRule) -> bool {
 }
 
 impl Needs<'_> {
-    pub fn names(&self, pins: impl IntoIterator<Item = NetId>) -> String {
+    pub fn names(&self, pins: impl IntoIterator<Item = NodeId>) -> String {
         Vec::from_iter(pins.into_iter().map(|pin| self.part.node_name(pin))).join(", ")
     }
 
     /// The pins whose levels decide a node. None if what the part has stored does too.
-    fn sources(&self, node: NetId, seen: &mut IndexSet<NetId>) -> Option<()> {
+    fn sources(&self, node: NodeId, seen: &mut IndexSet<NodeId>) -> Option<()> {
         if !seen.insert(node) || self.part.inner_index(node).is_none() {
             return Some(());
         }
@@ -59,7 +59,7 @@ impl Needs<'_> {
     }
 
     /// The level at which the held pins keep a node, or X.
-    fn held_level(&self, node: NetId, depth: usize) -> Level {
+    fn held_level(&self, node: NodeId, depth: usize) -> Level {
         let gate = self.part.cells().find_map(|cell| match cell {
             Cell::Gate(gate) if gate.output == node => Some(gate),
             _ => None,
@@ -67,16 +67,14 @@ impl Needs<'_> {
         // The depth ends a loop of gates.
         match gate.filter(|_| depth > 0 && self.part.inner_index(node).is_some()) {
             Some(gate) => {
-                let input =
-                    |place: NetId| self.held_level(gate.inputs[place.index()].net, depth - 1);
-                gate.function.evaluate(&input, Level::X)
+                gate.formula().evaluate(&|input| self.held_level(input, depth - 1), Level::X)
             }
             None => self.held.get(&node).copied().unwrap_or(Level::X),
         }
     }
 
     /// The reason to give when the fixed pins behind these nodes make a rule inapplicable.
-    fn ruled_out(&self, nodes: &[NetId]) -> Lack {
+    fn ruled_out(&self, nodes: &[NodeId]) -> Lack {
         let mut seen = IndexSet::new();
         nodes.iter().for_each(|&node| _ = self.sources(node, &mut seen));
         seen.retain(|node| self.held.contains_key(node));
@@ -84,20 +82,20 @@ impl Needs<'_> {
     }
 
     /// Requires that at least one of these lines can change.
-    fn can_move(&self, lines: &[NetId]) -> Measurable {
-        let is_held = |&line: &NetId| self.held_level(line, DEEPEST_GATES) != Level::X;
+    fn can_move(&self, lines: &[NodeId]) -> Measurable {
+        let is_held = |&line: &NodeId| self.held_level(line, DEEPEST_GATES) != Level::X;
         if lines.iter().all(is_held) { Err(self.ruled_out(lines)) } else { Ok(()) }
     }
 
-    fn can_hold(&self, condition: &Term) -> Measurable {
+    fn can_hold(&self, condition: &Term<NodeId>) -> Measurable {
         match condition.evaluate(&|node| self.held_level(node, DEEPEST_GATES), Level::X) {
-            Level::Low => Err(self.ruled_out(&condition.nets())),
+            Level::Low => Err(self.ruled_out(&condition.leaves())),
             _ => Ok(()),
         }
     }
 
     /// The level of each of these nodes must be known.
-    fn levels(&self, nodes: impl IntoIterator<Item = NetId>) -> Measurable {
+    fn levels(&self, nodes: impl IntoIterator<Item = NodeId>) -> Measurable {
         let mut seen = IndexSet::new();
         let traced = nodes.into_iter().try_for_each(|node| self.sources(node, &mut seen));
         let hidden = "it depends on a state that the pins do not show";
@@ -106,12 +104,12 @@ impl Needs<'_> {
         if seen.is_empty() { Ok(()) } else { Err(needs(self.names(seen))) }
     }
 
-    fn is_unknown(&self, pin: NetId) -> bool {
+    fn is_unknown(&self, pin: NodeId) -> bool {
         !self.probes.recorded.contains(&pin) && !self.held.contains_key(&pin)
     }
 
     /// At least one of these lines must be recorded. Gives those that are not mapped.
-    fn edges(&self, lines: &[NetId]) -> Result<Vec<NetId>, Lack> {
+    fn edges(&self, lines: &[NodeId]) -> Result<Vec<NodeId>, Lack> {
         let (inner, mut pins): (Vec<_>, Vec<_>) =
             lines.iter().partition(|&&line| self.part.inner_index(line).is_some());
         self.levels(inner.iter().copied())?;
@@ -127,7 +125,7 @@ impl Needs<'_> {
         }
     }
 
-    fn all(&mut self, edges: &[&[NetId]], levels: impl IntoIterator<Item = NetId>) -> Measurable {
+    fn all(&mut self, edges: &[&[NodeId]], levels: impl IntoIterator<Item = NodeId>) -> Measurable {
         edges.iter().try_for_each(|lines| self.can_move(lines))?;
         let unwatched: Vec<_> =
             edges.iter().map(|lines| self.edges(lines)).collect::<Result<_, _>>()?;
@@ -136,14 +134,14 @@ impl Needs<'_> {
         Ok(())
     }
 
-    pub fn rule(&mut self, rule: &Rule) -> Measurable {
+    pub fn rule(&mut self, rule: &Rule<NodeId>) -> Measurable {
         if rule.from.slope == Slope::PowerUp {
             return Err(Lack::Inapplicable("it is timed from power-up".to_owned()));
         }
         let mut conditions = [&rule.from.when, &rule.to.when].into_iter().flatten();
         conditions.try_for_each(|condition| self.can_hold(condition))?;
         let conditions = [&rule.from.when, &rule.to.when, &rule.window].into_iter().flatten();
-        self.all(&[&rule.from.nets, &rule.to.nets], conditions.flat_map(|term| term.nets()))
+        self.all(&[&rule.from.lines, &rule.to.lines], conditions.flat_map(|term| term.leaves()))
     }
 
     pub fn dram(&mut self, dram: &Dram, rule: DramRule) -> Measurable {
@@ -177,20 +175,20 @@ impl Needs<'_> {
 
     pub fn sram(&mut self, Sram { port, data_in, .. }: &Sram, rule: SramRule) -> Measurable {
         use SramRule::*;
-        let strobes = port.nets(&[Role::Select, Role::Write]);
-        let controls = port.nets(&[Role::Select, Role::Write, Role::Output]);
+        let strobes = port.nodes(&[Role::Select, Role::Write]);
+        let controls = port.nodes(&[Role::Select, Role::Write, Role::Output]);
         let bars_writes = |control: &&Control| {
             let to_read = Level::from(!control.pin.inverted);
-            control.role == Role::Write && self.held.get(&control.pin.net) == Some(&to_read)
+            control.role == Role::Write && self.held.get(&control.pin.node) == Some(&to_read)
         };
         if let Some(control) = port.controls.iter().find(bars_writes).filter(|_| rule != Rc) {
-            return Err(self.ruled_out(&[control.pin.net]));
+            return Err(self.ruled_out(&[control.pin.node]));
         }
         match rule {
             // This rule applies only to reads in which the strobes change.
             Rc => self.can_move(&controls).and_then(|()| self.all(&[&port.address], controls)),
             Wc | As | Aw | Wr => self.all(&[&port.address], strobes),
-            Cw => self.can_move(&port.nets(&[Role::Select])).and_then(|()| self.all(&[], strobes)),
+            Cw => self.can_move(&port.nodes(&[Role::Select])).and_then(|()| self.all(&[], strobes)),
             Wp => self.all(&[], strobes),
             Dw | Dh => self.all(&[data_in], strobes),
         }

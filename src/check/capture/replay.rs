@@ -7,10 +7,11 @@ use super::host_marks;
 use super::map::Probes;
 use super::rig::Rig;
 use crate::bench::INTERRUPTED;
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::formats::recording::{Resolution, Stretch};
 use crate::netlist::{Corner, Level, PackageId};
-use crate::sim::{Circuit, Conditions, Edge, Log, Measurement, Simulation};
+use crate::sim::{Conditions, Edge, Log, Measurement, Simulation};
 use crate::units::Time;
 
 /// What to make of data that changes in the same sample as its strobe. It may have come on either side.
@@ -27,7 +28,7 @@ pub(super) struct Replay {
     pub order: Order,
     /// What the log's times count from.
     start: Time,
-    pub circuit: Arc<Circuit>,
+    pub circuit: Arc<Design>,
     pub log: Log,
     /// Edges are played at multiples of this time; those that must come last, one step later.
     grain: Time,
@@ -48,16 +49,16 @@ fn run_before(simulation: &mut Simulation, end: Time) -> Result<()> {
 
 impl Replay {
     pub fn run(rig: &Rig, probes: &Probes, stretch: &Stretch, order: Order) -> Result<Self> {
+        let circuit = Arc::new(Design::new(&rig.netlist)?);
         let conditions = Conditions {
             seed: 0,
-            delays: &|circuit| circuit.delays_at(Corner::Typ),
+            delays: circuit.delays_at(Corner::Typ),
             spoils: &|_| false,
             record_chains: false,
             watch: None,
             without: &[],
         };
-        let mut simulation = Simulation::new(&rig.netlist, &conditions)?;
-        let circuit = simulation.circuit().clone();
+        let mut simulation = Simulation::new(&circuit, conditions);
         let grain = Time::STEP * if probes.resolution == Resolution::OwnTrace { 1 } else { 2 };
         let since_start = |at: Time| on_grain(at - stretch.start, grain);
 

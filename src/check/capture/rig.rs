@@ -6,21 +6,21 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::map::{Probes, signal_pins};
 use super::needs::{Lack, Needs, is_optional};
+use crate::design::PlacedRule;
 use crate::formats::recording::Resolution;
-use crate::netlist::cell::{Cell, Stage};
+use crate::netlist::cell::Cell;
 use crate::netlist::{
-    DramRule, Level, NetId, Netlist, PackageId, PartDef, Rule, SectionDef, Slope, SramRule,
+    DramRule, Level, Netlist, NodeId, PackageId, PartDef, Rule, SectionDef, Slope, SramRule, Stage,
 };
-use crate::sim::PlacedRule;
 
 pub(super) struct Rig {
     pub netlist: Arc<Netlist>,
     /// The level of each pin that is not recorded.
-    pub resting: IndexMap<NetId, Level>,
+    pub resting: IndexMap<NodeId, Level>,
     /// A host's inner nodes.
-    pub marks: Vec<NetId>,
+    pub marks: Vec<NodeId>,
     /// Pins whose edges are timed against a clock or strobe.
-    pub data: IndexSet<NetId>,
+    pub data: IndexSet<NodeId>,
     /// Rules that the netlist lacks, each with the reason.
     pub left_out: Vec<(PlacedRule, Lack)>,
     /// The rules of a memory whose measurements mean nothing, each with the reason.
@@ -31,19 +31,19 @@ pub(super) struct Rig {
 }
 
 /// The preset and clear pins, each with its inactive level.
-fn overrides(part: &PartDef) -> IndexMap<NetId, Level> {
+fn overrides(part: &PartDef) -> IndexMap<NodeId, Level> {
     let controls = part.cells().flat_map(|cell| match cell {
-        Cell::FlipFlop(flip_flop) => &flip_flop.controls[1..],
-        _ => &[],
+        Cell::FlipFlop(flip_flop) => vec![flip_flop.preset.pin, flip_flop.clear.pin],
+        _ => Vec::new(),
     });
-    let pins = controls.filter(|control| part.pin_of(control.net).is_some());
-    pins.map(|control| (control.net, control.inverted.into())).collect()
+    let pins = controls.filter(|control| part.pin_of(control.node).is_some());
+    pins.map(|control| (control.node, control.inverted.into())).collect()
 }
 
 /// The recorded pins that stay inactive, like a /WAIT that nothing pulls, each with that level.
 ///
 /// A memory's strobes do not count: if they never move, the recording has missed its cycles.
-fn idle_pins(part: &PartDef, probes: &Probes) -> IndexMap<NetId, Level> {
+fn idle_pins(part: &PartDef, probes: &Probes) -> IndexMap<NodeId, Level> {
     let is_memory = part.cells().any(|cell| matches!(cell, Cell::Dram(_) | Cell::Sram(_)));
     let active_low = signal_pins(part).filter(|(_, name)| !is_memory && name.contains('/'));
     let mut pins = IndexMap::from_iter(active_low.map(|(pin, _)| (pin.node(), Level::High)));
@@ -58,12 +58,12 @@ fn idle_pins(part: &PartDef, probes: &Probes) -> IndexMap<NetId, Level> {
 impl Rig {
     pub fn new(part: &PartDef, probes: &Probes) -> Self {
         let is_mapped =
-            |pin: &NetId| probes.recorded.contains(pin) || probes.tied.contains_key(pin);
+            |pin: &NodeId| probes.recorded.contains(pin) || probes.tied.contains_key(pin);
         let mut rigged = part.clone();
         // Of a package with several sections, those that have no probe are of no interest.
         rigged.sections.retain(|section| section.pins.iter().any(|pin| is_mapped(&pin.node())));
         let sections = rigged.sections.clone();
-        let in_use = |node: &NetId| {
+        let in_use = |node: &NodeId| {
             sections.iter().flat_map(|section| &section.pins).any(|pin| pin.node() == *node)
         };
         let mut assumed = overrides(part);
@@ -75,9 +75,9 @@ impl Rig {
         let mut optional = Vec::new();
         let (mut left_out, mut blind, mut marks) = (Vec::new(), IndexMap::new(), Vec::new());
 
-        let first_spare = NetId::OPEN.index() + 1 + part.pins.len();
-        let mut cut_loose = |output: &mut NetId| {
-            *output = NetId((first_spare + rigged.inner.len()) as u32);
+        let first_spare = NodeId::OPEN.index() + 1 + part.pins.len();
+        let mut cut_loose = |output: &mut NodeId| {
+            *output = NodeId((first_spare + rigged.inner.len()) as u32);
             rigged.inner.push(format!("OUT{}", rigged.inner.len()));
         };
         for section in &mut rigged.sections {
@@ -120,7 +120,7 @@ impl Rig {
             section.rules.retain_mut(|rule| {
                 let changing =
                     [&rule.from, &rule.to].into_iter().filter(|event| event.slope == Slope::Any);
-                data.extend(changing.flat_map(|event| &event.nets));
+                data.extend(changing.flat_map(|event| &event.lines));
                 rule.upsets.clear();
                 needs.rule(rule).map_err(|why| left_out.push((placed(part, rule), why))).is_ok()
             });
@@ -155,7 +155,7 @@ impl Rig {
     }
 }
 
-fn placed(part: &PartDef, rule: &Rule) -> PlacedRule {
+fn placed(part: &PartDef, rule: &Rule<NodeId>) -> PlacedRule {
     PlacedRule {
         name: rule.name.clone(),
         meaning: part.meaning(rule),

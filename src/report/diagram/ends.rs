@@ -1,9 +1,9 @@
 //! The wires on which a rule's two edges come.
 
 use super::signals::{Signal, Signals};
+use crate::design::{Design, RuleId, Watch, WireId};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Dram, DramRule, NetId, Rule, Slope, Sram, SramRule};
-use crate::sim::{Circuit, PlacedRule, RuleId, WireId};
+use crate::netlist::{Dram, DramRule, Input, NodeId, Slope, Sram, SramRule};
 
 /// The wires that one edge may come on.
 #[derive(Clone, Debug, Default)]
@@ -15,7 +15,7 @@ pub(super) struct End {
 
 impl End {
     pub fn signals(&self, signals: &Signals) -> Vec<Signal> {
-        let live = self.wires.iter().filter(|wire| !NetId(wire.0).is_rail());
+        let live = self.wires.iter().filter(|wire| !wire.is_rail());
         match self.is_word || self.wires.len() > 3 {
             true => signals.covering(&self.wires),
             false => live.map(|&wire| signals.line(wire)).collect(),
@@ -24,40 +24,30 @@ impl End {
 }
 
 /// Nodes of a part, and whether they carry a word.
-type Nodes = (Vec<NetId>, bool);
+type Nodes = (Vec<NodeId>, bool);
 
 /// A rule's two ends, and then the other pins of its memory, if it is a memory's.
-pub(super) fn ends(circuit: &Circuit, rule: RuleId) -> ([End; 2], Vec<End>) {
+pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
     let placed = &circuit.rules[rule.index()];
+    if let Some(monitor) = circuit.monitor(rule) {
+        let end = |watch: &Watch| End {
+            wires: watch.lines.iter().map(|&Input(input)| monitor.inputs[input]).collect(),
+            is_word: watch.slope == Slope::Any,
+        };
+        return ([&monitor.from, &monitor.to].map(end), Vec::new());
+    }
+    let Some(package) = placed.package else { return Default::default() };
     let end = |(nodes, is_word): Nodes| End {
-        wires: nodes.into_iter().map(|node| wire(circuit, placed, node)).collect(),
+        wires: nodes.into_iter().map(|node| circuit.wire_at(package, node)).collect(),
         is_word,
     };
-    let part = placed.package.map(|id| &circuit.netlist.package(id).part);
-    let of_part = part.iter().flat_map(|part| &part.sections).flat_map(|section| &section.rules);
-    let claims = circuit.netlist.claims.iter().filter(|_| part.is_none()).map(|claim| &claim.rule);
-    let is_it = |rule: &&Rule| {
-        let mut nodes = rule.from.nets.iter().chain(&rule.to.nets);
-        (&rule.name, rule.limit) == (&placed.name, placed.limit)
-            && nodes.all(|&node| placed.wires.contains(&wire(circuit, placed, node)))
-    };
-    let monitored = of_part.chain(claims).find(is_it).map(|rule| {
-        let events = [&rule.from, &rule.to];
-        (events.map(|event| (event.nets.clone(), event.slope == Slope::Any)), Vec::new())
+    let of_memory = circuit.netlist.package(package).part.cells().find_map(|cell| match cell {
+        Cell::Dram(dram) => of_dram(dram, &placed.name),
+        Cell::Sram(sram) => of_sram(sram, &placed.name),
+        _ => None,
     });
-    let of_memory = || {
-        part?.cells().find_map(|cell| match cell {
-            Cell::Dram(dram) => of_dram(dram, &placed.name),
-            Cell::Sram(sram) => of_sram(sram, &placed.name),
-            _ => None,
-        })
-    };
-    let (both, others) = monitored.or_else(of_memory).unwrap_or_default();
+    let (both, others) = of_memory.unwrap_or_default();
     (both.map(end), others.into_iter().map(end).collect())
-}
-
-fn wire(circuit: &Circuit, placed: &PlacedRule, node: NetId) -> WireId {
-    placed.package.map_or_else(|| circuit.wire(node), |id| circuit.wire_at(id, node))
 }
 
 fn of_dram(dram: &Dram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
@@ -91,7 +81,7 @@ fn of_dram(dram: &Dram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
 fn of_sram(sram: &Sram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
     use SramRule::*;
     let rule = SramRule::ALL.into_iter().find(|rule| rule.words().0 == symbol)?;
-    let controls = &(sram.port.controls.iter().map(|control| control.pin.net).collect(), false);
+    let controls = &(sram.port.controls.iter().map(|control| control.pin.node).collect(), false);
     let [address, data] = &[&sram.port.address, &sram.data_in].map(|pins| (pins.clone(), true));
     let ends = match rule {
         Rc | Wc => [address, address],

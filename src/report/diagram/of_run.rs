@@ -8,9 +8,10 @@ use super::record::{Plan, Stage, Take, fill_in};
 use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel};
 use crate::bench::{Assembly, Run, Scenario};
+use crate::design::RuleId;
 use crate::error::{Error, Result};
 use crate::netlist::{Bound, Corner, RuleName};
-use crate::sim::{Excerpt, Measurement, RuleId};
+use crate::sim::{Excerpt, Measurement};
 use crate::units::Time;
 
 const MOST_SIGNALS: usize = 64;

@@ -8,10 +8,10 @@ use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel, rounded};
 use crate::bench::Setup;
 use crate::check::{Finding, Margin, Scene};
+use crate::design::{ArcId, WireId};
 use crate::error::Result;
 use crate::netlist::{Corner, Subject};
 use crate::report::margins::slack_text;
-use crate::sim::{ArcId, WireId};
 use crate::units::Time;
 
 /// Edges further apart than this are drawn on the two sides of a break.

@@ -10,9 +10,10 @@ use super::signals::Signal;
 use super::{Arrow, Diagram, Panel, Row, Value, rows};
 use crate::bench::{Assembly, Observer, RunOptions, Scenario};
 use crate::check::in_parallel;
+use crate::design::{Design, RuleId, WireId};
 use crate::error::{Error, Result};
 use crate::netlist::{Corner, Level};
-use crate::sim::{Circuit, Excerpt, History, Measurement, RuleId, Simulation, WireId};
+use crate::sim::{Excerpt, History, Measurement, Simulation};
 use crate::units::Time;
 
 /// More of the host's cycles than this leave no room for their words.
@@ -31,7 +32,7 @@ pub(super) type Take = (Arc<[Time]>, bool);
 /// A diagram that has yet to be filled in.
 pub(super) struct Plan<'a> {
     pub stage: &'a Stage<'a>,
-    pub circuit: &'a Circuit,
+    pub circuit: &'a Design,
     pub take: Take,
     /// It has no rows and no arrows.
     pub frame: Diagram,

@@ -1,9 +1,9 @@
 //! The nets and buses that a diagram has rows for.
 
 use crate::bench::Assembly;
+use crate::design::{Design, WireId};
 use crate::error::Result;
 use crate::netlist::NetId;
-use crate::sim::{Circuit, WireId};
 
 /// What the hosts call the clock that their cycles are counted in.
 const HOST_CLOCKS: [&str; 4] = ["E", "PHI2", "PHI", "CLK"];
@@ -17,14 +17,14 @@ pub(super) struct Signal {
 
 /// Every signal of a circuit.
 pub(super) struct Signals<'a> {
-    pub circuit: &'a Circuit,
+    pub circuit: &'a Design,
     /// The buses, then the nets with names of their own, then those that are named after a pin.
     all: Vec<Signal>,
     named: usize,
 }
 
 impl<'a> Signals<'a> {
-    pub fn new(circuit: &'a Circuit) -> Self {
+    pub fn new(circuit: &'a Design) -> Self {
         let netlist = &*circuit.netlist;
         let signal = |(name, lines): (String, Vec<NetId>)| Signal {
             name: if let [net] = lines[..] { netlist.net_name(net) } else { name },

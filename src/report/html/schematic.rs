@@ -6,10 +6,10 @@
 use super::markup::{details, scrolling};
 use crate::bench::Assembly;
 use crate::check::{Finding, Margin};
+use crate::design::{ArcId, Design};
 use crate::netlist::Subject;
 use crate::report::schematic::{Area, Sheet, sheets};
 use crate::report::svg::escape;
-use crate::sim::{ArcId, Circuit};
 
 pub(super) struct Schematic<'a> {
     /// What the board's ids begin with.
@@ -20,7 +20,7 @@ pub(super) struct Schematic<'a> {
 }
 
 /// The output pin that an arc ends on, unless it ends inside its package.
-fn end_of(circuit: &Circuit, arc: ArcId) -> Option<Subject> {
+fn end_of(circuit: &Design, arc: ArcId) -> Option<Subject> {
     let placed = &circuit.arcs[arc.index()];
     let pin = circuit.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
     Some(circuit.netlist.pin_subject(placed.package, pin))

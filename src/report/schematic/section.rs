@@ -2,10 +2,10 @@
 
 use super::circuit::{Pin, Shape, Unit};
 use super::layout::Side;
-use crate::netlist::cell::{Cell, Gate, Gated, Literal};
+use crate::netlist::cell::{Cell, Gate, Gated};
 use crate::netlist::{
-    Basis, Level, NetId, Netlist, Operator, Package, PackageId, PartDef, PinKind, PinNumber,
-    SectionDef, Value,
+    Basis, Input, Level, Literal, NetId, Netlist, Operator, Package, PackageId, PartDef, PinKind,
+    PinNumber, SectionDef, Value,
 };
 
 /// A gate's truth table is read up to this many inputs, which the 74133 has.
@@ -15,7 +15,7 @@ const MOST_INPUTS: usize = 13;
 fn operator(gate: &Gate) -> Option<(Operator, bool)> {
     let count = Some(gate.inputs.len()).filter(|count| (1..=MOST_INPUTS).contains(count))?;
     let table = Vec::from_iter((0..1usize << count).map(|row| {
-        let level = |net: NetId| if row >> net.index() & 1 == 1 { Level::High } else { Level::Low };
+        let level = |Input(input)| if row >> input & 1 == 1 { Level::High } else { Level::Low };
         gate.function.evaluate(&level, Level::X) == Level::High
     }));
     let plain = |operator, row: usize| match operator {
@@ -34,22 +34,22 @@ fn operator(gate: &Gate) -> Option<(Operator, bool)> {
 
 /// The clock pin of a flip-flop, which may lie behind a gate.
 fn clock(part: &PartDef, section: &SectionDef, clock: Literal) -> Option<(PinNumber, bool)> {
-    if let Some(pin) = part.pin_of(clock.net) {
+    if let Some(pin) = part.pin_of(clock.node) {
         return Some((pin, clock.inverted));
     }
     let gate = section.cells.iter().find_map(|cell| match cell {
-        Cell::Gate(gate) if gate.output == clock.net => Some(gate),
+        Cell::Gate(gate) if gate.output == clock.node => Some(gate),
         _ => None,
     })?;
     let is_clock = |net| ["CLK", "CK"].iter().any(|word| part.node_name(net).contains(word));
-    let place = gate.inputs.iter().position(|input| is_clock(input.net))?;
+    let place = gate.inputs.iter().position(|input| is_clock(input.node))?;
     let output = |row: usize| {
-        let level = |net: NetId| if row >> net.index() & 1 == 1 { Level::High } else { Level::Low };
+        let level = |Input(input)| if row >> input & 1 == 1 { Level::High } else { Level::Low };
         gate.function.evaluate(&level, Level::X) == Level::High
     };
     let mut rows = 0..1 << gate.inputs.len().min(MOST_INPUTS);
     let low = rows.find(|&row| output(row) != output(row | 1 << place))?;
-    Some((part.pin_of(gate.inputs[place].net)?, output(low) != clock.inverted))
+    Some((part.pin_of(gate.inputs[place].node)?, output(low) != clock.inverted))
 }
 
 /// A pin's name without the number of its line.
@@ -61,7 +61,7 @@ fn pins(package: &Package, section: &SectionDef) -> Vec<Pin> {
     let part = &package.part;
     let kind = |number: &PinNumber| part.pins[number.index()].kind;
     let clocks = Vec::from_iter(section.cells.iter().filter_map(|cell| match cell {
-        Cell::FlipFlop(flip_flop) => clock(part, section, flip_flop.controls[0]),
+        Cell::FlipFlop(flip_flop) => clock(part, section, flip_flop.clock.pin),
         _ => None,
     }));
     let mut pins = Vec::from_iter(section.pins.iter().map(|number| {
@@ -101,7 +101,7 @@ fn gate(part: &PartDef, section: &SectionDef, pins: &mut [Pin]) -> Option<Shape>
             Some(Shape::Gate { operator, is_schmitt: levels.rising != levels.falling })
         }
         [Cell::Gated(Gated { output, data, enable, disable: Some(_), .. })] if pins.len() == 3 => {
-            let order = [place(data.net)?, place(enable.net)?, place(*output)?];
+            let order = [place(data.node)?, place(enable.node)?, place(*output)?];
             let bubbles = [false, enable.inverted, data.inverted];
             let sorted =
                 [0, 1, 2].map(|n| Pin { has_bubble: bubbles[n], ..pins[order[n]].clone() });

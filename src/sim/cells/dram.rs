@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Behaviour;
 use super::dram_checks::{Checks, Damage};
 use super::memory_output::{MemoryOutput, Word};
-use crate::netlist::{self, DramRule, FindingKind, Level, Message, Subject, message};
+use crate::netlist::{Dram as Model, DramRule, FindingKind, Level, Message, Subject, message};
 use crate::sim::cause::Edge;
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
@@ -15,10 +15,6 @@ pub(super) const CAS: usize = 1;
 pub(super) const WE: usize = 2;
 const G: usize = 3;
 const STROBES: usize = 4;
-const ROW_ACCESS_ARC: usize = 0;
-const COLUMN_ACCESS_ARC: usize = 1;
-const ENABLE_ACCESS_ARC: usize = 2;
-const DISABLE_ARC: usize = 3;
 
 /// One /CAS pulse within a /RAS cycle.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +29,7 @@ struct Access {
     decided: bool,
     valid: Edge,
     /// The bits that a violation has put at risk.
-    spoiled: u8,
+    spoiled: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,7 +38,8 @@ struct RefreshRow {
     holds_data: bool,
 }
 
-/// One chip, or a bank of like chips side by side. Its inputs are /RAS, /CAS, /WE and /G, then the address, then the data.
+/// One chip, or a bank of like chips side by side. Its inputs are /RAS, /CAS, /WE and /G, then the
+/// address, then the data.
 #[derive(Debug)]
 pub(in crate::sim) struct Dram {
     address: Range<usize>,
@@ -72,7 +69,7 @@ pub(in crate::sim) struct Dram {
 }
 
 impl Dram {
-    pub fn new(dram: &netlist::Dram, every_row: bool) -> Self {
+    pub fn new(dram: &Model, every_row: bool) -> Self {
         let timing = &dram.timing;
         let address = STROBES..STROBES + dram.address.len();
         let column = STROBES + dram.column_pins.start..STROBES + dram.column_pins.end;
@@ -107,16 +104,12 @@ impl Dram {
         self.data.len()
     }
 
-    pub fn arcs(&self) -> usize {
-        DISABLE_ARC + 1
-    }
-
     pub fn rules(&self) -> usize {
         self.checks.rules()
     }
 
-    /// Stands for like chips, itself among them, whose data inputs come in this order. Each has its
-    /// outputs and rules so far beyond this cell's own.
+    /// Makes it a bank of like chips, itself among them, whose data inputs come in this order.
+    /// Each is given as the offsets of its first output and its first rule from this cell's.
     pub fn lead(&mut self, chips: &[[usize; 2]]) {
         let width = self.width();
         self.data.end = self.data.start + width * chips.len();
@@ -200,7 +193,9 @@ impl Dram {
 
     fn begin_access(&mut self, pins: &mut Pins, ras: Edge) {
         let began = pins.edge(CAS);
-        let valid = pins.after(ras, ROW_ACCESS_ARC).later(pins.after(began, COLUMN_ACCESS_ARC));
+        let valid = pins
+            .after(ras, Model::ROW_ACCESS_ARC)
+            .later(pins.after(began, Model::COLUMN_ACCESS_ARC));
         let spoiled = if self.row_spoiled || self.wake_up_left > 0 { !0 } else { 0 };
         let (row, column, written) = (self.row, None, None);
         self.access = Some(Access {
@@ -221,7 +216,7 @@ impl Dram {
         let now = pins.now();
         let (levels, lines) = (pins.levels(self.data.start), Inputs::range(0..self.width()));
         let [bits, known] = [levels.at(Level::High).and(lines), lines.without(levels.unknown())];
-        access.written = Some(Word { bits: bits.number() as u8, known: known.number() as u8 });
+        access.written = Some(Word { bits: bits.number(), known: known.number() });
         if self.wake_up_left > 0 {
             let left = self.wake_up_left;
             self.fault(pins, FindingKind::WakeUp, || {
@@ -291,13 +286,13 @@ impl Dram {
         let on =
             access.decided && !access.early_write && self.low.contains(CAS) && self.low.contains(G);
         if on && !self.output.is_on() {
-            let valid = access.valid.later(pins.after(pins.edge(G), ENABLE_ACCESS_ARC));
+            let valid = access.valid.later(pins.after(pins.edge(G), Model::ENABLE_ARC));
             self.output.turn_on(pins, access.began.later(pins.edge(G)), valid.arriving());
         } else if !on && self.output.is_on() {
             self.output.turn_off(
                 pins,
                 pins.edge(if self.low.contains(CAS) { G } else { CAS }),
-                DISABLE_ARC,
+                Model::DISABLE_ARC,
             );
         }
         self.access = Some(access).filter(|_| self.low.contains(CAS));

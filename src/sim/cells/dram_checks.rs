@@ -11,7 +11,7 @@ use crate::units::Time;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Damage {
     /// These bits of the access.
-    pub bits: u8,
+    pub bits: u32,
     /// The whole row, too.
     pub row: bool,
 }
@@ -22,7 +22,7 @@ pub(super) struct Damage {
 struct Chip {
     first_rule: usize,
     data: Inputs,
-    bits: u8,
+    bits: u32,
 }
 
 const DATA_RULES: [DramRule; 4] = [Ds, Dh, Dhw, Dhr];
@@ -100,7 +100,7 @@ impl Checks {
         for (place, (rule, _)) in (0..).zip(&timing.limits) {
             checks.places.0[*rule as usize] = Some(place);
         }
-        let bits = (!0u16 << lines[DATA].count()) as u8 ^ !0;
+        let bits = lines[DATA].number() >> lines[DATA].first().unwrap_or(0);
         checks.chips.push(Chip { first_rule: 0, data: lines[DATA], bits });
         checks
     }
@@ -127,8 +127,8 @@ impl Checks {
 
     /// Gives every chip the cell's own measurements of the rules that they share.
     pub fn share_tallies(&self, pins: &mut Pins) {
-        let own = DATA_RULES.map(|rule| self.places.0[rule as usize]);
-        for place in self.places.0.iter().filter(|place| !own.contains(place)).flatten() {
+        let per_chip = DATA_RULES.map(|rule| self.places.0[rule as usize]);
+        for place in self.places.0.iter().filter(|place| !per_chip.contains(place)).flatten() {
             let place = usize::from(*place);
             self.chips.iter().for_each(|chip| pins.copy_tally(place, chip.first_rule + place));
         }

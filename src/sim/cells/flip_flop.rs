@@ -1,12 +1,13 @@
 use super::{Behaviour, Function};
 use crate::netlist::Level::{self, High, Low, X};
+use crate::netlist::cell;
 use crate::sim::cause::Edge;
 use crate::sim::pins::{Inputs, Pins};
 
 const CLOCK: usize = 0;
-const CONTROLS: usize = 3;
+const CONTROLS: usize = cell::FlipFlop::CONTROLS;
 
-/// Which changes have a flip-flop evaluated.
+/// Which changes wake a flip-flop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::sim) enum Attention {
     Always,
@@ -20,16 +21,29 @@ pub(in crate::sim) enum Attention {
 #[derive(Debug)]
 pub(in crate::sim) struct FlipFlop {
     /// The controls that are active when low.
-    pub inverted: Inputs,
+    inverted: Inputs,
     /// Of the inputs after the controls, and then the state.
-    pub next: Function,
-    pub state_input: Option<usize>,
-    pub outputs: usize,
-    pub state: Level,
+    next: Function,
+    state_input: Option<usize>,
+    outputs: usize,
+    state: Level,
     pub attention: Attention,
 }
 
 impl FlipFlop {
+    pub fn new(
+        model: &cell::FlipFlop,
+        next: Function,
+        state_input: Option<usize>,
+        state: Level,
+    ) -> Self {
+        let inverted =
+            model.controls().enumerate().filter(|(_, (_, control))| control.pin.inverted);
+        let inverted = inverted.map(|(input, _)| input).collect();
+        let outputs = 1 + usize::from(model.q_n.is_some());
+        Self { inverted, next, state_input, outputs, state, attention: Attention::Always }
+    }
+
     #[inline(always)]
     fn next(&self, inputs: u64) -> Level {
         let state = self.state_input.map_or(0, |input| (self.state as u64) << (2 * input));
@@ -73,7 +87,7 @@ impl FlipFlop {
         for output in 0..self.outputs {
             let (level, mut soonest) = (levels[output & 1], None);
             for input in if level == pins.computed(output) { Inputs::NONE } else { because } {
-                let arc = pins.arc_towards(level, 2 * (CONTROLS * output + input));
+                let arc = pins.arc_towards(level, cell::FlipFlop::arcs_from(input, output));
                 if soonest.is_none_or(|(_, other)| pins.delay(arc) < pins.delay(other)) {
                     soonest = Some((input, arc));
                 }

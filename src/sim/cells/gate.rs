@@ -1,8 +1,7 @@
 use super::{Behaviour, Function};
 use crate::netlist::Level;
-use crate::sim::lanes::Levels;
 use crate::sim::pins::{Inputs, Pins};
-use crate::units::Time;
+use crate::sim::tables::soonest;
 
 #[derive(Clone, Debug)]
 pub(in crate::sim) struct Gate {
@@ -16,32 +15,6 @@ impl Gate {
     pub fn output(&self, value: Level) -> Level {
         if self.open_collector && value == Level::High { Level::Z } else { value }
     }
-}
-
-/// Of the inputs that changed, the first that is quickest to give the output a level, with its arc.
-#[inline(always)]
-pub(in crate::sim) fn soonest(
-    mut changed: Inputs,
-    inputs: Levels,
-    level: Level,
-    delay: impl Fn(usize) -> Time,
-) -> (usize, usize) {
-    let choice = |input: usize| {
-        let falling = 4 * input + 2 * usize::from(inputs.lane(input) == Level::High);
-        let rises = match level {
-            Level::X => delay(falling + 1) < delay(falling),
-            level => level != Level::Low,
-        };
-        (input, falling + usize::from(rises))
-    };
-    let mut best = choice(changed.next().unwrap_or(0));
-    for input in changed {
-        let other = choice(input);
-        if delay(other.1) < delay(best.1) {
-            best = other;
-        }
-    }
-    best
 }
 
 impl Behaviour for Gate {

@@ -4,15 +4,16 @@ use std::sync::LazyLock;
 
 use super::Behaviour;
 use crate::netlist::Level;
+use crate::netlist::cell::Gated as Model;
 use crate::sim::cause::Edge;
 use crate::sim::pins::Pins;
 use crate::units::Time;
 
-const DATA: usize = 0;
-const ENABLE: usize = 1;
-pub(super) const DISABLE_ARC: usize = 4;
+/// Its inputs.
+pub(in crate::sim) const DATA: usize = 0;
+pub(in crate::sim) const ENABLE: usize = 1;
 
-/// For each level of the output, its next for each value of the packed inputs.
+/// The output's next level, by its present one and the packed inputs.
 type Results = [[Level; 16]; 4];
 
 /// For a driver and a latch, each with and without its data and its enable inverted.
@@ -57,10 +58,6 @@ impl Gated {
         [pins.level(DATA) ^ self.inverted[DATA], pins.level(ENABLE) ^ self.inverted[ENABLE]]
     }
 
-    pub fn arcs(&self) -> usize {
-        DISABLE_ARC + usize::from(self.power_up.is_none())
-    }
-
     #[inline(always)]
     fn pass(&self, pins: &mut Pins, level: Level) {
         let due = passes(pins, level, self.since);
@@ -72,16 +69,16 @@ impl Gated {
 /// the later one decides.
 #[inline(always)]
 pub(super) fn passes(pins: &mut Pins, level: Level, since: [Edge; 2]) -> Edge {
-    let by_data = (since[DATA], pins.arc_towards(level, 2 * DATA));
-    let by_enable = (since[ENABLE], pins.arc_towards(level, 2 * ENABLE));
+    let by_data = (since[DATA], pins.arc_towards(level, Model::DATA_ARCS));
+    let by_enable = (since[ENABLE], pins.arc_towards(level, Model::ENABLE_ARCS));
     let arrival = |(since, arc): (Edge, usize)| since.at + pins.delay(arc);
     let (since, arc) = if arrival(by_enable) > arrival(by_data) { by_enable } else { by_data };
     pins.after(since, arc)
 }
 
-/// Whether the enable decides when it changes, however late the data came.
+/// Whether a change of the enable always decides the output's time, however late the data came.
 pub(super) fn enable_is_slower(delays: &[Time]) -> bool {
-    (0..2).all(|level| delays[2 * ENABLE + level] > delays[2 * DATA + level])
+    (0..2).all(|level| delays[Model::ENABLE_ARCS + level] > delays[Model::DATA_ARCS + level])
 }
 
 impl Behaviour for Gated {
@@ -100,7 +97,7 @@ impl Behaviour for Gated {
             return;
         }
         if level == Level::Z {
-            let due = pins.after(self.since[ENABLE], DISABLE_ARC);
+            let due = pins.after(self.since[ENABLE], Model::DISABLE_ARC);
             pins.drive(0, level, due);
         } else {
             self.pass(pins, level);

@@ -1,10 +1,10 @@
 //! Like tri-state drivers or latches on one enable, as one cell.
 
 use super::Behaviour;
-use super::gated::{DISABLE_ARC, Gated, enable_is_slower, passes};
-use crate::netlist::Level;
+use super::gated::{DATA, ENABLE, Gated, enable_is_slower, passes};
+use crate::netlist::{Level, cell};
 use crate::sim::cause::Edge;
-use crate::sim::circuit::GangId;
+use crate::sim::ids::BusDriverId;
 use crate::sim::lanes::{Lanes, Levels};
 use crate::sim::pins::Pins;
 use crate::units::Time;
@@ -12,7 +12,7 @@ use crate::units::Time;
 /// Its inputs are the data of each lane, then the enable. Its arcs are those of its first lane.
 #[derive(Debug)]
 pub(in crate::sim) struct GatedWord {
-    gang: GangId,
+    driver: BusDriverId,
     lanes: Lanes,
     enable: usize,
     inverted: [Level; 2],
@@ -25,11 +25,11 @@ pub(in crate::sim) struct GatedWord {
 }
 
 impl GatedWord {
-    pub fn new(gang: GangId, cells: &[Gated], delays: &[Time]) -> Self {
+    pub fn new(driver: BusDriverId, cells: &[Gated], delays: &[Time]) -> Self {
         let held = |lane: &usize| cells[*lane].power_up == Some(Level::High);
         let is_latch = cells[0].power_up.is_some();
         Self {
-            gang,
+            driver,
             lanes: Lanes::range(0..cells.len()),
             enable: cells.len(),
             inverted: cells[0].inverted,
@@ -41,14 +41,14 @@ impl GatedWord {
 
     #[inline(always)]
     fn enable(&self, pins: &Pins) -> Level {
-        pins.level(self.enable) ^ self.inverted[1]
+        pins.level(self.enable) ^ self.inverted[ENABLE]
     }
 
     /// The data while it is enabled, and else `idle`.
     #[inline(always)]
     fn result(&self, pins: &Pins, enable: Level, idle: Levels) -> Levels {
         let data = pins.levels(0);
-        let data = if self.inverted[0] == Level::High { data.inverted() } else { data };
+        let data = if self.inverted[DATA] == Level::High { data.inverted() } else { data };
         match enable {
             Level::High => data,
             Level::Low => idle,
@@ -74,7 +74,7 @@ impl GatedWord {
                 }
             };
             let due = passes(pins, levels.lane(first), [data, self.enabled]);
-            pins.wires.schedule_lanes(self.gang, going, levels, due);
+            pins.wires.schedule_lanes(self.driver, going, levels, due);
             lanes = lanes.without(going);
         }
     }
@@ -91,14 +91,14 @@ impl Behaviour for GatedWord {
             None if enable == Level::Low => pins.listen(Lanes::one(self.enable)),
             None => pins.listen(Lanes::ALL),
         }
-        let held = pins.wires.gangs[self.gang.index()].next;
+        let held = pins.wires.bus_drivers[self.driver.index()].next;
         let idle = if self.power_up.is_some() { held } else { Levels::all(Level::Z) };
         let levels = self.result(pins, enable, idle);
         let lanes = levels.differences(held).and(self.lanes);
         if lanes.is_empty() {
         } else if enable == Level::Low {
-            let due = pins.after(self.enabled, DISABLE_ARC);
-            pins.wires.schedule_lanes(self.gang, lanes, levels, due);
+            let due = pins.after(self.enabled, cell::Gated::DISABLE_ARC);
+            pins.wires.schedule_lanes(self.driver, lanes, levels, due);
         } else {
             self.pass(pins, lanes, levels);
         }
@@ -110,13 +110,13 @@ impl Behaviour for GatedWord {
             Some(held) if enable != Level::High => held,
             _ => self.result(pins, enable, Levels::all(Level::Z)),
         };
-        pins.wires.schedule_lanes(self.gang, self.lanes, levels, Edge::POWER_UP);
+        pins.wires.schedule_lanes(self.driver, self.lanes, levels, Edge::POWER_UP);
     }
 
     fn upset(&mut self, pins: &mut Pins) {
         if self.enable(pins) != Level::High {
             let due = passes(pins, Level::X, [Edge::POWER_UP, self.enabled]);
-            pins.wires.schedule_lanes(self.gang, self.lanes, Levels::all(Level::X), due);
+            pins.wires.schedule_lanes(self.driver, self.lanes, Levels::all(Level::X), due);
         }
     }
 }

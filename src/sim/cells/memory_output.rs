@@ -7,19 +7,19 @@ use crate::sim::lanes::{Lanes, Levels};
 use crate::sim::pins::Pins;
 use crate::units::Time;
 
-/// Up to eight bits of a memory.
+/// One word of a memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Word {
-    pub bits: u8,
+    pub bits: u32,
     /// Which of them are known.
-    pub known: u8,
+    pub known: u32,
 }
 
 impl Word {
     pub const UNKNOWN: Self = Self { bits: 0, known: 0 };
 
     /// The same word with these bits unknown.
-    pub fn without(self, bits: u8) -> Self {
+    pub fn without(self, bits: u32) -> Self {
         Self { bits: self.bits & !bits, known: self.known & !bits }
     }
 }
@@ -83,12 +83,11 @@ impl MemoryOutput {
         if self.shown.replace((rest, word)) == Some((rest, word)) {
             return;
         }
-        let both = Lanes::of_number(u32::from(word.known) << 8 | u32::from(word.bits));
-        let (bits, known) = (both, both.lowered(8));
+        let [bits, known] = [word.bits, word.known].map(Lanes::of_number);
         let levels = Levels::all(rest).with(known, Levels::high(bits));
-        match pins.gang(self.lines[0]) {
-            Some(gang) => {
-                pins.wires.schedule_lanes(gang, Lanes::range(0..self.lines.len()), levels, due);
+        match pins.bus_driver(self.lines[0]) {
+            Some(driver) => {
+                pins.wires.schedule_lanes(driver, Lanes::range(0..self.lines.len()), levels, due);
             }
             None => (0..)
                 .zip(&self.lines)

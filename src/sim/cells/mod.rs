@@ -5,7 +5,7 @@ mod dram_checks;
 mod flip_flop;
 mod function;
 mod gate;
-mod gated;
+pub(super) mod gated;
 mod gated_word;
 mod memory_output;
 mod monitor;
@@ -21,8 +21,8 @@ mod sram;
 
 pub(super) use dram::Dram;
 pub(super) use flip_flop::{Attention, FlipFlop};
-pub(super) use function::{Function, Functions};
-pub(super) use gate::{Gate, soonest};
+pub(super) use function::Function;
+pub(super) use gate::Gate;
 pub(super) use gated::Gated;
 pub(super) use gated_word::GatedWord;
 pub(super) use monitor::{Forbidden, Span};
@@ -56,7 +56,7 @@ pub(super) trait Behaviour: std::fmt::Debug + Send {
     }
 }
 
-/// What is left of a cell that another has taken over.
+/// Stands in for a cell that a short cut has merged into another.
 #[derive(Debug)]
 pub(super) struct Idle;
 

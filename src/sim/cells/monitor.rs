@@ -1,16 +1,15 @@
 //! Cells that only watch: a rule between two events, and a forbidden state.
 
-use super::{Behaviour, Function, Functions};
-use crate::netlist::{
-    Bound, Event, FindingKind, Level, Message, NetId, Rule, Slope, Subject, Term,
-};
+use super::{Behaviour, Function};
+use crate::design::{Monitor, Watch};
+use crate::netlist::{Bound, FindingKind, Input, Level, Message, Slope, Subject};
 use crate::sim::cause::Edge;
-use crate::sim::circuit::CellId;
+use crate::sim::ids::CellId;
 use crate::sim::lanes::Levels;
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
 
-/// An [`Event`] on a cell's inputs.
+/// The edge that starts or ends a measurement, on a cell's inputs.
 #[derive(Debug)]
 struct Trigger {
     inputs: Inputs,
@@ -18,21 +17,16 @@ struct Trigger {
     when: Option<Function>,
     /// Its inputs if it waits for a rise, and if it waits for a fall.
     edges: [Inputs; 2],
-    /// What an undriven input reads as, except that floating data has still changed.
+    /// What an undriven input reads as. Data that goes undriven still counts as a change.
     open: Level,
 }
 
 impl Trigger {
-    fn new(event: &Event, inputs: &mut Vec<NetId>, open: Level, made: &mut Functions) -> Self {
-        let mut watched = Inputs::NONE;
-        for &net in &event.nets {
-            if let Term::Net(NetId(input)) = Term::Net(net).positioned(inputs) {
-                watched = watched.or(Inputs::one(input as usize));
-            }
-        }
-        let when = event.when.as_ref().map(|term| made.of(&term.positioned(inputs)));
+    fn new(event: &Watch, open: Level) -> Self {
+        let watched = event.lines.iter().map(|&Input(input)| input).collect();
+        let when = event.when.as_ref().map(Function::new);
         let edges = [Slope::Fall, Slope::Rise]
-            .map(|deaf| if event.slope == deaf { Inputs::NONE } else { watched });
+            .map(|opposite| if event.slope == opposite { Inputs::NONE } else { watched });
         Self { inputs: watched, slope: event.slope, when, edges, open }
     }
 
@@ -83,33 +77,26 @@ pub(in crate::sim) struct Span {
     pub upsets: Vec<CellId>,
     /// When the first and the latest of the `started` lines fired.
     fired: [Time; 2],
-    /// It hears only the edges that it is waiting for.
+    /// It wakes only for the edges that it is waiting for.
     quiet: bool,
     /// It is a least time, of which only the tightest pair of lines is wanted.
     tightest_only: bool,
-    /// It is a setup time, and once a line has changed it leaves the others until the clock edge.
+    /// It is a setup time. Once one data line has changed it ignores the others, and looks up
+    /// their last changes at the clock edge.
     looks_back: bool,
 }
 
 impl Span {
-    /// The monitor, and the nets that it reads.
-    pub fn new(
-        rule: &Rule,
-        open: Level,
-        upsets: Vec<CellId>,
-        made: &mut Functions,
-    ) -> (Self, Vec<NetId>) {
-        let mut inputs = Vec::new();
+    pub fn new(monitor: &Monitor, bound: Bound, upsets: Vec<CellId>) -> Self {
+        let Monitor { from, to, window, open, .. } = monitor;
         let mut span = Self {
-            from: Trigger::new(&rule.from, &mut inputs, open, made),
-            starts: vec![Edge::POWER_UP; inputs.len()],
-            to: Trigger::new(&rule.to, &mut inputs, open, made),
-            periodic: rule.from.nets == rule.to.nets && rule.from.slope == rule.to.slope,
+            from: Trigger::new(from, *open),
+            to: Trigger::new(to, *open),
+            starts: vec![Edge::POWER_UP; monitor.inputs.len()],
+            periodic: monitor.is_period,
             // With a condition on its end, or from power-up, it may be meant to go unanswered.
-            must_end: rule.limit.bound == Bound::Max
-                && rule.to.when.is_none()
-                && rule.from.slope != Slope::PowerUp,
-            window: rule.window.as_ref().map(|window| made.of(&window.positioned(&mut inputs))),
+            must_end: bound == Bound::Max && to.when.is_none() && from.slope != Slope::PowerUp,
+            window: window.as_ref().map(Function::new),
             early: None,
             overdue: Default::default(),
             started: Inputs::NONE,
@@ -120,13 +107,13 @@ impl Span {
             tightest_only: false,
             looks_back: false,
         };
-        if rule.from.slope == Slope::PowerUp {
+        if from.slope == Slope::PowerUp {
             (span.started, span.awaited) = (span.from.inputs, span.to.inputs);
         }
-        (span, inputs)
+        span
     }
 
-    /// Has it wake no more often than it must. Path arithmetic wants `every_line` measured.
+    /// Makes it wake no more often than it must. Path arithmetic wants `every_line` measured.
     pub fn quieten(&mut self, bound: Bound, every_line: bool) {
         self.quiet = true;
         self.tightest_only = self.window.is_none() && bound == Bound::Min && !every_line;
@@ -188,7 +175,7 @@ impl Span {
         }
     }
 
-    /// Finds the changes that it did not listen to.
+    /// Looks up the data changes that it slept through.
     fn look_back(&mut self, pins: &Pins) {
         for line in self.from.inputs {
             let edge = pins.edge(line);
@@ -209,7 +196,7 @@ impl Span {
         }
         let is_first = self.awaited == self.to.inputs && !self.started.is_empty();
         if self.tightest_only && is_first && pins.count_if_harmless(0, self.fired[1]) {
-            // The lines that are still to end can only leave more.
+            // The other `to` lines come later still, so they have more slack.
             self.awaited = Inputs::NONE;
         } else {
             self.measure_each(pins, ended);

@@ -1,11 +1,12 @@
 //! Like gates side by side, whose common inputs choose what they pass, as one cell.
 
-use super::{Behaviour, Gate, soonest};
-use crate::netlist::{Level, NetId, Term};
+use super::{Behaviour, Gate};
+use crate::netlist::{Constants, Input, Level, Term};
 use crate::sim::cause::Edge;
-use crate::sim::circuit::GangId;
+use crate::sim::ids::BusDriverId;
 use crate::sim::lanes::{Lanes, Levels, MOST_LANES};
 use crate::sim::pins::Pins;
+use crate::sim::tables::soonest;
 
 const MOST_COMMON_INPUTS: usize = 3;
 
@@ -20,17 +21,23 @@ struct Operand {
 }
 
 /// What the gates give for one value of their common inputs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Passes {
     Level(Level),
     Lanes { first: usize, inverted: bool },
+}
+
+impl Constants for Passes {
+    fn constant(high: bool) -> Self {
+        Self::Level(high.into())
+    }
 }
 
 /// Its inputs are the lanes of each operand that is not common, then those that are. Its arcs are
 /// those of its first lane.
 #[derive(Debug)]
 pub(in crate::sim) struct Multiplexer {
-    pub gang: GangId,
+    pub driver: BusDriverId,
     gate: Gate,
     lanes: Lanes,
     operands: Vec<Operand>,
@@ -59,8 +66,8 @@ impl Multiplexer {
         for value in (0..1 << commons).map(|number| Levels::high(Lanes::of_number(number))) {
             passes[value.0 as usize] = Some(reduce(gate, &operands, first_common, value)?);
         }
-        let (gang, gate, lanes) = (GangId::default(), gate.clone(), Lanes::range(0..width));
-        Some(Self { gang, gate, lanes, operands, first_common, passes, has_settled: false })
+        let (driver, gate, lanes) = (BusDriverId::default(), gate.clone(), Lanes::range(0..width));
+        Some(Self { driver, gate, lanes, operands, first_common, passes, has_settled: false })
     }
 
     /// An operand in every lane, from a word that has something for each of the cell's inputs.
@@ -120,27 +127,25 @@ impl Multiplexer {
             alike = pins.changed_with(alike.raised(base as u8), edge).lowered(base as u8);
         }
         let due = pins.after(edge, arc);
-        pins.wires.schedule_lanes(self.gang, alike, levels, due);
+        pins.wires.schedule_lanes(self.driver, alike, levels, due);
         alike
     }
 }
 
 /// What is left of a gate's function when its common inputs have a value.
 fn reduce(gate: &Gate, operands: &[Operand], first_common: usize, value: Levels) -> Option<Passes> {
-    // The other inputs are numbered clear of the rails.
-    let beyond = NetId::OPEN.0;
-    let fixed = gate.function.formula().map(&mut |input| match operands[input.index()] {
-        Operand { first, common: false, .. } => NetId(beyond + first as u32),
-        Operand { first, .. } if value.lane(first - first_common) == Level::High => NetId::HIGH,
-        _ => NetId::LOW,
+    let fixed = gate.function.formula().map(&mut |Input(input)| match operands[input] {
+        Operand { first, common: false, .. } => Passes::Lanes { first, inverted: false },
+        Operand { first, .. } => Passes::Level(value.lane(first - first_common)),
     });
-    let (term, inverted) = match fixed.folded() {
-        Term::Not(term) => (*term, true),
-        term => (term, false),
-    };
-    match term {
-        Term::Net(net) if net.is_rail() => Some(Passes::Level((net == NetId::HIGH).into())),
-        Term::Net(net) => Some(Passes::Lanes { first: (net.0 - beyond) as usize, inverted }),
+    match fixed.folded() {
+        Term::Leaf(passes) => Some(passes),
+        Term::Not(term) => match *term {
+            Term::Leaf(Passes::Lanes { first, .. }) => {
+                Some(Passes::Lanes { first, inverted: true })
+            }
+            _ => None,
+        },
         _ => None,
     }
 }
@@ -150,21 +155,22 @@ impl Behaviour for Multiplexer {
         let (levels, heard) = self.result(pins);
         pins.listen(heard);
         let mut lanes =
-            levels.differences(pins.wires.gangs[self.gang.index()].next).and(self.lanes);
+            levels.differences(pins.wires.bus_drivers[self.driver.index()].next).and(self.lanes);
         while let Some(first) = lanes.first() {
             lanes = lanes.without(self.schedule(pins, lanes, first, levels));
         }
     }
 
-    /// A lane that has been given a level to try keeps it until its own inputs change.
+    /// A lane that power-up has seeded, to settle a loop, keeps that level until its inputs change.
     fn settle(&mut self, pins: &mut Pins) {
         let flipped = pins.slot.inputs ^ pins.slot.seen;
-        let changed = self.operands.iter().map(|&own| Lanes::of_bits(Self::spread(own, flipped).0));
+        let changed =
+            self.operands.iter().map(|&operand| Lanes::of_bits(Self::spread(operand, flipped).0));
         let lanes = match std::mem::replace(&mut self.has_settled, true) && flipped != 0 {
             true => changed.fold(Lanes::NONE, Lanes::or),
             false => Lanes::ALL,
         };
         let (levels, _) = self.result(pins);
-        pins.wires.schedule_lanes(self.gang, lanes, levels, Edge::POWER_UP);
+        pins.wires.schedule_lanes(self.driver, lanes, levels, Edge::POWER_UP);
     }
 }

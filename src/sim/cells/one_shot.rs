@@ -1,13 +1,12 @@
 use super::Behaviour;
 use crate::netlist::Level::{self, High, Low, X};
+use crate::netlist::OneShot as Model;
 use crate::sim::cause::Edge;
 use crate::sim::pins::Pins;
 use crate::units::Time;
 
 const TRIGGER: usize = 0;
 const CLEAR: usize = 1;
-const CLEAR_ARCS: usize = 2;
-const WIDTH_ARC: usize = 4;
 
 #[derive(Debug)]
 pub(in crate::sim) struct OneShot {
@@ -19,9 +18,9 @@ pub(in crate::sim) struct OneShot {
 }
 
 impl OneShot {
-    pub fn new(inverted: [bool; 2]) -> Self {
+    pub fn new(model: &Model) -> Self {
         Self {
-            inverted: inverted.map(Level::from),
+            inverted: [model.trigger, model.clear].map(|control| control.pin.inverted.into()),
             state: Low,
             shown: Low,
             last_due: [Time::ZERO; 2],
@@ -51,15 +50,15 @@ impl Behaviour for OneShot {
         if fired != Low {
             // A doubtful trigger leaves the outputs unknown until its pulse would have ended.
             self.state = fired;
-            self.ends = pins.after(pins.edge(TRIGGER), WIDTH_ARC);
+            self.ends = pins.after(pins.edge(TRIGGER), Model::WIDTH_ARC);
             pins.wake_at(self.ends.at);
-            self.show(pins, pins.edge(TRIGGER), 0);
+            self.show(pins, pins.edge(TRIGGER), Model::TRIGGER_ARCS);
         } else if self.state != Low && pins.now() >= self.ends.at {
             self.state = Low;
-            self.show(pins, self.ends, 0);
+            self.show(pins, self.ends, Model::TRIGGER_ARCS);
         } else if self.state != Low && clear != Low {
             self.state = if clear == High { Low } else { X };
-            self.show(pins, Edge { at: pins.now(), ..pins.edge(CLEAR) }, CLEAR_ARCS);
+            self.show(pins, Edge { at: pins.now(), ..pins.edge(CLEAR) }, Model::CLEAR_ARCS);
         }
     }
 

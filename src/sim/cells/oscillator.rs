@@ -16,7 +16,7 @@ impl Behaviour for Oscillator {
     fn evaluate(&mut self, pins: &mut Pins) {
         self.edges += 1;
         let due = self.rate.after(self.edges, 2);
-        pins.send(0, Level::from(self.edges % 2 == 1), Edge::of_clock(due, pins.cell.index()));
+        pins.send(0, Level::from(self.edges % 2 == 1), pins.clock_edge(due));
         pins.wake_at(due);
     }
 

@@ -1,18 +1,19 @@
 //! Every rule on the widths and the period of one wire, as one cell.
 
 use super::Behaviour;
+use crate::design::RuleId;
 use crate::netlist::Bound;
 use crate::sim::cause::Edge;
-use crate::sim::circuit::{CellId, RuleId};
-use crate::sim::gauges::Harmless;
+use crate::sim::ids::CellId;
 use crate::sim::pins::Pins;
+use crate::sim::rule_check::Harmless;
 
 /// The rules from one kind of edge to another.
 #[derive(Debug)]
 struct Interval {
     /// Each with the cells that it upsets.
     rules: Vec<(RuleId, Vec<CellId>)>,
-    /// For all of them.
+    /// The times that are harmless to all of them.
     harmless: Harmless,
     count: u64,
 }
@@ -41,12 +42,12 @@ impl Interval {
             if pins.wires.measure(*rule, from, to, 0) {
                 pins.wires.upset.extend(upsets);
             }
-            self.harmless = self.harmless.and(pins.wires.gauges[rule.index()].harmless);
+            self.harmless = self.harmless.and(pins.wires.rule_checks[rule.index()].harmless);
         }
     }
 }
 
-/// Its arrays are for a fall and a rise.
+/// Each array is indexed by the edge that starts a measurement: a fall, then a rise.
 #[derive(Debug, Default)]
 pub(in crate::sim) struct Pulses {
     /// From the last edge to the next, by the first of the two.
@@ -82,8 +83,8 @@ impl Behaviour for Pulses {
         let intervals = self.widths.iter().zip(self.open).chain(self.periods.iter().zip(self.last));
         for (interval, start) in intervals {
             for &(rule, _) in &interval.rules {
-                pins.wires.gauges[rule.index()].count += interval.count;
-                let limit = pins.wires.circuit.rules[rule.index()].limit;
+                pins.wires.rule_checks[rule.index()].count += interval.count;
+                let limit = pins.wires.design.rules[rule.index()].limit;
                 let overstayed = |start: &Edge| end.at - start.at > limit.time;
                 if let Some(start) =
                     start.filter(|start| limit.bound == Bound::Max && overstayed(start))

@@ -19,13 +19,14 @@ pub(in crate::sim) struct Rc {
     since: Edge,
     high: bool,
     crossing: Option<Edge>,
-    /// Where each curve led from a voltage in a time.
+    /// Recent voltages reached, by the starting voltage and the time elapsed.
     followed: Memo<f64>,
-    /// How long each took from a voltage to a threshold.
+    /// Recent times to reach a threshold, by the starting voltage and that threshold.
     reached: Memo<Option<f64>>,
 }
 
-/// Recent results on each curve. Under a steady clock a node does the same again and again.
+/// Recent results on each curve. They save a logarithm or exponential: under a steady clock, a
+/// node repeats the same few swings.
 #[derive(Debug)]
 struct Memo<T>([[Option<(Key, T)>; MEMO]; 2]);
 
@@ -42,7 +43,7 @@ impl<T: Copy> Memo<T> {
         let key = key.map(f64::to_bits);
         let place = &mut self.0[curve][FxBuildHasher.hash_one((key[0], key[1])) as usize % MEMO];
         match *place {
-            Some((own, result)) if own == key => result,
+            Some((stored, result)) if stored == key => result,
             _ => place.insert((key, work_out())).1,
         }
     }

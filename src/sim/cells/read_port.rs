@@ -19,7 +19,7 @@ struct Control {
 /// An access that the outputs do not show yet.
 #[derive(Clone, Copy, Debug)]
 struct Access {
-    stirs: Edge,
+    begins: Edge,
     valid: Edge,
     word: Word,
 }
@@ -91,7 +91,8 @@ impl ReadPort {
 
     /// The latest change of a select.
     pub fn selected(&self, pins: &Pins) -> Edge {
-        let selects = self.controls.iter().enumerate().filter(|own| own.1.role == Role::Select);
+        let selects =
+            self.controls.iter().enumerate().filter(|(_, control)| control.role == Role::Select);
         selects.map(|(input, _)| pins.edge(input)).fold(Edge::POWER_UP, Edge::later)
     }
 
@@ -101,7 +102,8 @@ impl ReadPort {
     }
 
     fn is_disabled(&self, pins: &Pins) -> bool {
-        self.levels(pins).any(|(own, level)| level == Level::Low && own.arcs.disable.is_some())
+        self.levels(pins)
+            .any(|(control, level)| level == Level::Low && control.arcs.disable.is_some())
     }
 
     fn word(&self, pins: &Pins, read: impl Fn(usize) -> Word) -> Word {
@@ -142,7 +144,7 @@ impl ReadPort {
         let coming = self.coming.take();
         let Some(mut ends) = self.lingers.take() else { return };
         if let Some(access) = coming {
-            ends = sooner(ends, access.stirs);
+            ends = sooner(ends, access.begins);
         }
         if !pins.changed().and(Inputs::range(self.address.clone())).is_empty() {
             ends = sooner(ends, self.held(pins));
@@ -162,20 +164,21 @@ impl ReadPort {
             valid = valid.later(pins.after(control.since, control.arcs.access));
         }
         self.lingers = None;
-        let stirs = if !self.output.is_on() {
-            let lead =
-                |own: &Control| own.arcs.quiet.map_or(own.since, |arc| pins.after(own.since, arc));
+        let begins = if !self.output.is_on() {
+            let lead = |control: &Control| {
+                control.arcs.quiet.map_or(control.since, |arc| pins.after(control.since, arc))
+            };
             self.controls.iter().map(lead).fold(Edge::POWER_UP, Edge::later)
         } else if let Some(input) = changed.min() {
             self.controls[input].since
         } else {
-            self.coming.map_or_else(|| self.held(pins), |earlier| earlier.stirs)
+            self.coming.map_or_else(|| self.held(pins), |earlier| earlier.begins)
         };
-        pins.wake_at(stirs.at - Time::STEP);
-        self.coming = Some(Access { stirs, valid, word });
+        pins.wake_at(begins.at - Time::STEP);
+        self.coming = Some(Access { begins, valid, word });
     }
 
-    /// Drives the outputs with what `read` finds, and gives the inputs that it must hear.
+    /// Drives the outputs with what `read` finds, and returns the inputs that must wake it.
     pub fn evaluate(&mut self, pins: &mut Pins, read: impl Fn(usize) -> Word) -> Inputs {
         let [controls, all] =
             [self.address.start, self.address.end].map(|end| Inputs::range(0..end));
@@ -188,9 +191,11 @@ impl ReadPort {
             let word = self.word(pins, read);
             self.begin_access(pins, changed, word);
         }
-        if let Some(access) = self.coming.take_if(|own| own.stirs.at <= pins.now() + Time::STEP) {
+        if let Some(access) =
+            self.coming.take_if(|access| access.begins.at <= pins.now() + Time::STEP)
+        {
             self.output.word = access.word;
-            self.output.turn_on(pins, access.stirs, access.valid);
+            self.output.turn_on(pins, access.begins, access.valid);
         }
         self.output.show(pins);
         if disabled && self.lingers.is_none() { controls } else { all }

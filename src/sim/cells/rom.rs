@@ -9,18 +9,24 @@ use crate::sim::pins::Pins;
 #[derive(Debug)]
 pub(in crate::sim) struct Rom {
     port: ReadPort,
-    contents: Arc<[u8]>,
+    model: netlist::ReadPort,
+    image: Arc<[u8]>,
     writing: Level,
 }
 
 impl Rom {
-    pub fn new(port: &netlist::ReadPort, contents: &Arc<[u8]>) -> Self {
-        Self { port: ReadPort::new(port), contents: contents.clone(), writing: Level::Low }
+    pub fn new(port: &netlist::ReadPort, image: &Arc<[u8]>) -> Self {
+        Self {
+            port: ReadPort::new(port),
+            model: port.clone(),
+            image: image.clone(),
+            writing: Level::Low,
+        }
     }
 }
 
-fn word(contents: &[u8], address: usize) -> Word {
-    Word { bits: contents.get(address).copied().unwrap_or(0xFF), known: !0 }
+fn word(model: &netlist::ReadPort, image: &[u8], address: usize) -> Word {
+    Word { bits: model.word(image, address), known: !0 }
 }
 
 impl Behaviour for Rom {
@@ -36,7 +42,7 @@ impl Behaviour for Rom {
                 "may have been written: its select or its write pin was unknown".to_owned()
             }),
         }
-        let heard = self.port.evaluate(pins, |address| word(&self.contents, address));
+        let heard = self.port.evaluate(pins, |address| word(&self.model, &self.image, address));
         pins.listen(heard);
     }
 
@@ -45,6 +51,6 @@ impl Behaviour for Rom {
     }
 
     fn settle(&mut self, pins: &mut Pins) {
-        self.port.settle(pins, |address| word(&self.contents, address));
+        self.port.settle(pins, |address| word(&self.model, &self.image, address));
     }
 }

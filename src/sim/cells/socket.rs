@@ -1,9 +1,7 @@
 use std::fmt;
 
 use super::Behaviour;
-use crate::netlist::cell::Stage;
-use crate::netlist::{self, Level, SocketModel};
-use crate::sim::cause::Edge;
+use crate::netlist::{self, Level, SocketModel, Stage};
 use crate::sim::pins::Pins;
 use crate::units::Time;
 
@@ -45,7 +43,7 @@ impl Socket {
         }
         for (output, (&level, &stage)) in self.outputs.iter().zip(&self.stages).enumerate() {
             let lets_go = stage == Stage::OpenCollector && level == Level::High;
-            let edge = Edge::of_clock(pins.now(), pins.cell.index());
+            let edge = pins.clock_edge(pins.now());
             pins.drive(output, if lets_go { Level::Z } else { level }, edge);
         }
     }

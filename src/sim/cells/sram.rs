@@ -28,7 +28,7 @@ impl Array {
         if doubtful == 0 {
             self.0.remove(&address);
         } else {
-            self.0.retain(|own, _| (own ^ address) & !doubtful != 0);
+            self.0.retain(|stored, _| (stored ^ address) & !doubtful != 0);
         }
     }
 }
@@ -182,8 +182,8 @@ impl Sram {
         let mut word = Word::UNKNOWN;
         for (bit, input) in self.data.clone().enumerate() {
             let (level, moved) = self.judge(pins, input, (Dw, ended), (Dh, ended));
-            word.bits |= u8::from(level == Level::High && !moved) << bit;
-            word.known |= u8::from(level.known().is_some() && !moved) << bit;
+            word.bits |= u32::from(level == Level::High && !moved) << bit;
+            word.known |= u32::from(level.known().is_some() && !moved) << bit;
         }
         if spoiled || self.hold.doubtful != 0 {
             self.array.forget(self.hold.address, self.hold.doubtful);
@@ -228,7 +228,8 @@ impl Sram {
         }
         if let Some(input) = moved {
             for rule in [Rc, Wc] {
-                let addressed = self.cycles[rule as usize].take().filter(|own| own.at > Time::ZERO);
+                let addressed =
+                    self.cycles[rule as usize].take().filter(|edge| edge.at > Time::ZERO);
                 let short = |from| pins.measure(rule as usize, from, pins.edge(input));
                 if addressed.is_some_and(short) && rule == Wc {
                     self.array.forget(self.hold.address, self.hold.doubtful);

@@ -6,9 +6,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cells::{Attention, Cell, Pulses};
-use super::circuit::{OutputId, RuleId};
-use super::draft::Draft;
-use super::layout::Placed;
+use super::draft::{Draft, Instance};
+use crate::design::RuleId;
 
 /// A way in which the simulator saves work without changing any result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,48 +45,50 @@ impl ShortCut {
     }
 
     pub(super) fn take_all(draft: &mut Draft, without: &[Self]) {
-        for short_cut in Self::ALL.iter().filter(|own| !without.contains(own)) {
+        for short_cut in Self::ALL.iter().filter(|short_cut| !without.contains(short_cut)) {
             match short_cut {
                 Self::Banks => banks(draft),
                 Self::Words => words::words(draft),
                 Self::Pulses => pulses(draft),
                 Self::QuietInputs => quiet_inputs(draft),
-                Self::Tables => draft.cells.iter_mut().for_each(|placed| placed.tabled = true),
+                Self::Tables => draft.tables = true,
                 Self::SoleDrivers => draft.sole_drivers = true,
             }
         }
     }
 }
 
-/// Chips stay apart if they differ in part or delays, and when each needs chains of its own.
+/// The most data bits in a bank, which leaves inputs for the strobes and any address.
+const BANK_BITS: usize = 8;
+
+/// Chips stay apart if they differ in part or delays, and in a run that records chains.
 fn banks(draft: &mut Draft) {
     let mut alike = IndexMap::<_, Vec<usize>, FxBuildHasher>::default();
-    for (index, placed) in draft.cells.iter().enumerate().filter(|_| !draft.records_chains) {
-        let Placed { cell: Cell::Dram(chip), inputs, slot, .. } = placed else { continue };
-        let (package, _) = draft.circuit.outputs[slot.first_output as usize];
+    for (index, instance) in draft.cells.iter().enumerate().filter(|_| !draft.records_chains) {
+        let Instance { cell: Cell::Dram(chip), inputs, slot, .. } = instance else { continue };
         let likeness = (
-            (draft.circuit.netlist.package(package).part.name, chip.width()),
+            (draft.design.netlist.package(draft.package_of(instance)).part.name, chip.width()),
             &inputs[..inputs.len() - chip.width()],
-            &draft.delays[slot.first_arc as usize..][..chip.arcs()],
+            instance.delays(&draft.delays),
             &draft.spoils[slot.first_rule as usize..][..chip.rules()],
         );
         alike.entry(likeness).or_default().push(index);
     }
     let alike = Vec::from_iter(alike.into_iter().map(|(((_, width), ..), chips)| (width, chips)));
     for (width, mut chips) in alike {
-        chips.chunks_mut(u8::BITS as usize / width).for_each(|bank| fuse_bank(draft, bank, width));
+        chips.chunks_mut((BANK_BITS / width).max(1)).for_each(|bank| fuse_bank(draft, bank, width));
     }
 }
 
 /// The first chip stands for all, with their bits in the order of the bus.
 fn fuse_bank(draft: &mut Draft, chips: &mut [usize], width: usize) {
     let (leader, first) = (chips[0], draft.cells[chips[0]].slot);
-    chips.sort_by_key(|&chip| draft.wire_of(OutputId(draft.cells[chip].slot.first_output)));
+    chips.sort_by_key(|&chip| draft.wire_of(draft.cells[chip].first_output()));
     let shared = draft.cells[leader].inputs.len() - width;
     let (mut inputs, mut places) = (draft.cells[leader].inputs[..shared].to_vec(), Vec::new());
     for &chip in &*chips {
-        let Placed { slot, inputs: own, .. } = &draft.cells[chip];
-        inputs.extend(&own[shared..]);
+        let Instance { slot, inputs: chip_inputs, .. } = &draft.cells[chip];
+        inputs.extend(&chip_inputs[shared..]);
         let beyond = [slot.first_output - first.first_output, slot.first_rule - first.first_rule];
         places.push(beyond.map(|offset| offset as usize));
         if chip != leader {
@@ -101,16 +102,16 @@ fn fuse_bank(draft: &mut Draft, chips: &mut [usize], width: usize) {
     }
 }
 
-/// Rules stay apart when each needs its own pairs of chains.
+/// Rules stay apart in a run that records chains.
 fn pulses(draft: &mut Draft) {
     let mut wires = FxHashMap::<_, (usize, Pulses)>::default();
-    for (index, placed) in draft.cells.iter_mut().enumerate().filter(|_| !draft.records_chains) {
-        let Cell::Span(span) = &mut placed.cell else { continue };
+    for (index, instance) in draft.cells.iter_mut().enumerate().filter(|_| !draft.records_chains) {
+        let Cell::Span(span) = &mut instance.cell else { continue };
         let Some(edges) = span.as_pulse() else { continue };
         let first = || (index, Pulses::default());
-        let (_, pulses) = wires.entry((placed.inputs[0], placed.open)).or_insert_with(first);
-        pulses.add(edges, RuleId(placed.slot.first_rule), std::mem::take(&mut span.upsets));
-        placed.take();
+        let (_, pulses) = wires.entry((instance.inputs[0], instance.open)).or_insert_with(first);
+        pulses.add(edges, RuleId(instance.slot.first_rule), std::mem::take(&mut span.upsets));
+        instance.take();
     }
     for ((wire, _), (index, pulses)) in wires {
         let first = &mut draft.cells[index];
@@ -119,11 +120,11 @@ fn pulses(draft: &mut Draft) {
 }
 
 fn quiet_inputs(draft: &mut Draft) {
-    for Placed { cell, slot, .. } in &mut draft.cells {
+    for Instance { cell, slot, .. } in &mut draft.cells {
         match cell {
             Cell::FlipFlop(flip_flop) => flip_flop.attention = Attention::Data,
             Cell::Span(span) => {
-                let limit = draft.circuit.rules[slot.first_rule as usize].limit;
+                let limit = draft.design.rules[slot.first_rule as usize].limit;
                 span.quieten(limit.bound, draft.records_chains);
             }
             _ => {}

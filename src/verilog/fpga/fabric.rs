@@ -3,8 +3,9 @@
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
+use super::bit::{Bit, Logic};
 use super::rtl::{Access, Item, PHASE_BITS, Rtl};
-use crate::netlist::{Expr, Level, Sig};
+use crate::netlist::Level;
 
 pub(super) struct Fabric<'a> {
     rtl: &'a Rtl,
@@ -19,7 +20,7 @@ pub(super) struct Fabric<'a> {
     /// For each item, the count of a timer, filter or accumulator, and the cells of a RAM.
     counts: Vec<u64>,
     cells: Vec<Vec<bool>>,
-    taken: Vec<(Sig, bool)>,
+    taken: Vec<(Bit, bool)>,
 }
 
 impl<'a> Fabric<'a> {
@@ -38,7 +39,7 @@ impl<'a> Fabric<'a> {
             taken: Vec::new(),
         };
         for (index, item) in rtl.items.iter().enumerate() {
-            for bit in item.inputs().into_iter().flat_map(|expr| expr.0.folded().nets()) {
+            for bit in item.inputs().into_iter().flat_map(|expr| expr.folded().leaves()) {
                 fabric.readers[bit.index()].push(index);
             }
             match item {
@@ -56,7 +57,7 @@ impl<'a> Fabric<'a> {
         for (index, item) in rtl.items.iter().enumerate() {
             if let Item::Assign(bit, _) = item {
                 backwards.add_node(index);
-                for &reader in &fabric.readers[bit.id().index()] {
+                for &reader in &fabric.readers[bit.index()] {
                     backwards.add_edge(reader, index, ());
                 }
             }
@@ -67,18 +68,18 @@ impl<'a> Fabric<'a> {
         fabric
     }
 
-    pub fn get(&self, bit: Sig) -> bool {
-        self.bits[bit.id().index()]
+    pub fn get(&self, bit: Bit) -> bool {
+        self.bits[bit.index()]
     }
 
-    pub fn set(&mut self, bit: Sig, high: bool) {
-        if std::mem::replace(&mut self.bits[bit.id().index()], high) != high {
-            self.readers[bit.id().index()].iter().for_each(|&item| self.stale[item] = true);
+    pub fn set(&mut self, bit: Bit, high: bool) {
+        if std::mem::replace(&mut self.bits[bit.index()], high) != high {
+            self.readers[bit.index()].iter().for_each(|&item| self.stale[item] = true);
         }
     }
 
-    fn value(&self, expr: &Expr) -> bool {
-        expr.0.evaluate(&|bit| self.bits[bit.index()].into(), Level::X) == Level::High
+    fn value(&self, expr: &Logic) -> bool {
+        expr.evaluate(&|bit| self.bits[bit.index()].into(), Level::X) == Level::High
     }
 
     fn settle(&mut self) {

@@ -4,10 +4,11 @@ use super::fabric::Fabric;
 use super::plan::PAD;
 use super::rtl::Rtl;
 use crate::bench::{Observer, StandIn};
+use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::Level;
 use crate::random::Random;
-use crate::sim::{Edge, Entry, OutputId, Simulation, WireId};
+use crate::sim::{Edge, Entry, Simulation};
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
 
@@ -84,9 +85,9 @@ impl StandIn for Fitted<'_> {
     fn tick(&mut self, simulation: &mut Simulation) {
         let now = self.next;
         self.next = now + self.tick;
-        for (port, &(_, own)) in self.rtl.ports.iter().zip(&self.outputs) {
+        for (port, &(_, driven)) in self.rtl.ports.iter().zip(&self.outputs) {
             // In a fight, a pin reads its own driver.
-            let level = if own == Level::Z { simulation.level(port.wire) } else { own };
+            let level = if driven == Level::Z { simulation.level(port.wire) } else { driven };
             self.fabric
                 .set(port.level, sensed(port.wire, simulation.last_change(port.wire), level));
         }

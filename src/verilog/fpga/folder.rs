@@ -70,13 +70,13 @@ impl Device {
 
 impl Rig<'_> {
     fn pin_list(&self) -> String {
-        let (circuit, rtl) = (self.partition.circuit, &self.rtl);
+        let (design, rtl) = (self.partition.design, &self.rtl);
         let mut text = format!("input   {}\n", rtl.clock);
         for port in &rtl.ports {
             let pins = self.partition.inside.iter().flat_map(|&id| {
-                let connections = circuit.netlist.package(id).connections();
-                let own = connections.filter(|(.., net)| circuit.wire(*net) == port.wire);
-                own.map(move |(pin, ..)| circuit.netlist.pin_name(id, pin))
+                let connections = design.netlist.package(id).connections();
+                let on_wire = connections.filter(|(.., net)| design.wire(*net) == port.wire);
+                on_wire.map(move |(pin, ..)| design.netlist.pin_name(id, pin))
             });
             let pins = comment(&Vec::from_iter(pins).join(" "));
             text += &format!("{:7} {:15} {pins}\n", port.direction.keyword(), port.name);

@@ -3,6 +3,7 @@
 //! The gates' runs give the races that the design must keep. It is then fitted to the board in
 //! place of its chips and tried with the real host, and Icarus replays those trials on the Verilog.
 
+mod bit;
 mod fabric;
 mod fitted;
 mod folder;
@@ -115,8 +116,9 @@ impl Setup {
             (batches[0].recordings.len(), Self { scenarios: Vec::new(), ..self.clone() });
         if !self.scenarios.is_empty() {
             let Batch { recordings, .. } = unscripted.batches(run, true, &select)?.swap_remove(0);
-            let fitting =
-                Vec::from_iter(recordings.into_iter().filter(|own| own.can_join(&batches[0])));
+            let fitting = Vec::from_iter(
+                recordings.into_iter().filter(|recording| recording.can_join(&batches[0])),
+            );
             batches[0].recordings.extend(fitting);
         }
         let partitions = batches.iter().map(|batch| batch.partition(options));

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use super::partition::{Node, Partition};
+use super::partition::Partition;
+use crate::design::{PlacedCell, WireId};
 use crate::netlist::cell::{Cell, Gated};
-use crate::netlist::{NetId, PackageId};
-use crate::sim::WireId;
+use crate::netlist::{ArcKind, Corner, NodeId, PackageId, ReadPort};
 use crate::units::Time;
 
 pub(super) type Ticks = u32;
@@ -18,10 +18,8 @@ pub(super) const SYNCHRONISER: Ticks = 2;
 /// What is allowed from the clock to a level on the 5 V side. On a UP5K, nextpnr gives up to 22 ns
 /// as far as the output buffer.
 pub(super) const PAD: Time = Time::ns(30.0);
-/// The arc of a one-shot that is its width.
-pub(super) const WIDTH_ARC: usize = 4;
 
-/// Who hears a wire.
+/// Who reads a wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Reader {
     Package(PackageId),
@@ -34,7 +32,7 @@ pub(super) enum Reader {
 /// A place where registers can go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Place {
-    /// After the outputs of a node.
+    /// After the outputs of a cell.
     After(usize),
     /// On a wire, for one reader. This moves a sample point.
     Before(Reader, WireId),
@@ -56,33 +54,35 @@ pub(super) struct Plan {
     pub eager: BTreeSet<usize>,
 }
 
-impl Node<'_> {
-    pub fn reader(&self) -> Reader {
-        match self.cell {
-            Cell::Dram(_) => Reader::Drams,
-            _ => Reader::Package(self.package),
+impl Reader {
+    pub fn of(placed: &PlacedCell) -> Self {
+        match placed.cell {
+            Cell::Dram(_) => Self::Drams,
+            _ => Self::Package(placed.package),
         }
     }
+}
 
-    /// The inputs whose edges it passes on.
-    fn triggers(&self) -> &[WireId] {
-        match self.cell {
-            Cell::Gate(_) | Cell::Gated(_) => &self.inputs,
-            Cell::FlipFlop(_) | Cell::OneShot(_) | Cell::Rc(_) => &self.inputs[..1],
-            _ => &[],
-        }
+/// The inputs whose edges a cell passes on.
+fn triggers(cell: &Cell) -> Vec<NodeId> {
+    match cell {
+        Cell::Gate(_) | Cell::Gated(_) | Cell::Rc(_) => cell.inputs(),
+        Cell::FlipFlop(flip_flop) => vec![flip_flop.clock.pin.node],
+        Cell::OneShot(one_shot) => vec![one_shot.trigger.pin.node],
+        _ => Vec::new(),
     }
+}
 
-    fn has_one_input(&self) -> bool {
-        let live = self.inputs.iter().filter(|wire| !NetId(wire.0).is_rail());
-        matches!(self.cell, Cell::Gate(_)) && BTreeSet::from_iter(live).len() == 1
-    }
+fn has_one_input(placed: &PlacedCell) -> bool {
+    let live = placed.inputs.iter().filter(|wire| !wire.is_rail());
+    matches!(placed.cell, Cell::Gate(_)) && BTreeSet::from_iter(live).len() == 1
+}
 
-    /// Whether it is a flip-flop that always takes the same level, as one that starts a pulse does.
-    pub fn can_be_eager(&self) -> bool {
-        matches!(self.cell, Cell::FlipFlop(flip_flop) if !flip_flop.next.reads_state())
-            && self.inputs[3..].iter().all(|wire| NetId(wire.0).is_rail())
-    }
+/// Whether it is a flip-flop that always takes the same level, as one that starts a pulse does.
+pub(super) fn can_be_eager(partition: &Partition, placed: &PlacedCell) -> bool {
+    let Cell::FlipFlop(flip_flop) = &placed.cell else { return false };
+    let mut data = flip_flop.next.leaves().into_iter().map(|port| partition.wire(placed, port));
+    !flip_flop.next.reads_state() && data.all(WireId::is_rail)
 }
 
 impl Plan {
@@ -115,14 +115,14 @@ impl Plan {
     /// Rounds each cell's arrival, not its delay, so that errors do not add up along a path. A cell
     /// follows the latest of its inputs.
     fn round_along_paths(&mut self, partition: &Partition, keep: Keep) {
-        let nodes = &partition.nodes;
+        let cells = &partition.cells;
         let mut backwards: DiGraphMap<usize, ()> = DiGraphMap::new();
         let mut chained = BTreeSet::new();
-        for (index, node) in nodes.iter().enumerate() {
+        for (index, placed) in cells.iter().enumerate() {
             backwards.add_node(index);
-            for driver in partition.feeding(node.triggers()) {
+            for driver in partition.feeding(placed, triggers(&placed.cell)) {
                 backwards.add_edge(index, driver, ());
-                if node.has_one_input() && nodes[driver].has_one_input() {
+                if has_one_input(placed) && has_one_input(cells[driver]) {
                     chained.extend([index, driver]);
                 }
             }
@@ -133,40 +133,44 @@ impl Plan {
             Keep::Chains => Time::ZERO,
             Keep::Gates => -self.tick * i64::from(SYNCHRONISER + 1),
         };
-        let mut owed: Vec<Option<Time>> = vec![None; nodes.len()];
+        let mut owed: Vec<Option<Time>> = vec![None; cells.len()];
         for index in tarjan_scc(&backwards).into_iter().flatten() {
-            let node = &nodes[index];
+            let placed = &cells[index];
             if keep == Keep::Chains && !chained.contains(&index) {
                 continue;
             }
-            let mean = |delays: &[Time]| {
-                delays.iter().fold(Time::ZERO, |sum, &delay| sum + delay) / delays.len() as i64
-            };
-            let beyond_its_own = match node.cell {
-                Cell::Gate(_) if !node.delays.is_empty() => mean(&node.delays),
-                Cell::Gated(_) => mean(&node.delays[..2]),
-                Cell::FlipFlop(_) | Cell::OneShot(_) => mean(&node.delays[..2]) - self.tick,
+            let delays = partition.design.delays_of(placed, Corner::Typ);
+            let mean = |kind| delays.mean(|arc| arc.kind == kind);
+            // A flip-flop or one-shot takes one tick in any case.
+            let to_add = match placed.cell {
+                Cell::Gate(_) | Cell::Gated(_) => mean(ArcKind::Data),
+                Cell::FlipFlop(_) => mean(ArcKind::Clock) - self.tick,
+                Cell::OneShot(_) => mean(ArcKind::Trigger) - self.tick,
                 _ => Time::ZERO,
             };
             let before = backwards.neighbors(index).filter_map(|driver| owed[driver]).max();
-            let due = before.unwrap_or(start) + beyond_its_own;
+            let due = before.unwrap_or(start) + to_add;
             let ticks = ((due + self.tick / 2).as_ps() / self.tick.as_ps()).max(0);
             self.set(Place::After(index), ticks as Ticks);
             owed[index] = Some(due - self.tick * ticks);
         }
     }
 
-    /// The inputs that reach a node's outputs within a tick.
-    fn passes<'n>(&self, index: usize, node: &'n Node) -> &'n [WireId] {
-        match node.cell {
-            _ if self.at(Place::After(index)) > 0 => &[],
-            Cell::Gate(_) | Cell::Gated(_) => &node.inputs,
-            Cell::Rom(rom) => &node.inputs[..rom.controls.len()],
-            Cell::Sram(sram) => &node.inputs[..sram.port.controls.len()],
-            Cell::Rc(rc) if rc.is_differentiator() => &node.inputs,
-            Cell::FlipFlop(_) if self.eager.contains(&index) => &node.inputs[..1],
-            Cell::Dram(_) => &node.inputs[3..4],
-            _ => &[],
+    /// The inputs that reach a cell's outputs within a tick.
+    fn passes(&self, index: usize, cell: &Cell) -> Vec<NodeId> {
+        let controls =
+            |port: &ReadPort| port.controls.iter().map(|control| control.pin.node).collect();
+        match cell {
+            _ if self.at(Place::After(index)) > 0 => Vec::new(),
+            Cell::Gate(_) | Cell::Gated(_) => cell.inputs(),
+            Cell::Rom(rom) => controls(rom),
+            Cell::Sram(sram) => controls(&sram.port),
+            Cell::Rc(rc) if rc.is_differentiator() => vec![rc.source],
+            Cell::FlipFlop(flip_flop) if self.eager.contains(&index) => {
+                vec![flip_flop.clock.pin.node]
+            }
+            Cell::Dram(dram) => vec![dram.g_n],
+            _ => Vec::new(),
         }
     }
 
@@ -174,13 +178,13 @@ impl Plan {
     pub fn break_loops(&mut self, partition: &Partition) {
         loop {
             let mut backwards: DiGraphMap<usize, ()> = DiGraphMap::new();
-            for (index, node) in partition.nodes.iter().enumerate() {
-                for driver in partition.feeding(self.passes(index, node)) {
+            for (index, placed) in partition.cells.iter().enumerate() {
+                for driver in partition.feeding(placed, self.passes(index, &placed.cell)) {
                     backwards.add_edge(index, driver, ());
                 }
             }
             let is_buffer = |index: usize| {
-                matches!(partition.nodes[index].cell, Cell::Gated(Gated { disable: Some(_), .. }))
+                matches!(partition.cells[index].cell, Cell::Gated(Gated { disable: Some(_), .. }))
             };
             let cuts: Vec<usize> = tarjan_scc(&backwards)
                 .into_iter()

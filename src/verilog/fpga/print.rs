@@ -1,10 +1,10 @@
 //! A synchronous design as Verilog-2005.
 
+use super::bit::{Bit, Logic};
 use super::partition::Direction;
 use super::rtl::{Access, Item, Memory, PHASE_BITS, Rtl};
-use crate::netlist::{Expr, HIGH};
 use crate::units::Frequency;
-use crate::verilog::text::{comment, formula, vector};
+use crate::verilog::text::{comment, formula, hex_file, vector};
 
 impl Direction {
     pub fn keyword(self) -> &'static str {
@@ -31,11 +31,11 @@ struct Module {
 }
 
 impl Rtl {
-    fn formula(&self, expr: &Expr) -> String {
-        formula(&expr.0.folded(), &|bit| self.bits[bit.index()].clone(), "")
+    fn formula(&self, expr: &Logic) -> String {
+        formula(&expr.folded(), &|bit: Bit| self.bits[bit.index()].clone(), "")
     }
 
-    fn vector(&self, bits: &[Expr]) -> String {
+    fn vector(&self, bits: &[Logic]) -> String {
         let bits: Vec<String> = bits.iter().map(|bit| self.formula(bit)).collect();
         // Bits of one register that follow each other are written as a range.
         let line = |text: &'_ str| {
@@ -86,7 +86,7 @@ impl Rtl {
                     start.iter().rev().map(|&high| if high { '1' } else { '0' }).collect();
                 module.registers +=
                     &format!("  reg {}{name} = {}'b{digits};\n", range(start.len()), start.len());
-                let when = match *enable == HIGH.into() {
+                let when = match *enable == Bit::HIGH.into() {
                     true => String::new(),
                     false => format!("if ({}) ", self.formula(enable)),
                 };
@@ -172,7 +172,7 @@ impl Rtl {
         for port in &self.ports {
             ports.push(format!("  {} wire {}", port.direction.keyword(), port.name));
             module.body += &match port.drive.map(|bits| (self.name(bits[0]), bits[1])) {
-                Some((value, HIGH)) => format!("  assign {} = {value};\n", port.name),
+                Some((value, Bit::HIGH)) => format!("  assign {} = {value};\n", port.name),
                 Some((value, on)) => {
                     format!("  assign {} = {} ? {value} : 1'bz;\n", port.name, self.name(on))
                 }
@@ -196,11 +196,7 @@ impl Rtl {
     pub fn roms(&self) -> impl Iterator<Item = (String, String)> {
         self.memories().filter_map(|memory| {
             let Access::ReadOnly { contents } = &memory.access else { return None };
-            let mask = 0xFF >> (8 - memory.word.len());
-            Some((
-                rom_file(memory),
-                contents.iter().map(|word| format!("{:x}\n", word & mask)).collect(),
-            ))
+            Some((rom_file(memory), hex_file(contents.iter().copied())))
         })
     }
 }

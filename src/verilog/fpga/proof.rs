@@ -50,13 +50,13 @@ impl Recording {
 impl Batch<'_> {
     pub(super) fn partition(&self, options: &FpgaOptions) -> Result<Partition<'_>> {
         let first = &self.recordings[0];
-        let (circuit, assembly) = (&*first.run.circuit, &first.assembly);
+        let (design, assembly) = (&*first.run.circuit, &first.assembly);
         let runs = self.recordings.iter().map(|recording| &recording.run);
         let driven: Vec<NetId> = runs.flat_map(|run| run.stimulated.clone()).collect();
         let shown = [assembly.connector_nets()?, first.selection.ports.clone()].concat();
         let inside = first.selection.inside.clone();
         let mut partition =
-            Partition::new(circuit, inside, [&driven, &shown], options.only.is_empty());
+            Partition::new(design, inside, [&driven, &shown], options.only.is_empty());
         if partition.pins.is_empty() {
             return Err(Error::new("no net leads into the FPGA or out of it"));
         }
@@ -84,12 +84,12 @@ impl Batch<'_> {
         if let Some((wire, rate)) =
             partition.clocks_in().into_iter().find(|(_, rate)| rate.period() < tick.scaled(2.001))
         {
-            let name = partition.circuit.wire_name(wire);
+            let name = partition.design.wire_name(wire);
             return Err(Error::new(format!(
                 "the clock {name} comes in at {rate}, and needs over two ticks a cycle"
             )));
         }
-        let order = if partition.has_sockets() {
+        let order = if partition.has_chips_outside() {
             [Keep::Gates, Keep::Chains]
         } else {
             [Keep::Chains, Keep::Gates]
@@ -105,11 +105,11 @@ impl Batch<'_> {
         keep: Keep,
     ) -> Result<Proven<'a>> {
         let plan = Plan::new(partition, tick, keep);
-        let races = races::survey(partition, &plan, self.recordings.iter().map(|own| &own.run));
+        let races = races::survey(partition, &plan, self.recordings.iter().map(|gates| &gates.run));
         let plan = races::mend(partition, plan, &races);
         let power_up = &self.recordings[0].history.power_up;
         let rtl = translate::translate(&self.setup.board.name, partition, &plan, power_up)?;
-        let binding = races.iter().filter(|race| race.sink != Sink::Socket);
+        let binding = races.iter().filter(|race| race.sink != Sink::Chip);
         if let Some(race) = binding
             .min_by_key(|race| race.slack(&plan))
             .filter(|race| race.slack(&plan) < Time::ZERO)
@@ -117,8 +117,13 @@ impl Batch<'_> {
             return Err(Error::new(race.describe(partition, &plan)));
         }
 
-        let rig =
-            Rig { setup: self.setup, partition, surroundings: partition.surroundings(), rtl, tick };
+        let rig = Rig {
+            setup: self.setup,
+            partition,
+            surroundings: partition.surroundings()?,
+            rtl,
+            tick,
+        };
         let trials = self.recordings.iter().map(|gates| rig.try_out(gates, Corner::Typ));
         let trials = trials.collect::<Result<_>>()?;
         for gates in &self.recordings {
@@ -142,13 +147,12 @@ impl Proven<'_> {
 
     /// A warning for the ROM images that no trial reads.
     pub(super) fn unread_images(&self) -> Option<String> {
-        let Partition { circuit, inside, .. } = self.rig.partition;
-        let arcs = self.batch.recordings.iter().flat_map(|own| own.run.causes.travelled());
-        let used = BTreeSet::from_iter(arcs.map(|arc| circuit.arcs[arc.index()].package));
-        let unread = inside
-            .difference(&used)
-            .filter(|&&id| !circuit.netlist.package(id).contents.is_empty());
-        let unread = Vec::from_iter(unread.map(|&id| circuit.netlist.package_name(id))).join(", ");
+        let Partition { design, inside, .. } = self.rig.partition;
+        let arcs = self.batch.recordings.iter().flat_map(|gates| gates.run.causes.travelled());
+        let used = BTreeSet::from_iter(arcs.map(|arc| design.arcs[arc.index()].package));
+        let unread =
+            inside.difference(&used).filter(|&&id| !design.netlist.package(id).contents.is_empty());
+        let unread = Vec::from_iter(unread.map(|&id| design.netlist.package_name(id))).join(", ");
         (!unread.is_empty())
             .then(|| format!("no scenario reads the image in {unread} on the board as it is set"))
     }

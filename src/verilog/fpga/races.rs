@@ -9,13 +9,15 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
-use super::plan::{PAD, Place, Plan, Reader, SYNCHRONISER, WIDTH_ARC};
+use super::plan::{PAD, Place, Plan, Reader, SYNCHRONISER, can_be_eager};
 use crate::bench::Run;
+use crate::design::{ArcId, PlacedArc, PlacedRule, RuleId, WireId};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Bound, Corner, Dram, DramRule, NetId, PackageId, ReadPort, Role, Slope, Sram, SramRule,
+    ArcKind, Bound, Corner, DelayArc, Dram, DramRule, NodeId, PackageId, ReadPort, Role, Slope,
+    Sram, SramRule,
 };
-use crate::sim::{ArcId, Edge, PlacedRule, RuleId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 
 /// Two chains whose roots seem this close come from one edge. RC nodes blur the sum.
@@ -36,7 +38,7 @@ pub(super) struct Route {
 impl Route {
     fn time(&self, plan: &Plan) -> Time {
         let added: u32 = self.places.iter().map(|&place| plan.at(place)).sum();
-        let clocked = self.clocked.iter().filter(|node| !plan.eager.contains(node)).count();
+        let clocked = self.clocked.iter().filter(|cell| !plan.eager.contains(cell)).count();
         self.fixed + plan.tick * (i64::from(added) + clocked as i64)
     }
 }
@@ -45,7 +47,8 @@ impl Route {
 pub(super) enum Sink {
     Inside,
     Host,
-    Socket,
+    /// A real chip outside the FPGA.
+    Chip,
 }
 
 pub(super) struct Race {
@@ -58,7 +61,7 @@ pub(super) struct Race {
     spare: Time,
     /// How much of it may be lost with the host and the real chips at their fastest or slowest.
     spread: Time,
-    /// The places that would have the sink hear all of the later event later.
+    /// Where a register on each line would delay the later event for this sink alone.
     pub sample_point: Vec<Place>,
     /// The earlier edge's chain.
     arcs: Vec<ArcId>,
@@ -70,14 +73,12 @@ impl Race {
     }
 
     pub fn describe(&self, partition: &Partition, plan: &Plan) -> String {
-        let circuit = partition.circuit;
+        let design = partition.design;
         let rule = &self.rule;
         let mut nets: Vec<String> = Vec::new();
-        for placed in self.arcs.iter().map(|arc| &circuit.arcs[arc.index()]) {
-            let ends = [placed.arc.from, placed.arc.to];
-            let wires = ends.map(|node| circuit.wire_at(placed.package, node));
-            let own = wires.into_iter().filter_map(|wire| partition.net(wire));
-            nets.extend(own.map(|net| circuit.netlist.net_name(net)));
+        for placed in self.arcs.iter().map(|arc| &design.arcs[arc.index()]) {
+            let ends = [placed.from, placed.to].into_iter().filter_map(|wire| partition.net(wire));
+            nets.extend(ends.map(|net| design.netlist.net_name(net)));
         }
         nets.dedup();
         let path = if nets.is_empty() { rule.meaning.clone() } else { nets.join(" → ") };
@@ -92,8 +93,8 @@ impl Race {
 
 /// A rule's two events by their nodes, and the ticks that a cell in the FPGA needs between them.
 struct Ends {
-    from: Vec<NetId>,
-    to: Vec<NetId>,
+    from: Vec<NodeId>,
+    to: Vec<NodeId>,
     /// None if its model in the FPGA has no such limit.
     ticks: Option<i64>,
 }
@@ -134,7 +135,7 @@ fn dram_ends(dram: &Dram, rule: DramRule) -> Ends {
 fn sram_ends(sram: &Sram, rule: SramRule) -> Ends {
     use SramRule::*;
     let (address, data) = (&sram.port.address, &sram.data_in);
-    let strobes = &sram.port.nets(&[Role::Write, Role::Select]);
+    let strobes = &sram.port.nodes(&[Role::Write, Role::Select]);
     let (from, to, ticks) = match rule {
         Rc | Wc => (address, address, None),
         As => (address, strobes, Some(0)),
@@ -149,35 +150,33 @@ fn sram_ends(sram: &Sram, rule: SramRule) -> Ends {
 }
 
 /// Block RAM gives its word a tick after the address, or after the end of a write.
-fn read_ticks(port: &ReadPort, arc: usize) -> u64 {
-    let (arcs, places) = port.arcs();
-    let writes = port.nets(&[Role::Write]).contains(&arcs[arc].from);
-    let is_access = places.iter().any(|own| own.access == arc);
-    u64::from(arcs[arc].from == port.address[0] || writes && is_access)
+fn read_ticks(port: &ReadPort, arc: &DelayArc) -> u64 {
+    let ends_write = arc.kind == ArcKind::Access && port.nodes(&[Role::Write]).contains(&arc.from);
+    u64::from(arc.from == port.address[0] || ends_write)
 }
 
 struct Survey<'a> {
     partition: &'a Partition<'a>,
     plan: &'a Plan,
-    /// The node that each arc inside the FPGA belongs to, with its place among that node's arcs.
-    arcs: FxHashMap<ArcId, (usize, usize)>,
+    /// The cell that each arc inside the FPGA belongs to.
+    arcs: FxHashMap<ArcId, usize>,
 }
 
 impl Survey<'_> {
     fn ends(&self, package: PackageId, name: &str) -> Option<(Ends, Reader)> {
-        for section in self.partition.circuit.netlist.package(package).wired_sections() {
+        for section in self.partition.design.netlist.package(package).wired_sections() {
             if let Some(rule) = section.rules.iter().find(|rule| rule.name == name) {
                 // A flip-flop samples in the tick of its edge, and a latch in the tick before.
-                let on_rule = |net| rule.from.nets.contains(&net) || rule.to.nets.contains(&net);
+                let on_rule = |net| rule.from.lines.contains(&net) || rule.to.lines.contains(&net);
                 let latch = rule.upsets.iter().any(|&cell| {
-                    matches!(&section.cells[cell], Cell::Gated(latch) if on_rule(latch.data.net))
+                    matches!(&section.cells[cell], Cell::Gated(latch) if on_rule(latch.data.node))
                 });
                 let ticks = match (rule.from.slope, rule.to.slope) {
                     (Slope::Any, _) => i64::from(latch),
                     (_, Slope::Any) => i64::from(!latch),
                     _ => 1,
                 };
-                let (from, to) = (rule.from.nets.clone(), rule.to.nets.clone());
+                let (from, to) = (rule.from.lines.clone(), rule.to.lines.clone());
                 return Some((Ends { from, to, ticks: Some(ticks) }, Reader::Package(package)));
             }
             for cell in &section.cells {
@@ -213,51 +212,48 @@ impl Survey<'_> {
         }
     }
 
-    /// The ticks that a cell's own registers take, by the arc.
-    fn own_ticks(&self, node: usize, arc: usize) -> u64 {
-        let node = &self.partition.nodes[node];
-        match node.cell {
-            Cell::OneShot(_) if arc == WIDTH_ARC => self.plan.count(node.delays[arc]),
-            Cell::FlipFlop(_) | Cell::OneShot(_) => 1,
-            Cell::Rc(_) => self.plan.count(node.delays[arc]),
-            Cell::Rom(rom) => read_ticks(rom, arc),
-            Cell::Sram(sram) => read_ticks(&sram.port, arc),
-            Cell::Dram(_) => [2, 2, 0, 1][arc],
+    /// The ticks that an arc spends in the registers of its cell.
+    fn ticks_within(&self, cell: &Cell, placed: &PlacedArc) -> u64 {
+        match (cell, placed.arc.kind) {
+            (Cell::Rc(_), _) | (_, ArcKind::Width) => self.plan.count(placed.at(Corner::Typ)),
+            (Cell::FlipFlop(_) | Cell::OneShot(_), _) | (Cell::Dram(_), ArcKind::Disable) => 1,
+            (_, ArcKind::RowAccess | ArcKind::ColumnAccess) => 2,
+            (Cell::Rom(rom), _) => read_ticks(rom, &placed.arc),
+            (Cell::Sram(sram), _) => read_ticks(&sram.port, &placed.arc),
             _ => 0,
         }
     }
 
     /// The route of a chain to one of `wires`, and the time of its root.
     fn route(&self, run: &Run, edge: Edge, wires: &[WireId], reader: Reader) -> (Route, Time) {
-        let circuit = self.partition.circuit;
+        let design = self.partition.design;
         let (mut route, mut root, mut inside, mut wire) = (Route::default(), edge.at, false, None);
         let mut after_width = false;
         for id in run.causes.chain(edge.cause) {
-            let placed = &circuit.arcs[id.index()];
-            let from = circuit.wire_at(placed.package, placed.arc.from);
+            let placed = &design.arcs[id.index()];
             root = root - run.delays[id.index()];
             match self.arcs.get(&id) {
                 None => {
-                    self.cross(&mut route, inside, from, Reader::Outside);
+                    self.cross(&mut route, inside, placed.from, Reader::Outside);
                     route.fixed = route.fixed + run.delays[id.index()];
                 }
-                Some(&(index, arc)) => {
-                    let node = &self.partition.nodes[index];
+                Some(&index) => {
+                    let within = self.partition.cells[index];
                     if !after_width {
-                        self.cross(&mut route, inside, from, node.reader());
+                        self.cross(&mut route, inside, placed.from, Reader::of(within));
                     }
-                    after_width = matches!(node.cell, Cell::OneShot(_)) && arc == WIDTH_ARC;
-                    if matches!(node.cell, Cell::FlipFlop(_)) && arc % 6 < 2 {
+                    after_width = placed.arc.kind == ArcKind::Width;
+                    if placed.arc.kind == ArcKind::Clock {
                         route.clocked.push(index);
                     } else {
-                        route.fixed =
-                            route.fixed + self.plan.tick * self.own_ticks(index, arc) as i64;
+                        route.fixed = route.fixed
+                            + self.plan.tick * self.ticks_within(&within.cell, placed) as i64;
                     }
                     route.places.extend((!after_width).then_some(Place::After(index)));
                 }
             }
             inside = self.arcs.contains_key(&id);
-            wire = Some(circuit.wire_at(placed.package, placed.arc.to));
+            wire = Some(placed.to);
         }
         let wire = wire.filter(|wire| wires.contains(wire)).unwrap_or(wires[0]);
         self.cross(&mut route, inside, wire, reader);
@@ -272,14 +268,14 @@ impl Survey<'_> {
         let measured = edges[1].at - edges[0].at;
         // What the board itself misses need get no better.
         let limit = placed.limit.time.min(measured);
-        let (sink, reader, least) = match partition.circuit.netlist.package(package).is_host() {
+        let (sink, reader, least) = match partition.design.netlist.package(package).is_host() {
             true => (Sink::Host, Reader::Outside, limit),
-            false if !partition.inside.contains(&package) => (Sink::Socket, Reader::Outside, limit),
+            false if !partition.inside.contains(&package) => (Sink::Chip, Reader::Outside, limit),
             false if measured < placed.limit.time.min(Time::STEP) => return None,
             false => (Sink::Inside, reader, tick * ends.ticks?),
         };
-        let wires = |nodes: &[NetId]| {
-            Vec::from_iter(nodes.iter().map(|&node| partition.circuit.wire_at(package, node)))
+        let wires = |nodes: &[NodeId]| {
+            Vec::from_iter(nodes.iter().map(|&node| partition.design.wire_at(package, node)))
         };
         let (from_wires, to_wires) = (wires(&ends.from), wires(&ends.to));
         let (from, from_root) = self.route(run, edges[0], &from_wires, reader);
@@ -322,21 +318,9 @@ pub(super) fn survey<'r>(
     plan: &Plan,
     runs: impl Iterator<Item = &'r Run>,
 ) -> Vec<Race> {
-    let circuit = partition.circuit;
     let mut arcs = FxHashMap::default();
-    for chip in partition
-        .nodes
-        .iter()
-        .enumerate()
-        .collect::<Vec<_>>()
-        .chunk_by(|a, b| a.1.package == b.1.package)
-    {
-        let mut ids = (circuit.arcs.partition_point(|arc| arc.package < chip[0].1.package)
-            as u32..)
-            .map(ArcId);
-        for &(index, node) in chip {
-            arcs.extend((0..node.delays.len()).zip(&mut ids).map(|(arc, id)| (id, (index, arc))));
-        }
+    for (index, placed) in partition.cells.iter().enumerate() {
+        arcs.extend(placed.arcs.clone().map(|arc| (ArcId(arc as u32), index)));
     }
     let survey = Survey { partition, plan, arcs };
     let mut races = IndexMap::<_, Race>::new();
@@ -369,7 +353,7 @@ impl Move {
         match self {
             Self::Drop(place) => plan.set(*place, plan.at(*place) - 1),
             Self::Add(places) => places.iter().for_each(|&at| plan.set(at, plan.at(at) + 1)),
-            Self::Hasten(node) => _ = plan.eager.insert(*node),
+            Self::Hasten(cell) => _ = plan.eager.insert(*cell),
         }
         plan
     }
@@ -378,19 +362,20 @@ impl Move {
 /// The changes that would each give a race a tick more.
 fn moves(race: &Race, partition: &Partition, plan: &Plan) -> Vec<Move> {
     let after = |place: &&Place| matches!(place, Place::After(_));
-    let own = |mine: &Route, other: &Route| -> Vec<Place> {
-        let times =
-            |route: &Route, place: &Place| route.places.iter().filter(|own| *own == place).count();
+    let unshared = |mine: &Route, other: &Route| -> Vec<Place> {
+        let times = |route: &Route, place: &Place| {
+            route.places.iter().filter(|other| *other == place).count()
+        };
         let places = mine.places.iter().filter(after);
         places.filter(|place| times(mine, place) > times(other, place)).copied().collect()
     };
-    let drops = own(&race.from, &race.to).into_iter().filter(|&place| plan.at(place) > 0);
-    let adds = own(&race.to, &race.from).into_iter().map(|place| vec![place]);
-    let slow = race.from.clocked.iter().copied().filter(|node| !plan.eager.contains(node));
+    let drops = unshared(&race.from, &race.to).into_iter().filter(|&place| plan.at(place) > 0);
+    let adds = unshared(&race.to, &race.from).into_iter().map(|place| vec![place]);
+    let slow = race.from.clocked.iter().copied().filter(|cell| !plan.eager.contains(cell));
     // A register inside an LSI part has no rules to say what hastening it would upset.
-    let hastens = slow.filter(|&node| {
-        let node = &partition.nodes[node];
-        node.can_be_eager() && partition.net(node.outputs[0]).is_some()
+    let hastens = slow.filter(|&index| {
+        let placed = partition.cells[index];
+        can_be_eager(partition, placed) && partition.net(placed.outputs[0]).is_some()
     });
     (drops.map(Move::Drop))
         .chain(adds.chain([race.sample_point.clone()]).map(Move::Add))
@@ -422,7 +407,7 @@ fn improve(
     // The ticks by which the races are lost, and those by which they lack their margins.
     let shortfall = |plan: &Plan| {
         close.iter().fold((0, 0), |(lost, lacking), race| {
-            let weight = if race.sink == Sink::Socket { 1 } else { 4 };
+            let weight = if race.sink == Sink::Chip { 1 } else { 4 };
             let short =
                 |slack: Time| weight * ((tick - Time::STEP - slack).as_ps() / tick.as_ps()).max(0);
             let slack = race.slack(plan);

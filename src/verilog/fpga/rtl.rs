@@ -1,42 +1,42 @@
 //! A synchronous design: bits, and the few kinds of item that drive them. `fabric` runs it and
 //! `print` writes it as Verilog.
 
+use super::bit::{Bit, Logic};
 use super::partition::Direction;
-use crate::netlist::{Expr, NetId, Sig};
-use crate::sim::WireId;
+use crate::design::WireId;
 
 #[derive(Clone, Debug)]
 pub(super) enum Item {
     Comment(String),
-    Assign(Sig, Expr),
+    Assign(Bit, Logic),
     /// Takes `next` in each tick in which it is enabled.
     Register {
         name: String,
-        bits: Vec<Sig>,
+        bits: Vec<Bit>,
         start: Vec<bool>,
-        enable: Expr,
-        next: Vec<Expr>,
+        enable: Logic,
+        next: Vec<Logic>,
     },
     /// `running` is high for so many ticks after the latest `start`, unless it is stopped.
     Timer {
         name: String,
-        running: Sig,
+        running: Bit,
         ticks: u64,
-        start: Expr,
-        stop: Expr,
+        start: Logic,
+        stop: Logic,
     },
     /// `level` takes a source that has been steady for so many ticks, falling and rising.
     Filter {
         name: String,
-        level: Sig,
+        level: Bit,
         start: bool,
-        source: Expr,
+        source: Logic,
         ticks: [u64; 2],
     },
     /// The top bit of a sum of [`PHASE_BITS`] that grows by `step` in each tick.
     Accumulator {
         name: String,
-        top: Sig,
+        top: Bit,
         step: u32,
     },
     Memory(Memory),
@@ -49,21 +49,21 @@ pub(super) const PHASE_BITS: u32 = 24;
 pub(super) struct Memory {
     pub name: String,
     pub word_name: String,
-    pub word: Vec<Sig>,
-    pub address: Vec<Expr>,
+    pub word: Vec<Bit>,
+    pub address: Vec<Logic>,
     pub access: Access,
 }
 
 #[derive(Clone, Debug)]
 pub(super) enum Access {
     ReadOnly {
-        contents: Vec<u8>,
+        contents: Vec<u32>,
     },
     /// A write goes before a read.
     ReadWrite {
-        read: Expr,
-        write: Expr,
-        data: Vec<Expr>,
+        read: Logic,
+        write: Logic,
+        data: Vec<Logic>,
     },
 }
 
@@ -80,9 +80,9 @@ pub(super) struct Port {
     pub wire: WireId,
     pub direction: Direction,
     /// The level on the pin.
-    pub level: Sig,
+    pub level: Bit,
     /// What the FPGA puts on it, and when.
-    pub drive: Option<[Sig; 2]>,
+    pub drive: Option<[Bit; 2]>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -94,17 +94,17 @@ pub(super) struct Rtl {
     pub items: Vec<Item>,
     pub ports: Vec<Port>,
     /// The bit that each net of the board is, for those that are driven inside and have no pin.
-    pub nets: Vec<(WireId, Sig)>,
+    pub nets: Vec<(WireId, Bit)>,
 }
 
 impl Rtl {
-    pub fn add_bit(&mut self, name: String) -> Sig {
+    pub fn add_bit(&mut self, name: String) -> Bit {
         self.bits.push(name);
-        Sig([NetId(self.bits.len() as u32 - 1)])
+        Bit(self.bits.len() as u32 - 1)
     }
 
-    pub fn name(&self, bit: Sig) -> &str {
-        &self.bits[bit.id().index()]
+    pub fn name(&self, bit: Bit) -> &str {
+        &self.bits[bit.index()]
     }
 
     pub fn memories(&self) -> impl Iterator<Item = &Memory> {
@@ -116,7 +116,7 @@ impl Rtl {
 }
 
 impl Item {
-    pub fn inputs(&self) -> Vec<&Expr> {
+    pub fn inputs(&self) -> Vec<&Logic> {
         match self {
             Self::Comment(_) | Self::Accumulator { .. } => Vec::new(),
             Self::Assign(_, value) | Self::Filter { source: value, .. } => vec![value],

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::fitted::sensed;
 use super::partition::Direction;
 use super::trial::{Rig, Trial};
-use crate::netlist::{Event, Level, Slope};
-use crate::sim::WireId;
+use crate::design::WireId;
+use crate::netlist::{Level, NodeId, Slope, Trigger};
 use crate::units::Time;
 use crate::verilog::history::before;
 
@@ -79,7 +79,7 @@ impl<'a> TestBench<'a> {
     fn reads(&self, trial: &Trial) -> Vec<(Time, Action)> {
         let hosts = trial.run.circuit.netlist.packages.iter().filter(|package| package.is_host());
         let rules = hosts.flat_map(|host| &host.part.sections).flat_map(|section| &section.rules);
-        let is_data = |event: &Event| event.slope == Slope::Any && event.nets.len() > 1;
+        let is_data = |event: &Trigger<NodeId>| event.slope == Slope::Any && event.lines.len() > 1;
         let setups = rules.clone().filter(|rule| is_data(&rule.from)).map(|rule| rule.limit.time);
         let holds = rules.filter(|rule| is_data(&rule.to)).map(|rule| rule.limit.time);
         // Where a host has several setup times, the trial has held each read to its own.
@@ -147,10 +147,11 @@ impl<'a> TestBench<'a> {
                     }
                 }
             }
-            let levels =
-                pins.iter().map(|&[offered, own]| if own == Level::Z { offered } else { own });
-            let own = pins.iter().map(|pin| Level::from(pin[1] != Level::Z));
-            let state = format!("{} {}", digits(levels), digits(own));
+            let levels = pins
+                .iter()
+                .map(|&[offered, driven]| if driven == Level::Z { offered } else { driven });
+            let enables = pins.iter().map(|pin| Level::from(pin[1] != Level::Z));
+            let state = format!("{} {}", digits(levels), digits(enables));
             if state != last || !expected.is_empty() {
                 let delay = instant[0].0 - std::mem::replace(&mut now, instant[0].0);
                 expected.extend(expected.is_empty().then_some(Level::X));

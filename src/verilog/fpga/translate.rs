@@ -2,20 +2,24 @@
 
 use indexmap::IndexMap;
 
-use super::partition::{Node, Partition};
-use super::plan::{Place, Plan, Reader, SYNCHRONISER, Ticks, WIDTH_ARC};
+use super::bit::{Bit, Logic};
+use super::partition::Partition;
+use super::plan::{Place, Plan, Reader, SYNCHRONISER, Ticks};
 use super::rtl::{Access, Item, Memory, PHASE_BITS, Port, Rtl};
+use crate::design::{PlacedCell, WireId};
 use crate::error::{Error, Result};
 use crate::formats::names::{Namer, clean};
-use crate::netlist::cell::{self, Cell, Literal, Stage};
-use crate::netlist::{Dram, Expr, HIGH, LOW, Level, NetId, Rc, ReadPort, Sig, Sram, Term};
-use crate::sim::WireId;
+use crate::netlist::cell::{self, Cell};
+use crate::netlist::{
+    ArcKind, Constants, Corner, Dram, Level, Literal, NetId, NodeId, Rc, ReadPort, Sram, Stage,
+    Term, Transition,
+};
 use crate::units::Frequency;
 
 /// One driver of a wire: what it gives, and when.
 struct Drive {
-    value: Expr,
-    on: Expr,
+    value: Logic,
+    on: Logic,
 }
 
 struct Translation<'a> {
@@ -27,17 +31,13 @@ struct Translation<'a> {
     /// The name of each net, kept from every other use.
     nets: Vec<String>,
     rtl: Rtl,
-    /// Each wire as cells hear it, after so many further ticks.
-    heard: IndexMap<(WireId, Ticks), Sig>,
+    /// Each wire as cells read it, after so many further ticks.
+    readings: IndexMap<(WireId, Ticks), Bit>,
     drives: IndexMap<WireId, Vec<Drive>>,
-    /// For each node, the item that heads its package.
+    /// For each cell, the item that heads its package.
     headings: Vec<usize>,
     /// The synchronisers, which go first.
     synchronisers: Vec<Item>,
-}
-
-fn constant(high: bool) -> Sig {
-    if high { HIGH } else { LOW }
 }
 
 pub(super) fn translate(
@@ -46,13 +46,13 @@ pub(super) fn translate(
     plan: &Plan,
     levels: &[Level],
 ) -> Result<Rtl> {
-    let (netlist, mut names) = (&partition.circuit.netlist, Namer::default());
+    let (netlist, mut names) = (&partition.design.netlist, Namer::default());
     let nets = (0..netlist.nets.len() as u32).map(|net| names.name(&netlist.net_label(NetId(net))));
     let nets = nets.collect();
     let mut rtl = Rtl { module: clean(name), clock: names.name("clk"), ..Rtl::default() };
     rtl.bits = ["1'b0", "1'b1"].map(str::to_owned).to_vec();
-    let (heard, drives, synchronisers) = Default::default();
-    let headings = vec![0; partition.nodes.len()];
+    let (readings, drives, synchronisers) = Default::default();
+    let headings = vec![0; partition.cells.len()];
     let mut work = Translation {
         partition,
         plan,
@@ -60,7 +60,7 @@ pub(super) fn translate(
         names,
         nets,
         rtl,
-        heard,
+        readings,
         drives,
         headings,
         synchronisers,
@@ -74,19 +74,19 @@ pub(super) fn translate(
     // Chips on the same strobes and address are one wide memory.
     let mut banks = IndexMap::<_, Vec<(usize, &Dram)>>::new();
     let (mut last, mut heading) = (None, 0);
-    for (index, node) in partition.nodes.iter().enumerate() {
-        if let Cell::Dram(dram) = node.cell {
-            let shared = &node.inputs[..node.inputs.len() - dram.d.len()];
+    for (index, placed) in partition.cells.iter().enumerate() {
+        if let Cell::Dram(dram) = &placed.cell {
+            let shared = &placed.inputs[..placed.inputs.len() - dram.d.len()];
             banks.entry((shared, dram.column_pins.clone())).or_default().push((index, dram));
             continue;
         }
-        if last.replace(node.package) != Some(node.package) {
-            let part = netlist.package(node.package).part.name;
+        if last.replace(placed.package) != Some(placed.package) {
+            let part = netlist.package(placed.package).part.name;
             heading =
-                work.comment(format!("Package {}: {part}", netlist.package_name(node.package)));
+                work.comment(format!("Package {}: {part}", netlist.package_name(placed.package)));
         }
         work.headings[index] = heading;
-        work.cell(index, node)?;
+        work.cell(index, placed)?;
     }
     banks.values().for_each(|bank| work.bank(bank));
     Ok(work.finish())
@@ -103,42 +103,42 @@ impl Translation<'_> {
     }
 
     fn stem(&self, wire: WireId) -> String {
-        let inner = || self.partition.circuit.inner_name(wire);
+        let inner = || self.partition.design.inner_name(wire);
         self.nets.get(wire.index()).cloned().unwrap_or_else(inner)
     }
 
     /// `E85_was_clocked`, for a package; or by the wire that it drives, for one with many cells.
-    fn local(&mut self, node: &Node, what: &str) -> String {
-        let stem = match node.cell {
+    fn local(&mut self, placed: &PlacedCell, what: &str) -> String {
+        let stem = match placed.cell {
             Cell::Dram(_) | Cell::Rom(_) | Cell::Sram(_) => {
-                self.partition.circuit.netlist.package_name(node.package)
+                self.partition.design.netlist.package_name(placed.package)
             }
-            _ => self.stem(node.outputs[0]),
+            _ => self.stem(placed.outputs[0]),
         };
         self.names.name(&format!("{stem}_{what}"))
     }
 
-    fn bits(&mut self, name: &str, width: usize) -> Vec<Sig> {
+    fn bits(&mut self, name: &str, width: usize) -> Vec<Bit> {
         let label = |bit| if width == 1 { name.to_owned() } else { format!("{name}[{bit}]") };
         (0..width).map(|bit| self.rtl.add_bit(label(bit))).collect()
     }
 
-    fn assign(&mut self, name: String, value: Expr) -> Sig {
+    fn assign(&mut self, name: String, value: Logic) -> Bit {
         let bit = self.rtl.add_bit(name);
         self.rtl.items.push(Item::Assign(bit, value));
         bit
     }
 
-    /// A register whose next value may depend on its own.
-    fn register(&mut self, name: String, start: bool, next: impl FnOnce(Sig) -> Expr) -> Sig {
+    /// A register whose next value may depend on its present one.
+    fn register(&mut self, name: String, start: bool, next: impl FnOnce(Bit) -> Logic) -> Bit {
         let bit = self.rtl.add_bit(name.clone());
         let (bits, start, next) = (vec![bit], vec![start], vec![next(bit)]);
-        self.rtl.items.push(Item::Register { name, bits, start, enable: HIGH.into(), next });
+        self.rtl.items.push(Item::Register { name, bits, start, enable: Bit::HIGH.into(), next });
         bit
     }
 
     /// Takes `next` in the ticks in which it is enabled.
-    fn sample(&mut self, name: String, enable: Expr, next: Vec<Expr>) -> Vec<Expr> {
+    fn sample(&mut self, name: String, enable: Logic, next: Vec<Logic>) -> Vec<Logic> {
         let (bits, start) = (self.bits(&name, next.len()), vec![false; next.len()]);
         let taken = bits.iter().map(|&bit| bit.into()).collect();
         self.rtl.items.push(Item::Register { name, bits, start, enable, next });
@@ -146,8 +146,8 @@ impl Translation<'_> {
     }
 
     /// `value`, so many ticks later.
-    fn delayed(&mut self, stem: &str, value: Expr, ticks: Ticks, start: bool) -> Expr {
-        if ticks == 0 || value.0.folded().nets().iter().all(|net| net.is_rail()) {
+    fn delayed(&mut self, stem: &str, value: Logic, ticks: Ticks, start: bool) -> Logic {
+        if ticks == 0 || value.folded().leaves().iter().all(|bit| bit.is_constant()) {
             return value;
         }
         let name = self.names.name(stem);
@@ -155,13 +155,13 @@ impl Translation<'_> {
         let (&last, earlier) = bits.split_last().expect("there is a tick");
         let next = [value].into_iter().chain(earlier.iter().map(|&bit| bit.into())).collect();
         let start = vec![start; bits.len()];
-        self.rtl.items.push(Item::Register { name, bits, start, enable: HIGH.into(), next });
+        self.rtl.items.push(Item::Register { name, bits, start, enable: Bit::HIGH.into(), next });
         last.into()
     }
 
-    fn bit_of(&mut self, stem: &str, value: Expr) -> Sig {
-        match value.0.folded() {
-            Term::Net(bit) => Sig([bit]),
+    fn bit_of(&mut self, stem: &str, value: Logic) -> Bit {
+        match value.folded() {
+            Term::Leaf(bit) => bit,
             _ => {
                 let name = self.names.name(stem);
                 self.assign(name, value)
@@ -169,18 +169,18 @@ impl Translation<'_> {
         }
     }
 
-    /// A wire as cells hear it: behind its synchroniser if it has one, and `ticks` later still.
-    fn hear(&mut self, wire: WireId, ticks: Ticks) -> Sig {
-        if NetId(wire.0).is_rail() {
-            return Sig([NetId(wire.0)]);
+    /// A wire as cells read it: behind its synchroniser if it has one, and `ticks` later still.
+    fn read(&mut self, wire: WireId, ticks: Ticks) -> Bit {
+        if wire.is_rail() {
+            return Bit::constant(self.partition.design.net(wire) == Some(NetId::HIGH));
         }
-        if let Some(&bit) = self.heard.get(&(wire, ticks)) {
+        if let Some(&bit) = self.readings.get(&(wire, ticks)) {
             return bit;
         }
         let (stem, start) = (self.stem(wire), self.starts_high(wire));
         let bit = match self.partition.pins.get_index_of(&wire) {
             _ if ticks > 0 => {
-                let now = self.hear(wire, 0).into();
+                let now = self.read(wire, 0).into();
                 let late = self.delayed(&format!("{stem}_before"), now, ticks, start);
                 self.bit_of(&stem, late)
             }
@@ -194,42 +194,41 @@ impl Translation<'_> {
             None if wire.index() < self.nets.len() => self.rtl.add_bit(stem),
             None => self.rtl.add_bit(self.names.name(&stem)),
         };
-        *self.heard.entry((wire, ticks)).or_insert(bit)
+        *self.readings.entry((wire, ticks)).or_insert(bit)
     }
 
-    fn input(&mut self, node: &Node, net: NetId) -> Sig {
-        let wire = self.partition.circuit.wire_at(node.package, net);
-        self.hear(wire, self.plan.at(Place::Before(node.reader(), wire)))
+    fn input(&mut self, placed: &PlacedCell, port: NodeId) -> Bit {
+        let wire = self.partition.wire(placed, port);
+        self.read(wire, self.plan.at(Place::Before(Reader::of(placed), wire)))
     }
 
-    fn inputs(&mut self, node: &Node, nets: &[NetId]) -> Vec<Expr> {
-        nets.iter().map(|&net| self.input(node, net).into()).collect()
+    fn inputs(&mut self, placed: &PlacedCell, ports: &[NodeId]) -> Vec<Logic> {
+        ports.iter().map(|&port| self.input(placed, port).into()).collect()
     }
 
-    fn literal(&mut self, node: &Node, literal: Literal) -> Expr {
-        let bit = self.input(node, literal.net);
+    fn literal(&mut self, placed: &PlacedCell, literal: Literal) -> Logic {
+        let bit = self.input(placed, literal.node);
         if literal.inverted { !bit } else { bit.into() }
     }
 
-    fn starts_true(&self, node: &Node, literal: Literal) -> bool {
-        self.starts_high(self.partition.circuit.wire_at(node.package, literal.net))
-            != literal.inverted
+    fn starts_true(&self, placed: &PlacedCell, literal: Literal) -> bool {
+        self.starts_high(self.partition.wire(placed, literal.node)) != literal.inverted
     }
 
-    fn function(&mut self, node: &Node, function: &Term) -> Expr {
-        Expr(function.map(&mut |net| self.input(node, net).id()))
+    fn function(&mut self, placed: &PlacedCell, function: &Term<NodeId>) -> Logic {
+        function.map(&mut |port| self.input(placed, port))
     }
 
     /// True in the tick in which a control becomes true, unless it was `barred` in the one before.
-    fn edge(&mut self, node: &Node, control: Literal, barred: Expr) -> Expr {
-        let (name, now) = (self.local(node, "armed"), self.literal(node, control));
+    fn edge(&mut self, placed: &PlacedCell, control: Literal, barred: Logic) -> Logic {
+        let (name, now) = (self.local(placed, "armed"), self.literal(placed, control));
         let armed =
-            self.register(name, !self.starts_true(node, control), |_| !now.clone() & !barred);
+            self.register(name, !self.starts_true(placed, control), |_| !now.clone() & !barred);
         now & armed
     }
 
-    fn drive(&mut self, index: usize, output: usize, value: Expr, on: Expr) {
-        let wire = self.partition.nodes[index].outputs[output];
+    fn drive(&mut self, index: usize, output: usize, value: Logic, on: Logic) {
+        let wire = self.partition.cells[index].outputs[output];
         let (stem, ticks) = (self.stem(wire), self.plan.at(Place::After(index)));
         let start = self.starts_high(wire);
         let value = self.delayed(&format!("{stem}_late"), value, ticks, start);
@@ -242,48 +241,45 @@ impl Translation<'_> {
         self.drives.entry(wire).or_default().push(Drive { value, on });
     }
 
-    fn cell(&mut self, index: usize, node: &Node) -> Result<()> {
-        let always = || Expr::from(HIGH);
-        match node.cell {
-            Cell::Gate(gate) => {
-                let function = gate.function.map(&mut |position| gate.inputs[position.index()].net);
-                match (self.function(node, &function), gate.stage) {
-                    (value, Stage::OpenCollector) => self.drive(index, 0, LOW.into(), !value),
-                    (value, _) => self.drive(index, 0, value, always()),
-                }
-            }
+    fn cell(&mut self, index: usize, placed: &PlacedCell) -> Result<()> {
+        let always = || Logic::from(Bit::HIGH);
+        match &placed.cell {
+            Cell::Gate(gate) => match (self.function(placed, &gate.formula()), gate.stage) {
+                (value, Stage::OpenCollector) => self.drive(index, 0, Bit::LOW.into(), !value),
+                (value, _) => self.drive(index, 0, value, always()),
+            },
             Cell::Gated(gated) => {
                 let (value, on) =
-                    (self.literal(node, gated.data), self.literal(node, gated.enable));
+                    (self.literal(placed, gated.data), self.literal(placed, gated.enable));
                 if gated.disable.is_some() {
                     self.drive(index, 0, value, on);
                 } else {
-                    let passed = |held: Sig| Expr::select(on.clone(), value.clone(), held);
-                    let name = self.local(node, "held");
-                    let held = self.register(name, self.starts_high(node.outputs[0]), passed);
+                    let passed = |held: Bit| Logic::select(on.clone(), value.clone(), held);
+                    let name = self.local(placed, "held");
+                    let held = self.register(name, self.starts_high(placed.outputs[0]), passed);
                     self.drive(index, 0, passed(held), always());
                 }
             }
-            Cell::FlipFlop(flip_flop) => self.flip_flop(index, node, flip_flop),
+            Cell::FlipFlop(flip_flop) => self.flip_flop(index, placed, flip_flop),
             Cell::OneShot(one_shot) => {
-                let start = self.edge(node, one_shot.controls[0], LOW.into());
-                let stop = self.literal(node, one_shot.controls[1]);
-                let (name, ticks) =
-                    (self.local(node, "left"), self.plan.count(node.delays[WIDTH_ARC]));
-                let running = self.local(node, "running");
+                let start = self.edge(placed, one_shot.trigger.pin, Bit::LOW.into());
+                let stop = self.literal(placed, one_shot.clear.pin);
+                let width = self.partition.design.delays_of(placed, Corner::Typ).of(ArcKind::Width);
+                let (name, ticks) = (self.local(placed, "left"), self.plan.count(width));
+                let running = self.local(placed, "running");
                 let running = self.rtl.add_bit(running);
                 self.rtl.items.push(Item::Timer { name, running, ticks, start, stop });
                 self.drive(index, 0, running.into(), always());
                 self.drive(index, 1, !running, always());
             }
             Cell::Rc(rc) => {
-                let level = self.rc(node, rc);
+                let level = self.rc(placed, rc);
                 self.drive(index, 0, level, always());
             }
-            Cell::Rom(rom) => self.rom(index, node, rom),
-            Cell::Sram(sram) => self.sram(index, node, sram),
+            Cell::Rom(rom) => self.rom(index, placed, rom),
+            Cell::Sram(sram) => self.sram(index, placed, sram),
             &Cell::Oscillator(_, rate) => {
-                let top = self.oscillator(node, rate)?;
+                let top = self.oscillator(placed, rate)?;
                 self.drive(index, 0, top.into(), always());
             }
             Cell::Dram(_) | Cell::Socket(_) | Cell::Stimulus(..) | Cell::Pass(_) => {}
@@ -291,37 +287,42 @@ impl Translation<'_> {
         Ok(())
     }
 
-    fn flip_flop(&mut self, index: usize, node: &Node, flip_flop: &cell::FlipFlop) {
-        let [clock, preset, clear] = flip_flop.controls;
-        let (preset, clear) = (self.literal(node, preset), self.literal(node, clear));
+    fn flip_flop(&mut self, index: usize, placed: &PlacedCell, flip_flop: &cell::FlipFlop) {
+        let [clock, preset, clear] =
+            [flip_flop.clock.pin, flip_flop.preset.pin, flip_flop.clear.pin];
+        let (preset, clear) = (self.literal(placed, preset), self.literal(placed, clear));
         let eager = self.plan.eager.contains(&index);
-        let barred = if eager { preset.clone() | clear.clone() } else { LOW.into() };
-        let (edge, data) = (self.edge(node, clock, barred), self.function(node, &flip_flop.next));
-        let clocked =
-            |state: Sig| Expr::select(edge.clone(), Expr(data.0.with_state(state.id())), state);
-        let (name, start) = (self.local(node, "state"), self.starts_high(node.outputs[0]));
+        let barred = if eager { preset.clone() | clear.clone() } else { Bit::LOW.into() };
+        let (edge, data) =
+            (self.edge(placed, clock, barred), self.function(placed, &flip_flop.next));
+        let clocked = |state: Bit| Logic::select(edge.clone(), data.with_state(state), state);
+        let (name, start) = (self.local(placed, "state"), self.starts_high(placed.outputs[0]));
         let state =
             self.register(name, start, |state| preset.clone() | !clear.clone() & clocked(state));
         let q = if eager { clocked(state) } else { state.into() };
-        self.drive(index, 0, q.clone(), HIGH.into());
-        if node.outputs.len() > 1 {
+        self.drive(index, 0, q.clone(), Bit::HIGH.into());
+        if placed.outputs.len() > 1 {
             // Preset and clear together raise both outputs.
-            let both = Expr((preset & clear).0.folded());
-            let stem = format!("{}_both", self.stem(node.outputs[0]));
-            let both = self.delayed(&stem, both, 1, start && self.starts_high(node.outputs[1]));
-            self.drive(index, 1, !q | both, HIGH.into());
+            let both = (preset & clear).folded();
+            let stem = format!("{}_both", self.stem(placed.outputs[0]));
+            let both = self.delayed(&stem, both, 1, start && self.starts_high(placed.outputs[1]));
+            self.drive(index, 1, !q | both, Bit::HIGH.into());
         }
     }
 
-    fn rc(&mut self, node: &Node, rc: &Rc) -> Expr {
-        let (source, rests_high) = (self.input(node, rc.source), self.starts_high(node.outputs[0]));
-        if source.id().is_rail() {
+    fn rc(&mut self, placed: &PlacedCell, rc: &Rc) -> Logic {
+        let (source, rests_high) =
+            (self.input(placed, rc.source), self.starts_high(placed.outputs[0]));
+        if source.is_constant() {
             // A power-on delay has elapsed by the time that the FPGA is configured.
-            return constant(rests_high).into();
+            return Bit::constant(rests_high).into();
         }
-        let [name, level] = ["waited", "charged"].map(|what| self.local(node, what));
-        let (level, start) = (self.rtl.add_bit(level), self.starts_high(node.inputs[0]));
-        let ticks = [0, 1].map(|curve| self.plan.count(node.delays[curve]));
+        let [name, level] = ["waited", "charged"].map(|what| self.local(placed, what));
+        let (level, start) =
+            (self.rtl.add_bit(level), self.starts_high(self.partition.wire(placed, rc.source)));
+        let delays = self.partition.design.delays_of(placed, Corner::Typ);
+        let ticks = [Transition::Fall, Transition::Rise]
+            .map(|edge| self.plan.count(delays.giving(ArcKind::Data, edge)));
         self.rtl.items.push(Item::Filter { name, level, start, source: source.into(), ticks });
         match (rc.is_differentiator(), rests_high) {
             (false, _) => level.into(),
@@ -330,14 +331,14 @@ impl Translation<'_> {
         }
     }
 
-    fn oscillator(&mut self, node: &Node, rate: Frequency) -> Result<Sig> {
+    fn oscillator(&mut self, placed: &PlacedCell, rate: Frequency) -> Result<Bit> {
         let share = rate.as_hz() * self.plan.tick.as_ps() as f64 / 1e12;
         if share > 0.5001 {
-            let name = self.partition.circuit.netlist.package_name(node.package);
+            let name = self.partition.design.netlist.package_name(placed.package);
             let why = format!("the oscillator {name} runs at {rate}, and needs two ticks a cycle");
             return Err(Error::new(why));
         }
-        let name = self.local(node, "phase");
+        let name = self.local(placed, "phase");
         let top = self.rtl.add_bit(format!("{name}[{}]", PHASE_BITS - 1));
         let step = (share.min(0.5) * f64::from(1 << PHASE_BITS)).round() as u32;
         self.rtl.items.push(Item::Accumulator { name, top, step });
@@ -346,12 +347,12 @@ impl Translation<'_> {
 
     fn memory(
         &mut self,
-        node: &Node,
+        placed: &PlacedCell,
         width: usize,
-        address: Vec<Expr>,
+        address: Vec<Logic>,
         access: Access,
-    ) -> Vec<Sig> {
-        let [name, word_name] = ["cells", "word"].map(|what| self.local(node, what));
+    ) -> Vec<Bit> {
+        let [name, word_name] = ["cells", "word"].map(|what| self.local(placed, what));
         let word = self.bits(&word_name, width);
         let memory = Memory { name, word_name, word: word.clone(), address, access };
         self.rtl.items.push(Item::Memory(memory));
@@ -359,30 +360,30 @@ impl Translation<'_> {
     }
 
     /// One that is wholly erased takes no memory.
-    fn rom(&mut self, index: usize, node: &Node, rom: &ReadPort) {
-        let mut contents = self.partition.circuit.netlist.package(node.package).contents.to_vec();
-        let word = if contents.iter().all(|&byte| byte == 0xFF) {
-            vec![HIGH; rom.data.len()]
+    fn rom(&mut self, index: usize, placed: &PlacedCell, rom: &ReadPort) {
+        let image = &self.partition.design.netlist.package(placed.package).contents;
+        let word = if image.iter().all(|&byte| byte == 0xFF) {
+            vec![Bit::HIGH; rom.data.len()]
         } else {
-            contents.resize(1 << rom.address.len(), 0xFF);
-            let address = self.inputs(node, &rom.address);
-            self.memory(node, rom.data.len(), address, Access::ReadOnly { contents })
+            let contents = rom.words(image).collect();
+            let address = self.inputs(placed, &rom.address);
+            self.memory(placed, rom.data.len(), address, Access::ReadOnly { contents })
         };
-        self.read_port(index, node, rom, word);
+        self.read_port(index, placed, rom, word);
     }
 
     /// Writes in every tick of a write, so that the last one counts.
-    fn sram(&mut self, index: usize, node: &Node, sram: &Sram) {
-        let write = Expr::all(sram.port.write_strobes().map(|pin| self.literal(node, pin)));
+    fn sram(&mut self, index: usize, placed: &PlacedCell, sram: &Sram) {
+        let write = Logic::all(sram.port.write_strobes().map(|pin| self.literal(placed, pin)));
         let (address, data) =
-            (self.inputs(node, &sram.port.address), self.inputs(node, &sram.data_in));
-        let (width, read) = (data.len(), HIGH.into());
-        let word = self.memory(node, width, address, Access::ReadWrite { read, write, data });
-        self.read_port(index, node, &sram.port, word);
+            (self.inputs(placed, &sram.port.address), self.inputs(placed, &sram.data_in));
+        let (width, read) = (data.len(), Bit::HIGH.into());
+        let word = self.memory(placed, width, address, Access::ReadWrite { read, write, data });
+        self.read_port(index, placed, &sram.port, word);
     }
 
-    fn read_port(&mut self, index: usize, node: &Node, port: &ReadPort, word: Vec<Sig>) {
-        let on = Expr::all(port.enables().map(|pin| self.literal(node, pin)));
+    fn read_port(&mut self, index: usize, placed: &PlacedCell, port: &ReadPort, word: Vec<Bit>) {
+        let on = Logic::all(port.enables().map(|pin| self.literal(placed, pin)));
         for (line, bit) in word.into_iter().enumerate() {
             self.drive(index, line, bit.into(), on.clone());
         }
@@ -391,16 +392,16 @@ impl Translation<'_> {
     /// Takes the row, the column and the data in the first tick of their strobes, and reads or
     /// writes in the next. It needs no refresh.
     fn bank(&mut self, chips: &[(usize, &Dram)]) {
-        let (nodes, netlist) = (&self.partition.nodes, &self.partition.circuit.netlist);
-        let (first, dram) = (&nodes[chips[0].0], chips[0].1);
-        let names = chips.iter().map(|&(index, _)| netlist.package_name(nodes[index].package));
+        let (cells, netlist) = (&self.partition.cells, &self.partition.design.netlist);
+        let (first, dram) = (cells[chips[0].0], chips[0].1);
+        let names = chips.iter().map(|&(index, _)| netlist.package_name(cells[index].package));
         let part = netlist.package(first.package).part.name;
         let heading = self.comment(format!("Packages {}: {part}", Vec::from_iter(names).join(" ")));
         chips.iter().for_each(|&(index, _)| self.headings[index] = heading);
 
         let [ras_n, cas_n, we_n, g_n] =
-            [dram.ras_n, dram.cas_n, dram.we_n, dram.g_n].map(|net| self.input(first, net));
-        let flag = |this: &mut Self, what, start, next: &dyn Fn(Sig) -> Expr| {
+            [dram.ras_n, dram.cas_n, dram.we_n, dram.g_n].map(|port| self.input(first, port));
+        let flag = |this: &mut Self, what, start, next: &dyn Fn(Bit) -> Logic| {
             let name = this.local(first, what);
             this.register(name, start, next)
         };
@@ -408,19 +409,19 @@ impl Translation<'_> {
         let idle = flag(self, "was_CAS_n", true, &|_| cas_n.into());
         let begins = idle & !cas_n & !ras_n;
         let read = flag(self, "read", false, &|_| begins.clone());
-        let accessing = flag(self, "accessing", false, &|own| begins.clone() | own & !cas_n);
+        let accessing = flag(self, "accessing", false, &|was| begins.clone() | was & !cas_n);
         let strobe = (idle | accessing) & !cas_n & !ras_n & !we_n;
-        let written = flag(self, "written", false, &|own| strobe.clone() | own & !cas_n);
+        let written = flag(self, "written", false, &|was| strobe.clone() | was & !cas_n);
         let write = flag(self, "write", false, &|_| strobe.clone() & !written);
-        let reading = flag(self, "reading", false, &|own| !cas_n & (own | read & !written & we_n));
+        let reading = flag(self, "reading", false, &|was| !cas_n & (was | read & !written & we_n));
 
         let lines = self.inputs(first, &dram.address);
         let [row, column, data] = ["row", "column", "data"].map(|what| self.local(first, what));
         let column = self.sample(column, idle.into(), lines[dram.column_pins.clone()].to_vec());
         let address = [column, self.sample(row, closed.into(), lines)].concat();
-        let lines = chips.iter().flat_map(|&(index, dram)| self.inputs(&nodes[index], &dram.d));
+        let lines = chips.iter().flat_map(|&(index, dram)| self.inputs(cells[index], &dram.d));
         let lines = lines.collect();
-        let data = self.sample(data, HIGH.into(), lines);
+        let data = self.sample(data, Bit::HIGH.into(), lines);
         let (width, read, write) = (data.len(), read.into(), write.into());
         let word = self.memory(first, width, address, Access::ReadWrite { read, write, data });
         let outputs =
@@ -431,13 +432,13 @@ impl Translation<'_> {
     }
 
     /// The level of a wire under its drivers.
-    fn resolved(&self, wire: WireId) -> Expr {
+    fn resolved(&self, wire: WireId) -> Logic {
         let drives = self.drives.get(&wire).into_iter().flatten();
         let drives = drives.map(|Drive { value, on }| (value.clone(), on.clone()));
         if self.partition.rests_high(wire) {
-            Expr::all(drives.map(|(value, on)| Expr::select(on, value, HIGH)))
+            Logic::all(drives.map(|(value, on)| Logic::select(on, value, Bit::HIGH)))
         } else {
-            Expr::any(drives.map(|(value, on)| on & value))
+            Logic::any(drives.map(|(value, on)| on & value))
         }
     }
 
@@ -447,10 +448,10 @@ impl Translation<'_> {
         let mut nets = Vec::new();
         for wire in self.drives.keys().copied().collect::<Vec<_>>() {
             if !self.partition.is_synchronised(wire) {
-                self.hear(wire, 0);
+                self.read(wire, 0);
             }
         }
-        for ((wire, ticks), bit) in self.heard.clone() {
+        for ((wire, ticks), bit) in self.readings.clone() {
             if ticks == 0 && !self.partition.is_synchronised(wire) {
                 let driver = self.partition.drivers.get(&wire).map(|drivers| drivers[0]);
                 let heading = driver.map_or(undriven, |driver| self.headings[driver]);
@@ -470,10 +471,10 @@ impl Translation<'_> {
         self.comment("The outputs".to_owned());
         for (pin, &wire) in self.partition.pins.keys().enumerate() {
             let Some(drives) = self.drives.get(&wire) else { continue };
-            let on = Expr::any(drives.iter().map(|drive| drive.on.clone()));
+            let on = Logic::any(drives.iter().map(|drive| drive.on.clone()));
             let value = match self.partition.is_synchronised(wire) {
                 true => self.resolved(wire),
-                false => self.hear(wire, 0).into(),
+                false => self.read(wire, 0).into(),
             };
             let (stem, ticks) =
                 (self.stem(wire), self.plan.at(Place::Before(Reader::Outside, wire)));

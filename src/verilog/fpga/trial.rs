@@ -11,9 +11,9 @@ use super::partition::Partition;
 use super::plan::SYNCHRONISER;
 use super::rtl::Rtl;
 use crate::bench::{Run, RunOptions, Setup, Step, Stimulus, Transfer};
+use crate::design::{Design, WireId};
 use crate::error::{Error, Result};
-use crate::netlist::{Corner, Fault, FindingKind, Level, NetId, Netlist, Subject};
-use crate::sim::WireId;
+use crate::netlist::{Corner, Fault, FindingKind, Level, NetId, Subject};
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
 use crate::verilog::recording::Recording;
@@ -29,7 +29,7 @@ const HAZARD: Time = Time::ns(20.0);
 pub(super) struct Rig<'a> {
     pub setup: &'a Setup,
     pub partition: &'a Partition<'a>,
-    pub surroundings: Arc<Netlist>,
+    pub surroundings: Arc<Design>,
     pub rtl: Rtl,
     pub tick: Time,
 }
@@ -70,7 +70,7 @@ impl Rig<'_> {
         let at_phase = |&share: &f64| {
             let phase = self.tick.scaled(share).max(Time::STEP);
             let mut fitted = Fitted::new(&self.rtl, self.tick, phase);
-            let options = RunOptions { netlist: Some(&self.surroundings), ..options };
+            let options = RunOptions { design: Some(&self.surroundings), ..options };
             let mut run = assembly.run(scenario, options, &mut fitted)?.whole()?;
             Ok(Trial {
                 phase,
@@ -227,7 +227,7 @@ impl Trial {
         // The FPGA drives as the bench, in the place of whichever chip fought on the gates.
         let was_fought = |other: &Subject| {
             partition.inside.iter().any(|&chip| {
-                let chip = partition.circuit.netlist.group_subject(chip);
+                let chip = partition.design.netlist.group_subject(chip);
                 on_gates((FindingKind::Contention, Subject::fight([chip, other.clone()])))
             })
         };
@@ -291,7 +291,7 @@ impl Trial {
                 ..=scaled(most, f64::max).ceil() as usize + 1;
             let count = self.history.falls(wire, Time::ZERO);
             if !allowed.contains(&count) {
-                let name = partition.circuit.wire_name(wire);
+                let name = partition.design.wire_name(wire);
                 fault =
                     fault.or(Some(format!("{name} fell {count} times, and {most} on the gates")));
             }

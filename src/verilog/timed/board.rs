@@ -4,15 +4,15 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::VerilogOptions;
 use super::part::{self, is_port, port_name};
+use crate::design::Design;
 use crate::formats::names::{Namer, clean};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Level, NetId, Netlist, Package, PackageId, PinKind};
-use crate::sim::Circuit;
 use crate::verilog::selection::Selection;
-use crate::verilog::text::comment;
+use crate::verilog::text::{comment, hex_file};
 
 pub(super) struct BoardModule<'a> {
-    circuit: &'a Circuit,
+    design: &'a Design,
     pub name: String,
     /// The identifier of each net.
     pub nets: Vec<String>,
@@ -26,11 +26,11 @@ pub(super) struct BoardModule<'a> {
 impl<'a> BoardModule<'a> {
     pub fn new(
         name: &str,
-        circuit: &'a Circuit,
+        design: &'a Design,
         selection: &Selection,
         stimulated: impl Iterator<Item = NetId>,
     ) -> Self {
-        let netlist = &*circuit.netlist;
+        let netlist = &*design.netlist;
         let mut names = Namer::default();
         let nets = (0..netlist.nets.len() as u32)
             .map(|net| names.name(&netlist.net_label(NetId(net))))
@@ -66,28 +66,27 @@ impl<'a> BoardModule<'a> {
             .chain(external)
             .chain(stimulated);
         let ports =
-            outside.map(|net| NetId(circuit.wire(net).0)).filter(|net| !net.is_rail()).collect();
+            outside.map(|net| NetId(design.wire(net).0)).filter(|net| !net.is_rail()).collect();
         // The parts' files and modules begin so.
         let is_taken = ["ww_", "part_"].iter().any(|start| clean(name).starts_with(start));
         let name = clean(&format!("{}{name}", if is_taken { "board_" } else { "" }));
-        Self { circuit, name, nets, instances, modules: modules.collect(), ports }
+        Self { design, name, nets, instances, modules: modules.collect(), ports }
     }
 
     fn netlist(&self) -> &'a Netlist {
-        &self.circuit.netlist
+        &self.design.netlist
     }
 
     /// The identifier that carries a net, which is another net's if a switch joins them.
     fn carrier(&self, net: NetId) -> &str {
-        &self.nets[self.circuit.wire(net).index()]
+        &self.nets[self.design.wire(net).index()]
     }
 
     /// A module for each type of chip on the board.
     pub fn parts(&self, options: &VerilogOptions) -> String {
         let mut written = IndexSet::new();
         let fresh = self.modules.iter().filter(|(_, module)| written.insert(*module));
-        let modules =
-            fresh.map(|(&id, module)| part::module(module, self.netlist().package(id), options));
+        let modules = fresh.map(|(&id, module)| part::module(module, self.design, id, options));
         let header = "// The parts of this board. INIT and DRIVEN give each cell's output at power-up.\n`timescale 1ps / 1ps\n";
         modules.fold(header.to_owned(), |text, module| text + &module)
     }
@@ -103,12 +102,8 @@ impl<'a> BoardModule<'a> {
                 .part
                 .cells()
                 .find_map(|cell| if let Cell::Rom(rom) = cell { Some(rom) } else { None });
-            let (size, width) = rom.map_or((0, 8), |rom| (1 << rom.address.len(), rom.data.len()));
-            let words = package.contents.iter().chain([0xFF].iter().cycle()).take(size);
-            (
-                self.rom_file(id),
-                words.map(|word| format!("{:x}\n", word & (0xFF >> (8 - width)))).collect(),
-            )
+            let words = rom.into_iter().flat_map(|rom| rom.words(&package.contents));
+            (self.rom_file(id), hex_file(words))
         })
     }
 
@@ -135,7 +130,7 @@ impl<'a> BoardModule<'a> {
             || netlist.numbered_nets().filter(|(id, _)| !id.is_rail() && !self.ports.contains(id));
         let wires: Vec<&str> = inside().map(|(id, _)| &*self.nets[id.index()]).collect();
         text.extend(wires.chunks(8).map(|names| format!("  wire {};\n", names.join(", "))));
-        for (id, _) in inside().filter(|(id, _)| self.circuit.wire(*id).0 != id.0) {
+        for (id, _) in inside().filter(|(id, _)| self.design.wire(*id).0 != id.0) {
             text += &format!(
                 "  assign {} = {}; // joined by a switch or resistor\n",
                 self.nets[id.index()],
@@ -174,7 +169,7 @@ impl<'a> BoardModule<'a> {
     /// The two-way nets inside the board that have no resistor, and that a TTL input reads.
     /// Plain parts have no input stage to make a level of them.
     fn floating_at_ttl(&self) -> IndexSet<NetId> {
-        let (netlist, leader) = (self.netlist(), |net| NetId(self.circuit.wire(net).0));
+        let (netlist, leader) = (self.netlist(), |net| NetId(self.design.wire(net).0));
         let (mut read, mut two_way) = (IndexSet::new(), IndexSet::new());
         for package in self.modules.keys().map(|&id| netlist.package(id)) {
             for (_, pin, net) in package.connections() {
@@ -195,7 +190,7 @@ impl<'a> BoardModule<'a> {
 
     fn unknown_nets(&self) -> impl Iterator<Item = NetId> {
         let unknown = self.netlist().numbered_nets().filter(|(_, net)| net.unknown);
-        unknown.map(|(id, _)| id).filter(|&id| !NetId(self.circuit.wire(id).0).is_rail())
+        unknown.map(|(id, _)| id).filter(|&id| !self.design.wire(id).is_rail())
     }
 
     fn port_list(&self) -> String {
@@ -216,7 +211,7 @@ impl<'a> BoardModule<'a> {
 
     fn inner_pull_ups(&self, id: PackageId) -> impl Iterator<Item = String> {
         let inside = self.netlist().pulls().filter(move |&(package, net, _)| {
-            let free = !NetId(self.circuit.wire(net).0).is_rail();
+            let free = !self.design.wire(net).is_rail();
             package == id && self.netlist().package(id).is_chip() && free
         });
         let name = &self.instances[id.0 as usize];
@@ -228,7 +223,7 @@ impl<'a> BoardModule<'a> {
         let name = &self.instances[id.0 as usize];
         let Some(module) = self.modules.get(&id) else {
             let pull = self.netlist().pulls().find(|&(resistor, net, _)| {
-                resistor == id && !package.is_chip() && !NetId(self.circuit.wire(net).0).is_rail()
+                resistor == id && !package.is_chip() && !self.design.wire(net).is_rail()
             });
             return match pull {
                 Some((_, net, NetId::HIGH)) => {
@@ -242,9 +237,9 @@ impl<'a> BoardModule<'a> {
         };
         let part = &package.part;
         let level_of = |node| {
-            self.circuit
+            self.design
                 .outputs_of(id)
-                .find(|own| own.1 == node)
+                .find(|&(_, driven)| driven == node)
                 .map(|(output, _)| power_up[output.index()])
         };
         let mut levels: Vec<Level> = part

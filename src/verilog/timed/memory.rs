@@ -1,9 +1,9 @@
 //! ROMs and static RAMs, as exact cells and as a person would write them.
 
-use super::part::{Writer, packed};
+use super::part::{Instance, Writer, packed};
 use super::plain::delay;
-use crate::netlist::cell::Literal;
-use crate::netlist::{ArcPlaces, ReadPort, Sram, SramRule};
+use crate::design::Delays;
+use crate::netlist::{ArcKind, Literal, ReadPort, Sense, Sram, SramRule};
 use crate::units::Time;
 use crate::verilog::text::vector;
 
@@ -21,19 +21,20 @@ impl Writer<'_> {
         Vec::from_iter(literals.map(|literal| self.literal(literal))).join(" & ")
     }
 
-    /// The kind, parameters and ports of an exact cell.
     pub(super) fn memory(
         &self,
         (port, ram): (&ReadPort, Option<&Sram>),
-        delays: &[Time],
+        delays: Delays,
         start: &str,
-    ) -> (&'static str, String, String) {
-        let (places, width) = (port.arcs().1, port.data.len());
-        let times = |places: &[ArcPlaces], arc: fn(&ArcPlaces) -> Option<usize>| {
-            let time = |own| arc(own).map_or(Time::ZERO, |arc| delays[arc]);
-            packed(&Vec::from_iter(places.iter().map(time)))
+    ) -> Instance {
+        let width = port.data.len();
+        let from_address = |kind| packed(&[delays.from(kind, port.address[0], Sense::Any)]);
+        let from_controls = |kind, enabling| {
+            let pins = port.controls.iter().map(|control| control.pin);
+            packed(&Vec::from_iter(
+                pins.map(|pin| delays.from(kind, pin.node, pin.turning(enabling))),
+            ))
         };
-        let (address, controls) = places.split_at(1);
         let (kind, write, data) = match ram {
             Some(ram) => (limits(ram), self.all(port.write_strobes()), self.inputs(&ram.data_in)),
             None => (".CONTENTS(CONTENTS)".to_owned(), "1'b0".to_owned(), format!("{width}'d0")),
@@ -42,13 +43,13 @@ impl Writer<'_> {
             ".ADDRESS({}), .WIDTH({width}), .N({}), {kind}, {start}, .ACCESS({}), .HOLD({}),\n      \
              .FROM_CONTROL({}), .LEAD({}), .LINGER({}), .DISABLE({})",
             port.address.len(),
-            controls.len(),
-            times(address, |own| Some(own.access)),
-            times(address, |own| own.quiet),
-            times(controls, |own| Some(own.access)),
-            times(controls, |own| own.quiet),
-            times(controls, |own| own.linger),
-            times(controls, |own| own.disable),
+            port.controls.len(),
+            from_address(ArcKind::Access),
+            from_address(ArcKind::Hold),
+            from_controls(ArcKind::Access, true),
+            from_controls(ArcKind::Hold, true),
+            from_controls(ArcKind::Hold, false),
+            from_controls(ArcKind::Disable, false),
         );
         let ports = format!(
             ".control({}), .write({write}),\n      .a({}),\n      .in({data}), .out({})",
@@ -64,7 +65,7 @@ impl Writer<'_> {
         &self,
         index: usize,
         (port, ram): (&ReadPort, Option<&Sram>),
-        delays: &[Time],
+        delays: Delays,
     ) -> String {
         let (top, size) = (port.data.len() - 1, 1 << port.address.len());
         let (cells, address) = (format!("cells{index}"), self.inputs(&port.address));
@@ -85,10 +86,13 @@ impl Writer<'_> {
                  if (CONTENTS != \"\") $readmemh(CONTENTS, {cells});\n  end\n"
             ),
         };
-        let places = port.arcs().1;
-        let times = |own: &ArcPlaces| Some([delays[own.access], delays[own.disable?]]);
-        let enables = Vec::from_iter(places.iter().filter_map(times));
-        let [on, off] = [0, 1].map(|i| enables.iter().map(|own| own[i]).min().unwrap_or_default());
+        let times = |pin: Literal| {
+            let access = delays.from(ArcKind::Access, pin.node, pin.turning(true));
+            [access, delays.from(ArcKind::Disable, pin.node, pin.turning(false))]
+        };
+        let enables = Vec::from_iter(port.enables().map(times));
+        let [on, off] =
+            [0, 1].map(|i| enables.iter().map(|times| times[i]).min().unwrap_or_default());
         let mut names = Vec::new();
         for (pin, [access, disable]) in port.enables().zip(enables) {
             let name = format!("enable{index}_{}", names.len());
@@ -98,7 +102,9 @@ impl Writer<'_> {
         }
         text + &format!(
             "  wire [{top}:0] {}word{index} = {cells}[{address}];\n  assign {}{} = {} ? word{index} : 'bz;\n",
-            delay(&[(delays[places[0].access] - on).max(Time::ZERO)]),
+            delay(&[
+                (delays.from(ArcKind::Access, port.address[0], Sense::Any) - on).max(Time::ZERO)
+            ]),
             delay(&[on, on, off]),
             self.outputs(&port.data),
             names.join(" & "),

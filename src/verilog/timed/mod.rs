@@ -3,6 +3,7 @@
 mod board;
 mod cells;
 mod memory;
+mod options;
 mod part;
 mod plain;
 mod testbench;
@@ -20,29 +21,9 @@ use super::selection::Selection;
 use crate::bench::{Assembly, RunOptions, Setup};
 use crate::error::{Error, Result};
 use crate::formats::output::{Completeness, Folder, Written};
-use crate::netlist::Corner;
 use board::BoardModule;
+pub use options::VerilogOptions;
 use testbench::TestBench;
-
-/// How to export.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct VerilogOptions {
-    /// Whose delays the parts get.
-    pub corner: Corner,
-    /// Runs every scenario under Icarus Verilog, and compares each net with our own run.
-    pub verify: bool,
-    /// Writes the parts as a person would. Only their bus results are then compared.
-    pub plain: bool,
-    /// Chips that stay outside: designators, ranges such as `E6-E13`, groups or cards.
-    pub sockets: Vec<String>,
-}
-
-impl Default for VerilogOptions {
-    fn default() -> Self {
-        Self { corner: Corner::Typ, verify: false, plain: false, sockets: Vec::new() }
-    }
-}
 
 /// What an export wrote, and how it compared.
 #[derive(Clone, Debug)]

@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::VerilogOptions;
+use crate::design::{Delays, Design};
 use crate::formats::names::{Namer, clean};
-use crate::netlist::cell::{Cell, Gate, Literal, Stage};
+use crate::netlist::cell::{Cell, Gate};
 use crate::netlist::{
-    Dram, DramRule, Level, NetId, Package, PartDef, PinKind, PinNumber, Rc, Term,
+    ArcKind, Dram, DramRule, Level, Literal, NodeId, Package, PackageId, PartDef, PinKind,
+    PinNumber, Rc, Sense, Stage, Term, Transition,
 };
 use crate::units::Time;
 use crate::verilog::text::{comment, formula, vector};
@@ -35,6 +37,15 @@ pub(super) fn packed(times: &[Time]) -> String {
     }
 }
 
+/// Times as parameters.
+fn named(times: &[(&str, Time)]) -> String {
+    Vec::from_iter(times.iter().map(|&(name, time)| format!(".{name}({})", picoseconds(time))))
+        .join(", ")
+}
+
+/// The kind, the parameters and the ports of an exact cell.
+pub(super) type Instance = (&'static str, String, String);
+
 pub(super) struct Writer<'a> {
     pub package: &'a Package,
     options: &'a VerilogOptions,
@@ -44,8 +55,13 @@ pub(super) struct Writer<'a> {
 }
 
 /// The module for a package's part, with the package's delays at one corner.
-pub(super) fn module(name: &str, package: &Package, options: &VerilogOptions) -> String {
-    let corner = options.corner;
+pub(super) fn module(
+    name: &str,
+    design: &Design,
+    id: PackageId,
+    options: &VerilogOptions,
+) -> String {
+    let (package, corner) = (design.netlist.package(id), options.corner);
     let part = &*package.part;
     let mut names = Namer::default();
     let inner = part
@@ -53,8 +69,10 @@ pub(super) fn module(name: &str, package: &Package, options: &VerilogOptions) ->
         .iter()
         .map(|node| names.name(&format!("node_{}", clean(node).trim_start_matches('_'))));
     let mut writer = Writer { package, options, inner: inner.collect(), outputs: 0 };
-    let cells: String =
-        part.cells().enumerate().map(|(index, cell)| writer.cell(index, cell)).collect();
+    let placed = design.all_cells().filter(|placed| placed.package == id).enumerate();
+    let cells: String = placed
+        .map(|(index, placed)| writer.cell(index, &placed.cell, design.delays_of(placed, corner)))
+        .collect();
 
     let top = writer.outputs.max(1) - 1;
     let mut text = format!(
@@ -105,17 +123,17 @@ pub(super) fn module(name: &str, package: &Package, options: &VerilogOptions) ->
 }
 
 impl Writer<'_> {
-    pub fn output(&self, node: NetId) -> String {
+    pub fn output(&self, node: NodeId) -> String {
         let part = &self.package.part;
         match (part.pin_of(node), part.inner_index(node)) {
             (Some(pin), _) => port_name(part, pin),
             (_, Some(inner)) => self.inner[inner].clone(),
-            _ => format!("1'b{}", u8::from(node != NetId::LOW)),
+            _ => format!("1'b{}", u8::from(node != NodeId::LOW)),
         }
     }
 
     /// What the part makes of a node: a pin goes through its input stage.
-    pub fn input(&self, node: NetId) -> String {
+    pub fn input(&self, node: NodeId) -> String {
         let name = self.output(node);
         if self.package.part.pin_of(node).is_some() && self.senses_inputs() {
             name.replacen('p', "in", 1)
@@ -131,59 +149,55 @@ impl Writer<'_> {
     }
 
     pub fn literal(&self, literal: Literal) -> String {
-        format!("{}{}", if literal.inverted { "~" } else { "" }, self.input(literal.net))
+        format!("{}{}", if literal.inverted { "~" } else { "" }, self.input(literal.node))
     }
 
-    pub fn inputs(&self, nodes: &[NetId]) -> String {
+    pub fn inputs(&self, nodes: &[NodeId]) -> String {
         vector(nodes.iter().map(|&node| self.input(node)))
     }
 
-    pub fn outputs(&self, nodes: &[NetId]) -> String {
+    pub fn outputs(&self, nodes: &[NodeId]) -> String {
         vector(nodes.iter().map(|&node| self.output(node)))
     }
 
-    pub fn term(&self, term: &Term, state: &str) -> String {
+    pub fn term(&self, term: &Term<NodeId>, state: &str) -> String {
         formula(term, &|node| self.input(node), state)
     }
 
-    fn cell(&mut self, index: usize, cell: &Cell) -> String {
-        let delay = |arc| self.package.altered(arc).delay.at(self.options.corner).max(Time::STEP);
-        let delays: Vec<Time> = cell.arcs().into_iter().map(delay).collect();
-        let named = |names: &[&str]| {
-            let pairs = names
-                .iter()
-                .zip(&delays)
-                .map(|(name, time)| format!(".{name}({})", picoseconds(*time)));
-            pairs.collect::<Vec<_>>().join(", ")
-        };
+    fn cell(&mut self, index: usize, cell: &Cell, delays: Delays) -> String {
+        use ArcKind::*;
+        use Transition::{Fall, Rise};
         let first = self.outputs;
         self.outputs += cell.outputs().len();
         if self.options.plain {
-            return self.plain(index, cell, &delays, first);
+            return self.plain(index, cell, delays, first);
         }
         let start =
             format!(".INIT(INIT[{}:{first}]), .DRIVEN(DRIVEN[{first}])", self.outputs.max(1) - 1);
         let mut before = String::new();
         let (kind, parameters, ports) = match cell {
-            Cell::Gate(gate) => self.gate(gate, &delays, &start),
-            Cell::Gated(gated) => (
-                "gated",
-                format!(
-                    "{}, {start}",
-                    named(&["FALL", "RISE", "ENABLE_FALL", "ENABLE_RISE", "DISABLE"])
-                ),
-                format!(
-                    ".data({}), .enable({}), .out({})",
-                    self.literal(gated.data),
-                    self.literal(gated.enable),
+            Cell::Gate(gate) => self.gate(gate, delays, &start),
+            Cell::Gated(gated) => {
+                let mut times = vec![
+                    ("FALL", delays.giving(Data, Fall)),
+                    ("RISE", delays.giving(Data, Rise)),
+                    ("ENABLE_FALL", delays.giving(Enable, Fall)),
+                    ("ENABLE_RISE", delays.giving(Enable, Rise)),
+                ];
+                times.extend(gated.disable.map(|_| ("DISABLE", delays.of(Disable))));
+                let [data, enable] = [gated.data, gated.enable].map(|pin| self.literal(pin));
+                let ports = format!(
+                    ".data({data}), .enable({enable}), .out({})",
                     self.output(gated.output)
-                ),
-            ),
+                );
+                ("gated", format!("{}, {start}", named(&times)), ports)
+            }
             Cell::FlipFlop(flip_flop) => {
                 let stored = format!("stored{index}");
                 before = format!("  wire {stored};\n");
-                let [fall, rise] =
-                    [0, 1].map(|rising| packed(&[0, 2, 4].map(|control| delays[control + rising])));
+                let [fall, rise] = [Fall, Rise].map(|edge| {
+                    packed(&[Clock, Preset, Clear].map(|kind| delays.giving(kind, edge)))
+                });
                 let inverted = if flip_flop.q_n.is_some() {
                     format!("INIT[{}]", first + 1)
                 } else {
@@ -191,7 +205,7 @@ impl Writer<'_> {
                 };
                 let ports = format!(
                     ".control({}), .next({}), .stored({stored}), .q({}), .q_n({})",
-                    vector(flip_flop.controls.iter().map(|&control| self.literal(control))),
+                    vector(flip_flop.controls().map(|(_, control)| self.literal(control.pin))),
                     self.term(&flip_flop.next, &stored),
                     self.output(flip_flop.q),
                     flip_flop.q_n.map(|node| self.output(node)).unwrap_or_default(),
@@ -202,15 +216,21 @@ impl Writer<'_> {
                     ports,
                 )
             }
-            Cell::Rom(rom) => self.memory((rom, None), &delays, &start),
-            Cell::Sram(sram) => self.memory((&sram.port, Some(sram)), &delays, &start),
-            Cell::Dram(dram) => self
-                .dram(dram, &named(&["ROW_ACCESS", "COLUMN_ACCESS", "ENABLE_ACCESS", "DISABLE"])),
-            Cell::Rc(rc) => self.rc(rc, &delays, first),
+            Cell::Rom(rom) => self.memory((rom, None), delays, &start),
+            Cell::Sram(sram) => self.memory((&sram.port, Some(sram)), delays, &start),
+            Cell::Dram(dram) => self.dram(dram, delays),
+            Cell::Rc(rc) => self.rc(rc, delays, first),
             Cell::OneShot(one_shot) => {
-                let [trigger, clear] = one_shot.controls.map(|control| self.literal(control));
+                let [trigger, clear] =
+                    [one_shot.trigger, one_shot.clear].map(|control| self.literal(control.pin));
                 let (q, q_n) = (self.output(one_shot.q), self.output(one_shot.q_n));
-                let parameters = named(&["TO_Q", "TO_Q_N", "CLEAR_TO_Q", "CLEAR_TO_Q_N", "WIDTH"]);
+                let parameters = named(&[
+                    ("TO_Q", delays.to(Trigger, one_shot.q)),
+                    ("TO_Q_N", delays.to(Trigger, one_shot.q_n)),
+                    ("CLEAR_TO_Q", delays.to(Clear, one_shot.q)),
+                    ("CLEAR_TO_Q_N", delays.to(Clear, one_shot.q_n)),
+                    ("WIDTH", delays.of(Width)),
+                ]);
                 (
                     "one_shot",
                     parameters,
@@ -227,9 +247,12 @@ impl Writer<'_> {
         format!("{before}  ww_{kind} #({parameters})\n    cell{index} ({ports});\n")
     }
 
-    fn gate(&self, gate: &Gate, delays: &[Time], start: &str) -> (&'static str, String, String) {
-        let [fall, rise_inverted, fall_inverted, rise] = [0, 1, 2, 3]
-            .map(|slot| packed(&delays.iter().copied().skip(slot).step_by(4).collect::<Vec<_>>()));
+    fn gate(&self, gate: &Gate, delays: Delays, start: &str) -> Instance {
+        let [[fall, rise], [fall_inverted, rise_inverted]] =
+            [Sense::InPhase, Sense::Inverted].map(|sense| {
+                [Transition::Fall, Transition::Rise]
+                    .map(|edge| packed(&delays.all(|arc| arc.sense == sense && arc.edge == edge)))
+            });
         let mut parameters = format!(".N({}), .FALL({fall}), .RISE({rise})", gate.inputs.len());
         if (&fall, &rise) != (&fall_inverted, &rise_inverted) {
             parameters += &format!(
@@ -239,24 +262,25 @@ impl Writer<'_> {
         if gate.stage == Stage::OpenCollector {
             parameters += ", .OPEN_COLLECTOR(1)";
         }
-        let nets: Vec<NetId> = gate.inputs.iter().map(|input| input.net).collect();
-        let value = self.term(&gate.function.map(&mut |position| nets[position.index()]), "1'bx");
+        let nodes = Vec::from_iter(gate.inputs.iter().map(|input| input.node));
+        let value = self.term(&gate.formula(), "1'bx");
         let ports = format!(
             ".in({}), .value({value}), .out({})",
-            self.inputs(&nets),
+            self.inputs(&nodes),
             self.output(gate.output)
         );
         ("gate", format!("{parameters}, {start}"), ports)
     }
 
-    fn rc(&self, rc: &Rc, delays: &[Time], output: usize) -> (&'static str, String, String) {
+    fn rc(&self, rc: &Rc, delays: Delays, output: usize) -> Instance {
         let [falling, rising] = rc.thresholds;
         let mut parameters =
             format!(".INIT(INIT[{output}]), .FALLING({falling:?}), .RISING({rising:?})");
-        for (index, (side, curve)) in ["LOW", "HIGH"].into_iter().zip(&rc.curves).enumerate() {
+        let sides = [("LOW", Transition::Fall), ("HIGH", Transition::Rise)];
+        for (((side, edge), curve), nominal) in sides.into_iter().zip(&rc.curves).zip(rc.nominal) {
             let (rest, stretch) = (
                 if rc.cold { 0.0 } else { curve.rest() },
-                delays[index].as_ps() as f64 / rc.nominal[index],
+                delays.giving(ArcKind::Data, edge).as_ps() as f64 / nominal,
             );
             let (jump, [knee0, knee1]) = (curve.jump, curve.knees);
             parameters += &format!(
@@ -277,7 +301,13 @@ impl Writer<'_> {
         )
     }
 
-    fn dram(&self, dram: &Dram, delays: &str) -> (&'static str, String, String) {
+    fn dram(&self, dram: &Dram, delays: Delays) -> Instance {
+        let delays = named(&[
+            ("ROW_ACCESS", delays.of(ArcKind::RowAccess)),
+            ("COLUMN_ACCESS", delays.of(ArcKind::ColumnAccess)),
+            ("ENABLE_ACCESS", delays.of(ArcKind::Enable)),
+            ("DISABLE", delays.of(ArcKind::Disable)),
+        ]);
         let timing = &dram.timing;
         let [after_cas, after_ras] =
             timing.read_write_after.unwrap_or([Time::LONGEST; 2]).map(picoseconds);

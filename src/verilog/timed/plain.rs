@@ -3,8 +3,9 @@
 //! They give the same bus results as the exact cells several times faster, but not the same edges.
 
 use super::part::Writer;
-use crate::netlist::cell::{Cell, FlipFlop, Literal, Stage};
-use crate::netlist::{Dram, NetId, Rc};
+use crate::design::Delays;
+use crate::netlist::cell::{Cell, FlipFlop};
+use crate::netlist::{ArcKind, Dram, Literal, NetId, Rc, Stage, Transition};
 use crate::units::Time;
 
 /// `#(rise, fall) `, or nothing for a step inside a part.
@@ -19,39 +20,35 @@ pub(super) fn delay(times: &[Time]) -> String {
 
 impl Writer<'_> {
     /// `first` is the bit of INIT for its first output.
-    pub(super) fn plain(&self, index: usize, cell: &Cell, delays: &[Time], first: usize) -> String {
+    pub(super) fn plain(&self, index: usize, cell: &Cell, delays: Delays, first: usize) -> String {
         let state = format!("state{index}");
         let stored = format!("  reg {state} = INIT[{first}];\n");
         let assign = |node, times: &[Time], value: &str| {
             format!("  assign {}{} = {value};\n", delay(times), self.output(node))
         };
+        let [rise, fall] = [Transition::Rise, Transition::Fall];
+        let path = |kind| [delays.giving(kind, rise), delays.giving(kind, fall)];
         match cell {
             Cell::Gate(gate) => {
-                let mean = |edge: usize| {
-                    let own = delays.iter().skip(edge).step_by(2);
-                    own.fold(Time::ZERO, |sum, &time| sum + time) / (delays.len() as i64 / 2).max(1)
-                };
-                let function = gate.function.map(&mut |position| gate.inputs[position.index()].net);
-                let value = self.term(&function, "");
+                let means = [rise, fall].map(|edge| delays.mean(|arc| arc.edge == edge));
+                let value = self.term(&gate.formula(), "");
                 let open = gate.stage == Stage::OpenCollector;
                 let value = if open { format!("({value}) ? 1'bz : 1'b0") } else { value };
-                assign(gate.output, &[mean(1), mean(0)], &value)
+                assign(gate.output, &means, &value)
             }
             Cell::Gated(gated) => {
                 let (data, enable) = (self.literal(gated.data), self.literal(gated.enable));
-                match delays.get(4) {
-                    Some(&off) => {
-                        let value = format!("{enable} ? {data} : 1'bz");
-                        assign(gated.output, &[delays[1], delays[0], off], &value)
-                    }
-                    None => {
-                        format!("{stored}  always @* if ({enable}) {state} <= {data};\n")
-                            + &assign(gated.output, &[delays[1], delays[0]], &state)
-                    }
+                let [rise, fall] = path(ArcKind::Data);
+                if gated.disable.is_some() {
+                    let value = format!("{enable} ? {data} : 1'bz");
+                    assign(gated.output, &[rise, fall, delays.of(ArcKind::Disable)], &value)
+                } else {
+                    format!("{stored}  always @* if ({enable}) {state} <= {data};\n")
+                        + &assign(gated.output, &[rise, fall], &state)
                 }
             }
             Cell::FlipFlop(flip_flop) => {
-                let times = [delays[1], delays[0]];
+                let times = path(ArcKind::Clock);
                 let inverted = flip_flop.q_n.map(|q_n| assign(q_n, &times, &format!("~{state}")));
                 stored
                     + &self.flip_flop(flip_flop, &state)
@@ -59,19 +56,19 @@ impl Writer<'_> {
                     + &inverted.unwrap_or_default()
             }
             Cell::OneShot(one_shot) => {
-                let [trigger, clear] = one_shot.controls;
+                let fired = |q| [delays.to(ArcKind::Trigger, q)];
                 format!(
                     "  integer fired{index} = 0, ended{index} = 0;\n  \
                      always @({}) if ($time > {SETTLED} && !({})) begin\n    fired{index} = fired{index} + 1;\n    \
                      ended{index} <= #{} fired{index};\n  end\n  \
                      wire {state} = fired{index} != ended{index} && !({1});\n",
-                    self.edge(trigger),
-                    self.literal(clear),
-                    delays[4].as_ps(),
-                ) + &assign(one_shot.q, &delays[..1], &state)
-                    + &assign(one_shot.q_n, &delays[1..2], &format!("~{state}"))
+                    self.edge(one_shot.trigger.pin),
+                    self.literal(one_shot.clear.pin),
+                    delays.of(ArcKind::Width).as_ps(),
+                ) + &assign(one_shot.q, &fired(one_shot.q), &state)
+                    + &assign(one_shot.q_n, &fired(one_shot.q_n), &format!("~{state}"))
             }
-            Cell::Rc(rc) => self.plain_rc(rc, [delays[1], delays[0]], first),
+            Cell::Rc(rc) => self.plain_rc(rc, path(ArcKind::Data), first),
             &Cell::Oscillator(output, rate) => {
                 let half = rate.after(1, 2).as_ps();
                 format!("{stored}  always #{half} {state} = ~{state};\n")
@@ -85,14 +82,13 @@ impl Writer<'_> {
     }
 
     fn edge(&self, control: Literal) -> String {
-        format!("{}edge {}", if control.inverted { "neg" } else { "pos" }, self.input(control.net))
+        format!("{}edge {}", if control.inverted { "neg" } else { "pos" }, self.input(control.node))
     }
 
     fn flip_flop(&self, flip_flop: &FlipFlop, state: &str) -> String {
-        let [clock, preset, clear] = flip_flop.controls;
-        let (mut events, mut statement) = (vec![self.edge(clock)], String::new());
-        for (control, level) in [(preset, 1), (clear, 0)] {
-            if !control.net.is_rail() {
+        let (mut events, mut statement) = (vec![self.edge(flip_flop.clock.pin)], String::new());
+        for (control, level) in [(flip_flop.preset.pin, 1), (flip_flop.clear.pin, 0)] {
+            if !control.node.is_rail() {
                 events.push(self.edge(control));
                 statement +=
                     &format!("if ({}) {state} <= 1'b{level};\n    else ", self.literal(control));
@@ -115,7 +111,7 @@ impl Writer<'_> {
         format!("  wire {}charged = {source};\n  assign {node} = {value};\n", delay(&times))
     }
 
-    fn plain_dram(&self, dram: &Dram, delays: &[Time]) -> String {
+    fn plain_dram(&self, dram: &Dram, delays: Delays) -> String {
         let [ras_n, cas_n, we_n, g_n] =
             [dram.ras_n, dram.cas_n, dram.we_n, dram.g_n].map(|node| self.input(node));
         let (rows, columns, top) = (dram.address.len(), dram.column_pins.len(), dram.d.len() - 1);
@@ -123,7 +119,7 @@ impl Writer<'_> {
             (self.inputs(&dram.address), self.inputs(&dram.address[dram.column_pins.clone()]));
         let (d, q, grace) =
             (self.inputs(&dram.d), self.outputs(&dram.q), dram.timing.column_grace());
-        let access = (delays[1] - grace).max(Time::STEP);
+        let access = (delays.of(ArcKind::ColumnAccess) - grace).max(Time::STEP);
         format!(
             "  reg [{top}:0] cells [0:{}];\n  reg [{top}:0] word;\n  reg [{}:0] row;\n  reg [{}:0] column;\n  reg reading = 0;\n  \
              always @(negedge {ras_n}) row = {row};\n  \
@@ -136,7 +132,7 @@ impl Writer<'_> {
             rows - 1,
             columns - 1,
             delay(&[grace]),
-            delay(&[access, access, delays[3]]),
+            delay(&[access, access, delays.of(ArcKind::Disable)]),
         )
     }
 }

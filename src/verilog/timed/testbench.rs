@@ -4,22 +4,22 @@ use indexmap::IndexSet;
 
 use super::board::BoardModule;
 use crate::bench::{Step, Stimulus};
+use crate::design::{Design, OutputId, WireId};
 use crate::netlist::{Level, NetId};
-use crate::sim::{Circuit, OutputId, WireId};
 use crate::units::Time;
 
 /// One driver of the bench: a host's pin, or the one that scenarios use on a wire.
 type Channel = (WireId, Option<OutputId>);
 
 pub(super) struct TestBench<'a> {
-    circuit: &'a Circuit,
+    design: &'a Design,
     channels: IndexSet<Channel>,
     probes: IndexSet<WireId>,
 }
 
 impl<'a> TestBench<'a> {
-    pub fn new<'s>(circuit: &'a Circuit, stimuli: impl Iterator<Item = &'s Stimulus>) -> Self {
-        let mut bench = Self { circuit, channels: IndexSet::new(), probes: IndexSet::new() };
+    pub fn new<'s>(design: &'a Design, stimuli: impl Iterator<Item = &'s Stimulus>) -> Self {
+        let mut bench = Self { design, channels: IndexSet::new(), probes: IndexSet::new() };
         for stimulus in stimuli {
             let channels: Vec<Channel> =
                 stimulus.outputs.keys().filter_map(|&id| bench.channel(stimulus, id)).collect();
@@ -35,10 +35,9 @@ impl<'a> TestBench<'a> {
     /// None for a node inside the host, and for a rail.
     fn channel(&self, stimulus: &Stimulus, output: OutputId) -> Option<Channel> {
         let wire = stimulus.outputs[&output];
-        let is_net = wire.index() < self.circuit.netlist.nets.len() && !NetId(wire.0).is_rail();
-        is_net.then(|| {
-            (wire, (output.index() < self.circuit.outputs_in_packages()).then_some(output))
-        })
+        let is_net = self.design.net(wire).is_some() && !wire.is_rail();
+        is_net
+            .then(|| (wire, (output.index() < self.design.outputs_in_packages()).then_some(output)))
     }
 
     pub fn driven_nets(&self) -> impl Iterator<Item = NetId> {

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::io::BufRead;
 
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::netlist::Level;
-use crate::sim::Circuit;
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
 
@@ -58,7 +58,7 @@ pub(super) struct Comparison {
 /// `identifiers` gives each net's name in the trace.
 pub(super) fn compare(
     history: &History,
-    circuit: &Circuit,
+    design: &Design,
     identifiers: &[String],
     trace: impl BufRead,
     end: Time,
@@ -67,8 +67,8 @@ pub(super) fn compare(
         .map_err(|cause| Error::new(format!("cannot read Icarus's trace: {cause}")))?;
     let (mut nets, mut edges, mut differences) = (0, 0, Vec::new());
     // Icarus drops a wire that nothing is connected to.
-    for (net, _) in circuit.netlist.numbered_nets().filter(|(net, _)| !net.is_rail()) {
-        let ours = history.of(circuit.wire(net));
+    for (net, _) in design.netlist.numbered_nets().filter(|(net, _)| !net.is_rail()) {
+        let ours = history.of(design.wire(net));
         let theirs = theirs.get(&identifiers[net.index()]).map_or(&[][..], Vec::as_slice);
         if theirs.is_empty() && ours[..] == [(Time::ZERO, Level::Z)] {
             continue;
@@ -83,7 +83,7 @@ pub(super) fn compare(
                     format!("{level} at {} ps", at.as_ps())
                 })
             });
-            let name = circuit.netlist.net_name(net);
+            let name = design.netlist.net_name(net);
             let at = pair.into_iter().flatten().map(|edge| edge.0).min();
             differences.push((at, format!("{name}: wirewrap has {here}, Icarus has {there}")));
         }

@@ -5,13 +5,13 @@
 
 use super::{Cycle, Host, HostClock, HostModel, HostPart, InstructionSet, Plug, Sample, Wiring};
 use crate::bench::devices::port::Port;
+use crate::design::{OutputId, WireId};
 use crate::error::Result;
-use crate::netlist::cell::Stage;
 use crate::netlist::{
-    FindingKind, Grade, Level, Model, Shared, Sig, Source, Standing, Subject, message,
+    FindingKind, Grade, Level, Model, Shared, Sig, Source, Stage, Standing, Subject, message,
 };
 use crate::parts::sources::LS_BUS;
-use crate::sim::{Edge, OutputId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 use crate::{part, pins};
 

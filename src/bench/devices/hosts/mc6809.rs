@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use super::{Cycle, Host, HostClock, HostModel, HostPart, InstructionSet, Plug, Sample, Wiring};
 use crate::bench::devices::port::Port;
+use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
-use crate::netlist::cell::Stage;
-use crate::netlist::{Grade, Level, Model, Shared, Sig, Source, Standing};
+use crate::netlist::{Grade, Level, Model, Shared, Sig, Source, Stage, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::{ArcId, Edge, OutputId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 use crate::{part, pins};
 

@@ -19,9 +19,9 @@ pub use z80::{BusZ80, BusZ80Out, Z80};
 
 use super::cycle::{Cycle, Sample};
 use super::port::Port;
+use crate::design::{Design, WireId};
 use crate::error::Result;
 use crate::netlist::{PackageId, Part, Pins};
-use crate::sim::{Circuit, WireId};
 use crate::units::{Frequency, Time};
 use clock::HostClock;
 use wiring::Wiring;
@@ -106,7 +106,7 @@ impl Plug {
         self.model.instructions
     }
 
-    pub(crate) fn connect(&self, circuit: &Circuit) -> Result<Box<dyn Host>> {
+    pub(crate) fn connect(&self, circuit: &Design) -> Result<Box<dyn Host>> {
         (self.model.connect)(&Wiring { circuit, package: self.package }, self)
     }
 }

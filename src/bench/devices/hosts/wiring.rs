@@ -1,11 +1,11 @@
 //! Finding a host's own pins and delays in a circuit, by the names that its part gives them.
 
+use crate::design::{ArcId, Design, OutputId, WireId};
 use crate::error::{Error, Result};
 use crate::netlist::PackageId;
-use crate::sim::{ArcId, Circuit, OutputId, WireId};
 
 pub(super) struct Wiring<'a> {
-    pub circuit: &'a Circuit,
+    pub circuit: &'a Design,
     pub package: PackageId,
 }
 
@@ -54,7 +54,7 @@ impl Wiring<'_> {
     }
 
     fn arc(&self, symbol: &str) -> Result<ArcId> {
-        let own = |(_, placed): &(_, &crate::sim::PlacedArc)| {
+        let own = |(_, placed): &(_, &crate::design::PlacedArc)| {
             placed.package == self.package && placed.arc.symbol == symbol
         };
         let found = (0..).map(ArcId).zip(&self.circuit.arcs).find(own);

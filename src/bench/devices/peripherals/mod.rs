@@ -24,10 +24,11 @@ pub(crate) use files::Role;
 pub(crate) use terminal::Line;
 
 use super::port::{Port, Stop};
+use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::formats::output::Pending;
 use crate::netlist::{FindingKind, Level, Subject};
-use crate::sim::{Edge, OutputId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 
 /// What a device does in one turn.
@@ -177,7 +178,7 @@ impl Port<'_> {
         let name = self.devices[device].name;
         for (line, level, at) in turn.drives {
             let output = self.driver(device, line);
-            self.drive(output, level, Edge::of_clock(at, output.index()));
+            self.drive(output, level, Edge::of_clock(at, output));
         }
         for (at, complaint) in turn.findings {
             let (subject, message) =

@@ -1,0 +1,249 @@
+//! Flattens a netlist into a design.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::Design;
+use super::function::Functions;
+use super::placed::{
+    Element, MOST_INPUTS, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
+    PlacedWire, RuleId, Watch, WireId,
+};
+use crate::error::{Error, Result};
+use crate::netlist::cell::Cell;
+use crate::netlist::{
+    Basis, DelayArc, Input, Level, MOST_WORD_BITS, NetId, Netlist, Package, PackageId, Rule, Term,
+    Trigger, Wiring, describe,
+};
+
+struct Elaboration {
+    design: Design,
+    functions: Functions,
+}
+
+impl Design {
+    /// The netlist's timing networks must have been lowered to cells.
+    pub fn new(netlist: &Arc<Netlist>) -> Result<Self> {
+        let is_hosted = netlist.packages.iter().any(Package::is_host);
+        let design = Self {
+            joined: netlist.joined(),
+            is_hosted,
+            netlist: netlist.clone(),
+            ..Self::default()
+        };
+        let mut work = Elaboration { design, functions: Functions::default() };
+        work.add_wires();
+        for (id, package) in netlist.numbered_packages() {
+            work.add_package(id, package).map_err(|error| error.within(&package.designator))?;
+        }
+        work.add_board_checks(netlist)?;
+        Ok(work.design)
+    }
+
+    fn place_arc(&self, package: PackageId, arc: DelayArc, basis: Basis) -> PlacedArc {
+        let alteration = self.netlist.package(package).alteration;
+        let delay = alteration.map_or(arc.delay, |how| arc.delay.altered(how));
+        let [from, to] = [arc.from, arc.to].map(|node| self.wire_at(package, node));
+        PlacedArc { package, arc: DelayArc { delay, ..arc }, from, to, basis }
+    }
+
+    /// Gives arcs their delays and wires, and returns their places. A spare section has no wiring.
+    fn add_arcs(
+        &mut self,
+        id: PackageId,
+        wiring: Option<Wiring>,
+        arcs: &[DelayArc],
+    ) -> Range<usize> {
+        let basis = wiring.map_or(Basis::Stated(""), |wiring| wiring.basis);
+        let placed = Vec::from_iter(arcs.iter().map(|&arc| self.place_arc(id, arc, basis)));
+        let list = if wiring.is_some() { &mut self.arcs } else { &mut self.spare_arcs };
+        list.extend(placed);
+        list.len() - arcs.len()..list.len()
+    }
+}
+
+fn within_limit(inputs: Vec<WireId>) -> Result<Vec<WireId>> {
+    if inputs.len() > MOST_INPUTS {
+        return Err(Error::new(format!("a cell or rule reads more than {MOST_INPUTS} nets")));
+    }
+    Ok(inputs)
+}
+
+impl Elaboration {
+    fn add_wires(&mut self) {
+        let Design { netlist, joined, wires, buses, first_inner, .. } = &mut self.design;
+        let wire = |net: NetId| WireId(joined[net.index()].0);
+        buses.extend(netlist.buses.iter().map(|bus| bus.lines.iter().copied().map(wire).collect()));
+        let mut count = netlist.nets.len() as u32;
+        for package in &netlist.packages {
+            first_inner.push(count);
+            let mut stems = IndexMap::<_, Vec<_>>::new();
+            for name in &package.part.inner {
+                let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+                stems.entry(stem).or_default().push(WireId(count));
+                count += 1;
+            }
+            buses.extend(stems.into_values().filter(|lines| lines.len() > 1));
+        }
+
+        let floating = PlacedWire { rest: Level::Z, is_rail: false, is_strobe: false };
+        wires.resize(count as usize, floating);
+        for (_, net, rail) in netlist.pulls() {
+            let (rest, pull) = (&mut wires[wire(net).index()].rest, (rail == NetId::HIGH).into());
+            *rest = if *rest == Level::Z || *rest == pull { pull } else { Level::X };
+        }
+        for (net, _) in netlist.numbered_nets().filter(|(_, net)| net.unknown) {
+            wires[wire(net).index()].rest = Level::X;
+        }
+        for (rail, rest) in [(NetId::HIGH, Level::High), (NetId::LOW, Level::Low)] {
+            wires[wire(rail).index()] = PlacedWire { rest, is_rail: true, ..floating };
+        }
+    }
+
+    fn add_package(
+        &mut self,
+        id: PackageId,
+        Package { part, wirings, .. }: &Package,
+    ) -> Result<()> {
+        let first_output = self.design.outputs.len() as u32;
+        let owner = self.design.netlist.package_name(id);
+        let placed = |name: &str, meaning, limit, required| {
+            let (name, package, owner) = (name.to_owned(), Some(id), owner.clone());
+            PlacedRule { name, meaning, limit, package, owner, wires: Vec::new(), required }
+        };
+        for (section, &wiring) in part.sections.iter().zip(wirings) {
+            let first_cell = self.design.elements.len();
+            for cell in &section.cells {
+                self.add_cell(id, cell, wiring)?;
+                let limits = cell.limits().into_iter().filter(|_| wiring.is_some());
+                self.design.rules.extend(limits.map(|rule| {
+                    placed(rule.symbol, rule.meaning.to_owned(), rule.limit, rule.required)
+                }));
+            }
+            let Some(Wiring { synchronises, .. }) = wiring else { continue };
+            self.design.add_arcs(id, wiring, &section.arcs);
+            for rule in section.rules.iter().filter(|rule| !(synchronises && rule.watches_data())) {
+                let placed = placed(&rule.name, part.meaning(rule), rule.limit, false);
+                let wire = |design: &Design, node| design.wire_at(id, node);
+                self.add_rule(rule, wire, placed, part.family.open_input, first_cell)?;
+            }
+        }
+        self.design.outputs_of.push(first_output..self.design.outputs.len() as u32);
+        Ok(())
+    }
+
+    fn add_cell(&mut self, package: PackageId, cell: &Cell, wiring: Option<Wiring>) -> Result<()> {
+        let design = &mut self.design;
+        let arcs = design.add_arcs(package, wiring, &cell.arcs());
+        let wires = |nodes: Vec<_>| {
+            Vec::from_iter(nodes.into_iter().map(|node| design.wire_at(package, node)))
+        };
+        let driven = Vec::from_iter(cell.outputs().into_iter().map(|(node, _)| node));
+        let [mut inputs, outputs, strobes] =
+            [cell.inputs(), driven.clone(), cell.strobes()].map(wires);
+        let first_output = OutputId(design.outputs.len() as u32);
+        let mut function = None;
+        if wiring.is_some() {
+            inputs = within_limit(inputs)?;
+            if matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_))
+                && outputs.len() > MOST_WORD_BITS
+            {
+                return Err(Error::new(format!(
+                    "a memory's word has more than {MOST_WORD_BITS} bits"
+                )));
+            }
+            strobes.iter().for_each(|wire| design.wires[wire.index()].is_strobe = true);
+            let output = |(node, &wire)| PlacedOutput { package, node, wire };
+            design.outputs.extend(driven.into_iter().zip(&outputs).map(output));
+            function = formula(cell).map(|formula| self.functions.of(formula));
+        }
+        design.elements.push(Element::Cell(Box::new(PlacedCell {
+            package,
+            cell: cell.clone(),
+            is_spare: wiring.is_none(),
+            inputs,
+            outputs,
+            function,
+            first_output,
+            first_rule: RuleId(design.rules.len() as u32),
+            arcs,
+        })));
+        Ok(())
+    }
+
+    /// `first_cell` is the element from which the rule counts the cells that it upsets.
+    fn add_rule<L: Copy + PartialEq>(
+        &mut self,
+        rule: &Rule<L>,
+        wire: impl Fn(&Design, L) -> WireId,
+        placed: PlacedRule,
+        open: Level,
+        first_cell: usize,
+    ) -> Result<()> {
+        let Self { design, functions } = self;
+        // A part's rule on a pin that is tied to a rail has nothing to measure.
+        let is_tied = |end: &Trigger<L>| end.lines.iter().all(|&line| wire(design, line).is_rail());
+        if !placed.required && (is_tied(&rule.from) || is_tied(&rule.to)) {
+            return Ok(());
+        }
+        let mut read = Vec::new();
+        let [from, to] = [&rule.from, &rule.to].map(|end| {
+            let Trigger { lines, slope, when } = end.map(|line| Input::of(line, &mut read));
+            Watch { lines, slope, when: when.map(|condition| functions.of(condition)) }
+        });
+        let window = rule.window.as_ref().map(|window| functions.of(window.positioned(&mut read)));
+        let wires = within_limit(read.into_iter().map(|line| wire(design, line)).collect())?;
+        let upsets = rule.upsets.iter().map(|cell| first_cell + cell).collect();
+        let (inputs, is_period) = (wires.clone(), from.lines == to.lines && from.slope == to.slope);
+        let rule = RuleId(design.rules.len() as u32);
+        design.elements.push(Element::Monitor(Box::new(Monitor {
+            rule,
+            inputs,
+            from,
+            to,
+            is_period,
+            window,
+            open,
+            upsets,
+        })));
+        design.rules.push(PlacedRule { wires, ..placed });
+        Ok(())
+    }
+
+    fn add_board_checks(&mut self, netlist: &Netlist) -> Result<()> {
+        for claim in &netlist.claims {
+            let placed = PlacedRule {
+                name: claim.rule.name.clone(),
+                meaning: describe(&claim.rule, |net| netlist.net_name(net)),
+                limit: claim.rule.limit,
+                package: None,
+                owner: netlist.cards[claim.card.0].clone(),
+                wires: Vec::new(),
+                required: true,
+            };
+            self.add_rule(&claim.rule, Design::wire, placed, Level::High, 0)?;
+        }
+        for prohibition in &netlist.prohibitions {
+            let mut nets = Vec::new();
+            let condition = self.functions.of(prohibition.condition.positioned(&mut nets));
+            let inputs = within_limit(nets.into_iter().map(|net| self.design.wire(net)).collect())?;
+            let (kind, why) = (prohibition.kind, prohibition.why);
+            self.design.elements.push(Element::Forbidden { inputs, condition, kind, why });
+        }
+        Ok(())
+    }
+}
+
+/// What becomes [`PlacedCell::function`].
+fn formula(cell: &Cell) -> Option<Term<Input>> {
+    match cell {
+        Cell::Gate(gate) => Some(gate.function.clone()),
+        Cell::FlipFlop(flip_flop) => {
+            let mut data = Vec::new();
+            Some(flip_flop.next.positioned(&mut data).with_state(Input(data.len())))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,151 @@
+//! A board as one flat, immutable list of wires, cells, arcs and rules, all addressed by index.
+//!
+//! It is elaborated once for a board and its settings. Every run of the kernel, path arithmetic and
+//! both Verilog exports read it.
+
+mod elaborate;
+mod function;
+mod placed;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
+use crate::units::Time;
+pub(crate) use function::Function;
+pub(crate) use placed::{
+    ArcId, Delays, Element, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
+    PlacedWire, RuleId, Watch, WireId, handles,
+};
+
+#[derive(Debug, Default)]
+pub(crate) struct Design {
+    /// With its timing networks as cells.
+    pub netlist: Arc<Netlist>,
+    /// One for each net, then one for each node inside a package.
+    pub wires: Vec<PlacedWire>,
+    /// Package by package, then the checks of the board's manual.
+    pub elements: Vec<Element>,
+    /// Those that the bench adds to a run come after these.
+    pub outputs: Vec<PlacedOutput>,
+    pub arcs: Vec<PlacedArc>,
+    pub rules: Vec<PlacedRule>,
+    /// The wires of each named bus, then of each set of numbered nodes inside a package.
+    pub buses: Vec<Vec<WireId>>,
+    /// It has a host.
+    pub is_hosted: bool,
+    /// The arcs of spare sections, which no run has.
+    spare_arcs: Vec<PlacedArc>,
+    joined: Vec<NetId>,
+    /// Each package's outputs, in the order of its wired cells.
+    outputs_of: Vec<Range<u32>>,
+    /// The wire of each package's first inner node.
+    first_inner: Vec<u32>,
+}
+
+impl Design {
+    pub fn wire(&self, net: NetId) -> WireId {
+        WireId(self.joined[net.index()].0)
+    }
+
+    /// The net that a wire is, unless it lies inside a package.
+    pub fn net(&self, wire: WireId) -> Option<NetId> {
+        (wire.index() < self.joined.len()).then_some(NetId(wire.0))
+    }
+
+    /// The cells of every section, spare ones too.
+    pub fn all_cells(&self) -> impl Iterator<Item = &PlacedCell> {
+        self.elements.iter().filter_map(|element| match element {
+            Element::Cell(cell) => Some(&**cell),
+            _ => None,
+        })
+    }
+
+    /// The cells of the sections that are wired.
+    pub fn cells(&self) -> impl Iterator<Item = &PlacedCell> {
+        self.all_cells().filter(|cell| !cell.is_spare)
+    }
+
+    /// What measures a rule, unless a memory does.
+    pub fn monitor(&self, rule: RuleId) -> Option<&Monitor> {
+        self.elements.iter().find_map(|element| match element {
+            Element::Monitor(monitor) if monitor.rule == rule => Some(&**monitor),
+            _ => None,
+        })
+    }
+
+    pub fn delays_of(&self, cell: &PlacedCell, corner: Corner) -> Delays<'_> {
+        let arcs = if cell.is_spare { &self.spare_arcs } else { &self.arcs };
+        Delays { arcs: &arcs[cell.arcs.clone()], corner }
+    }
+
+    /// The wire on a pin or inner node of a package.
+    pub fn wire_at(&self, id: PackageId, node: NodeId) -> WireId {
+        let package = self.netlist.package(id);
+        match (package.part.pin_of(node), package.part.inner_index(node)) {
+            (Some(pin), _) => self.wire(package.nets[pin.index()].unwrap_or(NetId::OPEN)),
+            (_, Some(inner)) => WireId(self.first_inner[id.0 as usize] + inner as u32),
+            _ => self.wire(node.rail().unwrap_or(NetId::OPEN)),
+        }
+    }
+
+    /// The outputs of a package, with the node that each drives.
+    pub fn outputs_of(&self, id: PackageId) -> impl Iterator<Item = (OutputId, NodeId)> {
+        self.outputs_of[id.0 as usize].clone().map(|i| (OutputId(i), self.outputs[i as usize].node))
+    }
+
+    /// How many outputs come before those that the bench adds.
+    pub fn outputs_in_packages(&self) -> usize {
+        self.outputs.len()
+    }
+
+    pub fn delay(&self, arc: ArcId, corner: Corner) -> Time {
+        self.arcs[arc.index()].at(corner)
+    }
+
+    /// Every arc of the package that this one is in.
+    pub fn arcs_beside(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + use<> {
+        let package = self.arcs[arc.index()].package;
+        let first = self.arcs.partition_point(|placed| placed.package < package);
+        (first as u32..self.arcs.partition_point(|placed| placed.package <= package) as u32)
+            .map(ArcId)
+    }
+
+    pub fn delays_at(&self, corner: Corner) -> Vec<Time> {
+        self.arcs.iter().map(|arc| arc.at(corner)).collect()
+    }
+
+    /// `E85.5`, or `E62:/1SELECT0` inside the package.
+    pub fn node_name(&self, id: PackageId, node: NodeId) -> String {
+        let part = &self.netlist.package(id).part;
+        match part.pin_of(node) {
+            Some(pin) => self.netlist.pin_name(id, pin),
+            None => format!("{}:{}", self.netlist.package_name(id), part.node_name(node)),
+        }
+    }
+
+    /// The pin that an output is, and its package or, to keep like faults together, its group.
+    pub fn output_subjects(&self, output: OutputId) -> [Subject; 2] {
+        let Some(&PlacedOutput { package, node, .. }) = self.outputs.get(output.index()) else {
+            return [Subject::Bench, Subject::Bench];
+        };
+        let pin = match self.netlist.package(package).part.pin_of(node) {
+            Some(pin) => self.netlist.pin_subject(package, pin),
+            None => Subject::Other(self.node_name(package, node)),
+        };
+        [pin, self.netlist.group_subject(package)]
+    }
+
+    /// `U1_BUSY`, for a wire inside a package.
+    pub fn inner_name(&self, wire: WireId) -> String {
+        let id = PackageId(self.first_inner.partition_point(|&first| first <= wire.0) as u32 - 1);
+        let node = &self.netlist.package(id).part.inner
+            [(wire.0 - self.first_inner[id.0 as usize]) as usize];
+        let (stem, low) = node.strip_prefix('/').map_or((&**node, ""), |stem| (stem, "/"));
+        format!("{low}{}_{stem}", self.netlist.package_name(id))
+    }
+
+    pub fn wire_name(&self, wire: WireId) -> String {
+        self.net(wire).map_or("an inner node".to_owned(), |net| self.netlist.net_name(net))
+    }
+}
