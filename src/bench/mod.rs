@@ -14,6 +14,6 @@ pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
 pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
 pub(crate) use assembly::{Assembly, Imported};
-pub(crate) use board::parts_of_boards;
+pub(crate) use board::library_of;
 pub(crate) use devices::{INTERRUPTED, Observer, StandIn, Step, Stimulus, Transfer};
 pub(crate) use runner::{MemoryMap, Occupant, Range, Run, RunOptions, Trace};
