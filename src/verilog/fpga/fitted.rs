@@ -3,7 +3,7 @@
 use super::fabric::Fabric;
 use super::plan::PAD;
 use super::rtl::Rtl;
-use crate::bench::{Observer, StandIn};
+use crate::bench::{Device, Harness, Observer};
 use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::Level;
@@ -64,9 +64,8 @@ impl<'a> Fitted<'a> {
             }
         }
     }
-}
 
-impl StandIn for Fitted<'_> {
+    /// Adds its outputs, before power-up.
     fn fit(&mut self, simulation: &mut Simulation) {
         let wires = self
             .rtl
@@ -76,10 +75,6 @@ impl StandIn for Fitted<'_> {
             .chain(self.rtl.nets.iter().map(|net| net.0));
         self.outputs = wires.map(|wire| (simulation.add_output(wire), Level::Z)).collect();
         self.show(simulation, Time::ZERO, [Time::ZERO; 2]);
-    }
-
-    fn next_tick(&self) -> Time {
-        self.next
     }
 
     fn tick(&mut self, simulation: &mut Simulation) {
@@ -97,6 +92,17 @@ impl StandIn for Fitted<'_> {
     }
 }
 
+impl Device for Fitted<'_> {
+    fn due(&self, _now: Time) -> Option<Time> {
+        Some(self.next)
+    }
+
+    fn react(&mut self, harness: &mut Harness) {
+        let simulation = &mut harness.simulation;
+        if simulation.is_powered() { self.tick(simulation) } else { self.fit(simulation) }
+    }
+}
+
 impl Observer for Fitted<'_> {
     fn traces(&self) -> bool {
         true
@@ -110,7 +116,7 @@ impl Observer for Fitted<'_> {
         self.history.entry(at, entry)
     }
 
-    fn stand_in(&mut self) -> Option<&mut dyn StandIn> {
+    fn stand_in(&mut self) -> Option<&mut dyn Device> {
         Some(self)
     }
 }
