@@ -213,6 +213,11 @@ impl Model {
         NodeId(NodeId::OPEN.0 + (self.part.pins.len() + self.part.inner.len()) as u32).sig()
     }
 
+    /// Inner nodes `name`0 and up.
+    pub(crate) fn nodes<const N: usize>(&mut self, name: &str) -> [Sig; N] {
+        std::array::from_fn(|line| self.node(&format!("{name}{line}")))
+    }
+
     fn add_gate(
         &mut self,
         output: Sig,
