@@ -1,9 +1,9 @@
 //! Mask ROMs and PROMs, and the model that every ROM shares. Where nothing is attached they read FF.
 
 use super::sources::{Cited, NMOS, TERRA, UNCITED};
-use crate::netlist::cell::{Cell, Literal};
+use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Control, Delay, Family, Grade, Model, NetId, Path, ReadPort, Role, Shared, Sig,
+    Control, Delay, Family, Grade, Literal, Model, NodeId, Path, ReadPort, Role, Shared, Sig,
 };
 use crate::{part, pins};
 
@@ -33,7 +33,7 @@ impl RomFigures {
         let (access, from_enable) = (figure!(self.tAA, always), figure!(self.tOE, always));
         let disable = (role != Role::Write).then_some(figure!(self.tDF, max));
         Control {
-            pin: Literal { net: pin.id(), inverted: role != Role::Write },
+            pin: Literal { node: pin.node(), inverted: role != Role::Write },
             role,
             access: if role == Role::Output { from_enable } else { access },
             lead: None,
@@ -42,7 +42,7 @@ impl RomFigures {
         }
     }
 
-    pub fn add(&self, model: &mut Model, controls: &[Control], a: &[NetId], d: &[NetId]) {
+    pub fn add(&self, model: &mut Model, controls: &[Control], a: &[NodeId], d: &[NodeId]) {
         model.add(Cell::Rom(Box::new(ReadPort {
             controls: controls.to_vec(),
             address: a.to_vec(),
@@ -54,7 +54,7 @@ impl RomFigures {
 
     /// The select whose polarity the mask sets.
     fn masked(&self, pin: Sig) -> Control {
-        let literal = Literal { net: pin.id(), inverted: !self.active_high };
+        let literal = Literal { node: pin.node(), inverted: !self.active_high };
         Control { pin: literal, ..self.control(Role::Output, pin) }
     }
 }
@@ -70,7 +70,7 @@ pins! {
 }
 
 fn one_enable<const N: usize>(model: &mut Model, figures: &RomFigures, pins: RomPins<N>, (): ()) {
-    figures.add(model, &[abrupt(figures, pins.cs_n)], &pins.a.0, &pins.d.0.0);
+    figures.add(model, &[abrupt(figures, pins.cs_n)], &pins.a.nodes(), &pins.d.nodes());
     model.not_modelled("programming");
 }
 
@@ -105,7 +105,7 @@ fn two_enables(model: &mut Model, figures: &RomFigures, pins: PromPins, (): ()) 
     let from_enable = Path::both(figure!(figures.tOE, always));
     let (pin, path) = model.literal(!(pins.ce1_n | pins.ce2_n), from_enable);
     let enable = Control { pin, access: path.rise, ..abrupt(figures, pins.ce1_n) };
-    figures.add(model, &[enable], &pins.a.0, &pins.d.0.0);
+    figures.add(model, &[enable], &pins.a.nodes(), &pins.d.nodes());
     model.not_modelled("programming");
 }
 
@@ -173,7 +173,7 @@ part! {
 
 fn two_selects(model: &mut Model, figures: &RomFigures, pins: MaskRomPins, (): ()) {
     let controls = [figures.control(Role::Output, pins.cs1_n), figures.masked(pins.cs2)];
-    figures.add(model, &controls, &pins.a.0, &pins.d.0.0);
+    figures.add(model, &controls, &pins.a.nodes(), &pins.d.nodes());
     model.not_modelled(MASK);
 }
 
@@ -187,7 +187,7 @@ part! {
         ["2364-30" NMOS   300 100 100]
     },
     model |model: &mut Model, figures: &RomFigures, pins: RomPins<13>, ()| {
-        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], &pins.a.0, &pins.d.0.0);
+        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], &pins.a.nodes(), &pins.d.nodes());
         model.not_modelled(MASK);
         model.not_modelled("the makes that latch the address, or power down, on pin 20");
     },
@@ -218,7 +218,7 @@ fn three_selects(model: &mut Model, figures: &RomFigures, pins: LargeMaskRomPins
         figures.control(Role::Output, pins.oe_n),
         figures.masked(pins.cs),
     ];
-    figures.add(model, &controls, &pins.a.0, &pins.d.0.0);
+    figures.add(model, &controls, &pins.a.nodes(), &pins.d.nodes());
     model.not_modelled(MASK);
 }
 
@@ -235,7 +235,7 @@ part! {
     grades ["MCM6670", "MCM6673", "MCM6674", "MCM667X"].map(|name| Grade(name, NMOS, RomFigures { tAA: 350, tOE: 150, tDF: 150, ..PLAIN })),
     model |model: &mut Model, figures: &RomFigures, pins: CharacterRomPins, ()| {
         let address: Sig<10> = pins.rs.concat(pins.a);
-        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], &address.0, &pins.d.0.0);
+        figures.add(model, &[figures.control(Role::Output, pins.cs_n)], &address.nodes(), &pins.d.nodes());
         model.not_modelled("the font, for which an image must be attached");
     },
 }

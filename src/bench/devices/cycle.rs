@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use crate::design::WireId;
 use crate::netlist::Level;
-use crate::sim::{Simulation, WireId};
+use crate::sim::Simulation;
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! The clock that a scenario puts on a net.
 
 use super::harness::{Device, Harness};
-use crate::sim::{Edge, OutputId};
+use crate::design::OutputId;
+use crate::sim::Edge;
 use crate::units::{Frequency, Time};
 
 pub(crate) struct SquareWave {
@@ -19,7 +20,7 @@ impl Device for SquareWave {
 
     fn react(&mut self, harness: &mut Harness) {
         self.edges += 1;
-        let edge = Edge::of_clock(harness.now, self.output.index());
+        let edge = Edge::of_clock(harness.now, self.output);
         harness.drive(self.output, (self.edges % 2 == 1).into(), edge);
     }
 }

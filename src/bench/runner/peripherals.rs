@@ -40,7 +40,7 @@ impl Bench<'_> {
             return Some(index);
         }
         let nets = self.harness.attempt(connector.lines(&self.assembly.netlist))?.into_iter();
-        let wires = nets.map(|net| self.harness.simulation.circuit().wire(net)).collect();
+        let wires = nets.map(|net| self.harness.simulation.design().wire(net)).collect();
         let mut device =
             self.harness.attempt(Connected::new(connector, wires, self.live, self.seed))?;
         for (wire, level) in device.idle_levels() {

@@ -8,10 +8,11 @@ use super::operations::Bench;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::{Cycle, Harness, Stimulus, Stop};
+use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
-use crate::netlist::{Corner, FindingKind, NetId, Netlist};
-use crate::sim::{Causes, Circuit, Conditions, Excerpt, Log, Simulation};
+use crate::netlist::{Corner, FindingKind, NetId};
+use crate::sim::{Causes, Conditions, Excerpt, Log, Simulation};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +33,8 @@ pub(crate) struct RunOptions<'a> {
     pub live: bool,
     /// Ends the run at this time, whether the scenario is shorter or longer.
     pub duration: Option<Time>,
-    /// What to simulate in place of the assembly's netlist, with the same nets and packages.
-    pub netlist: Option<&'a Arc<Netlist>>,
+    /// What to simulate in place of the assembly's design, with the same nets and packages.
+    pub design: Option<&'a Arc<Design>>,
 }
 
 impl<'a> RunOptions<'a> {
@@ -55,7 +56,7 @@ impl<'a> RunOptions<'a> {
             record_stimulus: false,
             live: false,
             duration: None,
-            netlist: None,
+            design: None,
         }
     }
 }
@@ -64,7 +65,7 @@ pub(crate) struct Run {
     pub scenario: String,
     /// None if fast and slow parts were mixed.
     pub corner: Option<Corner>,
-    pub circuit: Arc<Circuit>,
+    pub circuit: Arc<Design>,
     pub log: Log,
     pub causes: Causes,
     pub delays: Arc<[Time]>,
@@ -105,18 +106,18 @@ impl Assembly {
         options: RunOptions,
         observer: &'a mut dyn Observer,
     ) -> Result<Bench<'a>> {
+        let design = options.design.map_or_else(|| self.design(), Ok)?;
         let conditions = Conditions {
             seed: options.seed,
-            delays: &|circuit| {
-                options.delays.map_or_else(|| circuit.delays_at(options.corner), <[Time]>::to_vec)
-            },
+            delays: options
+                .delays
+                .map_or_else(|| design.delays_at(options.corner), <[Time]>::to_vec),
             watch: options.watch,
             without: &self.without,
             spoils: &|rule| options.consequences && self.known(rule).is_none(),
             record_chains: options.record_chains,
         };
-        let netlist = options.netlist.cloned().unwrap_or_else(|| self.simulated());
-        let mut simulation = Simulation::new(&netlist, &conditions)?;
+        let mut simulation = Simulation::new(design, conditions);
         options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
         if observer.traces() {
             simulation.follow_every_net();
@@ -191,7 +192,7 @@ impl Assembly {
             }
             return Err(Error::new(message));
         }
-        let circuit = harness.simulation.circuit().clone();
+        let circuit = harness.simulation.design().clone();
         let (mut log, causes, delays) = harness.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
         let received =

@@ -5,8 +5,8 @@ use super::cpu::{Cpu, Family, Host};
 use super::wiring::Wiring;
 use super::{i8085, mc6802, mc6809, mos6502, z80};
 use crate::bench::devices::{Cycle, Device, Harness, Sample};
+use crate::design::WireId;
 use crate::error::Result;
-use crate::sim::WireId;
 use crate::units::Time;
 
 /// The part of a bus unit that is particular to its family.
@@ -39,7 +39,7 @@ pub(crate) struct BusUnit {
 impl BusUnit {
     /// Finds the host's pins, and gives them their levels at power-up.
     pub fn connect(host: &Host, harness: &mut Harness) -> Result<Self> {
-        let (cpu, circuit) = (host.cpu, harness.simulation.circuit().clone());
+        let (cpu, circuit) = (host.cpu, harness.simulation.design().clone());
         let wiring = &Wiring { circuit: &circuit, package: host.package };
         let (address, _) = wiring.bus(cpu.address_bus)?;
         let (data, data_wires) = wiring.bus(cpu.data_bus)?;

@@ -7,13 +7,13 @@ use super::bus::{Bus, Wait};
 use super::cpu::{Cpu, Family, HostPart};
 use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness};
+use crate::design::{OutputId, WireId};
 use crate::error::Result;
-use crate::netlist::cell::Stage;
 use crate::netlist::{
-    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing, Subject, message,
+    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject, message,
 };
 use crate::parts::sources::LS_BUS;
-use crate::sim::{Edge, OutputId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 use crate::{part, pins};
 

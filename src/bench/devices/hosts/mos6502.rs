@@ -5,11 +5,11 @@ use super::cpu::{Cpu, Family, HostPart};
 use super::marks::{self, Mark};
 use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness};
+use crate::design::{ArcId, OutputId};
 use crate::error::Result;
-use crate::netlist::cell::Stage;
-use crate::netlist::{Delay, Grade, Level, Model, Part, Shared, Sig, Source, Standing};
+use crate::netlist::{Delay, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::{ArcId, Edge, OutputId};
+use crate::sim::Edge;
 use crate::units::Time;
 use crate::{part, pins};
 
