@@ -66,7 +66,7 @@ pub(crate) fn read(path: &Path) -> Result<Image> {
     }
 }
 
-/// Each with its number. Paper tapes and serial links pad them with NUL, DEL and other such bytes.
+/// The lines with their numbers, less the NUL, DEL and other padding of tapes and serial links.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_padding = |character: char| !matches!(character, ' '..='~');
     let pieces = (1..).zip(text.lines()).flat_map(move |(number, line)| {
@@ -79,7 +79,7 @@ fn big_endian(bytes: &[u8]) -> u32 {
     bytes.iter().fold(0, |number, &byte| number << 8 | u32::from(byte))
 }
 
-/// The bytes of a record before its checksum. `overhead` is how many its count leaves out.
+/// The bytes of a record before its checksum. `overhead` is how many bytes its count omits.
 fn checked(digits: &str, overhead: usize, sum: u8) -> Parsed<Vec<u8>> {
     let nibbles: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
     let nibbles = nibbles.ok_or("this record holds a character that is no hex digit")?;
@@ -143,7 +143,8 @@ impl Records {
     fn read(text: &str, path: &Path) -> Result<Self> {
         let last = lines(text).filter(|(_, line)| Record::parse(line).is_ok()).last();
         let mut records = Self::default();
-        // S-records with no header, as MIKBUG punches them, need no end. In others a count will do.
+        // S-records with no header, as MIKBUG punches them, need no end record. With a header, a
+        // count record may take its place.
         let (mut needs_end, mut counted, mut ended) = (false, false, false);
         for (number, line) in lines(text) {
             let refuse = |why: String| Error::new(format!("{}:{number}: {why}", path.display()));
@@ -206,7 +207,7 @@ impl Records {
 }
 
 impl Image {
-    /// As the contents of a ROM of `size` bytes. Records may lie at any multiple of that size.
+    /// The contents of a ROM of `size` bytes. Records may start at any multiple of that size.
     pub fn into_rom(self, size: usize) -> Result<Vec<u8>> {
         let bytes = match self {
             Self::Raw(bytes) if bytes.len() <= size => return Ok(bytes),

@@ -45,7 +45,7 @@ pub(crate) fn clean(name: &str) -> String {
     if KEYWORDS.split(' ').any(|keyword| keyword == name) { name + "_" } else { name }
 }
 
-/// Hands out identifiers, no two alike. It keeps each with the number of its latest copy.
+/// Hands out identifiers, no two alike. It maps each to the last suffix given to it.
 #[derive(Debug, Default)]
 pub(crate) struct Namer(HashMap<String, usize>);
 

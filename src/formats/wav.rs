@@ -30,7 +30,7 @@ pub(crate) struct Crossings {
     rate: f64,
     /// How long the file plays.
     pub length: Time,
-    /// Its header promises more than it has.
+    /// Whether the file is shorter than its header says.
     pub cut_off: bool,
     read: u64,
     offset: f64,
@@ -147,7 +147,7 @@ impl Recorder {
         self.now = to;
     }
 
-    /// The wave takes a level at this time. With none, it is silent.
+    /// Sets the wave's level from this time on. `None` is silence.
     pub fn change(&mut self, at: Time, high: Option<bool>) -> Result<()> {
         let at = (at.as_ns() / 1e9).max(self.now);
         loop {

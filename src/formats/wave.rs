@@ -19,7 +19,7 @@ pub(crate) struct Signal {
 }
 
 impl Signal {
-    /// With its range, as viewers list a vector.
+    /// Its name with its range of bits, as viewers list a vector.
     pub fn full_name(&self) -> String {
         if self.width == 1 {
             self.name.clone()

@@ -18,7 +18,7 @@ const ENABLES: [&str; 8] = ["EN", "ENA", "ENABLE", "OE", "E", "ED", "TRISTATE", 
 /// These stop the clock when they are low, whether or not they are drawn with a bar.
 const STANDBYS: [&str; 7] = ["ST", "STBY", "STANDBY", "INH", "INHIBIT", "PD", "PDN"];
 
-/// A square wave that is strong enough for any load.
+/// A square wave, with no limit on its fan-out.
 pub(super) struct Clock {
     pub designator: String,
     pub rate: Frequency,
@@ -27,7 +27,7 @@ pub(super) struct Clock {
     pub site: Site,
 }
 
-/// If it is an enable pin, whether the clock runs while it is high.
+/// Whether the clock runs while this pin is high. `None` if it is not an enable pin.
 fn runs_when_high(pin: &Pin, symbol: &str) -> Option<bool> {
     let written = pin.name.strip_prefix('/').map_or(pin.name.clone(), |stem| format!("~{stem}"));
     let name = Name::new(&written, &BTreeSet::new());
@@ -41,7 +41,7 @@ fn runs_when_high(pin: &Pin, symbol: &str) -> Option<bool> {
 }
 
 impl Clock {
-    /// None if its enable pin is tied off, so that it drives nothing.
+    /// The clock that an oscillator gives. `None` if its enable pin is tied inactive.
     pub fn of_oscillator(
         import: &Import,
         nets: &Nets,

@@ -25,7 +25,7 @@ const ARRAYS: [(&[&str], &str); 9] = [
     (&["BAV99", "MMBD7000", "MMBD4148SE"], "1-3 3-2"),
 ];
 
-/// None if the value is no small-signal diode that has a model.
+/// Returns `None` unless the value names a small-signal diode that has a model.
 pub(super) fn classify(symbol: &str, value: &str, pins: &[Contact]) -> Option<Kind> {
     let starts =
         |text: &str, names: &[&str]| names.iter().any(|name| text.to_uppercase().starts_with(name));
@@ -49,7 +49,8 @@ pub(super) fn classify(symbol: &str, value: &str, pins: &[Contact]) -> Option<Ki
     Some(diodes.map_or_else(unclear, |diodes| Kind::Diodes(kind, diodes)))
 }
 
-/// KiCad's generic symbols spell out their pins, as `D_Dual_Series_AKC` does. C is both ends.
+/// KiCad's generic symbols spell out their pins, as `D_Dual_Series_AKC` does. C is the pin that is
+/// one diode's cathode and the next one's anode.
 fn from_letters(symbol: &str) -> Option<Vec<Pair>> {
     let is_roles = |word: &&str| word.len() == 3 && word.chars().all(|c| "akc".contains(c));
     let roles = symbol.strip_prefix("d_")?.split(['_', '-']).find(is_roles)?;

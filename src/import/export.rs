@@ -33,7 +33,7 @@ fn component(assembly: &Assembly, id: PackageId, sheets: &[String]) -> Component
     let (netlist, package) = (&assembly.netlist, assembly.netlist.package(id));
     let mut fields = Vec::new();
     let mut field = |name: &str, value: Option<String>| {
-        fields.extend(value.filter(|own| !own.is_empty()).map(|own| (name.to_owned(), own)))
+        fields.extend(value.filter(|text| !text.is_empty()).map(|text| (name.to_owned(), text)))
     };
     field("Group", netlist.group_of(id).filter(|_| !package.is_host()).map(str::to_owned));
     field(
@@ -43,8 +43,9 @@ fn component(assembly: &Assembly, id: PackageId, sheets: &[String]) -> Component
     if let Value::Trimmer { whole, .. } = package.value {
         field("Resistance", Some(whole.to_string()));
     }
-    let synchronisers =
-        (1..).zip(&package.wirings).filter(|(_, own)| own.is_some_and(|own| own.synchronises));
+    let synchronisers = (1..)
+        .zip(&package.wirings)
+        .filter(|(_, wiring)| wiring.is_some_and(|wiring| wiring.synchronises));
     field(
         "Synchronisers",
         Some(Vec::from_iter(synchronisers.map(|(unit, _): (u8, _)| unit.to_string())).join(" ")),

@@ -62,19 +62,20 @@ pub(super) const CPUS: [Cpu; 5] = [
 ];
 
 impl Cpu {
-    /// The CPU that has this grade, and the grade's own spelling.
+    /// The CPU that has this grade, and the grade as the library spells it.
     pub fn named(name: &str) -> Result<(&'static Self, &'static str)> {
         let all = || {
-            CPUS.iter().flat_map(|cpu| (cpu.grades.names)().into_iter().map(move |own| (cpu, own)))
+            CPUS.iter()
+                .flat_map(|cpu| (cpu.grades.names)().into_iter().map(move |grade| (cpu, grade)))
         };
-        let found = all().find(|(_, own)| own.eq_ignore_ascii_case(name));
-        found.ok_or_else(|| Error::unknown("CPU", name, all().map(|(_, own)| own)))
+        let found = all().find(|(_, grade)| grade.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| Error::unknown("CPU", name, all().map(|(_, grade)| grade)))
     }
 
     /// Places it as `HOST`, with no pin wired.
     pub fn place(&self, board: &Drawing, grade: &str, clock: Frequency) -> PackageId {
         let id = (self.place)(board, clock);
-        let index = (self.grades.names)().iter().position(|own| *own == grade).unwrap_or(0);
+        let index = (self.grades.names)().iter().position(|name| *name == grade).unwrap_or(0);
         board.edit(|netlist| netlist.package_mut(id).part = (self.grades.define)(index));
         id
     }
@@ -122,7 +123,7 @@ fn pins_named(netlist: &Netlist, id: PackageId, key: &Entry) -> Result<Vec<PinNu
     key.blame(found.into_iter().find(|pins| !pins.is_empty()).ok_or_else(unknown))
 }
 
-/// Places the host and wires it. Gives what a verdict then rests on.
+/// Places the host and wires it. Returns the assumptions that this made.
 pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<String>> {
     let (cpu, grade) = host.cpu.blame(Cpu::named(&host.cpu.value))?;
     let id = cpu.place(board, grade, host.settings[0].parse()?);
@@ -137,7 +138,7 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
                 return socket.refuse(format!("the {grade} host is a buffered system bus, not the CPU's pins: bind it in [host.pins]"));
             }
             for (name, number) in cpu.socket_pins() {
-                let pin = part.numbered_pins().find(|(_, own)| own.name == name);
+                let pin = part.numbered_pins().find(|(_, pin)| pin.name == name);
                 let net = netlist.find_net(&format!("{}.{number}", socket.value));
                 let (Some((pin, _)), Ok(net)) = (pin, net) else { continue };
                 nets.insert(pin, net);
@@ -148,7 +149,7 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
             }
         }
         for (key, names) in &host.pins {
-            let (pins, names) = (pins_named(netlist, id, key)?, Vec::from_iter(names.iter().flat_map(|own| expand(own))));
+            let (pins, names) = (pins_named(netlist, id, key)?, Vec::from_iter(names.iter().flat_map(|range| expand(range))));
             if names.len() > pins.len() {
                 return key.refuse(format!("{} has {} lines, not {}", key.key, pins.len(), names.len()));
             }
@@ -164,11 +165,11 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
         netlist.wire(id, 0, site, |pin| nets.get(&pin).copied().or(is_input(pin).then_some(NetId::HIGH)));
         let pulled = Vec::from_iter(netlist.pulls().map(|(_, net, _)| net));
         for (&pin, &net) in nets.iter().filter(|(_, net)| !net.is_rail() && !pulled.contains(net)) {
-            let own = &part.pins[pin.index()];
-            if host.socket.is_none() && matches!(own.kind, PinKind::Input | PinKind::OpenCollector) {
+            let host_pin = &part.pins[pin.index()];
+            if host.socket.is_none() && matches!(host_pin.kind, PinKind::Input | PinKind::OpenCollector) {
                 let designator = format!("HOST_R{pin}");
                 netlist.place_passive(&designator, Value::Resistor(Ohms(4700.0)), [net, NetId::HIGH], site);
-                notes.push(format!("that the host pulls {} up with 4.7k", own.name));
+                notes.push(format!("that the host pulls {} up with 4.7k", host_pin.name));
             }
         }
         Ok(notes)

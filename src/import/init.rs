@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::formats::kicad::PinType;
 use crate::text::is_unprintable;
 
-/// Each host with its usual clock, the names by which its bus is known, and a CPU's number.
+/// Each host, its usual clock, the net names that give its bus away, and its CPU's part number.
 const HOSTS: [(&str, &str, &[&str], &str); 4] = [
     ("Z80", "2.5MHz", &["MREQ", "IORQ"], "Z80"),
     ("6809", "1MHz", &["Q"], "6809"),
@@ -67,7 +67,7 @@ impl Guess<'_> {
         };
         let wanted = plain(wanted);
         let others =
-            SYNONYMS.iter().filter(|own| own.0 == wanted).flat_map(|own| own.1.iter().copied());
+            SYNONYMS.iter().filter(|row| row.0 == wanted).flat_map(|row| row.1.iter().copied());
         let nets = &self.import.source.schematic.nets;
         let is_on_connector = |net: usize| {
             nets[net]
@@ -86,14 +86,14 @@ impl Guess<'_> {
         let head = |(cpu, clock, ..): &(&str, &str, _, _)| {
             format!("[host]\ncpu = \"{cpu}\"\nclock = \"{clock}\"  # a guess: give the real rate\n")
         };
-        for (own, component) in schematic.components.iter().enumerate() {
+        for (index, component) in schematic.components.iter().enumerate() {
             let is_cpu = |host: &&(_, _, _, &str)| component.value.to_uppercase().contains(host.3);
             if let Some(host) = HOSTS.iter().find(is_cpu).filter(|_| {
-                matches!(self.import.kinds[own], Kind::Unknown(_))
-                    && self.import.contacts[own].len() >= 26
+                matches!(self.import.kinds[index], Kind::Unknown(_))
+                    && self.import.contacts[index].len() >= 26
             }) {
-                self.import.kinds[own] = Kind::Socket;
-                self.bound.extend(self.import.contacts[own].iter().map(|(_, net)| *net));
+                self.import.kinds[index] = Kind::CpuSocket;
+                self.bound.extend(self.import.contacts[index].iter().map(|(_, net)| *net));
                 return Some(format!(
                     "{}socket = {}  # the host takes this chip's place\n",
                     head(host),
@@ -120,16 +120,17 @@ impl Guess<'_> {
             );
             let in_order =
                 (0..).zip(&names).all(|(line, name)| *name == format!("{}{line}", stem(names[0])));
-            let own = key(&if run.len() > 1 { stem(&run[0].name) } else { run[0].name.clone() });
+            let pin_key =
+                key(&if run.len() > 1 { stem(&run[0].name) } else { run[0].name.clone() });
             _ = match names[..] {
-                [""] => writeln!(text, "# {own} = \"\""),
-                [name] => writeln!(text, "{own} = {}", quoted(name)),
+                [""] => writeln!(text, "# {pin_key} = \"\""),
+                [name] => writeln!(text, "{pin_key} = {}", quoted(name)),
                 [first, .., last] if in_order => {
-                    writeln!(text, "{own} = {}", quoted(&format!("{first}..{last}")))
+                    writeln!(text, "{pin_key} = {}", quoted(&format!("{first}..{last}")))
                 }
                 _ => writeln!(
                     text,
-                    "{own} = [{}]",
+                    "{pin_key} = [{}]",
                     Vec::from_iter(names.into_iter().map(quoted)).join(", ")
                 ),
             };
@@ -137,17 +138,17 @@ impl Guess<'_> {
         Some(text)
     }
 
-    /// A jumper of three pins is taken to choose a signal rather than a rail, and a reset switch
-    /// to ground nothing.
+    /// The lines of `[jumpers]`. A three-pin jumper is set to a signal rather than a rail, and a
+    /// reset switch so that it grounds nothing.
     fn jumpers(&self) -> String {
         let (schematic, mut text) = (&self.import.source.schematic, String::new());
-        for (own, kind) in self.import.kinds.iter().enumerate() {
+        for (index, kind) in self.import.kinds.iter().enumerate() {
             let Kind::Switch(usual) = kind else { continue };
-            let mut pins = self.import.contacts[own].clone();
+            let mut pins = self.import.contacts[index].clone();
             pins.sort_by_key(|(pin, _)| (pin.number.len(), &pin.number));
             let is_rail = |net: usize| self.names[net].supply().is_some();
             let is_ground = |net: usize| self.names[net].supply() == Some(Supply::Ground);
-            let is_reset = names_a_reset(&schematic.components[own].value)
+            let is_reset = names_a_reset(&schematic.components[index].value)
                 || pins.iter().any(|(_, net)| names_a_reset(&self.names[*net].stem))
                     && pins.iter().any(|(_, net)| is_ground(*net));
             // A pin called GND or SH is a shield.
@@ -177,13 +178,13 @@ impl Guess<'_> {
                 .map(|(pin, net)| format!("{} {}", pin.number, schematic.nets[*net].name));
             let about = comment(&format!(
                 "{}: {}",
-                schematic.components[own].value,
+                schematic.components[index].value,
                 Vec::from_iter(nets).join(", ")
             ));
             _ = writeln!(
                 text,
                 "{mark}{} = {}  # {about}",
-                key(self.import.reference(own)),
+                key(self.import.reference(index)),
                 quoted(&position)
             );
         }
@@ -238,7 +239,8 @@ impl Guess<'_> {
 
 pub(crate) fn init(netlist: &Path) -> Result<String> {
     let source = Source::read(netlist)?;
-    let sheets = BTreeSet::from_iter(source.schematic.components.iter().map(|own| &*own.sheet));
+    let sheets =
+        BTreeSet::from_iter(source.schematic.components.iter().map(|component| &*component.sheet));
     let names = source.schematic.nets.iter().map(|net| Name::new(&net.name, &sheets)).collect();
     let mut guess = Guess { import: Import::new(&source), names, bound: BTreeSet::new() };
     let is_ours = super::export::is_ours(&source.schematic);

@@ -21,7 +21,7 @@ const HARDWARE: [&str; 7] = [
     "rfshield",
 ];
 
-/// A pin of a component, with its net's place in the file.
+/// A pin of a component, with the index of its net in the schematic.
 pub(super) type Contact<'a> = (&'a Pin, usize);
 
 /// Two pins by their numbers.
@@ -30,10 +30,10 @@ pub(super) type Pair = [String; 2];
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
     Chip(Grades, Arc<PartDef>),
-    /// One, or a pack. None if the value is no resistance.
+    /// A resistor or a pack of them. The resistance is `None` if its value cannot be read.
     Resistors(Vec<Pair>, Option<Ohms>),
     Capacitor(Option<Farads>),
-    /// One, or an array. Each has its anode first.
+    /// A diode or an array of them. Each pair has the anode first.
     Diodes(Diode, Vec<Pair>),
     /// A ferrite, a fuse or a net tie, which makes one net of two.
     Link(Vec<Pair>),
@@ -43,9 +43,9 @@ pub(super) enum Kind {
     Connector,
     /// An LED or a mounting hole, say, which changes no level.
     Inert(&'static str),
-    /// The CPU whose place the host takes.
-    Socket,
-    /// It has no model, with the reason if there is more to say.
+    /// The socket of the board's CPU, into which the host is plugged.
+    CpuSocket,
+    /// A component with no model. The text says why, and may be empty.
     Unknown(String),
 }
 
@@ -62,26 +62,26 @@ impl Kind {
             Self::Oscillator(_) => "oscillator",
             Self::Connector => "connector",
             Self::Inert(what) => what,
-            Self::Socket => "host",
+            Self::CpuSocket => "host",
             Self::Unknown(_) => return None,
         })
     }
 }
 
-/// Finds parts by name, each once.
+/// Finds parts by name, and remembers the answers.
 #[derive(Default)]
 pub(super) struct Catalogue {
-    pub own: Vec<Grades>,
+    pub extra: Vec<Grades>,
     found: FxHashMap<String, Option<(Grades, Arc<PartDef>)>>,
 }
 
 impl Catalogue {
-    pub fn new(own: &[Grades]) -> Self {
-        Self { own: own.to_vec(), found: FxHashMap::default() }
+    pub fn new(extra: &[Grades]) -> Self {
+        Self { extra: extra.to_vec(), found: FxHashMap::default() }
     }
 
     pub fn find(&mut self, name: &str) -> Option<(Grades, Arc<PartDef>)> {
-        let find = || parts::search(name, &self.own).map(|found| (found.grades, found.define()));
+        let find = || parts::search(name, &self.extra).map(|found| (found.grades, found.define()));
         self.found.entry(name.to_owned()).or_insert_with(find).clone()
     }
 }
@@ -90,20 +90,21 @@ fn pair(one: usize, other: usize) -> Pair {
     [one, other].map(|number| number.to_string())
 }
 
-/// A table's `1-2 3-4`.
+/// Reads pairs of pins written as `1-2 3-4`.
 pub(super) fn pairs(text: &str) -> Vec<Pair> {
     let all = text.split(' ').filter_map(|pair| pair.split_once('-'));
     all.map(|(one, other)| [one.to_owned(), other.to_owned()]).collect()
 }
 
-/// The words of a value that read as a `T`, as in `10 k 1%`, `1/4W 10k` and `4x10k`. A bare number
+/// Finds the quantity in a value such as `10 k 1%`, `1/4W 10k` or `4x10k`. A number with no unit
 /// counts only if it comes first, and is neither a size such as `0603` nor part of a fraction.
 fn value_of<T: std::str::FromStr>(value: &str) -> Option<T> {
     let words = value
         .split(|c: char| c.is_whitespace() || "/_".contains(c))
         .filter(|word| !word.is_empty());
-    let words =
-        Vec::from_iter(words.map(|word| word.split_once(['x', '×']).map_or(word, |own| own.1)));
+    let words = Vec::from_iter(
+        words.map(|word| word.split_once(['x', '×']).map_or(word, |halves| halves.1)),
+    );
     let has_unit = |word: &str| word.contains(char::is_alphabetic);
     let with_unit = |(place, word): (usize, &&str)| match words.get(place + 1) {
         _ if has_unit(word) => word.parse().ok(),
@@ -122,7 +123,7 @@ pub(super) fn is_absent(component: &Component) -> bool {
     component.fitting == Fitting::OffBoard || !component.is_fitted() && !is_copper
 }
 
-/// What it is, if it is fitted.
+/// Guesses what a fitted component is, from its symbol, reference and value.
 pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut Catalogue) -> Kind {
     let (symbol, value) = (component.symbol.to_lowercase(), component.value.trim());
     let prefix =
@@ -237,7 +238,7 @@ fn named_pack(pins: &[Contact]) -> Option<Vec<Pair>> {
     Some(Vec::from_iter(all().filter_map(resistor))).filter(|pairs| 2 * pairs.len() == pins.len())
 }
 
-/// Less than an ohm is a link.
+/// A resistor of less than an ohm is taken for a link.
 fn resistors(pairs: Vec<Pair>, value: &str) -> Kind {
     match value_of::<Ohms>(value) {
         Some(Ohms(ohms)) if ohms < 1.0 => Kind::Link(pairs),
@@ -247,7 +248,7 @@ fn resistors(pairs: Vec<Pair>, value: &str) -> Kind {
 
 fn oscillator(component: &Component, pins: &[Contact]) -> Option<Frequency> {
     let symbol = component.symbol.to_lowercase();
-    // That library has clock synthesisers too.
+    // KiCad's Oscillator library has clock synthesisers too, which have more pins.
     let is_can = pins.len() <= 4
         && (symbol.starts_with("osc")
             || component.library.to_lowercase().starts_with("oscillator"));
@@ -255,7 +256,7 @@ fn oscillator(component: &Component, pins: &[Contact]) -> Option<Frequency> {
         .then(|| value_of(component.value.trim()))?
 }
 
-/// The value decides. The symbol does only if the value names no part at all.
+/// The chip that the value names. The symbol counts only if the value has no part number.
 fn chip(component: &Component, pins: &[Contact], catalogue: &mut Catalogue) -> Option<Kind> {
     let value = component.value.trim();
     let has_number = |word: &&str| word.chars().filter(char::is_ascii_digit).count() >= 3;
@@ -285,16 +286,16 @@ pub(super) fn misfit(part: &PartDef, pins: &[Contact]) -> Option<String> {
         let Some(place) = place.filter(|&place| place < nets.len()) else {
             return Some(format!("a {} has no pin `{}`", part.name, pin.number.escape_debug()));
         };
-        let own = &part.pins[place];
+        let part_pin = &part.pins[place];
         if *nets[place].get_or_insert(net) != net {
             return Some(format!("its pin {} is on two nets", pin.number));
         }
-        if pin.kind == PinType::Power && own.kind.drives()
-            || pin.kind == PinType::Output && own.kind == PinKind::Power
+        if pin.kind == PinType::Power && part_pin.kind.drives()
+            || pin.kind == PinType::Output && part_pin.kind == PinKind::Power
         {
             return Some(format!(
                 "its pin {} is drawn as something other than a {}'s {}",
-                pin.number, part.name, own.name
+                pin.number, part.name, part_pin.name
             ));
         }
     }

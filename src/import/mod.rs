@@ -115,10 +115,14 @@ impl Board {
         if export::is_ours(&source.schematic) {
             let assemblies = boards.iter().filter_map(|board| board.setup().assembly().ok());
             for assembly in assemblies {
-                let chips = assembly.netlist.packages.iter().filter(|own| !own.is_host());
+                let chips = assembly.netlist.packages.iter().filter(|package| !package.is_host());
                 let names = |grades: &Grades| (grades.names)();
                 for package in chips {
-                    if !source.parts.iter().any(|own| names(own)[0] == names(&package.grades)[0]) {
+                    if !source
+                        .parts
+                        .iter()
+                        .any(|known| names(known)[0] == names(&package.grades)[0])
+                    {
                         source.parts.push(package.grades);
                     }
                 }

@@ -11,13 +11,13 @@ pub(super) struct Name {
     pub sheet: String,
     /// What follows the path, as it is written.
     pub leaf: String,
-    /// The leaf without its marks.
+    /// The leaf without its marks for active low.
     pub stem: String,
     pub is_active_low: bool,
 }
 
 impl Name {
-    /// A slash in a label is a path only as far as it leads to one of the `sheets`.
+    /// A label may contain slashes, so only a prefix that is one of the `sheets` counts as a path.
     pub fn new(written: &str, sheets: &BTreeSet<&str>) -> Self {
         let mut ends = written.rmatch_indices('/').map(|(at, _)| at + 1);
         let path = ends.find(|&end| end == 1 || sheets.contains(&written[..end]));
@@ -37,12 +37,12 @@ impl Name {
         }
     }
 
-    /// KiCad made it up, for a net with no label.
+    /// Whether KiCad made this name up, for a net with no label.
     pub fn is_made_up(&self) -> bool {
         self.leaf.starts_with("Net-(") || self.leaf.starts_with("unconnected-(")
     }
 
-    /// As our own boards name nets, with its sheet if `qualified`.
+    /// The name in wirewrap's style, such as `/RAS`. It includes the sheet if `qualified`.
     pub fn label(&self, qualified: bool) -> String {
         let sheet = if qualified { self.sheet.replace('/', "_") } else { String::new() };
         format!(
@@ -79,7 +79,7 @@ impl Name {
                 let (whole, rest) = name.trim_start_matches('-').split_once('V')?;
                 let (fraction, suffix) =
                     rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
-                // `5V_OK` is a signal, and `9VAC` no supply of logic.
+                // `5V_OK` is a signal, and `9VAC` does not supply logic.
                 let is_supply = ["", "A", "D", "DC", "P", "L"].contains(&suffix);
                 let digits = if fraction.is_empty() {
                     whole.to_owned()
@@ -104,7 +104,7 @@ impl Name {
 pub(super) enum Supply {
     Ground,
     Negative,
-    /// Above ground, by so much if its name says.
+    /// A positive supply, with its voltage if the name gives one.
     Volts(Option<f64>),
 }
 
@@ -152,7 +152,9 @@ mod tests {
             (&["-5V", "-12V", "VBB"], Some(Supply::Negative)),
             (&["9VAC1", "V5", "5V_OK", "VA10", "VD8", "INFV", "V"], None),
         ] {
-            names.iter().for_each(|own| assert_eq!(name(own).supply(), supply, "{own}"));
+            names
+                .iter()
+                .for_each(|written| assert_eq!(name(written).supply(), supply, "{written}"));
         }
     }
 }

@@ -11,14 +11,15 @@ use super::names::{Name, Supply};
 use crate::formats::kicad::Schematic;
 use crate::netlist::{Bus, NetId, Netlist, PinKind, SheetId};
 
+/// Each list but `shorts` has an entry for each net of the schematic.
 pub(super) struct Nets {
-    /// For each net of the file.
     pub ids: Vec<NetId>,
     pub supplies: Vec<Option<Supply>>,
+    /// Whether KiCad made its name up.
     pub is_made_up: Vec<bool>,
-    /// The net that stands for all that links join it to.
+    /// Nets that links join have the same entry here: the index of one of them.
     pub sets: Vec<usize>,
-    /// Unlike supplies that links join.
+    /// Pairs of different supplies that links join.
     pub shorts: Vec<[usize; 2]>,
 }
 
@@ -34,7 +35,8 @@ impl Nets {
         schematic: &Schematic,
         (kinds, contacts, sheets): (&[Kind], &[Vec<Contact>], &[SheetId]),
     ) -> Self {
-        let paths = BTreeSet::from_iter(schematic.components.iter().map(|own| &*own.sheet));
+        let paths =
+            BTreeSet::from_iter(schematic.components.iter().map(|component| &*component.sheet));
         let names = Vec::from_iter(schematic.nets.iter().map(|net| Name::new(&net.name, &paths)));
         let mut sets = UnionFind::new(names.len());
         for (kind, pins) in kinds.iter().zip(contacts) {
@@ -85,9 +87,9 @@ fn unlike_supplies(nets: &[usize], names: &[Name]) -> Option<[usize; 2]> {
     let named = || nets.iter().filter_map(|&net| Some((net, names[net].supply()?)));
     // VCC may be any supply above ground.
     let any = Supply::Volts(None);
-    let (one, first) = named().min_by_key(|(_, own)| *own == any)?;
-    let is_like = |own: Supply| own == first || own == any && first.rail() == NetId::HIGH;
-    named().find(|(_, own)| !is_like(*own)).map(|(other, _)| [one, other])
+    let (one, first) = named().min_by_key(|(_, supply)| *supply == any)?;
+    let is_like = |supply: Supply| supply == first || supply == any && first.rail() == NetId::HIGH;
+    named().find(|(_, supply)| !is_like(*supply)).map(|(other, _)| [one, other])
 }
 
 fn is_output(kinds: &[Kind], pin: &crate::formats::kicad::Pin) -> bool {
@@ -95,7 +97,7 @@ fn is_output(kinds: &[Kind], pin: &crate::formats::kicad::Pin) -> bool {
     pin.number.parse().is_ok_and(|number: usize| part.pins[number - 1].kind.drives())
 }
 
-/// Supplies are known by their names, and else by the chips that they feed.
+/// Finds the supplies by their names, or else by the power pins that are on them.
 fn supplies(
     sets: &[usize],
     names: &[Name],
@@ -114,11 +116,13 @@ fn supplies(
             let (Kind::Chip(_, part), Ok(number)) = (kind, pin.number.parse::<usize>()) else {
                 continue;
             };
-            let own = &part.pins[number - 1];
-            is_driven[sets[net]] |= own.kind.drives();
-            match &*own.name {
-                "GND" if own.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Ground),
-                "VCC" if own.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Volts(None)),
+            let part_pin = &part.pins[number - 1];
+            is_driven[sets[net]] |= part_pin.kind.drives();
+            match &*part_pin.name {
+                "GND" if part_pin.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Ground),
+                "VCC" if part_pin.kind == PinKind::Power => {
+                    fed[sets[net]] = Some(Supply::Volts(None))
+                }
                 _ => {}
             }
         }
@@ -128,8 +132,8 @@ fn supplies(
     sets.iter().map(supply).collect()
 }
 
-/// Each net answers to its names as written, to its pins, and to each other spelling that no
-/// other net has.
+/// Lets a user call a net by its name as written, by any of its pins, or by a shorter spelling
+/// that fits no other net.
 fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids: &[NetId]) {
     let mut owners = IndexMap::<String, Option<(NetId, String)>>::new();
     let mut claim = |spellings: Vec<(NetId, String)>| {
@@ -145,7 +149,7 @@ fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids
         let all = ids
             .iter()
             .enumerate()
-            .flat_map(|(net, &id)| spell(net).into_iter().map(move |own| (id, own)));
+            .flat_map(|(net, &id)| spell(net).into_iter().map(move |spelling| (id, spelling)));
         Vec::from_iter(all)
     };
     claim(each(&|net| vec![schematic.nets[net].name.clone()]));
@@ -157,7 +161,7 @@ fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids
     let written = ids.iter().zip(&schematic.nets).map(|(&id, net)| (id, net.name.clone()));
     let others = owners.into_values().flatten();
     let mut seen = BTreeSet::new();
-    for (id, alias) in written.chain(others).filter(|own| seen.insert(own.clone())) {
+    for (id, alias) in written.chain(others).filter(|named| seen.insert(named.clone())) {
         let net = &mut netlist.nets[id.index()];
         net.aliases.extend(Some(alias).filter(|alias| *alias != net.name));
     }

@@ -56,13 +56,12 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
 
 /// Makes each ROM an attachment, and like DRAMs a group.
 pub(super) fn declare_memories(board: &Drawing) {
-    let holds =
-        |netlist: &Netlist, test: fn(&Cell) -> bool| {
-            let chips = netlist.numbered_packages().filter(|(_, own)| own.part.cells().any(test));
-            Vec::from_iter(chips.map(|(id, own)| {
-                (id, lasting(&own.designator), own.part.name, own.contents.to_vec())
-            }))
-        };
+    let holds = |netlist: &Netlist, test: fn(&Cell) -> bool| {
+        let chips = netlist.numbered_packages().filter(|(_, chip)| chip.part.cells().any(test));
+        Vec::from_iter(chips.map(|(id, chip)| {
+            (id, lasting(&chip.designator), chip.part.name, chip.contents.to_vec())
+        }))
+    };
     for (id, designator, _, contents) in
         board.edit(|netlist| holds(netlist, |cell| matches!(cell, Cell::Rom(_))))
     {
@@ -96,7 +95,8 @@ impl<'a> Import<'a> {
                 false => classify(component, pins, &mut catalogue),
             })
             .collect();
-        let references = schematic.components.iter().map(|own| own.reference.to_uppercase());
+        let references =
+            schematic.components.iter().map(|component| component.reference.to_uppercase());
         let by_reference =
             references.enumerate().rev().map(|(place, name)| (name, place)).collect();
         let packages = vec![Vec::new(); contacts.len()];
@@ -125,7 +125,7 @@ impl<'a> Import<'a> {
     }
 
     fn component(&self, name: &str) -> Result<usize> {
-        let all = || (0..self.kinds.len()).map(|own| self.reference(own));
+        let all = || (0..self.kinds.len()).map(|index| self.reference(index));
         self.by_reference
             .get(&name.to_uppercase())
             .copied()
@@ -141,7 +141,7 @@ impl<'a> Import<'a> {
     ) -> Vec<Entry> {
         let mut all = entries.to_vec();
         for (key, value) in board.settings() {
-            if self.component(&key).is_ok_and(|own| takes(&self.kinds[own], &value)) {
+            if self.component(&key).is_ok_and(|index| takes(&self.kinds[index], &value)) {
                 board.drawn_with(&key);
                 let origin = Origin::line(lasting(&format!("--set {key}={value}")), 0);
                 all.push(Entry { key, value, origin });
@@ -153,14 +153,14 @@ impl<'a> Import<'a> {
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         let takes = |kind: &Kind, _: &str| !matches!(kind, Kind::Switch(_) | Kind::Connector);
         for entry in self.with_settings(&setup.parts, board, takes) {
-            let own = entry.blame(self.component(&entry.key))?;
+            let index = entry.blame(self.component(&entry.key))?;
             // Giving a value to a part that is left off fits it.
-            let component = &self.source.schematic.components[own];
+            let component = &self.source.schematic.components[index];
             if is_absent(component) {
                 let mut catalogue = Catalogue::new(&self.source.parts);
-                self.kinds[own] = classify(component, &self.contacts[own], &mut catalogue);
+                self.kinds[index] = classify(component, &self.contacts[index], &mut catalogue);
             }
-            self.kinds[own] = match (&self.kinds[own], &*entry.value.to_lowercase()) {
+            self.kinds[index] = match (&self.kinds[index], &*entry.value.to_lowercase()) {
                 (_, "absent") => Kind::Inert("absent"),
                 (_, "unknown") => Kind::Unknown("it is set so".to_owned()),
                 (Kind::Resistors(pairs, _), _) => {
@@ -171,7 +171,7 @@ impl<'a> Import<'a> {
                 _ => {
                     let found = entry.blame(parts::locate(&entry.value, &self.source.parts))?;
                     let part = found.define();
-                    if let Some(why) = misfit(&part, &self.contacts[own]) {
+                    if let Some(why) = misfit(&part, &self.contacts[index]) {
                         return entry
                             .refuse(format!("{} does not fit {}: {why}", part.name, entry.key));
                     }
@@ -180,15 +180,15 @@ impl<'a> Import<'a> {
             };
         }
         for clock in &setup.clocks {
-            if let Ok(own) = self.component(&clock.key) {
+            if let Ok(index) = self.component(&clock.key) {
                 let rate =
                     board.setting(&clock.key).map_or_else(|| clock.parse(), |set| set.parse())?;
-                self.kinds[own] = Kind::Oscillator(rate);
+                self.kinds[index] = Kind::Oscillator(rate);
             }
         }
         if let Some(socket) = setup.host.as_ref().and_then(|host| host.socket.as_ref()) {
-            let own = socket.blame(self.component(&socket.value))?;
-            self.kinds[own] = Kind::Socket;
+            let index = socket.blame(self.component(&socket.value))?;
+            self.kinds[index] = Kind::CpuSocket;
         }
         Ok(())
     }
@@ -196,11 +196,11 @@ impl<'a> Import<'a> {
     fn set_jumpers(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         let takes = |kind: &Kind, _: &str| matches!(kind, Kind::Switch(_) | Kind::Connector);
         for entry in self.with_settings(&setup.jumpers, board, takes) {
-            let own = entry.blame(self.component(&entry.key))?;
-            self.kinds[own] =
-                Kind::Switch(Some(entry.blame(position(&entry.value, &self.contacts[own]))?));
+            let index = entry.blame(self.component(&entry.key))?;
+            self.kinds[index] =
+                Kind::Switch(Some(entry.blame(position(&entry.value, &self.contacts[index]))?));
         }
-        for (own, kind) in self.kinds.iter().enumerate() {
+        for (index, kind) in self.kinds.iter().enumerate() {
             let Kind::Switch(pairs) = kind else { continue };
             let each = |pairs: &Vec<Pair>| {
                 Vec::from_iter(pairs.iter().map(|pair| pair.join("-"))).join(",")
@@ -208,11 +208,11 @@ impl<'a> Import<'a> {
             let position = match pairs {
                 None => "unset".to_owned(),
                 Some(pairs) if pairs.is_empty() => "open".to_owned(),
-                Some(_) if self.contacts[own].len() == 2 => "closed".to_owned(),
+                Some(_) if self.contacts[index].len() == 2 => "closed".to_owned(),
                 Some(pairs) => each(pairs),
             };
             board.offer(
-                self.reference(own),
+                self.reference(index),
                 &position,
                 "open, closed, or the pins to join: 1-2,3-4",
             );
@@ -226,19 +226,23 @@ impl<'a> Import<'a> {
         self.sheets = schematic
             .components
             .iter()
-            .map(|own| {
-                netlist.sheet_for(&mut known, if own.sheet.is_empty() { "/" } else { &own.sheet })
+            .map(|component| {
+                netlist.sheet_for(
+                    &mut known,
+                    if component.sheet.is_empty() { "/" } else { &component.sheet },
+                )
             })
             .collect();
         let nets = Nets::new(netlist, schematic, (&self.kinds, &self.contacts, &self.sheets));
-        for own in 0..self.kinds.len() {
-            self.packages[own] = self.place_one(netlist, &nets, own);
+        for index in 0..self.kinds.len() {
+            self.packages[index] = self.place_one(netlist, &nets, index);
         }
         nets
     }
 
-    fn place_one(&mut self, netlist: &mut Netlist, nets: &Nets, own: usize) -> Vec<PackageId> {
-        let (reference, site, pins) = (self.reference(own), self.site(own), &self.contacts[own]);
+    fn place_one(&mut self, netlist: &mut Netlist, nets: &Nets, index: usize) -> Vec<PackageId> {
+        let (reference, site, pins) =
+            (self.reference(index), self.site(index), &self.contacts[index]);
         let net = |number: &str| net_on(pins, number).map(|net| nets.ids[net]);
         let mut passives = |pairs: &[Pair], value: Value| {
             let place = |pair: &Pair| {
@@ -252,7 +256,7 @@ impl<'a> Import<'a> {
             Vec::from_iter(pairs.iter().filter_map(place))
         };
         let between_rails = pins.iter().all(|&(_, net)| nets.ids[net].is_rail());
-        match &self.kinds[own] {
+        match &self.kinds[index] {
             Kind::Resistors(pairs, ohms) => {
                 passives(pairs, Value::Resistor(ohms.unwrap_or(USUAL_OHMS)))
             }
@@ -261,7 +265,7 @@ impl<'a> Import<'a> {
                 passives(&[[0, 1].map(|end| pins[end].0.number.clone())], Value::Capacitor(*farads))
             }
             Kind::Capacitor(None) => {
-                self.kinds[own] = Kind::Unknown("its value is no capacitance".to_owned());
+                self.kinds[index] = Kind::Unknown("its value is no capacitance".to_owned());
                 Vec::new()
             }
             Kind::Diodes(kind, diodes) => {
@@ -307,12 +311,12 @@ impl<'a> Import<'a> {
     fn surround(&mut self, setup: &SetupFile, board: &Drawing, nets: &Nets) -> Result<()> {
         let site = Site { sheet: SheetId(0), origin: setup.origin() };
         let mut clocks = Vec::new();
-        for (own, kind) in self.kinds.iter().enumerate() {
+        for (index, kind) in self.kinds.iter().enumerate() {
             let &Kind::Oscillator(rate) = kind else { continue };
-            board.offer(self.reference(own), &rate.to_string(), "a frequency");
-            clocks.extend(Clock::of_oscillator(self, nets, own, rate)?);
+            board.offer(self.reference(index), &rate.to_string(), "a frequency");
+            clocks.extend(Clock::of_oscillator(self, nets, index, rate)?);
         }
-        let on_nets = setup.clocks.iter().filter(|own| self.component(&own.key).is_err());
+        let on_nets = setup.clocks.iter().filter(|clock| self.component(&clock.key).is_err());
         for (number, clock) in (1..).zip(Vec::from_iter(on_nets)) {
             let net = clock.blame(board.edit(|netlist| netlist.find_net(&clock.key)))?;
             let rate = board

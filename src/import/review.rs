@@ -9,7 +9,7 @@ use super::place::Import;
 use super::{supplies, weak_lows};
 use crate::formats::kicad::PinType;
 use crate::netlist::{
-    Fault, FindingKind, Level, Net, NetId, Netlist, Package, PackageId, PinKind, PinNumber, Value,
+    Fault, FindingKind, Level, NetId, Netlist, Package, PackageId, PinKind, PinNumber, Value,
     some_of,
 };
 
@@ -24,7 +24,7 @@ pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
     check_references(import, netlist);
 }
 
-/// One marginal finding for all of some things, if there are any.
+/// Adds one marginal finding that lists all the names, if there are any.
 fn remark(netlist: &mut Netlist, kind: FindingKind, what: &str, names: Vec<String>) {
     netlist.doubts.extend(Fault::of_all(kind, what, names));
 }
@@ -39,8 +39,8 @@ fn demote(import: &mut Import, netlist: &mut Netlist, component: usize, why: &st
     }
 }
 
-/// A resistor between two signals is taken for a wire. It is none if both ends are driven at once,
-/// as in a video mixer, or if it leads from a gate's output back to its input, as in an oscillator.
+/// A resistor between two signals is simulated as a wire. That is wrong if both ends are driven, as
+/// in a video mixer, or if it leads from a gate's output back to its input, as in an oscillator.
 fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
     let mut sets = UnionFind::new(netlist.nets.len());
     // For each set of nets: whether anything drives it, and whether a totem-pole output does.
@@ -53,7 +53,7 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
         }
         for gate in package
             .wired_sections()
-            .filter(|own| own.pins.len() <= 5 && package.value == Value::None)
+            .filter(|section| section.pins.len() <= 5 && package.value == Value::None)
         {
             let nets = || gate.pins.iter().filter_map(|pin| package.nets[pin.index()]);
             loops.extend(
@@ -89,14 +89,16 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
 
 /// Timing networks that cannot be solved have no model, and nor have the chips that they time.
 fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
+    let owners = (0..)
+        .zip(&import.packages)
+        .flat_map(|(component, ids)| ids.iter().map(move |&id| (id, component)));
     let owners =
-        (0..).zip(&import.packages).flat_map(|(own, ids)| ids.iter().map(move |&id| (id, own)));
-    let owners = FxHashMap::from_iter(owners.map(|(id, own)| (netlist.package_name(id), own)));
+        FxHashMap::from_iter(owners.map(|(id, component)| (netlist.package_name(id), component)));
     let timed = FxHashSet::from_iter(
         netlist
             .packages
             .iter()
-            .filter(|own| matches!(own.value, Value::Capacitor(_)))
+            .filter(|package| matches!(package.value, Value::Capacitor(_)))
             .flat_map(signals),
     );
     let mut assumed = Vec::new();
@@ -116,7 +118,7 @@ fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
         (!assumed.is_empty())
             .then(|| format!("10k where a value is no resistance: {}", some_of(assumed))),
     );
-    // What is dropped may leave others unsolved. Any that are left after this are findings.
+    // Dropping one part may leave another unsolved. Any that remain after four rounds are findings.
     for _ in 0..4 {
         let unsolved = netlist.lowered(false).unsolved;
         if unsolved.is_empty() {
@@ -171,24 +173,24 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                 _ if leader.is_rail() => continue,
                 Kind::Unknown(_) => !only_reads || !node.is_held,
                 Kind::Switch(None) => true,
-                Kind::Connector | Kind::Socket => !node.is_held,
+                Kind::Connector | Kind::CpuSocket => !node.is_held,
                 _ => continue,
             };
-            let own = &mut netlist.nets[id.index()];
-            own.external |= matches!(kind, Kind::Connector);
-            let is_new = is_unknown && !std::mem::replace(&mut own.unknown, true);
+            let board_net = &mut netlist.nets[id.index()];
+            board_net.external |= matches!(kind, Kind::Connector);
+            let is_new = is_unknown && !std::mem::replace(&mut board_net.unknown, true);
             // Even a passive part can slow a net that a totem-pole output holds.
             matters |= is_unknown && node.is_read;
-            if is_new && node.is_read && matches!(kind, Kind::Connector | Kind::Socket) {
+            if is_new && node.is_read && matches!(kind, Kind::Connector | Kind::CpuSocket) {
                 open.push(id);
             }
         }
-        let own = &import.source.schematic.components[component];
+        let drawn = &import.source.schematic.components[component];
         match kind {
             Kind::Unknown(_) if matters => {
-                unmodelled.push(format!("{} ({})", own.reference, own.value))
+                unmodelled.push(format!("{} ({})", drawn.reference, drawn.value))
             }
-            Kind::Switch(None) if matters => unset.push(own.reference.clone()),
+            Kind::Switch(None) if matters => unset.push(drawn.reference.clone()),
             _ => {}
         }
     }
@@ -209,7 +211,7 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     }
 }
 
-/// Whether a pin can change anything that leads anywhere.
+/// Whether an input can affect any output of its package for which `leads_on` holds.
 fn matters(package: &Package, pin: PinNumber, leads_on: &dyn Fn(NetId) -> bool) -> bool {
     let mut reached = vec![pin.node()];
     for next in 0.. {
@@ -229,22 +231,22 @@ fn matters(package: &Package, pin: PinNumber, leads_on: &dyn Fn(NetId) -> bool) 
 fn excuse_idle_inputs(netlist: &mut Netlist) {
     let (pins, mut cmos) = (netlist.pins_by_net(), Vec::new());
     let leads_on = |net: NetId| {
-        let own = &netlist.nets[net.index()];
-        let is_labelled = own.label.as_ref().is_some_and(|label| !label.contains('.'));
+        let board_net = &netlist.nets[net.index()];
+        let is_labelled = board_net.label.as_ref().is_some_and(|label| !label.contains('.'));
         pins[net.index()].len() > 1
-            || own.external
-            || own.unknown
+            || board_net.external
+            || board_net.unknown
             || is_labelled
-            || own.aliases.iter().filter(|alias| alias.contains('.')).count() > 1
+            || board_net.aliases.iter().filter(|alias| alias.contains('.')).count() > 1
     };
     let is_idle = |&(id, pin): &(PackageId, PinNumber)| {
         let package = netlist.package(id);
         package.kind_as_wired(pin) == PinKind::Input && !matters(package, pin, &leads_on)
     };
-    let is_alone = |own: &Net| !own.external && !own.unknown;
-    let idle = netlist.numbered_nets().filter(|(id, own)| {
+    let idle = netlist.numbered_nets().filter(|(id, net)| {
         !id.is_rail()
-            && is_alone(own)
+            && !net.external
+            && !net.unknown
             && !pins[id.index()].is_empty()
             && pins[id.index()].iter().all(is_idle)
     });
@@ -285,14 +287,14 @@ fn excuse_marked_inputs(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     );
 }
 
-/// Twins that are both placed are found later, as on any board.
+/// Reports a reference that two components share, even if one of them has no package.
 fn check_references(import: &Import, netlist: &mut Netlist) {
     let mut first = FxHashMap::default();
     for component in 0..import.kinds.len() {
         let subject = import.reference(component).to_owned();
         let earlier = *first.entry(subject.to_uppercase()).or_insert(component);
         if earlier != component {
-            let [one, other] = [earlier, component].map(|own| import.origin(own));
+            let [one, other] = [earlier, component].map(|twin| import.origin(twin));
             let message = format!("{subject} is placed twice: at {one} and at {other}");
             netlist.unsolved.push(Fault {
                 kind: FindingKind::DuplicateDesignator,

@@ -20,7 +20,7 @@ pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
         let image = rom.blame(image::read(&path))?.into_rom(size);
         board.program(name, rom.blame(image.map_err(|why| Error::file("attach", &path, why)))?);
     }
-    setup.rules.iter().try_for_each(|own| rule(own, board))?;
+    setup.rules.iter().try_for_each(|limit| rule(limit, board))?;
     if let Some(first) = setup.regions.first() {
         if !board.has_host() {
             return Err(Error::new("a memory map needs a [host]").within(first.origin));
@@ -43,7 +43,7 @@ pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
 fn each_page(range: &RangeInclusive<u16>) -> Vec<u16> {
     let inside = (0..=0xFF).map(|page: u8| u16::from_be_bytes([page, page.wrapping_mul(37)]));
     let mut addresses = Vec::from_iter(
-        inside.filter(|own| range.contains(own)).chain([*range.start(), *range.end()]),
+        inside.filter(|address| range.contains(address)).chain([*range.start(), *range.end()]),
     );
     addresses.sort_unstable();
     addresses.dedup();
@@ -53,7 +53,9 @@ fn each_page(range: &RangeInclusive<u16>) -> Vec<u16> {
 /// The ranges that the map leaves out.
 fn gaps(regions: &[Region]) -> Vec<RangeInclusive<u16>> {
     let mut taken = Vec::from_iter(
-        regions.iter().map(|own| (u32::from(*own.range.start()), u32::from(*own.range.end()) + 1)),
+        regions
+            .iter()
+            .map(|region| (u32::from(*region.range.start()), u32::from(*region.range.end()) + 1)),
     );
     taken.extend([(0, 0), (0x1_0000, 0)]);
     taken.sort_unstable();
@@ -62,13 +64,13 @@ fn gaps(regions: &[Region]) -> Vec<RangeInclusive<u16>> {
 }
 
 fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
-    let of_kind = |kind| regions.iter().filter(move |own| own.kind == kind);
-    let ram = Vec::from_iter(of_kind(Memory::Ram).map(|own| own.range.clone()));
+    let of_kind = |kind| regions.iter().filter(move |region| region.kind == kind);
+    let ram = Vec::from_iter(of_kind(Memory::Ram).map(|region| region.range.clone()));
     let pages = Vec::from_iter(ram.iter().flat_map(each_page));
-    // A line that the decoder ignores shows as a copy one line away from either end.
-    let near = regions.iter().flat_map(|own| [*own.range.start(), *own.range.end()]);
+    // If the decoder ignores an address line, an end of the range also answers with that bit flipped.
+    let near = regions.iter().flat_map(|region| [*region.range.start(), *region.range.end()]);
     let near = near.flat_map(|end| (0..16).map(move |line| end ^ 1 << line));
-    let near = near.filter(|own| !regions.iter().any(|region| region.range.contains(own)));
+    let near = near.filter(|address| !regions.iter().any(|region| region.range.contains(address)));
     let outside = Vec::from_iter(gaps(regions).iter().flat_map(each_page).chain(near));
     if !ram.is_empty() {
         board.scenario(Scenario::new(
@@ -92,9 +94,9 @@ fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
         netlist
             .packages
             .iter()
-            .flat_map(|own| own.part.cells())
+            .flat_map(|package| package.part.cells())
             .filter_map(refresh)
-            .map(|own| own.time)
+            .map(|limit| limit.time)
             .max()
     };
     let (period, kept) = (board.edit(cells), pages.clone());
@@ -124,7 +126,8 @@ fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
     Ok(())
 }
 
-/// The chip holds a pattern for this, since a real image may hide a wrong address line.
+/// A scenario that reads a ROM. It fills the chip with a pattern, since a real image may hide a
+/// wrong address line.
 fn rom(region: &Region, number: usize, board: &Drawing) -> Result<Scenario> {
     let (name, size) = match (&region.chip, &board.roms()[..]) {
         (Some(chip), _) => board.rom_named(&chip.value)?,
@@ -155,7 +158,7 @@ fn rom(region: &Region, number: usize, board: &Drawing) -> Result<Scenario> {
     Ok(scenario.image(name, pattern.collect()))
 }
 
-/// `NET falls`, and then perhaps `while NET is high`.
+/// Reads an event such as `NET falls` or `NET falls while OTHER is high`.
 fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
     let (edge, condition) = entry
         .value
@@ -170,7 +173,7 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
         ))
     };
     let slope = [Slope::Rise, Slope::Fall, Slope::Any]
-        [verbs.iter().position(|own| own.eq_ignore_ascii_case(verb)).ok_or_else(wrong)?];
+        [verbs.iter().position(|known| known.eq_ignore_ascii_case(verb)).ok_or_else(wrong)?];
     let level = |text: &str| {
         let (net, level) = text.trim().rsplit_once(" is ").unwrap_or((text, ""));
         let net = Sig([netlist.find_net(net.trim())?]);
@@ -192,8 +195,9 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
 }
 
 fn rule(rule: &Rule, board: &Drawing) -> Result<()> {
-    let events =
-        |netlist: &mut Netlist| rule.events.each_ref().map(|own| own.blame(event(own, netlist)));
+    let events = |netlist: &mut Netlist| {
+        rule.events.each_ref().map(|entry| entry.blame(event(entry, netlist)))
+    };
     let [from, to] = board.edit(events);
     let (from, to, sheet) = (from?, to?, board.first_sheet(Source::SETUP_FILE));
     let ([least, most], [lower, upper]) = (rule.limits, rule.names());

@@ -15,7 +15,7 @@ use crate::units::Ohms;
 const MOST_VOLTS: f64 = 7.0;
 /// The VDD of an NMOS part is 12 V.
 const LEAST_VDD: f64 = 10.0;
-/// Less than this between two supplies is a filter.
+/// A smaller resistor between two supplies is taken for a filter, which feeds one from the other.
 const FILTER: Ohms = Ohms(100.0);
 
 pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
@@ -95,8 +95,8 @@ fn harms(part: &PartDef, pin: &PinDef, supply: Supply) -> bool {
     }
 }
 
-/// The supply nets with chips on them that nothing could feed, where a like net is fed. Hidden
-/// VCC pins on a board that runs on +5V are the usual case.
+/// The supply nets that have chips but no source, while another net of that rail has one. The usual
+/// case is hidden VCC pins on a board whose supply is called +5V.
 fn unfed(import: &Import, nets: &Nets) -> Vec<String> {
     let (mut loaded, mut fed) = (IndexMap::new(), IndexSet::new());
     for (kind, pins) in import.kinds.iter().zip(&import.contacts) {

@@ -79,7 +79,7 @@ fn expect_ram(answers: &mut [Answer], chips: &[Vec<Access>], is_rom: impl Fn(Ans
         let fullest = accesses.iter().copied().max().filter(|&access| access > Access::Idle);
         let pages = || (0..measured.len()).filter(|&page| Some(accesses[page]) == fullest);
         let works = pages().any(|page| measured[page] == Answer::Ram);
-        // One that is always selected, as a video RAM may be, tells nothing of where it belongs.
+        // A chip that is always selected, as a video RAM may be, does not show where it belongs.
         let is_decoded = pages().count() < measured.len();
         for page in pages() {
             let is_meant = match measured[page] {
@@ -101,7 +101,7 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
             .into_board()
             .setup();
     let roms = setup.assembly().map(|assembly| assembly.notes.roms(&assembly.netlist))?;
-    // Each ROM tells which it is at even addresses, and which of its pages at odd ones.
+    // Each ROM holds its index at even addresses, and the page's number at odd ones.
     let image = |chip: usize, size: usize| {
         (0..size).map(|place| if place % 2 == 0 { chip } else { place >> 8 } as u8).collect()
     };

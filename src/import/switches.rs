@@ -37,7 +37,8 @@ pub(super) fn names_a_reset(name: &str) -> bool {
     has_word(name, &["reset", "rst", "nreset", "nrst"])
 }
 
-/// The pins that it joins. None if it could be set any way. `ends` are its pins, if it has two.
+/// The pins that a switch joins at rest, or `None` if its symbol does not say.
+/// `ends` are its pins, if it has exactly two.
 pub(super) fn at_rest(component: &Component, ends: Option<Pair>) -> Option<Vec<Pair>> {
     let symbol = component.symbol.to_lowercase();
     if let Some((_, joined)) = AT_REST.iter().find(|(name, _)| symbol.contains(name)) {

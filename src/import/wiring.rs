@@ -9,7 +9,7 @@ use crate::netlist::{
 };
 use crate::parts::{self, Capacitor, Rectifier, Resistor, Switch};
 
-/// Where a component was found.
+/// A component's sheet, and where findings say that it is.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
     pub sheet: SheetId,
@@ -30,7 +30,7 @@ impl Netlist {
         })
     }
 
-    /// A package whose sections are all spare.
+    /// Adds a package with no section wired.
     pub(super) fn place(
         &mut self,
         designator: &str,
@@ -60,7 +60,7 @@ impl Netlist {
         }
     }
 
-    /// A resistor, capacitor, diode or switch.
+    /// Adds and wires a resistor, capacitor, diode or switch.
     pub(super) fn place_passive(
         &mut self,
         designator: &str,
@@ -85,7 +85,7 @@ impl Netlist {
         id
     }
 
-    /// Takes the totem-pole outputs and oscillators off a net, and gives their names.
+    /// Takes the totem-pole outputs and oscillators off a net, and returns their pins' names.
     pub(super) fn take_over(&mut self, net: NetId) -> Vec<String> {
         let mut outputs = std::mem::take(&mut self.pins_by_net()[net.index()]);
         outputs.retain(|&(id, pin)| {

@@ -17,9 +17,10 @@ pub struct Farads(pub f64);
 const OHM_PREFIXES: [(&str, f64); 3] = [("M", 1e6), ("k", 1e3), ("R", 1.0)];
 const FARAD_PREFIXES: [(&str, f64); 3] = [("u", 1e-6), ("n", 1e-9), ("p", 1e-12)];
 
-/// A number and a prefix, which may stand in for the decimal point.
+/// Reads a number and a prefix, which may replace the decimal point, as in `4k7`. `bare` is the
+/// factor for a number with no prefix, if that is allowed.
 fn read(text: &str, prefixes: &[(&str, f64)], units: &[&str], bare: Option<f64>) -> Option<f64> {
-    // The comma of `4,700` may be a decimal point, or may not.
+    // `4,700` is refused, since its comma may be a decimal point or a thousands separator.
     if let Some((whole, rest)) = text.split_once(',')
         && rest.bytes().take_while(u8::is_ascii_digit).count() == 3
         && whole.trim() != "0"

@@ -41,7 +41,7 @@ pub(super) fn trimmed(value: f64, places: usize) -> String {
     format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-/// `8000`, `$8000`, `0x8000` or `8000H`. One too large for 64 bits comes out as the largest.
+/// Reads `8000`, `$8000`, `0x8000` or `8000H`. A number too large for 64 bits gives `u64::MAX`.
 pub(crate) fn parse_hex(text: &str) -> Option<u64> {
     let lower = text.to_lowercase();
     let digits = lower

@@ -28,7 +28,7 @@ impl Frequency {
         Self { cycles: 1, in_ps: period.as_ps() as u64 }
     }
 
-    /// Exactly this over `divisor`.
+    /// This rate divided by `divisor`, exactly.
     pub(crate) const fn divided(self, divisor: u64) -> Self {
         Self { in_ps: self.in_ps * divisor, ..self }
     }
@@ -43,7 +43,7 @@ impl Frequency {
         self.after(1, 1)
     }
 
-    /// So many cycles in so many picoseconds.
+    /// The exact ratio, as (cycles, picoseconds).
     pub(crate) fn ratio(self) -> (u64, u64) {
         (self.cycles, self.in_ps)
     }

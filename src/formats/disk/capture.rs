@@ -6,7 +6,7 @@ use crate::formats::recording::{History, Recording, bare, find_channel};
 use crate::netlist::Level;
 use crate::units::Time;
 
-/// Where the middle one of the intervals between pulses lies, on any floppy disk.
+/// The median interval between pulses lies in this range on any floppy disk.
 const USUAL_INTERVAL: std::ops::RangeInclusive<Time> = Time::us(1.5)..=Time::us(12.0);
 const MOST_CHANNELS: usize = 256;
 const LONGEST: Time = Time::ms(60_000.0);
@@ -17,7 +17,7 @@ fn median(mut times: Vec<Time>) -> Option<Time> {
     (!times.is_empty()).then(|| *times.select_nth_unstable(middle).1)
 }
 
-/// The leading edges of a channel's pulses, which are at the level that it keeps for less time.
+/// The leading edges of a channel's pulses, taking the briefer level as the active one.
 fn pulses(history: &History, start: Time) -> Vec<Time> {
     let edges = history.get(1..).unwrap_or_default();
     let width = |level: &Level| {
@@ -37,7 +37,7 @@ fn is_flux(pulses: &[Time]) -> bool {
 pub(super) fn read(bytes: &[u8], channel: Option<&str>) -> Result<Disk> {
     let mut names = Vec::new();
     let is_index =
-        |name: &str| bare(name).rsplit('.').next().is_some_and(|own| INDEX_NAMES.contains(&own));
+        |name: &str| bare(name).rsplit('.').next().is_some_and(|leaf| INDEX_NAMES.contains(&leaf));
     let recording = Recording::parse(bytes, None, &mut |all| {
         let named = channel.map(|name| find_channel(all, name)).transpose()?;
         let wanted = |&place: &usize| {
@@ -59,8 +59,8 @@ pub(super) fn read(bytes: &[u8], channel: Option<&str>) -> Result<Disk> {
         Vec::from_iter(histories.flat_map(|history| pulses(history, recording.start)))
     });
     let (index, others): (Vec<_>, Vec<_>) =
-        names.iter().zip(channels).partition(|own| is_index(own.0));
-    let flux = match &Vec::from_iter(others.into_iter().filter(|own| is_flux(&own.1)))[..] {
+        names.iter().zip(channels).partition(|(name, _)| is_index(name));
+    let flux = match &Vec::from_iter(others.into_iter().filter(|(_, pulses)| is_flux(pulses)))[..] {
         [(_, only)] => Track::Flux(only[..].into()),
         [] => {
             let which = channel.map_or("no channel of the recording has".to_owned(), |name| {
@@ -77,7 +77,7 @@ pub(super) fn read(bytes: &[u8], channel: Option<&str>) -> Result<Disk> {
             )));
         }
     };
-    let index = index.into_iter().map(|own| own.1).find(|pulses| !pulses.is_empty());
+    let index = index.into_iter().map(|(_, pulses)| pulses).find(|pulses| !pulses.is_empty());
     Ok(Disk {
         capture: Some(flux),
         revolution: REVOLUTION.max(recording.end - recording.start + Time::STEP),

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 
 const HEADER: usize = 16;
 const TABLE: usize = 128;
-/// With its table. It is the usual length for a 5¼-inch disk.
+/// The usual length of a 5¼-inch track, its table included.
 const TRACK_LENGTH: usize = 0x1900;
 const ONE_SIDE: u8 = 0x10;
 /// With either of these options, FM bytes are not stored twice.
@@ -55,7 +55,7 @@ impl Layout {
             .flat_map(move |cylinder| (0..self.sides()).map(move |side| (cylinder, side)))
     }
 
-    /// How often a byte is stored.
+    /// How many times each byte is stored.
     fn copies(self, density: Density) -> usize {
         if density == Density::Fm && self.options & FM_ONCE == 0 { 2 } else { 1 }
     }
@@ -76,7 +76,7 @@ impl Layout {
             && earlier.is_none_or(is_blank)
     }
 
-    /// None if its table points to something that is no ID mark.
+    /// A track's bytes, or `None` if its table points to anything but an ID mark.
     fn decode(self, stored: &[u8]) -> Option<Vec<Byte>> {
         let pointers = stored[..TABLE].as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
         let mut marks = Vec::from_iter(
@@ -92,13 +92,13 @@ impl Layout {
             let lead = mark.checked_sub(start).filter(|_| stored.get(mark) == Some(&ID_MARK))?;
             let next = marks.get(index + 1).map(|next| next.0.saturating_sub(LEAD).max(mark + 1));
             let (copies, end) = (self.copies(density), next.unwrap_or(stored.len()));
-            let own = stored.get(start + lead % copies..end)?.iter().step_by(copies);
-            let mut own = Vec::from_iter(own.map(|&value| density.byte(value)));
-            restore_clocks(&mut own, lead / copies);
-            bytes.extend(own);
+            let values = stored.get(start + lead % copies..end)?.iter().step_by(copies);
+            let mut stretch = Vec::from_iter(values.map(|&value| density.byte(value)));
+            restore_clocks(&mut stretch, lead / copies);
+            bytes.extend(stretch);
             start = end;
         }
-        // What is longer than a revolution is mostly gap, which may then go.
+        // If the track is longer than a revolution, trim the gap after its last sector.
         let used = track::sectors(&bytes).last().map_or(0, |(start, sector)| {
             start
                 + sector.density.reach()
@@ -115,7 +115,8 @@ impl Layout {
     fn encode(self, bytes: &[Byte]) -> Vec<u8> {
         let (mut table, mut stored) = (Vec::new(), Vec::new());
         let sectors = track::sectors(bytes);
-        let marks = Vec::from_iter(sectors.iter().map(|(start, own)| start + own.density.syncs()));
+        let marks =
+            Vec::from_iter(sectors.iter().map(|(start, sector)| start + sector.density.syncs()));
         for (place, byte) in bytes.iter().enumerate() {
             if marks.contains(&place) && TABLE + stored.len() < self.length {
                 let density = if byte.density == Density::Mfm { MFM } else { 0 };

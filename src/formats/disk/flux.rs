@@ -52,7 +52,7 @@ pub(super) fn encode(bytes: &[Byte]) -> Vec<Time> {
     reversals
 }
 
-/// Whether each cell has a reversal, by a loop that follows their phase and their rate.
+/// Whether each cell has a reversal, as a phase-locked loop sees it.
 fn separate(reversals: &[Time]) -> Vec<bool> {
     let nominal = CELL.as_ns();
     let (mut cells, mut cell, mut phase) = (Vec::new(), nominal, -nominal / 2.0);
@@ -106,7 +106,7 @@ impl Cells {
     }
 }
 
-/// Nothing, if the flux has no address mark.
+/// A track's bytes, which are empty if the flux has no address mark.
 pub(super) fn decode(reversals: &[Time]) -> Vec<Byte> {
     let cells = Cells(separate(reversals));
     let Some((_, mut density)) = cells.next_mark(0) else { return Vec::new() };
@@ -146,7 +146,7 @@ mod tests {
         };
         assert_eq!([0xA1, 0xC2].map(|sync| marked(Density::Mfm, sync)), [0x4489, 0x5224]);
         let halves =
-            |cells: u32| (0..16).fold(0, |own, bit| own | (cells >> (2 * bit + 1) & 1) << bit);
+            |cells: u32| (0..16).fold(0, |data, bit| data | (cells >> (2 * bit + 1) & 1) << bit);
         let fm = [0xFE, 0xFB, 0xF8, 0xFC].map(|mark| halves(marked(Density::Fm, mark)));
         assert_eq!(fm, [0xF57E, 0xF56F, 0xF56A, 0xF77A]);
         assert_eq!(pattern(Density::Mfm.byte(0x4E), false), 0x9254);

@@ -10,7 +10,7 @@ use crate::formats::{file, recording};
 /// Twice the largest DMK image.
 const MOST_BYTES: usize = 8 << 20;
 
-/// Files that people take for one of ours, by their first bytes.
+/// The first bytes of formats that people may mistake for a supported one.
 const FOREIGN: [(&[u8], &str); 8] = [
     (b"IMD ", "an ImageDisk file"),
     (b"TD\0", "a Teledisk file"),
@@ -71,7 +71,7 @@ impl Format {
         disk.check().map(|()| disk)
     }
 
-    /// The file with the tracks that have been written, if reading it gives all their sectors back.
+    /// The file with the written tracks replaced. It is an error if a sector would not read back.
     fn write(self, original: &[u8], disk: &Disk) -> Result<Vec<u8>> {
         let bytes = match self {
             Self::Jv1 => jv::write_jv1(original, disk),
@@ -81,7 +81,9 @@ impl Format {
         let saved = self.read(&bytes)?;
         for place in disk.written() {
             let [mut written, mut kept] = [disk, &saved].map(|disk| disk.sectors(place.0, place.1));
-            [&mut written, &mut kept].into_iter().for_each(|own| own.sort_by_key(|own| own.number));
+            [&mut written, &mut kept]
+                .into_iter()
+                .for_each(|list| list.sort_by_key(|sector| sector.number));
             if let Some(loss) = loss(&written, &kept) {
                 let (format, place) = (self.name(), name(place));
                 return Err(Error::new(format!(
@@ -98,11 +100,11 @@ fn loss(written: &[Sector], kept: &[Sector]) -> Option<String> {
     let Some(sector) = written.iter().find(|sector| !kept.contains(sector)) else {
         return (written != kept).then(|| format!("a track of {} sectors", written.len()));
     };
-    let what = match kept.iter().find(|own| own.number == sector.number) {
+    let what = match kept.iter().find(|saved| saved.number == sector.number) {
         _ if sector.data.is_empty() => "no data field".to_owned(),
-        Some(own) if own.density != sector.density => "double density".to_owned(),
-        Some(own) if own.mark != sector.mark => format!("the data mark {:02X}", sector.mark),
-        Some(own) if (own.cylinder, own.side) != (sector.cylinder, sector.side) => {
+        Some(saved) if saved.density != sector.density => "double density".to_owned(),
+        Some(saved) if saved.mark != sector.mark => format!("the data mark {:02X}", sector.mark),
+        Some(saved) if (saved.cylinder, saved.side) != (sector.cylinder, sector.side) => {
             format!("cylinder {} and side {} in its ID", sector.cylinder, sector.side)
         }
         Some(_) if !sector.id_crc_ok || !sector.data_crc_ok => "a CRC error".to_owned(),

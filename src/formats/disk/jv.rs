@@ -9,7 +9,7 @@ pub(super) const JV1_TRACK: usize = 10 * JV1_SECTOR;
 const JV1_SECTOR: usize = 256;
 /// As TRSDOS formats a track.
 const JV1_ORDER: [u8; 10] = [0, 5, 1, 6, 2, 7, 3, 8, 4, 9];
-/// Its sectors have the mark FA.
+/// The directory's cylinder, whose sectors have the mark FA.
 const JV1_DIRECTORY: u8 = 17;
 
 pub(super) fn read_jv1(bytes: &[u8]) -> Result<Disk> {
@@ -79,7 +79,7 @@ pub(super) fn is_jv3(bytes: &[u8]) -> bool {
             entry[0] <= LAST_CYLINDER && *count <= MOST_SECTORS
         }
     });
-    // A few entries in what is not even a whole header could be anything, and so could none.
+    // Any file could pass for a header with no entries, or for a cut-off one with a few.
     sound
         && match bytes.len() {
             HEADER => true,
@@ -96,7 +96,7 @@ fn jv3_tracks(mut bytes: &[u8]) -> Result<IndexMap<Place, Vec<Sector>>> {
         for &entry in entries(header) {
             let [cylinder, number, flags] = entry;
             if cylinder == FREE {
-                // The file may end before the room of free entries.
+                // The file may leave out the data of free entries at its end.
                 bytes = bytes.get(128 << (flags & 3 ^ 2)..).unwrap_or_default();
                 continue;
             }
@@ -134,9 +134,12 @@ pub(super) fn read_jv3(bytes: &[u8]) -> Result<Disk> {
 pub(super) fn write_jv3(original: &[u8], disk: &Disk) -> Result<Vec<u8>> {
     let mut tracks = jv3_tracks(original)?;
     tracks.extend(disk.written().map(|place| (place, disk.sectors(place.0, place.1))));
-    let all =
-        tracks.iter().flat_map(|(&place, sectors)| sectors.iter().map(move |own| (place, own)));
-    let all = Vec::from_iter(all.filter(|(_, own)| own.data.len() == 128 << (own.size_code & 3)));
+    let all = tracks
+        .iter()
+        .flat_map(|(&place, sectors)| sectors.iter().map(move |sector| (place, sector)));
+    let all = Vec::from_iter(
+        all.filter(|(_, sector)| sector.data.len() == 128 << (sector.size_code & 3)),
+    );
     let mut bytes = Vec::new();
     for block in all.chunks(ENTRIES) {
         let end = bytes.len() + HEADER;

@@ -101,7 +101,8 @@ impl Disk {
     /// Where a sector's ID address mark begins, to within a few bytes if the track has been written.
     pub fn position(&self, cylinder: u8, side: u8, number: u8) -> Option<Time> {
         let bytes = self.bytes((cylinder, side));
-        let (start, _) = track::sectors(&bytes).into_iter().find(|own| own.1.number == number)?;
+        let (start, _) =
+            track::sectors(&bytes).into_iter().find(|(_, sector)| sector.number == number)?;
         Some(flux::cell_time(&bytes, self.revolution) * track::cells(&bytes[..start]) as i64)
     }
 
@@ -131,7 +132,10 @@ impl Disk {
 
     /// The tracks that no longer are as an image gave them.
     pub(crate) fn written(&self) -> impl Iterator<Item = Place> {
-        self.tracks.iter().filter(|own| matches!(own.1, Track::Flux(_))).map(|own| *own.0)
+        self.tracks
+            .iter()
+            .filter(|(_, track)| matches!(track, Track::Flux(_)))
+            .map(|(place, _)| *place)
     }
 
     /// Refuses a track that has more on it than one revolution holds.

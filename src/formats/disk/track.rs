@@ -181,7 +181,7 @@ pub(super) fn measure(bytes: &[Byte], size_code: u8) -> Option<(usize, bool)> {
         ID_MARK => check(4),
         mark if DATA_MARKS.contains(&mark) => {
             let ibm = check(128 << (size_code & 3));
-            // An FD1771 can also count the length in sixteens.
+            // An FD1771 can also take the length code as a count of 16-byte blocks.
             let sixteens = || check(16 * (usize::from(size_code.wrapping_sub(1)) + 1));
             let is_sound = |field: &(usize, bool)| field.1;
             ibm.filter(is_sound).or_else(|| sixteens().filter(is_sound)).or(ibm)
@@ -197,7 +197,7 @@ fn mark(bytes: &[Byte]) -> Option<u8> {
     lead.iter().all(|byte| byte.clocks_missing).then_some(mark.value)
 }
 
-/// Each sector, after the place of its first sync byte or mark.
+/// The sectors, each with the index of its first sync byte or mark.
 pub(super) fn sectors(bytes: &[Byte]) -> Vec<(usize, Sector)> {
     let sector = |start: usize| {
         let (density, syncs) = (bytes[start].density, bytes[start].density.syncs());

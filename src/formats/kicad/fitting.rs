@@ -46,7 +46,7 @@ fn is_do_not_populate(squeezed: &str) -> bool {
     SHORT_FORMS.contains(&squeezed) || NEGATIONS.iter().any(negates)
 }
 
-/// Whether up to three words in a row say so, as in `10k (do not fit)`.
+/// Whether up to three words in a row mean "do not populate", as in `10k (do not fit)`.
 fn mentions_it(text: &str) -> bool {
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let words = Vec::from_iter(words.map(str::to_lowercase));
@@ -103,7 +103,7 @@ impl Fitting {
         }
     }
 
-    /// The property by which KiCad says so.
+    /// The name of the property with which KiCad marks this fitting.
     pub(super) fn flag(self) -> Option<&'static str> {
         match self {
             Self::Fitted => None,

@@ -41,7 +41,7 @@ pub(crate) struct Component {
     pub sheet: String,
     pub fields: Vec<(String, String)>,
     pub fitting: Fitting,
-    /// Its place on the board that wirewrap wrote it from, which it keeps when sorted.
+    /// In wirewrap's exports, its index on the original board. Sorting keeps that order.
     pub rank: Option<u32>,
     pub line: u32,
 }
@@ -52,7 +52,7 @@ impl Component {
     }
 
     pub fn field(&self, name: &str) -> Option<&str> {
-        self.fields.iter().find(|(own, _)| own == name).map(|(_, value)| &**value)
+        self.fields.iter().find(|(key, _)| key == name).map(|(_, value)| &**value)
     }
 }
 
@@ -60,16 +60,16 @@ impl Component {
 pub(crate) struct Net {
     pub name: String,
     pub class: String,
-    /// Further names, which only our own files have.
+    /// Further names, which only wirewrap's exports have.
     pub aliases: Vec<String>,
-    /// As a component's.
+    /// In wirewrap's exports, its index on the original board.
     pub rank: Option<u32>,
     pub pins: Vec<Pin>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pin {
-    /// Its place among the components.
+    /// An index into the schematic's components.
     pub component: usize,
     pub number: String,
     pub name: String,
@@ -93,7 +93,7 @@ pub(crate) enum PinType {
 }
 
 impl PinType {
-    /// Each by its name since KiCad 6, and before.
+    /// Each type, its name since KiCad 6, and its earlier name.
     const NAMES: [(Self, &str, &str); 8] = [
         (Self::Input, "input", "input"),
         (Self::Output, "output", "output"),
@@ -108,7 +108,7 @@ impl PinType {
     fn named(name: &str) -> Self {
         let name = name.trim_end_matches(LEFT_OPEN);
         let known = Self::NAMES.iter().find(|(_, new, old)| name == *new || name == *old);
-        known.map_or(Self::Passive, |own| own.0)
+        known.map_or(Self::Passive, |names| names.0)
     }
 }
 
@@ -174,9 +174,9 @@ impl Schematic {
             let symbol = symbols[component].and_then(|pins| pins.get(&number));
             // Since KiCad 6 each node says for itself what its pin is.
             let [name, kind] =
-                [("pinfunction", 0), ("pintype", 1)].map(|(own, old)| match node.get(&[own]) {
+                [("pinfunction", 0), ("pintype", 1)].map(|(tag, column)| match node.get(&[tag]) {
                     text if text.is_empty() => {
-                        symbol.map(|pin| pin[old].clone()).unwrap_or_default()
+                        symbol.map(|pin| pin[column].clone()).unwrap_or_default()
                     }
                     text => text,
                 });
@@ -219,10 +219,10 @@ impl Schematic {
         Ok(Self { tool: root.get(&["design", "tool"]), title, components, nets })
     }
 
-    /// `U1.14`.
+    /// A pin's name, such as `U1.14`.
     pub fn pin_name(&self, pin: &Pin) -> String {
-        let own = if pin.number.is_empty() { &pin.name } else { &pin.number };
-        format!("{}.{own}", self.components[pin.component].reference)
+        let label = if pin.number.is_empty() { &pin.name } else { &pin.number };
+        format!("{}.{label}", self.components[pin.component].reference)
     }
 }
 
@@ -257,27 +257,29 @@ fn component(node: &Node) -> Component {
     }
 }
 
-/// For another of KiCad's files, how to get the netlist.
+/// If the file is a KiCad schematic, layout or project, says how to export its netlist.
 fn export_command(path: &Path, text: &str) -> Option<String> {
     let kinds = [
         ("(kicad_sch", "a schematic"),
         ("EESchema Schematic", "a schematic"),
         ("(kicad_pcb", "a PCB layout"),
     ];
-    let is_project = path.extension().is_some_and(|own| own == "kicad_pro" || own == "pro");
+    let is_project =
+        path.extension().is_some_and(|extension| extension == "kicad_pro" || extension == "pro");
     let found = kinds.iter().find(|(start, _)| text.trim_start().starts_with(start));
-    let what = found.map(|own| own.1).or(is_project.then_some("a project"))?;
+    let what = found.map(|kind| kind.1).or(is_project.then_some("a project"))?;
     let schematic = match what {
         "a schematic" => path.to_owned(),
         _ => path.with_extension("kicad_sch"),
     };
-    let [netlist, schematic] = [path.with_extension("net"), schematic].map(|own| shell_word(&own));
+    let [netlist, schematic] =
+        [path.with_extension("net"), schematic].map(|file| shell_word(&file));
     Some(format!(
         "it is {what}, not a netlist; export that with\n  kicad-cli sch export netlist -o {netlist} {schematic}"
     ))
 }
 
-/// A path as a shell takes it for one word.
+/// Quotes a path for the shell, if it needs that.
 fn shell_word(path: &Path) -> String {
     let text = path.display().to_string();
     let text = if text.starts_with('-') { format!("./{text}") } else { text };

@@ -27,7 +27,7 @@ impl Node {
         self.children.iter().filter(move |child| child.tag == tag)
     }
 
-    /// The children of one kind of each child of another.
+    /// The nodes called `tag` inside each child called `outer`.
     pub fn within<'a>(&'a self, outer: &'a str, tag: &'a str) -> impl Iterator<Item = &'a Self> {
         self.all(outer).flat_map(move |child| child.all(tag))
     }
@@ -35,40 +35,46 @@ impl Node {
     /// The text at the end of a path of tags, or nothing.
     pub fn get(&self, path: &[&str]) -> String {
         let child =
-            |node: &'_ Self, tag: &&str| node.children.iter().position(|own| own.tag == *tag);
+            |node: &'_ Self, tag: &&str| node.children.iter().position(|child| child.tag == *tag);
         let found = path.iter().try_fold(self, |node, tag| Some(&node.children[child(node, tag)?]));
         found.map(|node| node.text.clone()).unwrap_or_default()
     }
 }
 
-/// The nodes that have begun and not ended, and how many have begun.
 #[derive(Default)]
-struct Stack(Vec<Node>, usize);
+struct Stack {
+    /// The nodes that have begun and not yet ended.
+    open: Vec<Node>,
+    /// How many have begun in all.
+    count: usize,
+}
 
 impl Stack {
     fn open(&mut self, tag: String, line: u32) -> Result<(), Fault> {
-        self.0.push(Node { tag, line, ..Node::default() });
-        self.1 += 1;
-        if self.0.len() > DEEPEST {
+        self.open.push(Node { tag, line, ..Node::default() });
+        self.count += 1;
+        if self.open.len() > DEEPEST {
             Err((line, format!("it is nested deeper than the limit of {DEEPEST}")))
-        } else if self.1 > MOST_NODES {
+        } else if self.count > MOST_NODES {
             Err((line, format!("it has more than the limit of {MOST_NODES} entries")))
         } else {
             Ok(())
         }
     }
 
-    /// Gives the root, if that is what has ended.
+    /// Ends the innermost node, and returns it if it is the root.
     fn close(&mut self) -> Option<Node> {
-        let node = self.0.pop()?;
-        let Some(parent) = self.0.last_mut() else { return Some(node) };
+        let node = self.open.pop()?;
+        let Some(parent) = self.open.last_mut() else { return Some(node) };
         parent.children.push(node);
         None
     }
 
     fn cut_off(&self, line: u32) -> Fault {
-        let open =
-            self.0.last().map(|node| format!(" inside the `{}` of line {}", node.tag, node.line));
+        let open = self
+            .open
+            .last()
+            .map(|node| format!(" inside the `{}` of line {}", node.tag, node.line));
         (line, format!("the file ends{}, so it has been cut off", open.unwrap_or_default()))
     }
 }
@@ -97,7 +103,7 @@ pub(super) fn from_s_expression(text: &str) -> Result<Node, Fault> {
                     let is_plain = |next: &char| !next.is_whitespace() && !"()".contains(*next);
                     atom.extend(std::iter::from_fn(|| characters.next_if(is_plain)));
                 }
-                match stack.0.last_mut() {
+                match stack.open.last_mut() {
                     Some(node) if node.tag.is_empty() => node.tag = atom,
                     Some(node) if node.text.is_empty() => node.text = atom,
                     // A value with spaces that has lost its quotes.
@@ -110,11 +116,11 @@ pub(super) fn from_s_expression(text: &str) -> Result<Node, Fault> {
     Err(stack.cut_off(line))
 }
 
-/// With the escapes that KiCad writes, and `\x1B` for a byte.
+/// Reads the rest of a quoted string, with KiCad's escapes and `\x1B` for a byte.
 fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
     let mut bytes = Vec::new();
     loop {
-        let own = match characters.next()? {
+        let character = match characters.next()? {
             '"' => return Some(lossy(&bytes)),
             '\\' => match characters.next_if(|next| "nr\"\\".contains(*next)) {
                 Some('n') => '\n',
@@ -122,8 +128,9 @@ fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
                 Some(escaped) => escaped,
                 None => {
                     let code = String::from_iter(characters.clone().take(3));
-                    let digits =
-                        code.strip_prefix('x').filter(|own| own.len() == 2 && !own.contains('+'));
+                    let digits = code
+                        .strip_prefix('x')
+                        .filter(|digits| digits.len() == 2 && !digits.contains('+'));
                     let byte = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
                     if byte.is_some() {
                         characters.nth(2);
@@ -137,7 +144,7 @@ fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
                 other
             }
         };
-        bytes.extend(own.encode_utf8(&mut [0; 4]).as_bytes());
+        bytes.extend(character.encode_utf8(&mut [0; 4]).as_bytes());
     }
 }
 
@@ -158,7 +165,7 @@ pub(super) fn from_xml(text: &str) -> Result<Node, Fault> {
                 continue;
             }
             Event::End(_) => {
-                if let Some(node) = stack.0.last_mut() {
+                if let Some(node) = stack.open.last_mut() {
                     node.text = node.text.trim().to_owned();
                 }
                 let Some(root) = stack.close() else { continue };
@@ -174,7 +181,7 @@ pub(super) fn from_xml(text: &str) -> Result<Node, Fault> {
             Event::Eof => return Err(stack.cut_off(line)),
             _ => continue,
         };
-        if let Some(node) = stack.0.last_mut() {
+        if let Some(node) = stack.open.last_mut() {
             node.text += if node.text.is_empty() { piece.trim_start() } else { &piece };
         }
     }
@@ -190,11 +197,11 @@ fn unescaped(text: &str, line: u32) -> Result<String, Fault> {
 }
 
 fn add_attributes(stack: &mut Stack, start: &BytesStart, line: u32) -> Result<(), Fault> {
-    // Looking for one that is given twice takes quadratic time.
+    // The check for a repeated attribute is off, since it takes quadratic time.
     for attribute in start.attributes().with_checks(false) {
         let attribute = attribute.map_err(|cause| (line, cause.to_string()))?;
         stack.open(lossy(attribute.key.as_ref()), line)?;
-        if let Some(node) = stack.0.last_mut() {
+        if let Some(node) = stack.open.last_mut() {
             node.text = unescaped(&lossy(&attribute.value), line)?;
         }
         stack.close();

@@ -15,7 +15,7 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", String::from_iter(text.chars().map(escape)))
 }
 
-/// ` (tag "text")` for each that has a text.
+/// Writes ` (tag "text")` for each item whose text is not empty.
 fn items(items: &[(&str, &str)]) -> String {
     let given = items.iter().filter(|(_, text)| !text.is_empty());
     given.map(|(tag, text)| format!(" ({tag} {})", quoted(text))).collect()
@@ -25,20 +25,32 @@ fn rank(rank: Option<u32>) -> String {
     rank.map(|rank| format!(" (rank \"{rank}\")")).unwrap_or_default()
 }
 
-fn component(own: &Component) -> String {
-    let head = [("ref", &*own.reference), ("value", &own.value), ("footprint", &own.footprint)];
+fn component(component: &Component) -> String {
+    let head = [
+        ("ref", &*component.reference),
+        ("value", &component.value),
+        ("footprint", &component.footprint),
+    ];
     let mut text = format!("\n    (comp{}", items(&head));
-    if !own.fields.is_empty() {
+    if !component.fields.is_empty() {
         let field = |(name, value): &(String, String)| {
             format!("\n        (field (name {}) {})", quoted(name), quoted(value))
         };
-        text += &format!("\n      (fields{})", String::from_iter(own.fields.iter().map(field)));
+        text +=
+            &format!("\n      (fields{})", String::from_iter(component.fields.iter().map(field)));
     }
-    text +=
-        &format!("\n      (libsource{})", items(&[("lib", &own.library), ("part", &own.symbol)]));
-    text.extend(own.fitting.flag().map(|flag| format!("\n      (property (name \"{flag}\"))")));
-    text += &rank(own.rank);
-    text + &format!("\n      (sheetpath{}))", items(&[("names", &own.sheet), ("tstamps", "/")]))
+    text += &format!(
+        "\n      (libsource{})",
+        items(&[("lib", &component.library), ("part", &component.symbol)])
+    );
+    text.extend(
+        component.fitting.flag().map(|flag| format!("\n      (property (name \"{flag}\"))")),
+    );
+    text += &rank(component.rank);
+    text + &format!(
+        "\n      (sheetpath{}))",
+        items(&[("names", &component.sheet), ("tstamps", "/")])
+    )
 }
 
 impl Schematic {

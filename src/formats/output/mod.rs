@@ -76,7 +76,7 @@ pub(crate) fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     Pending::holding(path, contents.as_ref())?.commit()
 }
 
-/// A rename would get round a file's protection, and so would the superuser.
+/// Whether a file is write-protected. Neither a rename nor the superuser would notice by itself.
 fn is_protected(path: &Path) -> bool {
     path.metadata().is_ok_and(|file| {
         file.permissions().readonly() || File::options().append(true).open(path).is_err()
@@ -87,9 +87,9 @@ fn is_protected(path: &Path) -> bool {
 #[derive(Debug)]
 pub(crate) struct Pending {
     temporary: TempPath,
-    /// As the user gave it.
+    /// The path as the user gave it.
     path: PathBuf,
-    /// Where that leads, since renaming over a link would cut it.
+    /// The path with links resolved, since renaming over a link would replace the link.
     target: PathBuf,
 }
 
@@ -132,8 +132,8 @@ impl Pending {
         renamed.map_err(|failed| Error::file("write", &self.path, failed.error))
     }
 
-    /// Keeps the result of a run that did not succeed, and gives where. It takes its own name only
-    /// if no earlier contents are lost by that. An empty result is dropped.
+    /// Keeps the result of a run that did not succeed, and returns its path. It takes the name
+    /// asked for only if that replaces nothing. An empty result is dropped.
     pub fn commit_partial(self, mut tell: impl FnMut(&str)) -> Result<Option<PathBuf>> {
         let has_contents = |path: &Path| path.metadata().is_ok_and(|file| file.len() > 0);
         let path = self.path.clone();

@@ -8,7 +8,7 @@ use crate::formats::names::clean;
 pub(crate) struct Channel {
     /// As `scope.name[bit]`.
     pub name: String,
-    /// The place of the first channel that is the same signal. A simulator names it in each scope.
+    /// The index of the first channel with the same signal. A simulator repeats it in each scope.
     pub first_alias: usize,
 }
 

@@ -12,7 +12,7 @@ const LONGEST_PREAMBLE: usize = 1000;
 /// Times with no unit are seconds if two rows are closer than this. No other unit would make sense.
 const STEP_IN_SECONDS: f64 = 1e-5;
 
-/// Each with its picoseconds.
+/// The names of each unit of time, and its length in picoseconds.
 const UNITS: [(&[&str], f64); 5] = [
     (&["s", "sec", "secs", "second", "seconds"], 1e12),
     (&["ms", "msec", "milliseconds"], 1e9),
@@ -46,7 +46,7 @@ fn cells(line: &str, delimiter: char) -> Vec<&str> {
     cells
 }
 
-/// With a decimal point or comma.
+/// Reads a number with a decimal point or a decimal comma.
 fn number(cell: &str) -> Option<f64> {
     let value = cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse());
     value.ok().filter(|value: &f64| value.is_finite())
@@ -78,7 +78,7 @@ fn logic(cell: &str) -> Option<Level> {
     }
 }
 
-/// At least half of its cells are values. The rest may be remarks, or be refused later.
+/// Whether at least half of a row's cells are values. Others are remarks, or are refused later.
 fn is_sample(row: &[&str]) -> bool {
     let is_value =
         |cell: &str| number(cell).or(time_with_unit(cell)).is_some() || logic(cell).is_some();
@@ -102,7 +102,7 @@ fn lone_unit(row: &[&str]) -> Option<(usize, String)> {
     words.next().is_none().then(|| (column, format!(" [{word}]")))
 }
 
-/// The one that splits the last samples.
+/// Finds the delimiter that splits the last rows into samples.
 fn delimiter(text: &str) -> char {
     let last = Vec::from_iter(text.lines().rev().filter(|line| !line.trim().is_empty()).take(9));
     let splits = |delimiter: &char| {
@@ -116,8 +116,9 @@ fn delimiter(text: &str) -> char {
 /// What follows a label such as `Samplerate:` in a comment.
 fn labelled<'a>(line: &'a str, labels: &[&str]) -> Option<&'a str> {
     let line = line.trim_start_matches([';', '#', '"', '\'', ' ', '\t', ',']);
-    let begins =
-        |label: &&str| line.get(..label.len()).is_some_and(|own| own.eq_ignore_ascii_case(label));
+    let begins = |label: &&str| {
+        line.get(..label.len()).is_some_and(|start| start.eq_ignore_ascii_case(label))
+    };
     let (_, value) = line.split_once([':', '=']).filter(|_| labels.iter().any(begins))?;
     Some(value.trim_matches([';', ',', '"', '\'', ' ', '\t', '|']))
 }
@@ -154,8 +155,8 @@ impl<'a> Table<'a> {
                 let unit =
                     above.last().and_then(|last| lone_unit(last)).filter(|_| above.len() > 1);
                 above.pop_if(|_| unit.is_some());
-                // The last of the rows that are wide enough.
-                let header = above.iter().max_by_key(|own| own.len().min(row.len()));
+                // The header is the last row that is as wide as a sample.
+                let header = above.iter().max_by_key(|heading| heading.len().min(row.len()));
                 let mut names = names(header, &listed, row.len());
                 if let Some((column, unit)) = unit.filter(|unit| unit.0 < names.len()) {
                     names[column] += &unit;
@@ -176,7 +177,7 @@ impl<'a> Table<'a> {
         ))
     }
 
-    /// Each with its line.
+    /// The rows of samples, each with its line number.
     fn rows(&self) -> impl Iterator<Item = (usize, Vec<&'a str>)> {
         let lines = (1..).zip(self.text.lines()).skip(self.first - 1);
         let delimiter = self.delimiter;
@@ -238,7 +239,7 @@ impl<'a> Table<'a> {
 fn names_by_number(row: &[&str], listed: &[&str], above: &[Vec<&str>]) -> bool {
     let counts = |cells: &[&str]| cells.iter().zip(0..).all(|(cell, n)| cell.parse() == Ok(n));
     let titled = row[0].starts_with(char::is_alphabetic) && logic(row[0]).is_none();
-    let headless = above.iter().all(|own| own.len() < row.len());
+    let headless = above.iter().all(|heading| heading.len() < row.len());
     headless && (row == listed || titled || row.len() > 2 && counts(row))
 }
 
@@ -247,13 +248,13 @@ fn names(header: Option<&Vec<&str>>, listed: &[&str], width: usize) -> Vec<Strin
     let mut listed = listed.iter().map(|name| (*name).to_owned());
     match header {
         Some(header) => {
-            let own = |&name: &&str| {
+            let name_of = |&name: &&str| {
                 name.eq_ignore_ascii_case("logic")
                     .then(|| listed.next())
                     .flatten()
                     .unwrap_or(name.to_owned())
             };
-            header.iter().map(own).collect()
+            header.iter().map(name_of).collect()
         }
         None => (0..width).map(|column| listed.next().unwrap_or(column.to_string())).collect(),
     }
@@ -284,7 +285,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
                 Clock::Rows => builder.reach_sample(count)?,
                 Clock::Sigrok(column, times) => {
                     let time = whole_number(cell(column)).ok_or_else(|| wrong(column, "a time"))?;
-                    // A time may be cut to that of the row before.
+                    // sigrok truncates its times, so two rows may have the same one.
                     count = count.max(times.sample(time));
                     builder.reach_sample(count)?;
                 }

@@ -1,4 +1,4 @@
-//! FST traces. `fst-reader` trusts the sizes in a file and panics on damage, so it is fenced in.
+//! FST traces. `fst-reader` trusts the sizes in a file and panics on damage, so both are guarded.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -47,7 +47,7 @@ fn varint(bytes: &mut &[u8]) -> Option<u64> {
     Some(digits.iter().rev().fold(0, |value, byte| value << 7 | u64::from(byte & 0x7F)))
 }
 
-/// The memory that a block's own figures ask for. A count is of things that take 8 bytes.
+/// The memory that the sizes in a block would make the reader take, at 8 bytes a counted item.
 fn claimed(kind: u8, block: &[u8]) -> Option<u64> {
     let (sizes, counts) = match kind {
         1 | 5 | 8 => {
@@ -67,7 +67,7 @@ fn claimed(kind: u8, block: &[u8]) -> Option<u64> {
     Some(sizes.into_iter().chain(counts).fold(0, u64::saturating_add))
 }
 
-/// Those of a block of blackouts, which `fst-reader` keeps to itself.
+/// Reads the switches in a blackout block, which `fst-reader` does not expose.
 fn switches(block: &[u8]) -> Option<VecDeque<Switch>> {
     let (rest, mut ticks) = (&mut block.get(8..)?, 0u64);
     let count = varint(rest)?;
@@ -119,7 +119,8 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
             number(bytes, 9).filter(|&size| size <= MOST_UNPACKED).ok_or_else(too_much_packed)?;
         let mut stream = flate2::read::GzDecoder::new(&bytes[WRAPPER.1..]).take(size);
         stream.read_to_end(&mut unwrapped).map_err(|_| damaged())?;
-        bytes = Some(&unwrapped[..]).filter(|own| own.starts_with(&HEADER)).ok_or_else(damaged)?;
+        bytes =
+            Some(&unwrapped[..]).filter(|inner| inner.starts_with(&HEADER)).ok_or_else(damaged)?;
     }
     let switches = scan_blocks(bytes)?;
     fenced(|| read_checked(bytes, switches, builder))

@@ -2,7 +2,7 @@
 
 use crate::units::Time;
 
-/// How many instants are tried against a rate, and how few prove nothing.
+/// How many instants a rate is fitted to. Fewer prove nothing, and later ones are not kept.
 const SAMPLE_SIZES: std::ops::RangeInclusive<usize> = 16..=4096;
 const FASTEST_MHZ: u32 = 2000;
 
@@ -30,7 +30,7 @@ impl Grid {
         Some([*self.first.first()?, self.last])
     }
 
-    /// At a rate such as 24 MHz the times have been rounded, and their divisor is far too fine.
+    /// Tries whole megahertz first: at 24 MHz, say, the times are rounded, so their divisor is tiny.
     pub fn period(&self) -> Time {
         let tick = self.divisor.max(1) as f64;
         let fits = |period: &f64| {

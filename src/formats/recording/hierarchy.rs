@@ -8,10 +8,10 @@ use crate::error::{Error, Result};
 #[derive(Default)]
 pub(super) struct Hierarchy {
     prefix: String,
-    /// The prefix's length outside each open scope.
+    /// For each open scope, the length of the prefix before it was entered.
     scopes: Vec<usize>,
     channels: Vec<Channel>,
-    /// For each channel, its variable and how far it is from that one's lowest bit.
+    /// For each channel, its variable and which bit of it the channel is, from the lowest.
     bits: Vec<(usize, usize)>,
     /// The first channel of each of those bits.
     first_aliases: FxHashMap<(usize, usize), usize>,

@@ -19,13 +19,13 @@ use crate::units::{Frequency, Time};
 use grid::Grid;
 
 pub(super) const MOST_BYTES: usize = 256 << 20;
-/// Of what is compressed in a file.
+/// The most bytes that a compressed file may unpack to.
 const MOST_UNPACKED: u64 = 1 << 30;
-/// Each bit of a vector counts.
+/// Each bit of a vector counts as a channel.
 const MOST_CHANNELS: usize = 100_000;
-/// With its scopes, which limits their nesting too.
+/// A name includes its scopes, so this limits their nesting too.
 const LONGEST_NAME: usize = 1000;
-/// Of the channels that are read.
+/// Only the edges of the chosen channels count.
 const MOST_CHANGES: usize = 16_000_000;
 const MOST_GAPS: usize = 10_000;
 
@@ -55,7 +55,7 @@ impl Resolution {
 /// A part of a recording that has no gap in it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stretch {
-    /// Those that were chosen, in that order.
+    /// The chosen channels, in the order of their choice.
     pub channels: Vec<History>,
     pub start: Time,
     pub end: Time,
@@ -70,7 +70,7 @@ pub(crate) struct Recording {
     pub resolution: Resolution,
 }
 
-/// Is given a file's channels, and picks those to read.
+/// Takes a file's channels, and returns the indices of those to read.
 pub(crate) type Choose<'a> = &'a mut dyn FnMut(&[Channel]) -> Result<Vec<usize>>;
 
 type Reader = fn(&[u8], &mut Builder) -> Result<()>;
@@ -98,15 +98,23 @@ impl Recording {
 
     pub(super) fn parse(bytes: &[u8], rate: Option<Frequency>, choose: Choose) -> Result<Self> {
         let (open, closed, grid) = Default::default();
-        let mut builder =
-            Builder { choose, rate, own: false, open, closed, paused: false, changes: 0, grid };
+        let mut builder = Builder {
+            choose,
+            rate,
+            is_own_trace: false,
+            open,
+            closed,
+            paused: false,
+            changes: 0,
+            grid,
+        };
         reader(bytes).unwrap_or(csv::read)(bytes, &mut builder)?;
         let [start, end] = builder.grid.span().ok_or_else(|| Error::new("it holds no samples"))?;
         builder.close_stretch();
-        let Builder { open, closed, grid, own, rate, .. } = builder;
+        let Builder { open, closed, grid, is_own_trace, rate, .. } = builder;
         let resolution = match rate {
             Some(rate) => Resolution::Stated(rate.period()),
-            None if own => Resolution::OwnTrace,
+            None if is_own_trace => Resolution::OwnTrace,
             None => Resolution::Inferred(grid.period()),
         };
         let stretches = if closed.is_empty() { vec![open] } else { closed };
@@ -114,7 +122,7 @@ impl Recording {
     }
 }
 
-/// From words such as `20 MHz`, or a bare number of hertz.
+/// Reads words such as `20 MHz`, or a bare number of hertz.
 fn sample_rate(words: &str) -> Result<Frequency> {
     let words = words.trim();
     words.parse().or_else(|error| format!("{words}Hz").parse().or(Err(error)))
@@ -124,18 +132,18 @@ fn sample_rate(words: &str) -> Result<Frequency> {
 struct Builder<'a> {
     choose: Choose<'a>,
     rate: Option<Frequency>,
-    own: bool,
+    is_own_trace: bool,
     /// The stretch that is being read. Its end is the present time.
     open: Stretch,
     closed: Vec<Stretch>,
-    /// It is in a gap.
+    /// Whether the present time is in a gap.
     paused: bool,
     changes: usize,
     grid: Grid,
 }
 
 impl Builder<'_> {
-    /// Gives the places of the channels to read. They are numbered in that order.
+    /// Returns the indices of the channels to read. `set` numbers them in that order.
     fn declare(&mut self, channels: &[Channel]) -> Result<Vec<usize>> {
         let longest = channels.iter().map(|channel| channel.name.len()).max();
         let longest = longest.ok_or_else(|| Error::new("it has no logic channel"))?;
@@ -177,7 +185,7 @@ impl Builder<'_> {
     }
 
     fn written_by(&mut self, program: &str) {
-        self.own = program.trim().starts_with(env!("CARGO_PKG_NAME"));
+        self.is_own_trace = program.trim().starts_with(env!("CARGO_PKG_NAME"));
     }
 
     /// Moves on to the time of a sample, by its number.
@@ -208,7 +216,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// A chosen channel has this level now. The last that it is given at an instant counts.
+    /// Sets a chosen channel's level at the present time. The last level at an instant counts.
     fn set(&mut self, channel: usize, level: Level) -> Result<()> {
         if self.grid.span().is_none() {
             self.reach(0.0)?;
@@ -240,7 +248,7 @@ fn too_much_packed() -> Error {
     Error::new(format!("it unpacks to more than the limit of {MOST_UNPACKED} bytes"))
 }
 
-/// Lines are counted from 1.
+/// Puts a line's number, counted from 1, before an error.
 fn on_line(line: usize) -> impl Fn(Error) -> Error {
     move |error| error.within(format!("line {line}"))
 }

@@ -57,7 +57,7 @@ struct Header<'a> {
     hierarchy: Hierarchy,
     /// The number of each variable, by its code.
     codes: FxHashMap<&'a str, usize>,
-    /// In picoseconds.
+    /// The time scale, in picoseconds.
     tick: Option<f64>,
 }
 
