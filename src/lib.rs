@@ -23,6 +23,7 @@
 extern crate self as wirewrap;
 
 mod error;
+mod numbered;
 mod random;
 mod text;
 mod units;

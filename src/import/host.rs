@@ -8,6 +8,7 @@ use crate::bench::Drawing;
 use crate::bench::hosts::{HostPart, I8085, Mc6802, Mc6809, Mos6502, Z80};
 use crate::error::{Error, Result};
 use crate::netlist::{Grades, NetId, Netlist, PackageId, Part, PinKind, PinNumber, Value};
+use crate::numbered;
 use crate::units::{Frequency, Ohms};
 
 pub(super) struct Cpu {
@@ -92,32 +93,18 @@ impl Cpu {
     }
 }
 
-/// `A0..A15` as its sixteen names. The numbers may run either way, as a connector's pins do.
-fn expand(text: &str) -> Vec<String> {
-    let split = |name: &str| {
-        let stem = name.trim().trim_end_matches(|c: char| c.is_ascii_digit());
-        Some((stem.to_owned(), name.trim()[stem.len()..].parse::<u8>().ok()?))
-    };
-    match text.split_once("..").and_then(|(first, last)| split(first).zip(split(last))) {
-        Some(((stem, first), (other, last))) if other == stem || other.is_empty() => {
-            let line = |step: u8| if first <= last { first + step } else { first - step };
-            (0..=first.abs_diff(last)).map(|step| format!("{stem}{}", line(step))).collect()
-        }
-        _ => vec![text.to_owned()],
-    }
-}
-
 /// The pins of the host that a key names: one, or the lines of a bus.
 fn pins_named(netlist: &Netlist, id: PackageId, key: &Entry) -> Result<Vec<PinNumber>> {
     let part = &netlist.package(id).part;
     let bare = |name: &str| name.trim_start_matches('/').replace('/', "").to_uppercase();
-    let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-    let those = |form: &dyn Fn(&str) -> String| {
-        let pins = part.numbered_pins().filter(|(_, pin)| bare(&form(&pin.name)) == bare(&key.key));
+    let those = |form: fn(&str) -> &str| {
+        let pins = part.numbered_pins().filter(|(_, pin)| bare(form(&pin.name)) == bare(&key.key));
         Vec::from_iter(pins.map(|(number, _)| number))
     };
-    let found =
-        [those(&str::to_owned), Some(those(&stem)).filter(|bus| bus.len() > 2).unwrap_or_default()];
+    let found = [
+        those(|name| name),
+        Some(those(numbered::stem)).filter(|bus| bus.len() > 2).unwrap_or_default(),
+    ];
     let names = part.pins.iter().map(|pin| pin.name.clone());
     let unknown = || Error::unknown(&format!("pin of the {}", part.name), &key.key, names);
     key.blame(found.into_iter().find(|pins| !pins.is_empty()).ok_or_else(unknown))
@@ -149,7 +136,9 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
             }
         }
         for (key, names) in &host.pins {
-            let (pins, names) = (pins_named(netlist, id, key)?, Vec::from_iter(names.iter().flat_map(|range| expand(range))));
+            let pins = pins_named(netlist, id, key)?;
+            let expand = |name: &String| numbered::range(name).unwrap_or(vec![name.clone()]);
+            let names = Vec::from_iter(names.iter().flat_map(expand));
             if names.len() > pins.len() {
                 return key.refuse(format!("{} has {} lines, not {}", key.key, pins.len(), names.len()));
             }

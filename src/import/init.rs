@@ -13,6 +13,7 @@ use super::survey::measured_map;
 use super::switches::names_a_reset;
 use crate::error::Result;
 use crate::formats::kicad::PinType;
+use crate::numbered::stem;
 use crate::text::is_unprintable;
 
 /// Each host, its usual clock, the net names that give its bus away, and its CPU's part number.
@@ -108,7 +109,6 @@ impl Guess<'_> {
         let part = (Cpu::named(host.0).ok()?.0.grades.define)(0);
         let mut text = head(host)
             + "\n# Each pin or bus of the host, and the net or connector pin that it is on.\n[host.pins]\n";
-        let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         for run in part
             .pins
             .chunk_by(|one, next| stem(&one.name) == stem(&next.name) && stem(&one.name).len() == 1)
@@ -120,8 +120,7 @@ impl Guess<'_> {
             );
             let in_order =
                 (0..).zip(&names).all(|(line, name)| *name == format!("{}{line}", stem(names[0])));
-            let pin_key =
-                key(&if run.len() > 1 { stem(&run[0].name) } else { run[0].name.clone() });
+            let pin_key = key(if run.len() > 1 { stem(&run[0].name) } else { &run[0].name });
             _ = match names[..] {
                 [""] => writeln!(text, "# {pin_key} = \"\""),
                 [name] => writeln!(text, "{pin_key} = {}", quoted(name)),

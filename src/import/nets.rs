@@ -10,6 +10,7 @@ use super::kinds::{Contact, Kind};
 use super::names::{Name, Supply};
 use crate::formats::kicad::Schematic;
 use crate::netlist::{Bus, NetId, Netlist, PinKind, SheetId};
+use crate::numbered;
 
 /// Each list but `shorts` has an entry for each net of the schematic.
 pub(super) struct Nets {
@@ -169,12 +170,10 @@ fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids
 
 /// Makes a bus of each run of labels such as `A0`, `A1` …
 pub(super) fn find_buses(netlist: &mut Netlist) {
-    let mut stems = IndexMap::<String, FxHashMap<usize, NetId>>::new();
+    let mut stems = IndexMap::<String, FxHashMap<u32, NetId>>::new();
     for (id, _) in netlist.numbered_nets() {
         let label = netlist.net_label(id);
-        let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
-        if let Ok(line) = label[stem.len()..].parse::<usize>()
-            && label == format!("{stem}{line}")
+        if let Some((stem, line)) = numbered::bus_line(&label)
             && stem.ends_with(|c: char| c.is_alphabetic() || c == '_')
         {
             stems.entry(stem.to_owned()).or_default().insert(line, id);

@@ -14,6 +14,7 @@ use super::rule::{Event, Rule};
 use super::scaling::Scaling;
 use super::signal::{LOW, NetId, Shared, Sig};
 use super::socket::{Load, MakeSocket, Socket};
+use crate::numbered;
 use crate::units::Frequency;
 
 /// Collects the cells and rules of a part, one section at a time.
@@ -410,8 +411,7 @@ impl Model {
     /// `tsu(2D)` for a pin, or `tsu(D)` for a bus.
     fn symbol(&self, stem: &str, nets: &[NetId]) -> String {
         let name = self.part.node_name(nets[0]);
-        let name =
-            if nets.len() > 1 { name.trim_end_matches(|c: char| c.is_ascii_digit()) } else { name };
+        let name = if nets.len() > 1 { numbered::stem(name) } else { name };
         format!("{stem}({name})")
     }
 

@@ -2,6 +2,7 @@
 
 use anstyle::Style;
 
+use crate::numbered;
 pub(super) use crate::text::printable;
 
 const PAGE_WIDTH: usize = 100;
@@ -87,8 +88,7 @@ pub(super) fn paragraph(indent: &str, text: &str) -> String {
 /// Names in order, with each run such as `E6, E7, E8` as `E6-E8`.
 pub(super) fn ranges<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let split = |name: &'a str| {
-        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        (stem, name[stem.len()..].parse::<u32>().ok(), name)
+        (numbered::stem(name), numbered::split(name).map(|(_, number)| number), name)
     };
     let mut names: Vec<_> = names.into_iter().map(split).collect();
     names.sort_unstable();

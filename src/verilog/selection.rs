@@ -70,8 +70,7 @@ fn unmodelled(assembly: &Assembly, netlist: &Netlist) -> Vec<Unmodelled> {
 
 /// `E6` as its letters and its number.
 fn split(designator: &str) -> Option<(String, u32)> {
-    let letters = designator.trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((letters.to_uppercase(), designator[letters.len()..].parse().ok()?))
+    crate::numbered::split(designator).map(|(letters, number)| (letters.to_uppercase(), number))
 }
 
 /// Whether `name` is this designator, or a range such as `E6-E13` that holds it.

@@ -8,6 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use crate::error::{Error, Result};
 use crate::formats::recording::{History, Recording, Resolution, Stretch, bare, find_channel};
 use crate::netlist::{Level, NetId, PartDef, PinKind, PinNumber};
+use crate::numbered;
 use crate::units::{Frequency, Time};
 
 /// What other data sheets call a pin, and what the library may.
@@ -22,30 +23,18 @@ const ALIASES: [(&str, &[&str]); 9] = [
     ("CE", &["CS"]),
     ("RFRSH", &["RFSH"]),
 ];
-const LONGEST_RANGE: u32 = 64;
+const LONGEST_RANGE: usize = 64;
 
 /// One `PIN=CHANNEL`, or two ranges such as `A0..A6=D2..D8`, as pairs of names.
 #[derive(Clone, Debug)]
 pub(crate) struct Assignment(Vec<(String, String)>);
 
-fn numbered(name: &str) -> Option<(&str, u32)> {
-    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((stem, name[stem.len()..].parse().ok()?))
-}
-
 fn expand(side: &str) -> Result<Vec<String>> {
-    let Some((first, last)) = side.split_once("..") else {
+    if !side.contains("..") {
         return Ok(vec![side.trim().to_owned()]);
-    };
-    match numbered(first.trim()).zip(numbered(last.trim())) {
-        Some(((stem, from), (other, to)))
-            if ["", stem].contains(&other) && from.abs_diff(to) < LONGEST_RANGE =>
-        {
-            let number = |step| if from <= to { from + step } else { from - step };
-            Ok((0..=from.abs_diff(to)).map(|step| format!("{stem}{}", number(step))).collect())
-        }
-        _ => Err(Error::new(format!("`{}` is not a range, such as A0..A6", side.escape_debug()))),
     }
+    let wrong = || Error::new(format!("`{}` is not a range, such as A0..A6", side.escape_debug()));
+    numbered::range(side).filter(|names| names.len() <= LONGEST_RANGE).ok_or_else(wrong)
 }
 
 impl FromStr for Assignment {
@@ -93,7 +82,7 @@ fn resolve(part: &PartDef, name: &str, channel: &str) -> Result<Vec<(PinNumber, 
         return Ok(vec![(pin, channel.to_owned())]);
     }
     let lines = signal_pins(part).filter_map(|(pin, own)| {
-        let (_, number) = numbered(own).filter(|(stem, _)| bare(stem) == bare(name))?;
+        let (_, number) = numbered::split(own).filter(|(stem, _)| bare(stem) == bare(name))?;
         Some((
             pin,
             if tie(channel).is_some() { channel.to_owned() } else { format!("{channel}{number}") },

@@ -1,6 +1,7 @@
 //! Whether a component is on the board, by KiCad's flags or by what people write in its fields.
 
 use super::tree::Node;
+use crate::numbered;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Fitting {
@@ -89,7 +90,7 @@ impl Fitting {
         };
         let (value, reference) = (component.get(&["value"]), component.get(&["ref"]));
         // On a switch or a relay, NC is "normally closed".
-        let is_not_connected = ["R", "C"].contains(&reference.trim_end_matches(char::is_numeric))
+        let is_not_connected = ["R", "C"].contains(&numbered::stem(&reference))
             && value.split(|c: char| !c.is_alphanumeric()).any(|word| word == "NC");
         if marks.iter().any(excludes) || component.get(&["on_board"]) == "no" {
             Self::OffBoard

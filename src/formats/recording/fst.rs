@@ -1,4 +1,5 @@
-//! FST traces. `fst-reader` trusts the sizes in a file and panics on damage, so both are guarded.
+//! FST traces. `fst-reader` trusts the sizes in a file and panics on damage, so this checks the
+//! sizes first and catches its panics.
 
 use std::cell::Cell;
 use std::collections::VecDeque;

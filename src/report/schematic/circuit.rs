@@ -6,6 +6,7 @@ use super::layout::Side;
 use super::{imported, section};
 use crate::bench::Assembly;
 use crate::netlist::{NetId, Netlist, Operator};
+use crate::numbered::bus_line;
 use crate::report::table::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,24 +95,16 @@ pub(super) struct Circuit {
     pub nets: Vec<Net>,
 }
 
-/// `A13` as `A` and 13.
-pub(super) fn numbered(name: &str) -> Option<(&str, u32)> {
-    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-    let number: u32 = name[stem.len()..].parse().ok()?;
-    (!stem.is_empty() && number.to_string().len() == name.len() - stem.len())
-        .then_some((stem, number))
-}
-
 /// Names in their own order, with each run up or down as `D0-D7`.
 pub(super) fn runs<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let (names, mut written) = (Vec::from_iter(names), Vec::new());
     let mut rest = &names[..];
     while let [first, ..] = rest {
         let length = |step: i64| {
-            let start = numbered(first).map(|(stem, number)| (stem, i64::from(number)));
+            let start = bus_line(first).map(|(stem, number)| (stem, i64::from(number)));
             let follows = |(far, name): &(i64, &&str)| {
                 let own =
-                    numbered(name).map(|(stem, number)| (stem, i64::from(number) - step * far));
+                    bus_line(name).map(|(stem, number)| (stem, i64::from(number) - step * far));
                 own.is_some() && own == start
             };
             (0..).zip(rest).take_while(follows).count()
@@ -173,7 +166,7 @@ impl Circuit {
         let mut stems = FxHashMap::<String, Vec<usize>>::default();
         for (index, net) in self.nets.iter().enumerate() {
             if let Some((stem, _)) =
-                numbered(&net.name).filter(|_| net.is_named && net.rail.is_none())
+                bus_line(&net.name).filter(|_| net.is_named && net.rail.is_none())
             {
                 stems.entry(stem.to_owned()).or_default().push(index);
             }

@@ -2,12 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Circuit, Net, Pin, Rail, Shape, Unit, numbered};
+use super::circuit::{Circuit, Net, Pin, Rail, Shape, Unit};
 use super::layout::Side;
 use super::section;
 use crate::bench::Imported;
 use crate::formats::kicad::{self, Component, PinType};
 use crate::netlist::{NetId, Netlist, PackageId, Value};
+use crate::numbered::bus_line;
 
 /// A component with more pins than this is drawn as several boxes.
 const MOST_PINS: usize = 64;
@@ -94,7 +95,7 @@ fn plain(
         }
         // Lines of a bus come together and in order, whatever their places on the package.
         Shape::Box => pins.sort_by_cached_key(|pin| {
-            numbered(&pin.name).map(|(stem, line)| (stem.to_owned(), line))
+            bus_line(&pin.name).map(|(stem, line)| (stem.to_owned(), line))
         }),
         _ => {}
     }

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::circuit::{Circuit, Pin, Rail, Shape, Unit, numbered};
+use super::circuit::{Circuit, Pin, Rail, Shape, Unit};
 use super::layout::Side;
 use super::section::stem;
+use crate::numbered::bus_line;
 
 /// Fewer lines than this are not worth a bus.
 const FEWEST_LINES: usize = 3;
@@ -204,7 +205,7 @@ impl<'a> Plan<'a> {
             if combs.len() == 1 && !is_stack && 2 * apart > nets.len() {
                 continue;
             }
-            nets.sort_by_key(|&net| numbered(&circuit.nets[net].name));
+            nets.sort_by_key(|&net| bus_line(&circuit.nets[net].name));
             let leaves = !self.elsewhere(&nets, false).is_empty();
             let has_source = places.iter().any(|&place| self.pin(place).side == Side::East);
             let signal = self.signal(nets, true);

@@ -50,7 +50,7 @@ fn clock(part: &PartDef, section: &SectionDef, clock: Literal) -> Option<(PinNum
 
 /// A pin's name without the number of its line.
 pub(super) fn stem(pin: &Pin) -> &str {
-    pin.name.trim_end_matches(|c: char| c.is_ascii_digit())
+    crate::numbered::stem(&pin.name)
 }
 
 fn pins(package: &Package, section: &SectionDef) -> Vec<Pin> {

@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::circuit::{Circuit, Shape, Unit, numbered};
+use super::circuit::{Circuit, Shape, Unit};
+use crate::numbered::bus_line;
 
 const TALLEST: usize = 16;
 /// A chip with fewer pins is no smaller for being stacked.
@@ -68,7 +69,7 @@ impl Circuit {
         }
         for mut alike in kinds.into_values() {
             alike.sort_by_cached_key(|unit| {
-                numbered(&unit.designators[0]).map(|(stem, number)| (stem.to_owned(), number))
+                bus_line(&unit.designators[0]).map(|(stem, number)| (stem.to_owned(), number))
             });
             while !alike.is_empty() {
                 let places = self.members(&alike).into_iter().rev();

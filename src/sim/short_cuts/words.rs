@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::netlist::NetId;
+use crate::numbered;
 use crate::sim::bundles::{Bundle, MOST_GANGS};
 use crate::sim::cells::{Cell, GatedWord, Multiplexer};
 use crate::sim::circuit::{BundleId, CellId, GangId, OutputId, WireId};
@@ -33,8 +34,7 @@ impl Buses {
         for (package, &first) in circuit.netlist.packages.iter().zip(&circuit.first_inner) {
             let mut stems = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
             for (wire, name) in (first..).zip(&package.part.inner) {
-                let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-                stems.entry(stem).or_default().push(WireId(wire));
+                stems.entry(numbered::stem(name)).or_default().push(WireId(wire));
             }
             stems.into_values().for_each(|wires| all.add(wires.into_iter()));
         }
