@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::components::Import;
 use super::kinds::Contact;
 use super::lasting;
 use super::names::Name;
 use super::nets::Nets;
-use super::place::Import;
 use super::wiring::Site;
 use crate::error::{Error, Result};
 use crate::formats::kicad::{Pin, PinType};
-use crate::netlist::{NetId, Netlist, Origin, Part, PinNumber};
+use crate::netlist::{NetId, Netlist, Part, PinNumber};
 use crate::parts::{self, Enable};
 use crate::units::Frequency;
 
@@ -67,7 +67,7 @@ impl Clock {
                 "{} has no one output; give the clock to the net that it is wanted on",
                 drawn.reference
             );
-            return Err(Error::new(cause).within(Origin::line(import.source.file, drawn.line)));
+            return Err(Error::new(cause).within(import.source.line(drawn)));
         };
         let number = |pin: &Pin| pin.number.parse().ok().filter(|number| (1..=64).contains(number));
         let output = PinNumber(number(output).unwrap_or(1));

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::Source;
+use super::components::Import;
 use super::host::Cpu;
 use super::kinds::Kind;
 use super::names::{Name, Supply};
-use super::place::Import;
+use super::setup::quoted;
+use super::source::Source;
 use super::survey::measured_map;
-use super::switches::names_a_reset;
+use super::switches::{describe, names_a_reset};
 use crate::error::Result;
 use crate::formats::kicad::PinType;
 use crate::numbered::stem;
@@ -32,15 +33,6 @@ const SYNONYMS: [(&str, &[&str]); 5] = [
     ("RESET", &["RST", "RES"]),
     ("WAIT", &["PWAIT"]),
 ];
-
-pub(super) fn quoted(text: &str) -> String {
-    let escape = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),
-        _ => c.to_string(),
-    };
-    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
-}
 
 fn key(name: &str) -> String {
     match name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
@@ -155,11 +147,7 @@ impl Guess<'_> {
                 .iter()
                 .filter(|(pin, _)| pin.number.parse::<u8>().is_ok_and(|number| number > 0));
             let (mark, position) = match (usual, &Vec::from_iter(contacts)[..]) {
-                (Some(pairs), _) if pairs.is_empty() => ("", "open".to_owned()),
-                (Some(_), _) if pins.len() == 2 => ("", "closed".to_owned()),
-                (Some(pairs), _) => {
-                    ("", Vec::from_iter(pairs.iter().map(|pair| pair.join("-"))).join(","))
-                }
+                (Some(pairs), _) => ("", describe(pairs, pins.len())),
                 (None, [one, centre, other]) if is_reset && !is_ground(centre.1) => {
                     let throw = if is_ground(one.1) { other } else { one };
                     ("", format!("{}-{}", centre.0.number, throw.0.number))
@@ -238,14 +226,12 @@ impl Guess<'_> {
 
 pub(crate) fn init(netlist: &Path) -> Result<String> {
     let source = Source::read(netlist)?;
-    let sheets =
-        BTreeSet::from_iter(source.schematic.components.iter().map(|component| &*component.sheet));
-    let names = source.schematic.nets.iter().map(|net| Name::new(&net.name, &sheets)).collect();
+    let names = Name::of_nets(&source.schematic);
     let mut guess = Guess { import: Import::new(&source), names, bound: BTreeSet::new() };
-    let is_ours = super::export::is_ours(&source.schematic);
-    let host = guess.host().filter(|_| !is_ours);
+    let is_export = source.is_export();
+    let host = guess.host().filter(|_| !is_export);
     let [clocks, levels, parts, roms] = guess.suggestions();
-    let table = |about: &str, name: &str, lines: String| match lines.is_empty() || is_ours {
+    let table = |about: &str, name: &str, lines: String| match lines.is_empty() || is_export {
         true => String::new(),
         false => format!("\n# {about}\n[{name}]\n{lines}"),
     };

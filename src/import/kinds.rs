@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{diodes, switches};
 use crate::formats::kicad::{Component, Fitting, Pin, PinType};
-use crate::netlist::{Grades, PartDef, PinKind};
+use crate::netlist::{Grades, PartDef, PinKind, Value};
 use crate::parts::{self, Diode};
 use crate::units::{Farads, Frequency, Ohms};
 
@@ -24,6 +24,11 @@ const HARDWARE: [&str; 7] = [
 /// A pin of a component, with the index of its net in the schematic.
 pub(super) type Contact<'a> = (&'a Pin, usize);
 
+/// The net in the file that a component's pin is on.
+pub(super) fn net_on(pins: &[Contact], number: &str) -> Option<usize> {
+    pins.iter().find(|(pin, _)| pin.number == number).map(|(_, net)| *net)
+}
+
 /// Two pins by their numbers.
 pub(super) type Pair = [String; 2];
 
@@ -40,6 +45,10 @@ pub(super) enum Kind {
     /// A jumper or switch with the pins that it joins, if that is known.
     Switch(Option<Vec<Pair>>),
     Oscillator(Frequency),
+    /// A resistor, capacitor, diode or switch whose exact value an export states.
+    Passive(Value),
+    /// The host that an export has among its components.
+    Host,
     Connector,
     /// An LED or a mounting hole, say, which changes no level.
     Inert(&'static str),
@@ -50,9 +59,9 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    /// What `show` calls its model.
-    pub fn model(&self) -> Option<&'static str> {
-        Some(match self {
+    /// What `show` calls its model, or else why it has none.
+    pub fn model(&self) -> Result<&'static str, String> {
+        Ok(match self {
             Self::Chip(_, part) => part.name,
             Self::Resistors(..) => "R",
             Self::Capacitor(_) => "C",
@@ -62,8 +71,9 @@ impl Kind {
             Self::Oscillator(_) => "oscillator",
             Self::Connector => "connector",
             Self::Inert(what) => what,
-            Self::CpuSocket => "host",
-            Self::Unknown(_) => return None,
+            Self::Passive(_) => "passive",
+            Self::CpuSocket | Self::Host => "host",
+            Self::Unknown(why) => return Err(why.clone()),
         })
     }
 }

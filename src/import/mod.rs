@@ -1,18 +1,20 @@
 //! A KiCad netlist and a setup file → a board. docs/kicad.md is the reference.
 
 mod clocks;
+mod components;
 mod diodes;
 mod export;
+mod fields;
 mod host;
 mod init;
 mod kinds;
 mod names;
 mod nets;
 mod place;
-mod restore;
 mod review;
 mod scenarios;
 mod setup;
+mod source;
 mod supplies;
 mod survey;
 mod switches;
@@ -21,17 +23,17 @@ mod wiring;
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 pub(crate) use export::export;
 pub(crate) use init::init;
 
-use crate::bench::{Board, Drawing};
+use crate::bench::Board;
 use crate::error::Result;
-use crate::formats::kicad::{Component, Schematic};
-use crate::netlist::{Grades, Origin};
+use crate::netlist::Grades;
 use crate::text::is_unprintable;
 use setup::SetupFile;
+use source::Source;
 
 /// A user's text in the form in which boards written in Rust have theirs. Each is kept once.
 fn lasting(text: &str) -> &'static str {
@@ -44,37 +46,7 @@ fn lasting(text: &str) -> &'static str {
     })
 }
 
-/// What a board is drawn from.
-#[derive(Clone)]
-struct Source {
-    file: &'static str,
-    schematic: Arc<Schematic>,
-    setup: Option<SetupFile>,
-    /// Parts that are not in the library.
-    parts: Vec<Grades>,
-}
-
 impl Source {
-    fn read(netlist: &Path) -> Result<Self> {
-        let (file, schematic) =
-            (lasting(&netlist.display().to_string()), Schematic::read(netlist)?);
-        Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Vec::new() })
-    }
-
-    /// Where findings say that a component is. Its line would change with the order of the file.
-    fn origin(&self, component: &Component) -> Origin {
-        let sheet = if component.sheet.is_empty() { "/" } else { &component.sheet };
-        Origin::line(lasting(&format!("{}, sheet {sheet}", self.file)), 0)
-    }
-
-    fn draw(&self, board: &Drawing) -> Result<()> {
-        match export::is_ours(&self.schematic) {
-            true => restore::draw(self, board)?,
-            false => place::draw(self, board)?,
-        }
-        self.setup.iter().try_for_each(|setup| scenarios::add(setup, board))
-    }
-
     fn into_board(self) -> Board {
         let name = Path::new(self.file).file_stem().unwrap_or_default().to_string_lossy();
         let title = match self.schematic.title.trim() {
@@ -85,7 +57,7 @@ impl Source {
         let mut files = vec![self.file.into()];
         files.extend(self.setup.iter().flat_map(SetupFile::files));
         let mut board = Board::new(&printable(&name), lasting(&printable(&title)), move |board| {
-            self.draw(board).unwrap_or_else(|error| board.abandon(error));
+            place::draw(&self, board).unwrap_or_else(|error| board.abandon(error));
         });
         board.files = files;
         board
@@ -112,7 +84,7 @@ impl Board {
     ) -> Result<Self> {
         let mut source = Source::read(netlist)?;
         source.setup = setup.map(SetupFile::read).transpose()?;
-        if export::is_ours(&source.schematic) {
+        if source.is_export() {
             let assemblies = boards.iter().filter_map(|board| board.setup().assembly().ok());
             for assembly in assemblies {
                 let chips = assembly.netlist.packages.iter().filter(|package| !package.is_host());

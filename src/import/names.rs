@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::formats::kicad::Schematic;
 use crate::netlist::NetId;
 
 /// A net's name, taken apart.
@@ -35,6 +36,12 @@ impl Name {
             stem: marked.unwrap_or(&text).replace(['~', '{', '}'], ""),
             is_active_low: marked.is_some(),
         }
+    }
+
+    /// The name of each net of a schematic.
+    pub fn of_nets(schematic: &Schematic) -> Vec<Self> {
+        let sheets = schematic.components.iter().map(|component| &*component.sheet).collect();
+        schematic.nets.iter().map(|net| Self::new(&net.name, &sheets)).collect()
     }
 
     /// Whether KiCad made this name up, for a net with no label.

@@ -6,9 +6,11 @@ use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
+use super::components::Import;
+use super::export::{EXTERNAL, our_name};
 use super::kinds::{Contact, Kind};
 use super::names::{Name, Supply};
-use crate::formats::kicad::Schematic;
+use crate::formats::kicad::{Net, Pin, PinType, Schematic};
 use crate::netlist::{Bus, NetId, Netlist, PinKind, SheetId};
 use crate::numbered;
 
@@ -24,21 +26,15 @@ pub(super) struct Nets {
     pub shorts: Vec<[usize; 2]>,
 }
 
-/// The net in the file that a component's pin is on.
-pub(super) fn net_on(pins: &[Contact], number: &str) -> Option<usize> {
-    pins.iter().find(|(pin, _)| pin.number == number).map(|(_, net)| *net)
-}
-
 impl Nets {
-    /// Adds them to the netlist. `sheets` has each component's.
-    pub fn new(
-        netlist: &mut Netlist,
-        schematic: &Schematic,
-        (kinds, contacts, sheets): (&[Kind], &[Vec<Contact>], &[SheetId]),
-    ) -> Self {
-        let paths =
-            BTreeSet::from_iter(schematic.components.iter().map(|component| &*component.sheet));
-        let names = Vec::from_iter(schematic.nets.iter().map(|net| Name::new(&net.name, &paths)));
+    /// Adds the nets to the netlist.
+    pub fn new(netlist: &mut Netlist, import: &Import) -> Self {
+        let Import { source, kinds, contacts, sheets, .. } = import;
+        let schematic = &*source.schematic;
+        if source.is_export() {
+            return Self::stated(netlist, schematic, sheets);
+        }
+        let names = Name::of_nets(schematic);
         let mut sets = UnionFind::new(names.len());
         for (kind, pins) in kinds.iter().zip(contacts) {
             let Kind::Link(pairs) = kind else { continue };
@@ -78,6 +74,34 @@ impl Nets {
         Self { ids, supplies, is_made_up, sets, shorts }
     }
 
+    /// An export has its nets under their exact names, and only `GND` and `VCC` are rails.
+    fn stated(netlist: &mut Netlist, schematic: &Schematic, sheets: &[SheetId]) -> Self {
+        let add = |net: &Net| {
+            let signal = net.pins.iter().find(|pin| pin.kind != PinType::Power);
+            let id = match &*net.name {
+                "GND" => NetId::LOW,
+                "VCC" => NetId::HIGH,
+                // Another supply, such as VBB, is not simulated.
+                _ if signal.is_none() && !net.pins.is_empty() => return NetId::OPEN,
+                name => {
+                    let sheet = signal.map_or(SheetId(0), |pin| sheets[pin.component]);
+                    netlist.add_plain_net(our_name(name), sheet)
+                }
+            };
+            let added = &mut netlist.nets[id.index()];
+            (added.external, added.aliases) = (net.class == EXTERNAL, net.aliases.clone());
+            id
+        };
+        let count = schematic.nets.len();
+        Self {
+            ids: schematic.nets.iter().map(add).collect(),
+            supplies: vec![None; count],
+            is_made_up: vec![false; count],
+            sets: (0..count).collect(),
+            shorts: Vec::new(),
+        }
+    }
+
     /// Whether a net of the file has one pin and no label, so that not even a script uses it.
     pub fn is_open(&self, schematic: &Schematic, net: usize) -> bool {
         schematic.nets[net].pins.len() <= 1 && self.is_made_up[net]
@@ -93,7 +117,7 @@ fn unlike_supplies(nets: &[usize], names: &[Name]) -> Option<[usize; 2]> {
     named().find(|(_, supply)| !is_like(*supply)).map(|(other, _)| [one, other])
 }
 
-fn is_output(kinds: &[Kind], pin: &crate::formats::kicad::Pin) -> bool {
+fn is_output(kinds: &[Kind], pin: &Pin) -> bool {
     let Kind::Chip(_, part) = &kinds[pin.component] else { return false };
     pin.number.parse().is_ok_and(|number: usize| part.pins[number - 1].kind.drives())
 }

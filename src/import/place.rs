@@ -1,75 +1,65 @@
-//! Draws the board of a netlist that KiCad wrote.
+//! Draws the board of a netlist.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clocks::Clock;
-use super::kinds::{Catalogue, Contact, Kind, Pair, classify, is_absent, misfit};
-use super::nets::{Nets, find_buses, net_on};
+use super::components::Import;
+use super::kinds::{Catalogue, Contact, Kind, Pair, classify, is_absent, misfit, net_on, pairs};
+use super::nets::{Nets, find_buses};
 use super::setup::{Entry, SetupFile};
+use super::source::Source;
 use super::wiring::Site;
-use super::{Source, host, lasting, review};
+use super::{fields, host, lasting, review, scenarios, switches};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
 use crate::parts;
-use crate::units::Ohms;
+use crate::units::{Frequency, Ohms};
 
-/// Stands for a pull-up or series resistor whose value is no resistance.
+/// Assumed for a pull-up or series resistor whose value cannot be read.
 const USUAL_OHMS: Ohms = Ohms(10e3);
 
-/// A netlist's components while they are placed. Each list has an entry for each of them.
-pub(super) struct Import<'a> {
-    pub source: &'a Source,
-    pub contacts: Vec<Vec<Contact<'a>>>,
-    pub kinds: Vec<Kind>,
-    pub packages: Vec<Vec<PackageId>>,
-    sheets: Vec<SheetId>,
-    by_reference: FxHashMap<String, usize>,
-    pub assumptions: Vec<String>,
-    clocked_inputs: Vec<NetId>,
-}
-
+/// Draws the board, with what its setup file puts round it.
 pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
     let nothing = SetupFile::default();
     let setup = source.setup.as_ref().unwrap_or(&nothing);
     let mut import = Import::new(source);
-    import.substitute(setup, board)?;
-    import.set_jumpers(setup, board)?;
-    let nets = board.edit(|netlist| import.place(netlist));
+    // An export states everything, and takes `--set` as the board that it was made from does.
+    let is_guessed = !source.is_export();
+    if is_guessed {
+        import.substitute(setup, board)?;
+        import.set_jumpers(setup, board)?;
+    } else {
+        import.refuse_guesswork(setup)?;
+    }
+    let nets = import.place(board)?;
     import.surround(setup, board, &nets)?;
-    board.edit(|netlist| {
-        review::review(&mut import, netlist, &nets);
-        find_buses(netlist);
-    });
+    if is_guessed {
+        board.edit(|netlist| review::review(&mut import, netlist, &nets));
+        import.note_guesses(board, nets);
+    }
+    board.edit(find_buses);
     declare_memories(board);
-    import.assumptions.iter().for_each(|what| board.assume(lasting(what)));
-    let reason =
-        |kind: &Kind| if let Kind::Unknown(why) = kind { why.clone() } else { String::new() };
-    let models = import.kinds.iter().map(|kind| kind.model().ok_or_else(|| reason(kind))).collect();
-    let (schematic, clocked_inputs) = (source.schematic.clone(), import.clocked_inputs);
-    board.note_import(Imported { schematic, models, nets: nets.ids, clocked_inputs });
-    Ok(())
+    scenarios::add(setup, board)
 }
 
-/// Makes each ROM an attachment, and like DRAMs a group.
-pub(super) fn declare_memories(board: &Drawing) {
-    let holds = |netlist: &Netlist, test: fn(&Cell) -> bool| {
-        let chips = netlist.numbered_packages().filter(|(_, chip)| chip.part.cells().any(test));
-        Vec::from_iter(chips.map(|(id, chip)| {
-            (id, lasting(&chip.designator), chip.part.name, chip.contents.to_vec())
-        }))
+/// Makes each ROM an attachment, and the DRAMs of one type a group.
+fn declare_memories(board: &Drawing) {
+    let holding = |test: fn(&Cell) -> bool| {
+        board.edit(|netlist| {
+            let chips = netlist.numbered_packages().filter(|(_, chip)| chip.part.cells().any(test));
+            Vec::from_iter(chips.map(|(id, chip)| (id, lasting(&chip.designator), chip.part.name)))
+        })
     };
-    for (id, designator, _, contents) in
-        board.edit(|netlist| holds(netlist, |cell| matches!(cell, Cell::Rom(_))))
-    {
-        board.rom_in(designator, id, contents);
+    for (id, designator, _) in holding(|cell| matches!(cell, Cell::Rom(_))) {
+        board.rom_in(designator, id, board.edit(|netlist| netlist.package(id).contents.to_vec()));
     }
-    let drams = board.edit(|netlist| holds(netlist, |cell| matches!(cell, Cell::Dram(_))));
-    let Some(&(_, _, first, _)) = drams.first() else { return };
-    let (alike, others): (Vec<_>, Vec<_>) = drams.iter().partition(|chip| chip.2 == first);
+    let drams = holding(|cell| matches!(cell, Cell::Dram(_)));
+    let Some(&(_, _, first)) = drams.first() else { return };
+    let (alike, others): (Vec<_>, Vec<_>) = drams.into_iter().partition(|chip| chip.2 == first);
     board.edit(|netlist| {
         netlist.groups.retain(|(name, _)| name != "dram");
         netlist.groups.push(("dram".to_owned(), alike.iter().map(|chip| chip.0).collect()));
@@ -80,56 +70,30 @@ pub(super) fn declare_memories(board: &Drawing) {
     }
 }
 
-impl<'a> Import<'a> {
-    pub fn new(source: &'a Source) -> Self {
-        let schematic = &*source.schematic;
-        let mut contacts = vec![Vec::new(); schematic.components.len()];
-        for (place, net) in schematic.nets.iter().enumerate() {
-            net.pins.iter().for_each(|pin| contacts[pin.component].push((pin, place)));
+impl Import<'_> {
+    /// Refuses what would make an export another board than the one that it describes.
+    fn refuse_guesswork(&self, setup: &SetupFile) -> Result<()> {
+        let tables = [&setup.jumpers, &setup.clocks, &setup.levels, &setup.parts];
+        let cpu = setup.host.as_ref().map(|host| &host.cpu);
+        if let Some(entry) = tables.into_iter().flatten().next().or(cpu) {
+            return entry.refuse("a netlist that wirewrap wrote has its host and its settings in it; change those with --set");
         }
-        let mut catalogue = Catalogue::new(&source.parts);
-        let components = schematic.components.iter().zip(&contacts);
-        let kinds = components
-            .map(|(component, pins)| match is_absent(component) {
-                true => Kind::Inert("absent"),
-                false => classify(component, pins, &mut catalogue),
-            })
-            .collect();
-        let references =
-            schematic.components.iter().map(|component| component.reference.to_uppercase());
-        let by_reference =
-            references.enumerate().rev().map(|(place, name)| (name, place)).collect();
-        let packages = vec![Vec::new(); contacts.len()];
-        Self {
-            source,
-            contacts,
-            kinds,
-            packages,
-            sheets: Vec::new(),
-            by_reference,
-            assumptions: Vec::new(),
-            clocked_inputs: Vec::new(),
-        }
+        let mut components = self.source.schematic.components.iter().zip(&self.kinds);
+        components.try_for_each(|(component, kind)| match kind {
+            Kind::Unknown(why) => Err(Error::new(why).within(self.source.line(component))),
+            _ => Ok(()),
+        })
     }
 
-    pub fn reference(&self, component: usize) -> &'a str {
-        &self.source.schematic.components[component].reference
-    }
-
-    pub fn origin(&self, component: usize) -> Origin {
-        self.source.origin(&self.source.schematic.components[component])
-    }
-
-    pub fn site(&self, component: usize) -> Site {
-        Site { sheet: self.sheets[component], origin: self.origin(component) }
-    }
-
-    fn component(&self, name: &str) -> Result<usize> {
-        let all = || (0..self.kinds.len()).map(|index| self.reference(index));
-        self.by_reference
-            .get(&name.to_uppercase())
-            .copied()
-            .ok_or_else(|| Error::unknown("component", name, all()))
+    /// Lets reports say what each component was taken for, and what was assumed.
+    fn note_guesses(self, board: &Drawing, nets: Nets) {
+        self.assumptions.iter().for_each(|what| board.assume(lasting(what)));
+        board.note_import(Imported {
+            schematic: self.source.schematic.clone(),
+            models: self.kinds.iter().map(Kind::model).collect(),
+            nets: nets.ids,
+            clocked_inputs: self.clocked_inputs,
+        });
     }
 
     /// The entries of a table, then what `--set` says of the components that `takes` picks.
@@ -181,9 +145,7 @@ impl<'a> Import<'a> {
         }
         for clock in &setup.clocks {
             if let Ok(index) = self.component(&clock.key) {
-                let rate =
-                    board.setting(&clock.key).map_or_else(|| clock.parse(), |set| set.parse())?;
-                self.kinds[index] = Kind::Oscillator(rate);
+                self.kinds[index] = Kind::Oscillator(rate_of(clock, board)?);
             }
         }
         if let Some(socket) = setup.host.as_ref().and_then(|host| host.socket.as_ref()) {
@@ -197,20 +159,15 @@ impl<'a> Import<'a> {
         let takes = |kind: &Kind, _: &str| matches!(kind, Kind::Switch(_) | Kind::Connector);
         for entry in self.with_settings(&setup.jumpers, board, takes) {
             let index = entry.blame(self.component(&entry.key))?;
-            self.kinds[index] =
-                Kind::Switch(Some(entry.blame(position(&entry.value, &self.contacts[index]))?));
+            self.kinds[index] = Kind::Switch(Some(
+                entry.blame(switches::position(&entry.value, &self.contacts[index]))?,
+            ));
         }
         for (index, kind) in self.kinds.iter().enumerate() {
             let Kind::Switch(pairs) = kind else { continue };
-            let each = |pairs: &Vec<Pair>| {
-                Vec::from_iter(pairs.iter().map(|pair| pair.join("-"))).join(",")
-            };
-            let position = match pairs {
-                None => "unset".to_owned(),
-                Some(pairs) if pairs.is_empty() => "open".to_owned(),
-                Some(_) if self.contacts[index].len() == 2 => "closed".to_owned(),
-                Some(pairs) => each(pairs),
-            };
+            let pins = self.contacts[index].len();
+            let position =
+                pairs.as_ref().map_or("unset".to_owned(), |pairs| switches::describe(pairs, pins));
             board.offer(
                 self.reference(index),
                 &position,
@@ -220,24 +177,47 @@ impl<'a> Import<'a> {
         Ok(())
     }
 
-    fn place(&mut self, netlist: &mut Netlist) -> Nets {
-        let (schematic, mut known) = (&*self.source.schematic, FxHashMap::default());
-        netlist.sheet_for(&mut known, "/");
-        self.sheets = schematic
-            .components
-            .iter()
-            .map(|component| {
-                netlist.sheet_for(
-                    &mut known,
-                    if component.sheet.is_empty() { "/" } else { &component.sheet },
-                )
-            })
-            .collect();
-        let nets = Nets::new(netlist, schematic, (&self.kinds, &self.contacts, &self.sheets));
-        for index in 0..self.kinds.len() {
-            self.packages[index] = self.place_one(netlist, &nets, index);
+    fn place(&mut self, board: &Drawing) -> Result<Nets> {
+        let source = self.source;
+        let components = &source.schematic.components;
+        let nets = board.edit(|netlist| {
+            let mut known = FxHashMap::default();
+            // A setup's host and clocks go on the root sheet, which an export need not have.
+            if !source.is_export() || components.is_empty() {
+                netlist.sheet_for(&mut known, "/");
+            }
+            let paths = components.iter().map(|component| component.sheet_path());
+            self.sheets = paths.map(|path| netlist.sheet_for(&mut known, path)).collect();
+            Nets::new(netlist, self)
+        });
+        for (index, component) in components.iter().enumerate() {
+            let blame = |error: Error| error.within(source.line(component));
+            self.packages[index] = match self.kinds[index] {
+                Kind::Host => {
+                    let id = fields::place_host(component, board).map_err(blame)?;
+                    board.edit(|netlist| self.wire(netlist, &nets, index, id));
+                    vec![id]
+                }
+                _ => board.edit(|netlist| self.place_one(netlist, &nets, index)),
+            };
+            if let (true, &[id]) = (source.is_export(), &self.packages[index][..]) {
+                fields::apply(component, id, board).map_err(blame)?;
+            }
         }
-        nets
+        Ok(nets)
+    }
+
+    /// Wires each section of a chip that is in use.
+    fn wire(&self, netlist: &mut Netlist, nets: &Nets, index: usize, id: PackageId) {
+        let (part, site) = (Arc::clone(&netlist.package(id).part), self.site(index));
+        let net_of = |pin: &PinNumber| net_on(&self.contacts[index], &pin.to_string());
+        // A gate whose output has only a label is wired, since a script may look there.
+        let leads_on = |net: usize| !nets.is_open(&self.source.schematic, net);
+        for (number, section) in part.sections.iter().enumerate() {
+            if section.pins.iter().filter_map(net_of).any(leads_on) {
+                netlist.wire(id, number, site, |pin| net_of(&pin).map(|net| nets.ids[net]));
+            }
+        }
     }
 
     fn place_one(&mut self, netlist: &mut Netlist, nets: &Nets, index: usize) -> Vec<PackageId> {
@@ -271,18 +251,11 @@ impl<'a> Import<'a> {
             Kind::Diodes(kind, diodes) => {
                 passives(&self.diodes_in_use(diodes, pins, nets), Value::Diode(kind.forward()))
             }
+            Kind::Passive(value) => passives(&pairs("1-2"), *value),
             Kind::Switch(Some(pairs)) => passives(pairs, Value::Switch { closed: true }),
             Kind::Chip(grades, part) => {
                 let id = netlist.place(reference, (*grades, Arc::clone(part)), site);
-                let schematic = &self.source.schematic;
-                let net_of = |pin: &PinNumber| net_on(pins, &pin.to_string());
-                for (index, section) in part.sections.iter().enumerate() {
-                    // A gate whose output has only a label is wired, since a script may look there.
-                    let leads_on = |net: usize| !nets.is_open(schematic, net);
-                    if section.pins.iter().filter_map(net_of).any(leads_on) {
-                        netlist.wire(id, index, site, |pin| net(&pin.to_string()));
-                    }
-                }
+                self.wire(netlist, nets, index, id);
                 vec![id]
             }
             _ => Vec::new(),
@@ -319,9 +292,7 @@ impl<'a> Import<'a> {
         let on_nets = setup.clocks.iter().filter(|clock| self.component(&clock.key).is_err());
         for (number, clock) in (1..).zip(Vec::from_iter(on_nets)) {
             let net = clock.blame(board.edit(|netlist| netlist.find_net(&clock.key)))?;
-            let rate = board
-                .setting(&clock.key)
-                .map_or_else(|| clock.parse(), |set| set.parse::<crate::units::Frequency>())?;
+            let rate = rate_of(clock, board)?;
             board.drawn_with(&clock.key);
             board.offer(&clock.key, &rate.to_string(), "a frequency");
             let replaced = board.edit(|netlist| netlist.take_over(net)).into_iter();
@@ -356,25 +327,7 @@ impl<'a> Import<'a> {
     }
 }
 
-/// The pins that a jumper joins, from `open`, `closed` or `1-2,3-4`.
-fn position(text: &str, pins: &[Contact]) -> Result<Vec<Pair>> {
-    let number = |text: &str| match net_on(pins, text.trim()) {
-        Some(_) => Ok(text.trim().to_owned()),
-        None => Err(Error::unknown("pin", text.trim(), pins.iter().map(|(pin, _)| &pin.number))),
-    };
-    let pair = |text: &str| match text.split_once(['-', '–']) {
-        Some((one, other)) => Ok([number(one)?, number(other)?]),
-        None => Err(Error::new(format!(
-            "`{}` is not open, closed, or two pins to join such as 1-2",
-            text.escape_debug()
-        ))),
-    };
-    match (&*text.to_lowercase(), pins) {
-        ("open" | "off", _) => Ok(Vec::new()),
-        ("closed" | "on", [one, other]) => Ok(vec![[one.0.number.clone(), other.0.number.clone()]]),
-        ("closed" | "on", _) => {
-            Err(Error::new(format!("it has {} pins: say which to join, such as 1-2", pins.len())))
-        }
-        _ => text.split(',').map(pair).collect(),
-    }
+/// The rate of an entry in `[clocks]`, unless `--set` gives another.
+fn rate_of(clock: &Entry, board: &Drawing) -> Result<Frequency> {
+    board.setting(&clock.key).map_or_else(|| clock.parse(), |set| set.parse())
 }

@@ -3,9 +3,9 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::components::Import;
 use super::kinds::Kind;
 use super::nets::Nets;
-use super::place::Import;
 use super::{supplies, weak_lows};
 use crate::formats::kicad::PinType;
 use crate::netlist::{

@@ -2,10 +2,10 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::kinds::Kind;
+use super::components::Import;
+use super::kinds::{Kind, net_on};
 use super::names::Supply;
-use super::nets::{Nets, net_on};
-use super::place::Import;
+use super::nets::Nets;
 use crate::formats::kicad::PinType;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind};

@@ -1,8 +1,7 @@
 //! The memory map that `init` proposes, from a trial run.
 
-use super::Source;
-use super::init::quoted;
-use super::setup::SetupFile;
+use super::setup::{SetupFile, quoted};
+use super::source::Source;
 use crate::bench::memory_tests::{Answer, survey};
 use crate::bench::{Bench, RunOptions, Scenario};
 use crate::error::Result;

@@ -1,6 +1,7 @@
-//! How a switch or jumper stands when nobody touches it.
+//! The positions of switches and jumpers: at rest, and as a user writes them.
 
-use super::kinds::{Pair, pairs};
+use super::kinds::{Contact, Pair, net_on, pairs};
+use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 
 /// The pins that KiCad's symbols of more than two pins join at rest; the first match counts.
@@ -59,5 +60,37 @@ pub(super) fn at_rest(component: &Component, ends: Option<Pair>) -> Option<Vec<P
         _ if is_momentary => Some(Vec::new()),
         Some(_) if has_word(&symbol, &["open", "no"]) => Some(Vec::new()),
         _ => None,
+    }
+}
+
+/// The pins that a jumper joins, from `open`, `closed` or `1-2,3-4`.
+pub(super) fn position(text: &str, pins: &[Contact]) -> Result<Vec<Pair>> {
+    let number = |text: &str| match net_on(pins, text.trim()) {
+        Some(_) => Ok(text.trim().to_owned()),
+        None => Err(Error::unknown("pin", text.trim(), pins.iter().map(|(pin, _)| &pin.number))),
+    };
+    let pair = |text: &str| match text.split_once(['-', '–']) {
+        Some((one, other)) => Ok([number(one)?, number(other)?]),
+        None => Err(Error::new(format!(
+            "`{}` is not open, closed, or two pins to join such as 1-2",
+            text.escape_debug()
+        ))),
+    };
+    match (&*text.to_lowercase(), pins) {
+        ("open" | "off", _) => Ok(Vec::new()),
+        ("closed" | "on", [one, other]) => Ok(vec![[one.0.number.clone(), other.0.number.clone()]]),
+        ("closed" | "on", _) => {
+            Err(Error::new(format!("it has {} pins: say which to join, such as 1-2", pins.len())))
+        }
+        _ => text.split(',').map(pair).collect(),
+    }
+}
+
+/// The reverse of [`position`], for a switch with this many pins.
+pub(super) fn describe(joined: &[Pair], pins: usize) -> String {
+    match joined {
+        [] => "open".to_owned(),
+        _ if pins == 2 => "closed".to_owned(),
+        _ => Vec::from_iter(joined.iter().map(|pair| pair.join("-"))).join(","),
     }
 }

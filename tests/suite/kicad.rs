@@ -378,11 +378,45 @@ fn a_wrong_setup_names_its_line_and_the_nearest_name() {
         ("2000-3FFF", "2000-3FFG", "`3FFG` is not a hex number"),
         ("kind = \"ram\"", "kind = ram", "s.toml:14: "),
         ("[host]", "format = 2\n[host]", "this version reads only format 1"),
+        ("kind = \"ram\"", "knd = 1", "s.toml:14: unknown key `knd`; did you mean `kind`?"),
+        ("kind = \"ram\"", "", "s.toml:12: `kind` is missing here"),
+        ("JP1 = \"1-2\"", "J1.2 = \"open\"", "s.toml:11: this takes a text; a name with a dot"),
+        ("JP1 = \"1-2\"", "JP1 = true", "s.toml:11: this takes a text in quotes"),
+        ("[host]", "scripts = [\n\n'lost.ww']\n[host]", "s.toml:3: cannot read"),
+        ("[host]", "format = 2\nnews = 1\n[host]", "s.toml:1: this version reads only format 1"),
         ("[jumpers]", "[parts]\nU1 = \"74LS00\"\n[jumpers]", "74LS00 does not fit U1"),
     ] {
         let run = on("show b.net --setup s.toml", &card, &setup.replace(old, new), "");
         assert!(run.code == Some(2) && run.err.contains(expected), "{expected}: {run:?}");
     }
+}
+
+#[test]
+fn a_setup_may_give_one_item_for_a_list_and_a_number_for_a_text() {
+    let (card, setup) = on_its_bus();
+    let head = &setup[..setup.find("[[memory]]").unwrap()];
+    let usual = format!(
+        "format = '1'\nscripts = ['s.ww']\n{head}[[memory]]\nrange = 'E000'\nkind = 'rom'\noffset = '10'"
+    );
+    let terse = format!(
+        "format = 1\nscripts = 's.ww'\n{}[memory]\nrange = 0xE0_00\nkind = 'ROM'\noffset = 0x10",
+        head.replace("[jumpers]", "[[jumpers]]")
+    );
+    let [usual, terse] = [usual, terse].map(|setup| {
+        let run = on("sim b.net --setup s.toml --scenario rom", &card, &setup, "wait 1us");
+        assert_eq!(run.code, Some(0), "{run:?}");
+        on("show b.net --setup s.toml", &card, &setup, "wait 1us").out
+    });
+    assert!(usual.contains("s.ww") && usual.contains("JP1=1-2"), "{usual}");
+    assert_eq!(usual, terse);
+}
+
+#[test]
+fn an_export_that_has_been_given_an_unknown_part_is_refused() {
+    let export = wirewrap("show eti-dram-1985 --kicad", &[]).out;
+    let edited = export.replacen("(value \"74LS", "(value \"99XX", 1);
+    let run = wirewrap("check b.net", &[("b.net", edited.as_bytes())]);
+    assert!(run.code == Some(2) && run.err.contains("unknown part `99XX"), "{run:?}");
 }
 
 #[test]

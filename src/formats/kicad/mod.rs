@@ -51,6 +51,11 @@ impl Component {
         self.fitting == Fitting::Fitted
     }
 
+    /// Its sheet, which is the root if the file names none.
+    pub fn sheet_path(&self) -> &str {
+        if self.sheet.is_empty() { "/" } else { &self.sheet }
+    }
+
     pub fn field(&self, name: &str) -> Option<&str> {
         self.fields.iter().find(|(key, _)| key == name).map(|(_, value)| &**value)
     }

@@ -180,6 +180,16 @@ impl SetupFile {
     }
 }
 
+/// A text as a TOML string.
+pub(super) fn quoted(text: &str) -> String {
+    let escape = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),
+        _ => c.to_string(),
+    };
+    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
+}
+
 /// Checks what serde has read, and gives each value its line.
 struct Reader<'a> {
     name: &'static str,

@@ -1,0 +1,42 @@
+//! The files that an imported board is drawn from.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::lasting;
+use super::setup::SetupFile;
+use crate::error::Result;
+use crate::formats::kicad::{Component, Schematic};
+use crate::netlist::{Grades, Origin};
+
+#[derive(Clone)]
+pub(super) struct Source {
+    pub file: &'static str,
+    pub schematic: Arc<Schematic>,
+    pub setup: Option<SetupFile>,
+    /// Parts that are not in the library.
+    pub parts: Vec<Grades>,
+}
+
+impl Source {
+    pub fn read(netlist: &Path) -> Result<Self> {
+        let (file, schematic) =
+            (lasting(&netlist.display().to_string()), Schematic::read(netlist)?);
+        Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Vec::new() })
+    }
+
+    /// Where findings say that a component is. It has no line, which would depend on the file's order.
+    pub fn origin(&self, component: &Component) -> Origin {
+        Origin::line(lasting(&format!("{}, sheet {}", self.file, component.sheet_path())), 0)
+    }
+
+    /// Where errors say that a component is.
+    pub fn line(&self, component: &Component) -> Origin {
+        Origin::line(self.file, component.line)
+    }
+
+    /// Whether `show --kicad` wrote the netlist, so that it states what others leave to be guessed.
+    pub fn is_export(&self) -> bool {
+        self.schematic.tool.starts_with("wirewrap ")
+    }
+}
