@@ -33,7 +33,7 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
         import.substitute(setup, board)?;
         import.set_jumpers(setup, board)?;
     } else {
-        import.refuse_guesswork(setup)?;
+        import.check_export(setup)?;
     }
     let nets = import.place(board)?;
     import.surround(setup, board, &nets)?;
@@ -71,8 +71,8 @@ fn declare_memories(board: &Drawing) {
 }
 
 impl Import<'_> {
-    /// Refuses what would make an export another board than the one that it describes.
-    fn refuse_guesswork(&self, setup: &SetupFile) -> Result<()> {
+    /// Refuses a setup that would change an export, and a component of it that cannot be read.
+    fn check_export(&self, setup: &SetupFile) -> Result<()> {
         let tables = [&setup.jumpers, &setup.clocks, &setup.levels, &setup.parts];
         let cpu = setup.host.as_ref().map(|host| &host.cpu);
         if let Some(entry) = tables.into_iter().flatten().next().or(cpu) {
