@@ -11,3 +11,11 @@ pub(crate) mod recording;
 mod riff;
 pub(crate) mod wav;
 pub(crate) mod wave;
+
+use crate::error::{Error, Result};
+
+/// Refuses a count of `things` that is past its limit.
+pub(crate) fn at_most(limit: usize, count: usize, things: &str) -> Result<()> {
+    let refusal = || Error::new(format!("it has more than the limit of {limit} {things}"));
+    (count <= limit).then_some(()).ok_or_else(refusal)
+}

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::fs::File;
 use std::io::BufWriter;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use hound::{SampleFormat, WavSpec, WavWriter};
 
@@ -122,7 +122,6 @@ const AMPLITUDE: f64 = 0.6 * i16::MAX as f64;
 /// A square wave being written as sound, through one pole of low-pass filter.
 pub(crate) struct Recorder {
     file: Pending,
-    path: PathBuf,
     writer: WavWriter<BufWriter<File>>,
     /// The filter's time constant, in seconds.
     tau: f64,
@@ -138,8 +137,8 @@ impl Recorder {
         let (file, handle) = Pending::create(path)?;
         let writer = WavWriter::new(BufWriter::new(handle), WRITTEN);
         let writer = writer.map_err(|cause| Error::file("write", path, cause))?;
-        let (path, tau) = (path.to_owned(), 1.0 / (TAU * cutoff.as_hz()));
-        Ok(Self { file, path, writer, tau, input: 0.0, output: 0.0, now: 0.0, written: 0 })
+        let tau = 1.0 / (TAU * cutoff.as_hz());
+        Ok(Self { file, writer, tau, input: 0.0, output: 0.0, now: 0.0, written: 0 })
     }
 
     fn follow(&mut self, to: f64) {
@@ -150,15 +149,12 @@ impl Recorder {
     /// Sets the wave's level from this time on. `None` is silence.
     pub fn change(&mut self, at: Time, high: Option<bool>) -> Result<()> {
         let at = (at.as_ns() / 1e9).max(self.now);
-        loop {
-            let next = self.written as f64 / f64::from(WRITTEN.sample_rate);
-            if next >= at {
-                break;
-            }
-            self.follow(next);
+        let time_of = |sample: u64| sample as f64 / f64::from(WRITTEN.sample_rate);
+        while time_of(self.written) < at {
+            self.follow(time_of(self.written));
             self.written += 1;
             let written = self.writer.write_sample((self.output * AMPLITUDE) as i16);
-            written.map_err(|cause| Error::file("write", &self.path, cause))?;
+            written.map_err(|cause| Error::file("write", self.file.path(), cause))?;
         }
         self.follow(at);
         self.input = high.map_or(0.0, |high| if high { 1.0 } else { -1.0 });
@@ -167,7 +163,7 @@ impl Recorder {
 
     pub fn finish(mut self, end: Time) -> Result<Pending> {
         self.change(end, None)?;
-        self.writer.finalize().map_err(|cause| Error::file("write", &self.path, cause))?;
+        self.writer.finalize().map_err(|cause| Error::file("write", self.file.path(), cause))?;
         Ok(self.file)
     }
 }

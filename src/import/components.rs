@@ -7,6 +7,7 @@ use super::kinds::{Catalogue, Contact, Kind, classify, is_absent};
 use super::source::Source;
 use super::wiring::Site;
 use crate::error::{Error, Result};
+use crate::formats::kicad::Component;
 use crate::netlist::{NetId, Origin, PackageId, SheetId};
 
 /// The first four lists have an entry for each component of the schematic.
@@ -47,6 +48,12 @@ impl<'a> Import<'a> {
             assumptions: Vec::new(),
             clocked_inputs: Vec::new(),
         }
+    }
+
+    /// Each component, with what it is taken for and its pins.
+    pub fn components(&self) -> impl Iterator<Item = (&Component, &Kind, &[Contact<'a>])> {
+        let all = self.source.schematic.components.iter().zip(&self.kinds).zip(&self.contacts);
+        all.map(|((component, kind), pins)| (component, kind, &pins[..]))
     }
 
     pub fn reference(&self, component: usize) -> &'a str {

@@ -13,7 +13,7 @@ use super::source::Source;
 use super::survey::measured_map;
 use super::switches::{describe, names_a_reset};
 use crate::error::Result;
-use crate::formats::kicad::PinType;
+use crate::formats::kicad::{Pin, PinType};
 use crate::numbered::stem;
 use crate::text::is_unprintable;
 
@@ -32,6 +32,15 @@ const SYNONYMS: [(&str, &[&str]); 5] = [
     ("RW", &["RNW"]),
     ("RESET", &["RST", "RES"]),
     ("WAIT", &["PWAIT"]),
+];
+
+/// The comment and heading of each table that may follow the host.
+const TABLES: [&str; 5] = [
+    "Jumpers and switches: open, closed, or the pins to join. A netlist does not say how they are set.\n[jumpers]",
+    "Oscillators, and nets that are to be driven with a square wave.\n[clocks]",
+    "Inputs from a connector that are held at 0 or 1. Others are unknown unless a script drives them.\n[levels]",
+    "These have no model. Name a part of the library, or \"absent\" to leave one out.\n[parts]",
+    "Images for programs and scripts. The memory tests fill each ROM with a pattern.\n[roms]",
 ];
 
 fn key(name: &str) -> String {
@@ -62,12 +71,8 @@ impl Guess<'_> {
         let others =
             SYNONYMS.iter().filter(|row| row.0 == wanted).flat_map(|row| row.1.iter().copied());
         let nets = &self.import.source.schematic.nets;
-        let is_on_connector = |net: usize| {
-            nets[net]
-                .pins
-                .iter()
-                .any(|pin| matches!(self.import.kinds[pin.component], Kind::Connector))
-        };
+        let is_connector = |pin: &Pin| matches!(self.import.kinds[pin.component], Kind::Connector);
+        let is_on_connector = |net: usize| nets[net].pins.iter().any(is_connector);
         [&*wanted].into_iter().chain(others).find_map(|name| {
             (0..nets.len())
                 .find(|&net| plain(&self.names[net].stem) == name && is_on_connector(net))
@@ -107,24 +112,18 @@ impl Guess<'_> {
         {
             let nets = Vec::from_iter(run.iter().map(|pin| self.net(&pin.name)));
             self.bound.extend(nets.iter().flatten());
-            let names = Vec::from_iter(
-                nets.iter().map(|net| net.map_or("", |net| &*schematic.nets[net].name)),
-            );
+            let name_of = |net: &Option<usize>| net.map_or("", |net| &*schematic.nets[net].name);
+            let names = Vec::from_iter(nets.iter().map(name_of));
             let in_order =
                 (0..).zip(&names).all(|(line, name)| *name == format!("{}{line}", stem(names[0])));
-            let pin_key = key(if run.len() > 1 { stem(&run[0].name) } else { &run[0].name });
-            _ = match names[..] {
-                [""] => writeln!(text, "# {pin_key} = \"\""),
-                [name] => writeln!(text, "{pin_key} = {}", quoted(name)),
-                [first, .., last] if in_order => {
-                    writeln!(text, "{pin_key} = {}", quoted(&format!("{first}..{last}")))
-                }
-                _ => writeln!(
-                    text,
-                    "{pin_key} = [{}]",
-                    Vec::from_iter(names.into_iter().map(quoted)).join(", ")
-                ),
+            let value = match names[..] {
+                [name] => quoted(name),
+                [first, .., last] if in_order => quoted(&format!("{first}..{last}")),
+                _ => format!("[{}]", Vec::from_iter(names.iter().copied().map(quoted)).join(", ")),
             };
+            let mark = if names == [""] { "# " } else { "" };
+            let pin = if run.len() > 1 { stem(&run[0].name) } else { &run[0].name };
+            _ = writeln!(text, "{mark}{} = {value}", key(pin));
         }
         Some(text)
     }
@@ -133,13 +132,13 @@ impl Guess<'_> {
     /// reset switch so that it grounds nothing.
     fn jumpers(&self) -> String {
         let (schematic, mut text) = (&self.import.source.schematic, String::new());
-        for (index, kind) in self.import.kinds.iter().enumerate() {
+        for (switch, kind, pins) in self.import.components() {
             let Kind::Switch(usual) = kind else { continue };
-            let mut pins = self.import.contacts[index].clone();
+            let mut pins = pins.to_vec();
             pins.sort_by_key(|(pin, _)| (pin.number.len(), &pin.number));
             let is_rail = |net: usize| self.names[net].supply().is_some();
             let is_ground = |net: usize| self.names[net].supply() == Some(Supply::Ground);
-            let is_reset = names_a_reset(&schematic.components[index].value)
+            let is_reset = names_a_reset(&switch.value)
                 || pins.iter().any(|(_, net)| names_a_reset(&self.names[*net].stem))
                     && pins.iter().any(|(_, net)| is_ground(*net));
             // A pin called GND or SH is a shield.
@@ -159,19 +158,14 @@ impl Guess<'_> {
                 (None, [one, centre, _]) => ("", format!("{}-{}", one.0.number, centre.0.number)),
                 (None, _) => ("# ", "open".to_owned()),
             };
-            let nets = pins
-                .iter()
-                .take(6)
-                .map(|(pin, net)| format!("{} {}", pin.number, schematic.nets[*net].name));
-            let about = comment(&format!(
-                "{}: {}",
-                schematic.components[index].value,
-                Vec::from_iter(nets).join(", ")
-            ));
+            let shown = pins.iter().take(6);
+            let nets =
+                shown.map(|(pin, net)| format!("{} {}", pin.number, schematic.nets[*net].name));
+            let about = comment(&format!("{}: {}", switch.value, Vec::from_iter(nets).join(", ")));
             _ = writeln!(
                 text,
                 "{mark}{} = {}  # {about}",
-                key(self.import.reference(index)),
+                key(&switch.reference),
                 quoted(&position)
             );
         }
@@ -182,9 +176,7 @@ impl Guess<'_> {
     fn suggestions(&self) -> [String; 4] {
         let schematic = &self.import.source.schematic;
         let [mut clocks, mut levels, mut parts, mut roms] = [const { String::new() }; 4];
-        for ((component, kind), pins) in
-            schematic.components.iter().zip(&self.import.kinds).zip(&self.import.contacts)
-        {
+        for (component, kind, pins) in self.import.components() {
             let (name, symbol) = (key(&component.reference), component.symbol.to_lowercase());
             let is_rom = |cell: &_| matches!(cell, crate::netlist::cell::Cell::Rom(_));
             _ = match kind {
@@ -212,12 +204,8 @@ impl Guess<'_> {
                 && has(|kind, pin| matches!(kind, Kind::Chip(..)) && pin == PinType::Input)
                 && !has(|kind, pin| !matches!(kind, Kind::Connector) && pin != PinType::Input);
             if is_input && !self.bound.contains(&place) && self.names[place].supply().is_none() {
-                _ = writeln!(
-                    levels,
-                    "# {} = {}",
-                    quoted(&net.name),
-                    u8::from(self.names[place].is_active_low)
-                );
+                let inactive = u8::from(self.names[place].is_active_low);
+                _ = writeln!(levels, "# {} = {inactive}", quoted(&net.name));
             }
         }
         [clocks, levels, parts, roms]
@@ -231,43 +219,19 @@ pub(crate) fn init(netlist: &Path) -> Result<String> {
     let is_export = source.is_export();
     let host = guess.host().filter(|_| !is_export);
     let [clocks, levels, parts, roms] = guess.suggestions();
-    let table = |about: &str, name: &str, lines: String| match lines.is_empty() || is_export {
-        true => String::new(),
-        false => format!("\n# {about}\n[{name}]\n{lines}"),
-    };
     let mut text = format!(
         "# A setup for {}. It is all guesswork: read each line, then run\n#   wirewrap check NETLIST --setup THIS_FILE\nformat = 1\n\
          # scripts = [\"test.ww\"]\n{}run = \"100us\"  # lets the board run by itself\n",
         comment(source.file),
         if host.is_some() { "# " } else { "" },
     );
-    text += &host
-        .as_ref()
-        .map_or("\n# No CPU or CPU bus was found, so there is no [host].\n".to_owned(), |host| {
-            format!("\n{host}")
-        });
-    text += &table(
-        "Jumpers and switches: open, closed, or the pins to join. A netlist does not say how they are set.",
-        "jumpers",
-        guess.jumpers(),
-    );
-    text +=
-        &table("Oscillators, and nets that are to be driven with a square wave.", "clocks", clocks);
-    text += &table(
-        "Inputs from a connector that are held at 0 or 1. Others are unknown unless a script drives them.",
-        "levels",
-        levels,
-    );
-    text += &table(
-        "These have no model. Name a part of the library, or \"absent\" to leave one out.",
-        "parts",
-        parts,
-    );
-    text += &table(
-        "Images for programs and scripts. The memory tests fill each ROM with a pattern.",
-        "roms",
-        roms,
-    );
+    text += "\n";
+    text += host.as_deref().unwrap_or("# No CPU or CPU bus was found, so there is no [host].\n");
+    for (heading, lines) in TABLES.iter().zip([guess.jumpers(), clocks, levels, parts, roms]) {
+        if !lines.is_empty() && !is_export {
+            text += &format!("\n# {heading}\n{lines}");
+        }
+    }
     if host.is_some() {
         let map = measured_map(&source, &text).unwrap_or_default();
         text += match map.is_empty() {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{diodes, switches};
 use crate::formats::kicad::{Component, Fitting, Pin, PinType};
-use crate::netlist::{Grades, PartDef, PinKind, Value};
+use crate::netlist::{Grades, PartDef, PinDef, PinKind, Value};
 use crate::parts::{self, Diode};
 use crate::units::{Farads, Frequency, Ohms};
 
@@ -59,6 +59,12 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    /// If it is a chip, the part's pin that a symbol's pin stands for.
+    pub fn part_pin(&self, pin: &Pin) -> Option<&PinDef> {
+        let Self::Chip(_, part) = self else { return None };
+        part.pins.get(pin.number.parse::<usize>().ok()?.checked_sub(1)?)
+    }
+
     /// What `show` calls its model, or else why it has none.
     pub fn model(&self) -> Result<&'static str, String> {
         Ok(match self {

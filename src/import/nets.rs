@@ -1,6 +1,7 @@
 //! The nets of an imported board: which are one, which are rails, and what they are called.
 
 use std::collections::BTreeSet;
+use std::iter::repeat;
 
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
@@ -59,7 +60,9 @@ impl Nets {
             let id = supplies[first].map(Supply::rail).unwrap_or_else(|| {
                 let sheet = written.pins.first().map_or(SheetId(0), |pin| sheets[pin.component]);
                 let id = netlist.add_plain_net(written.name.clone(), sheet);
-                let drives = |pin: &&_| is_output(kinds, pin);
+                let drives = |pin: &&Pin| {
+                    kinds[pin.component].part_pin(pin).is_some_and(|pin| pin.kind.drives())
+                };
                 let pin = written.pins.iter().find(drives).or(written.pins.first());
                 netlist.nets[id.index()].label = Some(match pin.filter(|_| name.is_made_up()) {
                     Some(pin) => schematic.pin_name(pin),
@@ -117,11 +120,6 @@ fn unlike_supplies(nets: &[usize], names: &[Name]) -> Option<[usize; 2]> {
     named().find(|(_, supply)| !is_like(*supply)).map(|(other, _)| [one, other])
 }
 
-fn is_output(kinds: &[Kind], pin: &Pin) -> bool {
-    let Kind::Chip(_, part) = &kinds[pin.component] else { return false };
-    pin.number.parse().is_ok_and(|number: usize| part.pins[number - 1].kind.drives())
-}
-
 /// Finds the supplies by their names, or else by the power pins that are on them.
 fn supplies(
     sets: &[usize],
@@ -138,10 +136,7 @@ fn supplies(
     for (kind, pins) in kinds.iter().zip(contacts) {
         for &(pin, net) in pins {
             sizes[sets[net]] += 1;
-            let (Kind::Chip(_, part), Ok(number)) = (kind, pin.number.parse::<usize>()) else {
-                continue;
-            };
-            let part_pin = &part.pins[number - 1];
+            let Some(part_pin) = kind.part_pin(pin) else { continue };
             is_driven[sets[net]] |= part_pin.kind.drives();
             match &*part_pin.name {
                 "GND" if part_pin.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Ground),
@@ -170,19 +165,14 @@ fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids
             owner.take_if(|(other, _)| is_new && *other != id);
         }
     };
-    let each = |spell: &dyn Fn(usize) -> Vec<String>| {
-        let all = ids
-            .iter()
-            .enumerate()
-            .flat_map(|(net, &id)| spell(net).into_iter().map(move |spelling| (id, spelling)));
-        Vec::from_iter(all)
+    let each = |spell: &dyn Fn(&Net, &Name) -> Vec<String>| {
+        let nets = ids.iter().zip(&schematic.nets).zip(names);
+        Vec::from_iter(nets.flat_map(|((&id, net), name)| repeat(id).zip(spell(net, name))))
     };
-    claim(each(&|net| vec![schematic.nets[net].name.clone()]));
-    claim(each(&|net| vec![names[net].spellings().swap_remove(0)]));
-    claim(each(&|net| names[net].spellings()));
-    claim(each(&|net| {
-        schematic.nets[net].pins.iter().map(|pin| schematic.pin_name(pin)).collect()
-    }));
+    claim(each(&|net, _| vec![net.name.clone()]));
+    claim(each(&|_, name| vec![name.spellings().swap_remove(0)]));
+    claim(each(&|_, name| name.spellings()));
+    claim(each(&|net, _| net.pins.iter().map(|pin| schematic.pin_name(pin)).collect()));
     let written = ids.iter().zip(&schematic.nets).map(|(&id, net)| (id, net.name.clone()));
     let others = owners.into_values().flatten();
     let mut seen = BTreeSet::new();

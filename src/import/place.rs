@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::clocks::Clock;
 use super::components::Import;
@@ -14,13 +15,15 @@ use super::wiring::Site;
 use super::{fields, host, lasting, review, scenarios, switches};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
+use crate::formats::kicad::Component;
 use crate::netlist::cell::Cell;
-use crate::netlist::{NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
+use crate::netlist::{CardId, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
 use crate::parts;
 use crate::units::{Frequency, Ohms};
 
 /// Assumed for a pull-up or series resistor whose value cannot be read.
 const USUAL_OHMS: Ohms = Ohms(10e3);
+const CLOSED: Value = Value::Switch { closed: true };
 
 /// Draws the board, with what its setup file puts round it.
 pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
@@ -78,8 +81,7 @@ impl Import<'_> {
         if let Some(entry) = tables.into_iter().flatten().next().or(cpu) {
             return entry.refuse("a netlist that wirewrap wrote has its host and its settings in it; change those with --set");
         }
-        let mut components = self.source.schematic.components.iter().zip(&self.kinds);
-        components.try_for_each(|(component, kind)| match kind {
+        self.components().try_for_each(|(component, kind, _)| match kind {
             Kind::Unknown(why) => Err(Error::new(why).within(self.source.line(component))),
             _ => Ok(()),
         })
@@ -163,16 +165,13 @@ impl Import<'_> {
                 entry.blame(switches::position(&entry.value, &self.contacts[index]))?,
             ));
         }
-        for (index, kind) in self.kinds.iter().enumerate() {
-            let Kind::Switch(pairs) = kind else { continue };
-            let pins = self.contacts[index].len();
-            let position =
-                pairs.as_ref().map_or("unset".to_owned(), |pairs| switches::describe(pairs, pins));
-            board.offer(
-                self.reference(index),
-                &position,
-                "open, closed, or the pins to join: 1-2,3-4",
-            );
+        for (switch, kind, pins) in self.components() {
+            let position = match kind {
+                Kind::Switch(Some(joined)) => switches::describe(joined, pins.len()),
+                Kind::Switch(None) => "unset".to_owned(),
+                _ => continue,
+            };
+            board.offer(&switch.reference, &position, "open, closed, or the pins to join: 1-2,3-4");
         }
         Ok(())
     }
@@ -180,14 +179,17 @@ impl Import<'_> {
     fn place(&mut self, board: &Drawing) -> Result<Nets> {
         let source = self.source;
         let components = &source.schematic.components;
+        // A setup's host and clocks go on the root sheet, which an export need not have.
+        let mut paths = IndexSet::new();
+        paths.extend((!source.is_export() || components.is_empty()).then_some("/"));
+        let sheet = |component| SheetId(paths.insert_full(Component::sheet_path(component)).0);
+        self.sheets = components.iter().map(sheet).collect();
         let nets = board.edit(|netlist| {
-            let mut known = FxHashMap::default();
-            // A setup's host and clocks go on the root sheet, which an export need not have.
-            if !source.is_export() || components.is_empty() {
-                netlist.sheet_for(&mut known, "/");
+            for name in paths.iter().map(|path| path.trim_matches('/')) {
+                netlist
+                    .sheets
+                    .push((CardId(0), if name.is_empty() { "main" } else { name }.into()));
             }
-            let paths = components.iter().map(|component| component.sheet_path());
-            self.sheets = paths.map(|path| netlist.sheet_for(&mut known, path)).collect();
             Nets::new(netlist, self)
         });
         for (index, component) in components.iter().enumerate() {
@@ -252,7 +254,7 @@ impl Import<'_> {
                 passives(&self.diodes_in_use(diodes, pins, nets), Value::Diode(kind.forward()))
             }
             Kind::Passive(value) => passives(&pairs("1-2"), *value),
-            Kind::Switch(Some(pairs)) => passives(pairs, Value::Switch { closed: true }),
+            Kind::Switch(Some(pairs)) => passives(pairs, CLOSED),
             Kind::Chip(grades, part) => {
                 let id = netlist.place(reference, (*grades, Arc::clone(part)), site);
                 self.wire(netlist, nets, index, id);
@@ -311,12 +313,7 @@ impl Import<'_> {
                     _ => return held.blame(Err(Error::unknown("level", &held.value, ["0", "1"]))),
                 };
                 let ends = [held.blame(netlist.find_net(&held.key))?, rail];
-                netlist.place_passive(
-                    &format!("HELD{number}"),
-                    Value::Switch { closed: true },
-                    ends,
-                    site,
-                );
+                netlist.place_passive(&format!("HELD{number}"), CLOSED, ends, site);
             }
             Ok(())
         })?;

@@ -6,11 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::components::Import;
 use super::kinds::Kind;
 use super::nets::Nets;
-use super::{supplies, weak_lows};
+use super::supplies;
+use super::weak_lows::{self, loadings};
 use crate::formats::kicad::PinType;
 use crate::netlist::{
-    Fault, FindingKind, Level, NetId, Netlist, Package, PackageId, PinKind, PinNumber, Value,
-    some_of,
+    Fault, FindingKind, Level, NetId, Netlist, Package, PackageId, PinKind, PinNumber, SectionDef,
+    Value, some_of,
 };
 
 pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
@@ -22,11 +23,6 @@ pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
     supplies::check(import, netlist, nets);
     weak_lows::check(netlist);
     check_references(import, netlist);
-}
-
-/// Adds one marginal finding that lists all the names, if there are any.
-fn remark(netlist: &mut Netlist, kind: FindingKind, what: &str, names: Vec<String>) {
-    netlist.doubts.extend(Fault::of_all(kind, what, names));
 }
 
 /// Takes a component off the board, as one that has no model.
@@ -51,17 +47,13 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
             driven[net.index()][0] |= package.kind_as_wired(number).drives();
             driven[net.index()][1] |= pin.kind == PinKind::Output;
         }
-        for gate in package
-            .wired_sections()
-            .filter(|section| section.pins.len() <= 5 && package.value == Value::None)
-        {
+        let is_gate =
+            |section: &&SectionDef| section.pins.len() <= 5 && package.value == Value::None;
+        for gate in package.wired_sections().filter(is_gate) {
             let nets = || gate.pins.iter().filter_map(|pin| package.nets[pin.index()]);
-            loops.extend(
-                nets()
-                    .next_back()
-                    .into_iter()
-                    .flat_map(|output| nets().map(move |input| [input, output])),
-            );
+            if let Some(output) = nets().next_back() {
+                loops.extend(nets().map(|input| [input, output]));
+            }
         }
     }
     for component in 0..import.kinds.len() {
@@ -94,20 +86,14 @@ fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
         .flat_map(|(component, ids)| ids.iter().map(move |&id| (id, component)));
     let owners =
         FxHashMap::from_iter(owners.map(|(id, component)| (netlist.package_name(id), component)));
-    let timed = FxHashSet::from_iter(
-        netlist
-            .packages
-            .iter()
-            .filter(|package| matches!(package.value, Value::Capacitor(_)))
-            .flat_map(signals),
-    );
+    let is_capacitor = |package: &&Package| matches!(package.value, Value::Capacitor(_));
+    let timed =
+        FxHashSet::from_iter(netlist.packages.iter().filter(is_capacitor).flat_map(signals));
     let mut assumed = Vec::new();
     for component in 0..import.kinds.len() {
         if matches!(import.kinds[component], Kind::Resistors(_, None)) {
-            let mut ends =
-                import.packages[component].iter().flat_map(|&id| signals(netlist.package(id)));
-            if ends.any(|net| timed.contains(&net)) {
-                drop(ends);
+            let is_timed = |&id| signals(netlist.package(id)).any(|net| timed.contains(&net));
+            if import.packages[component].iter().any(is_timed) {
                 demote(import, netlist, component, "its value is no resistance");
             } else {
                 assumed.push(import.reference(component).to_owned());
@@ -137,43 +123,23 @@ fn signals(package: &Package) -> impl Iterator<Item = NetId> {
     package.nets.iter().flatten().copied().filter(|net| !net.is_rail())
 }
 
-/// What is on all the nets that switches and resistors join into one.
-#[derive(Clone, Copy, Default)]
-struct Node {
-    is_read: bool,
-    is_held: bool,
-}
-
-fn nodes(netlist: &Netlist, joined: &[NetId]) -> Vec<Node> {
-    let mut nodes = vec![Node::default(); joined.len()];
-    for package in &netlist.packages {
-        for (number, _, net) in package.connections() {
-            let (node, kind) =
-                (&mut nodes[joined[net.index()].index()], package.kind_as_wired(number));
-            node.is_read |= kind.reads();
-            node.is_held |= kind.drives();
-        }
-    }
-    netlist.pulls().for_each(|(_, net, _)| nodes[joined[net.index()].index()].is_held = true);
-    nodes
-}
-
 fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     let joined = netlist.joined();
-    let nodes = nodes(netlist, &joined);
+    let nodes = loadings(netlist, |net| joined[net.index()]);
     let (mut unmodelled, mut unset, mut open) = (Vec::new(), Vec::new(), Vec::new());
-    for (component, (kind, pins)) in import.kinds.iter().zip(&import.contacts).enumerate() {
+    for (drawn, kind, pins) in import.components() {
         let mut matters = false;
         for &(pin, net) in pins {
             let (id, leader) = (nets.ids[net], joined[nets.ids[net].index()]);
             let node = nodes[leader.index()];
+            let is_held = node.is_driven || node.is_pulled;
             let only_reads =
                 matches!(pin.kind, PinType::Input | PinType::Power | PinType::Unconnected);
             let is_unknown = match kind {
                 _ if leader.is_rail() => continue,
-                Kind::Unknown(_) => !only_reads || !node.is_held,
+                Kind::Unknown(_) => !only_reads || !is_held,
                 Kind::Switch(None) => true,
-                Kind::Connector | Kind::CpuSocket => !node.is_held,
+                Kind::Connector | Kind::CpuSocket => !is_held,
                 _ => continue,
             };
             let board_net = &mut netlist.nets[id.index()];
@@ -185,7 +151,6 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                 open.push(id);
             }
         }
-        let drawn = &import.source.schematic.components[component];
         match kind {
             Kind::Unknown(_) if matters => {
                 unmodelled.push(format!("{} ({})", drawn.reference, drawn.value))
@@ -194,18 +159,10 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             _ => {}
         }
     }
-    remark(
-        netlist,
-        FindingKind::NotModelled,
-        "these have no model, so what they do to the logic is unknown",
-        unmodelled,
-    );
-    remark(
-        netlist,
-        FindingKind::NotModelled,
-        "these jumpers are not set, so their nets are unknown",
-        unset,
-    );
+    let what = "these have no model, so what they do to the logic is unknown";
+    netlist.doubts.extend(Fault::of_all(FindingKind::NotModelled, what, unmodelled));
+    let what = "these jumpers are not set, so their nets are unknown";
+    netlist.doubts.extend(Fault::of_all(FindingKind::NotModelled, what, unset));
     if import.source.setup.is_some() {
         netlist.open_inputs = open;
     }
@@ -257,12 +214,8 @@ fn excuse_idle_inputs(netlist: &mut Netlist) {
         cmos.extend(floats.map(|&(id, pin)| netlist.pin_name(id, pin)));
         netlist.nets[id.index()].is_idle = true;
     }
-    remark(
-        netlist,
-        FindingKind::FloatingInput,
-        "these unused MOS inputs are open, and should be tied to a rail",
-        cmos,
-    );
+    let what = "these unused MOS inputs are open, and should be tied to a rail";
+    netlist.doubts.extend(Fault::of_all(FindingKind::FloatingInput, what, cmos));
 }
 
 /// A TTL input that the designer has left open on purpose reads high, but picks up noise.
@@ -279,12 +232,8 @@ fn excuse_marked_inputs(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             marked.push(netlist.pin_name(package, pin));
         }
     }
-    remark(
-        netlist,
-        FindingKind::FloatingInput,
-        "these TTL inputs are marked as open, and read high",
-        marked,
-    );
+    let what = "these TTL inputs are marked as open, and read high";
+    netlist.doubts.extend(Fault::of_all(FindingKind::FloatingInput, what, marked));
 }
 
 /// Reports a reference that two components share, even if one of them has no package.

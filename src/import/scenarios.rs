@@ -5,11 +5,12 @@ use std::ops::RangeInclusive;
 use super::lasting;
 use super::setup::{Entry, Memory, Region, Rule, SetupFile};
 use crate::bench::memory_tests::{self, fill, silence, verify, walking_addresses};
-use crate::bench::{Drawing, Scenario};
+use crate::bench::{Bench, Drawing, Scenario};
 use crate::error::{Error, Result};
-use crate::formats::image;
+use crate::formats::{at_most, image};
 use crate::netlist::cell::Cell;
 use crate::netlist::{DramRule, Event, Expr, Netlist, Sig, Slope, Source};
+use crate::units::Time;
 
 const MOST_CONDITIONS: usize = 24;
 
@@ -50,17 +51,12 @@ fn each_page(range: &RangeInclusive<u16>) -> Vec<u16> {
     addresses
 }
 
-/// The ranges that the map leaves out.
+/// The ranges that the map leaves out. Its regions are in order, and do not overlap.
 fn gaps(regions: &[Region]) -> Vec<RangeInclusive<u16>> {
-    let mut taken = Vec::from_iter(
-        regions
-            .iter()
-            .map(|region| (u32::from(*region.range.start()), u32::from(*region.range.end()) + 1)),
-    );
-    taken.extend([(0, 0), (0x1_0000, 0)]);
-    taken.sort_unstable();
-    let between = taken.windows(2).filter(|two| two[0].1 < two[1].0);
-    between.map(|two| two[0].1 as u16..=(two[1].0 - 1) as u16).collect()
+    let starts = regions.iter().map(|region| region.range.end().checked_add(1));
+    let ends = regions.iter().map(|region| region.range.start().checked_sub(1));
+    let between = [Some(0)].into_iter().chain(starts).zip(ends.chain([Some(0xFFFF)]));
+    between.filter_map(|(start, end)| Some(start?..=end?)).filter(|gap| !gap.is_empty()).collect()
 }
 
 fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
@@ -73,57 +69,52 @@ fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
     let near = near.filter(|address| !regions.iter().any(|region| region.range.contains(address)));
     let outside = Vec::from_iter(gaps(regions).iter().flat_map(each_page).chain(near));
     if !ram.is_empty() {
-        board.scenario(Scenario::new(
-            "lines",
-            "each data and address line of the RAM",
-            move |bench| {
-                for range in &ram {
-                    memory_tests::data_lines(bench, *range.start());
-                    memory_tests::address_lines(bench, range.clone());
-                }
-            },
-        ));
+        let lines = move |bench: &mut Bench| {
+            for range in &ram {
+                memory_tests::data_lines(bench, *range.start());
+                memory_tests::address_lines(bench, range.clone());
+            }
+        };
+        board.scenario(Scenario::new("lines", "each data and address line of the RAM", lines));
     }
     for (number, region) in (1..).zip(of_kind(Memory::Rom)) {
         board.scenario(rom(region, number, board).map_err(|error| error.within(region.origin))?);
     }
-    let refresh = |cell: &Cell| {
-        if let Cell::Dram(dram) = cell { dram.timing.limit(DramRule::Ref) } else { None }
+    let kept = pages.clone();
+    let map = move |bench: &mut Bench| {
+        fill(bench, pages.iter().copied(), 1);
+        if !pages.is_empty() {
+            fill(bench, outside.iter().copied(), 2);
+        }
+        silence(bench, outside.iter().copied());
+        verify(bench, pages.iter().copied(), 1);
     };
-    let cells = |netlist: &mut Netlist| {
-        netlist
-            .packages
-            .iter()
-            .flat_map(|package| package.part.cells())
-            .filter_map(refresh)
-            .map(|limit| limit.time)
-            .max()
-    };
-    let (period, kept) = (board.edit(cells), pages.clone());
     board.scenario(Scenario::new(
         "map",
         "each page is RAM of its own, or silent, as declared",
-        move |bench| {
-            fill(bench, pages.iter().copied(), 1);
-            if !pages.is_empty() {
-                fill(bench, outside.iter().copied(), 2);
-            }
-            silence(bench, outside.iter().copied());
-            verify(bench, pages.iter().copied(), 1);
-        },
+        map,
     ));
-    if let Some(period) = period {
+    if let Some(period) = board.edit(|netlist| longest_refresh_period(netlist)) {
+        let idle = move |bench: &mut Bench| {
+            fill(bench, kept.iter().copied(), 3);
+            bench.wait(period * 5 / 4);
+            verify(bench, kept.iter().copied(), 3);
+        };
         board.scenario(Scenario::new(
             "refresh",
             "the RAM keeps its data while the host idles",
-            move |bench| {
-                fill(bench, kept.iter().copied(), 3);
-                bench.wait(period * 5 / 4);
-                verify(bench, kept.iter().copied(), 3);
-            },
+            idle,
         ));
     }
     Ok(())
+}
+
+fn longest_refresh_period(netlist: &Netlist) -> Option<Time> {
+    let period = |cell: &Cell| match cell {
+        Cell::Dram(dram) => Some(dram.timing.limit(DramRule::Ref)?.time),
+        _ => None,
+    };
+    netlist.packages.iter().flat_map(|package| package.part.cells()).filter_map(period).max()
 }
 
 /// A scenario that reads a ROM. It fills the chip with a pattern, since a real image may hide a
@@ -144,18 +135,15 @@ fn rom(region: &Region, number: usize, board: &Drawing) -> Result<Scenario> {
     let pattern =
         (0..size).map(|place| memory_tests::pattern(place as u16, salt ^ (place >> 16) as u8));
     let name_of_scenario = if number == 1 { "rom".to_owned() } else { format!("rom{number}") };
-    let scenario = Scenario::new(
-        &name_of_scenario,
-        lasting(&format!("each line and page of {name}")),
-        move |bench| {
-            let image = bench.image(name);
-            for address in walking_addresses(&range).into_iter().chain(each_page(&range)) {
-                let place = (offset + usize::from(address - range.start())) % size;
-                bench.expect(address, image.get(place).copied().unwrap_or(0xFF));
-            }
-        },
-    );
-    Ok(scenario.image(name, pattern.collect()))
+    let read = move |bench: &mut Bench| {
+        let image = bench.image(name);
+        for address in walking_addresses(&range).into_iter().chain(each_page(&range)) {
+            let place = (offset + usize::from(address - range.start())) % size;
+            bench.expect(address, image.get(place).copied().unwrap_or(0xFF));
+        }
+    };
+    let about = lasting(&format!("each line and page of {name}"));
+    Ok(Scenario::new(&name_of_scenario, about, read).image(name, pattern.collect()))
 }
 
 /// Reads an event such as `NET falls` or `NET falls while OTHER is high`.
@@ -165,15 +153,17 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
         .split_once(" while ")
         .map_or((&*entry.value, None), |(edge, rest)| (edge, Some(rest)));
     let (net, verb) = edge.trim().rsplit_once(' ').unwrap_or((edge, ""));
-    let verbs = ["rises", "falls", "changes"];
-    let wrong = || {
-        Error::new(format!(
-            "`{}` is not a net and then rises, falls or changes",
-            edge.escape_debug()
-        ))
+    let slope = match &*verb.to_ascii_lowercase() {
+        "rises" => Slope::Rise,
+        "falls" => Slope::Fall,
+        "changes" => Slope::Any,
+        _ => {
+            let edge = edge.escape_debug();
+            return Err(Error::new(format!(
+                "`{edge}` is not a net and then rises, falls or changes"
+            )));
+        }
     };
-    let slope = [Slope::Rise, Slope::Fall, Slope::Any]
-        [verbs.iter().position(|known| known.eq_ignore_ascii_case(verb)).ok_or_else(wrong)?];
     let level = |text: &str| {
         let (net, level) = text.trim().rsplit_once(" is ").unwrap_or((text, ""));
         let net = Sig([netlist.find_net(net.trim())?]);
@@ -185,11 +175,7 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
     };
     let event = Event { nets: netlist.find_lines(net.trim())?, slope, when: None };
     let conditions = Vec::from_iter(condition.iter().flat_map(|all| all.split(" and ")));
-    if conditions.len() > MOST_CONDITIONS {
-        return Err(Error::new(format!(
-            "it has more than the limit of {MOST_CONDITIONS} conditions"
-        )));
-    }
+    at_most(MOST_CONDITIONS, conditions.len(), "conditions")?;
     let conditions = conditions.into_iter().map(level).collect::<Result<Vec<_>>>()?;
     Ok(if conditions.is_empty() { event } else { event.when(Expr::all(conditions)) })
 }

@@ -7,10 +7,12 @@ const LOW_VOLTS: f64 = 0.8;
 
 /// What is on a net, or on all the nets that resistors and switches join.
 #[derive(Clone, Copy, Default)]
-struct Loading {
+pub(super) struct Loading {
     /// The current that flows out of its TTL inputs when they are low.
     milliamps: f64,
-    is_driven: bool,
+    pub is_read: bool,
+    pub is_driven: bool,
+    pub is_pulled: bool,
     has_totem_pole: bool,
     /// Such a net is solved as a timing network.
     has_capacitor: bool,
@@ -34,6 +36,7 @@ pub(super) fn check(netlist: &mut Netlist) {
                 _ if net.is_rail() || node.has_capacitor => false,
                 NetId::HIGH => false,
                 NetId::LOW => !node.has_totem_pole && node.milliamps > LOW_VOLTS * node.conductance,
+                _ if netlist.nets[net.index()].external => false,
                 _ => !this_net.is_driven && this_net.milliamps * ohms.0 / 1e3 > LOW_VOLTS,
             }
         };
@@ -45,7 +48,8 @@ pub(super) fn check(netlist: &mut Netlist) {
     netlist.doubts.extend(Fault::of_all(FindingKind::FanOut, what, weak));
 }
 
-fn loadings(netlist: &Netlist, leader: impl Fn(NetId) -> NetId) -> Vec<Loading> {
+/// Sums what is on each net into the entry of its `leader`.
+pub(super) fn loadings(netlist: &Netlist, leader: impl Fn(NetId) -> NetId) -> Vec<Loading> {
     let mut loadings = vec![Loading::default(); netlist.nets.len()];
     for package in &netlist.packages {
         let family = package.part.family;
@@ -55,14 +59,17 @@ fn loadings(netlist: &Netlist, leader: impl Fn(NetId) -> NetId) -> Vec<Loading> 
             if kind.reads() && family.open_input == Level::High {
                 loading.milliamps += family.input.low;
             }
-            loading.is_driven |= kind.drives() || netlist.nets[net.index()].external;
+            loading.is_driven |= kind.drives();
+            loading.is_read |= kind.reads();
             loading.has_totem_pole |= kind == PinKind::Output;
             loading.has_capacitor |= matches!(package.value, Value::Capacitor(_));
         }
     }
-    for (id, net, _) in netlist.pulls().filter(|pull| pull.2 == NetId::LOW) {
-        let ohms = netlist.package(id).value.resistance();
-        loadings[leader(net).index()].conductance += ohms.map_or(0.0, |ohms| 1e3 / ohms.0);
+    for (id, net, rail) in netlist.pulls() {
+        let loading = &mut loadings[leader(net).index()];
+        let ohms = netlist.package(id).value.resistance().filter(|_| rail == NetId::LOW);
+        loading.conductance += ohms.map_or(0.0, |ohms| 1e3 / ohms.0);
+        loading.is_pulled = true;
     }
     loadings
 }

@@ -17,19 +17,6 @@ pub(super) struct Site {
 }
 
 impl Netlist {
-    /// The sheet for a path such as `/video/`.
-    pub(super) fn sheet_for(
-        &mut self,
-        known: &mut rustc_hash::FxHashMap<String, SheetId>,
-        path: &str,
-    ) -> SheetId {
-        *known.entry(path.to_owned()).or_insert_with(|| {
-            let name = Some(path.trim_matches('/')).filter(|name| !name.is_empty());
-            self.sheets.push((CardId(0), name.unwrap_or("main").to_owned()));
-            SheetId(self.sheets.len() - 1)
-        })
-    }
-
     /// Adds a package with no section wired.
     pub(super) fn place(
         &mut self,

@@ -396,10 +396,10 @@ fn a_setup_may_give_one_item_for_a_list_and_a_number_for_a_text() {
     let (card, setup) = on_its_bus();
     let head = &setup[..setup.find("[[memory]]").unwrap()];
     let usual = format!(
-        "format = '1'\nscripts = ['s.ww']\n{head}[[memory]]\nrange = 'E000'\nkind = 'rom'\noffset = '10'"
+        "format = '1'\nscripts = ['s.ww']\n{head}[[memory]]\nrange = 'E000'\nkind = 'rom'\noffset = '2000'"
     );
     let terse = format!(
-        "format = 1\nscripts = 's.ww'\n{}[memory]\nrange = 0xE0_00\nkind = 'ROM'\noffset = 0x10",
+        "format = 1\nscripts = 's.ww'\n{}[memory]\nrange = 0xE0_00\nkind = 'ROM'\noffset = 0x2000",
         head.replace("[jumpers]", "[[jumpers]]")
     );
     let [usual, terse] = [usual, terse].map(|setup| {

@@ -134,12 +134,11 @@ pub(super) fn read_jv3(bytes: &[u8]) -> Result<Disk> {
 pub(super) fn write_jv3(original: &[u8], disk: &Disk) -> Result<Vec<u8>> {
     let mut tracks = jv3_tracks(original)?;
     tracks.extend(disk.written().map(|place| (place, disk.sectors(place.0, place.1))));
-    let all = tracks
-        .iter()
-        .flat_map(|(&place, sectors)| sectors.iter().map(move |sector| (place, sector)));
-    let all = Vec::from_iter(
-        all.filter(|(_, sector)| sector.data.len() == 128 << (sector.size_code & 3)),
-    );
+    let is_whole = |sector: &&Sector| sector.data.len() == 128 << (sector.size_code & 3);
+    let mut all = Vec::new();
+    for (&place, sectors) in &tracks {
+        all.extend(sectors.iter().filter(is_whole).map(|sector| (place, sector)));
+    }
     let mut bytes = Vec::new();
     for block in all.chunks(ENTRIES) {
         let end = bytes.len() + HEADER;

@@ -132,10 +132,7 @@ impl Disk {
 
     /// The tracks that no longer are as an image gave them.
     pub(crate) fn written(&self) -> impl Iterator<Item = Place> {
-        self.tracks
-            .iter()
-            .filter(|(_, track)| matches!(track, Track::Flux(_)))
-            .map(|(place, _)| *place)
+        self.tracks.keys().copied().filter(|place| matches!(self.tracks[place], Track::Flux(_)))
     }
 
     /// Refuses a track that has more on it than one revolution holds.

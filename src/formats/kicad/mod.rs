@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::file;
 use crate::error::{Error, Result};
 pub(crate) use fitting::Fitting;
-use tree::{Fault, Node};
+use tree::{Node, Parsed};
 
 /// A large computer's netlist has 200 kB.
 const MOST_BYTES: usize = 32 << 20;
@@ -127,7 +127,7 @@ impl Schematic {
         })
     }
 
-    fn parse(text: &str) -> std::result::Result<Self, Fault> {
+    fn parse(text: &str) -> Parsed<Self> {
         let start: String = text.chars().filter(|c| !c.is_whitespace()).take(8).collect();
         let root = match start.chars().next() {
             Some('<') => tree::from_xml(text)?,
@@ -135,16 +135,16 @@ impl Schematic {
             _ => Node::default(),
         };
         if root.tag != "export" || root.all("nets").chain(root.all("components")).count() < 2 {
-            return Err((
-                1,
-                "it is not a KiCad netlist, which has `components` and `nets`".to_owned(),
-            ));
+            return Err((1, "it is not a KiCad netlist, which has `components` and `nets`".into()));
         }
         let mut components = Vec::from_iter(root.within("components", "comp").map(component));
         order::sort_components(&mut components);
         let mut places = FxHashMap::default();
         for (place, component) in components.iter().enumerate() {
-            check_name(&component.reference, "a component's reference", component.line)?;
+            if component.reference.is_empty() {
+                return Err((component.line, "a component's reference is missing".to_owned()));
+            }
+            check_length(&component.reference, "a component's reference", component.line)?;
             for text in [&component.value, &component.symbol, &component.sheet] {
                 check_length(text, "a component's value, symbol or sheet", component.line)?;
             }
@@ -178,22 +178,17 @@ impl Schematic {
             let component = *places.get(&*reference).ok_or_else(stray)?;
             let symbol = symbols[component].and_then(|pins| pins.get(&number));
             // Since KiCad 6 each node says for itself what its pin is.
-            let [name, kind] =
-                [("pinfunction", 0), ("pintype", 1)].map(|(tag, column)| match node.get(&[tag]) {
-                    text if text.is_empty() => {
-                        symbol.map(|pin| pin[column].clone()).unwrap_or_default()
-                    }
-                    text => text,
-                });
+            let [name, kind] = symbol.cloned().unwrap_or_default();
+            let stated = |tag| Some(node.get(&[tag])).filter(|text| !text.is_empty());
+            let (name, kind) =
+                (stated("pinfunction").unwrap_or(name), stated("pintype").unwrap_or(kind));
             for text in [&number, &name, &kind] {
                 check_length(text, "a pin's number, name or type", node.line)?;
             }
             counts[component] += 1;
             if counts[component] > MOST_PINS {
-                return Err((
-                    node.line,
-                    format!("{reference} has more than the limit of {MOST_PINS} pins"),
-                ));
+                let why = format!("{reference} has more than the limit of {MOST_PINS} pins");
+                return Err((node.line, why));
             }
             // KiCad 10 puts a pin's number after its name.
             let name = name.strip_suffix(&format!("_{number}")).unwrap_or(&name).to_owned();
@@ -205,7 +200,7 @@ impl Schematic {
             let (name, class) = (node.get(&["name"]), node.get(&["class"]));
             check_length(&name, "a net's name", node.line)?;
             let aliases = node.all("alias").map(|alias| alias.text.clone()).collect();
-            let pins = node.all("node").map(&mut pin).collect::<std::result::Result<_, _>>()?;
+            let pins = node.all("node").map(&mut pin).collect::<Parsed<_>>()?;
             let mut net =
                 Net { name, class, aliases, rank: node.get(&["rank"]).parse().ok(), pins };
             order::sort_pins(&mut net);
@@ -217,8 +212,7 @@ impl Schematic {
             }
             Ok(net)
         };
-        let mut nets: Vec<Net> =
-            root.within("nets", "net").map(net).collect::<std::result::Result<_, Fault>>()?;
+        let mut nets: Vec<Net> = root.within("nets", "net").map(net).collect::<Parsed<_>>()?;
         order::sort_nets(&mut nets);
         let title = root.get(&["design", "sheet", "title_block", "title"]);
         Ok(Self { tool: root.get(&["design", "tool"]), title, components, nets })
@@ -231,15 +225,7 @@ impl Schematic {
     }
 }
 
-fn check_name(name: &str, what: &str, line: u32) -> std::result::Result<(), Fault> {
-    if name.is_empty() {
-        Err((line, format!("{what} is missing")))
-    } else {
-        check_length(name, what, line)
-    }
-}
-
-fn check_length(name: &str, what: &str, line: u32) -> std::result::Result<(), Fault> {
+fn check_length(name: &str, what: &str, line: u32) -> Parsed<()> {
     match name.len() {
         ..=LONGEST_NAME => Ok(()),
         _ => Err((line, format!("{what} is longer than the limit of {LONGEST_NAME} bytes"))),

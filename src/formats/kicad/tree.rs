@@ -19,8 +19,8 @@ pub(super) struct Node {
     pub line: u32,
 }
 
-/// A line of the file, and what is wrong there.
-pub(super) type Fault = (u32, String);
+/// The error is a line of the file, and what is wrong there.
+pub(super) type Parsed<T> = Result<T, (u32, String)>;
 
 impl Node {
     pub fn all<'a>(&'a self, tag: &'a str) -> impl Iterator<Item = &'a Self> {
@@ -50,7 +50,7 @@ struct Stack {
 }
 
 impl Stack {
-    fn open(&mut self, tag: String, line: u32) -> Result<(), Fault> {
+    fn open(&mut self, tag: String, line: u32) -> Parsed<()> {
         self.open.push(Node { tag, line, ..Node::default() });
         self.count += 1;
         if self.open.len() > DEEPEST {
@@ -70,7 +70,7 @@ impl Stack {
         None
     }
 
-    fn cut_off(&self, line: u32) -> Fault {
+    fn cut_off(&self, line: u32) -> (u32, String) {
         let open = self
             .open
             .last()
@@ -79,7 +79,7 @@ impl Stack {
     }
 }
 
-pub(super) fn from_s_expression(text: &str) -> Result<Node, Fault> {
+pub(super) fn from_s_expression(text: &str) -> Parsed<Node> {
     let (mut stack, mut line, mut characters) = (Stack::default(), 1, text.chars().peekable());
     while let Some(first) = characters.next() {
         let mut atom = String::new();
@@ -148,7 +148,7 @@ fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
     }
 }
 
-pub(super) fn from_xml(text: &str) -> Result<Node, Fault> {
+pub(super) fn from_xml(text: &str) -> Parsed<Node> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     let (mut stack, mut line, mut counted) = (Stack::default(), 1, 0);
@@ -192,11 +192,11 @@ fn lossy(bytes: &[u8]) -> String {
 }
 
 /// Only XML's own entities are known, so that a file cannot make more text than it holds.
-fn unescaped(text: &str, line: u32) -> Result<String, Fault> {
+fn unescaped(text: &str, line: u32) -> Parsed<String> {
     quick_xml::escape::unescape(text).map(Into::into).map_err(|cause| (line, cause.to_string()))
 }
 
-fn add_attributes(stack: &mut Stack, start: &BytesStart, line: u32) -> Result<(), Fault> {
+fn add_attributes(stack: &mut Stack, start: &BytesStart, line: u32) -> Parsed<()> {
     // The check for a repeated attribute is off, since it takes quadratic time.
     for attribute in start.attributes().with_checks(false) {
         let attribute = attribute.map_err(|cause| (line, cause.to_string()))?;

@@ -26,31 +26,20 @@ fn rank(rank: Option<u32>) -> String {
 }
 
 fn component(component: &Component) -> String {
-    let head = [
-        ("ref", &*component.reference),
-        ("value", &component.value),
-        ("footprint", &component.footprint),
-    ];
-    let mut text = format!("\n    (comp{}", items(&head));
-    if !component.fields.is_empty() {
+    let Component { reference, value, footprint, library, symbol, sheet, fields, .. } = component;
+    let head = items(&[("ref", reference), ("value", value), ("footprint", footprint)]);
+    let mut text = format!("\n    (comp{head}");
+    if !fields.is_empty() {
         let field = |(name, value): &(String, String)| {
             format!("\n        (field (name {}) {})", quoted(name), quoted(value))
         };
-        text +=
-            &format!("\n      (fields{})", String::from_iter(component.fields.iter().map(field)));
+        text += &format!("\n      (fields{})", String::from_iter(fields.iter().map(field)));
     }
-    text += &format!(
-        "\n      (libsource{})",
-        items(&[("lib", &component.library), ("part", &component.symbol)])
-    );
-    text.extend(
-        component.fitting.flag().map(|flag| format!("\n      (property (name \"{flag}\"))")),
-    );
+    text += &format!("\n      (libsource{})", items(&[("lib", library), ("part", symbol)]));
+    let flag = component.fitting.flag();
+    text.extend(flag.map(|flag| format!("\n      (property (name \"{flag}\"))")));
     text += &rank(component.rank);
-    text + &format!(
-        "\n      (sheetpath{}))",
-        items(&[("names", &component.sheet), ("tstamps", "/")])
-    )
+    text + &format!("\n      (sheetpath{}))", items(&[("names", sheet), ("tstamps", "/")]))
 }
 
 impl Schematic {
@@ -69,18 +58,12 @@ impl Schematic {
             text += &rank(net.rank);
             text.extend(net.aliases.iter().map(|alias| items(&[("alias", alias)])));
             for pin in &net.pins {
-                let (reference, kind) = (
-                    &self.components[pin.component].reference,
-                    PinType::NAMES[pin.kind as usize].1,
-                );
-                let kind = &format!("{kind}{}", if pin.is_left_open { LEFT_OPEN } else { "" });
-                let node = [
-                    ("ref", &**reference),
-                    ("pin", &pin.number),
-                    ("pinfunction", &pin.name),
-                    ("pintype", kind),
-                ];
-                text += &format!("\n      (node{})", items(&node));
+                let reference = &self.components[pin.component].reference;
+                let mark = if pin.is_left_open { LEFT_OPEN } else { "" };
+                let kind = format!("{}{mark}", PinType::NAMES[pin.kind as usize].1);
+                let head = items(&[("ref", reference), ("pin", &pin.number)]);
+                let role = items(&[("pinfunction", &pin.name), ("pintype", &kind)]);
+                text += &format!("\n      (node{head}{role})");
             }
             text += ")";
         }

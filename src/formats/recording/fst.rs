@@ -143,9 +143,9 @@ fn read_checked(bytes: &[u8], mut switches: VecDeque<Switch>, builder: &mut Buil
     });
     result.and(listed.map_err(|_| damaged()))?;
 
-    let taps = hierarchy.declare(builder)?;
+    let chosen = hierarchy.declare(builder)?;
     let tick = 10f64.powi(i32::from(header.timescale_exponent) + 12);
-    let wanted = taps.keys().map(|&variable| FstSignalHandle::from_index(variable)).collect();
+    let wanted = chosen.keys().map(|&variable| FstSignalHandle::from_index(variable)).collect();
     // Moves on to a time, through the switches before it. True if a gap begins at that very time.
     let mut reach = |builder: &mut Builder, now: u64| {
         let is_due = |switch: &&Switch| switch.ticks < now || switch.ticks == now && !switch.off;
@@ -164,7 +164,7 @@ fn read_checked(bytes: &[u8], mut switches: VecDeque<Switch>, builder: &mut Buil
         if reach(builder, time)? && value.iter().all(|&digit| digit == b'x') {
             return Ok(());
         }
-        assign(builder, &taps, handle.get_index(), value)
+        assign(builder, &chosen, handle.get_index(), value)
     });
     read.map_err(|error| match error {
         ReadSignalsError::CallbackError(error) => error,

@@ -18,7 +18,7 @@ pub(super) struct Hierarchy {
 }
 
 /// For each variable, the chosen channels that it holds, each with its bit.
-pub(super) type Taps = FxHashMap<usize, Vec<(usize, usize)>>;
+pub(super) type Chosen = FxHashMap<usize, Vec<(usize, usize)>>;
 
 impl Hierarchy {
     pub fn enter(&mut self, scope: &str) -> Result<()> {
@@ -55,25 +55,25 @@ impl Hierarchy {
         Ok(())
     }
 
-    pub fn declare(&self, builder: &mut Builder) -> Result<Taps> {
-        let mut taps = Taps::default();
+    pub fn declare(&self, builder: &mut Builder) -> Result<Chosen> {
+        let mut chosen = Chosen::default();
         for (channel, place) in builder.declare(&self.channels)?.into_iter().enumerate() {
             let (variable, bit) = self.bits[place];
-            taps.entry(variable).or_default().push((channel, bit));
+            chosen.entry(variable).or_default().push((channel, bit));
         }
-        Ok(taps)
+        Ok(chosen)
     }
 }
 
 /// Gives a variable's chosen channels their bits of a value, which may lack its leading digits.
 pub(super) fn assign(
     builder: &mut Builder,
-    taps: &Taps,
+    chosen: &Chosen,
     variable: usize,
     value: &[u8],
 ) -> Result<()> {
     let lead = value.first().map(|&first| if first == b'1' { b'0' } else { first });
-    for &(channel, bit) in taps.get(&variable).into_iter().flatten() {
+    for &(channel, bit) in chosen.get(&variable).into_iter().flatten() {
         let digit = value.iter().rev().nth(bit).copied().or(lead);
         let wrong =
             || Error::new(format!("{} is no value", quoted(&String::from_utf8_lossy(value))));

@@ -12,7 +12,7 @@ use std::path::Path;
 
 pub(crate) use channels::{Channel, bare, find_channel};
 
-use super::file;
+use super::{at_most, file};
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::units::{Frequency, Time};
@@ -97,17 +97,9 @@ impl Recording {
     }
 
     pub(super) fn parse(bytes: &[u8], rate: Option<Frequency>, choose: Choose) -> Result<Self> {
-        let (open, closed, grid) = Default::default();
-        let mut builder = Builder {
-            choose,
-            rate,
-            is_own_trace: false,
-            open,
-            closed,
-            paused: false,
-            changes: 0,
-            grid,
-        };
+        let (open, closed, grid, is_own_trace, paused, changes) = Default::default();
+        let mut builder =
+            Builder { choose, rate, is_own_trace, open, closed, paused, changes, grid };
         reader(bytes).unwrap_or(csv::read)(bytes, &mut builder)?;
         let [start, end] = builder.grid.span().ok_or_else(|| Error::new("it holds no samples"))?;
         builder.close_stretch();
@@ -170,10 +162,7 @@ impl Builder<'_> {
             self.close_stretch();
             self.paused = paused;
         }
-        if self.closed.len() > MOST_GAPS {
-            return Err(Error::new(format!("it has more than the limit of {MOST_GAPS} gaps")));
-        }
-        Ok(())
+        at_most(MOST_GAPS, self.closed.len(), "gaps")
     }
 
     /// Takes the sample rate that the file states, unless there is one already.
@@ -227,17 +216,13 @@ impl Builder<'_> {
             history.push((now, level));
             self.changes += 1;
         }
-        if self.changes > MOST_CHANGES {
-            return Err(Error::new(format!("it has more than the limit of {MOST_CHANGES} edges")));
-        }
-        Ok(())
+        at_most(MOST_CHANGES, self.changes, "edges")
     }
 }
 
 fn keep_within_limits(channels: usize, name_length: usize) -> Result<()> {
-    if channels > MOST_CHANNELS {
-        Err(Error::new(format!("it has more than the limit of {MOST_CHANNELS} channels")))
-    } else if name_length > LONGEST_NAME {
+    at_most(MOST_CHANNELS, channels, "channels")?;
+    if name_length > LONGEST_NAME {
         Err(Error::new(format!("a name with its scopes is over the limit of {LONGEST_NAME} bytes")))
     } else {
         Ok(())

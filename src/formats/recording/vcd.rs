@@ -108,7 +108,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     let Header { hierarchy, codes, tick } =
         header(words, builder).map_err(|error| on_line(words.line)(error))?;
     let tick = tick.ok_or_else(|| Error::new("it has no $timescale, so its times mean nothing"))?;
-    let taps = hierarchy.declare(builder)?;
+    let chosen = hierarchy.declare(builder)?;
     let mut command = |word: &str, words: &mut Words| {
         let unknown = || Error::new(format!("{} is neither a time nor a value", quoted(word)));
         let (first, rest) = word.split_at_checked(1).ok_or_else(unknown)?;
@@ -125,7 +125,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
             _ => (first, rest),
         };
         let undeclared = || Error::new(format!("no variable has the code {}", quoted(code)));
-        assign(builder, &taps, *codes.get(code).ok_or_else(undeclared)?, value.as_bytes())
+        assign(builder, &chosen, *codes.get(code).ok_or_else(undeclared)?, value.as_bytes())
     };
     while let Some(word) = words.next() {
         command(word, words).map_err(on_line(words.line))?;

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
-use serde::de::DeserializeOwned;
 
 use super::lasting;
 use crate::error::{Error, Result};
@@ -15,7 +14,7 @@ use crate::formats::file;
 use crate::netlist::Origin;
 use crate::text::is_unprintable;
 use crate::units::{Time, parse_hex};
-use syntax::{Document, Field, List, Pairs, Value, Version};
+use syntax::{Document, Field, Pairs, Value, Version};
 
 const MOST_BYTES: usize = 1 << 20;
 const LONGEST_RULE_NAME: usize = 100;
@@ -139,26 +138,31 @@ impl SetupFile {
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
         let file = Reader { name: lasting(name), text, line_ends };
-        let format = file.deserialize::<Version>()?.format.map(|format| file.entry(&format));
+        let Version { format } = toml::from_str(text).map_err(|error| file.explain(error))?;
+        let format = format.map(|format| file.entry(&format));
         if let Some(format) = format.filter(|format| format.value != FORMAT) {
             return format.refuse(format!("this version reads only format {FORMAT}"));
         }
-        let written: Document = file.deserialize()?;
-        if let Some(second) = written.host.0.get(1) {
+        let written = Document::parse(text).map_err(|error| file.explain(error))?;
+        if let Some(second) = written.host.get(1) {
             return Err(
                 Error::new("a board has only one host").within(file.origin(second.span().start))
             );
         }
         let mut setup = Self {
-            host: written.host.0.first().map(|host| file.host(host.get_ref())),
-            regions: file.each(&written.memory, Reader::region)?,
+            host: written.host.first().map(|host| file.host(host.get_ref())),
+            regions: written
+                .memory
+                .iter()
+                .map(|table| file.region(table))
+                .collect::<Result<_>>()?,
             jumpers: file.pairs(&written.jumpers),
             clocks: file.pairs(&written.clocks),
             levels: file.pairs(&written.levels),
             parts: file.pairs(&written.parts),
             roms: file.pairs(&written.roms),
-            rules: file.each(&written.rule, Reader::rule)?,
-            scripts: written.scripts.0.iter().map(|script| file.entry(script)).collect(),
+            rules: written.rule.iter().map(|table| file.rule(table)).collect::<Result<_>>()?,
+            scripts: written.scripts.iter().map(|script| file.entry(script)).collect(),
             run: file.time(&written.run)?,
             ..Self::default()
         };
@@ -202,15 +206,8 @@ impl Reader<'_> {
         Origin::line(self.name, self.line_ends.partition_point(|&end| end < offset) as u32 + 1)
     }
 
-    fn deserialize<T: DeserializeOwned>(&self) -> Result<T> {
-        toml::from_str(self.text).map_err(|error| {
-            syntax::explain(error.message())
-                .within(self.origin(error.span().unwrap_or_default().start))
-        })
-    }
-
-    fn each<T, U>(&self, tables: &List<T>, read: fn(&Self, &T) -> Result<U>) -> Result<Vec<U>> {
-        tables.0.iter().map(|table| read(self, table.get_ref())).collect()
+    fn explain(&self, error: toml::de::Error) -> Error {
+        syntax::explain(error.message()).within(self.origin(error.span().unwrap_or_default().start))
     }
 
     fn entry(&self, field: &Field) -> Entry {
@@ -226,7 +223,7 @@ impl Reader<'_> {
     }
 
     fn pairs(&self, tables: &Pairs) -> Vec<Entry> {
-        let pairs = tables.0.iter().flat_map(|table| table.get_ref());
+        let pairs = tables.iter().flatten();
         let mut entries = Vec::from_iter(pairs.map(|(key, field)| self.keyed(key, field)));
         entries.sort_by(|one, other| one.key.cmp(&other.key));
         entries
@@ -249,12 +246,9 @@ impl Reader<'_> {
     }
 
     fn host(&self, host: &syntax::Host) -> Host {
-        let pins = host.pins.0.iter().flat_map(|table| table.get_ref());
-        let pins = pins.filter_map(|(pin, List(nets))| {
-            Some((
-                self.keyed(pin, nets.first()?),
-                nets.iter().map(|net| self.entry(net).value).collect(),
-            ))
+        let pins = host.pins.iter().flatten().filter_map(|(pin, nets)| {
+            let names = nets.iter().map(|net| self.entry(net).value).collect();
+            Some((self.keyed(pin, nets.first()?), names))
         });
         let duty = host.duty.as_ref().map(|duty| self.keyed("duty", duty));
         Host {
@@ -273,18 +267,10 @@ impl Reader<'_> {
         if first > last {
             return range.refuse("the range ends before it begins");
         }
-        let kind = match &*kind.value.to_ascii_lowercase() {
-            "ram" => Memory::Ram,
-            "rom" => Memory::Rom,
-            "other" => Memory::Other,
-            _ => {
-                return kind.blame(Err(Error::unknown(
-                    "kind of memory",
-                    &kind.value,
-                    ["ram", "rom", "other"],
-                )));
-            }
-        };
+        let kinds = [("ram", Memory::Ram), ("rom", Memory::Rom), ("other", Memory::Other)];
+        let found = kinds.iter().find(|(name, _)| name.eq_ignore_ascii_case(&kind.value));
+        let unknown = || Error::unknown("kind of memory", &kind.value, kinds.map(|(name, _)| name));
+        let &(_, kind) = kind.blame(found.ok_or_else(unknown))?;
         let offset = region.offset.as_ref().map(|offset| self.addresses(offset)).transpose()?;
         let offset = offset.map(|offset| offset.hex(&offset.value, 0xFF_FFFF)).transpose()?;
         Ok(Region {

@@ -1,13 +1,10 @@
 //! The keys and tables of a setup file, as serde reads them.
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
 
 use serde::Deserialize;
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, SeqAccess};
 use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::error::Error;
 
@@ -24,15 +21,15 @@ pub(super) struct Document {
     #[serde(rename = "format")]
     _format: Option<Field>,
     pub run: Option<Field>,
-    pub scripts: List<Value>,
-    pub host: List<Host>,
-    pub memory: List<Region>,
+    pub scripts: Vec<Field>,
+    pub host: Vec<Spanned<Host>>,
+    pub memory: Vec<Region>,
     pub jumpers: Pairs,
     pub clocks: Pairs,
     pub levels: Pairs,
     pub parts: Pairs,
     pub roms: Pairs,
-    pub rule: List<Rule>,
+    pub rule: Vec<Rule>,
 }
 
 #[derive(Deserialize)]
@@ -43,7 +40,7 @@ pub(super) struct Host {
     pub duty: Option<Field>,
     pub socket: Option<Field>,
     #[serde(default)]
-    pub pins: List<BTreeMap<String, List<Value>>>,
+    pub pins: Vec<BTreeMap<String, Vec<Field>>>,
 }
 
 #[derive(Deserialize)]
@@ -68,7 +65,7 @@ pub(super) struct Rule {
 pub(super) type Field = Spanned<Value>;
 
 /// A table whose keys are the user's.
-pub(super) type Pairs = List<BTreeMap<String, Field>>;
+pub(super) type Pairs = Vec<BTreeMap<String, Field>>;
 
 #[derive(Deserialize)]
 #[serde(try_from = "toml::Value")]
@@ -93,63 +90,35 @@ impl TryFrom<toml::Value> for Value {
     }
 }
 
-/// A list, or one item in its place: `scripts = "a.ww"`, or `[memory]` for `[[memory]]`.
-#[derive(Deserialize)]
-#[serde(from = "Spanned<OneOrMany<T>>")]
-pub(super) struct List<T>(pub Vec<Spanned<T>>);
-
-impl<T> Default for List<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T> From<Spanned<OneOrMany<T>>> for List<T> {
-    fn from(written: Spanned<OneOrMany<T>>) -> Self {
-        let span = written.span();
-        match written.into_inner() {
-            OneOrMany::One(item) => Self(vec![Spanned::new(span, item)]),
-            OneOrMany::Many(items) => Self(items),
+impl Document {
+    pub fn parse(text: &str) -> Result<Self, toml::de::Error> {
+        let mut top = DeTable::parse(text)?;
+        let is_list = |key: &str| !["format", "run"].contains(&key);
+        for (_, value) in top.get_mut().iter_mut().filter(|(key, _)| is_list(key.get_ref())) {
+            make_list(value);
         }
+        let hosts = top.get_mut().get_mut("host").into_iter().flat_map(tables);
+        for pins in hosts.filter_map(|host| host.get_mut("pins")).flat_map(tables) {
+            pins.iter_mut().for_each(|(_, nets)| _ = make_list(nets));
+        }
+        Self::deserialize(Deserializer::from(top))
     }
 }
 
-/// `#[serde(untagged)]` would lose the spans, and with them the line numbers.
-enum OneOrMany<T> {
-    One(T),
-    Many(Vec<Spanned<T>>),
+/// One item may stand for a list: `scripts = "a.ww"`, or `[memory]` for `[[memory]]`. This is done
+/// before serde sees it, since `#[serde(untagged)]` would lose the line numbers.
+fn make_list<'a, 'i>(value: &'a mut Spanned<DeValue<'i>>) -> &'a mut [Spanned<DeValue<'i>>] {
+    if !value.get_ref().is_array() {
+        *value.get_mut() = DeValue::Array([value.clone()].into_iter().collect());
+    }
+    if let DeValue::Array(items) = value.get_mut() { items } else { &mut [] }
 }
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for OneOrMany<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Visitor(PhantomData))
-    }
-}
-
-struct Visitor<T>(PhantomData<T>);
-
-impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Visitor<T> {
-    type Value = OneOrMany<T>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a text in quotes, a list or a table")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Self::Value, A::Error> {
-        Vec::deserialize(SeqAccessDeserializer::new(items)).map(OneOrMany::Many)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Self::Value, A::Error> {
-        T::deserialize(MapAccessDeserializer::new(table)).map(OneOrMany::One)
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
-        T::deserialize(text.into_deserializer()).map(OneOrMany::One)
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Self::Value, E> {
-        T::deserialize(number.into_deserializer()).map(OneOrMany::One)
-    }
+fn tables<'a, 'i>(
+    value: &'a mut Spanned<DeValue<'i>>,
+) -> impl Iterator<Item = &'a mut DeTable<'i>> {
+    let items = make_list(value).iter_mut().map(Spanned::get_mut);
+    items.filter_map(|item| if let DeValue::Table(table) = item { Some(table) } else { None })
 }
 
 /// Rewords serde's messages about keys, to add a "did you mean".
