@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{diodes, switches};
 use crate::formats::kicad::{Component, Fitting, Pin, PinType};
 use crate::netlist::{Grades, PartDef, PinDef, PinKind, Value};
-use crate::parts::{self, Diode};
+use crate::parts::{Diode, Library};
 use crate::units::{Farads, Frequency, Ohms};
 
 const NET_TIES: [&str; 3] = ["net-tie", "nettie", "net_tie"];
@@ -87,17 +87,17 @@ impl Kind {
 /// Finds parts by name, and remembers the answers.
 #[derive(Default)]
 pub(super) struct Catalogue {
-    pub extra: Vec<Grades>,
+    library: Library,
     found: FxHashMap<String, Option<(Grades, Arc<PartDef>)>>,
 }
 
 impl Catalogue {
-    pub fn new(extra: &[Grades]) -> Self {
-        Self { extra: extra.to_vec(), found: FxHashMap::default() }
+    pub fn new(library: &Library) -> Self {
+        Self { library: library.clone(), found: FxHashMap::default() }
     }
 
     pub fn find(&mut self, name: &str) -> Option<(Grades, Arc<PartDef>)> {
-        let find = || parts::search(name, &self.extra).map(|found| (found.grades, found.define()));
+        let find = || self.library.search(name).map(|found| (found.grades.clone(), found.define()));
         self.found.entry(name.to_owned()).or_insert_with(find).clone()
     }
 }

@@ -28,9 +28,8 @@ use std::sync::{Mutex, PoisonError};
 pub(crate) use export::export;
 pub(crate) use init::init;
 
-use crate::bench::Board;
+use crate::bench::{Board, library_of};
 use crate::error::Result;
-use crate::netlist::Grades;
 use crate::text::is_unprintable;
 use setup::SetupFile;
 use source::Source;
@@ -85,20 +84,7 @@ impl Board {
         let mut source = Source::read(netlist)?;
         source.setup = setup.map(SetupFile::read).transpose()?;
         if source.is_export() {
-            let assemblies = boards.iter().filter_map(|board| board.setup().assembly().ok());
-            for assembly in assemblies {
-                let chips = assembly.netlist.packages.iter().filter(|package| !package.is_host());
-                let names = |grades: &Grades| (grades.names)();
-                for package in chips {
-                    if !source
-                        .parts
-                        .iter()
-                        .any(|known| names(known)[0] == names(&package.grades)[0])
-                    {
-                        source.parts.push(package.grades);
-                    }
-                }
-            }
+            source.parts = library_of(boards);
         }
         Ok(source.into_board())
     }

@@ -18,7 +18,6 @@ use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 use crate::netlist::cell::Cell;
 use crate::netlist::{CardId, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
-use crate::parts;
 use crate::units::{Frequency, Ohms};
 
 /// Assumed for a pull-up or series resistor whose value cannot be read.
@@ -135,13 +134,13 @@ impl Import<'_> {
                 (Kind::Capacitor(_), _) => Kind::Capacitor(Some(entry.parse()?)),
                 (_, text) if text.ends_with("hz") => Kind::Oscillator(entry.parse()?),
                 _ => {
-                    let found = entry.blame(parts::locate(&entry.value, &self.source.parts))?;
+                    let found = entry.blame(self.source.parts.find(&entry.value))?;
                     let part = found.define();
                     if let Some(why) = misfit(&part, &self.contacts[index]) {
                         return entry
                             .refuse(format!("{} does not fit {}: {why}", part.name, entry.key));
                     }
-                    Kind::Chip(found.grades, part)
+                    Kind::Chip(found.grades.clone(), part)
                 }
             };
         }
@@ -256,7 +255,7 @@ impl Import<'_> {
             Kind::Passive(value) => passives(&pairs("1-2"), *value),
             Kind::Switch(Some(pairs)) => passives(pairs, CLOSED),
             Kind::Chip(grades, part) => {
-                let id = netlist.place(reference, (*grades, Arc::clone(part)), site);
+                let id = netlist.place(reference, (grades.clone(), Arc::clone(part)), site);
                 self.wire(netlist, nets, index, id);
                 vec![id]
             }

@@ -11,7 +11,7 @@ use super::weak_lows::{self, loadings};
 use crate::formats::kicad::PinType;
 use crate::netlist::{
     Fault, FindingKind, Level, NetId, Netlist, Package, PackageId, PinKind, PinNumber, SectionDef,
-    Value, some_of,
+    Subject, Value, some_of,
 };
 
 pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
@@ -81,11 +81,11 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
 
 /// Timing networks that cannot be solved have no model, and nor have the chips that they time.
 fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
-    let owners = (0..)
-        .zip(&import.packages)
-        .flat_map(|(component, ids)| ids.iter().map(move |&id| (id, component)));
-    let owners =
-        FxHashMap::from_iter(owners.map(|(id, component)| (netlist.package_name(id), component)));
+    let mut owners = FxHashMap::default();
+    for (component, ids) in import.packages.iter().enumerate() {
+        owners
+            .extend(ids.iter().map(|&id| (Subject::Package(netlist.package_name(id)), component)));
+    }
     let is_capacitor = |package: &&Package| matches!(package.value, Value::Capacitor(_));
     let timed =
         FxHashSet::from_iter(netlist.packages.iter().filter(is_capacitor).flat_map(signals));
@@ -112,8 +112,8 @@ fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
         }
         for fault in unsolved {
             if let Some(&component) = owners.get(&fault.subject) {
-                let place = format!("{} ({}) ", fault.subject, import.origin(component));
-                demote(import, netlist, component, &fault.message.replacen(&place, "it ", 1));
+                let why = fault.message.calling(&fault.subject, "it");
+                demote(import, netlist, component, &why.to_string());
             }
         }
     }
@@ -153,9 +153,9 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
         }
         match kind {
             Kind::Unknown(_) if matters => {
-                unmodelled.push(format!("{} ({})", drawn.reference, drawn.value))
+                unmodelled.push(Subject::Package(drawn.reference.clone()).noting(&drawn.value))
             }
-            Kind::Switch(None) if matters => unset.push(drawn.reference.clone()),
+            Kind::Switch(None) if matters => unset.push(Subject::Package(drawn.reference.clone())),
             _ => {}
         }
     }
@@ -211,7 +211,7 @@ fn excuse_idle_inputs(netlist: &mut Netlist) {
         let floats = pins[id.index()]
             .iter()
             .filter(|pin| netlist.package(pin.0).part.family.open_input == Level::X);
-        cmos.extend(floats.map(|&(id, pin)| netlist.pin_name(id, pin)));
+        cmos.extend(floats.map(|&(id, pin)| netlist.pin_subject(id, pin)));
         netlist.nets[id.index()].is_idle = true;
     }
     let what = "these unused MOS inputs are open, and should be tied to a rail";
@@ -229,7 +229,7 @@ fn excuse_marked_inputs(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                 == (PinKind::Input, Level::High)
             && !std::mem::replace(&mut netlist.nets[id.index()].is_idle, true)
         {
-            marked.push(netlist.pin_name(package, pin));
+            marked.push(netlist.pin_subject(package, pin));
         }
     }
     let what = "these TTL inputs are marked as open, and read high";
@@ -244,12 +244,7 @@ fn check_references(import: &Import, netlist: &mut Netlist) {
         let earlier = *first.entry(subject.to_uppercase()).or_insert(component);
         if earlier != component {
             let [one, other] = [earlier, component].map(|twin| import.origin(twin));
-            let message = format!("{subject} is placed twice: at {one} and at {other}");
-            netlist.unsolved.push(Fault {
-                kind: FindingKind::DuplicateDesignator,
-                subject,
-                message,
-            });
+            netlist.unsolved.push(Fault::placed_twice(&subject, one, other));
         }
     }
 }

@@ -7,22 +7,22 @@ use super::lasting;
 use super::setup::SetupFile;
 use crate::error::Result;
 use crate::formats::kicad::{Component, Schematic};
-use crate::netlist::{Grades, Origin};
+use crate::netlist::Origin;
+use crate::parts::Library;
 
 #[derive(Clone)]
 pub(super) struct Source {
     pub file: &'static str,
     pub schematic: Arc<Schematic>,
     pub setup: Option<SetupFile>,
-    /// Parts that are not in the library.
-    pub parts: Vec<Grades>,
+    pub parts: Library,
 }
 
 impl Source {
     pub fn read(netlist: &Path) -> Result<Self> {
         let (file, schematic) =
             (lasting(&netlist.display().to_string()), Schematic::read(netlist)?);
-        Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Vec::new() })
+        Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Library::default() })
     }
 
     /// Where findings say that a component is. It has no line, which would depend on the file's order.

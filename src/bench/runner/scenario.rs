@@ -11,6 +11,7 @@ use crate::bench::assembly::Assembly;
 use crate::bench::devices::Observer;
 use crate::error::Result;
 use crate::formats::file;
+use crate::netlist::RuleName;
 use crate::units::Time;
 
 /// Something to do to a board, and what to expect of it.
@@ -35,7 +36,7 @@ pub struct Scenario {
     /// It is a script with expectations, so it has not held until it has ended.
     pub(crate) must_end: bool,
     /// For a long scenario, the rules that only it measures.
-    pub(crate) long: Option<Vec<&'static str>>,
+    pub(crate) long: Option<Vec<RuleName>>,
     pub(super) steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
 }
 
@@ -46,6 +47,14 @@ impl Scenario {
         about: &'static str,
         steps: impl Fn(&mut Bench) + Send + Sync + 'static,
     ) -> Self {
+        Self::of_steps(name, about, Arc::new(steps))
+    }
+
+    fn of_steps(
+        name: &str,
+        about: &'static str,
+        steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
+    ) -> Self {
         let (settings, images) = Default::default();
         Self {
             name: name.to_owned(),
@@ -55,7 +64,7 @@ impl Scenario {
             cold: false,
             must_end: false,
             long: None,
-            steps: Arc::new(steps),
+            steps,
         }
     }
 
@@ -124,7 +133,7 @@ impl Scenario {
     /// The rules that only it measures are then `skipped`.
     /// Each is named as `RULE`, as `RULE@PART`, or as `@PART` for all of one package's.
     pub fn long(self, rules: &[&'static str]) -> Self {
-        Self { long: Some(rules.to_vec()), ..self }
+        Self { long: Some(rules.iter().copied().map(RuleName::parse).collect()), ..self }
     }
 }
 
