@@ -1,9 +1,8 @@
 //! The fields in which an export keeps what KiCad has no place for: writing them, and reading them.
 
-use super::host::Cpu;
 use super::kinds::{Catalogue, Contact, Kind, net_on};
 use super::lasting;
-use crate::bench::{Assembly, Drawing};
+use crate::bench::{Assembly, Cpu, Drawing};
 use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 use crate::netlist::{PackageId, Value};
@@ -90,7 +89,7 @@ fn passive_value(component: &Component) -> Result<Option<Value>> {
 /// Places an exported host, with no pin wired.
 pub(super) fn place_host(component: &Component, board: &Drawing) -> Result<PackageId> {
     let (cpu, grade) = Cpu::named(&component.value)?;
-    let id = cpu.place(board, grade, component.field("clock").unwrap_or_default().parse()?);
+    let id = board.place_host(cpu, grade, component.field("clock").unwrap_or_default().parse()?);
     board.set_host("duty", component.field("duty").unwrap_or("50%"))?;
     Ok(id)
 }

@@ -5,13 +5,13 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::components::Import;
-use super::host::Cpu;
 use super::kinds::Kind;
 use super::names::{Name, Supply};
 use super::setup::quoted;
 use super::source::Source;
 use super::survey::measured_map;
 use super::switches::{describe, names_a_reset};
+use crate::bench::Cpu;
 use crate::error::Result;
 use crate::formats::kicad::{Pin, PinType};
 use crate::numbered::stem;
