@@ -9,7 +9,7 @@ use crate::bench::{Bench, Drawing, Scenario};
 use crate::error::{Error, Result};
 use crate::formats::{at_most, image};
 use crate::netlist::cell::Cell;
-use crate::netlist::{DramRule, Event, Expr, Netlist, Sig, Slope, Source};
+use crate::netlist::{DramRule, Event, Expr, Netlist, Sig, Slope, Source, Trigger};
 use crate::units::Time;
 
 const MOST_CONDITIONS: usize = 24;
@@ -173,7 +173,7 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
             _ => Err(Error::new("a condition is `NET is high` or `NET is low`")),
         }
     };
-    let event = Event { nets: netlist.find_lines(net.trim())?, slope, when: None };
+    let event = Event(Trigger { lines: netlist.find_lines(net.trim())?, slope, when: None });
     let conditions = Vec::from_iter(condition.iter().flat_map(|all| all.split(" and ")));
     at_most(MOST_CONDITIONS, conditions.len(), "conditions")?;
     let conditions = conditions.into_iter().map(level).collect::<Result<Vec<_>>>()?;

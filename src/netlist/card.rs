@@ -339,7 +339,7 @@ impl<'a> Sheet<'a> {
         &self,
         name: &str,
         (bound, time): (Bound, Time),
-        [from, to]: [Event; 2],
+        [Event(from), Event(to)]: [Event; 2],
         window: Option<Expr>,
     ) {
         let source = match self.basis {

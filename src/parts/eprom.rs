@@ -45,7 +45,7 @@ const PROGRAMMING: &str = "programming, and any level on VPP but that for readin
 fn eprom<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EpromPins<N>, (): ()) {
     let controls =
         [figures.control(Role::Select, pins.ce_n), figures.control(Role::Output, pins.oe_n)];
-    figures.add(model, &controls, &pins.a.0, &pins.d.0.0);
+    figures.add(model, &controls, &pins.a.nodes(), &pins.d.nodes());
     model.not_modelled(PROGRAMMING);
 }
 
@@ -75,8 +75,8 @@ fn read_side<const N: usize>(model: &mut Model, figures: &RomFigures, pins: Eepr
     figures.add(
         model,
         &roles.map(|(role, pin)| figures.control(role, pin)),
-        &pins.a.0,
-        &pins.d.0.0,
+        &pins.a.nodes(),
+        &pins.d.nodes(),
     );
 }
 

@@ -11,9 +11,9 @@ use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::peripherals::Connected;
 use crate::bench::devices::{Cycle, Harness, Sample, SquareWave, Step, Transfer};
+use crate::design::WireId;
 use crate::error::{Error, Result};
 use crate::netlist::{FindingKind, Level, Message, Subject, message};
-use crate::sim::WireId;
 use crate::units::{Frequency, Time};
 
 /// What a read should find on the data bus. A plain byte converts to one.
@@ -247,7 +247,7 @@ impl Bench<'_> {
                 self.harness.attempt(self.assembly.netlist.find_lines(name)).unwrap_or_default();
             let simulation = &self.harness.simulation;
             let wires: Vec<WireId> =
-                lines.into_iter().map(|net| simulation.circuit().wire(net)).collect();
+                lines.into_iter().map(|net| simulation.design().wire(net)).collect();
             capture.history.extend(
                 wires.iter().map(|&wire| (wire, vec![(self.now(), simulation.level(wire))])),
             );
@@ -281,7 +281,7 @@ impl Bench<'_> {
     fn wire(&mut self, name: &str) -> Option<WireId> {
         if !self.named.contains_key(name) {
             let net = self.harness.attempt(self.assembly.netlist.find_net(name))?;
-            self.named.insert(name.to_owned(), self.harness.simulation.circuit().wire(net));
+            self.named.insert(name.to_owned(), self.harness.simulation.design().wire(net));
         }
         self.is_running().then(|| self.named[name])
     }

@@ -42,7 +42,7 @@ impl Bench<'_> {
             return Ok(index);
         }
         let nets = connector.lines(&self.assembly.netlist)?.into_iter();
-        let wires = nets.map(|net| self.harness.simulation.circuit().wire(net)).collect();
+        let wires = nets.map(|net| self.harness.simulation.design().wire(net)).collect();
         let mut device = Connected::new(connector, wires, self.live, self.seed)?;
         for (wire, level) in device.idle_levels() {
             self.hold(wire, level);

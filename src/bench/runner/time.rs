@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::operations::Bench;
 use crate::bench::devices::hosts::Task;
 use crate::bench::devices::{Device, Sample, Stop};
+use crate::design::{OutputId, WireId};
 use crate::error::Error;
 use crate::netlist::Level;
-use crate::sim::{Edge, Entry, OutputId, Simulation, WireId};
+use crate::sim::{Edge, Entry, Simulation};
 use crate::units::Time;
 
 /// Set by Ctrl-C. Every run then ends at the instant that it has reached.

@@ -5,13 +5,14 @@ use super::cpu::{Cpu, Family, HostPart};
 use super::marks::{self, Mark};
 use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness};
+use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
-use crate::netlist::cell::Stage;
 use crate::netlist::{
-    Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Standing, Subject, message,
+    Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject,
+    message,
 };
 use crate::parts::sources::NMOS;
-use crate::sim::{ArcId, Edge, OutputId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 use crate::{part, pins};
 

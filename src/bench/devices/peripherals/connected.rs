@@ -10,11 +10,12 @@ use super::files::Role;
 use super::printer::{self, Paper};
 use super::terminal::Line;
 use crate::bench::devices::{Device, Harness};
+use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::formats::output::{self, Pending};
 use crate::netlist::{FindingKind, Level, Subject};
 use crate::random::Random;
-use crate::sim::{Edge, OutputId, WireId};
+use crate::sim::Edge;
 use crate::units::Time;
 
 pub(crate) enum Peripheral {
@@ -137,7 +138,7 @@ impl Connected {
                 Peripheral::Drive(_) => harness.simulation.add_output(wire),
                 _ => harness.driver(wire),
             });
-            harness.drive(output, level, Edge::of_clock(at, output.index()));
+            harness.drive(output, level, Edge::of_clock(at, output));
         }
         let name = self.name;
         for (at, complaint) in turn.findings {
