@@ -7,40 +7,27 @@ use super::wiring::Site;
 use crate::bench::{Cpu, Drawing};
 use crate::error::{Error, Result};
 use crate::netlist::{NetId, Netlist, PackageId, PinKind, PinNumber, Value};
+use crate::numbered;
 use crate::units::Ohms;
-
-/// `A0..A15` as its sixteen names. The numbers may run either way, as a connector's pins do.
-fn expand(text: &str) -> Vec<String> {
-    let split = |name: &str| {
-        let stem = name.trim().trim_end_matches(|c: char| c.is_ascii_digit());
-        Some((stem.to_owned(), name.trim()[stem.len()..].parse::<u8>().ok()?))
-    };
-    match text.split_once("..").and_then(|(first, last)| split(first).zip(split(last))) {
-        Some(((stem, first), (other, last))) if other == stem || other.is_empty() => {
-            let line = |step: u8| if first <= last { first + step } else { first - step };
-            (0..=first.abs_diff(last)).map(|step| format!("{stem}{}", line(step))).collect()
-        }
-        _ => vec![text.to_owned()],
-    }
-}
 
 /// The pins of the host that a key names: one, or the lines of a bus.
 fn pins_named(netlist: &Netlist, id: PackageId, key: &Entry) -> Result<Vec<PinNumber>> {
     let part = &netlist.package(id).part;
     let bare = |name: &str| name.trim_start_matches('/').replace('/', "").to_uppercase();
-    let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-    let those = |form: &dyn Fn(&str) -> String| {
-        let pins = part.numbered_pins().filter(|(_, pin)| bare(&form(&pin.name)) == bare(&key.key));
+    let those = |form: fn(&str) -> &str| {
+        let pins = part.numbered_pins().filter(|(_, pin)| bare(form(&pin.name)) == bare(&key.key));
         Vec::from_iter(pins.map(|(number, _)| number))
     };
-    let found =
-        [those(&str::to_owned), Some(those(&stem)).filter(|bus| bus.len() > 2).unwrap_or_default()];
+    let found = [
+        those(|name| name),
+        Some(those(numbered::stem)).filter(|bus| bus.len() > 2).unwrap_or_default(),
+    ];
     let names = part.pins.iter().map(|pin| pin.name.clone());
     let unknown = || Error::unknown(&format!("pin of the {}", part.name), &key.key, names);
     key.blame(found.into_iter().find(|pins| !pins.is_empty()).ok_or_else(unknown))
 }
 
-/// Places the host and wires it. Gives what a verdict then rests on.
+/// Places the host and wires it. Returns the assumptions that this made.
 pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<String>> {
     let (cpu, grade) = host.cpu.blame(Cpu::named(&host.cpu.value))?;
     let id = board.place_host(cpu, grade, host.settings[0].parse()?);
@@ -55,7 +42,7 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
                 return socket.refuse(format!("the {grade} host is a buffered system bus, not the CPU's pins: bind it in [host.pins]"));
             }
             for (name, number) in cpu.dip_pins() {
-                let pin = part.numbered_pins().find(|(_, own)| own.name == name);
+                let pin = part.numbered_pins().find(|(_, pin)| pin.name == name);
                 let net = netlist.find_net(&format!("{}.{number}", socket.value));
                 let (Some((pin, _)), Ok(net)) = (pin, net) else { continue };
                 nets.insert(pin, net);
@@ -66,7 +53,9 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
             }
         }
         for (key, names) in &host.pins {
-            let (pins, names) = (pins_named(netlist, id, key)?, Vec::from_iter(names.iter().flat_map(|own| expand(own))));
+            let pins = pins_named(netlist, id, key)?;
+            let expand = |name: &String| numbered::range(name).unwrap_or(vec![name.clone()]);
+            let names = Vec::from_iter(names.iter().flat_map(expand));
             if names.len() > pins.len() {
                 return key.refuse(format!("{} has {} lines, not {}", key.key, pins.len(), names.len()));
             }
@@ -82,11 +71,11 @@ pub(super) fn bind(host: &Host, board: &Drawing, site: Site) -> Result<Vec<Strin
         netlist.wire(id, 0, site, |pin| nets.get(&pin).copied().or(is_input(pin).then_some(NetId::HIGH)));
         let pulled = Vec::from_iter(netlist.pulls().map(|(_, net, _)| net));
         for (&pin, &net) in nets.iter().filter(|(_, net)| !net.is_rail() && !pulled.contains(net)) {
-            let own = &part.pins[pin.index()];
-            if host.socket.is_none() && matches!(own.kind, PinKind::Input | PinKind::OpenCollector) {
+            let host_pin = &part.pins[pin.index()];
+            if host.socket.is_none() && matches!(host_pin.kind, PinKind::Input | PinKind::OpenCollector) {
                 let designator = format!("HOST_R{pin}");
                 netlist.place_passive(&designator, Value::Resistor(Ohms(4700.0)), [net, NetId::HIGH], site);
-                notes.push(format!("that the host pulls {} up with 4.7k", own.name));
+                notes.push(format!("that the host pulls {} up with 4.7k", host_pin.name));
             }
         }
         Ok(notes)

@@ -4,18 +4,20 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
-use super::Source;
+use super::components::Import;
 use super::kinds::Kind;
 use super::names::{Name, Supply};
-use super::place::Import;
+use super::setup::quoted;
+use super::source::Source;
 use super::survey::measured_map;
-use super::switches::names_a_reset;
+use super::switches::{describe, names_a_reset};
 use crate::bench::Cpu;
 use crate::error::Result;
-use crate::formats::kicad::PinType;
+use crate::formats::kicad::{Pin, PinType};
+use crate::numbered::stem;
 use crate::text::is_unprintable;
 
-/// Each host with its usual clock, the names by which its bus is known, and a CPU's number.
+/// Each host, its usual clock, the net names that give its bus away, and its CPU's part number.
 const HOSTS: [(&str, &str, &[&str], &str); 4] = [
     ("Z80", "2.5MHz", &["MREQ", "IORQ"], "Z80"),
     ("6809", "1MHz", &["Q"], "6809"),
@@ -32,14 +34,14 @@ const SYNONYMS: [(&str, &[&str]); 5] = [
     ("WAIT", &["PWAIT"]),
 ];
 
-pub(super) fn quoted(text: &str) -> String {
-    let escape = |c: char| match c {
-        '"' | '\\' => format!("\\{c}"),
-        _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),
-        _ => c.to_string(),
-    };
-    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
-}
+/// The comment and heading of each table that may follow the host.
+const TABLES: [&str; 5] = [
+    "Jumpers and switches: open, closed, or the pins to join. A netlist does not say how they are set.\n[jumpers]",
+    "Oscillators, and nets that are to be driven with a square wave.\n[clocks]",
+    "Inputs from a connector that are held at 0 or 1. Others are unknown unless a script drives them.\n[levels]",
+    "These have no model. Name a part of the library, or \"absent\" to leave one out.\n[parts]",
+    "Images for programs and scripts. The memory tests fill each ROM with a pattern.\n[roms]",
+];
 
 fn key(name: &str) -> String {
     match name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
@@ -67,14 +69,10 @@ impl Guess<'_> {
         };
         let wanted = plain(wanted);
         let others =
-            SYNONYMS.iter().filter(|own| own.0 == wanted).flat_map(|own| own.1.iter().copied());
+            SYNONYMS.iter().filter(|row| row.0 == wanted).flat_map(|row| row.1.iter().copied());
         let nets = &self.import.source.schematic.nets;
-        let is_on_connector = |net: usize| {
-            nets[net]
-                .pins
-                .iter()
-                .any(|pin| matches!(self.import.kinds[pin.component], Kind::Connector))
-        };
+        let is_connector = |pin: &Pin| matches!(self.import.kinds[pin.component], Kind::Connector);
+        let is_on_connector = |net: usize| nets[net].pins.iter().any(is_connector);
         [&*wanted].into_iter().chain(others).find_map(|name| {
             (0..nets.len())
                 .find(|&net| plain(&self.names[net].stem) == name && is_on_connector(net))
@@ -86,14 +84,14 @@ impl Guess<'_> {
         let head = |(cpu, clock, ..): &(&str, &str, _, _)| {
             format!("[host]\ncpu = \"{cpu}\"\nclock = \"{clock}\"  # a guess: give the real rate\n")
         };
-        for (own, component) in schematic.components.iter().enumerate() {
+        for (index, component) in schematic.components.iter().enumerate() {
             let is_cpu = |host: &&(_, _, _, &str)| component.value.to_uppercase().contains(host.3);
             if let Some(host) = HOSTS.iter().find(is_cpu).filter(|_| {
-                matches!(self.import.kinds[own], Kind::Unknown(_))
-                    && self.import.contacts[own].len() >= 26
+                matches!(self.import.kinds[index], Kind::Unknown(_))
+                    && self.import.contacts[index].len() >= 26
             }) {
-                self.import.kinds[own] = Kind::Socket;
-                self.bound.extend(self.import.contacts[own].iter().map(|(_, net)| *net));
+                self.import.kinds[index] = Kind::CpuSocket;
+                self.bound.extend(self.import.contacts[index].iter().map(|(_, net)| *net));
                 return Some(format!(
                     "{}socket = {}  # the host takes this chip's place\n",
                     head(host),
@@ -108,46 +106,39 @@ impl Guess<'_> {
         let part = (Cpu::named(host.0).ok()?.0.grades)().define(0);
         let mut text = head(host)
             + "\n# Each pin or bus of the host, and the net or connector pin that it is on.\n[host.pins]\n";
-        let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         for run in part
             .pins
             .chunk_by(|one, next| stem(&one.name) == stem(&next.name) && stem(&one.name).len() == 1)
         {
             let nets = Vec::from_iter(run.iter().map(|pin| self.net(&pin.name)));
             self.bound.extend(nets.iter().flatten());
-            let names = Vec::from_iter(
-                nets.iter().map(|net| net.map_or("", |net| &*schematic.nets[net].name)),
-            );
+            let name_of = |net: &Option<usize>| net.map_or("", |net| &*schematic.nets[net].name);
+            let names = Vec::from_iter(nets.iter().map(name_of));
             let in_order =
                 (0..).zip(&names).all(|(line, name)| *name == format!("{}{line}", stem(names[0])));
-            let own = key(&if run.len() > 1 { stem(&run[0].name) } else { run[0].name.clone() });
-            _ = match names[..] {
-                [""] => writeln!(text, "# {own} = \"\""),
-                [name] => writeln!(text, "{own} = {}", quoted(name)),
-                [first, .., last] if in_order => {
-                    writeln!(text, "{own} = {}", quoted(&format!("{first}..{last}")))
-                }
-                _ => writeln!(
-                    text,
-                    "{own} = [{}]",
-                    Vec::from_iter(names.into_iter().map(quoted)).join(", ")
-                ),
+            let value = match names[..] {
+                [name] => quoted(name),
+                [first, .., last] if in_order => quoted(&format!("{first}..{last}")),
+                _ => format!("[{}]", Vec::from_iter(names.iter().copied().map(quoted)).join(", ")),
             };
+            let mark = if names == [""] { "# " } else { "" };
+            let pin = if run.len() > 1 { stem(&run[0].name) } else { &run[0].name };
+            _ = writeln!(text, "{mark}{} = {value}", key(pin));
         }
         Some(text)
     }
 
-    /// A jumper of three pins is taken to choose a signal rather than a rail, and a reset switch
-    /// to ground nothing.
+    /// The lines of `[jumpers]`. A three-pin jumper is set to a signal rather than a rail, and a
+    /// reset switch so that it grounds nothing.
     fn jumpers(&self) -> String {
         let (schematic, mut text) = (&self.import.source.schematic, String::new());
-        for (own, kind) in self.import.kinds.iter().enumerate() {
+        for (switch, kind, pins) in self.import.components() {
             let Kind::Switch(usual) = kind else { continue };
-            let mut pins = self.import.contacts[own].clone();
+            let mut pins = pins.to_vec();
             pins.sort_by_key(|(pin, _)| (pin.number.len(), &pin.number));
             let is_rail = |net: usize| self.names[net].supply().is_some();
             let is_ground = |net: usize| self.names[net].supply() == Some(Supply::Ground);
-            let is_reset = names_a_reset(&schematic.components[own].value)
+            let is_reset = names_a_reset(&switch.value)
                 || pins.iter().any(|(_, net)| names_a_reset(&self.names[*net].stem))
                     && pins.iter().any(|(_, net)| is_ground(*net));
             // A pin called GND or SH is a shield.
@@ -155,11 +146,7 @@ impl Guess<'_> {
                 .iter()
                 .filter(|(pin, _)| pin.number.parse::<u8>().is_ok_and(|number| number > 0));
             let (mark, position) = match (usual, &Vec::from_iter(contacts)[..]) {
-                (Some(pairs), _) if pairs.is_empty() => ("", "open".to_owned()),
-                (Some(_), _) if pins.len() == 2 => ("", "closed".to_owned()),
-                (Some(pairs), _) => {
-                    ("", Vec::from_iter(pairs.iter().map(|pair| pair.join("-"))).join(","))
-                }
+                (Some(pairs), _) => ("", describe(pairs, pins.len())),
                 (None, [one, centre, other]) if is_reset && !is_ground(centre.1) => {
                     let throw = if is_ground(one.1) { other } else { one };
                     ("", format!("{}-{}", centre.0.number, throw.0.number))
@@ -171,19 +158,14 @@ impl Guess<'_> {
                 (None, [one, centre, _]) => ("", format!("{}-{}", one.0.number, centre.0.number)),
                 (None, _) => ("# ", "open".to_owned()),
             };
-            let nets = pins
-                .iter()
-                .take(6)
-                .map(|(pin, net)| format!("{} {}", pin.number, schematic.nets[*net].name));
-            let about = comment(&format!(
-                "{}: {}",
-                schematic.components[own].value,
-                Vec::from_iter(nets).join(", ")
-            ));
+            let shown = pins.iter().take(6);
+            let nets =
+                shown.map(|(pin, net)| format!("{} {}", pin.number, schematic.nets[*net].name));
+            let about = comment(&format!("{}: {}", switch.value, Vec::from_iter(nets).join(", ")));
             _ = writeln!(
                 text,
                 "{mark}{} = {}  # {about}",
-                key(self.import.reference(own)),
+                key(&switch.reference),
                 quoted(&position)
             );
         }
@@ -194,9 +176,7 @@ impl Guess<'_> {
     fn suggestions(&self) -> [String; 4] {
         let schematic = &self.import.source.schematic;
         let [mut clocks, mut levels, mut parts, mut roms] = [const { String::new() }; 4];
-        for ((component, kind), pins) in
-            schematic.components.iter().zip(&self.import.kinds).zip(&self.import.contacts)
-        {
+        for (component, kind, pins) in self.import.components() {
             let (name, symbol) = (key(&component.reference), component.symbol.to_lowercase());
             let is_rom = |cell: &_| matches!(cell, crate::netlist::cell::Cell::Rom(_));
             _ = match kind {
@@ -224,12 +204,8 @@ impl Guess<'_> {
                 && has(|kind, pin| matches!(kind, Kind::Chip(..)) && pin == PinType::Input)
                 && !has(|kind, pin| !matches!(kind, Kind::Connector) && pin != PinType::Input);
             if is_input && !self.bound.contains(&place) && self.names[place].supply().is_none() {
-                _ = writeln!(
-                    levels,
-                    "# {} = {}",
-                    quoted(&net.name),
-                    u8::from(self.names[place].is_active_low)
-                );
+                let inactive = u8::from(self.names[place].is_active_low);
+                _ = writeln!(levels, "# {} = {inactive}", quoted(&net.name));
             }
         }
         [clocks, levels, parts, roms]
@@ -238,49 +214,24 @@ impl Guess<'_> {
 
 pub(crate) fn init(netlist: &Path) -> Result<String> {
     let source = Source::read(netlist)?;
-    let sheets = BTreeSet::from_iter(source.schematic.components.iter().map(|own| &*own.sheet));
-    let names = source.schematic.nets.iter().map(|net| Name::new(&net.name, &sheets)).collect();
+    let names = Name::of_nets(&source.schematic);
     let mut guess = Guess { import: Import::new(&source), names, bound: BTreeSet::new() };
-    let is_ours = super::export::is_ours(&source.schematic);
-    let host = guess.host().filter(|_| !is_ours);
+    let is_export = source.is_export();
+    let host = guess.host().filter(|_| !is_export);
     let [clocks, levels, parts, roms] = guess.suggestions();
-    let table = |about: &str, name: &str, lines: String| match lines.is_empty() || is_ours {
-        true => String::new(),
-        false => format!("\n# {about}\n[{name}]\n{lines}"),
-    };
     let mut text = format!(
         "# A setup for {}. It is all guesswork: read each line, then run\n#   wirewrap check NETLIST --setup THIS_FILE\nformat = 1\n\
          # scripts = [\"test.ww\"]\n{}run = \"100us\"  # lets the board run by itself\n",
         comment(source.file),
         if host.is_some() { "# " } else { "" },
     );
-    text += &host
-        .as_ref()
-        .map_or("\n# No CPU or CPU bus was found, so there is no [host].\n".to_owned(), |host| {
-            format!("\n{host}")
-        });
-    text += &table(
-        "Jumpers and switches: open, closed, or the pins to join. A netlist does not say how they are set.",
-        "jumpers",
-        guess.jumpers(),
-    );
-    text +=
-        &table("Oscillators, and nets that are to be driven with a square wave.", "clocks", clocks);
-    text += &table(
-        "Inputs from a connector that are held at 0 or 1. Others are unknown unless a script drives them.",
-        "levels",
-        levels,
-    );
-    text += &table(
-        "These have no model. Name a part of the library, or \"absent\" to leave one out.",
-        "parts",
-        parts,
-    );
-    text += &table(
-        "Images for programs and scripts. The memory tests fill each ROM with a pattern.",
-        "roms",
-        roms,
-    );
+    text += "\n";
+    text += host.as_deref().unwrap_or("# No CPU or CPU bus was found, so there is no [host].\n");
+    for (heading, lines) in TABLES.iter().zip([guess.jumpers(), clocks, levels, parts, roms]) {
+        if !lines.is_empty() && !is_export {
+            text += &format!("\n# {heading}\n{lines}");
+        }
+    }
     if host.is_some() {
         let map = measured_map(&source, &text).unwrap_or_default();
         text += match map.is_empty() {

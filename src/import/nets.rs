@@ -1,41 +1,41 @@
 //! The nets of an imported board: which are one, which are rails, and what they are called.
 
 use std::collections::BTreeSet;
+use std::iter::repeat;
 
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
+use super::components::Import;
+use super::export::{EXTERNAL, our_name};
 use super::kinds::{Contact, Kind};
 use super::names::{Name, Supply};
-use crate::formats::kicad::Schematic;
+use crate::formats::kicad::{Net, Pin, PinType, Schematic};
 use crate::netlist::{Bus, NetId, Netlist, PinKind, SheetId};
+use crate::numbered;
 
+/// Each list but `shorts` has an entry for each net of the schematic.
 pub(super) struct Nets {
-    /// For each net of the file.
     pub ids: Vec<NetId>,
     pub supplies: Vec<Option<Supply>>,
+    /// Whether KiCad made its name up.
     pub is_made_up: Vec<bool>,
-    /// The net that stands for all that links join it to.
+    /// Nets that links join have the same entry here: the index of one of them.
     pub sets: Vec<usize>,
-    /// Unlike supplies that links join.
+    /// Pairs of different supplies that links join.
     pub shorts: Vec<[usize; 2]>,
 }
 
-/// The net in the file that a component's pin is on.
-pub(super) fn net_on(pins: &[Contact], number: &str) -> Option<usize> {
-    pins.iter().find(|(pin, _)| pin.number == number).map(|(_, net)| *net)
-}
-
 impl Nets {
-    /// Adds them to the netlist. `sheets` has each component's.
-    pub fn new(
-        netlist: &mut Netlist,
-        schematic: &Schematic,
-        (kinds, contacts, sheets): (&[Kind], &[Vec<Contact>], &[SheetId]),
-    ) -> Self {
-        let paths = BTreeSet::from_iter(schematic.components.iter().map(|own| &*own.sheet));
-        let names = Vec::from_iter(schematic.nets.iter().map(|net| Name::new(&net.name, &paths)));
+    /// Adds the nets to the netlist.
+    pub fn new(netlist: &mut Netlist, import: &Import) -> Self {
+        let Import { source, kinds, contacts, sheets, .. } = import;
+        let schematic = &*source.schematic;
+        if source.is_export() {
+            return Self::stated(netlist, schematic, sheets);
+        }
+        let names = Name::of_nets(schematic);
         let mut sets = UnionFind::new(names.len());
         for (kind, pins) in kinds.iter().zip(contacts) {
             let Kind::Link(pairs) = kind else { continue };
@@ -60,7 +60,9 @@ impl Nets {
             let id = supplies[first].map(Supply::rail).unwrap_or_else(|| {
                 let sheet = written.pins.first().map_or(SheetId(0), |pin| sheets[pin.component]);
                 let id = netlist.add_plain_net(written.name.clone(), sheet);
-                let drives = |pin: &&_| is_output(kinds, pin);
+                let drives = |pin: &&Pin| {
+                    kinds[pin.component].part_pin(pin).is_some_and(|pin| pin.kind.drives())
+                };
                 let pin = written.pins.iter().find(drives).or(written.pins.first());
                 netlist.nets[id.index()].label = Some(match pin.filter(|_| name.is_made_up()) {
                     Some(pin) => schematic.pin_name(pin),
@@ -75,6 +77,34 @@ impl Nets {
         Self { ids, supplies, is_made_up, sets, shorts }
     }
 
+    /// An export has its nets under their exact names, and only `GND` and `VCC` are rails.
+    fn stated(netlist: &mut Netlist, schematic: &Schematic, sheets: &[SheetId]) -> Self {
+        let add = |net: &Net| {
+            let signal = net.pins.iter().find(|pin| pin.kind != PinType::Power);
+            let id = match &*net.name {
+                "GND" => NetId::LOW,
+                "VCC" => NetId::HIGH,
+                // Another supply, such as VBB, is not simulated.
+                _ if signal.is_none() && !net.pins.is_empty() => return NetId::OPEN,
+                name => {
+                    let sheet = signal.map_or(SheetId(0), |pin| sheets[pin.component]);
+                    netlist.add_plain_net(our_name(name), sheet)
+                }
+            };
+            let added = &mut netlist.nets[id.index()];
+            (added.external, added.aliases) = (net.class == EXTERNAL, net.aliases.clone());
+            id
+        };
+        let count = schematic.nets.len();
+        Self {
+            ids: schematic.nets.iter().map(add).collect(),
+            supplies: vec![None; count],
+            is_made_up: vec![false; count],
+            sets: (0..count).collect(),
+            shorts: Vec::new(),
+        }
+    }
+
     /// Whether a net of the file has one pin and no label, so that not even a script uses it.
     pub fn is_open(&self, schematic: &Schematic, net: usize) -> bool {
         schematic.nets[net].pins.len() <= 1 && self.is_made_up[net]
@@ -85,17 +115,12 @@ fn unlike_supplies(nets: &[usize], names: &[Name]) -> Option<[usize; 2]> {
     let named = || nets.iter().filter_map(|&net| Some((net, names[net].supply()?)));
     // VCC may be any supply above ground.
     let any = Supply::Volts(None);
-    let (one, first) = named().min_by_key(|(_, own)| *own == any)?;
-    let is_like = |own: Supply| own == first || own == any && first.rail() == NetId::HIGH;
-    named().find(|(_, own)| !is_like(*own)).map(|(other, _)| [one, other])
+    let (one, first) = named().min_by_key(|(_, supply)| *supply == any)?;
+    let is_like = |supply: Supply| supply == first || supply == any && first.rail() == NetId::HIGH;
+    named().find(|(_, supply)| !is_like(*supply)).map(|(other, _)| [one, other])
 }
 
-fn is_output(kinds: &[Kind], pin: &crate::formats::kicad::Pin) -> bool {
-    let Kind::Chip(_, part) = &kinds[pin.component] else { return false };
-    pin.number.parse().is_ok_and(|number: usize| part.pins[number - 1].kind.drives())
-}
-
-/// Supplies are known by their names, and else by the chips that they feed.
+/// Finds the supplies by their names, or else by the power pins that are on them.
 fn supplies(
     sets: &[usize],
     names: &[Name],
@@ -111,14 +136,13 @@ fn supplies(
     for (kind, pins) in kinds.iter().zip(contacts) {
         for &(pin, net) in pins {
             sizes[sets[net]] += 1;
-            let (Kind::Chip(_, part), Ok(number)) = (kind, pin.number.parse::<usize>()) else {
-                continue;
-            };
-            let own = &part.pins[number - 1];
-            is_driven[sets[net]] |= own.kind.drives();
-            match &*own.name {
-                "GND" if own.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Ground),
-                "VCC" if own.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Volts(None)),
+            let Some(part_pin) = kind.part_pin(pin) else { continue };
+            is_driven[sets[net]] |= part_pin.kind.drives();
+            match &*part_pin.name {
+                "GND" if part_pin.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Ground),
+                "VCC" if part_pin.kind == PinKind::Power => {
+                    fed[sets[net]] = Some(Supply::Volts(None))
+                }
                 _ => {}
             }
         }
@@ -128,8 +152,8 @@ fn supplies(
     sets.iter().map(supply).collect()
 }
 
-/// Each net answers to its names as written, to its pins, and to each other spelling that no
-/// other net has.
+/// Lets a user call a net by its name as written, by any of its pins, or by a shorter spelling
+/// that fits no other net.
 fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids: &[NetId]) {
     let mut owners = IndexMap::<String, Option<(NetId, String)>>::new();
     let mut claim = |spellings: Vec<(NetId, String)>| {
@@ -141,23 +165,18 @@ fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids
             owner.take_if(|(other, _)| is_new && *other != id);
         }
     };
-    let each = |spell: &dyn Fn(usize) -> Vec<String>| {
-        let all = ids
-            .iter()
-            .enumerate()
-            .flat_map(|(net, &id)| spell(net).into_iter().map(move |own| (id, own)));
-        Vec::from_iter(all)
+    let each = |spell: &dyn Fn(&Net, &Name) -> Vec<String>| {
+        let nets = ids.iter().zip(&schematic.nets).zip(names);
+        Vec::from_iter(nets.flat_map(|((&id, net), name)| repeat(id).zip(spell(net, name))))
     };
-    claim(each(&|net| vec![schematic.nets[net].name.clone()]));
-    claim(each(&|net| vec![names[net].spellings().swap_remove(0)]));
-    claim(each(&|net| names[net].spellings()));
-    claim(each(&|net| {
-        schematic.nets[net].pins.iter().map(|pin| schematic.pin_name(pin)).collect()
-    }));
+    claim(each(&|net, _| vec![net.name.clone()]));
+    claim(each(&|_, name| vec![name.spellings().swap_remove(0)]));
+    claim(each(&|_, name| name.spellings()));
+    claim(each(&|net, _| net.pins.iter().map(|pin| schematic.pin_name(pin)).collect()));
     let written = ids.iter().zip(&schematic.nets).map(|(&id, net)| (id, net.name.clone()));
     let others = owners.into_values().flatten();
     let mut seen = BTreeSet::new();
-    for (id, alias) in written.chain(others).filter(|own| seen.insert(own.clone())) {
+    for (id, alias) in written.chain(others).filter(|named| seen.insert(named.clone())) {
         let net = &mut netlist.nets[id.index()];
         net.aliases.extend(Some(alias).filter(|alias| *alias != net.name));
     }
@@ -165,12 +184,10 @@ fn add_aliases(netlist: &mut Netlist, schematic: &Schematic, names: &[Name], ids
 
 /// Makes a bus of each run of labels such as `A0`, `A1` …
 pub(super) fn find_buses(netlist: &mut Netlist) {
-    let mut stems = IndexMap::<String, FxHashMap<usize, NetId>>::new();
+    let mut stems = IndexMap::<String, FxHashMap<u32, NetId>>::new();
     for (id, _) in netlist.numbered_nets() {
         let label = netlist.net_label(id);
-        let stem = label.trim_end_matches(|c: char| c.is_ascii_digit());
-        if let Ok(line) = label[stem.len()..].parse::<usize>()
-            && label == format!("{stem}{line}")
+        if let Some((stem, line)) = numbered::bus_line(&label)
             && stem.ends_with(|c: char| c.is_alphabetic() || c == '_')
         {
             stems.entry(stem.to_owned()).or_default().insert(line, id);

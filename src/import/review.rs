@@ -3,13 +3,14 @@
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::components::Import;
 use super::kinds::Kind;
 use super::nets::Nets;
-use super::place::Import;
-use super::{supplies, weak_lows};
+use super::supplies;
+use super::weak_lows::{self, loadings};
 use crate::formats::kicad::PinType;
 use crate::netlist::{
-    Fault, FindingKind, Level, Net, NetId, Netlist, Package, PackageId, PinKind, PinNumber,
+    Fault, FindingKind, Level, NetId, Netlist, Package, PackageId, PinKind, PinNumber, SectionDef,
     Subject, Value, some_of,
 };
 
@@ -24,11 +25,6 @@ pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
     check_references(import, netlist);
 }
 
-/// One marginal finding for all of some things, if there are any.
-fn remark(netlist: &mut Netlist, kind: FindingKind, what: &str, names: Vec<Subject>) {
-    netlist.doubts.extend(Fault::of_all(kind, what, names));
-}
-
 /// Takes a component off the board, as one that has no model.
 fn demote(import: &mut Import, netlist: &mut Netlist, component: usize, why: &str) {
     import.kinds[component] = Kind::Unknown(why.to_owned());
@@ -39,8 +35,8 @@ fn demote(import: &mut Import, netlist: &mut Netlist, component: usize, why: &st
     }
 }
 
-/// A resistor between two signals is taken for a wire. It is none if both ends are driven at once,
-/// as in a video mixer, or if it leads from a gate's output back to its input, as in an oscillator.
+/// A resistor between two signals is simulated as a wire. That is wrong if both ends are driven, as
+/// in a video mixer, or if it leads from a gate's output back to its input, as in an oscillator.
 fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
     let mut sets = UnionFind::new(netlist.nets.len());
     // For each set of nets: whether anything drives it, and whether a totem-pole output does.
@@ -51,17 +47,13 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
             driven[net.index()][0] |= package.kind_as_wired(number).drives();
             driven[net.index()][1] |= pin.kind == PinKind::Output;
         }
-        for gate in package
-            .wired_sections()
-            .filter(|own| own.pins.len() <= 5 && package.value == Value::None)
-        {
+        let is_gate =
+            |section: &&SectionDef| section.pins.len() <= 5 && package.value == Value::None;
+        for gate in package.wired_sections().filter(is_gate) {
             let nets = || gate.pins.iter().filter_map(|pin| package.nets[pin.index()]);
-            loops.extend(
-                nets()
-                    .next_back()
-                    .into_iter()
-                    .flat_map(|output| nets().map(move |input| [input, output])),
-            );
+            if let Some(output) = nets().next_back() {
+                loops.extend(nets().map(|input| [input, output]));
+            }
         }
     }
     for component in 0..import.kinds.len() {
@@ -89,25 +81,19 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
 
 /// Timing networks that cannot be solved have no model, and nor have the chips that they time.
 fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
-    let owners =
-        (0..).zip(&import.packages).flat_map(|(own, ids)| ids.iter().map(move |&id| (id, own)));
-    let owners = FxHashMap::from_iter(
-        owners.map(|(id, own)| (Subject::Package(netlist.package_name(id)), own)),
-    );
-    let timed = FxHashSet::from_iter(
-        netlist
-            .packages
-            .iter()
-            .filter(|own| matches!(own.value, Value::Capacitor(_)))
-            .flat_map(signals),
-    );
+    let mut owners = FxHashMap::default();
+    for (component, ids) in import.packages.iter().enumerate() {
+        owners
+            .extend(ids.iter().map(|&id| (Subject::Package(netlist.package_name(id)), component)));
+    }
+    let is_capacitor = |package: &&Package| matches!(package.value, Value::Capacitor(_));
+    let timed =
+        FxHashSet::from_iter(netlist.packages.iter().filter(is_capacitor).flat_map(signals));
     let mut assumed = Vec::new();
     for component in 0..import.kinds.len() {
         if matches!(import.kinds[component], Kind::Resistors(_, None)) {
-            let mut ends =
-                import.packages[component].iter().flat_map(|&id| signals(netlist.package(id)));
-            if ends.any(|net| timed.contains(&net)) {
-                drop(ends);
+            let is_timed = |&id| signals(netlist.package(id)).any(|net| timed.contains(&net));
+            if import.packages[component].iter().any(is_timed) {
                 demote(import, netlist, component, "its value is no resistance");
             } else {
                 assumed.push(import.reference(component).to_owned());
@@ -118,7 +104,7 @@ fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
         (!assumed.is_empty())
             .then(|| format!("10k where a value is no resistance: {}", some_of(assumed))),
     );
-    // What is dropped may leave others unsolved. Any that are left after this are findings.
+    // Dropping one part may leave another unsolved. Any that remain after four rounds are findings.
     for _ in 0..4 {
         let unsolved = netlist.lowered(false).unsolved;
         if unsolved.is_empty() {
@@ -137,81 +123,52 @@ fn signals(package: &Package) -> impl Iterator<Item = NetId> {
     package.nets.iter().flatten().copied().filter(|net| !net.is_rail())
 }
 
-/// What is on all the nets that switches and resistors join into one.
-#[derive(Clone, Copy, Default)]
-struct Node {
-    is_read: bool,
-    is_held: bool,
-}
-
-fn nodes(netlist: &Netlist, joined: &[NetId]) -> Vec<Node> {
-    let mut nodes = vec![Node::default(); joined.len()];
-    for package in &netlist.packages {
-        for (number, _, net) in package.connections() {
-            let (node, kind) =
-                (&mut nodes[joined[net.index()].index()], package.kind_as_wired(number));
-            node.is_read |= kind.reads();
-            node.is_held |= kind.drives();
-        }
-    }
-    netlist.pulls().for_each(|(_, net, _)| nodes[joined[net.index()].index()].is_held = true);
-    nodes
-}
-
 fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     let joined = netlist.joined();
-    let nodes = nodes(netlist, &joined);
+    let nodes = loadings(netlist, |net| joined[net.index()]);
     let (mut unmodelled, mut unset, mut open) = (Vec::new(), Vec::new(), Vec::new());
-    for (component, (kind, pins)) in import.kinds.iter().zip(&import.contacts).enumerate() {
+    for (drawn, kind, pins) in import.components() {
         let mut matters = false;
         for &(pin, net) in pins {
             let (id, leader) = (nets.ids[net], joined[nets.ids[net].index()]);
             let node = nodes[leader.index()];
+            let is_held = node.is_driven || node.is_pulled;
             let only_reads =
                 matches!(pin.kind, PinType::Input | PinType::Power | PinType::Unconnected);
             let is_unknown = match kind {
                 _ if leader.is_rail() => continue,
-                Kind::Unknown(_) => !only_reads || !node.is_held,
+                Kind::Unknown(_) => !only_reads || !is_held,
                 Kind::Switch(None) => true,
-                Kind::Connector | Kind::Socket => !node.is_held,
+                Kind::Connector | Kind::CpuSocket => !is_held,
                 _ => continue,
             };
-            let own = &mut netlist.nets[id.index()];
-            own.external |= matches!(kind, Kind::Connector);
-            let is_new = is_unknown && !std::mem::replace(&mut own.unknown, true);
+            let board_net = &mut netlist.nets[id.index()];
+            board_net.external |= matches!(kind, Kind::Connector);
+            let is_new = is_unknown && !std::mem::replace(&mut board_net.unknown, true);
             // Even a passive part can slow a net that a totem-pole output holds.
             matters |= is_unknown && node.is_read;
-            if is_new && node.is_read && matches!(kind, Kind::Connector | Kind::Socket) {
+            if is_new && node.is_read && matches!(kind, Kind::Connector | Kind::CpuSocket) {
                 open.push(id);
             }
         }
-        let own = &import.source.schematic.components[component];
         match kind {
             Kind::Unknown(_) if matters => {
-                unmodelled.push(Subject::Package(own.reference.clone()).noting(&own.value))
+                unmodelled.push(Subject::Package(drawn.reference.clone()).noting(&drawn.value))
             }
-            Kind::Switch(None) if matters => unset.push(Subject::Package(own.reference.clone())),
+            Kind::Switch(None) if matters => unset.push(Subject::Package(drawn.reference.clone())),
             _ => {}
         }
     }
-    remark(
-        netlist,
-        FindingKind::NotModelled,
-        "these have no model, so what they do to the logic is unknown",
-        unmodelled,
-    );
-    remark(
-        netlist,
-        FindingKind::NotModelled,
-        "these jumpers are not set, so their nets are unknown",
-        unset,
-    );
+    let what = "these have no model, so what they do to the logic is unknown";
+    netlist.doubts.extend(Fault::of_all(FindingKind::NotModelled, what, unmodelled));
+    let what = "these jumpers are not set, so their nets are unknown";
+    netlist.doubts.extend(Fault::of_all(FindingKind::NotModelled, what, unset));
     if import.source.setup.is_some() {
         netlist.open_inputs = open;
     }
 }
 
-/// Whether a pin can change anything that leads anywhere.
+/// Whether an input can affect any output of its package for which `leads_on` holds.
 fn matters(package: &Package, pin: PinNumber, leads_on: &dyn Fn(NetId) -> bool) -> bool {
     let mut reached = vec![pin.node()];
     for next in 0.. {
@@ -231,22 +188,22 @@ fn matters(package: &Package, pin: PinNumber, leads_on: &dyn Fn(NetId) -> bool) 
 fn excuse_idle_inputs(netlist: &mut Netlist) {
     let (pins, mut cmos) = (netlist.pins_by_net(), Vec::new());
     let leads_on = |net: NetId| {
-        let own = &netlist.nets[net.index()];
-        let is_labelled = own.label.as_ref().is_some_and(|label| !label.contains('.'));
+        let board_net = &netlist.nets[net.index()];
+        let is_labelled = board_net.label.as_ref().is_some_and(|label| !label.contains('.'));
         pins[net.index()].len() > 1
-            || own.external
-            || own.unknown
+            || board_net.external
+            || board_net.unknown
             || is_labelled
-            || own.aliases.iter().filter(|alias| alias.contains('.')).count() > 1
+            || board_net.aliases.iter().filter(|alias| alias.contains('.')).count() > 1
     };
     let is_idle = |&(id, pin): &(PackageId, PinNumber)| {
         let package = netlist.package(id);
         package.kind_as_wired(pin) == PinKind::Input && !matters(package, pin, &leads_on)
     };
-    let is_alone = |own: &Net| !own.external && !own.unknown;
-    let idle = netlist.numbered_nets().filter(|(id, own)| {
+    let idle = netlist.numbered_nets().filter(|(id, net)| {
         !id.is_rail()
-            && is_alone(own)
+            && !net.external
+            && !net.unknown
             && !pins[id.index()].is_empty()
             && pins[id.index()].iter().all(is_idle)
     });
@@ -257,12 +214,8 @@ fn excuse_idle_inputs(netlist: &mut Netlist) {
         cmos.extend(floats.map(|&(id, pin)| netlist.pin_subject(id, pin)));
         netlist.nets[id.index()].is_idle = true;
     }
-    remark(
-        netlist,
-        FindingKind::FloatingInput,
-        "these unused MOS inputs are open, and should be tied to a rail",
-        cmos,
-    );
+    let what = "these unused MOS inputs are open, and should be tied to a rail";
+    netlist.doubts.extend(Fault::of_all(FindingKind::FloatingInput, what, cmos));
 }
 
 /// A TTL input that the designer has left open on purpose reads high, but picks up noise.
@@ -279,22 +232,18 @@ fn excuse_marked_inputs(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             marked.push(netlist.pin_subject(package, pin));
         }
     }
-    remark(
-        netlist,
-        FindingKind::FloatingInput,
-        "these TTL inputs are marked as open, and read high",
-        marked,
-    );
+    let what = "these TTL inputs are marked as open, and read high";
+    netlist.doubts.extend(Fault::of_all(FindingKind::FloatingInput, what, marked));
 }
 
-/// Twins that are both placed are found later, as on any board.
+/// Reports a reference that two components share, even if one of them has no package.
 fn check_references(import: &Import, netlist: &mut Netlist) {
     let mut first = FxHashMap::default();
     for component in 0..import.kinds.len() {
         let subject = import.reference(component).to_owned();
         let earlier = *first.entry(subject.to_uppercase()).or_insert(component);
         if earlier != component {
-            let [one, other] = [earlier, component].map(|own| import.origin(own));
+            let [one, other] = [earlier, component].map(|twin| import.origin(twin));
             netlist.unsolved.push(Fault::placed_twice(&subject, one, other));
         }
     }
