@@ -104,15 +104,14 @@ impl Import<'_> {
         board: &Drawing,
         takes: impl Fn(&Kind, &str) -> bool,
     ) -> Vec<Entry> {
-        let mut all = entries.to_vec();
-        for (key, value) in board.settings() {
-            if self.component(&key).is_ok_and(|index| takes(&self.kinds[index], &value)) {
-                board.drawn_with(&key);
-                let origin = Origin::line(lasting(&format!("--set {key}={value}")), 0);
-                all.push(Entry { key, value, origin });
-            }
-        }
-        all
+        let edits = board.take_edits(|edit| {
+            self.component(&edit.name).is_ok_and(|index| takes(&self.kinds[index], &edit.value))
+        });
+        let edits = edits.into_iter().map(|edit| {
+            let origin = Origin::line(lasting(&format!("--set {}={}", edit.name, edit.value)), 0);
+            Entry { key: edit.name, value: edit.value, origin }
+        });
+        entries.iter().cloned().chain(edits).collect()
     }
 
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {

@@ -1,7 +1,7 @@
 //! What an importer needs of a drawing, beyond what a board in Rust does.
 
 use super::drawing::Drawing;
-use crate::bench::assembly::{Imported, Offer, Rom};
+use crate::bench::assembly::{Edit, Imported, Offer, Rom};
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, Sheet};
 
@@ -23,9 +23,10 @@ impl<'a> Drawing<'a> {
         self.card.sheet(&self.edit(|netlist| netlist.sheets[0].1.clone()), place)
     }
 
-    /// What the user has set, in order.
-    pub(crate) fn settings(&self) -> Vec<(String, String)> {
-        self.setup.settings.iter().map(|edit| (edit.name.clone(), edit.value.clone())).collect()
+    /// The edits that `picks` takes to be part of what is drawn, in order.
+    pub(crate) fn take_edits(&self, picks: impl Fn(&Edit) -> bool) -> Vec<Edit> {
+        let taken = self.setup.settings.iter().filter(|edit| picks(edit));
+        taken.inspect(|edit| self.drawn_with(&edit.name)).cloned().collect()
     }
 
     /// Says that a setting is part of what is drawn, so that nothing is left to apply.
