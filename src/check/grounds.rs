@@ -20,7 +20,7 @@ pub(crate) struct Grounds {
     pub assumptions: Vec<&'static str>,
     pub imported: Option<Imported>,
     /// Rules left out as (rules, part, why).
-    pub inapplicable: Vec<(String, &'static str, &'static str)>,
+    pub inapplicable: Vec<(Vec<&'static str>, &'static str, &'static str)>,
     pub coverage: Coverage,
 }
 
@@ -34,18 +34,15 @@ impl Grounds {
                 grounds.sections += 1;
                 if let Basis::Inferred(reason) = wiring.basis {
                     grounds.inferred_sections += 1;
-                    grounds
-                        .inferred
-                        .entry(reason)
-                        .or_default()
-                        .insert(assembly.netlist.package_name(id));
+                    let name = assembly.netlist.package_name(id);
+                    grounds.inferred.entry(reason).or_default().insert(name);
                 }
             }
             grounds.add_figures(package);
         }
         let notes = assembly.notes.inapplicable.iter();
         grounds.inapplicable =
-            notes.map(|note| (note.rules.join(", "), note.part, note.why)).collect();
+            notes.map(|note| (note.rules.to_vec(), note.part, note.why)).collect();
         grounds
     }
 

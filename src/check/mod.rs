@@ -19,8 +19,9 @@ use rayon::prelude::*;
 pub use outcome::{Finding, Margin, Outcome, Status, Verdict};
 pub use search::Search;
 
+pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
-pub(crate) use outcome::{Critical, Scene, Trail, Witness};
+pub(crate) use outcome::{Critical, Scene, Trail, Violation, Witness};
 
 use self::coverage::Coverage;
 use crate::bench::{Assembly, Bench, Run, RunOptions, Scenario, Setup, Trace};

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::table::{Table, paragraph, plural, ranges};
-use crate::bench::{Assembly, Board, Imported};
+use crate::bench::{Assembly, Board, Imported, Scenario};
 use crate::netlist::{Basis, Value};
 
 pub(crate) fn boards(boards: &[Board]) -> String {
@@ -15,7 +15,7 @@ pub(crate) fn boards(boards: &[Board]) -> String {
     table.render("")
 }
 
-fn block(heading: &str, rows: impl IntoIterator<Item = (String, String)>) -> String {
+fn block<S: ToString>(heading: &str, rows: impl IntoIterator<Item = (S, S)>) -> String {
     let mut table = Table::new("<<");
     rows.into_iter().for_each(|(name, about)| table.row([name, about]));
     match table.render("  ") {
@@ -41,20 +41,13 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
             .unwrap_or_default()
             .join(" ")
     };
-    let mut rows: Vec<_> = assembly
-        .settings()
-        .into_iter()
-        .map(|(name, value)| (format!("{name}={value}"), offered(&name)))
-        .collect();
-    for (id, package) in netlist
-        .numbered_packages()
-        .filter(|(_, package)| !matches!(package.value, Value::None | Value::Diode(_)))
-        .filter(|_| assembly.notes.imported.is_none())
-    {
-        rows.push((
-            format!("{}={package}", netlist.package_name(id)),
-            package.value.hint().to_owned(),
-        ));
+    let row = |(name, value): (String, String)| (format!("{name}={value}"), offered(&name));
+    let mut rows = Vec::from_iter(assembly.settings().into_iter().map(row));
+    for (id, package) in netlist.numbered_packages().filter(|_| assembly.notes.imported.is_none()) {
+        if !matches!(package.value, Value::None | Value::Diode(_)) {
+            let setting = format!("{}={package}", netlist.package_name(id));
+            rows.push((setting, package.value.hint().to_owned()));
+        }
     }
     let general = [
         ("REF=PART", "any chip, for another with the same pins"),
@@ -96,40 +89,19 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     let [components, nets] =
         imported.map_or(drawn, |file| [file.models.len(), file.schematic.nets.len()]);
     text += &format!("{}, {}\n", plural(components, "component"), plural(nets, "net"));
-    text += &block(
-        "Variants (--variant)",
-        board.variants.iter().map(|&(name, about)| (name.into(), about.into())),
-    );
+    text += &block("Variants (--variant)", board.variants.iter().copied());
     text += &block("Settings (--set)", settings(assembly));
-    let sockets = assembly.notes.sockets.iter();
-    text += &block(
-        "Attachments (--attach NAME=FILE)",
-        sockets
-            .map(|socket| {
-                (
-                    socket.name.into(),
-                    format!("an image of up to {} bytes", socket.capacity(netlist)),
-                )
-            })
-            .chain(
-                assembly
-                    .notes
-                    .outlets
-                    .iter()
-                    .flat_map(|outlet| outlet.attachments())
-                    .map(|(name, about)| (name, about.into())),
-            ),
-    );
-    let scenarios = assembly.notes.scenarios.iter();
-    text += &block(
-        "Scenarios (sim --scenario)",
-        scenarios.map(|s| {
-            (
-                s.name.clone(),
-                format!("{}{}", s.about, if s.long.is_some() { " (long)" } else { "" }),
-            )
-        }),
-    );
+    let images = assembly.notes.sockets.iter().map(|socket| {
+        (socket.name.to_owned(), format!("an image of up to {} bytes", socket.capacity(netlist)))
+    });
+    let devices = assembly.notes.outlets.iter().flat_map(|outlet| outlet.attachments());
+    let devices = devices.map(|(name, about)| (name, about.into()));
+    text += &block("Attachments (--attach NAME=FILE)", images.chain(devices));
+    let scenarios =
+        assembly.notes.scenarios.iter().map(|Scenario { name, about, long, .. }| {
+            (name.clone(), format!("{about}{}", if long.is_some() { " (long)" } else { "" }))
+        });
+    text += &block("Scenarios (sim --scenario)", scenarios);
 
     let mut types = IndexMap::<String, Vec<String>>::new();
     let mut reasons = IndexMap::<&str, Vec<String>>::new();
@@ -159,8 +131,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
         }
     }
     types.sort_keys();
-    let list = |names: &[String]| ranges(names.iter().map(String::as_str));
-    text += &block("Parts", types.into_iter().map(|(kind, names)| (kind, list(&names))));
+    text += &block("Parts", types.into_iter().map(|(kind, names)| (kind, ranges(&names))));
 
     text.extend(
         imported.map(unmodelled).filter(|list| !list.is_empty()).map(|list| format!("\n{list}")),
@@ -182,11 +153,9 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     }
     if !reasons.is_empty() {
         text += "\nInferred, not stated in the manual\n";
-        text.extend(
-            reasons
-                .iter()
-                .map(|(reason, names)| paragraph("  ", &format!("{}: {reason}", list(names)))),
-        );
+    }
+    for (reason, names) in reasons {
+        text += &paragraph("  ", &format!("{}: {reason}", ranges(&names)));
     }
     text
 }

@@ -1,5 +1,6 @@
 //! A board's parts list, as CSV.
 
+use csv::{QuoteStyle, WriterBuilder};
 use indexmap::IndexMap;
 
 use super::table::{printable, ranges};
@@ -10,7 +11,7 @@ use crate::netlist::Value;
 fn cell(text: &str) -> String {
     let text = printable(text);
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    format!("{guard}{text}")
 }
 
 pub(crate) fn bom(assembly: &Assembly) -> String {
@@ -39,11 +40,13 @@ pub(crate) fn bom(assembly: &Assembly) -> String {
         }
     }
     rows.sort_by_cached_key(|kind, references| (references.iter().min().cloned(), kind.clone()));
-    let row = |(kind, references): (&[String; 3], &Vec<String>)| {
-        let [value, what, footprint] = kind.each_ref().map(|field| cell(field));
-        let names = cell(&ranges(references.iter().map(String::as_str)));
-        format!("{},{value},{what},{footprint},{names}\n", references.len())
-    };
-    "quantity,value,description,footprint,references\n".to_owned()
-        + &String::from_iter(rows.iter().map(row))
+    let mut csv = b"quantity,value,description,footprint,references\n".to_vec();
+    for (kind, references) in &rows {
+        // Text is quoted even where it looks like a number, as 7400 does. The quantity is not.
+        csv.extend(format!("{},", references.len()).bytes());
+        let mut writer = WriterBuilder::new().quote_style(QuoteStyle::Always).from_writer(&mut csv);
+        let fields = kind.iter().cloned().chain([ranges(references)]);
+        writer.write_record(fields.map(|field| cell(&field))).expect("a Vec takes any bytes");
+    }
+    String::from_utf8_lossy(&csv).into_owned()
 }

@@ -1,12 +1,11 @@
 //! The table that `capture` prints.
 
 use anstyle::Style;
-use indexmap::IndexMap;
 
-use super::margins::{colour, short_source, slack_text};
-use super::table::{Table, paragraph, plural, printable};
+use super::margins::{colour, short_source, slack_text, verdict_colour};
+use super::table::{BOLD, Table, grouped, paragraph, plural, printable};
 use crate::check::capture::Examination;
-use crate::check::{Margin, Status, Verdict};
+use crate::check::{Finding, Margin, Status, Verdict};
 use crate::netlist::{Bound, Corner};
 
 fn row(margin: &Margin) -> Vec<(String, Style)> {
@@ -27,12 +26,12 @@ fn row(margin: &Margin) -> Vec<(String, Style)> {
 }
 
 pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -> String {
-    let (bold, file) = (Style::new().bold(), printable(&outcome.board));
+    let file = printable(&outcome.board);
     let conditions = outcome
         .conditions
         .iter()
         .map(|(name, value)| format!("{} {value}", name.replace('_', " ")));
-    let mut text = format!("{bold}{file}{bold:#}: {}\n", Vec::from_iter(conditions).join(", "));
+    let mut text = format!("{BOLD}{file}{BOLD:#}: {}\n", Vec::from_iter(conditions).join(", "));
     let falls =
         Vec::from_iter(channels.iter().map(|channel| format!("{}={}", channel.pin, channel.falls)));
     text += &paragraph("", &format!("Falling edges: {}", falls.join(", ")));
@@ -56,25 +55,16 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
             )
         }));
     }
-    lines.extend(
-        outcome
-            .findings
-            .iter()
-            .map(|finding| format!("{} {}: {}", finding.status, finding.kind, finding.message)),
-    );
-    let mut notes = IndexMap::<_, Vec<&str>>::new();
-    for margin in outcome.margins.iter().filter(|margin| !margin.is_missing()) {
-        let status = if margin.count > 0 { "marginal" } else { "not measured" };
-        margin
-            .note
-            .iter()
-            .for_each(|note| notes.entry((status, note)).or_default().push(&margin.rule));
+    for Finding { status, kind, message, .. } in &outcome.findings {
+        lines.push(format!("{status} {kind}: {message}"));
     }
-    lines.extend(
-        notes
-            .iter()
-            .map(|((status, note), rules)| format!("{status} {}: {note}", rules.join(", "))),
-    );
+    let notes = outcome.margins.iter().filter(|margin| !margin.is_missing()).filter_map(|margin| {
+        let status = if margin.count > 0 { "marginal" } else { "not measured" };
+        Some(((status, margin.note.as_ref()?), &*margin.rule))
+    });
+    for ((status, note), rules) in grouped(notes) {
+        lines.push(format!("{status} {}: {note}", rules.join(", ")));
+    }
     lines.extend(outcome.untested.iter().map(|what| format!("untested: {what}")));
     lines.extend(remarks.iter().map(|remark| format!("note: {remark}")));
     if !lines.is_empty() {
@@ -84,15 +74,14 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
     let count = |status| measured.iter().filter(|margin| margin.status == status).count();
     let counts = [Status::Fail, Status::Marginal, Status::Pass]
         .map(|status| format!("{} {status}", count(status)));
-    let (style, why) = match outcome.verdict {
-        Verdict::Pass => (colour(Status::Pass), ""),
-        Verdict::Marginal if outcome.untested.is_empty() => (colour(Status::Marginal), ""),
-        Verdict::Marginal => (colour(Status::Marginal), "; some rules are untested"),
-        Verdict::Fail => (colour(Status::Fail), ""),
-        Verdict::Incomplete => (colour(Status::Fail), "; nothing was measured"),
+    let why = match outcome.verdict {
+        Verdict::Marginal if !outcome.untested.is_empty() => "; some rules are untested",
+        Verdict::Incomplete => "; nothing was measured",
+        _ => "",
     };
+    let style = verdict_colour(outcome.verdict);
     let (verdict, counts, unmeasured) = (outcome.verdict, counts.join(", "), unmeasured.len());
     text + &format!(
-        "\n{bold}{file}{bold:#}: {style}{verdict}{style:#} ({counts}, {unmeasured} not measured){why}\n"
+        "\n{BOLD}{file}{BOLD:#}: {style}{verdict}{style:#} ({counts}, {unmeasured} not measured){why}\n"
     )
 }

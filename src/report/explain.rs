@@ -97,12 +97,8 @@ fn paths(
                 let shared = if weights[&arc] == 0 { ", shared" } else { "" };
                 let [pin, net, edge, through] = describe(circuit, arc);
                 let figures = [typ, times[0], worst, times[1]].map(ns);
-                table.row(
-                    [format!("  {pin}"), net, edge, through]
-                        .into_iter()
-                        .chain(figures)
-                        .chain([standing(circuit, arc, worst) + shared]),
-                );
+                let cells = [format!("  {pin}"), net, edge, through].into_iter().chain(figures);
+                table.row(cells.chain([standing(circuit, arc, worst) + shared]));
             }
         }
     }
@@ -161,7 +157,7 @@ fn advice(circuit: &Circuit, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> 
 }
 
 pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
-    let model = margin.model.map(|model| format!(" ({model})")).unwrap_or_default();
+    let model = super::margins::model(margin);
     let Margin { rule, part, status, meaning, limit, .. } = margin;
     let mut lines = vec![
         format!("{rule} of {part}{model}: {status}"),
@@ -198,18 +194,13 @@ fn trail(Trail { what, at, circuit, arcs }: &Trail) -> Vec<Block> {
         return vec![Block::Gap, Block::Words(words)];
     }
     let heading = format!("{what} at {at}, from an edge at {time}:");
-    let (start, mut table) = (
-        time,
-        Table::headed("<<<<>><", &["pin", "net", "edge", "through", "delay", "time", "standing"]),
-    );
+    let headings = ["pin", "net", "edge", "through", "delay", "time", "standing"];
+    let (start, mut table) = (time, Table::headed("<<<<>><", &headings));
     for &(arc, delay) in arcs {
         time = time + delay;
         if !is_join(circuit, arc) {
-            table.row(describe(circuit, arc).into_iter().chain([
-                ns(delay),
-                ns(time - start),
-                standing(circuit, arc, delay),
-            ]));
+            let figures = [ns(delay), ns(time - start), standing(circuit, arc, delay)];
+            table.row(describe(circuit, arc).into_iter().chain(figures));
         }
     }
     vec![Block::Gap, Block::Words(heading), Block::Path(table)]

@@ -41,12 +41,8 @@ fn suite(outcome: &Outcome, regressions: &[Regression], strict: bool) -> TestSui
     }
     for (number, finding) in (1..).zip(&outcome.findings) {
         let status = if fails(finding.status) { failure() } else { TestCaseStatus::skipped() };
-        suite.add_test_case(case(
-            outcome,
-            format!("{} {number}", finding.kind),
-            status,
-            format!("{}: {}", finding.status, finding.message),
-        ));
+        let message = format!("{}: {}", finding.status, finding.message);
+        suite.add_test_case(case(outcome, format!("{} {number}", finding.kind), status, message));
     }
     for group in groups(regressions.iter().filter(|regression| regression.board == outcome.board)) {
         let name = format!("baseline {}@{}", group.rule(), group.parts());
@@ -57,12 +53,8 @@ fn suite(outcome: &Outcome, regressions: &[Regression], strict: bool) -> TestSui
         suite.add_test_case(case(outcome, name, TestCaseStatus::skipped(), why));
     }
     if outcome.verdict == Verdict::Incomplete {
-        suite.add_test_case(case(
-            outcome,
-            "verdict".to_owned(),
-            failure(),
-            outcome.verdict.to_string(),
-        ));
+        let verdict = outcome.verdict.to_string();
+        suite.add_test_case(case(outcome, "verdict".to_owned(), failure(), verdict));
     }
     suite
 }

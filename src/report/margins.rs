@@ -6,15 +6,13 @@ use anstyle::{AnsiColor, Style};
 use indexmap::IndexMap;
 
 use super::coverage;
-use super::table::{Table, paragraph, plural, ranges};
+use super::table::{BOLD, Table, grouped, paragraph, plural, ranges};
 use crate::bench::{Assembly, Setup};
 use crate::check::monte_carlo::MonteCarlo;
-use crate::check::{Margin, Outcome, Status, Verdict};
-use crate::check::{Scope, judge};
-use crate::netlist::{Bound, Corner, Standing};
+use crate::check::{Finding, Margin, Outcome, Scope, Status, Verdict, judge};
+use crate::netlist::{Bound, Corner, FindingKind, Standing};
 use crate::units::Time;
 
-const BOLD: Style = Style::new().bold();
 pub(super) const HEADINGS: [&str; 12] = [
     "rule", "part", "limit", "min", "typ", "max", "worst", "pred.", "count", "status", "", "source",
 ];
@@ -57,17 +55,15 @@ impl<'a> Row<'a> {
     }
 
     pub fn parts(&self) -> String {
-        let names = ranges(self.0.iter().map(|margin| &*margin.part));
+        let names = ranges(self.0.iter().map(|margin| &margin.part));
         let group = self.0[0].group.as_ref().filter(|_| names.len() > 24);
         group.map_or(names, |group| format!("{} of {group}", self.0.len()))
     }
 
     fn least(&self, slack: impl Fn(&Margin) -> Option<Time>) -> (String, Style) {
         let least = self.least_slack(slack);
-        (
-            slack_text(least),
-            if least.is_some_and(|slack| slack < Time::ZERO) { BOLD } else { Style::new() },
-        )
+        let is_miss = least.is_some_and(|slack| slack < Time::ZERO);
+        (slack_text(least), if is_miss { BOLD } else { Style::new() })
     }
 
     pub fn is_only_predicted(&self) -> bool {
@@ -83,14 +79,15 @@ impl<'a> Row<'a> {
         let plain = |text: String| (text, Style::new());
         let side = if first.limit.bound == Bound::Min { ">=" } else { "<=" };
         let limit = first.limit.time.to_string().replace(" ns", "").replace(' ', "");
-        let recalled = self.0.iter().any(|margin| margin.standing == Standing::Recalled);
-        let inferred = self.0.iter().any(|margin| margin.inferred);
+        let mark = |mark, applies: fn(&&Margin) -> bool| {
+            if self.0.iter().any(applies) { mark } else { "" }
+        };
         let marks = [
-            (inferred, "i"),
-            (recalled, "r"),
-            (self.0.iter().any(|margin| margin.asynchronous), "a"),
-        ]
-        .map(|(set, mark)| if set { mark } else { "" });
+            mark("i", |margin| margin.inferred),
+            mark("r", |margin| margin.standing == Standing::Recalled),
+            mark("a", |margin| margin.asynchronous),
+        ];
+        let doubt = if self.is_only_predicted() { "?" } else { "" };
         let mut cells =
             [first.rule.clone(), self.parts(), format!("{side}{limit}")].map(plain).to_vec();
         cells.extend(Corner::ALL.map(|corner| self.least(|margin| margin.slack(corner))));
@@ -98,10 +95,7 @@ impl<'a> Row<'a> {
             self.least(|margin| margin.worst),
             self.least(|margin| margin.predicted),
             plain(self.0.iter().map(|margin| margin.count).max().unwrap_or(0).to_string()),
-            (
-                format!("{}{}", first.status, if self.is_only_predicted() { "?" } else { "" }),
-                colour(first.status),
-            ),
+            (format!("{}{doubt}", first.status), colour(first.status)),
             plain(marks.concat()),
             plain(short_source(first)),
         ]);
@@ -112,7 +106,7 @@ impl<'a> Row<'a> {
     fn account(&self) -> Option<String> {
         let margin = self.0[0];
         let first = margin.first_violation.as_ref()?;
-        let model = margin.model.map(|model| format!(" ({model})")).unwrap_or_default();
+        let model = model(margin);
         let note = margin.note.as_ref().map(|note| format!(" Note: {note}.")).unwrap_or_default();
         Some(format!(
             "{} {} of {}{model}: {}: {} measured, needs {} (at {} in {}; {}).{note}",
@@ -129,6 +123,11 @@ impl<'a> Row<'a> {
     }
 }
 
+/// The type of a rule's part in brackets, to follow its designator. A claim has none.
+pub(super) fn model(margin: &Margin) -> String {
+    margin.model.map(|model| format!(" ({model})")).unwrap_or_default()
+}
+
 pub(super) fn short_source(margin: &Margin) -> String {
     let source = margin.limit.source;
     match (margin.model, source.standing) {
@@ -141,28 +140,28 @@ pub(super) fn short_source(margin: &Margin) -> String {
 
 /// Chips share a row if one setting changes them all, or if their slacks are the same.
 pub(super) fn rows(outcome: &Outcome) -> Vec<Row<'_>> {
-    let mut rows = IndexMap::<_, Vec<&Margin>>::new();
-    for margin in &outcome.margins {
+    let keyed = outcome.margins.iter().map(|margin| {
         let alike = margin.group.as_ref().ok_or((margin.slacks, margin.tightest()));
-        rows.entry((&margin.rule, margin.model, margin.limit, margin.status, alike))
-            .or_default()
-            .push(margin);
-    }
-    rows.into_values().map(Row).collect()
+        ((&margin.rule, margin.model, margin.limit, margin.status, alike), margin)
+    });
+    grouped(keyed).into_values().map(Row).collect()
 }
 
-/// The rules that fail or are known misses, and the findings, in words; none milder than `mildest`.
+pub(super) fn findings_by_kind(
+    outcome: &Outcome,
+) -> IndexMap<(Status, FindingKind), Vec<&Finding>> {
+    grouped(outcome.findings.iter().map(|finding| ((finding.status, finding.kind), finding)))
+}
+
+/// A line for each failure, known miss and finding whose status is `mildest` or graver.
 pub(super) fn faults(outcome: &Outcome, mildest: Status) -> String {
     let broken =
         rows(outcome).into_iter().filter(|row| row.0[0].status <= mildest.min(Status::Known));
     let mut lines: Vec<String> = broken.filter_map(|row| row.account()).collect();
-    let mut kinds = IndexMap::<_, Vec<_>>::new();
-    outcome
-        .findings
-        .iter()
-        .filter(|found| found.status <= mildest)
-        .for_each(|found| kinds.entry((found.status, found.kind)).or_default().push(found));
-    for ((status, kind), findings) in kinds {
+    for ((status, kind), findings) in findings_by_kind(outcome) {
+        if status > mildest {
+            continue;
+        }
         let most = if status == Status::Fail { 10 } else { 2 };
         let shown = findings.iter().take(most);
         lines.extend(shown.map(|finding| format!("{status} {kind}: {}", finding.message)));
@@ -182,7 +181,7 @@ pub(super) fn ground_lines(outcome: &Outcome) -> Vec<String> {
     let grounds = &outcome.grounds;
     let mut lines = Vec::new();
     if grounds.inferred_sections > 0 {
-        let packages = ranges(grounds.inferred.values().flatten().map(String::as_str));
+        let packages = ranges(grounds.inferred.values().flatten());
         let (inferred, all, board) = (grounds.inferred_sections, grounds.sections, &outcome.board);
         lines.push(format!("inferred wiring (i): {inferred} of {all} sections, in {packages}; `show {board}` says why"));
     }
@@ -198,12 +197,9 @@ pub(super) fn ground_lines(outcome: &Outcome) -> Vec<String> {
             "derived minimum delays, 0.4 x typical, for {parts} whose source gives none"
         ));
     }
-    lines.extend(
-        grounds
-            .inapplicable
-            .iter()
-            .map(|(rules, part, why)| format!("leaving out {rules} of {part}: {why}")),
-    );
+    for (rules, part, why) in &grounds.inapplicable {
+        lines.push(format!("leaving out {} of {part}: {why}", rules.join(", ")));
+    }
     lines.extend(grounds.assumptions.iter().map(|what| format!("assuming {what}")));
     lines
 }
@@ -214,13 +210,10 @@ fn grounds(outcome: &Outcome) -> String {
     lines.iter().fold(heading.to_owned(), |text, line| text + &paragraph("  ", line))
 }
 
-pub(super) fn counts(outcome: &Outcome, rows: &[Row]) -> String {
-    let mut counts = IndexMap::<Status, usize>::new();
-    rows.iter().for_each(|row| *counts.entry(row.0[0].status).or_default() += 1);
-    let mut counts: Vec<String> =
-        counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
-    counts.push(plural(outcome.findings.len(), "finding"));
-    counts.join(", ")
+pub(super) fn counts(outcome: &Outcome) -> String {
+    let by_status = grouped(rows(outcome).into_iter().map(|row| (row.0[0].status, row)));
+    let rules = by_status.iter().map(|(status, rows)| format!("{} {status}, ", rows.len()));
+    String::from_iter(rules) + &plural(outcome.findings.len(), "finding")
 }
 
 pub(super) fn why_incomplete(outcome: &Outcome) -> &'static str {
@@ -239,19 +232,17 @@ pub(super) fn why_incomplete(outcome: &Outcome) -> &'static str {
     }
 }
 
-pub(super) fn verdict(outcome: &Outcome, rows: &[Row]) -> String {
-    let style = colour(match outcome.verdict {
+pub(super) fn verdict_colour(verdict: Verdict) -> Style {
+    colour(match verdict {
         Verdict::Pass => Status::Pass,
         Verdict::Marginal => Status::Marginal,
-        _ => Status::Fail,
-    });
-    let why = why_incomplete(outcome);
-    format!(
-        "{BOLD}{}{BOLD:#}: {style}{}{style:#} ({}){why}\n",
-        outcome.board,
-        outcome.verdict,
-        counts(outcome, rows)
-    )
+        Verdict::Fail | Verdict::Incomplete => Status::Fail,
+    })
+}
+
+pub(super) fn verdict(outcome @ Outcome { board, verdict, .. }: &Outcome) -> String {
+    let (style, counts, why) = (verdict_colour(*verdict), counts(outcome), why_incomplete(outcome));
+    format!("{BOLD}{board}{BOLD:#}: {style}{verdict}{style:#} ({counts}){why}\n")
 }
 
 pub(super) fn monte_carlo(MonteCarlo { samples, working, broken, blamed }: &MonteCarlo) -> String {
@@ -301,7 +292,7 @@ pub(crate) fn report(outcome: &Outcome) -> String {
         outcome.monte_carlo.as_ref().map(monte_carlo).unwrap_or_default(),
         outcome.grounds.imported.as_ref().map(super::board::unmodelled).unwrap_or_default(),
         untested(outcome),
-        verdict(outcome, &rows) + &grounds(outcome),
+        verdict(outcome) + &grounds(outcome),
     ] {
         if !block.is_empty() {
             text += &format!("\n{block}");

@@ -4,7 +4,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::table::{Table, paragraph, plural, ranges};
 use crate::netlist::cell::{Cell, DelayArc};
-use crate::netlist::{Corner, Delay, Family, Grades, Limit, NetId, PartDef, PinKind, Standing};
+use crate::netlist::{
+    Corner, Delay, Family, Grades, Limit, NetId, PartDef, PinKind, Source, Standing,
+};
 
 /// Arcs with the same figures.
 pub(super) struct DelayRow {
@@ -123,7 +125,11 @@ pub(crate) fn library<'a>(kinds: impl Iterator<Item = (&'a str, &'a [Grades])>) 
     text + "Put a family's letters for the x. `parts 74HC04` tells of one part, and lists its grades.\n"
 }
 
-/// What its pins take and give.
+pub(super) fn cited(source: Source) -> String {
+    format!("{} ({})", source.name, source.standing)
+}
+
+/// The voltages and currents of its pins.
 fn levels(part: &PartDef) -> String {
     let Family { input, output, levels, .. } = part.family;
     let has = |test: fn(PinKind) -> bool| part.pins.iter().any(|pin| test(pin.kind));
@@ -174,13 +180,8 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
             let derived = delay.is_derived(corner) || delay.source.standing == Standing::Derived;
             format!("{:.1}{}", delay.at(corner).as_ns(), if derived { "*" } else { " " })
         });
-        let source = format!("{} ({})", delay.source.name, delay.source.standing);
-        table.row(
-            [symbol.to_owned(), shortened(&from), shortened(&to)]
-                .into_iter()
-                .chain(times)
-                .chain([source]),
-        );
+        let names = [symbol.to_owned(), shortened(&from), shortened(&to)];
+        table.row(names.into_iter().chain(times).chain([cited(delay.source)]));
     }
     text += &format!(
         "\n{}  In ns; * is derived. A name that is no pin is a node inside; add the delays through it.\n",
@@ -192,20 +193,13 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
     if !limits.is_empty() {
         let mut table = Table::headed("<<<<", &["rule", "limit", "from and to", "source"]);
         for (rule, (meaning, limit)) in limits {
-            table.row([
-                rule,
-                limit.to_string(),
-                meaning,
-                format!("{} ({})", limit.source.name, limit.source.standing),
-            ]);
+            table.row([rule, limit.to_string(), meaning, cited(limit.source)]);
         }
         text += &format!("\n{}", table.render("  "));
     }
     if !part.not_modelled.is_empty() {
-        text += &format!(
-            "\n{}",
-            paragraph("", &format!("Not modelled: {}.", part.not_modelled.join("; ")))
-        );
+        text += "\n";
+        text += &paragraph("", &format!("Not modelled: {}.", part.not_modelled.join("; ")));
     }
     let others: Vec<_> = grades.iter().copied().filter(|name| *name != part.name).collect();
     if !others.is_empty() {

@@ -1,9 +1,7 @@
 //! How a check compares with its baseline.
 
-use indexmap::IndexMap;
-
 use super::margins::{colour, slack_text};
-use super::table::{Table, ranges};
+use super::table::{Table, grouped, ranges};
 use crate::check::Status;
 use crate::check::baseline::{Change, Loss, Regression, Tolerance};
 
@@ -12,11 +10,12 @@ pub(super) struct Group<'a>(Vec<&'a Regression>);
 
 /// In the order of their first members.
 pub(super) fn groups<'a>(regressions: impl IntoIterator<Item = &'a Regression>) -> Vec<Group<'a>> {
-    let mut groups = IndexMap::<_, Vec<_>>::new();
-    for regression @ Regression { board, rule, change, model, .. } in regressions {
-        groups.entry((board, rule, change, model)).or_default().push(regression);
-    }
-    groups.into_values().map(Group).collect()
+    let keyed = regressions.into_iter().map(
+        |regression @ Regression { board, rule, change, model, .. }| {
+            ((board, rule, change, model), regression)
+        },
+    );
+    grouped(keyed).into_values().map(Group).collect()
 }
 
 impl Group<'_> {

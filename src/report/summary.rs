@@ -46,7 +46,7 @@ pub(crate) fn summary(outcomes: &[Outcome]) -> String {
     let mut lines = rendered.split_inclusive('\n');
     let mut text = format!("{KEY}\n{}", lines.next().unwrap_or_default());
     for (outcome, count) in outcomes.iter().zip(shown) {
-        text += &verdict(outcome, &rows(outcome));
+        text += &verdict(outcome);
         text.extend(lines.by_ref().take(count));
         text += &faults(outcome, Status::Fail);
         text.extend(outcome.monte_carlo.as_ref().map(monte_carlo));

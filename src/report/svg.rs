@@ -1,4 +1,4 @@
-//! What every picture needs: text that stays text in SVG and HTML, and how much room it takes.
+//! What every picture needs: text that stays text in SVG, and how much room it takes.
 
 use crate::text::is_unprintable;
 
@@ -45,17 +45,9 @@ pub(super) fn shorten(text: &str, most_characters: usize) -> String {
 
 /// Lines no wider than `room`, broken at spaces where that is enough.
 pub(super) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
-    for character in text.chars() {
-        line.push(character);
-        if width(&line, size) > room {
-            let cut = line.rfind(' ').map_or(line.len() - character.len_utf8(), |space| space + 1);
-            let rest = line.split_off(cut);
-            lines.push(std::mem::replace(&mut line, rest).trim_end().to_owned());
-        }
-    }
-    lines.extend((!line.is_empty()).then_some(line));
-    lines
+    let options = textwrap::Options::new((room / (PITCH * size)) as usize);
+    let lines = textwrap::wrap(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation));
+    lines.into_iter().map(String::from).collect()
 }
 
 /// A coordinate, to a tenth and no longer than it must be.

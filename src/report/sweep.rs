@@ -23,7 +23,19 @@ pub(super) const DEMANDS: [(Demand, &str, char); 3] = [
 ];
 
 /// What stops a board from meeting a demand: its tightest broken rule, or else a finding.
-pub(super) fn obstacle(outcome: &Outcome, demand: Demand) -> Option<String> {
+pub(super) struct Obstacle {
+    name: String,
+    slack: Option<Time>,
+}
+
+impl std::fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.name)?;
+        self.slack.map_or(Ok(()), |_| write!(f, " {}", slack_text(self.slack)))
+    }
+}
+
+pub(super) fn obstacle(outcome: &Outcome, demand: Demand) -> Option<Obstacle> {
     let slack = |margin: &Margin| match demand {
         Demand::Typical => margin.slack(Corner::Typ),
         Demand::Corners => margin.slacks.into_iter().flatten().min(),
@@ -32,15 +44,13 @@ pub(super) fn obstacle(outcome: &Outcome, demand: Demand) -> Option<String> {
     let rules = outcome.margins.iter().filter(|margin| margin.status != Status::Known);
     let broken = rules
         .filter_map(|margin| Some((slack(margin).filter(|&slack| slack < Time::ZERO)?, margin)));
-    let rule = broken
-        .min_by_key(|(slack, _)| *slack)
-        .map(|(slack, margin)| format!("{} {}", margin.rule, slack_text(Some(slack))));
-    let found = outcome
-        .findings
-        .iter()
-        .find(|finding| finding.status == Status::Fail || !matches!(demand, Demand::Typical));
-    rule.or(found.map(|finding| finding.kind.to_string()))
-        .or((!outcome.holds()).then(|| outcome.verdict.to_string()))
+    if let Some((slack, margin)) = broken.min_by_key(|(slack, _)| *slack) {
+        return Some(Obstacle { name: margin.rule.clone(), slack: Some(slack) });
+    }
+    let counts = |status| status == Status::Fail || !matches!(demand, Demand::Typical);
+    let found = outcome.findings.iter().find(|finding| counts(finding.status));
+    let verdict = (!outcome.holds()).then(|| outcome.verdict.to_string());
+    Some(Obstacle { name: found.map(|finding| finding.kind.to_string()).or(verdict)?, slack: None })
 }
 
 pub(super) fn windows(axis: &Axis, points: &[Point], demand: Demand) -> String {
@@ -49,29 +59,27 @@ pub(super) fn windows(axis: &Axis, points: &[Point], demand: Demand) -> String {
     let open = obstacles
         .chunk_by(|a, b| axis.is_range && a.1.is_none() == b.1.is_none())
         .filter(|run| run[0].1.is_none());
-    let window = |run: &[(usize, Option<String>)]| {
+    let window = |run: &[(usize, Option<Obstacle>)]| {
         let (first, last) = (run[0].0, run[run.len() - 1].0);
         let side = |beyond: usize| match obstacles.get(beyond) {
-            Some((_, Some(why))) => format!(
-                "{} closes it at {}",
-                why.split(' ').next().unwrap_or(why),
-                axis.values[beyond]
-            ),
+            Some((_, Some(why))) => format!("{} closes it at {}", why.name, axis.values[beyond]),
             _ => "the sweep ends".to_owned(),
         };
-        match axis.is_range {
-            true => format!(
-                "from {} ({}) to {} ({})",
-                axis.values[first],
-                side(first.wrapping_sub(1)),
-                axis.values[last],
-                side(last + 1)
-            ),
-            false => axis.values[first].clone(),
+        let [from, to] = [&axis.values[first], &axis.values[last]];
+        let [below, above] = [first.wrapping_sub(1), last + 1].map(side);
+        if axis.is_range {
+            format!("from {from} ({below}) to {to} ({above})")
+        } else {
+            from.clone()
         }
     };
     let windows: Vec<String> = open.map(window).collect();
     if windows.is_empty() { "nowhere in this sweep".to_owned() } else { windows.join(", ") }
+}
+
+pub(super) fn where_it_works(axis: &Axis, points: &[Point]) -> [String; 3] {
+    DEMANDS
+        .map(|(demand, words, _)| format!("It works {words}: {}.", windows(axis, points, demand)))
 }
 
 fn line(axis: &Axis, points: &[Point]) -> String {
@@ -79,13 +87,11 @@ fn line(axis: &Axis, points: &[Point]) -> String {
         Table::headed("><<<<", &[&axis.name, "verdict", "typical", "corners", "any mix"]);
     for (value, point) in axis.values.iter().zip(points) {
         let cells = DEMANDS.map(|(demand, ..)| {
-            obstacle(&point.outcome, demand).unwrap_or_else(|| "ok".to_owned())
+            obstacle(&point.outcome, demand).map_or("ok".to_owned(), |why| why.to_string())
         });
         table.row([value.clone(), point.outcome.verdict.to_string()].into_iter().chain(cells));
     }
-    let found = DEMANDS.map(|(demand, words, _)| {
-        paragraph("", &format!("It works {words}: {}.", windows(axis, points, demand)))
-    });
+    let found = where_it_works(axis, points).map(|sentence| paragraph("", &sentence));
     format!(
         "The tightest broken rule, with its slack in ns. Known misses are left out.\n\n{}\n{}",
         table.render(""),

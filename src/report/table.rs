@@ -1,9 +1,15 @@
 //! Aligned columns, wrapped paragraphs and short lists for the terminal.
 
+use std::hash::Hash;
+
 use anstyle::Style;
+use indexmap::IndexMap;
+use textwrap::core::Word;
+use textwrap::wrap_algorithms::wrap_first_fit;
 
 pub(super) use crate::text::printable;
 
+pub(super) const BOLD: Style = Style::new().bold();
 const PAGE_WIDTH: usize = 100;
 /// A longer cell runs on, and does not widen every row.
 const WIDEST_COLUMN: usize = 120;
@@ -21,9 +27,7 @@ impl Table {
 
     pub fn headed(alignment: &'static str, headings: &[&str]) -> Self {
         let mut table = Self::new(alignment);
-        table.styled_row(
-            headings.iter().map(|heading| ((*heading).to_owned(), Style::new().bold())),
-        );
+        table.styled_row(headings.iter().map(|&heading| (heading.to_owned(), BOLD)));
         table
     }
 
@@ -42,15 +46,10 @@ impl Table {
 
     pub fn render(&self, indent: &str) -> String {
         let width = |column: usize| {
-            self.rows
-                .iter()
-                .filter_map(|row| row.get(column))
-                .map(|(text, _)| text.chars().count())
-                .filter(|&width| width <= WIDEST_COLUMN)
-                .max()
+            let lengths = self.cells().filter_map(|row| Some(row.get(column)?.chars().count()));
+            lengths.filter(|&length| length <= WIDEST_COLUMN).max().unwrap_or(0)
         };
-        let widths: Vec<usize> =
-            (0..self.alignment.len()).map(|column| width(column).unwrap_or(0)).collect();
+        let widths = Vec::from_iter((0..self.alignment.len()).map(width));
         let mut text = String::new();
         for row in &self.rows {
             let mut line = indent.to_owned();
@@ -70,27 +69,33 @@ impl Table {
 
 /// A paragraph whose later lines are indented further than its first.
 pub(super) fn paragraph(indent: &str, text: &str) -> String {
-    let (mut wrapped, mut column) = (indent.to_owned(), indent.len());
-    for (index, word) in printable(text).split(' ').enumerate() {
-        let length = word.chars().count();
-        if index > 0 && column + 1 + length > PAGE_WIDTH {
-            wrapped += &format!("\n{indent}   ");
-            column = indent.len() + 3;
-        }
-        wrapped += if index > 0 { " " } else { "" };
-        wrapped += word;
-        column += length + 1;
-    }
-    wrapped + "\n"
+    let text = printable(text);
+    let word = |word| Word { word, whitespace: " ", penalty: "", width: str::chars(word).count() };
+    let words = Vec::from_iter(text.split(' ').map(word));
+    let widths = [1, 4].map(|margin| (PAGE_WIDTH - indent.len() - margin) as f64);
+    let lines = wrap_first_fit(&words, &widths).into_iter();
+    let lines = lines.map(|line| Vec::from_iter(line.iter().map(|word| word.word)).join(" "));
+    format!("{indent}{}\n", Vec::from_iter(lines).join(&format!("\n{indent}    ")))
+}
+
+/// The values of each key, in the order in which the keys first come.
+pub(super) fn grouped<K: Hash + Eq, V>(
+    pairs: impl IntoIterator<Item = (K, V)>,
+) -> IndexMap<K, Vec<V>> {
+    let mut groups = IndexMap::<K, Vec<V>>::new();
+    pairs.into_iter().for_each(|(key, value)| groups.entry(key).or_default().push(value));
+    groups
 }
 
 /// Names in order, with each run such as `E6, E7, E8` as `E6-E8`.
-pub(super) fn ranges<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub(super) fn ranges<'a, S: AsRef<str> + ?Sized + 'a>(
+    names: impl IntoIterator<Item = &'a S>,
+) -> String {
     let split = |name: &'a str| {
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
         (stem, name[stem.len()..].parse::<u32>().ok(), name)
     };
-    let mut names: Vec<_> = names.into_iter().map(split).collect();
+    let mut names: Vec<_> = names.into_iter().map(S::as_ref).map(split).collect();
     names.sort_unstable();
     names.dedup();
     let runs = names

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::{Baseline, COLUMNS, Method, RuleRecord};
 use crate::check::Status;
@@ -21,7 +22,7 @@ const MOST_UNPACKED: usize = 16 << 20;
 fn word(name: &str) -> String {
     let escape = |c: char| match c.is_whitespace() || is_unprintable(c) || "#%\u{FEFF}".contains(c)
     {
-        true => c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
+        true => utf8_percent_encode(&c.to_string(), NON_ALPHANUMERIC).to_string(),
         false => c.to_string(),
     };
     name.chars().map(escape).collect()
@@ -29,15 +30,7 @@ fn word(name: &str) -> String {
 
 /// The name that a [`word`] stands for.
 fn name(word: &str) -> String {
-    let mut pieces = word.split('%');
-    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
-    for piece in pieces {
-        match piece.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok()) {
-            Some(byte) => bytes.extend([byte].into_iter().chain(piece.bytes().skip(2))),
-            None => bytes.extend(format!("%{piece}").bytes()),
-        }
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
+    percent_decode_str(word).decode_utf8_lossy().into_owned()
 }
 
 fn slack(text: &str) -> Result<Option<Time>> {

@@ -10,7 +10,7 @@ use crate::bench::Setup;
 use crate::check::{Finding, Margin, Scene};
 use crate::error::Result;
 use crate::netlist::{Corner, FindingKind, Subject};
-use crate::report::margins::slack_text;
+use crate::report::margins::{model, slack_text};
 use crate::sim::{ArcId, Circuit, WireId};
 use crate::units::Time;
 
@@ -129,7 +129,7 @@ fn of_rule<'a>(
     let (both, others) = ends(signals.circuit, *rule);
     let at_ends = both.iter().chain(&others).flat_map(|end| end.signals(signals));
     let rows = signals.host_clock(stage.assembly).into_iter();
-    let model = margin.model.map(|model| format!(" ({model})")).unwrap_or_default();
+    let model = model(margin);
     Some(Plan {
         stage,
         circuit: signals.circuit,

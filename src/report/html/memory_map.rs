@@ -1,6 +1,8 @@
 //! Where the board answers, as a strip and a table.
 
-use super::markup::{details, paragraph, table};
+use maud::{Markup, html};
+
+use super::markup::{details, table};
 use crate::bench::{MemoryMap, Occupant, Range};
 
 /// A table longer than this is folded away. Registers that are not fully decoded make it so.
@@ -15,27 +17,26 @@ fn class(occupant: Occupant) -> &'static str {
     }
 }
 
-fn taken(ranges: &[Range]) -> impl Iterator<Item = &Range> + Clone {
+fn taken(ranges: &[Range]) -> impl Iterator<Item = &Range> {
     ranges.iter().filter(|(_, occupant)| *occupant != Occupant::Nothing)
 }
 
-fn strip(ranges: &[Range]) -> String {
+fn strip(ranges: &[Range]) -> Markup {
     let percent = |addresses: usize| addresses as f64 / 655.36;
-    let blocks = taken(ranges).map(|(range, occupant)| {
-        let (left, width) = (percent((*range.start()).into()), percent(range.len()));
-        format!(
-            "<i class=\"{}\" style=\"left:{left:.2}%;width:{width:.2}%\"></i>",
-            class(*occupant)
-        )
-    });
-    format!(
-        "<div aria-hidden=\"true\"><div class=\"strip\">{}</div><div class=\"addresses\">{}</div></div>\n",
-        String::from_iter(blocks),
-        ["0000", "4000", "8000", "C000"].map(|own| format!("<span>{own}</span>")).concat()
-    )
+    html! {
+        div aria-hidden="true" {
+            div.strip {
+                @for (range, occupant) in taken(ranges) {
+                    @let (left, width) = (percent((*range.start()).into()), percent(range.len()));
+                    i.(class(*occupant)) style=(format!("left:{left:.2}%;width:{width:.2}%")) {}
+                }
+            }
+            div.addresses { @for address in ["0000", "4000", "8000", "C000"] { span { (address) } } }
+        }
+    }
 }
 
-fn row((range, occupant): &Range, is_port: bool) -> Vec<String> {
+fn row((range, occupant): &Range, is_port: bool) -> Markup {
     let (first, last) = (range.start(), range.end());
     let (space, digits) = if is_port { ("port ", 2) } else { ("", 4) };
     let end = if first == last { String::new() } else { format!("–{last:0digits$X}") };
@@ -49,28 +50,32 @@ fn row((range, occupant): &Range, is_port: bool) -> Vec<String> {
         _ if is_port => "answers".to_owned(),
         _ => "answers, but not as RAM".to_owned(),
     };
-    let sample = if is_port {
-        String::new()
-    } else {
-        format!("<i class=\"sample {}\"></i> ", class(*occupant))
-    };
-    vec![format!("{space}<code>{first:0digits$X}{end}</code>"), size, sample + &what]
+    html! {
+        tr {
+            td { (space) code { (format!("{first:0digits$X}{end}")) } }
+            td { (size) }
+            td { @if !is_port { i.sample.(class(*occupant)) {} " " } (what) }
+        }
+    }
 }
 
-pub(super) fn section(map: &MemoryMap) -> String {
-    let memory = taken(&map.memory).map(|range| row(range, false));
-    let rows = Vec::from_iter(memory.chain(taken(&map.ports).map(|range| row(range, true))));
-    let count = rows.len();
-    let listed = table(&["Addresses", "Size", "What is there"], rows);
-    let listed = match count {
-        0 => paragraph("The board answers no read."),
-        1..=MOST_SHOWN => listed,
-        _ => details(" class=\"more\"", &format!("{count} ranges"), &listed),
+pub(super) fn section(map: &MemoryMap) -> Markup {
+    let rows = html! {
+        @for range in taken(&map.memory) { (row(range, false)) }
+        @for range in taken(&map.ports) { (row(range, true)) }
     };
-    format!(
-        "<p class=\"aside\">Measured after a reset, with typical parts. The first byte of each page is written and read back. \
-         Outside RAM, one address in {} is read, and then all of a page if those differ. Registers that can only be written do not show.</p>\n{}{listed}",
-        MemoryMap::STRIDE,
-        strip(&map.memory)
-    )
+    let listed = table(&["Addresses", "Size", "What is there"], rows);
+    html! {
+        p.aside {
+            "Measured after a reset, with typical parts. The first byte of each page is written and "
+            "read back. Outside RAM, one address in " (MemoryMap::STRIDE) " is read, and then all of "
+            "a page if those differ. Registers that can only be written do not show."
+        }
+        (strip(&map.memory))
+        @match taken(&map.memory).chain(taken(&map.ports)).count() {
+            0 => p { "The board answers no read." },
+            1..=MOST_SHOWN => (listed),
+            count => (details("more", false, format!("{count} ranges"), listed)),
+        }
+    }
 }

@@ -1,12 +1,14 @@
-//! A rule or finding as a line with its margin bar, which opens on its paths and its diagram.
+//! A rule or finding as a line with its margin bar, which expands to its paths and its diagram.
 
-use super::markup::{badge, blocks, details, scrolling};
+use maud::{Markup, PreEscaped, html};
+
+use super::markup::{badge, details, scrolling};
 use crate::check::{Finding, Margin};
 use crate::netlist::{Bound, Corner};
 use crate::report::diagram::Diagram;
 use crate::report::explain;
 use crate::report::margins::{Row, slack_text};
-use crate::report::svg::{escape, number};
+use crate::report::svg::number;
 use crate::timing::Spread;
 use crate::units::Time;
 
@@ -18,70 +20,71 @@ fn place(slack: Time) -> f64 {
 }
 
 /// From zero to the least slack, hatched if that is a miss, with a dot at the typical one.
-fn bar(least: Option<Time>, typical: Option<Time>) -> String {
-    let fill = least.map(|least| {
-        let (class, end) = (if least < Time::ZERO { "miss" } else { "room" }, place(least));
-        format!(
-            "<i class=\"{class}\" style=\"left:{}%;width:{}%\"></i>",
-            end.min(50.0),
-            number((end - 50.0).abs())
-        )
-    });
-    let dot =
-        typical.map(|slack| format!("<i class=\"dot\" style=\"left:{}%\"></i>", place(slack)));
-    format!(
-        "<span class=\"bar\" aria-hidden=\"true\">{}{}</span>",
-        fill.unwrap_or_default(),
-        dot.unwrap_or_default()
-    )
+fn bar(least: Option<Time>, typical: Option<Time>) -> Markup {
+    html! {
+        span.bar aria-hidden="true" {
+            @if let Some(least) = least {
+                @let (left, width) = (place(least).min(50.0), number((place(least) - 50.0).abs()));
+                @let class = if least < Time::ZERO { "miss" } else { "room" };
+                i.(class) style=(format!("left:{left}%;width:{width}%")) {}
+            }
+            @if let Some(slack) = typical { i.dot style=(format!("left:{}%", place(slack))) {} }
+        }
+    }
 }
 
 /// How to read the lines, and the bars' scale.
-pub(super) fn key(spread: Spread) -> String {
-    let ticks = [-100.0, -10.0, 0.0, 10.0, 100.0]
-        .map(|ns| format!("<i style=\"left:{}%\">{ns}</i>", place(Time::ns(ns))));
-    format!(
-        "<p class=\"aside\">Slack is the room that a rule has left, in ns. A bar runs from zero to the least \
-         slack, run or predicted, with each {spread} fast or slow on its own. It is hatched if the rule is broken. \
-         The dot is the slack with typical parts. Open a line for its diagram and paths.</p>\n\
-         <div class=\"line scale\" aria-hidden=\"true\"><span class=\"bar\">{}</span></div>\n",
-        ticks.concat()
-    )
+pub(super) fn key(spread: Spread) -> Markup {
+    html! {
+        p.aside {
+            "Slack is the room that a rule has left, in ns. A bar runs from zero to the least slack, "
+            "run or predicted, with each " (spread) " fast or slow on its own. It is hatched if the "
+            "rule is broken. The dot is the slack with typical parts. Open a line for its diagram and paths."
+        }
+        div.line.scale aria-hidden="true" {
+            span.bar {
+                @for ns in [-100, -10, 0, 10, 100] {
+                    i style=(format!("left:{}%", place(Time::ns(ns.into())))) { (ns) }
+                }
+            }
+        }
+    }
 }
 
-pub(super) fn picture(diagram: Option<Diagram>) -> String {
-    diagram.map(|own| scrolling("Timing diagram", &own.to_element())).unwrap_or_default()
+pub(super) fn pictures(diagram: Option<Diagram>, links: Markup) -> Markup {
+    let svg = diagram.map(|diagram| PreEscaped(diagram.to_element()));
+    html! { @if let Some(svg) = svg { (scrolling("Timing diagram", svg)) } (links) }
 }
 
-pub(super) fn rule(row: &Row, spread: Spread, pictures: &str, is_open: bool) -> String {
+pub(super) fn rule(row: &Row, spread: Spread, pictures: Markup, is_open: bool) -> Markup {
     let margin = row.worst();
     let least = row.least_slack(Margin::tightest);
-    let typical = row.least_slack(|own| own.slack(Corner::Typ));
+    let typical = row.least_slack(|margin| margin.slack(Corner::Typ));
     let side = if margin.limit.bound == Bound::Min { '≥' } else { '≤' };
-    let summary = format!(
-        "<span class=\"line\">{}<span class=\"what\"><b>{}</b> {} <span class=\"aside\">{side}&nbsp;{}{}</span></span>{}\
-         <span class=\"slacks\"><span><small>least</small> {}</span> <span><small>typ</small> {}</span></span></span>",
-        badge(margin.status),
-        escape(&margin.rule),
-        escape(&row.parts()),
-        margin.limit.time.to_string().replace(' ', "&nbsp;"),
-        if row.is_only_predicted() { ", only predicted" } else { "" },
-        bar(least, typical),
-        slack_text(least),
-        slack_text(typical),
-    );
-    let body = pictures.to_owned() + &blocks(&explain::rule(margin, spread));
-    details(if is_open { " class=\"rule\" open" } else { " class=\"rule\"" }, &summary, &body)
+    let limit = format!("{side} {}", margin.limit.time).replace(' ', "\u{A0}");
+    let summary = html! {
+        span.line {
+            (badge(margin.status))
+            span.what {
+                b { (margin.rule) } " " (row.parts()) " "
+                span.aside { (limit) @if row.is_only_predicted() { ", only predicted" } }
+            }
+            (bar(least, typical))
+            span.slacks {
+                span { small { "least" } " " (slack_text(least)) } " "
+                span { small { "typ" } " " (slack_text(typical)) }
+            }
+        }
+    };
+    let body = html! { (pictures) @for block in explain::rule(margin, spread) { (block) } };
+    details("rule", is_open, summary, body)
 }
 
-pub(super) fn finding(finding: &Finding, pictures: &str) -> String {
-    let (kind, message) = (escape(&finding.kind.to_string()), escape(&finding.message));
-    let line = format!(
-        "<span class=\"found\">{}<span><b>{kind}</b> {message}</span></span>",
-        badge(finding.status)
-    );
-    match pictures.to_owned() + &blocks(&explain::trails(finding)) {
-        body if body.is_empty() => format!("<p class=\"finding\">{line}</p>\n"),
-        body => details(" class=\"finding\"", &line, &body),
+pub(super) fn finding(finding: &Finding, pictures: Markup) -> Markup {
+    let Finding { status, kind, message, .. } = finding;
+    let line = html! { span.found { (badge(status)) span { b { (kind) } " " (message) } } };
+    match html! { (pictures) @for block in explain::trails(finding) { (block) } } {
+        body if body.0.is_empty() => html! { p.finding { (line) } },
+        body => details("finding", false, line, body),
     }
 }

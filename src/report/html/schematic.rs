@@ -3,19 +3,20 @@
 //! A place is a set of frames over a sheet, shown only while it is the page's target. That needs no
 //! script, and no second copy of the sheet.
 
+use maud::{Markup, PreEscaped, html};
+
 use super::markup::{details, scrolling};
 use crate::bench::Assembly;
 use crate::check::{Finding, Margin};
 use crate::netlist::Subject;
 use crate::report::schematic::{Area, Sheet, sheets};
-use crate::report::svg::escape;
 use crate::sim::{ArcId, Circuit};
 
 pub(super) struct Schematic<'a> {
     /// What the board's ids begin with.
     id: &'a str,
     /// Each sheet, with the places on it.
-    sheets: Vec<(Sheet, String)>,
+    sheets: Vec<(Sheet, Vec<Markup>)>,
     subjects: usize,
 }
 
@@ -26,19 +27,19 @@ fn end_of(circuit: &Circuit, arc: ArcId) -> Option<Subject> {
     Some(circuit.netlist.pin_subject(placed.package, pin))
 }
 
-fn frame(Area { x, y, width, height }: Area, origin: (i32, i32)) -> String {
+fn frame(Area { x, y, width, height }: Area, origin: (i32, i32)) -> Markup {
     let (left, top) = (x - origin.0, y - origin.1);
-    format!("<i style=\"left:{left}px;top:{top}px;width:{width}px;height:{height}px\"></i>")
+    html! { i style=(format!("left:{left}px;top:{top}px;width:{width}px;height:{height}px")) {} }
 }
 
 impl<'a> Schematic<'a> {
     pub fn new(id: &'a str, assembly: &Assembly) -> Self {
-        let sheets = sheets(assembly).into_iter().map(|sheet| (sheet, String::new())).collect();
+        let sheets = sheets(assembly).into_iter().map(|sheet| (sheet, Vec::new())).collect();
         Self { id, sheets, subjects: 0 }
     }
 
     /// Marks a rule's part and both its paths, and gives the links to them.
-    pub fn rule(&mut self, margin: &Margin) -> String {
+    pub fn rule(&mut self, margin: &Margin) -> Markup {
         let on_paths = margin.critical.iter().flat_map(|critical| {
             let arcs = critical.race.chains.iter().flatten();
             arcs.filter_map(|&arc| end_of(&critical.circuit, arc))
@@ -49,7 +50,7 @@ impl<'a> Schematic<'a> {
     }
 
     /// Marks the parts that a finding names, and those that its edges came through.
-    pub fn finding(&mut self, finding: &Finding) -> String {
+    pub fn finding(&mut self, finding: &Finding) -> Markup {
         let named = finding.named.iter().cloned();
         let on_trails = finding.trails.iter().flat_map(|trail| {
             trail.arcs.iter().filter_map(|&(arc, _)| end_of(&trail.circuit, arc))
@@ -57,7 +58,7 @@ impl<'a> Schematic<'a> {
         self.mark(&finding.kind.to_string(), &Vec::from_iter(named.chain(on_trails)))
     }
 
-    fn mark(&mut self, subject: &str, spots: &[Subject]) -> String {
+    fn mark(&mut self, subject: &str, spots: &[Subject]) -> Markup {
         self.subjects += 1;
         let (id, mut links) = (format!("{}-p{}", self.id, self.subjects), Vec::new());
         for (number, (sheet, places)) in self.sheets.iter_mut().enumerate() {
@@ -70,26 +71,27 @@ impl<'a> Schematic<'a> {
             areas.sort();
             areas.dedup();
             let Some(&Area { x, y, .. }) = areas.first() else { continue };
-            let frames = String::from_iter(areas.into_iter().map(|area| frame(area, (x, y))));
-            *places += &format!(
-                "<span class=\"place\" id=\"{id}-{number}\" style=\"left:{x}px;top:{y}px\">\
-                 {frames}<a href=\"#{id}\">↩ {}</a></span>\n",
-                escape(subject)
-            );
-            links.push(format!("<a href=\"#{id}-{number}\">{}</a>", escape(&sheet.name)));
+            places.push(html! {
+                span.place id={ (id) "-" (number) } style=(format!("left:{x}px;top:{y}px")) {
+                    @for area in areas { (frame(area, (x, y))) }
+                    a href={ "#" (id) } { "↩ " (subject) }
+                }
+            });
+            links.push(html! {
+                @if links.is_empty() { "On the schematic: " } @else { ", " }
+                a href={ "#" (id) "-" (number) } { (sheet.name) }
+            });
         }
-        match links.is_empty() {
-            true => String::new(),
-            false => format!("<p id=\"{id}\">On the schematic: {}</p>\n", links.join(", ")),
-        }
+        html! { @if !links.is_empty() { p id=(id) { @for link in links { (link) } } } }
     }
 
-    /// A browser opens the sheet that a link leads into.
-    pub fn finish(self) -> String {
-        let each = self.sheets.into_iter().map(|(Sheet { name, svg, .. }, places)| {
-            let drawn = scrolling(&name, &format!("<div class=\"sheet\">{svg}{places}</div>"));
-            details(" class=\"more\"", &escape(&name), &drawn)
-        });
-        each.collect()
+    /// The sheets are folded away, but a browser opens the one that a link leads into.
+    pub fn finish(self) -> Markup {
+        html! {
+            @for (Sheet { name, svg, .. }, places) in self.sheets {
+                @let sheet = html! { div.sheet { (PreEscaped(svg)) @for place in places { (place) } } };
+                (details("more", false, &name, scrolling(&name, sheet)))
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! One sheet: its circuits laid out and packed under a title, with notes below.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
 
 use super::circuit::{Unit, runs};
@@ -10,7 +10,7 @@ use super::layout::{self, Layout, Node, Point};
 use super::plan::{Item, Plan, Tie};
 use super::{Area, Section};
 use crate::report::svg::{FONT, escape, wrap};
-use crate::report::table::ranges;
+use crate::report::table::{grouped, ranges};
 
 const MARGIN: i32 = 20;
 /// Between circuits that no wire joins, across and down.
@@ -34,9 +34,7 @@ fn circuits(nodes: &[Node], signals: usize) -> Vec<Vec<usize>> {
     for (node, symbol) in nodes.iter().enumerate() {
         symbol.ports.iter().for_each(|port| _ = sets.union(node, nodes.len() + port.signal));
     }
-    let mut circuits = IndexMap::<usize, Vec<usize>>::new();
-    (0..nodes.len()).for_each(|node| circuits.entry(sets.find(node)).or_default().push(node));
-    circuits.into_values().collect()
+    grouped((0..nodes.len()).map(|node| (sets.find(node), node))).into_values().collect()
 }
 
 /// Puts each of these sizes as high, and then as far left, as it fits on a page of pleasant shape.
@@ -60,13 +58,8 @@ fn pack(sizes: &[Point]) -> Vec<Point> {
 impl<'a> Page<'a> {
     fn new(plan: &'a Plan<'a>) -> Self {
         let reasons = plan.units().filter_map(|unit| unit.inferred).collect();
-        Self {
-            plan,
-            wiring: Wiring::default(),
-            parts: String::new(),
-            sections: Vec::new(),
-            reasons,
-        }
+        let (wiring, parts, sections) = Default::default();
+        Self { plan, wiring, parts, sections, reasons }
     }
 
     pub fn caption(&self, unit: &Unit) -> String {
@@ -131,34 +124,25 @@ impl<'a> Page<'a> {
 
     /// The reasons for what is inferred, and the supply pins. Gives them with the height below.
     fn notes(&self, mut y: i32, width: i32) -> (Marks, i32) {
-        let mut supplies = IndexMap::<&str, IndexSet<&str>>::new();
-        for unit in self.plan.units().filter(|unit| !unit.supplies.is_empty()) {
-            supplies
-                .entry(&unit.supplies)
-                .or_default()
-                .extend(unit.designators.iter().map(String::as_str));
-        }
-        let supplies = Vec::from_iter(
-            supplies
-                .into_iter()
-                .map(|(pins, designators)| format!("{pins} on {}.", ranges(designators))),
-        );
-        let mut marks = Marks::default();
-        let mut notes = Vec::from_iter(
-            (1..).zip(&self.reasons).map(|(n, why)| (format!("†{n}"), (*why).to_owned())),
-        );
-        if !notes.is_empty() {
+        let powered = self.plan.units().filter(|unit| !unit.supplies.is_empty());
+        let supplies = grouped(powered.map(|unit| (&unit.supplies, &unit.designators)));
+        let supplies = supplies.into_iter().map(|(pins, designators)| {
+            format!(" {pins} on {}.", ranges(designators.into_iter().flatten()))
+        });
+        let (supplies, mut marks) = (String::from_iter(supplies), Marks::default());
+        // Each note's mark, its words, its indent and the gap above it.
+        let mut notes = Vec::new();
+        if !self.reasons.is_empty() {
             marks.path("key", (MARGIN, y + 5), "h18v11h-18z", BODIES[1]);
-            notes.insert(0, (String::new(), "Inferred, not stated in the manual:".to_owned()));
+            notes.push((String::new(), "Inferred, not stated in the manual:".to_owned(), 26, 0));
         }
-        notes.extend(
-            (!supplies.is_empty())
-                .then(|| (String::new(), format!("Supply pins: {}", supplies.join(" ")))),
-        );
-        for (mark, note) in notes {
-            let is_supplies = note.starts_with("Supply pins");
-            let indent = if is_supplies { 0 } else { 26 };
-            y += if is_supplies { LINE / 2 } else { 0 };
+        notes
+            .extend((1..).zip(&self.reasons).map(|(n, &why)| (format!("†{n}"), why.into(), 26, 0)));
+        if !supplies.is_empty() {
+            notes.push((String::new(), format!("Supply pins:{supplies}"), 0, LINE / 2));
+        }
+        for (mark, note, indent, gap) in notes {
+            y += gap;
             marks.text(Text::Note, Anchor::Start, (MARGIN, y + LINE), &mark);
             for line in wrap(&note, 10.0, (width.min(2 * NARROWEST) - indent).into()) {
                 y += LINE;

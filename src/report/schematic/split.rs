@@ -40,12 +40,10 @@ impl Circuit {
         for (&net, reached) in on_net.iter().filter(|entry| entry.1.len() <= WIDEST_NET) {
             // A net with a name of its own reads well as a label, and a line of a bus best of all.
             let net = &self.nets[net];
-            let worth = if net.bus.is_some() {
-                1
-            } else if net.is_named {
-                4
-            } else {
-                12
+            let worth = match (net.bus, net.is_named) {
+                (Some(_), _) => 1,
+                (None, true) => 4,
+                (None, false) => 12,
             };
             for (count, &one) in reached.iter().enumerate() {
                 for &other in &reached[..count] {
