@@ -54,11 +54,8 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     findings.extend(run_findings(&runs, scope));
 
     let mut margins = Vec::new();
-    for (mut margin, rule) in merge(
-        &runs,
-        scope.spread(),
-        matches!(scope, Scope::Run(_)).then(|| scope.deciding_corner()),
-    ) {
+    let mixed_as = matches!(scope, Scope::Run(_)).then(|| scope.deciding_corner());
+    for (mut margin, rule) in merge(&runs, scope.spread(), mixed_as) {
         if margin.count == 0 && assembly.is_inapplicable(rule) {
             continue;
         }

@@ -87,10 +87,8 @@ pub(super) fn sample(
             ))?;
             for (rule, tally) in run.circuit.rules.iter().zip(&run.log.tallies) {
                 let Some(least) = tally.least else { continue };
-                lower(
-                    sample.slacks.entry((rule.owner.clone(), rule.name.clone())).or_default(),
-                    least.slack,
-                );
+                let key = (rule.owner.clone(), rule.name.clone());
+                lower(sample.slacks.entry(key).or_default(), least.slack);
                 if least.slack < Time::ZERO && job.assembly.known(rule).is_none() {
                     sample.broken.insert(rule.name.clone());
                 }
@@ -125,10 +123,9 @@ pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample]) {
 
     let failed: Vec<&Sample> = samples.iter().filter(|sample| !sample.broken.is_empty()).collect();
     let mut broken = IndexMap::<String, usize>::new();
-    failed
-        .iter()
-        .flat_map(|sample| &sample.broken)
-        .for_each(|name| *broken.entry(name.clone()).or_default() += 1);
+    for name in failed.iter().flat_map(|sample| &sample.broken) {
+        *broken.entry(name.clone()).or_default() += 1;
+    }
     broken.sort_by(|_, a, _, b| b.cmp(a));
     let (all, some) = (samples.len() as f64, failed.len() as f64);
     // The triangle's variance is 1/6, and the failed boards are drawn from all without replacement.

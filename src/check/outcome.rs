@@ -242,10 +242,8 @@ impl Outcome {
     /// A rule by its symbol, as `tRP` for its tightest part or `tRP@E6` for one.
     pub fn margin(&self, rule: &str) -> Option<&Margin> {
         let name = RuleName::parse(rule);
-        self.margins
-            .iter()
-            .filter(|margin| name.matches(&margin.rule, &margin.part))
-            .min_by_key(|margin| (margin.tightest().unwrap_or(Time::LONGEST), margin.worst))
+        let named = self.margins.iter().filter(|margin| name.matches(&margin.rule, &margin.part));
+        named.min_by_key(|margin| (margin.tightest().unwrap_or(Time::LONGEST), margin.worst))
     }
 
     /// Whether the command line would exit 0.

@@ -173,16 +173,11 @@ impl Scatter<'_> {
                 else {
                     continue;
                 };
-                if self
-                    .predictions
-                    .get(&group)
-                    .is_none_or(|corners| least.slack < corners.predicted)
-                {
+                let predicted = self.predictions.get(&group).map(|corners| corners.predicted);
+                if predicted.is_none_or(|predicted| least.slack < predicted) {
                     let record = (least.slack, least.at(), place, rule);
-                    records
-                        .entry(group)
-                        .and_modify(|best| *best = record.min(*best))
-                        .or_insert(record);
+                    let best = records.entry(group).or_insert(record);
+                    *best = record.min(*best);
                 }
             }
         }

@@ -76,14 +76,9 @@ pub(super) fn search(
             run.log.tallies[rule.index()].least.is_some_and(|least| least.slack >= Time::ZERO)
         };
         let unbroken = rules.iter().filter(holds);
-        targets.extend(unbroken.map(|&rule| target(*job, rule, std::slice::from_ref(run))).filter(
-            |target| {
-                target
-                    .races
-                    .iter()
-                    .any(|race| is_wanted(race.predict(&run.circuit, options.spread)))
-            },
-        ));
+        let is_close = |race: &Race| is_wanted(race.predict(&run.circuit, options.spread));
+        let found = unbroken.map(|&rule| target(*job, rule, std::slice::from_ref(run)));
+        targets.extend(found.filter(|target| target.races.iter().any(is_close)));
     }
     let searches = in_parallel(&targets, |target| RuleSearch::new(target, options).run())?;
     let replays = searches.iter().map(|(_, replays)| replays).sum::<usize>() + scattered.runs.len();
@@ -103,12 +98,8 @@ fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
     };
     let mut races: Vec<Race> = runs.iter().flat_map(of_run).collect();
     races.sort_by_cached_key(|race| {
-        (
-            race.predict(&runs[0].circuit, spread),
-            race.measured.at(),
-            race.measured.slack,
-            race.chains.clone(),
-        )
+        let predicted = race.predict(&runs[0].circuit, spread);
+        (predicted, race.measured.at(), race.measured.slack, race.chains.clone())
     });
     let mut seen = HashSet::new();
     races.retain(|race| seen.insert(race.chains.clone()));
@@ -177,14 +168,8 @@ struct RuleSearch<'a> {
 impl<'a> RuleSearch<'a> {
     fn new(target: &'a Target<'a>, options: CheckOptions) -> Self {
         let first = &target.corners[0];
-        let needed = target
-            .races
-            .iter()
-            .rev()
-            .take(4)
-            .map(|race| race.measured.at() + RUN_ON)
-            .max()
-            .or(Some(first.began + SHORT_SCENARIO));
+        let ends = target.races.iter().rev().take(4).map(|race| race.measured.at() + RUN_ON);
+        let needed = ends.max().or(Some(first.began + SHORT_SCENARIO));
         let mut search = Self {
             target,
             circuit: &first.circuit,
@@ -255,10 +240,8 @@ impl<'a> RuleSearch<'a> {
         let slack = run.log.tallies[rule.index()].least.map(|least| least.slack);
         self.pending.extend(races(std::slice::from_ref(&run), rule, self.options.spread).pop());
         let new_fault = |key| {
-            self.kept
-                .iter()
-                .chain(self.target.corners)
-                .all(|kept| !kept.log.faults.contains_key(key))
+            let mut earlier = self.kept.iter().chain(self.target.corners);
+            earlier.all(|kept| !kept.log.faults.contains_key(key))
         };
         if run.log.faults.keys().any(new_fault) | self.absorb(&run) {
             self.kept.push(run);
@@ -287,11 +270,8 @@ impl<'a> RuleSearch<'a> {
             let [mut near, mut far] = [0.0, 1.0];
             for _ in 0..BISECTIONS {
                 let share = (near + far) / 2.0;
-                let between = race
-                    .delays
-                    .iter()
-                    .zip(&goal)
-                    .map(|(&from, &to)| from + (to - from).scaled(share));
+                let ends = race.delays.iter().zip(&goal);
+                let between = ends.map(|(&from, &to)| from + (to - from).scaled(share));
                 *if self.holds_to(&race, between.collect())? { &mut near } else { &mut far } =
                     share;
             }
@@ -322,12 +302,8 @@ impl<'a> RuleSearch<'a> {
 
     fn go_deep(&mut self) -> Result<()> {
         let circuit = self.circuit;
-        let ends = self
-            .target
-            .races
-            .iter()
-            .flat_map(|race| &race.chains)
-            .filter_map(|chain| chain.last().copied());
+        let chains = self.target.races.iter().flat_map(|race| &race.chains);
+        let ends = chains.filter_map(|chain| chain.last().copied());
         let cone = cone(circuit, self.target.rule, ends);
         let set = |delays: &mut [Time], arcs: &[ArcId], corner| {
             arcs.iter().for_each(|&arc| delays[arc.index()] = circuit.delay(arc, corner))
@@ -346,10 +322,9 @@ impl<'a> RuleSearch<'a> {
             let before = self.worst();
             let used: Vec<ArcId> =
                 cone.iter().copied().filter(|arc| self.travelled.contains(arc)).collect();
-            for (arcs, corner) in self
-                .movable(&used)
-                .iter()
-                .flat_map(|arcs| [(arcs, Corner::Min), (arcs, Corner::Max)])
+            let sets = self.movable(&used);
+            for (arcs, corner) in
+                sets.iter().flat_map(|arcs| [(arcs, Corner::Min), (arcs, Corner::Max)])
             {
                 let mut delays = self.best.to_vec();
                 set(&mut delays, arcs, corner);

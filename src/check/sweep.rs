@@ -63,11 +63,8 @@ impl FromStr for Axis {
             .split_once('=')
             .ok_or_else(|| Error::new("expected NAME=FROM..TO[:STEP] or NAME=A,B,C"))?;
         let Some((from, rest)) = values.split_once("..") else {
-            return Ok(Self {
-                name: name.to_owned(),
-                values: values.split(',').map(str::to_owned).collect(),
-                is_range: false,
-            });
+            let values = values.split(',').map(str::to_owned).collect();
+            return Ok(Self { name: name.to_owned(), values, is_range: false });
         };
         let (to, step) = rest.split_once(':').map_or((rest, None), |(to, step)| (to, Some(step)));
         Ok(Self { name: name.to_owned(), values: range(from, to, step)?, is_range: true })
@@ -124,10 +121,9 @@ pub(crate) fn sweep(
         outcome.margins.iter_mut().for_each(|margin| {
             (margin.critical, margin.witness, margin.scene) = (None, None, None)
         });
-        outcome
-            .findings
-            .iter_mut()
-            .for_each(|finding| (finding.trails, finding.scene) = (Vec::new(), None));
+        for finding in &mut outcome.findings {
+            (finding.trails, finding.scene) = (Vec::new(), None);
+        }
         done();
         Ok(Point { settings: settings.clone(), outcome })
     })

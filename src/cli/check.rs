@@ -1,5 +1,5 @@
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -89,10 +89,8 @@ impl Check {
             let stored = baseline.as_ref().and_then(|baseline| baseline.seed(&setup.board.name));
             setup.seed = self.changes.seed.or(stored).unwrap_or(setup.seed);
         }
-        let existing = self
-            .save_baseline
-            .as_deref()
-            .filter(|path| path.metadata().is_ok_and(|file| file.len() > 0));
+        let is_filled = |path: &&Path| path.metadata().is_ok_and(|file| file.len() > 0);
+        let existing = self.save_baseline.as_deref().filter(is_filled);
         let mut saved = existing.map(Baseline::read).transpose()?.unwrap_or_default();
 
         let options = CheckOptions {
@@ -174,9 +172,7 @@ impl Check {
         inputs.extend(self.baseline.iter().chain(&self.save_baseline).map(PathBuf::as_path));
         let reports = Vec::from_iter(self.junit.iter().chain(&self.html).map(PathBuf::as_path));
         output::keep_apart(&inputs, &reports)?;
-        reports
-            .into_iter()
-            .chain(self.save_baseline.as_deref())
-            .try_for_each(output::ensure_writable)
+        let mut outputs = reports.into_iter().chain(self.save_baseline.as_deref());
+        outputs.try_for_each(output::ensure_writable)
     }
 }

@@ -44,11 +44,8 @@ impl Framing {
         let path = match wave {
             Some(path) if is("svg") => path,
             Some(path) if !is("vcd") && !is("fst") => {
-                return Err(Error::file(
-                    "write",
-                    path,
-                    "its name must end in .vcd or .fst, or in .svg for a picture",
-                ));
+                let why = "its name must end in .vcd or .fst, or in .svg for a picture";
+                return Err(Error::file("write", path, why));
             }
             _ if is_chosen => {
                 return Err(Error::new("--signals, --rules, --from and --to need --wave FILE.svg"));

@@ -119,13 +119,9 @@ impl Sim {
             },
             None => RunOptions { duration: self.duration, ..RunOptions::new(corner, setup.seed) },
         };
-        let mut console = Console(
-            self.wave
-                .as_deref()
-                .filter(|_| picture.is_none())
-                .map(|path| Trace::new(&assembly, path)),
-            bar(STEPS, "input"),
-        );
+        let traced = self.wave.as_deref().filter(|_| picture.is_none());
+        let trace = traced.map(|path| Trace::new(&assembly, path));
+        let mut console = Console(trace, bar(STEPS, "input"));
         let options = RunOptions { live: true, ..options };
         let mut run = assembly.run(&scenario, options, &mut console)?;
         console.1.finish_and_clear();
@@ -185,10 +181,8 @@ impl Sim {
         inputs.extend(self.script.as_deref());
         inputs.extend(setup.board.files.iter().map(PathBuf::as_path));
         if let Some(argument) = &self.program {
-            inputs.extend(
-                [argument.as_str(), argument.rsplit_once('@').map_or("", |(file, _)| file)]
-                    .map(Path::new),
-            );
+            let file = argument.rsplit_once('@').map_or("", |(file, _)| file);
+            inputs.extend([argument, file].map(Path::new));
         }
         output::keep_apart(&inputs, &outputs)
     }
@@ -197,11 +191,8 @@ impl Sim {
     fn witness(&self, setup: &Setup, rule: &str) -> Result<(Witness, Time)> {
         let outcome = setup.check_with(self.thoroughness.options())?;
         let margin = outcome.margin(rule).ok_or_else(|| outcome.unknown_rule(rule))?;
-        let (witness, slack) = margin
-            .witness
-            .clone()
-            .zip(margin.worst)
-            .ok_or_else(|| Error::new(format!("no scenario measures {rule}")))?;
+        let unmeasured = || Error::new(format!("no scenario measures {rule}"));
+        let (witness, slack) = margin.witness.clone().zip(margin.worst).ok_or_else(unmeasured)?;
         warn(&printable(&format!(
             "{} of {} has a slack of {slack} at {} in {}",
             margin.rule, margin.part, witness.at, witness.scenario

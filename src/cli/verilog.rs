@@ -92,19 +92,17 @@ impl Verilog {
         let export =
             setup.fpga_verilog(&self.output, &FpgaOptions { clock, sockets, only, verify })?;
         if export.written.files.is_empty() {
-            export
-                .failures
-                .iter()
-                .for_each(|failure| warn(&format!("FAILED: {}", printable_lines(failure))));
+            for failure in &export.failures {
+                warn(&format!("FAILED: {}", printable_lines(failure)));
+            }
             warn("nothing was written");
             return Ok(Held::No);
         }
         print_written(&export.written, &format!(", for a clock of {}", export.clock))?;
         print_outside(&export.outside)?;
-        export
-            .warnings
-            .iter()
-            .for_each(|warning| warn(&format!("warning: {}", printable(warning))));
+        for warning in &export.warnings {
+            warn(&format!("warning: {}", printable(warning)));
+        }
         for Replay { scenario, exported, phases, reads, levels, strobes, is_empty, fault } in
             &export.replays
         {

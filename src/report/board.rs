@@ -29,17 +29,10 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
     let offered = |name: &str| {
         let choice = assembly.notes.choices.iter().find(|choice| choice.name == name);
         let grades = || Some((netlist.package(netlist.packages_named(name)?[0]).grades.names)());
-        let offer = assembly
-            .notes
-            .offers
-            .iter()
-            .find(|offer| offer.name == name)
-            .map(|offer| vec![offer.takes]);
-        offer
-            .or(choice.map(|choice| choice.options.clone()))
-            .or_else(grades)
-            .unwrap_or_default()
-            .join(" ")
+        if let Some(offer) = assembly.notes.offers.iter().find(|offer| offer.name == name) {
+            return offer.takes.to_owned();
+        }
+        choice.map(|choice| choice.options.clone()).or_else(grades).unwrap_or_default().join(" ")
     };
     let row = |(name, value): (String, String)| (format!("{name}={value}"), offered(&name));
     let mut rows = Vec::from_iter(assembly.settings().into_iter().map(row));
@@ -62,12 +55,8 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
 pub(super) fn unmodelled(imported: &Imported) -> String {
     let mut reasons = IndexMap::<&str, IndexMap<&str, Vec<&str>>>::new();
     for (component, why) in imported.unmodelled() {
-        reasons
-            .entry(why)
-            .or_default()
-            .entry(&component.value)
-            .or_default()
-            .push(&component.reference);
+        let by_value = reasons.entry(why).or_default();
+        by_value.entry(&component.value).or_default().push(&component.reference);
     }
     reasons.sort_keys();
     let mut text =

@@ -2,8 +2,8 @@
 
 use anstyle::Style;
 
-use super::margins::{colour, short_source, slack_text, verdict_colour};
-use super::table::{BOLD, Table, grouped, paragraph, plural, printable};
+use super::margins::{colour, short_source, slack_text, verdict_colour, violation};
+use super::table::{BOLD, Table, grouped, paragraph, printable};
 use crate::check::capture::Examination;
 use crate::check::{Finding, Margin, Status, Verdict};
 use crate::netlist::{Bound, Corner};
@@ -27,10 +27,9 @@ fn row(margin: &Margin) -> Vec<(String, Style)> {
 
 pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -> String {
     let file = printable(&outcome.board);
-    let conditions = outcome
-        .conditions
-        .iter()
-        .map(|(name, value)| format!("{} {value}", name.replace('_', " ")));
+    let condition =
+        |(name, value): &(String, String)| format!("{} {value}", name.replace('_', " "));
+    let conditions = outcome.conditions.iter().map(condition);
     let mut text = format!("{BOLD}{file}{BOLD:#}: {}\n", Vec::from_iter(conditions).join(", "));
     let falls =
         Vec::from_iter(channels.iter().map(|channel| format!("{}={}", channel.pin, channel.falls)));
@@ -46,14 +45,7 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
 
     let mut lines = Vec::new();
     for margin in measured.iter().filter(|margin| margin.status == Status::Fail) {
-        let (rule, meaning, limit) = (&margin.rule, &margin.meaning, margin.limit);
-        let violations = plural(margin.violations, "violation");
-        lines.extend(margin.first_violation.as_ref().map(|first| {
-            format!(
-                "fail {rule}: {meaning}: {} measured, needs {limit} (at {}; {violations})",
-                first.measured, first.at
-            )
-        }));
+        lines.extend(violation(margin, "").map(|how| format!("fail {}: {how}", margin.rule)));
     }
     for Finding { status, kind, message, .. } in &outcome.findings {
         lines.push(format!("{status} {kind}: {message}"));

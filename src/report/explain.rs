@@ -54,9 +54,8 @@ fn describe(circuit: &Circuit, arc: ArcId) -> [String; 4] {
 
 fn standing(circuit: &Circuit, arc: ArcId, used: Time) -> String {
     let placed = &circuit.arcs[arc.index()];
-    let corner = [Corner::Typ, Corner::Min, Corner::Max]
-        .into_iter()
-        .find(|&corner| circuit.delay(arc, corner) == used);
+    let mut corners = [Corner::Typ, Corner::Min, Corner::Max].into_iter();
+    let corner = corners.find(|&corner| circuit.delay(arc, corner) == used);
     let inferred =
         if matches!(placed.basis, Basis::Inferred(_)) { ", inferred wiring" } else { "" };
     format!("{}{inferred}", placed.arc.delay.standing(corner.unwrap_or(Corner::Typ)))
@@ -135,24 +134,21 @@ fn advice(circuit: &Circuit, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> 
         }
     }
     gains.sort_by_cached_key(|_, [fast, slow]| -*fast.max(slow));
-    let best = gains.iter().filter(|(_, [fast, slow])| *fast.max(slow) > Time::ZERO).take(3).map(
-        |(&id, &[fast, slow])| {
-            let (name, part) =
-                (circuit.netlist.package_name(id), circuit.netlist.package(id).part.name);
-            let change = match (part, fast > slow) {
-                ("RC", true) => format!("less R or C at {name}"),
-                ("RC", false) => format!("more R or C at {name}"),
-                (_, true) => format!("a fast {name} ({part})"),
-                (_, false) => format!("a slow {name} ({part})"),
-            };
-            format!("{change}, {} ns", signed(fast.max(slow)))
-        },
-    );
-    match best.collect::<Vec<_>>().join("; ") {
-        list if list.is_empty() => {
-            "No part's spread bears on it; only the clock or the limit does.".to_owned()
-        }
-        list => format!("Most margin would come from {list}."),
+    gains.retain(|_, [fast, slow]| *fast.max(slow) > Time::ZERO);
+    let best = gains.iter().take(3).map(|(&id, &[fast, slow])| {
+        let (name, part) =
+            (circuit.netlist.package_name(id), circuit.netlist.package(id).part.name);
+        let change = match (part, fast > slow) {
+            ("RC", true) => format!("less R or C at {name}"),
+            ("RC", false) => format!("more R or C at {name}"),
+            (_, true) => format!("a fast {name} ({part})"),
+            (_, false) => format!("a slow {name} ({part})"),
+        };
+        format!("{change}, {} ns", signed(fast.max(slow)))
+    });
+    match gains.is_empty() {
+        true => "No part's spread bears on it; only the clock or the limit does.".to_owned(),
+        false => format!("Most margin would come from {}.", Vec::from_iter(best).join("; ")),
     }
 }
 
@@ -172,11 +168,9 @@ pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
     };
     let shown = |slack: Option<Time>| slack.map_or("-".to_owned(), signed);
     let [min, typ, max] = Corner::ALL.map(|corner| shown(margin.slack(corner)));
-    lines.push(format!(
-        "Slack in ns: min {min}, typ {typ}, max {max}; worst run {}, predicted {}",
-        shown(margin.worst),
-        shown(margin.predicted)
-    ));
+    let [worst, predicted] = [margin.worst, margin.predicted].map(shown);
+    let corners = format!("min {min}, typ {typ}, max {max}");
+    lines.push(format!("Slack in ns: {corners}; worst run {worst}, predicted {predicted}"));
     if margin.status == Status::Marginal && margin.worst >= Some(Time::ZERO) {
         lines.push("The failure is predicted only: no run has reproduced it.".to_owned());
     }
@@ -235,10 +229,10 @@ impl Outcome {
 
     pub(crate) fn unknown_rule(&self, name: &str) -> Error {
         let has_part = RuleName::parse(name).part.is_some();
-        let names = self
-            .margins
-            .iter()
-            .map(|margin| if has_part { margin.name().to_string() } else { margin.rule.clone() });
+        let spell = |margin: &Margin| {
+            if has_part { margin.name().to_string() } else { margin.rule.clone() }
+        };
+        let names = self.margins.iter().map(spell);
         let known: indexmap::IndexSet<String> =
             names.chain(self.findings.iter().map(|finding| finding.kind.to_string())).collect();
         Error::unknown("rule or finding", name, known).within(&self.board)
@@ -259,10 +253,7 @@ impl Outcome {
     #[track_caller]
     pub fn assert_margin(&self, rule: &str, least: Time) {
         let kept = self.margin(rule).and_then(Margin::tightest).is_some_and(|slack| slack >= least);
-        assert!(
-            kept,
-            "{rule} should keep {least}\n{}",
-            self.explain(rule).unwrap_or_else(|error| error.to_string())
-        );
+        let why = || self.explain(rule).unwrap_or_else(|error| error.to_string());
+        assert!(kept, "{rule} should keep {least}\n{}", why());
     }
 }

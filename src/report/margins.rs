@@ -9,7 +9,7 @@ use super::coverage;
 use super::table::{BOLD, Table, grouped, paragraph, plural, ranges};
 use crate::bench::{Assembly, Setup};
 use crate::check::monte_carlo::MonteCarlo;
-use crate::check::{Finding, Margin, Outcome, Scope, Status, Verdict, judge};
+use crate::check::{Finding, Margin, Outcome, Scope, Status, Verdict, Violation, judge};
 use crate::netlist::{Bound, Corner, FindingKind, Standing};
 use crate::units::Time;
 
@@ -43,11 +43,8 @@ pub(super) struct Row<'a>(Vec<&'a Margin>);
 impl<'a> Row<'a> {
     /// The one whose run left least slack.
     pub fn worst(&self) -> &'a Margin {
-        self.0
-            .iter()
-            .copied()
-            .min_by_key(|margin| (margin.tightest(), margin.worst))
-            .unwrap_or(self.0[0])
+        let slacks = |margin: &&Margin| (margin.tightest(), margin.worst);
+        self.0.iter().copied().min_by_key(slacks).unwrap_or(self.0[0])
     }
 
     pub fn least_slack(&self, slack: impl Fn(&Margin) -> Option<Time>) -> Option<Time> {
@@ -104,23 +101,21 @@ impl<'a> Row<'a> {
 
     /// How and when it was first broken.
     fn account(&self) -> Option<String> {
-        let margin = self.0[0];
-        let first = margin.first_violation.as_ref()?;
-        let model = model(margin);
+        let margin @ Margin { status, rule, .. } = self.0[0];
+        let how = violation(margin, &format!(" in {}", margin.first_violation.as_ref()?.scenario))?;
         let note = margin.note.as_ref().map(|note| format!(" Note: {note}.")).unwrap_or_default();
-        Some(format!(
-            "{} {} of {}{model}: {}: {} measured, needs {} (at {} in {}; {}).{note}",
-            margin.status,
-            margin.rule,
-            self.parts(),
-            margin.meaning,
-            first.measured,
-            margin.limit,
-            first.at,
-            first.scenario,
-            plural(margin.violations, "violation"),
-        ))
+        Some(format!("{status} {rule} of {}{}: {how}.{note}", self.parts(), model(margin)))
     }
+}
+
+/// What was measured when a rule was first broken. `place` follows the time.
+pub(super) fn violation(
+    margin @ Margin { meaning, limit, .. }: &Margin,
+    place: &str,
+) -> Option<String> {
+    let Violation { measured, at, .. } = margin.first_violation.as_ref()?;
+    let count = plural(margin.violations, "violation");
+    Some(format!("{meaning}: {measured} measured, needs {limit} (at {at}{place}; {count})"))
 }
 
 /// The type of a rule's part in brackets, to follow its designator. A claim has none.
@@ -252,10 +247,8 @@ pub(super) fn monte_carlo(MonteCarlo { samples, working, broken, blamed }: &Mont
         share(*working)
     );
     let rules = broken.iter().take(8).map(|(name, count)| format!("{name} {}", share(*count)));
-    let packages = blamed
-        .iter()
-        .take(5)
-        .map(|(name, lean)| format!("a {} {name}", if *lean < 0.0 { "fast" } else { "slow" }));
+    let speed = |lean: f64| if lean < 0.0 { "fast" } else { "slow" };
+    let packages = blamed.iter().take(5).map(|(name, lean)| format!("a {} {name}", speed(*lean)));
     for (heading, items) in
         [("broken", rules.collect::<Vec<_>>()), ("to blame", packages.collect())]
     {
@@ -335,10 +328,9 @@ pub(crate) fn run(outcome: &Outcome, end: Time, ending: Ending) -> String {
     };
     let measured = plural(outcome.margins.iter().filter(|margin| margin.count > 0).count(), "rule");
     let expected = plural(outcome.expectations, "expectation");
+    let (faults, board) = (faults(outcome, Status::Marginal), &outcome.board);
     format!(
-        "{}{}: {style}{result}{style:#} after {end} ({measured} measured, {expected})\n",
-        faults(outcome, Status::Marginal),
-        outcome.board
+        "{faults}{board}: {style}{result}{style:#} after {end} ({measured} measured, {expected})\n"
     )
 }
 

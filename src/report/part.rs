@@ -137,17 +137,13 @@ fn levels(part: &PartDef) -> String {
         "An input is low up to {} V and high from {} V, and takes {} mA when low.",
         levels.falling[0], levels.rising[2], input.low
     );
-    let pulls_up = has(|kind| kind.drives() && kind != PinKind::OpenCollector);
-    let outputs = match (pulls_up, part.family.reaches_rail()) {
-        (false, _) => format!("An output sinks {} mA.", output.low),
-        (true, rail) => format!(
-            "An output sinks {} mA, and gives {} mA at {} level.",
-            output.low,
-            (output.high * 100.0).round() / 100.0,
-            if rail { "CMOS" } else { "TTL" }
-        ),
-    };
-    let told = [(has(PinKind::reads), inputs), (has(PinKind::drives), outputs)];
+    let mut outputs = format!("An output sinks {} mA", output.low);
+    if has(|kind| kind.drives() && kind != PinKind::OpenCollector) {
+        let level = if part.family.reaches_rail() { "CMOS" } else { "TTL" };
+        outputs +=
+            &format!(", and gives {} mA at {level} level", (output.high * 100.0).round() / 100.0);
+    }
+    let told = [(has(PinKind::reads), inputs), (has(PinKind::drives), outputs + ".")];
     told.into_iter().filter(|line| line.0).map(|line| paragraph("  ", &line.1)).collect()
 }
 
@@ -183,10 +179,8 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
         let names = [symbol.to_owned(), shortened(&from), shortened(&to)];
         table.row(names.into_iter().chain(times).chain([cited(delay.source)]));
     }
-    text += &format!(
-        "\n{}  In ns; * is derived. A name that is no pin is a node inside; add the delays through it.\n",
-        table.render("  ")
-    );
+    text += &format!("\n{}", table.render("  "));
+    text += "  In ns; * is derived. A name that is no pin is a node inside; add the delays through it.\n";
 
     let limits: IndexMap<_, _> =
         limits(part).into_iter().map(|(rule, meaning, limit)| (rule, (meaning, limit))).collect();

@@ -10,11 +10,8 @@ pub(super) struct Group<'a>(Vec<&'a Regression>);
 
 /// In the order of their first members.
 pub(super) fn groups<'a>(regressions: impl IntoIterator<Item = &'a Regression>) -> Vec<Group<'a>> {
-    let keyed = regressions.into_iter().map(
-        |regression @ Regression { board, rule, change, model, .. }| {
-            ((board, rule, change, model), regression)
-        },
-    );
+    let key = |each: &'a Regression| ((&each.board, &each.rule, each.change, each.model), each);
+    let keyed = regressions.into_iter().map(key);
     grouped(keyed).into_values().map(Group).collect()
 }
 
@@ -68,8 +65,6 @@ pub(crate) fn report(regressions: &[Regression], tolerance: Tolerance) -> String
         table.row([&*group.0[0].board, group.rule(), &group.parts(), &group.account()]);
     }
     let style = colour(Status::Fail);
-    format!(
-        "\nBaseline: {style}fail{style:#}; these have regressed, the gravest first\n{}",
-        table.render("  ")
-    )
+    let table = table.render("  ");
+    format!("\nBaseline: {style}fail{style:#}; these have regressed, the gravest first\n{table}")
 }

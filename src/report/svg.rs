@@ -1,6 +1,8 @@
 //! What every picture needs: text that stays text in SVG, and how much room it takes.
 
-use crate::text::is_unprintable;
+use maud::Render;
+
+use crate::text::printable;
 
 /// Pictures are lettered in a fixed pitch, so that a label's width is known without its font.
 pub(super) const FONT: &str = "'DejaVu Sans Mono',Menlo,Consolas,'Liberation Mono',monospace";
@@ -10,19 +12,7 @@ const PITCH: f64 = 0.61;
 /// Text for an element or a quoted attribute. What XML cannot hold, or what would turn the
 /// text round it backwards, becomes U+FFFD.
 pub(super) fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '&' => escaped += "&amp;",
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '"' => escaped += "&quot;",
-            '\'' => escaped += "&#39;",
-            _ if is_unprintable(character) => escaped.push('\u{FFFD}'),
-            _ => escaped.push(character),
-        }
-    }
-    escaped
+    printable(text).render().into_string().replace('\'', "&#39;")
 }
 
 /// Scripts and symbols that those fonts may lack are given twice the room.

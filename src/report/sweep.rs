@@ -92,11 +92,8 @@ fn line(axis: &Axis, points: &[Point]) -> String {
         table.row([value.clone(), point.outcome.verdict.to_string()].into_iter().chain(cells));
     }
     let found = where_it_works(axis, points).map(|sentence| paragraph("", &sentence));
-    format!(
-        "The tightest broken rule, with its slack in ns. Known misses are left out.\n\n{}\n{}",
-        table.render(""),
-        found.concat()
-    )
+    let key = "The tightest broken rule, with its slack in ns. Known misses are left out.";
+    format!("{key}\n\n{}\n{}", table.render(""), found.concat())
 }
 
 fn shmoo(across: &Axis, down: &Axis, points: &[Point]) -> String {
@@ -108,11 +105,8 @@ fn shmoo(across: &Axis, down: &Axis, points: &[Point]) -> String {
                 .take_while(|(demand, ..)| obstacle(&point.outcome, *demand).is_none());
             format!("{} ", met.last().map_or('.', |demand| demand.2))
         };
-        table.row([
-            value.clone(),
-            row.iter().map(mark).collect(),
-            windows(across, row, Demand::Typical),
-        ]);
+        let marks = row.iter().map(mark).collect();
+        table.row([value.clone(), marks, windows(across, row, Demand::Typical)]);
     }
     let key = DEMANDS.map(|(_, words, mark)| format!("{mark} works {words}")).join("; ");
     let columns = paragraph("", &format!("Columns: {}.", across.values.join(" ")));

@@ -58,11 +58,8 @@ impl FromStr for Assignment {
         let (pins, channels) = sides.ok_or_else(|| Error::new("expected PIN=CHANNEL"))?;
         let (pins, channels) = (expand(pins)?, expand(channels)?);
         if pins.len() != channels.len() {
-            return Err(Error::new(format!(
-                "its sides have {} and {} names",
-                pins.len(),
-                channels.len()
-            )));
+            let (left, right) = (pins.len(), channels.len());
+            return Err(Error::new(format!("its sides have {left} and {right} names")));
         }
         Ok(Self(pins.into_iter().zip(channels).collect()))
     }

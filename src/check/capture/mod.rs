@@ -80,12 +80,8 @@ impl Measured {
             at: replay.recorded(measured.at()),
             measured: margin.limit.measured(slack),
         });
-        margin.first_violation = margin
-            .first_violation
-            .take()
-            .into_iter()
-            .chain(first)
-            .min_by_key(|violation| violation.at);
+        let violations = margin.first_violation.take().into_iter().chain(first);
+        margin.first_violation = violations.min_by_key(|violation| violation.at);
     }
 
     fn note_lack(&mut self, lack: Lack) {

@@ -88,11 +88,9 @@ impl Rig {
                     optional.extend(
                         rules.clone().filter(|&rule| is_optional(rule)).map(DramRule::symbol),
                     );
-                    blind.extend(
-                        rules.filter_map(|rule| {
-                            Some((rule.symbol(), needs.dram(dram, rule).err()?))
-                        }),
-                    );
+                    let lack =
+                        |rule: DramRule| Some((rule.symbol(), needs.dram(dram, rule).err()?));
+                    blind.extend(rules.filter_map(lack));
                     data.extend(dram.address.iter().chain(&dram.d));
                     dram.q.iter_mut().for_each(&mut cut_loose);
                     if probes.resolution != Resolution::OwnTrace {
@@ -102,11 +100,9 @@ impl Rig {
                 }
                 Cell::Sram(sram) => {
                     let rules = SramRule::ALL.into_iter();
-                    blind.extend(
-                        rules.filter_map(|rule| {
-                            Some((rule.words().0, needs.sram(sram, rule).err()?))
-                        }),
-                    );
+                    let lack =
+                        |rule: SramRule| Some((rule.words().0, needs.sram(sram, rule).err()?));
+                    blind.extend(rules.filter_map(lack));
                     data.extend(sram.port.address.iter().chain(&sram.data_in));
                     sram.port.data.iter_mut().for_each(&mut cut_loose);
                     true

@@ -59,11 +59,8 @@ impl Scale {
             // A glitch on one line matters, while the lines of a bus never quite move together.
             let is_bus = run.iter().any(|segment| matches!(segment.value, Value::Word(_)));
             if run.len() >= if is_bus { 2 } else { 4 } {
-                segments.push(Segment {
-                    right: run[run.len() - 1].right,
-                    value: &Value::Busy,
-                    ..run[0]
-                });
+                let (left, right) = (run[0].left, run[run.len() - 1].right);
+                segments.push(Segment { left, right, value: &Value::Busy });
             } else {
                 segments.extend(run);
             }

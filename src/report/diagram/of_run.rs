@@ -118,10 +118,8 @@ fn window(
     let start = |end: Time| if run.began < end { run.began } else { Time::ZERO };
     let from = match (choice.from, choice.to, focus) {
         _ if choice.from.unwrap_or_default() >= run.end => {
-            return Err(Error::new(format!(
-                "the run ends at {}, so there is nothing to draw",
-                run.end
-            )));
+            let why = format!("the run ends at {}, so there is nothing to draw", run.end);
+            return Err(Error::new(why));
         }
         (from, Some(to), _) => {
             return Ok([from.unwrap_or(start(to.min(run.end))), to.min(run.end)]);

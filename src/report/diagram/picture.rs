@@ -74,6 +74,10 @@ fn path(class: &str, data: &str) -> String {
     if data.is_empty() { String::new() } else { format!(r#"<path class="{class}" d="{data}"/>"#) }
 }
 
+fn group(class: &str, elements: &str) -> String {
+    format!(r#"<g class="{class}">{elements}</g>"#)
+}
+
 impl Diagram {
     /// The rules that every picture needs, once in each file or page.
     pub fn style() -> String {
@@ -147,11 +151,8 @@ impl Diagram {
         let grid = scales(&axis, [top, bottom], &mut words);
         let [leaders, arrows, labels] = draw_callouts(&callouts, &gaps, &tops);
         let (key, mut y) = key(&mut waves, &callouts, bottom + 28.0);
-        for line in wrap(
-            &format!("{}. {}", self.run, self.notes.join(" ")),
-            SMALL,
-            PAGE_WIDTH - 2.0 * MARGIN,
-        ) {
+        let notes = format!("{}. {}", self.run, self.notes.join(" "));
+        for line in wrap(&notes, SMALL, PAGE_WIDTH - 2.0 * MARGIN) {
             y += SMALL + 4.0;
             words += &text("note", [MARGIN, y], &line);
         }
@@ -164,7 +165,7 @@ impl Diagram {
             path("band", &waves.bands) + &grid + &path("busy", &waves.busy),
             path("hatch", &waves.hatching) + &leaders,
             path("wave", &waves.lines),
-            format!(r#"<g class="values">{}</g>"#, waves.values),
+            group("values", &waves.values),
             arrows + &labels,
             words + &key,
         ];
@@ -216,27 +217,18 @@ fn draw_callouts(callouts: &[Callout], gaps: &[f64], tops: &[f64]) -> [String; 3
             let [line, heads] = callout.arrow_paths(y);
             let limit =
                 callout.limit.map(|x| limit_bar([callout.edges[0], x], y)).unwrap_or_default();
-            arrows += &format!(
-                r#"{limit}<g class="{class}">{}{}</g>"#,
-                path("line", &line),
-                path("head", &heads)
-            );
+            arrows += &(limit + &group(class, &(path("line", &line) + &path("head", &heads))));
         } else {
             leaders += &path("leader broken", &reach(callout.edges[0], [y, tops[tops.len() - 1]]));
             let x = number(callout.edges[0]);
-            arrows += &format!(
-                r#"<g class="{class}">{}</g>"#,
-                path("head", &format!("M{x} {y}m0 4l5-9h-10z"))
-            );
+            arrows += &group(class, &path("head", &format!("M{x} {y}m0 4l5-9h-10z")));
         }
         let [left, right] = callout.label_at;
-        labels += &format!(
-            r#"<g class="{class}"><rect class="paper" x="{}" y="{}" width="{}" height="16"/>{}</g>"#,
-            number(left),
-            number(y - 8.0),
-            number(right - left),
-            text("", [(left + right) / 2.0, y + 4.0], &callout.label)
-        );
+        let [x, top, wide] = [left, y - 8.0, right - left].map(number);
+        let paper =
+            format!(r#"<rect class="paper" x="{x}" y="{top}" width="{wide}" height="16"/>"#);
+        labels +=
+            &group(class, &(paper + &text("", [(left + right) / 2.0, y + 4.0], &callout.label)));
     }
     [leaders, arrows, labels]
 }
@@ -269,10 +261,8 @@ fn key(waves: &mut Waveforms, callouts: &[Callout], top: f64) -> (String, f64) {
             Sample::Limit => key += &limit_bar([left, right], top + HEIGHT / 2.0),
             Sample::Of(Value::Floating) => {
                 let low = Segment { left, right: left + 8.0, value: &Value::Low };
-                waves.add_segments(
-                    &[low, Segment { left: low.right, right, value: &Value::Floating }],
-                    top,
-                );
+                let floating = Segment { left: low.right, right, value: &Value::Floating };
+                waves.add_segments(&[low, floating], top);
             }
             Sample::Of(value) => waves.add_segments(&[Segment { left, right, value }], top),
         }

@@ -78,22 +78,19 @@ impl Diagram {
         }
         let column = |at| axis.x(at).map(|x| (x as usize).min(COLUMNS - 1));
         let arrows = self.arrows.iter().map(|arrow| (arrow.ends.map(|end| end.1), arrow.label()));
-        for (times, label) in
-            arrows.chain(self.marks.iter().map(|(at, what)| ([*at; 2], what.clone())))
-        {
+        let marks = self.marks.iter().map(|(at, what)| ([*at; 2], what.clone()));
+        for (times, label) in arrows.chain(marks) {
             let [Some(from), Some(to)] = times.map(column) else { continue };
             let pointer = match from.abs_diff(to) {
                 0 => "^".to_owned(),
                 apart => format!("^{}^", "-".repeat(apart - 1)),
             };
             let (indent, length) = (from.min(to), label.chars().count() + 1);
-            lines.push((
-                String::new(),
-                match indent + pointer.len() + length > COLUMNS && indent >= length {
-                    true => format!("{label:>room$} {pointer}", room = indent - 1),
-                    false => format!("{:indent$}{pointer} {label}", ""),
-                },
-            ));
+            let line = match indent + pointer.len() + length > COLUMNS && indent >= length {
+                true => format!("{label:>room$} {pointer}", room = indent - 1),
+                false => format!("{:indent$}{pointer} {label}", ""),
+            };
+            lines.push((String::new(), line));
         }
         let room = lines.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
         let line =

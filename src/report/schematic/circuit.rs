@@ -117,11 +117,8 @@ pub(super) fn runs<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
             (0..).zip(rest).take_while(follows).count()
         };
         let length = Some(length(1).max(length(-1))).filter(|&length| length > 2).unwrap_or(1);
-        written.push(if length > 1 {
-            format!("{first}-{}", rest[length - 1])
-        } else {
-            (*first).to_owned()
-        });
+        let last = rest[length - 1];
+        written.push(if length > 1 { format!("{first}-{last}") } else { last.to_owned() });
         rest = &rest[length..];
     }
     written.join(",")

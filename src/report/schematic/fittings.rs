@@ -35,18 +35,10 @@ impl Page<'_> {
         let wire = self.wiring.of(&[far]);
         glyph::rail(wire, rail, point(end), (0, down));
         wire.text(Text::Tag, Anchor::Start, (at.0 + 8, point(end + 7).1 + 3), &name);
-        let texts = [
-            Text::Designator.width(&caption),
-            Text::Value.width(&unit.value),
-            Text::Tag.width(&name),
-        ];
-        let width = 28 + texts.into_iter().max().unwrap_or(0);
-        self.add(
-            unit,
-            marks,
-            (at.0 - 12, middle - PASSIVE / 2 - LEAD),
-            (width, PASSIVE + 2 * LEAD),
-        );
+        let labels = Text::Designator.width(&caption).max(Text::Value.width(&unit.value));
+        let width = 28 + labels.max(Text::Tag.width(&name));
+        let corner = (at.0 - 12, middle - PASSIVE / 2 - LEAD);
+        self.add(unit, marks, corner, (width, PASSIVE + 2 * LEAD));
         width
     }
 

@@ -99,12 +99,8 @@ pub(super) fn gate(
         }
         Operator::And => {
             let flat = width - half;
-            marks.path(
-                "body",
-                top,
-                &format!("h{flat}a{half} {half} 0 0 1 0 {height}h-{flat}z"),
-                body,
-            );
+            let outline = format!("h{flat}a{half} {half} 0 0 1 0 {height}h-{flat}z");
+            marks.path("body", top, &outline, body);
         }
         Operator::Or => marks.path("body", top, &shield(width), body),
         Operator::Xor => {

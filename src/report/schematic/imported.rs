@@ -54,10 +54,8 @@ fn pin((pin, net): Contact) -> Pin {
         None => pin.name.replace("~{", "/").replace('}', ""),
     };
     let is_idle = name == pin.number || name.strip_prefix("Pin_") == Some(&pin.number);
-    let drives = matches!(
-        pin.kind,
-        PinType::Output | PinType::TriState | PinType::OpenCollector | PinType::TwoWay
-    );
+    use PinType::{OpenCollector, Output, TriState, TwoWay};
+    let drives = matches!(pin.kind, Output | TriState | OpenCollector | TwoWay);
     Pin {
         number: pin.number.clone(),
         side: if drives { Side::East } else { Side::West },

@@ -129,10 +129,8 @@ impl Marks {
                 (across, down) => format!("M{x} {y}l{across} {down}"),
             };
             if !pieces.is_empty() {
-                svg += &format!(
-                    "<path class=\"{start} d=\"{}\"/>",
-                    String::from_iter(pieces.iter().map(piece))
-                );
+                let commands = String::from_iter(pieces.iter().map(piece));
+                svg += &format!("<path class=\"{start} d=\"{commands}\"/>");
             }
         }
         svg + &self.svg

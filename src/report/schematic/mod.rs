@@ -102,11 +102,8 @@ pub(crate) fn sheets(assembly: &Assembly) -> Vec<Sheet> {
     let board = printable(&assembly.name);
     let draw = |(index, file): (usize, String)| {
         let name = circuit.sheets[index].clone();
-        let title = if name.contains(':') {
-            name.replacen(':', ": ", 1)
-        } else {
-            format!("{board}: {name}")
-        };
+        let (card, sheet) = name.split_once(':').unwrap_or((&board, &name));
+        let title = format!("{card}: {sheet}");
         let (svg, sections) = page::draw(&Plan::new(&circuit, &reach, index), &title);
         Sheet { name, file, svg, sections }
     };

@@ -71,15 +71,10 @@ impl<'a> Page<'a> {
     /// Adds a unit's finished symbol, which lies in this area of its node.
     pub fn add(&mut self, unit: &Unit, marks: Marks, corner: Point, (width, height): Point) {
         let pins = Vec::from_iter(unit.pins.iter().map(|pin| pin.number.clone()));
-        let [parts, numbers] = [&unit.designators, &pins].map(|list| list.join(" "));
+        let [parts, numbers] = [&unit.designators, &pins].map(|list| escape(&list.join(" ")));
         let why = unit.inferred.map(|why| format!("<title>Inferred: {}</title>", escape(why)));
-        self.parts += &format!(
-            "<g data-parts=\"{}\" data-pins=\"{}\">{}{}</g>\n",
-            escape(&parts),
-            escape(&numbers),
-            why.unwrap_or_default(),
-            marks.finish()
-        );
+        let body = why.unwrap_or_default() + &marks.finish();
+        self.parts += &format!("<g data-parts=\"{parts}\" data-pins=\"{numbers}\">{body}</g>\n");
         let (x, y) = (self.wiring.origin.0 + corner.0, self.wiring.origin.1 + corner.1);
         let area = Area { x, y, width, height };
         self.sections.push(Section { designators: unit.designators.clone(), pins, area });
@@ -182,15 +177,13 @@ impl<'a> Page<'a> {
 pub(super) fn draw(plan: &Plan, title: &str) -> (String, Vec<Section>) {
     let mut trial = Page::new(plan);
     let nodes = Vec::from_iter(plan.items.iter().map(|item| trial.item(item, (0, 0))));
+    let lay_out = |items: Vec<usize>| {
+        let members = Vec::from_iter(items.iter().map(|&item| nodes[item].clone()));
+        (items, layout::lay_out(&members))
+    };
     let mut circuits =
-        Vec::from_iter(circuits(&nodes, plan.signals.len()).into_iter().map(|items| {
-            let layout =
-                layout::lay_out(&Vec::from_iter(items.iter().map(|&item| nodes[item].clone())));
-            (items, layout)
-        }));
-    circuits.sort_by_key(|(_, layout)| {
-        std::cmp::Reverse(i64::from(layout.size.0) * i64::from(layout.size.1))
-    });
+        Vec::from_iter(circuits(&nodes, plan.signals.len()).into_iter().map(lay_out));
+    circuits.sort_by_key(|(_, Layout { size, .. })| -i64::from(size.0) * i64::from(size.1));
     let corners = pack(&Vec::from_iter(circuits.iter().map(|(_, layout)| layout.size)));
     let (mut page, mut far) = (Page::new(plan), (0, 0));
     for ((items, layout), (x, y)) in circuits.iter().zip(corners) {

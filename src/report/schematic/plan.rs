@@ -156,10 +156,8 @@ impl<'a> Plan<'a> {
             pins.filter(|(sheet, drives)| *sheet != self.sheet && (*drives || !only_drivers));
         let sheets = BTreeSet::from_iter(pins.map(|pin| pin.0)).into_iter();
         let outside = nets.iter().any(|&net| self.circuit.nets[net].is_external);
-        sheets
-            .map(|sheet| &*self.circuit.sheets[sheet])
-            .chain(outside.then_some("off board"))
-            .collect()
+        let names = sheets.map(|sheet| &*self.circuit.sheets[sheet]);
+        names.chain(outside.then_some("off board")).collect()
     }
 
     fn add_flag(&mut self, signal: usize, edge: Side) {
@@ -187,12 +185,10 @@ impl<'a> Plan<'a> {
             let key = |&row: &usize| (pins[row].0.side, circuit.bus(pins[row].0));
             for run in Vec::from_iter(0..pins.len()).chunk_by(|one, other| key(one) == key(other)) {
                 let nets = BTreeSet::from_iter(run.iter().flat_map(|&row| &pins[row].0.nets));
+                let places = run.iter().map(|&row| (item, row));
                 let fits = unit.shape == Shape::Box || run.len() + 1 == pins.len();
                 match key(&run[0]).1.filter(|_| fits && nets.len() >= FEWEST_LINES) {
-                    Some(bus) => combs
-                        .entry(bus)
-                        .or_default()
-                        .push(run.iter().map(|&row| (item, row)).collect()),
+                    Some(bus) => combs.entry(bus).or_default().push(places.collect()),
                     None => loose.extend(nets.into_iter().copied()),
                 }
             }

@@ -26,10 +26,7 @@ fn operator(gate: &Gate) -> Option<(Operator, bool)> {
     let fits = |&operator: &Operator| {
         (0..table.len()).all(|row| table[row] == plain(operator, row) ^ table[0])
     };
-    [Operator::And, Operator::Or, Operator::Xor]
-        .into_iter()
-        .find(fits)
-        .map(|operator| (operator, table[0]))
+    Some(([Operator::And, Operator::Or, Operator::Xor].into_iter().find(fits)?, table[0]))
 }
 
 /// The clock pin of a flip-flop, which may lie behind a gate.

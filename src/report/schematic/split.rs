@@ -98,11 +98,8 @@ impl Circuit {
             let pieces = self.pieces(units);
             for (number, piece) in (1..).zip(&pieces) {
                 piece.units.iter().for_each(|&unit| self.units[unit].sheet = self.sheets.len());
-                self.sheets.push(if pieces.len() > 1 {
-                    format!("{name} {number}")
-                } else {
-                    name.clone()
-                });
+                let suffix = if pieces.len() > 1 { format!(" {number}") } else { String::new() };
+                self.sheets.push(format!("{name}{suffix}"));
             }
         }
     }

@@ -77,11 +77,8 @@ impl Page<'_> {
             Shape::Gate { .. } => {
                 let (width, height) = glyph::gate_size(sides[0].len());
                 let middle = on_grid(height.max(last(0) + PITCH) / 2) + PITCH;
-                (
-                    (width, height.max(last(0) + 8)),
-                    middle - height.max(last(0) + 8) / 2,
-                    [middle - last(0) / 2, middle],
-                )
+                let back = height.max(last(0) + 8);
+                ((width, back), middle - back / 2, [middle - last(0) / 2, middle])
             }
             Shape::TriState => {
                 rows[0] = vec![0, 3 * GRID];
@@ -206,12 +203,8 @@ impl Page<'_> {
                 marks.path("clock", (wall, y - 5), &format!("l{} 5l{} 5", -8 * out, 8 * out), "");
             }
             let anchor = [Anchor::Start, Anchor::End][side];
-            marks.text(
-                Text::PinName,
-                anchor,
-                (wall - out * if pin.is_clock { 10 } else { 4 }, y + 4),
-                &pin.name,
-            );
+            let inset = if pin.is_clock { 10 } else { 4 };
+            marks.text(Text::PinName, anchor, (wall - out * inset, y + 4), &pin.name);
         }
         end
     }
@@ -232,13 +225,11 @@ impl Page<'_> {
                 let comb = (rows[row], rows[row + run.len() - 1]);
                 for &(pin, tie) in run {
                     let end = Self::pin(&mut marks, unit, &frame, pin, row);
-                    let swaps = matches!(
-                        (unit.shape, pin.side, tie),
-                        (Shape::Gate { .. }, Side::West, Tie::Wire { .. })
-                    );
-                    node.ports.extend(
-                        self.tie((pin, tie), end, edge, comb).map(|port| Port { swaps, ..port }),
-                    );
+                    let is_gate_input =
+                        matches!(unit.shape, Shape::Gate { .. }) && pin.side == Side::West;
+                    let swaps = is_gate_input && matches!(tie, Tie::Wire { .. });
+                    let port = self.tie((pin, tie), end, edge, comb);
+                    node.ports.extend(port.map(|port| Port { swaps, ..port }));
                     row += 1;
                 }
             }
