@@ -2,6 +2,7 @@
 
 use maud::Render;
 
+use super::table::{fill, words};
 use crate::text::printable;
 
 /// Pictures are lettered in a fixed pitch, so that a label's width is known without its font.
@@ -35,9 +36,10 @@ pub(super) fn shorten(text: &str, most_characters: usize) -> String {
 
 /// Lines no wider than `room`, broken at spaces where that is enough.
 pub(super) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
-    let options = textwrap::Options::new((room / (PITCH * size)) as usize);
-    let lines = textwrap::wrap(text, options.word_splitter(textwrap::WordSplitter::NoHyphenation));
-    lines.into_iter().map(String::from).collect()
+    let most = (room / (PITCH * size)) as usize;
+    let mut lines = fill(&textwrap::core::break_words(words(text, columns), most), [most; 2]);
+    lines.retain(|line| !line.is_empty());
+    lines
 }
 
 /// A coordinate, to a tenth and no longer than it must be.

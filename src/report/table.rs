@@ -70,12 +70,24 @@ impl Table {
 /// A paragraph whose later lines are indented further than its first.
 pub(super) fn paragraph(indent: &str, text: &str) -> String {
     let text = printable(text);
-    let word = |word| Word { word, whitespace: " ", penalty: "", width: str::chars(word).count() };
-    let words = Vec::from_iter(text.split(' ').map(word));
-    let widths = [1, 4].map(|margin| (PAGE_WIDTH - indent.len() - margin) as f64);
-    let lines = wrap_first_fit(&words, &widths).into_iter();
-    let lines = lines.map(|line| Vec::from_iter(line.iter().map(|word| word.word)).join(" "));
-    format!("{indent}{}\n", Vec::from_iter(lines).join(&format!("\n{indent}    ")))
+    let words = Vec::from_iter(words(&text, |_| 1));
+    let widths = [1, 4].map(|margin| PAGE_WIDTH - indent.len() - margin);
+    format!("{indent}{}\n", fill(&words, widths).join(&format!("\n{indent}    ")))
+}
+
+/// A text split at its spaces, where each character takes so many `columns`.
+pub(super) fn words(text: &str, columns: fn(char) -> usize) -> impl Iterator<Item = Word<'_>> {
+    let width = move |word: &str| word.chars().map(columns).sum();
+    text.split(' ').map(move |word| Word { word, whitespace: " ", penalty: "", width: width(word) })
+}
+
+/// Lines of words. `widths` are those of the first line and of the later ones.
+pub(super) fn fill(words: &[Word], widths: [usize; 2]) -> Vec<String> {
+    let text = |line: &[Word]| {
+        let pieces = line.iter().flat_map(|word| [word.word, word.whitespace]);
+        pieces.take((2 * line.len()).saturating_sub(1)).collect()
+    };
+    wrap_first_fit(words, &widths.map(|width| width as f64)).into_iter().map(text).collect()
 }
 
 /// The values of each key, in the order in which the keys first come.
