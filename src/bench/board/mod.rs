@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use drawing::Drawing;
 pub use setup::Setup;
 
-pub(crate) use setup::parts_of_boards;
+pub(crate) use setup::library_of;
 
 /// A board: its name, its variants, and the function that draws it.
 ///
