@@ -8,10 +8,11 @@ use super::data::{
 };
 use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
-use super::grades::{Grades, Part};
-use super::pins::{Bundle, Pins, Placement, Section};
+use super::grades::Grades;
+use super::pins::{Bundle, Pins};
 use super::rule::{Event, Rule};
 use super::signal::{Driver, NetId, Shared, Sig};
+use super::typed::{Part, Placement, Section};
 use crate::error::{Error, Result};
 use crate::units::Time;
 
@@ -160,7 +161,7 @@ impl<'a> Card<'a> {
     }
 
     #[track_caller]
-    fn add(&self, designator: &str, grades: Grades, grade: usize) -> PackageId {
+    pub(crate) fn add(&self, designator: &str, grades: Grades, grade: usize) -> PackageId {
         let packages = &mut self.draft.borrow_mut().netlist.packages;
         let name = grades.names()[grade];
         let twin = packages.iter().find(|other| other.part.name == name);

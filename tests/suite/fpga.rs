@@ -58,15 +58,13 @@ fn edit(path: &Path, from: &str, to: &str) {
     fs::write(path, text.replace(from, to)).unwrap();
 }
 
-#[test]
-#[ignore = "needs Icarus Verilog and Yosys"]
-fn boards_verify_and_have_one_clock_and_no_loop() {
-    let usual = ["eti-dram-1983", "eg3014", "mek68io"];
-    for board in netlists::all().iter().filter(|board| is_tried_in_full(board, &usual)) {
-        let (folder, export) = exported(&board.setup(), &options(|options| options.verify = true));
-        assert!(export.replays.iter().any(|replay| replay.reads > 0 && replay.strobes > 0));
-        make(&folder, "lint");
-    }
+for_each_board!(#[ignore = "needs Icarus Verilog and Yosys"] verifies_and_has_one_clock_and_no_loop:
+    eti_dram_1983 eg3014 mek68io,
+    thorough: mem6809 eti_gnos_ex eti_dram_1985 caac08 eg3020 eg3021 eg3022);
+fn verifies_and_has_one_clock_and_no_loop(board: &wirewrap::Board) {
+    let (folder, export) = exported(&board.setup(), &options(|options| options.verify = true));
+    assert!(export.replays.iter().any(|replay| replay.reads > 0 && replay.strobes > 0));
+    make(&folder, "lint");
 }
 
 /// With its ports, the board has more pins than a UP5K, and takes far longer to export.
@@ -103,6 +101,9 @@ fn a_broken_export_fails_its_bench_or_its_lint() {
     let setup = memory_only();
     let setup =
         setup.scenario(script("write EFC0 03; write 8123 5A; read 8123; read 4000; wait 9us"));
+    let (folder, _) = exported(&setup, &at("48MHz"));
+    make(&folder, "test lint");
+    let sound = read(&folder, "rtl/mem6809.v");
     for (target, from, to, complaint) in [
         ("test", "assign WE_n = ", "assign WE_n = 1'b1 | ", "D1 is 0, expected 1"),
         ("test", "assign RAS1_n = ", "assign RAS1_n = 1'b1 | ", "RAS1_n fell 0 times"),
@@ -118,8 +119,7 @@ fn a_broken_export_fails_its_bench_or_its_lint() {
             "more than the maximum number 1",
         ),
     ] {
-        let (folder, _) = exported(&setup, &at("48MHz"));
-        make(&folder, target);
+        fs::write(folder.path().join("rtl/mem6809.v"), &sound).unwrap();
         edit(&folder.path().join("rtl/mem6809.v"), from, to);
         let made = program("make", folder.path(), target);
         assert!(made.code != Some(0) && (made.out + &made.err).contains(complaint), "{complaint}");

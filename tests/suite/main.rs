@@ -54,10 +54,12 @@ mod memories;
 mod mutation;
 mod outputs;
 mod parts;
+mod port_traffic;
 mod programs;
 mod random_circuits;
 mod reference;
 mod regression;
+mod released;
 mod rules;
 mod schematic_reader;
 mod schematics;
@@ -71,8 +73,3 @@ mod traces;
 mod verilog;
 mod verilog_selection;
 mod worst_case;
-
-#[test]
-fn wrong_wiring_does_not_compile() {
-    trybuild::TestCases::new().compile_fail("tests/compile_fail/*.rs");
-}

@@ -15,10 +15,10 @@ pub(crate) use map::Assignment;
 
 use super::grounds::Grounds;
 use super::outcome::{Finding, Margin, Outcome, Status, Verdict, Violation, Witness};
-use crate::bench::hosts::{I8085, Mc6802, Mc6809, Mos6502, Z80};
+use crate::bench::CPUS;
 use crate::error::{Error, Result};
 use crate::formats::recording::Resolution;
-use crate::netlist::{Corner, FindingKind, Level, Part};
+use crate::netlist::{Corner, FindingKind, Level};
 use crate::parts::Library;
 use crate::sim::{Measurement, PlacedRule};
 use crate::timing::Spread;
@@ -184,9 +184,7 @@ pub(crate) fn examine(
     map: &[Assignment],
     rate: Option<Frequency>,
 ) -> Result<Examination> {
-    let hosts =
-        [Z80::grades(), I8085::grades(), Mos6502::grades(), Mc6802::grades(), Mc6809::grades()];
-    let part = library.preferring(&hosts).find(part)?.define();
+    let part = library.preferring(&CPUS.map(|cpu| (cpu.grades)())).find(part)?.define();
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
         return Err(Error::new(format!("{} has no timing rule to hold a recording to", part.name)));
     }
