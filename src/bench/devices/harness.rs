@@ -1,10 +1,11 @@
 //! Where devices meet the kernel.
 
 use super::stimulus::{Step, Stimulus};
+use crate::design::{OutputId, WireId};
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::random::Random;
-use crate::sim::{Edge, OutputId, Simulation, WireId};
+use crate::sim::{Edge, Simulation};
 use crate::units::Time;
 
 /// Rust behind pins, outside the kernel: a host's bus unit, a peripheral, a scenario's clock, or

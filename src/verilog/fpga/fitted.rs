@@ -4,10 +4,11 @@ use super::fabric::Fabric;
 use super::plan::PAD;
 use super::rtl::Rtl;
 use crate::bench::{Device, Harness, Observer};
+use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::Level;
 use crate::random::Random;
-use crate::sim::{Edge, Entry, OutputId, Simulation, WireId};
+use crate::sim::{Edge, Entry, Simulation};
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
 

@@ -7,11 +7,11 @@ use super::cpu::{Cpu, Family, HostPart};
 use super::marks::{self, Mark};
 use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness};
+use crate::design::OutputId;
 use crate::error::Result;
-use crate::netlist::cell::Stage;
-use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Standing};
+use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::{Edge, OutputId};
+use crate::sim::Edge;
 use crate::units::Time;
 use crate::{part, pins};
 
