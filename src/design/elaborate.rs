@@ -81,7 +81,7 @@ impl Elaboration {
             first_inner.push(count);
             let mut stems = IndexMap::<_, Vec<_>>::new();
             for name in &package.part.inner {
-                let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+                let stem = crate::numbered::stem(name);
                 stems.entry(stem).or_default().push(WireId(count));
                 count += 1;
             }

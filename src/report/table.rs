@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use textwrap::core::Word;
 use textwrap::wrap_algorithms::wrap_first_fit;
 
+use crate::numbered;
 pub(super) use crate::text::printable;
 
 pub(super) const BOLD: Style = Style::new().bold();
@@ -104,8 +105,7 @@ pub(super) fn ranges<'a, S: AsRef<str> + ?Sized + 'a>(
     names: impl IntoIterator<Item = &'a S>,
 ) -> String {
     let split = |name: &'a str| {
-        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        (stem, name[stem.len()..].parse::<u32>().ok(), name)
+        (numbered::stem(name), numbered::split(name).map(|(_, number)| number), name)
     };
     let mut names: Vec<_> = names.into_iter().map(S::as_ref).map(split).collect();
     names.sort_unstable();

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::file;
 use crate::error::{Error, Result};
 pub(crate) use fitting::Fitting;
-use tree::{Fault, Node};
+use tree::{Node, Parsed};
 
 /// A large computer's netlist has 200 kB.
 const MOST_BYTES: usize = 32 << 20;
@@ -41,7 +41,7 @@ pub(crate) struct Component {
     pub sheet: String,
     pub fields: Vec<(String, String)>,
     pub fitting: Fitting,
-    /// Its place on the board that wirewrap wrote it from, which it keeps when sorted.
+    /// In wirewrap's exports, its index on the original board. Sorting keeps that order.
     pub rank: Option<u32>,
     pub line: u32,
 }
@@ -51,8 +51,13 @@ impl Component {
         self.fitting == Fitting::Fitted
     }
 
+    /// Its sheet, which is the root if the file names none.
+    pub fn sheet_path(&self) -> &str {
+        if self.sheet.is_empty() { "/" } else { &self.sheet }
+    }
+
     pub fn field(&self, name: &str) -> Option<&str> {
-        self.fields.iter().find(|(own, _)| own == name).map(|(_, value)| &**value)
+        self.fields.iter().find(|(key, _)| key == name).map(|(_, value)| &**value)
     }
 }
 
@@ -60,16 +65,16 @@ impl Component {
 pub(crate) struct Net {
     pub name: String,
     pub class: String,
-    /// Further names, which only our own files have.
+    /// Further names, which only wirewrap's exports have.
     pub aliases: Vec<String>,
-    /// As a component's.
+    /// In wirewrap's exports, its index on the original board.
     pub rank: Option<u32>,
     pub pins: Vec<Pin>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pin {
-    /// Its place among the components.
+    /// An index into the schematic's components.
     pub component: usize,
     pub number: String,
     pub name: String,
@@ -93,7 +98,7 @@ pub(crate) enum PinType {
 }
 
 impl PinType {
-    /// Each by its name since KiCad 6, and before.
+    /// Each type, its name since KiCad 6, and its earlier name.
     const NAMES: [(Self, &str, &str); 8] = [
         (Self::Input, "input", "input"),
         (Self::Output, "output", "output"),
@@ -108,7 +113,7 @@ impl PinType {
     fn named(name: &str) -> Self {
         let name = name.trim_end_matches(LEFT_OPEN);
         let known = Self::NAMES.iter().find(|(_, new, old)| name == *new || name == *old);
-        known.map_or(Self::Passive, |own| own.0)
+        known.map_or(Self::Passive, |names| names.0)
     }
 }
 
@@ -122,7 +127,7 @@ impl Schematic {
         })
     }
 
-    fn parse(text: &str) -> std::result::Result<Self, Fault> {
+    fn parse(text: &str) -> Parsed<Self> {
         let start: String = text.chars().filter(|c| !c.is_whitespace()).take(8).collect();
         let root = match start.chars().next() {
             Some('<') => tree::from_xml(text)?,
@@ -130,16 +135,16 @@ impl Schematic {
             _ => Node::default(),
         };
         if root.tag != "export" || root.all("nets").chain(root.all("components")).count() < 2 {
-            return Err((
-                1,
-                "it is not a KiCad netlist, which has `components` and `nets`".to_owned(),
-            ));
+            return Err((1, "it is not a KiCad netlist, which has `components` and `nets`".into()));
         }
         let mut components = Vec::from_iter(root.within("components", "comp").map(component));
         order::sort_components(&mut components);
         let mut places = FxHashMap::default();
         for (place, component) in components.iter().enumerate() {
-            check_name(&component.reference, "a component's reference", component.line)?;
+            if component.reference.is_empty() {
+                return Err((component.line, "a component's reference is missing".to_owned()));
+            }
+            check_length(&component.reference, "a component's reference", component.line)?;
             for text in [&component.value, &component.symbol, &component.sheet] {
                 check_length(text, "a component's value, symbol or sheet", component.line)?;
             }
@@ -173,22 +178,17 @@ impl Schematic {
             let component = *places.get(&*reference).ok_or_else(stray)?;
             let symbol = symbols[component].and_then(|pins| pins.get(&number));
             // Since KiCad 6 each node says for itself what its pin is.
-            let [name, kind] =
-                [("pinfunction", 0), ("pintype", 1)].map(|(own, old)| match node.get(&[own]) {
-                    text if text.is_empty() => {
-                        symbol.map(|pin| pin[old].clone()).unwrap_or_default()
-                    }
-                    text => text,
-                });
+            let [name, kind] = symbol.cloned().unwrap_or_default();
+            let stated = |tag| Some(node.get(&[tag])).filter(|text| !text.is_empty());
+            let (name, kind) =
+                (stated("pinfunction").unwrap_or(name), stated("pintype").unwrap_or(kind));
             for text in [&number, &name, &kind] {
                 check_length(text, "a pin's number, name or type", node.line)?;
             }
             counts[component] += 1;
             if counts[component] > MOST_PINS {
-                return Err((
-                    node.line,
-                    format!("{reference} has more than the limit of {MOST_PINS} pins"),
-                ));
+                let why = format!("{reference} has more than the limit of {MOST_PINS} pins");
+                return Err((node.line, why));
             }
             // KiCad 10 puts a pin's number after its name.
             let name = name.strip_suffix(&format!("_{number}")).unwrap_or(&name).to_owned();
@@ -200,7 +200,7 @@ impl Schematic {
             let (name, class) = (node.get(&["name"]), node.get(&["class"]));
             check_length(&name, "a net's name", node.line)?;
             let aliases = node.all("alias").map(|alias| alias.text.clone()).collect();
-            let pins = node.all("node").map(&mut pin).collect::<std::result::Result<_, _>>()?;
+            let pins = node.all("node").map(&mut pin).collect::<Parsed<_>>()?;
             let mut net =
                 Net { name, class, aliases, rank: node.get(&["rank"]).parse().ok(), pins };
             order::sort_pins(&mut net);
@@ -212,29 +212,20 @@ impl Schematic {
             }
             Ok(net)
         };
-        let mut nets: Vec<Net> =
-            root.within("nets", "net").map(net).collect::<std::result::Result<_, Fault>>()?;
+        let mut nets: Vec<Net> = root.within("nets", "net").map(net).collect::<Parsed<_>>()?;
         order::sort_nets(&mut nets);
         let title = root.get(&["design", "sheet", "title_block", "title"]);
         Ok(Self { tool: root.get(&["design", "tool"]), title, components, nets })
     }
 
-    /// `U1.14`.
+    /// A pin's name, such as `U1.14`.
     pub fn pin_name(&self, pin: &Pin) -> String {
-        let own = if pin.number.is_empty() { &pin.name } else { &pin.number };
-        format!("{}.{own}", self.components[pin.component].reference)
+        let label = if pin.number.is_empty() { &pin.name } else { &pin.number };
+        format!("{}.{label}", self.components[pin.component].reference)
     }
 }
 
-fn check_name(name: &str, what: &str, line: u32) -> std::result::Result<(), Fault> {
-    if name.is_empty() {
-        Err((line, format!("{what} is missing")))
-    } else {
-        check_length(name, what, line)
-    }
-}
-
-fn check_length(name: &str, what: &str, line: u32) -> std::result::Result<(), Fault> {
+fn check_length(name: &str, what: &str, line: u32) -> Parsed<()> {
     match name.len() {
         ..=LONGEST_NAME => Ok(()),
         _ => Err((line, format!("{what} is longer than the limit of {LONGEST_NAME} bytes"))),
@@ -257,27 +248,29 @@ fn component(node: &Node) -> Component {
     }
 }
 
-/// For another of KiCad's files, how to get the netlist.
+/// If the file is a KiCad schematic, layout or project, says how to export its netlist.
 fn export_command(path: &Path, text: &str) -> Option<String> {
     let kinds = [
         ("(kicad_sch", "a schematic"),
         ("EESchema Schematic", "a schematic"),
         ("(kicad_pcb", "a PCB layout"),
     ];
-    let is_project = path.extension().is_some_and(|own| own == "kicad_pro" || own == "pro");
+    let is_project =
+        path.extension().is_some_and(|extension| extension == "kicad_pro" || extension == "pro");
     let found = kinds.iter().find(|(start, _)| text.trim_start().starts_with(start));
-    let what = found.map(|own| own.1).or(is_project.then_some("a project"))?;
+    let what = found.map(|kind| kind.1).or(is_project.then_some("a project"))?;
     let schematic = match what {
         "a schematic" => path.to_owned(),
         _ => path.with_extension("kicad_sch"),
     };
-    let [netlist, schematic] = [path.with_extension("net"), schematic].map(|own| shell_word(&own));
+    let [netlist, schematic] =
+        [path.with_extension("net"), schematic].map(|file| shell_word(&file));
     Some(format!(
         "it is {what}, not a netlist; export that with\n  kicad-cli sch export netlist -o {netlist} {schematic}"
     ))
 }
 
-/// A path as a shell takes it for one word.
+/// Quotes a path for the shell, if it needs that.
 fn shell_word(path: &Path) -> String {
     let text = path.display().to_string();
     let text = if text.starts_with('-') { format!("./{text}") } else { text };

@@ -15,7 +15,7 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", String::from_iter(text.chars().map(escape)))
 }
 
-/// ` (tag "text")` for each that has a text.
+/// Writes ` (tag "text")` for each item whose text is not empty.
 fn items(items: &[(&str, &str)]) -> String {
     let given = items.iter().filter(|(_, text)| !text.is_empty());
     given.map(|(tag, text)| format!(" ({tag} {})", quoted(text))).collect()
@@ -25,20 +25,21 @@ fn rank(rank: Option<u32>) -> String {
     rank.map(|rank| format!(" (rank \"{rank}\")")).unwrap_or_default()
 }
 
-fn component(own: &Component) -> String {
-    let head = [("ref", &*own.reference), ("value", &own.value), ("footprint", &own.footprint)];
-    let mut text = format!("\n    (comp{}", items(&head));
-    if !own.fields.is_empty() {
+fn component(component: &Component) -> String {
+    let Component { reference, value, footprint, library, symbol, sheet, fields, .. } = component;
+    let head = items(&[("ref", reference), ("value", value), ("footprint", footprint)]);
+    let mut text = format!("\n    (comp{head}");
+    if !fields.is_empty() {
         let field = |(name, value): &(String, String)| {
             format!("\n        (field (name {}) {})", quoted(name), quoted(value))
         };
-        text += &format!("\n      (fields{})", String::from_iter(own.fields.iter().map(field)));
+        text += &format!("\n      (fields{})", String::from_iter(fields.iter().map(field)));
     }
-    text +=
-        &format!("\n      (libsource{})", items(&[("lib", &own.library), ("part", &own.symbol)]));
-    text.extend(own.fitting.flag().map(|flag| format!("\n      (property (name \"{flag}\"))")));
-    text += &rank(own.rank);
-    text + &format!("\n      (sheetpath{}))", items(&[("names", &own.sheet), ("tstamps", "/")]))
+    text += &format!("\n      (libsource{})", items(&[("lib", library), ("part", symbol)]));
+    let flag = component.fitting.flag();
+    text.extend(flag.map(|flag| format!("\n      (property (name \"{flag}\"))")));
+    text += &rank(component.rank);
+    text + &format!("\n      (sheetpath{}))", items(&[("names", sheet), ("tstamps", "/")]))
 }
 
 impl Schematic {
@@ -57,18 +58,12 @@ impl Schematic {
             text += &rank(net.rank);
             text.extend(net.aliases.iter().map(|alias| items(&[("alias", alias)])));
             for pin in &net.pins {
-                let (reference, kind) = (
-                    &self.components[pin.component].reference,
-                    PinType::NAMES[pin.kind as usize].1,
-                );
-                let kind = &format!("{kind}{}", if pin.is_left_open { LEFT_OPEN } else { "" });
-                let node = [
-                    ("ref", &**reference),
-                    ("pin", &pin.number),
-                    ("pinfunction", &pin.name),
-                    ("pintype", kind),
-                ];
-                text += &format!("\n      (node{})", items(&node));
+                let reference = &self.components[pin.component].reference;
+                let mark = if pin.is_left_open { LEFT_OPEN } else { "" };
+                let kind = format!("{}{mark}", PinType::NAMES[pin.kind as usize].1);
+                let head = items(&[("ref", reference), ("pin", &pin.number)]);
+                let role = items(&[("pinfunction", &pin.name), ("pintype", &kind)]);
+                text += &format!("\n      (node{head}{role})");
             }
             text += ")";
         }
