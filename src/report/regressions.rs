@@ -1,9 +1,7 @@
 //! How a check compares with its baseline.
 
-use indexmap::IndexMap;
-
 use super::margins::{colour, slack_text};
-use super::table::{Table, ranges};
+use super::table::{Table, grouped, ranges};
 use crate::check::Status;
 use crate::check::baseline::{Change, Loss, Regression, Tolerance};
 
@@ -12,11 +10,9 @@ pub(super) struct Group<'a>(Vec<&'a Regression>);
 
 /// In the order of their first members.
 pub(super) fn groups<'a>(regressions: impl IntoIterator<Item = &'a Regression>) -> Vec<Group<'a>> {
-    let mut groups = IndexMap::<_, Vec<_>>::new();
-    for regression @ Regression { board, rule, change, model, .. } in regressions {
-        groups.entry((board, rule, change, model)).or_default().push(regression);
-    }
-    groups.into_values().map(Group).collect()
+    let key = |each: &'a Regression| ((&each.board, &each.rule, each.change, each.model), each);
+    let keyed = regressions.into_iter().map(key);
+    grouped(keyed).into_values().map(Group).collect()
 }
 
 impl Group<'_> {
@@ -69,8 +65,6 @@ pub(crate) fn report(regressions: &[Regression], tolerance: Tolerance) -> String
         table.row([&*group.0[0].board, group.rule(), &group.parts(), &group.account()]);
     }
     let style = colour(Status::Fail);
-    format!(
-        "\nBaseline: {style}fail{style:#}; these have regressed, the gravest first\n{}",
-        table.render("  ")
-    )
+    let table = table.render("  ");
+    format!("\nBaseline: {style}fail{style:#}; these have regressed, the gravest first\n{table}")
 }

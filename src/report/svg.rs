@@ -1,6 +1,9 @@
-//! What every picture needs: text that stays text in SVG and HTML, and how much room it takes.
+//! What every picture needs: text that stays text in SVG, and how much room it takes.
 
-use crate::text::is_unprintable;
+use maud::Render;
+
+use super::table::{fill, words};
+use crate::text::printable;
 
 /// Pictures are lettered in a fixed pitch, so that a label's width is known without its font.
 pub(super) const FONT: &str = "'DejaVu Sans Mono',Menlo,Consolas,'Liberation Mono',monospace";
@@ -10,19 +13,7 @@ const PITCH: f64 = 0.61;
 /// Text for an element or a quoted attribute. What XML cannot hold, or what would turn the
 /// text round it backwards, becomes U+FFFD.
 pub(super) fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '&' => escaped += "&amp;",
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '"' => escaped += "&quot;",
-            '\'' => escaped += "&#39;",
-            _ if is_unprintable(character) => escaped.push('\u{FFFD}'),
-            _ => escaped.push(character),
-        }
-    }
-    escaped
+    printable(text).render().into_string().replace('\'', "&#39;")
 }
 
 /// Scripts and symbols that those fonts may lack are given twice the room.
@@ -45,16 +36,9 @@ pub(super) fn shorten(text: &str, most_characters: usize) -> String {
 
 /// Lines no wider than `room`, broken at spaces where that is enough.
 pub(super) fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
-    let (mut lines, mut line) = (Vec::new(), String::new());
-    for character in text.chars() {
-        line.push(character);
-        if width(&line, size) > room {
-            let cut = line.rfind(' ').map_or(line.len() - character.len_utf8(), |space| space + 1);
-            let rest = line.split_off(cut);
-            lines.push(std::mem::replace(&mut line, rest).trim_end().to_owned());
-        }
-    }
-    lines.extend((!line.is_empty()).then_some(line));
+    let most = (room / (PITCH * size)) as usize;
+    let mut lines = fill(&textwrap::core::break_words(words(text, columns), most), [most; 2]);
+    lines.retain(|line| !line.is_empty());
     lines
 }
 
