@@ -211,12 +211,8 @@ logic! {
         ALS = Comparing { data: recalled(8, 12, 13, 20), enable: recalled(8, 12, 14, 22) },
     ],
     scaled [AC, ACT],
-}
 
-logic! {
-    Ls688 "688": "8-bit identity comparator",
-    power [10, 20], io Plain, model identity,
-    sections (Identity = [1, 2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19]),
+    also Ls688 "688": "8-bit identity comparator", io Plain, model identity,
     figures [LS = Comparing { data: ls(12, 18, 17, 23), enable: ls(12, 18, 13, 20) }],
     scaled [ALS, HC, HCT],
 }
@@ -242,12 +238,8 @@ logic! {
     sections (Magnitude = [2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19, 1]),
     figures [LS = ()],
     scaled [HC],
-}
 
-logic! {
-    Ls684 "684": "8-bit magnitude comparator",
-    power [10, 20], io Plain, model magnitude::<false>,
-    sections (Magnitude = [2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19, 1]),
+    also Ls684 "684": "8-bit magnitude comparator", io Plain, model magnitude::<false>,
     figures [LS = ()],
     scaled [HC],
 }

@@ -110,20 +110,8 @@ logic! {
         HCT = (path!(_ 13 32)),
     ],
     scaled [C, AC, ACT],
-}
 
-logic! {
-    Ls241 "241": "Octal buffer with opposite enables",
-    power [10, 20], io Bus, model straight,
-    sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12], BufferHigh = [19, 11, 13, 15, 17, 9, 7, 5, 3]),
-    figures [LS = LS244],
-    scaled [S, F, ALS, HC, HCT, AC, ACT],
-}
-
-logic! {
-    Ls244 "244": "Octal buffer",
-    power [10, 20], io Bus, model straight,
-    sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12] | [19, 11, 13, 15, 17, 9, 7, 5, 3]),
+    also Ls244 "244": "Octal buffer", io Bus, model straight,
     figures [LS = LS244],
     table [
               (data,                            output),
@@ -134,6 +122,14 @@ logic! {
         HCT = (path!(_ 15 35),                  output!(on _ 21 44, off _ 19 44)),
     ],
     scaled [C, AC, ACT],
+}
+
+logic! {
+    Ls241 "241": "Octal buffer with opposite enables",
+    power [10, 20], io Bus, model straight,
+    sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12], BufferHigh = [19, 11, 13, 15, 17, 9, 7, 5, 3]),
+    figures [LS = LS244],
+    scaled [S, F, ALS, HC, HCT, AC, ACT],
 }
 
 const LS367: Driving = Driving {
@@ -147,13 +143,9 @@ logic! {
     sections (DualEnableBuffer<6> = [1, 15, 2, 4, 6, 10, 12, 14, 3, 5, 7, 9, 11, 13]),
     figures [LS = LS367],
     scaled [TTL, F, HC, HCT],
-}
 
-logic! {
     /// It gives the inverse of `a`.
-    Ls366 "366": "Hex inverting buffer",
-    power [8, 16], io TriState, model inverting,
-    sections (DualEnableBuffer<6> = [1, 15, 2, 4, 6, 10, 12, 14, 3, 5, 7, 9, 11, 13]),
+    also Ls366 "366": "Hex inverting buffer", io TriState, model inverting,
     figures [LS = Driving {
         data: recalled(7, 15, 12, 18),
         output: TriState { enable: recalled(18, 35, 28, 45), disable: RECALLED.max(32.0).or(RECALLED.max(35.0)) },
@@ -167,13 +159,9 @@ logic! {
     sections (Buffer<4> = [1, 2, 4, 6, 10, 3, 5, 7, 9], Buffer<2> = [15, 12, 14, 11, 13]),
     figures [LS = LS367],
     scaled [TTL, F, HC, HCT],
-}
 
-logic! {
     /// It gives the inverse of `a`.
-    Ls368 "368": "Hex inverting buffer, as four and two",
-    power [8, 16], io TriState, model inverting,
-    sections (Buffer<4> = [1, 2, 4, 6, 10, 3, 5, 7, 9], Buffer<2> = [15, 12, 14, 11, 13]),
+    also Ls368 "368": "Hex inverting buffer, as four and two", io TriState, model inverting,
     figures [LS = Driving {
         data: ls(7, 15, 12, 18),
         output: TriState { enable: ls(18, 35, 28, 45), disable: PS_LS.max(32.0).or(PS_LS.max(35.0)) },
@@ -191,12 +179,8 @@ logic! {
         output: output!(PS_LS: tPZH 15 25, tPZL 25 38, tPHZ 15 25, tPLZ 10 18),
     }],
     scaled [F, ALS, HC, HCT, AC, ACT],
-}
 
-logic! {
-    Ls541 "541": "Octal buffer, bus pins",
-    power [10, 20], io Bus, model straight,
-    sections (DualEnableBuffer<8> = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
+    also Ls541 "541": "Octal buffer, bus pins", io Bus, model straight,
     figures [LS = Driving {
         data: ls(9, 15, 10, 18),
         output: output!(PS_LS: tPZH 20 32, tPZL 25 38, tPHZ 18 29, tPLZ 10 18),

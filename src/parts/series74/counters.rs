@@ -163,12 +163,8 @@ logic! {
     sections (Counter = [1, 2, 9, 7, 10, 3, 4, 5, 6, 14, 13, 12, 11, 15]),
     figures [LS = LS160, HC = HC160],
     scaled [TTL, F, ALS, C, HCT, AC, ACT],
-}
 
-logic! {
-    Ls161 "161": "4-bit counter with direct clear",
-    power [8, 16], io Plain, model counter,
-    sections (Counter = [1, 2, 9, 7, 10, 3, 4, 5, 6, 14, 13, 12, 11, 15]),
+    also Ls161 "161": "4-bit counter with direct clear", io Plain, model counter,
     figures [
         LS = LS161,
         TTL = clocked(Series::TTL, path!(_ 17 25, _ 19 29)),
@@ -178,20 +174,12 @@ logic! {
         ACT = ACT161,
     ],
     scaled [C, HCT, AC],
-}
 
-logic! {
-    Ls162 "162": "Decade counter with synchronous clear",
-    power [8, 16], io Plain, model counter,
-    sections (Counter = [1, 2, 9, 7, 10, 3, 4, 5, 6, 14, 13, 12, 11, 15]),
+    also Ls162 "162": "Decade counter with synchronous clear", io Plain, model counter,
     figures [LS = CounterFigures { from_clear: None, ..LS160 }, HC = HC162],
     scaled [TTL, S, F, ALS, C, HCT, AC, ACT],
-}
 
-logic! {
-    Ls163 "163": "4-bit counter with synchronous clear",
-    power [8, 16], io Plain, model counter,
-    sections (Counter = [1, 2, 9, 7, 10, 3, 4, 5, 6, 14, 13, 12, 11, 15]),
+    also Ls163 "163": "4-bit counter with synchronous clear", io Plain, model counter,
     figures [LS = CounterFigures { from_clear: None, ..LS161 }, HC = HC163, ACT = ACT163],
     scaled [TTL, S, F, ALS, C, HCT, AC],
 }

@@ -68,12 +68,9 @@ logic! {
     power [8, 16], io Driver, model open_decoder10,
     sections (OpenDecoder10 = [15, 14, 13, 12, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11]),
     figures [TTL = path!(RECALLED: _ _ 50)],
-}
 
-logic! {
-    Ls145 "145": "BCD-to-decimal decoder, 15 V open collectors",
-    power [8, 16], io Buffer, model open_decoder10,
-    sections (OpenDecoder10 = [15, 14, 13, 12, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11]),
+    also Ls145 "145": "BCD-to-decimal decoder, 15 V open collectors",
+    io Buffer, model open_decoder10,
     figures [LS = path!(PS_LS: _ _ 50), TTL = path!(RECALLED: _ _ 50)],
 }
 
@@ -175,12 +172,8 @@ logic! {
         needs: needs(RECALLED).setup(10.0).hold(10.0).low(15.0),
     }],
     scaled [ALS, HC, HCT],
-}
 
-logic! {
-    Hc237 "237": "3-to-8 decoder with a latch, active high",
-    power [8, 16], io Plain, model latched::<true>,
-    sections (LatchedDecoder8 = [6, 5, 4, 1, 2, 3, 15, 14, 13, 12, 11, 10, 9, 7]),
+    also Hc237 "237": "3-to-8 decoder with a latch, active high", io Plain, model latched::<true>,
     figures [HC = Latching8 {
         select: either(recalled(19, 40, 19, 40)),
         g2: recalled(17, 36, 17, 36),

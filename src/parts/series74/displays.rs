@@ -27,26 +27,14 @@ logic! {
     power [8, 16], io Buffer, model segments::<true>,
     sections (SegmentDecoder = [7, 1, 2, 6, 3, 5, 4, 13, 12, 11, 10, 9, 15, 14]),
     figures [LS = &PLAIN, TTL = &PLAIN],
-}
 
-logic! {
-    Ls48 "48": "7-segment decoder, active high",
-    power [8, 16], io Plain, model segments::<false>,
-    sections (SegmentDecoder = [7, 1, 2, 6, 3, 5, 4, 13, 12, 11, 10, 9, 15, 14]),
+    also Ls48 "48": "7-segment decoder, active high", io Plain, model segments::<false>,
     figures [LS = &PLAIN, TTL = &PLAIN],
-}
 
-logic! {
-    Ls247 "247": "7-segment decoder, as the 47 with tails",
-    power [8, 16], io Buffer, model segments::<true>,
-    sections (SegmentDecoder = [7, 1, 2, 6, 3, 5, 4, 13, 12, 11, 10, 9, 15, 14]),
+    also Ls247 "247": "7-segment decoder, as the 47 with tails", io Buffer, model segments::<true>,
     figures [LS = &TAILED, TTL = &TAILED],
-}
 
-logic! {
-    Ls248 "248": "7-segment decoder, as the 48 with tails",
-    power [8, 16], io Plain, model segments::<false>,
-    sections (SegmentDecoder = [7, 1, 2, 6, 3, 5, 4, 13, 12, 11, 10, 9, 15, 14]),
+    also Ls248 "248": "7-segment decoder, as the 48 with tails", io Plain, model segments::<false>,
     figures [LS = &TAILED, TTL = &TAILED],
 }
 

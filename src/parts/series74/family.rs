@@ -176,7 +176,25 @@ macro_rules! row {
 ///   Limits come after a `;`. Other columns, and a limit written `_`, are scaled from the first
 ///   row, which must be 74LS. A limit written `-` has no rule.
 /// - The families in `scaled` have no figures of their own, and are scaled from the first row.
+/// - `also` begins another function with the same pins.
 macro_rules! logic {
+    (
+        $(#[$doc:meta])* $name:ident $number:literal: $summary:literal,
+        power $power:tt, io $io:ident, model $model:expr, sections $sections:tt,
+        figures $figures:tt, $(table $table:tt,)? $(scaled $scaled:tt,)?
+        $(#[$next_doc:meta])* also $next:ident $next_number:literal: $next_summary:literal,
+        io $next_io:ident, model $next_model:expr, $($rest:tt)+
+    ) => {
+        logic! {
+            $(#[$doc])* $name $number: $summary,
+            power $power, io $io, model $model, sections $sections,
+            figures $figures, $(table $table,)? $(scaled $scaled,)?
+        }
+        logic! {
+            $(#[$next_doc])* $next $next_number: $next_summary,
+            power $power, io $next_io, model $next_model, sections $sections, $($rest)+
+        }
+    };
     (
         $(#[$doc:meta])*
         $name:ident $number:literal: $summary:literal,

@@ -141,6 +141,11 @@ logic! {
         HCT = (path!(_ 25 44);             13   10   25),
     ],
     scaled [C, AC, ACT],
+
+    /// It gives the inverse of `d`.
+    also Ls533 "533": "Octal inverting latch, tri-state", io TriState, model octal_latch::<true>,
+    figures [LS = ls573(RECALLED)],
+    scaled [F, ALS, HC, HCT, AC, ACT],
 }
 
 /// The 74LS573's library gives the longer of its limits for low data.
@@ -156,26 +161,13 @@ const fn ls573(source: Source) -> Latching {
 
 logic! {
     /// It gives the inverse of `d`.
-    Ls533 "533": "Octal inverting latch, tri-state",
-    power [10, 20], io TriState, model octal_latch::<true>,
-    sections (OctalLatch = [1, 11, 3, 4, 7, 8, 13, 14, 17, 18, 2, 5, 6, 9, 12, 15, 16, 19]),
-    figures [LS = ls573(RECALLED)],
-    scaled [F, ALS, HC, HCT, AC, ACT],
-}
-
-logic! {
-    /// It gives the inverse of `d`.
     Ls563 "563": "Octal inverting latch, tri-state, bus pins",
     power [10, 20], io TriState, model octal_latch::<true>,
     sections (OctalLatch = [1, 11, 2, 3, 4, 5, 6, 7, 8, 9, 19, 18, 17, 16, 15, 14, 13, 12]),
     figures [LS = ls573(RECALLED)],
     scaled [F, ALS, HC, HCT, AC, ACT],
-}
 
-logic! {
-    Ls573 "573": "Octal latch, tri-state, bus pins",
-    power [10, 20], io TriState, model octal_latch::<false>,
-    sections (OctalLatch = [1, 11, 2, 3, 4, 5, 6, 7, 8, 9, 19, 18, 17, 16, 15, 14, 13, 12]),
+    also Ls573 "573": "Octal latch, tri-state, bus pins", io TriState, model octal_latch::<false>,
     figures [LS = ls573(SPICE_LIB)],
     scaled [F, ALS, HC, HCT, AC, ACT],
 }

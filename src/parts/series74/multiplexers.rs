@@ -60,13 +60,9 @@ logic! {
         HC  = (path!(_ 13 32),            path!(_ 18 31)),
     ],
     scaled [C, HCT, AC, ACT],
-}
 
-logic! {
     /// It gives the inverse of what a 74LS157 does.
-    Ls158 "158": "Quad inverting 2-to-1 multiplexer",
-    power [8, 16], io Plain, model selector::<true>,
-    sections (Selector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
+    also Ls158 "158": "Quad inverting 2-to-1 multiplexer", io Plain, model selector::<true>,
     figures [LS = Selecting {
         data: ls(7, 12, 10, 15),
         select: ls(13, 20, 16, 24),
@@ -114,13 +110,10 @@ logic! {
         HC  = (path!(_ 10 25)),
     ],
     scaled [HCT, AC, ACT],
-}
 
-logic! {
     /// It gives the inverse of what a 74LS257 does.
-    Ls258 "258": "Quad inverting 2-to-1 multiplexer, tri-state",
-    power [8, 16], io TriState, model bus_selector::<true>,
-    sections (BusSelector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
+    also Ls258 "258": "Quad inverting 2-to-1 multiplexer, tri-state",
+    io TriState, model bus_selector::<true>,
     figures [LS = BusSelecting {
         data: ls(7, 12, 11, 17),
         select: ls(14, 21, 19, 24),

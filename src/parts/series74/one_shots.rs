@@ -168,13 +168,9 @@ logic! {
     power [8, 16], io Plain, model dual,
     sections (DualMonostable = [1, 2, 3, 14, 15, 13, 4] | [9, 10, 11, 6, 7, 5, 12]),
     figures [LS = LS123],
-}
 
-logic! {
     /// It cannot be fired again within its pulse.
-    Ls221 "221": "Dual one-shot with clear",
-    power [8, 16], io Plain, model dual,
-    sections (DualMonostable = [1, 2, 3, 14, 15, 13, 4] | [9, 10, 11, 6, 7, 5, 12]),
+    also Ls221 "221": "Dual one-shot with clear", io Plain, model dual,
     figures [
         LS = single_shot(RECALLED, LS221_WIDTH),
         TTL = single_shot(RECALLED, TTL121_WIDTH),

@@ -44,6 +44,10 @@ logic! {
     sections (OpenCollector<2> = [2, 3, 1] | [5, 6, 4] | [8, 9, 10] | [11, 12, 13]),
     figures [LS = LS_NAND, TTL = recalled(35, 55, 8, 15)],
     scaled [ALS],
+
+    also Ls33 "33": "Quad 2-input NOR buffer, open collectors", io Buffer, model nor,
+    figures [LS = ls(20, 32, 18, 28)],
+    scaled [TTL],
 }
 
 logic! {
@@ -52,6 +56,21 @@ logic! {
     sections (OpenCollector<2> = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
     figures [LS = LS_NAND, TTL = recalled(35, 45, 8, 15)],
     scaled [S, HC, HCT],
+
+    also Ls09 "09": "Quad 2-input AND gate, open collectors", io Plain, model and,
+    figures [LS = LS_AND],
+    scaled [TTL, S, HC],
+
+    also Ls26 "26": "Quad 2-input NAND gate, 15 V open collectors", io Plain, model nand,
+    figures [LS = LS_NAND],
+    scaled [TTL],
+
+    also Ls38 "38": "Quad 2-input NAND buffer, open collectors", io Buffer, model nand,
+    figures [LS = ls(20, 32, 18, 28), TTL = recalled(14, 22, 11, 18)],
+    scaled [S, F],
+
+    also Ls136 "136": "Quad 2-input exclusive-OR gate, open collectors", io Double, model xor,
+    figures [LS = recalled(18, 30, 18, 30)],
 }
 
 logic! {
@@ -60,28 +79,18 @@ logic! {
     sections (OpenCollector<1> = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
     figures [LS = ls(17, 32, 15, 28), TTL = recalled(40, 55, 8, 15)],
     scaled [S, HC, HCT, AC, ACT],
-}
 
-logic! {
-    Ls06 "06": "Hex inverting driver, 30 V open collectors",
-    power [7, 14], io Driver, model nand,
-    sections (OpenCollector<1> = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
+    also Ls06 "06": "Hex inverting driver, 30 V open collectors", io Driver, model nand,
     figures [LS = path!(TI_06: _ 7 15, _ 10 20), TTL = recalled(10, 15, 15, 23)],
-}
 
-logic! {
-    Ls07 "07": "Hex driver, 30 V open collectors",
-    power [7, 14], io Driver, model and,
-    sections (OpenCollector<1> = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
+    also Ls07 "07": "Hex driver, 30 V open collectors", io Driver, model and,
     figures [LS = recalled(6, 10, 19, 30), TTL = recalled(6, 10, 20, 30)],
-}
 
-logic! {
-    Ls09 "09": "Quad 2-input AND gate, open collectors",
-    power [7, 14], io Plain, model and,
-    sections (OpenCollector<2> = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
-    figures [LS = LS_AND],
-    scaled [TTL, S, HC],
+    also Ls16 "16": "Hex inverting driver, 15 V open collectors", io Driver, model nand,
+    figures [LS = recalled(7, 15, 10, 20), TTL = recalled(10, 15, 15, 23)],
+
+    also Ls17 "17": "Hex driver, 15 V open collectors", io Driver, model and,
+    figures [LS = recalled(6, 10, 19, 30), TTL = recalled(6, 10, 20, 30)],
 }
 
 logic! {
@@ -89,28 +98,10 @@ logic! {
     power [7, 14], io Plain, model nand,
     sections (OpenCollector<3> = [1, 2, 13, 12] | [3, 4, 5, 6] | [9, 10, 11, 8]),
     figures [LS = LS_NAND, TTL = recalled(35, 45, 8, 15)],
-}
 
-logic! {
-    Ls15 "15": "Triple 3-input AND gate, open collectors",
-    power [7, 14], io Plain, model and,
-    sections (OpenCollector<3> = [1, 2, 13, 12] | [3, 4, 5, 6] | [9, 10, 11, 8]),
+    also Ls15 "15": "Triple 3-input AND gate, open collectors", io Plain, model and,
     figures [LS = LS_AND],
     scaled [S],
-}
-
-logic! {
-    Ls16 "16": "Hex inverting driver, 15 V open collectors",
-    power [7, 14], io Driver, model nand,
-    sections (OpenCollector<1> = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
-    figures [LS = recalled(7, 15, 10, 20), TTL = recalled(10, 15, 15, 23)],
-}
-
-logic! {
-    Ls17 "17": "Hex driver, 15 V open collectors",
-    power [7, 14], io Driver, model and,
-    sections (OpenCollector<1> = [1, 2] | [3, 4] | [5, 6] | [9, 8] | [11, 10] | [13, 12]),
-    figures [LS = recalled(6, 10, 19, 30), TTL = recalled(6, 10, 20, 30)],
 }
 
 logic! {
@@ -119,37 +110,6 @@ logic! {
     sections (OpenCollector<4> = [1, 2, 4, 5, 6] | [9, 10, 12, 13, 8]),
     figures [LS = LS_NAND, TTL = recalled(35, 45, 8, 15)],
     scaled [S],
-}
-
-logic! {
-    Ls26 "26": "Quad 2-input NAND gate, 15 V open collectors",
-    power [7, 14], io Plain, model nand,
-    sections (OpenCollector<2> = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
-    figures [LS = LS_NAND],
-    scaled [TTL],
-}
-
-logic! {
-    Ls33 "33": "Quad 2-input NOR buffer, open collectors",
-    power [7, 14], io Buffer, model nor,
-    sections (OpenCollector<2> = [2, 3, 1] | [5, 6, 4] | [8, 9, 10] | [11, 12, 13]),
-    figures [LS = ls(20, 32, 18, 28)],
-    scaled [TTL],
-}
-
-logic! {
-    Ls38 "38": "Quad 2-input NAND buffer, open collectors",
-    power [7, 14], io Buffer, model nand,
-    sections (OpenCollector<2> = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
-    figures [LS = ls(20, 32, 18, 28), TTL = recalled(14, 22, 11, 18)],
-    scaled [S, F],
-}
-
-logic! {
-    Ls136 "136": "Quad 2-input exclusive-OR gate, open collectors",
-    power [7, 14], io Double, model xor,
-    sections (OpenCollector<2> = [1, 2, 3] | [4, 5, 6] | [9, 10, 8] | [12, 13, 11]),
-    figures [LS = recalled(18, 30, 18, 30)],
 }
 
 logic! {

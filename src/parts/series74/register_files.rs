@@ -90,12 +90,8 @@ logic! {
     power [8, 16], io Plain, model small_ram::<true>,
     sections (SmallRam = [2, 3, 1, 15, 14, 13, 4, 6, 10, 12, 5, 7, 9, 11]),
     figures [LS = LS189, S = S189, F = F189],
-}
 
-logic! {
-    Ls219 "219": "16 x 4 RAM, tri-state",
-    power [8, 16], io Plain, model small_ram::<false>,
-    sections (SmallRam = [2, 3, 1, 15, 14, 13, 4, 6, 10, 12, 5, 7, 9, 11]),
+    also Ls219 "219": "16 x 4 RAM, tri-state", io Plain, model small_ram::<false>,
     figures [LS = LS189, F = F189],
 }
 

@@ -213,13 +213,10 @@ logic! {
         HCT = (path!(_ 30 45);                   25   10),
     ],
     scaled [C, AC, ACT],
-}
 
-logic! {
     /// It gives the inverse of `d`.
-    Ls534 "534": "Octal inverting D flip-flop, tri-state",
-    power [10, 20], io TriState, model octal_register::<true>,
-    sections (OctalRegister = [1, 11, 3, 4, 7, 8, 13, 14, 17, 18, 2, 5, 6, 9, 12, 15, 16, 19]),
+    also Ls534 "534": "Octal inverting D flip-flop, tri-state",
+    io TriState, model octal_register::<true>,
     figures [LS = LS534],
     scaled [F, ALS, HC, HCT, AC, ACT],
 }
@@ -231,12 +228,9 @@ logic! {
     sections (OctalRegister = [1, 11, 2, 3, 4, 5, 6, 7, 8, 9, 19, 18, 17, 16, 15, 14, 13, 12]),
     figures [LS = LS534],
     scaled [F, ALS, HC, HCT, AC, ACT],
-}
 
-logic! {
-    Ls574 "574": "Octal D flip-flop, tri-state, bus pins",
-    power [10, 20], io TriState, model octal_register::<false>,
-    sections (OctalRegister = [1, 11, 2, 3, 4, 5, 6, 7, 8, 9, 19, 18, 17, 16, 15, 14, 13, 12]),
+    also Ls574 "574": "Octal D flip-flop, tri-state, bus pins",
+    io TriState, model octal_register::<false>,
     figures [LS = Registering {
         clock: path!(DM574: _ _ 28),
         output: on_off(DM574.max(28.0), DM574.max(20.0).or(DM574.max(25.0))),

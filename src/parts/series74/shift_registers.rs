@@ -271,12 +271,9 @@ logic! {
     sections (BusShifter = [9, 12, 1, 19, 11, 18, 2, 3, 7, 13, 6, 14, 5, 15, 4, 16, 8, 17]),
     figures [LS = Some(recalled(26, 40, 26, 40))],
     scaled [S, F, ALS, HC, HCT, AC, ACT],
-}
 
-logic! {
-    Ls323 "323": "8-bit two-way shift register, synchronous clear",
-    power [10, 20], io TriState, model bus_shifter,
-    sections (BusShifter = [9, 12, 1, 19, 11, 18, 2, 3, 7, 13, 6, 14, 5, 15, 4, 16, 8, 17]),
+    also Ls323 "323": "8-bit two-way shift register, synchronous clear",
+    io TriState, model bus_shifter,
     figures [LS = None::<Path>],
     scaled [F, ALS, AC, ACT],
 }

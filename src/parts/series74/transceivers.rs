@@ -32,12 +32,8 @@ logic! {
     sections (QuadTransceiver = [1, 13, 3, 4, 5, 6, 11, 10, 9, 8]),
     figures [LS = Driving { data: ls(9, 14, 12, 18), output: QUAD }],
     scaled [F, ALS, HC, HCT],
-}
 
-logic! {
-    Ls243 "243": "Quad transceiver",
-    power [7, 14], io Bus, model quad::<false>,
-    sections (QuadTransceiver = [1, 13, 3, 4, 5, 6, 11, 10, 9, 8]),
+    also Ls243 "243": "Quad transceiver", io Bus, model quad::<false>,
     figures [LS = Driving { data: ls(12, 18, 12, 18), output: QUAD }],
     scaled [F, ALS, HC, HCT],
 }
@@ -68,26 +64,18 @@ logic! {
         HCT = (path!(_ 12 28),            output!(on _ 16 38, off _ 16 38)),
     ],
     scaled [AC, ACT],
-}
 
-const LS640: TriState = output!(RECALLED: tPZH 26 40, tPZL 31 40, tPHZ 15 25, tPLZ 15 25);
-
-logic! {
     /// It inverts.
-    Ls640 "640": "Octal inverting transceiver",
-    power [10, 20], io Bus, model octal::<true>,
-    sections (Transceiver = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
+    also Ls640 "640": "Octal inverting transceiver", io Bus, model octal::<true>,
     figures [LS = Driving { data: recalled(6, 10, 8, 15), output: LS640 }],
     scaled [F, ALS, HC, HCT, AC, ACT],
-}
 
-logic! {
-    Ls645 "645": "Octal transceiver",
-    power [10, 20], io Bus, model octal::<false>,
-    sections (Transceiver = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
+    also Ls645 "645": "Octal transceiver", io Bus, model octal::<false>,
     figures [LS = Driving { data: recalled(8, 15, 11, 15), output: LS640 }],
     scaled [ALS, HC, HCT],
 }
+
+const LS640: TriState = output!(RECALLED: tPZH 26 40, tPZL 31 40, tPHZ 15 25, tPLZ 15 25);
 
 fn octal<const INVERTS: bool>(model: &mut Model, figures: &Driving, pins: Transceiver, (): ()) {
     let Transceiver { dir, g_n, a, b } = pins;

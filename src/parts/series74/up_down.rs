@@ -59,12 +59,8 @@ logic! {
     sections (SteeredCounter = [5, 14, 11, 4, 15, 1, 10, 9, 3, 2, 6, 7, 12, 13]),
     figures [LS = Radix::Decade],
     scaled [TTL, F, ALS, HC, HCT],
-}
 
-logic! {
-    Ls191 "191": "4-bit up/down counter with direct load",
-    power [8, 16], io Plain, model steered,
-    sections (SteeredCounter = [5, 14, 11, 4, 15, 1, 10, 9, 3, 2, 6, 7, 12, 13]),
+    also Ls191 "191": "4-bit up/down counter with direct load", io Plain, model steered,
     figures [LS = Radix::Binary],
     scaled [TTL, F, ALS, HC, HCT, AC, ACT],
 }
@@ -114,12 +110,8 @@ logic! {
     sections (DualClockCounter = [5, 4, 11, 14, 15, 1, 10, 9, 3, 2, 6, 7, 12, 13]),
     figures [LS = (Radix::Decade, RECALLED)],
     scaled [TTL, F, ALS, C, HC, HCT],
-}
 
-logic! {
-    Ls193 "193": "4-bit up/down counter with two clocks",
-    power [8, 16], io Plain, model dual_clock,
-    sections (DualClockCounter = [5, 4, 11, 14, 15, 1, 10, 9, 3, 2, 6, 7, 12, 13]),
+    also Ls193 "193": "4-bit up/down counter with two clocks", io Plain, model dual_clock,
     figures [LS = (Radix::Binary, PS_LS)],
     scaled [TTL, F, ALS, C, HC, HCT],
 }
