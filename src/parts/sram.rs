@@ -2,10 +2,10 @@
 //! its slowest.
 
 use super::sources::{Cited, NMOS, TERRA, UNCITED};
-use crate::netlist::cell::{Cell, Literal};
+use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Control, Family, Grade, Limit, Model, NetId, ReadPort, Role, Shared, Sig, Source, Sram,
-    SramRule, Standing,
+    Control, Family, Grade, Limit, Literal, Model, NodeId, ReadPort, Role, Shared, Sig, Source,
+    Sram, SramRule, Standing,
 };
 use crate::{part, pins};
 
@@ -46,7 +46,7 @@ impl SramFigures {
             // The outputs come back with the word that was written.
             Role::Write => (lead, lead, figure!(self.tWHZ, max)),
         };
-        let pin = Literal { net: pin.id(), inverted: !active_high };
+        let pin = Literal { node: pin.node(), inverted: !active_high };
         let linger = (role != Role::Write).then_some(disable.lingering());
         Control { pin, role, access, lead: Some(lead), linger, disable: Some(disable) }
     }
@@ -64,7 +64,7 @@ impl SramFigures {
         }
     }
 
-    fn add(&self, model: &mut Model, controls: &[Control], a: &[NetId], [d, q]: [&[NetId]; 2]) {
+    fn add(&self, model: &mut Model, controls: &[Control], a: &[NodeId], [d, q]: [&[NodeId]; 2]) {
         let port = ReadPort {
             controls: controls.to_vec(),
             address: a.to_vec(),
@@ -111,7 +111,7 @@ fn one_bit(model: &mut Model, figures: &SramFigures, pins: BitSramPins, (): ()) 
     let write = figures.control(Role::Write, pins.we_n, true);
     let write =
         Control { access: figure!(figures.tAA, always), lead: None, disable: None, ..write };
-    figures.add(model, &[select, write], &pins.a.0, [&pins.d.0, &pins.q.0.0]);
+    figures.add(model, &[select, write], &pins.a.nodes(), [&pins.d.nodes(), &pins.q.nodes()]);
     model.not_modelled("the output following the input in a write: it is unknown then");
 }
 
@@ -138,7 +138,7 @@ part! {
 fn four_bits(model: &mut Model, figures: &SramFigures, pins: NibbleSramPins, (): ()) {
     let select = figures.control(Role::Select, pins.cs_n, false);
     let write = figures.control(Role::Write, pins.we_n, true);
-    figures.add(model, &[select, write], &pins.a.0, [&pins.io.0.0; 2]);
+    figures.add(model, &[select, write], &pins.a.nodes(), [&pins.io.nodes(); 2]);
 }
 
 pins! {
@@ -147,7 +147,7 @@ pins! {
 }
 
 fn one_select<const N: usize>(model: &mut Model, figures: &SramFigures, pins: SramPins<N>, (): ()) {
-    figures.add(model, &figures.byte_wide(pins), &pins.a.0, [&pins.d.0.0; 2]);
+    figures.add(model, &figures.byte_wide(pins), &pins.a.nodes(), [&pins.d.nodes(); 2]);
 }
 
 pins! {
@@ -164,7 +164,7 @@ fn two_selects<const N: usize>(
     let TwoSelectSramPins { ce1_n, ce2, oe_n, we_n, a, d } = pins;
     let [first, output, write] = figures.byte_wide(SramPins { ce_n: ce1_n, oe_n, we_n, a, d });
     let second = figures.control(Role::Select, ce2, true);
-    figures.add(model, &[first, second, output, write], &a.0, [&d.0.0; 2]);
+    figures.add(model, &[first, second, output, write], &a.nodes(), [&d.nodes(); 2]);
 }
 
 const HT6116: Cited = Cited::All(Source::new("Holtek HT6116", Standing::DataSheet));

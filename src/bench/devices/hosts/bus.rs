@@ -2,7 +2,8 @@
 
 use super::clock::HostClock;
 use crate::bench::devices::{Cycle, Harness};
-use crate::sim::{Edge, OutputId};
+use crate::design::OutputId;
+use crate::sim::Edge;
 use crate::units::Time;
 
 /// How long junk follows write data before the bus floats. The data sheets give no figure.
