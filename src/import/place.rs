@@ -1,75 +1,67 @@
-//! Draws the board of a netlist that KiCad wrote.
+//! Draws the board of a netlist.
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::clocks::Clock;
-use super::kinds::{Catalogue, Contact, Kind, Pair, classify, is_absent, misfit};
-use super::nets::{Nets, find_buses, net_on};
+use super::components::Import;
+use super::kinds::{Catalogue, Contact, Kind, Pair, classify, is_absent, misfit, net_on, pairs};
+use super::nets::{Nets, find_buses};
 use super::setup::{Entry, SetupFile};
+use super::source::Source;
 use super::wiring::Site;
-use super::{Source, host, lasting, review};
+use super::{fields, host, lasting, review, scenarios, switches};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
+use crate::formats::kicad::Component;
 use crate::netlist::cell::Cell;
-use crate::netlist::{NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
-use crate::units::Ohms;
+use crate::netlist::{CardId, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
+use crate::units::{Frequency, Ohms};
 
-/// Stands for a pull-up or series resistor whose value is no resistance.
+/// Assumed for a pull-up or series resistor whose value cannot be read.
 const USUAL_OHMS: Ohms = Ohms(10e3);
+const CLOSED: Value = Value::Switch { closed: true };
 
-/// A netlist's components while they are placed. Each list has an entry for each of them.
-pub(super) struct Import<'a> {
-    pub source: &'a Source,
-    pub contacts: Vec<Vec<Contact<'a>>>,
-    pub kinds: Vec<Kind>,
-    pub packages: Vec<Vec<PackageId>>,
-    sheets: Vec<SheetId>,
-    by_reference: FxHashMap<String, usize>,
-    pub assumptions: Vec<String>,
-    clocked_inputs: Vec<NetId>,
-}
-
+/// Draws the board, with what its setup file puts round it.
 pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
     let nothing = SetupFile::default();
     let setup = source.setup.as_ref().unwrap_or(&nothing);
     let mut import = Import::new(source);
-    import.substitute(setup, board)?;
-    import.set_jumpers(setup, board)?;
-    let nets = board.edit(|netlist| import.place(netlist));
+    // An export states everything, and takes `--set` as the board that it was made from does.
+    let is_guessed = !source.is_export();
+    if is_guessed {
+        import.substitute(setup, board)?;
+        import.set_jumpers(setup, board)?;
+    } else {
+        import.check_export(setup)?;
+    }
+    let nets = import.place(board)?;
     import.surround(setup, board, &nets)?;
-    board.edit(|netlist| {
-        review::review(&mut import, netlist, &nets);
-        find_buses(netlist);
-    });
+    if is_guessed {
+        board.edit(|netlist| review::review(&mut import, netlist, &nets));
+        import.note_guesses(board, nets);
+    }
+    board.edit(find_buses);
     declare_memories(board);
-    import.assumptions.iter().for_each(|what| board.assume(lasting(what)));
-    let reason =
-        |kind: &Kind| if let Kind::Unknown(why) = kind { why.clone() } else { String::new() };
-    let models = import.kinds.iter().map(|kind| kind.model().ok_or_else(|| reason(kind))).collect();
-    let (schematic, clocked_inputs) = (source.schematic.clone(), import.clocked_inputs);
-    board.note_import(Imported { schematic, models, nets: nets.ids, clocked_inputs });
-    Ok(())
+    scenarios::add(setup, board)
 }
 
-/// Makes each ROM an attachment, and like DRAMs a group.
-pub(super) fn declare_memories(board: &Drawing) {
-    let holds =
-        |netlist: &Netlist, test: fn(&Cell) -> bool| {
-            let chips = netlist.numbered_packages().filter(|(_, own)| own.part.cells().any(test));
-            Vec::from_iter(chips.map(|(id, own)| {
-                (id, lasting(&own.designator), own.part.name, own.contents.to_vec())
-            }))
-        };
-    for (id, designator, _, contents) in
-        board.edit(|netlist| holds(netlist, |cell| matches!(cell, Cell::Rom(_))))
-    {
-        board.rom_in(designator, id, contents);
+/// Makes each ROM an attachment, and the DRAMs of one type a group.
+fn declare_memories(board: &Drawing) {
+    let holding = |test: fn(&Cell) -> bool| {
+        board.edit(|netlist| {
+            let chips = netlist.numbered_packages().filter(|(_, chip)| chip.part.cells().any(test));
+            Vec::from_iter(chips.map(|(id, chip)| (id, lasting(&chip.designator), chip.part.name)))
+        })
+    };
+    for (id, designator, _) in holding(|cell| matches!(cell, Cell::Rom(_))) {
+        board.rom_in(designator, id, board.edit(|netlist| netlist.package(id).contents.to_vec()));
     }
-    let drams = board.edit(|netlist| holds(netlist, |cell| matches!(cell, Cell::Dram(_))));
-    let Some(&(_, _, first, _)) = drams.first() else { return };
-    let (alike, others): (Vec<_>, Vec<_>) = drams.iter().partition(|chip| chip.2 == first);
+    let drams = holding(|cell| matches!(cell, Cell::Dram(_)));
+    let Some(&(_, _, first)) = drams.first() else { return };
+    let (alike, others): (Vec<_>, Vec<_>) = drams.into_iter().partition(|chip| chip.2 == first);
     board.edit(|netlist| {
         netlist.groups.retain(|(name, _)| name != "dram");
         netlist.groups.push(("dram".to_owned(), alike.iter().map(|chip| chip.0).collect()));
@@ -80,55 +72,29 @@ pub(super) fn declare_memories(board: &Drawing) {
     }
 }
 
-impl<'a> Import<'a> {
-    pub fn new(source: &'a Source) -> Self {
-        let schematic = &*source.schematic;
-        let mut contacts = vec![Vec::new(); schematic.components.len()];
-        for (place, net) in schematic.nets.iter().enumerate() {
-            net.pins.iter().for_each(|pin| contacts[pin.component].push((pin, place)));
+impl Import<'_> {
+    /// Refuses a setup that would change an export, and a component of it that cannot be read.
+    fn check_export(&self, setup: &SetupFile) -> Result<()> {
+        let tables = [&setup.jumpers, &setup.clocks, &setup.levels, &setup.parts];
+        let cpu = setup.host.as_ref().map(|host| &host.cpu);
+        if let Some(entry) = tables.into_iter().flatten().next().or(cpu) {
+            return entry.refuse("a netlist that wirewrap wrote has its host and its settings in it; change those with --set");
         }
-        let mut catalogue = Catalogue::new(&source.parts);
-        let components = schematic.components.iter().zip(&contacts);
-        let kinds = components
-            .map(|(component, pins)| match is_absent(component) {
-                true => Kind::Inert("absent"),
-                false => classify(component, pins, &mut catalogue),
-            })
-            .collect();
-        let references = schematic.components.iter().map(|own| own.reference.to_uppercase());
-        let by_reference =
-            references.enumerate().rev().map(|(place, name)| (name, place)).collect();
-        let packages = vec![Vec::new(); contacts.len()];
-        Self {
-            source,
-            contacts,
-            kinds,
-            packages,
-            sheets: Vec::new(),
-            by_reference,
-            assumptions: Vec::new(),
-            clocked_inputs: Vec::new(),
-        }
+        self.components().try_for_each(|(component, kind, _)| match kind {
+            Kind::Unknown(why) => Err(Error::new(why).within(self.source.line(component))),
+            _ => Ok(()),
+        })
     }
 
-    pub fn reference(&self, component: usize) -> &'a str {
-        &self.source.schematic.components[component].reference
-    }
-
-    pub fn origin(&self, component: usize) -> Origin {
-        self.source.origin(&self.source.schematic.components[component])
-    }
-
-    pub fn site(&self, component: usize) -> Site {
-        Site { sheet: self.sheets[component], origin: self.origin(component) }
-    }
-
-    fn component(&self, name: &str) -> Result<usize> {
-        let all = || (0..self.kinds.len()).map(|own| self.reference(own));
-        self.by_reference
-            .get(&name.to_uppercase())
-            .copied()
-            .ok_or_else(|| Error::unknown("component", name, all()))
+    /// Lets reports say what each component was taken for, and what was assumed.
+    fn note_guesses(self, board: &Drawing, nets: Nets) {
+        self.assumptions.iter().for_each(|what| board.assume(lasting(what)));
+        board.note_import(Imported {
+            schematic: self.source.schematic.clone(),
+            models: self.kinds.iter().map(Kind::model).collect(),
+            nets: nets.ids,
+            clocked_inputs: self.clocked_inputs,
+        });
     }
 
     /// The entries of a table, then what `--set` says of the components that `takes` picks.
@@ -140,7 +106,7 @@ impl<'a> Import<'a> {
     ) -> Vec<Entry> {
         let mut all = entries.to_vec();
         for (key, value) in board.settings() {
-            if self.component(&key).is_ok_and(|own| takes(&self.kinds[own], &value)) {
+            if self.component(&key).is_ok_and(|index| takes(&self.kinds[index], &value)) {
                 board.drawn_with(&key);
                 let origin = Origin::line(lasting(&format!("--set {key}={value}")), 0);
                 all.push(Entry { key, value, origin });
@@ -152,14 +118,14 @@ impl<'a> Import<'a> {
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         let takes = |kind: &Kind, _: &str| !matches!(kind, Kind::Switch(_) | Kind::Connector);
         for entry in self.with_settings(&setup.parts, board, takes) {
-            let own = entry.blame(self.component(&entry.key))?;
+            let index = entry.blame(self.component(&entry.key))?;
             // Giving a value to a part that is left off fits it.
-            let component = &self.source.schematic.components[own];
+            let component = &self.source.schematic.components[index];
             if is_absent(component) {
                 let mut catalogue = Catalogue::new(&self.source.parts);
-                self.kinds[own] = classify(component, &self.contacts[own], &mut catalogue);
+                self.kinds[index] = classify(component, &self.contacts[index], &mut catalogue);
             }
-            self.kinds[own] = match (&self.kinds[own], &*entry.value.to_lowercase()) {
+            self.kinds[index] = match (&self.kinds[index], &*entry.value.to_lowercase()) {
                 (_, "absent") => Kind::Inert("absent"),
                 (_, "unknown") => Kind::Unknown("it is set so".to_owned()),
                 (Kind::Resistors(pairs, _), _) => {
@@ -170,7 +136,7 @@ impl<'a> Import<'a> {
                 _ => {
                     let found = entry.blame(self.source.parts.find(&entry.value))?;
                     let part = found.define();
-                    if let Some(why) = misfit(&part, &self.contacts[own]) {
+                    if let Some(why) = misfit(&part, &self.contacts[index]) {
                         return entry
                             .refuse(format!("{} does not fit {}: {why}", part.name, entry.key));
                     }
@@ -179,15 +145,13 @@ impl<'a> Import<'a> {
             };
         }
         for clock in &setup.clocks {
-            if let Ok(own) = self.component(&clock.key) {
-                let rate =
-                    board.setting(&clock.key).map_or_else(|| clock.parse(), |set| set.parse())?;
-                self.kinds[own] = Kind::Oscillator(rate);
+            if let Ok(index) = self.component(&clock.key) {
+                self.kinds[index] = Kind::Oscillator(rate_of(clock, board)?);
             }
         }
         if let Some(socket) = setup.host.as_ref().and_then(|host| host.socket.as_ref()) {
-            let own = socket.blame(self.component(&socket.value))?;
-            self.kinds[own] = Kind::Socket;
+            let index = socket.blame(self.component(&socket.value))?;
+            self.kinds[index] = Kind::CpuSocket;
         }
         Ok(())
     }
@@ -195,49 +159,71 @@ impl<'a> Import<'a> {
     fn set_jumpers(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         let takes = |kind: &Kind, _: &str| matches!(kind, Kind::Switch(_) | Kind::Connector);
         for entry in self.with_settings(&setup.jumpers, board, takes) {
-            let own = entry.blame(self.component(&entry.key))?;
-            self.kinds[own] =
-                Kind::Switch(Some(entry.blame(position(&entry.value, &self.contacts[own]))?));
+            let index = entry.blame(self.component(&entry.key))?;
+            self.kinds[index] = Kind::Switch(Some(
+                entry.blame(switches::position(&entry.value, &self.contacts[index]))?,
+            ));
         }
-        for (own, kind) in self.kinds.iter().enumerate() {
-            let Kind::Switch(pairs) = kind else { continue };
-            let each = |pairs: &Vec<Pair>| {
-                Vec::from_iter(pairs.iter().map(|pair| pair.join("-"))).join(",")
+        for (switch, kind, pins) in self.components() {
+            let position = match kind {
+                Kind::Switch(Some(joined)) => switches::describe(joined, pins.len()),
+                Kind::Switch(None) => "unset".to_owned(),
+                _ => continue,
             };
-            let position = match pairs {
-                None => "unset".to_owned(),
-                Some(pairs) if pairs.is_empty() => "open".to_owned(),
-                Some(_) if self.contacts[own].len() == 2 => "closed".to_owned(),
-                Some(pairs) => each(pairs),
-            };
-            board.offer(
-                self.reference(own),
-                &position,
-                "open, closed, or the pins to join: 1-2,3-4",
-            );
+            board.offer(&switch.reference, &position, "open, closed, or the pins to join: 1-2,3-4");
         }
         Ok(())
     }
 
-    fn place(&mut self, netlist: &mut Netlist) -> Nets {
-        let (schematic, mut known) = (&*self.source.schematic, FxHashMap::default());
-        netlist.sheet_for(&mut known, "/");
-        self.sheets = schematic
-            .components
-            .iter()
-            .map(|own| {
-                netlist.sheet_for(&mut known, if own.sheet.is_empty() { "/" } else { &own.sheet })
-            })
-            .collect();
-        let nets = Nets::new(netlist, schematic, (&self.kinds, &self.contacts, &self.sheets));
-        for own in 0..self.kinds.len() {
-            self.packages[own] = self.place_one(netlist, &nets, own);
+    fn place(&mut self, board: &Drawing) -> Result<Nets> {
+        let source = self.source;
+        let components = &source.schematic.components;
+        // A setup's host and clocks go on the root sheet, which an export need not have.
+        let mut paths = IndexSet::new();
+        paths.extend((!source.is_export() || components.is_empty()).then_some("/"));
+        let sheet = |component| SheetId(paths.insert_full(Component::sheet_path(component)).0);
+        self.sheets = components.iter().map(sheet).collect();
+        let nets = board.edit(|netlist| {
+            for name in paths.iter().map(|path| path.trim_matches('/')) {
+                netlist
+                    .sheets
+                    .push((CardId(0), if name.is_empty() { "main" } else { name }.into()));
+            }
+            Nets::new(netlist, self)
+        });
+        for (index, component) in components.iter().enumerate() {
+            let blame = |error: Error| error.within(source.line(component));
+            self.packages[index] = match self.kinds[index] {
+                Kind::Host => {
+                    let id = fields::place_host(component, board).map_err(blame)?;
+                    board.edit(|netlist| self.wire(netlist, &nets, index, id));
+                    vec![id]
+                }
+                _ => board.edit(|netlist| self.place_one(netlist, &nets, index)),
+            };
+            if let (true, &[id]) = (source.is_export(), &self.packages[index][..]) {
+                fields::apply(component, id, board).map_err(blame)?;
+            }
         }
-        nets
+        Ok(nets)
     }
 
-    fn place_one(&mut self, netlist: &mut Netlist, nets: &Nets, own: usize) -> Vec<PackageId> {
-        let (reference, site, pins) = (self.reference(own), self.site(own), &self.contacts[own]);
+    /// Wires each section of a chip that is in use.
+    fn wire(&self, netlist: &mut Netlist, nets: &Nets, index: usize, id: PackageId) {
+        let (part, site) = (Arc::clone(&netlist.package(id).part), self.site(index));
+        let net_of = |pin: &PinNumber| net_on(&self.contacts[index], &pin.to_string());
+        // A gate whose output has only a label is wired, since a script may look there.
+        let leads_on = |net: usize| !nets.is_open(&self.source.schematic, net);
+        for (number, section) in part.sections.iter().enumerate() {
+            if section.pins.iter().filter_map(net_of).any(leads_on) {
+                netlist.wire(id, number, site, |pin| net_of(&pin).map(|net| nets.ids[net]));
+            }
+        }
+    }
+
+    fn place_one(&mut self, netlist: &mut Netlist, nets: &Nets, index: usize) -> Vec<PackageId> {
+        let (reference, site, pins) =
+            (self.reference(index), self.site(index), &self.contacts[index]);
         let net = |number: &str| net_on(pins, number).map(|net| nets.ids[net]);
         let mut passives = |pairs: &[Pair], value: Value| {
             let place = |pair: &Pair| {
@@ -251,7 +237,7 @@ impl<'a> Import<'a> {
             Vec::from_iter(pairs.iter().filter_map(place))
         };
         let between_rails = pins.iter().all(|&(_, net)| nets.ids[net].is_rail());
-        match &self.kinds[own] {
+        match &self.kinds[index] {
             Kind::Resistors(pairs, ohms) => {
                 passives(pairs, Value::Resistor(ohms.unwrap_or(USUAL_OHMS)))
             }
@@ -260,24 +246,17 @@ impl<'a> Import<'a> {
                 passives(&[[0, 1].map(|end| pins[end].0.number.clone())], Value::Capacitor(*farads))
             }
             Kind::Capacitor(None) => {
-                self.kinds[own] = Kind::Unknown("its value is no capacitance".to_owned());
+                self.kinds[index] = Kind::Unknown("its value is no capacitance".to_owned());
                 Vec::new()
             }
             Kind::Diodes(kind, diodes) => {
                 passives(&self.diodes_in_use(diodes, pins, nets), Value::Diode(kind.forward()))
             }
-            Kind::Switch(Some(pairs)) => passives(pairs, Value::Switch { closed: true }),
+            Kind::Passive(value) => passives(&pairs("1-2"), *value),
+            Kind::Switch(Some(pairs)) => passives(pairs, CLOSED),
             Kind::Chip(grades, part) => {
                 let id = netlist.place(reference, (grades.clone(), Arc::clone(part)), site);
-                let schematic = &self.source.schematic;
-                let net_of = |pin: &PinNumber| net_on(pins, &pin.to_string());
-                for (index, section) in part.sections.iter().enumerate() {
-                    // A gate whose output has only a label is wired, since a script may look there.
-                    let leads_on = |net: usize| !nets.is_open(schematic, net);
-                    if section.pins.iter().filter_map(net_of).any(leads_on) {
-                        netlist.wire(id, index, site, |pin| net(&pin.to_string()));
-                    }
-                }
+                self.wire(netlist, nets, index, id);
                 vec![id]
             }
             _ => Vec::new(),
@@ -306,17 +285,15 @@ impl<'a> Import<'a> {
     fn surround(&mut self, setup: &SetupFile, board: &Drawing, nets: &Nets) -> Result<()> {
         let site = Site { sheet: SheetId(0), origin: setup.origin() };
         let mut clocks = Vec::new();
-        for (own, kind) in self.kinds.iter().enumerate() {
+        for (index, kind) in self.kinds.iter().enumerate() {
             let &Kind::Oscillator(rate) = kind else { continue };
-            board.offer(self.reference(own), &rate.to_string(), "a frequency");
-            clocks.extend(Clock::of_oscillator(self, nets, own, rate)?);
+            board.offer(self.reference(index), &rate.to_string(), "a frequency");
+            clocks.extend(Clock::of_oscillator(self, nets, index, rate)?);
         }
-        let on_nets = setup.clocks.iter().filter(|own| self.component(&own.key).is_err());
+        let on_nets = setup.clocks.iter().filter(|clock| self.component(&clock.key).is_err());
         for (number, clock) in (1..).zip(Vec::from_iter(on_nets)) {
             let net = clock.blame(board.edit(|netlist| netlist.find_net(&clock.key)))?;
-            let rate = board
-                .setting(&clock.key)
-                .map_or_else(|| clock.parse(), |set| set.parse::<crate::units::Frequency>())?;
+            let rate = rate_of(clock, board)?;
             board.drawn_with(&clock.key);
             board.offer(&clock.key, &rate.to_string(), "a frequency");
             let replaced = board.edit(|netlist| netlist.take_over(net)).into_iter();
@@ -335,12 +312,7 @@ impl<'a> Import<'a> {
                     _ => return held.blame(Err(Error::unknown("level", &held.value, ["0", "1"]))),
                 };
                 let ends = [held.blame(netlist.find_net(&held.key))?, rail];
-                netlist.place_passive(
-                    &format!("HELD{number}"),
-                    Value::Switch { closed: true },
-                    ends,
-                    site,
-                );
+                netlist.place_passive(&format!("HELD{number}"), CLOSED, ends, site);
             }
             Ok(())
         })?;
@@ -351,25 +323,7 @@ impl<'a> Import<'a> {
     }
 }
 
-/// The pins that a jumper joins, from `open`, `closed` or `1-2,3-4`.
-fn position(text: &str, pins: &[Contact]) -> Result<Vec<Pair>> {
-    let number = |text: &str| match net_on(pins, text.trim()) {
-        Some(_) => Ok(text.trim().to_owned()),
-        None => Err(Error::unknown("pin", text.trim(), pins.iter().map(|(pin, _)| &pin.number))),
-    };
-    let pair = |text: &str| match text.split_once(['-', '–']) {
-        Some((one, other)) => Ok([number(one)?, number(other)?]),
-        None => Err(Error::new(format!(
-            "`{}` is not open, closed, or two pins to join such as 1-2",
-            text.escape_debug()
-        ))),
-    };
-    match (&*text.to_lowercase(), pins) {
-        ("open" | "off", _) => Ok(Vec::new()),
-        ("closed" | "on", [one, other]) => Ok(vec![[one.0.number.clone(), other.0.number.clone()]]),
-        ("closed" | "on", _) => {
-            Err(Error::new(format!("it has {} pins: say which to join, such as 1-2", pins.len())))
-        }
-        _ => text.split(',').map(pair).collect(),
-    }
+/// The rate of an entry in `[clocks]`, unless `--set` gives another.
+fn rate_of(clock: &Entry, board: &Drawing) -> Result<Frequency> {
+    board.setting(&clock.key).map_or_else(|| clock.parse(), |set| set.parse())
 }

@@ -1,6 +1,7 @@
 //! Whether a component is on the board, by KiCad's flags or by what people write in its fields.
 
 use super::tree::Node;
+use crate::numbered;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Fitting {
@@ -48,7 +49,7 @@ fn is_do_not_populate(squeezed: &str) -> bool {
     SHORT_FORMS.contains(&squeezed) || NEGATIONS.iter().any(negates) && !is_electrical
 }
 
-/// Whether up to three words in a row say so, as in `10k (do not fit)`.
+/// Whether up to three words in a row mean "do not populate", as in `10k (do not fit)`.
 fn mentions_it(text: &str) -> bool {
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
     let words = Vec::from_iter(words.map(str::to_lowercase));
@@ -93,7 +94,7 @@ impl Fitting {
         };
         let (value, reference) = (component.get(&["value"]), component.get(&["ref"]));
         // On a switch or a relay, NC is "normally closed".
-        let is_not_connected = ["R", "C"].contains(&reference.trim_end_matches(char::is_numeric))
+        let is_not_connected = ["R", "C"].contains(&numbered::stem(&reference))
             && value.split(|c: char| !c.is_alphanumeric()).any(|word| word == "NC");
         if marks.iter().any(excludes) || component.get(&["on_board"]) == "no" {
             Self::OffBoard
@@ -107,7 +108,7 @@ impl Fitting {
         }
     }
 
-    /// The property by which KiCad says so.
+    /// The name of the property with which KiCad marks this fitting.
     pub(super) fn flag(self) -> Option<&'static str> {
         match self {
             Self::Fitted => None,

@@ -19,15 +19,15 @@ pub(super) struct Node {
     pub line: u32,
 }
 
-/// A line of the file, and what is wrong there.
-pub(super) type Fault = (u32, String);
+/// The error is a line of the file, and what is wrong there.
+pub(super) type Parsed<T> = Result<T, (u32, String)>;
 
 impl Node {
     pub fn all<'a>(&'a self, tag: &'a str) -> impl Iterator<Item = &'a Self> {
         self.children.iter().filter(move |child| child.tag == tag)
     }
 
-    /// The children of one kind of each child of another.
+    /// The nodes called `tag` inside each child called `outer`.
     pub fn within<'a>(&'a self, outer: &'a str, tag: &'a str) -> impl Iterator<Item = &'a Self> {
         self.all(outer).flat_map(move |child| child.all(tag))
     }
@@ -35,45 +35,51 @@ impl Node {
     /// The text at the end of a path of tags, or nothing.
     pub fn get(&self, path: &[&str]) -> String {
         let child =
-            |node: &'_ Self, tag: &&str| node.children.iter().position(|own| own.tag == *tag);
+            |node: &'_ Self, tag: &&str| node.children.iter().position(|child| child.tag == *tag);
         let found = path.iter().try_fold(self, |node, tag| Some(&node.children[child(node, tag)?]));
         found.map(|node| node.text.clone()).unwrap_or_default()
     }
 }
 
-/// The nodes that have begun and not ended, and how many have begun.
 #[derive(Default)]
-struct Stack(Vec<Node>, usize);
+struct Stack {
+    /// The nodes that have begun and not yet ended.
+    open: Vec<Node>,
+    /// How many have begun in all.
+    count: usize,
+}
 
 impl Stack {
-    fn open(&mut self, tag: String, line: u32) -> Result<(), Fault> {
-        self.0.push(Node { tag, line, ..Node::default() });
-        self.1 += 1;
-        if self.0.len() > DEEPEST {
+    fn open(&mut self, tag: String, line: u32) -> Parsed<()> {
+        self.open.push(Node { tag, line, ..Node::default() });
+        self.count += 1;
+        if self.open.len() > DEEPEST {
             Err((line, format!("it is nested deeper than the limit of {DEEPEST}")))
-        } else if self.1 > MOST_NODES {
+        } else if self.count > MOST_NODES {
             Err((line, format!("it has more than the limit of {MOST_NODES} entries")))
         } else {
             Ok(())
         }
     }
 
-    /// Gives the root, if that is what has ended.
+    /// Ends the innermost node, and returns it if it is the root.
     fn close(&mut self) -> Option<Node> {
-        let node = self.0.pop()?;
-        let Some(parent) = self.0.last_mut() else { return Some(node) };
+        let node = self.open.pop()?;
+        let Some(parent) = self.open.last_mut() else { return Some(node) };
         parent.children.push(node);
         None
     }
 
-    fn cut_off(&self, line: u32) -> Fault {
-        let open =
-            self.0.last().map(|node| format!(" inside the `{}` of line {}", node.tag, node.line));
+    fn cut_off(&self, line: u32) -> (u32, String) {
+        let open = self
+            .open
+            .last()
+            .map(|node| format!(" inside the `{}` of line {}", node.tag, node.line));
         (line, format!("the file ends{}, so it has been cut off", open.unwrap_or_default()))
     }
 }
 
-pub(super) fn from_s_expression(text: &str) -> Result<Node, Fault> {
+pub(super) fn from_s_expression(text: &str) -> Parsed<Node> {
     let (mut stack, mut line, mut characters) = (Stack::default(), 1, text.chars().peekable());
     while let Some(first) = characters.next() {
         let mut atom = String::new();
@@ -97,7 +103,7 @@ pub(super) fn from_s_expression(text: &str) -> Result<Node, Fault> {
                     let is_plain = |next: &char| !next.is_whitespace() && !"()".contains(*next);
                     atom.extend(std::iter::from_fn(|| characters.next_if(is_plain)));
                 }
-                match stack.0.last_mut() {
+                match stack.open.last_mut() {
                     Some(node) if node.tag.is_empty() => node.tag = atom,
                     Some(node) if node.text.is_empty() => node.text = atom,
                     // A value with spaces that has lost its quotes.
@@ -110,11 +116,11 @@ pub(super) fn from_s_expression(text: &str) -> Result<Node, Fault> {
     Err(stack.cut_off(line))
 }
 
-/// With the escapes that KiCad writes, and `\x1B` for a byte.
+/// Reads the rest of a quoted string, with KiCad's escapes and `\x1B` for a byte.
 fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
     let mut bytes = Vec::new();
     loop {
-        let own = match characters.next()? {
+        let character = match characters.next()? {
             '"' => return Some(lossy(&bytes)),
             '\\' => match characters.next_if(|next| "nr\"\\".contains(*next)) {
                 Some('n') => '\n',
@@ -122,8 +128,9 @@ fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
                 Some(escaped) => escaped,
                 None => {
                     let code = String::from_iter(characters.clone().take(3));
-                    let digits =
-                        code.strip_prefix('x').filter(|own| own.len() == 2 && !own.contains('+'));
+                    let digits = code
+                        .strip_prefix('x')
+                        .filter(|digits| digits.len() == 2 && !digits.contains('+'));
                     let byte = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
                     if byte.is_some() {
                         characters.nth(2);
@@ -137,11 +144,11 @@ fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
                 other
             }
         };
-        bytes.extend(own.encode_utf8(&mut [0; 4]).as_bytes());
+        bytes.extend(character.encode_utf8(&mut [0; 4]).as_bytes());
     }
 }
 
-pub(super) fn from_xml(text: &str) -> Result<Node, Fault> {
+pub(super) fn from_xml(text: &str) -> Parsed<Node> {
     let mut reader = quick_xml::Reader::from_str(text);
     reader.config_mut().expand_empty_elements = true;
     let (mut stack, mut line, mut counted) = (Stack::default(), 1, 0);
@@ -158,7 +165,7 @@ pub(super) fn from_xml(text: &str) -> Result<Node, Fault> {
                 continue;
             }
             Event::End(_) => {
-                if let Some(node) = stack.0.last_mut() {
+                if let Some(node) = stack.open.last_mut() {
                     node.text = node.text.trim().to_owned();
                 }
                 let Some(root) = stack.close() else { continue };
@@ -174,7 +181,7 @@ pub(super) fn from_xml(text: &str) -> Result<Node, Fault> {
             Event::Eof => return Err(stack.cut_off(line)),
             _ => continue,
         };
-        if let Some(node) = stack.0.last_mut() {
+        if let Some(node) = stack.open.last_mut() {
             node.text += if node.text.is_empty() { piece.trim_start() } else { &piece };
         }
     }
@@ -185,16 +192,16 @@ fn lossy(bytes: &[u8]) -> String {
 }
 
 /// Only XML's own entities are known, so that a file cannot make more text than it holds.
-fn unescaped(text: &str, line: u32) -> Result<String, Fault> {
+fn unescaped(text: &str, line: u32) -> Parsed<String> {
     quick_xml::escape::unescape(text).map(Into::into).map_err(|cause| (line, cause.to_string()))
 }
 
-fn add_attributes(stack: &mut Stack, start: &BytesStart, line: u32) -> Result<(), Fault> {
-    // Looking for one that is given twice takes quadratic time.
+fn add_attributes(stack: &mut Stack, start: &BytesStart, line: u32) -> Parsed<()> {
+    // The check for a repeated attribute is off, since it takes quadratic time.
     for attribute in start.attributes().with_checks(false) {
         let attribute = attribute.map_err(|cause| (line, cause.to_string()))?;
         stack.open(lossy(attribute.key.as_ref()), line)?;
-        if let Some(node) = stack.0.last_mut() {
+        if let Some(node) = stack.open.last_mut() {
             node.text = unescaped(&lossy(&attribute.value), line)?;
         }
         stack.close();
