@@ -1,4 +1,8 @@
-//! A user's text, made safe to show.
+//! A user's text, made safe to show, or kept for the life of the program.
+
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
 
 /// Whether a terminal or an editor would obey it and not show it, or XML cannot hold it.
 pub(crate) fn is_unprintable(character: char) -> bool {
@@ -14,4 +18,16 @@ pub(crate) fn printable(text: &str) -> String {
 /// The same, with its line ends and tabs.
 pub(crate) fn printable_lines(text: &str) -> String {
     text.replace(|own| is_unprintable(own) && !matches!(own, '\n' | '\t'), "\u{FFFD}")
+}
+
+/// Text from a file, as the `&'static str` that boards and parts written in Rust use for names.
+/// It is never freed, but each distinct text is kept only once, however often a file is read.
+pub(crate) fn intern(text: &str) -> &'static str {
+    static KEPT: LazyLock<Mutex<FxHashSet<&str>>> = LazyLock::new(Mutex::default);
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    kept.get(text).copied().unwrap_or_else(|| {
+        let text = &*text.to_owned().leak();
+        kept.insert(text);
+        text
+    })
 }

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::components::Import;
 use super::kinds::Contact;
-use super::lasting;
 use super::names::Name;
 use super::nets::Nets;
 use super::wiring::Site;
@@ -12,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::formats::kicad::{Pin, PinType};
 use crate::netlist::{NetId, Netlist, Part, PinNumber};
 use crate::parts::{self, Enable};
+use crate::text::intern;
 use crate::units::Frequency;
 
 const ENABLES: [&str; 8] = ["EN", "ENA", "ENABLE", "OE", "E", "ED", "TRISTATE", "TRI"];
@@ -97,7 +97,7 @@ impl Clock {
                 rail == NetId::LOW && joined[pulled.index()] == joined[net.index()]
             });
         }
-        let ((output, net), name) = (self.output, lasting(&format!("XO{}", self.rate)));
+        let ((output, net), name) = (self.output, intern(&format!("XO{}", self.rate)));
         let part = parts::clock(name, self.rate, output.0, self.enable.map(|(enable, _)| enable));
         let id = netlist.place(&self.designator, (parts::Oscillator::grades(), part), self.site);
         let net_on = |pin| if pin == output { Some(net) } else { self.enable.map(|(_, net)| net) };

@@ -1,12 +1,12 @@
 //! The fields in which an export keeps what KiCad has no place for: writing them, and reading them.
 
 use super::kinds::{Catalogue, Contact, Kind, net_on};
-use super::lasting;
 use crate::bench::{Assembly, Cpu, Drawing};
 use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 use crate::netlist::{PackageId, Value};
 use crate::parts::Diode;
+use crate::text::intern;
 use crate::units::{Ohms, Time, parse_percent};
 
 const GROUP: &str = "Group";
@@ -112,15 +112,15 @@ pub(super) fn apply(component: &Component, id: PackageId, board: &Drawing) -> Re
         }
         component.field(GROUP).into_iter().for_each(|group| netlist.join_group(group, id));
     });
-    let chip = lasting(&component.reference);
+    let chip = intern(&component.reference);
     for (name, text) in &component.fields {
         let Some(rule) = name.strip_prefix(KNOWN) else { continue };
         let (floor, arithmetic) = text.split_once(": ").unwrap_or((text, ""));
         let floor = Time::ZERO - floor.trim_start_matches('-').parse()?;
-        board.known(lasting(rule), chip, floor, lasting(arithmetic));
+        board.known(intern(rule), chip, floor, intern(arithmetic));
     }
     if text(ASYNCHRONOUS) == "yes" {
-        board.asynchronous(&[chip], lasting(&format!("that {chip} may get pulses of any width")));
+        board.asynchronous(&[chip], intern(&format!("that {chip} may get pulses of any width")));
     }
     Ok(())
 }

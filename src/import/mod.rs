@@ -21,29 +21,16 @@ mod switches;
 mod weak_lows;
 mod wiring;
 
-use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 pub(crate) use export::export;
 pub(crate) use init::init;
 
 use crate::bench::{Board, library_of};
 use crate::error::Result;
-use crate::text::is_unprintable;
+use crate::text::{intern, is_unprintable};
 use setup::SetupFile;
 use source::Source;
-
-/// A user's text in the form in which boards written in Rust have theirs. Each is kept once.
-fn lasting(text: &str) -> &'static str {
-    static KEPT: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    kept.get(text).copied().unwrap_or_else(|| {
-        let text = &*text.to_owned().leak();
-        kept.insert(text);
-        text
-    })
-}
 
 impl Source {
     fn into_board(self) -> Board {
@@ -55,7 +42,7 @@ impl Source {
         let printable = |text: &str| text.replace(is_unprintable, " ");
         let mut files = vec![self.file.into()];
         files.extend(self.setup.iter().flat_map(SetupFile::files));
-        let mut board = Board::new(&printable(&name), lasting(&printable(&title)), move |board| {
+        let mut board = Board::new(&printable(&name), intern(&printable(&title)), move |board| {
             place::draw(&self, board).unwrap_or_else(|error| board.abandon(error));
         });
         board.files = files;

@@ -12,12 +12,13 @@ use super::nets::{Nets, find_buses};
 use super::setup::{Entry, SetupFile};
 use super::source::Source;
 use super::wiring::Site;
-use super::{fields, host, lasting, review, scenarios, switches};
+use super::{fields, host, review, scenarios, switches};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 use crate::netlist::cell::Cell;
 use crate::netlist::{CardId, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
+use crate::text::intern;
 use crate::units::{Frequency, Ohms};
 
 /// Assumed for a pull-up or series resistor whose value cannot be read.
@@ -53,7 +54,7 @@ fn declare_memories(board: &Drawing) {
     let holding = |test: fn(&Cell) -> bool| {
         board.edit(|netlist| {
             let chips = netlist.numbered_packages().filter(|(_, chip)| chip.part.cells().any(test));
-            Vec::from_iter(chips.map(|(id, chip)| (id, lasting(&chip.designator), chip.part.name)))
+            Vec::from_iter(chips.map(|(id, chip)| (id, intern(&chip.designator), chip.part.name)))
         })
     };
     for (id, designator, _) in holding(|cell| matches!(cell, Cell::Rom(_))) {
@@ -88,7 +89,7 @@ impl Import<'_> {
 
     /// Lets reports say what each component was taken for, and what was assumed.
     fn note_guesses(self, board: &Drawing, nets: Nets) {
-        self.assumptions.iter().for_each(|what| board.assume(lasting(what)));
+        self.assumptions.iter().for_each(|what| board.assume(intern(what)));
         board.note_import(Imported {
             schematic: self.source.schematic.clone(),
             models: self.kinds.iter().map(Kind::model).collect(),
@@ -108,7 +109,7 @@ impl Import<'_> {
         for (key, value) in board.settings() {
             if self.component(&key).is_ok_and(|index| takes(&self.kinds[index], &value)) {
                 board.drawn_with(&key);
-                let origin = Origin::line(lasting(&format!("--set {key}={value}")), 0);
+                let origin = Origin::line(intern(&format!("--set {key}={value}")), 0);
                 all.push(Entry { key, value, origin });
             }
         }

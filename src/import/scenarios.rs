@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use super::lasting;
 use super::setup::{Entry, Memory, Region, Rule, SetupFile};
 use crate::bench::memory_tests::{self, fill, silence, verify, walking_addresses};
 use crate::bench::{Bench, Drawing, Scenario};
@@ -10,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::{at_most, image};
 use crate::netlist::cell::Cell;
 use crate::netlist::{DramRule, Event, Expr, Netlist, Sig, Slope, Source, Trigger};
+use crate::text::intern;
 use crate::units::Time;
 
 const MOST_CONDITIONS: usize = 24;
@@ -142,7 +142,7 @@ fn rom(region: &Region, number: usize, board: &Drawing) -> Result<Scenario> {
             bench.expect(address, image.get(place).copied().unwrap_or(0xFF));
         }
     };
-    let about = lasting(&format!("each line and page of {name}"));
+    let about = intern(&format!("each line and page of {name}"));
     Ok(Scenario::new(&name_of_scenario, about, read).image(name, pattern.collect()))
 }
 

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::lasting;
 use super::setup::SetupFile;
 use crate::error::Result;
 use crate::formats::kicad::{Component, Schematic};
 use crate::netlist::Origin;
 use crate::parts::Library;
+use crate::text::intern;
 
 #[derive(Clone)]
 pub(super) struct Source {
@@ -20,14 +20,13 @@ pub(super) struct Source {
 
 impl Source {
     pub fn read(netlist: &Path) -> Result<Self> {
-        let (file, schematic) =
-            (lasting(&netlist.display().to_string()), Schematic::read(netlist)?);
+        let (file, schematic) = (intern(&netlist.display().to_string()), Schematic::read(netlist)?);
         Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Library::default() })
     }
 
     /// Where findings say that a component is. It has no line, which would depend on the file's order.
     pub fn origin(&self, component: &Component) -> Origin {
-        Origin::line(lasting(&format!("{}, sheet {}", self.file, component.sheet_path())), 0)
+        Origin::line(intern(&format!("{}, sheet {}", self.file, component.sheet_path())), 0)
     }
 
     /// Where errors say that a component is.

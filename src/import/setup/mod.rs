@@ -8,11 +8,10 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
 
-use super::lasting;
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::netlist::Origin;
-use crate::text::is_unprintable;
+use crate::text::{intern, is_unprintable};
 use crate::units::{Time, parse_hex};
 use syntax::{Document, Field, Pairs, Value, Version};
 
@@ -125,7 +124,7 @@ impl SetupFile {
 
     /// Where findings say that its clocks, levels and host are. It has no line, since lines move.
     pub fn origin(&self) -> Origin {
-        Origin::line(lasting(&self.path.display().to_string()), 0)
+        Origin::line(intern(&self.path.display().to_string()), 0)
     }
 
     /// The setup file's path, and those of the files that it names.
@@ -137,7 +136,7 @@ impl SetupFile {
 
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
-        let file = Reader { name: lasting(name), text, line_ends };
+        let file = Reader { name: intern(name), text, line_ends };
         let Version { format } = toml::from_str(text).map_err(|error| file.explain(error))?;
         let format = format.map(|format| file.entry(&format));
         if let Some(format) = format.filter(|format| format.value != FORMAT) {
