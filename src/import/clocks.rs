@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::components::Import;
+use super::interner::lasting;
 use super::kinds::Contact;
-use super::lasting;
 use super::names::Name;
 use super::nets::Nets;
 use super::wiring::Site;

@@ -1,7 +1,7 @@
 //! The fields in which an export keeps what KiCad has no place for: writing them, and reading them.
 
+use super::interner::lasting;
 use super::kinds::{Catalogue, Contact, Kind, net_on};
-use super::lasting;
 use crate::bench::{Assembly, Cpu, Drawing};
 use crate::error::{Error, Result};
 use crate::formats::kicad::Component;

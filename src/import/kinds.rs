@@ -160,6 +160,8 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
     let is_hardware = HARDWARE.iter().any(|word| {
         symbol.starts_with(word) || symbol.contains(word) && pins.len() <= 1 && !is_connector
     });
+    let is_potentiometer = says(&["r_pot", "potentiometer", "r_variable", "r_trim"]);
+    let is_variable_capacitor = says(&["ctrim", "c_variable", "c_trim"]);
     if pins.is_empty() && catalogue.find(value).is_none() || is_hardware {
         Kind::Inert("mechanical")
     } else if says(&NET_TIES) || has(&["NT"]) {
@@ -179,17 +181,7 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
         Kind::Switch(switches::at_rest(component, ends()))
     } else if is(&["led"]) && ends().is_some() {
         Kind::Inert("LED")
-    } else if says(&[
-        "r_pot",
-        "potentiometer",
-        "r_variable",
-        "r_trim",
-        "ctrim",
-        "c_variable",
-        "c_trim",
-        "zener",
-        "tvs",
-    ]) {
+    } else if is_potentiometer || is_variable_capacitor || says(&["zener", "tvs"]) {
         Kind::Unknown(String::new())
     } else if let Some(ends) =
         ends().filter(|_| (is(&["r"]) || has(&["R"])) && !says(&["r_pack", "r_network"]))
@@ -210,12 +202,9 @@ pub(super) fn classify(component: &Component, pins: &[Contact], catalogue: &mut 
         Kind::Oscillator(rate)
     } else if let Some(chip) = chip(component, pins, catalogue) {
         chip
-    } else if is_connector || says(&["mountingholes"]) {
-        // A ROM that is drawn as a connector has its number as its value.
-        match has(&["U", "Z", "IC"]) {
-            true => Kind::Unknown(String::new()),
-            false => Kind::Connector,
-        }
+    } else if (is_connector || says(&["mountingholes"])) && !has(&["U", "Z", "IC"]) {
+        // With a chip's reference it is a ROM, say, that is drawn as a connector.
+        Kind::Connector
     } else {
         Kind::Unknown(String::new())
     }

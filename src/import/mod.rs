@@ -7,6 +7,7 @@ mod export;
 mod fields;
 mod host;
 mod init;
+mod interner;
 mod kinds;
 mod names;
 mod nets;
@@ -21,9 +22,7 @@ mod switches;
 mod weak_lows;
 mod wiring;
 
-use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 pub(crate) use export::export;
 pub(crate) use init::init;
@@ -31,19 +30,9 @@ pub(crate) use init::init;
 use crate::bench::{Board, library_of};
 use crate::error::Result;
 use crate::text::is_unprintable;
+use interner::lasting;
 use setup::SetupFile;
 use source::Source;
-
-/// A user's text in the form in which boards written in Rust have theirs. Each is kept once.
-fn lasting(text: &str) -> &'static str {
-    static KEPT: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    kept.get(text).copied().unwrap_or_else(|| {
-        let text = &*text.to_owned().leak();
-        kept.insert(text);
-        text
-    })
-}
 
 impl Source {
     fn into_board(self) -> Board {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::components::Import;
 use super::export::{EXTERNAL, our_name};
-use super::kinds::{Contact, Kind};
+use super::kinds::Kind;
 use super::names::{Name, Supply};
 use crate::formats::kicad::{Net, Pin, PinType, Schematic};
 use crate::netlist::{Bus, NetId, Netlist, PinKind, SheetId};
@@ -45,7 +45,7 @@ impl Nets {
             }
         }
         let sets = sets.into_labeling();
-        let supplies = supplies(&sets, &names, kinds, contacts);
+        let supplies = supplies(&sets, &names, import);
 
         let mut members = IndexMap::<usize, Vec<usize>>::new();
         sets.iter().enumerate().for_each(|(net, &set)| members.entry(set).or_default().push(net));
@@ -95,14 +95,9 @@ impl Nets {
             (added.external, added.aliases) = (net.class == EXTERNAL, net.aliases.clone());
             id
         };
-        let count = schematic.nets.len();
-        Self {
-            ids: schematic.nets.iter().map(add).collect(),
-            supplies: vec![None; count],
-            is_made_up: vec![false; count],
-            sets: (0..count).collect(),
-            shorts: Vec::new(),
-        }
+        let (ids, count) = (schematic.nets.iter().map(add).collect(), schematic.nets.len());
+        let (supplies, is_made_up) = (vec![None; count], vec![false; count]);
+        Self { ids, supplies, is_made_up, sets: (0..count).collect(), shorts: Vec::new() }
     }
 
     /// Whether a net of the file has one pin and no label, so that not even a script uses it.
@@ -121,29 +116,19 @@ fn unlike_supplies(nets: &[usize], names: &[Name]) -> Option<[usize; 2]> {
 }
 
 /// Finds the supplies by their names, or else by the power pins that are on them.
-fn supplies(
-    sets: &[usize],
-    names: &[Name],
-    kinds: &[Kind],
-    contacts: &[Vec<Contact>],
-) -> Vec<Option<Supply>> {
+fn supplies(sets: &[usize], names: &[Name], import: &Import) -> Vec<Option<Supply>> {
     let (mut of_set, mut is_driven) = (vec![None; sets.len()], vec![false; sets.len()]);
-    let mut fed = vec![None; sets.len()];
+    let (mut fed, mut sizes) = (vec![None; sets.len()], vec![0; sets.len()]);
     for (&set, name) in sets.iter().zip(names) {
         of_set[set] = of_set[set].or(name.supply());
     }
-    let mut sizes = vec![0; sets.len()];
-    for (kind, pins) in kinds.iter().zip(contacts) {
-        for &(pin, net) in pins {
-            sizes[sets[net]] += 1;
-            let Some(part_pin) = kind.part_pin(pin) else { continue };
-            is_driven[sets[net]] |= part_pin.kind.drives();
-            match &*part_pin.name {
-                "GND" if part_pin.kind == PinKind::Power => fed[sets[net]] = Some(Supply::Ground),
-                "VCC" if part_pin.kind == PinKind::Power => {
-                    fed[sets[net]] = Some(Supply::Volts(None))
-                }
-                _ => {}
+    for (_, kind, pins) in import.components() {
+        for (pin, set) in pins.iter().map(|&(pin, net)| (pin, sets[net])) {
+            sizes[set] += 1;
+            match kind.part_pin(pin).map(|pin| (pin.kind, &*pin.name)) {
+                Some((PinKind::Power, "GND")) => fed[set] = Some(Supply::Ground),
+                Some((PinKind::Power, "VCC")) => fed[set] = Some(Supply::Volts(None)),
+                other => is_driven[set] |= other.is_some_and(|(kind, _)| kind.drives()),
             }
         }
     }

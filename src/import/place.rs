@@ -7,12 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::clocks::Clock;
 use super::components::Import;
+use super::interner::lasting;
 use super::kinds::{Catalogue, Contact, Kind, Pair, classify, is_absent, misfit, net_on, pairs};
 use super::nets::{Nets, find_buses};
 use super::setup::{Entry, SetupFile};
 use super::source::Source;
 use super::wiring::Site;
-use super::{fields, host, lasting, review, scenarios, switches};
+use super::{fields, host, review, scenarios, switches};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
@@ -97,16 +98,13 @@ impl Import<'_> {
         });
     }
 
-    /// The entries of a table, then what `--set` says of the components that `takes` picks.
-    fn with_settings(
-        &self,
-        entries: &[Entry],
-        board: &Drawing,
-        takes: impl Fn(&Kind, &str) -> bool,
-    ) -> Vec<Entry> {
+    /// The entries of a table, then what `--set` says of jumpers, or else of the other components.
+    fn with_settings(&self, entries: &[Entry], board: &Drawing, of_jumpers: bool) -> Vec<Entry> {
+        let is_jumper =
+            |index: usize| matches!(self.kinds[index], Kind::Switch(_) | Kind::Connector);
         let mut all = entries.to_vec();
         for (key, value) in board.settings() {
-            if self.component(&key).is_ok_and(|index| takes(&self.kinds[index], &value)) {
+            if self.component(&key).is_ok_and(|index| is_jumper(index) == of_jumpers) {
                 board.drawn_with(&key);
                 let origin = Origin::line(lasting(&format!("--set {key}={value}")), 0);
                 all.push(Entry { key, value, origin });
@@ -116,8 +114,7 @@ impl Import<'_> {
     }
 
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
-        let takes = |kind: &Kind, _: &str| !matches!(kind, Kind::Switch(_) | Kind::Connector);
-        for entry in self.with_settings(&setup.parts, board, takes) {
+        for entry in self.with_settings(&setup.parts, board, false) {
             let index = entry.blame(self.component(&entry.key))?;
             // Giving a value to a part that is left off fits it.
             let component = &self.source.schematic.components[index];
@@ -157,8 +154,7 @@ impl Import<'_> {
     }
 
     fn set_jumpers(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
-        let takes = |kind: &Kind, _: &str| matches!(kind, Kind::Switch(_) | Kind::Connector);
-        for entry in self.with_settings(&setup.jumpers, board, takes) {
+        for entry in self.with_settings(&setup.jumpers, board, true) {
             let index = entry.blame(self.component(&entry.key))?;
             self.kinds[index] = Kind::Switch(Some(
                 entry.blame(switches::position(&entry.value, &self.contacts[index]))?,

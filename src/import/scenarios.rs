@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::lasting;
+use super::interner::lasting;
 use super::setup::{Entry, Memory, Region, Rule, SetupFile};
 use crate::bench::memory_tests::{self, fill, silence, verify, walking_addresses};
 use crate::bench::{Bench, Drawing, Scenario};

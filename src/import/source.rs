@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::lasting;
+use super::interner::lasting;
 use super::setup::SetupFile;
 use crate::error::Result;
 use crate::formats::kicad::{Component, Schematic};

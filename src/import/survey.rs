@@ -110,10 +110,10 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
     let image = |chip: usize, size: usize| {
         (0..size).map(|place| if place % 2 == 0 { chip } else { place >> 8 } as u8).collect()
     };
-    let scenario =
-        (0..).zip(&roms).fold(Scenario::new("survey", "", |_| ()), |all, (chip, &(name, size))| {
-            all.image(name, image(chip, size))
-        });
+    let mut scenario = Scenario::new("survey", "", |_| ());
+    for (chip, &(name, size)) in roms.iter().enumerate() {
+        scenario = scenario.image(name, image(chip, size));
+    }
     let (assembly, mut answers, mut rams) =
         (setup.assembly_for(&scenario)?, Vec::new(), Vec::new());
     let steps = |bench: &mut Bench| {
@@ -137,10 +137,8 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
             Answer::Silence => continue,
             Answer::Ram => range + "kind = \"ram\"\n",
             Answer::Fixed([chip, page]) if run.len() > 1 && is_rom(run[0]) => {
-                format!(
-                    "{range}kind = \"rom\"\nchip = {}\noffset = \"{page:02X}00\"\n",
-                    quoted(roms[usize::from(chip)].0)
-                )
+                let chip = quoted(roms[usize::from(chip)].0);
+                format!("{range}kind = \"rom\"\nchip = {chip}\noffset = \"{page:02X}00\"\n")
             }
             _ => range + "kind = \"other\"  # it answers, but neither as RAM nor as ROM\n",
         };

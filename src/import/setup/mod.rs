@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
 
-use super::lasting;
+use super::interner::lasting;
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::netlist::Origin;
