@@ -19,8 +19,9 @@ use rayon::prelude::*;
 pub use outcome::{Finding, Margin, Outcome, Status, Verdict};
 pub use search::Search;
 
+pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
-pub(crate) use outcome::{Critical, Scene, Trail, Witness};
+pub(crate) use outcome::{Critical, Scene, Trail, Violation, Witness};
 
 use self::coverage::Coverage;
 use crate::bench::{Assembly, Bench, Run, RunOptions, Scenario, Setup, Trace};
@@ -67,12 +68,8 @@ impl Job<'_> {
     fn run_at(&self, corner: Corner) -> Result<Run> {
         let options = RunOptions { record_chains: true, ..RunOptions::new(corner, self.seed) };
         let run = self.run(options)?;
-        let mut broken = run
-            .circuit
-            .rules
-            .iter()
-            .zip(&run.log.tallies)
-            .filter(|(_, tally)| tally.violations > 0);
+        let rules = run.circuit.rules.iter().zip(&run.log.tallies);
+        let mut broken = rules.filter(|(_, tally)| tally.violations > 0);
         if !options.consequences || broken.all(|(rule, _)| self.assembly.known(rule).is_some()) {
             return Ok(run);
         }

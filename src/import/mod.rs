@@ -7,7 +7,6 @@ mod export;
 mod fields;
 mod host;
 mod init;
-mod interner;
 mod kinds;
 mod names;
 mod nets;
@@ -29,8 +28,7 @@ pub(crate) use init::init;
 
 use crate::bench::{Board, library_of};
 use crate::error::Result;
-use crate::text::is_unprintable;
-use interner::lasting;
+use crate::text::{intern, is_unprintable};
 use setup::SetupFile;
 use source::Source;
 
@@ -44,7 +42,7 @@ impl Source {
         let printable = |text: &str| text.replace(is_unprintable, " ");
         let mut files = vec![self.file.into()];
         files.extend(self.setup.iter().flat_map(SetupFile::files));
-        let mut board = Board::new(&printable(&name), lasting(&printable(&title)), move |board| {
+        let mut board = Board::new(&printable(&name), intern(&printable(&title)), move |board| {
             place::draw(&self, board).unwrap_or_else(|error| board.abandon(error));
         });
         board.files = files;

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::table::{Table, paragraph, plural, ranges};
-use crate::bench::{Assembly, Board, Imported};
+use crate::bench::{Assembly, Board, Imported, Scenario};
 use crate::netlist::{Basis, Value};
 
 pub(crate) fn boards(boards: &[Board]) -> String {
@@ -15,7 +15,7 @@ pub(crate) fn boards(boards: &[Board]) -> String {
     table.render("")
 }
 
-fn block(heading: &str, rows: impl IntoIterator<Item = (String, String)>) -> String {
+fn block<S: ToString>(heading: &str, rows: impl IntoIterator<Item = (S, S)>) -> String {
     let mut table = Table::new("<<");
     rows.into_iter().for_each(|(name, about)| table.row([name, about]));
     match table.render("  ") {
@@ -29,32 +29,18 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
     let offered = |name: &str| {
         let choice = assembly.notes.choices.iter().find(|choice| choice.name == name);
         let grades = || Some(netlist.package(netlist.packages_named(name)?[0]).grades.names());
-        let offer = assembly
-            .notes
-            .offers
-            .iter()
-            .find(|offer| offer.name == name)
-            .map(|offer| vec![offer.takes]);
-        offer
-            .or(choice.map(|choice| choice.options.clone()))
-            .or_else(grades)
-            .unwrap_or_default()
-            .join(" ")
+        if let Some(offer) = assembly.notes.offers.iter().find(|offer| offer.name == name) {
+            return offer.takes.to_owned();
+        }
+        choice.map(|choice| choice.options.clone()).or_else(grades).unwrap_or_default().join(" ")
     };
-    let mut rows: Vec<_> = assembly
-        .settings()
-        .into_iter()
-        .map(|(name, value)| (format!("{name}={value}"), offered(&name)))
-        .collect();
-    for (id, package) in netlist
-        .numbered_packages()
-        .filter(|(_, package)| !matches!(package.value, Value::None | Value::Diode(_)))
-        .filter(|_| assembly.notes.imported.is_none())
-    {
-        rows.push((
-            format!("{}={package}", netlist.package_name(id)),
-            package.value.hint().to_owned(),
-        ));
+    let row = |(name, value): (String, String)| (format!("{name}={value}"), offered(&name));
+    let mut rows = Vec::from_iter(assembly.settings().into_iter().map(row));
+    for (id, package) in netlist.numbered_packages().filter(|_| assembly.notes.imported.is_none()) {
+        if !matches!(package.value, Value::None | Value::Diode(_)) {
+            let setting = format!("{}={package}", netlist.package_name(id));
+            rows.push((setting, package.value.hint().to_owned()));
+        }
     }
     let general = [
         ("REF=PART", "any chip, for another with the same pins"),
@@ -69,12 +55,8 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
 pub(super) fn unmodelled(imported: &Imported) -> String {
     let mut reasons = IndexMap::<&str, IndexMap<&str, Vec<&str>>>::new();
     for (component, why) in imported.unmodelled() {
-        reasons
-            .entry(why)
-            .or_default()
-            .entry(&component.value)
-            .or_default()
-            .push(&component.reference);
+        let by_value = reasons.entry(why).or_default();
+        by_value.entry(&component.value).or_default().push(&component.reference);
     }
     reasons.sort_keys();
     let mut text =
@@ -96,40 +78,19 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     let [components, nets] =
         imported.map_or(drawn, |file| [file.models.len(), file.schematic.nets.len()]);
     text += &format!("{}, {}\n", plural(components, "component"), plural(nets, "net"));
-    text += &block(
-        "Variants (--variant)",
-        board.variants.iter().map(|&(name, about)| (name.into(), about.into())),
-    );
+    text += &block("Variants (--variant)", board.variants.iter().copied());
     text += &block("Settings (--set)", settings(assembly));
-    let sockets = assembly.notes.roms.iter();
-    text += &block(
-        "Attachments (--attach NAME=FILE)",
-        sockets
-            .map(|socket| {
-                (
-                    socket.name.into(),
-                    format!("an image of up to {} bytes", socket.capacity(netlist)),
-                )
-            })
-            .chain(
-                assembly
-                    .notes
-                    .connectors
-                    .iter()
-                    .flat_map(|outlet| outlet.attachments())
-                    .map(|(name, about)| (name, about.into())),
-            ),
-    );
-    let scenarios = assembly.notes.scenarios.iter();
-    text += &block(
-        "Scenarios (sim --scenario)",
-        scenarios.map(|s| {
-            (
-                s.name.clone(),
-                format!("{}{}", s.about, if s.long.is_some() { " (long)" } else { "" }),
-            )
-        }),
-    );
+    let images = assembly.notes.roms.iter().map(|rom| {
+        (rom.name.to_owned(), format!("an image of up to {} bytes", rom.capacity(netlist)))
+    });
+    let devices = assembly.notes.connectors.iter().flat_map(|connector| connector.attachments());
+    let devices = devices.map(|(name, about)| (name, about.into()));
+    text += &block("Attachments (--attach NAME=FILE)", images.chain(devices));
+    let scenarios =
+        assembly.notes.scenarios.iter().map(|Scenario { name, about, long, .. }| {
+            (name.clone(), format!("{about}{}", if long.is_some() { " (long)" } else { "" }))
+        });
+    text += &block("Scenarios (sim --scenario)", scenarios);
 
     let mut types = IndexMap::<String, Vec<String>>::new();
     let mut reasons = IndexMap::<&str, Vec<String>>::new();
@@ -159,8 +120,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
         }
     }
     types.sort_keys();
-    let list = |names: &[String]| ranges(names.iter().map(String::as_str));
-    text += &block("Parts", types.into_iter().map(|(kind, names)| (kind, list(&names))));
+    text += &block("Parts", types.into_iter().map(|(kind, names)| (kind, ranges(&names))));
 
     text.extend(
         imported.map(unmodelled).filter(|list| !list.is_empty()).map(|list| format!("\n{list}")),
@@ -182,11 +142,9 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     }
     if !reasons.is_empty() {
         text += "\nInferred, not stated in the manual\n";
-        text.extend(
-            reasons
-                .iter()
-                .map(|(reason, names)| paragraph("  ", &format!("{}: {reason}", list(names)))),
-        );
+    }
+    for (reason, names) in reasons {
+        text += &paragraph("  ", &format!("{}: {reason}", ranges(&names)));
     }
     text
 }

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::table::{Table, paragraph, plural, ranges};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Corner, Delay, DelayArc, Family, Limit, NodeId, PartDef, PinKind, Standing, Transition,
+    Corner, Delay, DelayArc, Family, Limit, NodeId, PartDef, PinKind, Source, Standing, Transition,
 };
 use crate::parts::Library;
 
@@ -125,7 +125,11 @@ pub(crate) fn library(library: &Library) -> String {
     text + "Put a family's letters for the x. `parts 74HC04` tells of one part, and lists its grades.\n"
 }
 
-/// What its pins take and give.
+pub(super) fn cited(source: Source) -> String {
+    format!("{} ({})", source.name, source.standing)
+}
+
+/// The voltages and currents of its pins.
 fn levels(part: &PartDef) -> String {
     let Family { input, output, levels, .. } = part.family;
     let has = |test: fn(PinKind) -> bool| part.pins.iter().any(|pin| test(pin.kind));
@@ -133,17 +137,13 @@ fn levels(part: &PartDef) -> String {
         "An input is low up to {} V and high from {} V, and takes {} mA when low.",
         levels.falling[0], levels.rising[2], input.low
     );
-    let pulls_up = has(|kind| kind.drives() && kind != PinKind::OpenCollector);
-    let outputs = match (pulls_up, part.family.reaches_rail()) {
-        (false, _) => format!("An output sinks {} mA.", output.low),
-        (true, rail) => format!(
-            "An output sinks {} mA, and gives {} mA at {} level.",
-            output.low,
-            (output.high * 100.0).round() / 100.0,
-            if rail { "CMOS" } else { "TTL" }
-        ),
-    };
-    let told = [(has(PinKind::reads), inputs), (has(PinKind::drives), outputs)];
+    let mut outputs = format!("An output sinks {} mA", output.low);
+    if has(|kind| kind.drives() && kind != PinKind::OpenCollector) {
+        let level = if part.family.reaches_rail() { "CMOS" } else { "TTL" };
+        outputs +=
+            &format!(", and gives {} mA at {level} level", (output.high * 100.0).round() / 100.0);
+    }
+    let told = [(has(PinKind::reads), inputs), (has(PinKind::drives), outputs + ".")];
     told.into_iter().filter(|line| line.0).map(|line| paragraph("  ", &line.1)).collect()
 }
 
@@ -176,38 +176,24 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
             let derived = delay.is_derived(corner) || delay.source.standing == Standing::Derived;
             format!("{:.1}{}", delay.at(corner).as_ns(), if derived { "*" } else { " " })
         });
-        let source = format!("{} ({})", delay.source.name, delay.source.standing);
-        table.row(
-            [symbol.to_owned(), shortened(&from), shortened(&to)]
-                .into_iter()
-                .chain(times)
-                .chain([source]),
-        );
+        let names = [symbol.to_owned(), shortened(&from), shortened(&to)];
+        table.row(names.into_iter().chain(times).chain([cited(delay.source)]));
     }
-    text += &format!(
-        "\n{}  In ns; * is derived. A name that is no pin is a node inside; add the delays through it.\n",
-        table.render("  ")
-    );
+    text += &format!("\n{}", table.render("  "));
+    text += "  In ns; * is derived. A name that is no pin is a node inside; add the delays through it.\n";
 
     let limits: IndexMap<_, _> =
         limits(part).into_iter().map(|(rule, meaning, limit)| (rule, (meaning, limit))).collect();
     if !limits.is_empty() {
         let mut table = Table::headed("<<<<", &["rule", "limit", "from and to", "source"]);
         for (rule, (meaning, limit)) in limits {
-            table.row([
-                rule,
-                limit.to_string(),
-                meaning,
-                format!("{} ({})", limit.source.name, limit.source.standing),
-            ]);
+            table.row([rule, limit.to_string(), meaning, cited(limit.source)]);
         }
         text += &format!("\n{}", table.render("  "));
     }
     if !part.not_modelled.is_empty() {
-        text += &format!(
-            "\n{}",
-            paragraph("", &format!("Not modelled: {}.", part.not_modelled.join("; ")))
-        );
+        text += "\n";
+        text += &paragraph("", &format!("Not modelled: {}.", part.not_modelled.join("; ")));
     }
     let others: Vec<_> = grades.iter().copied().filter(|name| *name != part.name).collect();
     if !others.is_empty() {
