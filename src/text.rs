@@ -17,7 +17,7 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// The same, with its line ends and tabs.
 pub(crate) fn printable_lines(text: &str) -> String {
-    text.replace(|own| is_unprintable(own) && !matches!(own, '\n' | '\t'), "\u{FFFD}")
+    text.replace(|c| is_unprintable(c) && !matches!(c, '\n' | '\t'), "\u{FFFD}")
 }
 
 /// Text from a file, as the `&'static str` that boards and parts written in Rust use for names.
