@@ -5,6 +5,16 @@ use std::path::Path;
 
 use crate::text::{printable, printable_lines};
 
+/// An [`Error`] whose message is written as for `format!`.
+macro_rules! error {
+    ($($message:tt)+) => { $crate::Error::new(format!($($message)+)) };
+}
+
+/// Returns that error from the function.
+macro_rules! bail {
+    ($($message:tt)+) => { return Err(error!($($message)+)) };
+}
+
 /// Bad input, with a message that names the cause. A board that fails is a result, not an error.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(String);

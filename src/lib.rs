@@ -22,7 +22,9 @@
 // The built-in boards are written against the public API, as a user's are.
 extern crate self as wirewrap;
 
+#[macro_use]
 mod error;
+mod groups;
 mod numbered;
 mod random;
 mod text;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use super::Job;
 use crate::bench::{Assembly, Setup};
+use crate::groups::grouped;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Coverage {
@@ -28,30 +29,22 @@ pub(crate) struct Overridden {
 }
 
 impl Coverage {
-    /// `design` is the board as set, and `jobs` are what was run.
+    /// `assembly` is the board as set, and `jobs` are what was run.
     pub(super) fn of(setup: &Setup, assembly: &Assembly, jobs: &[Job]) -> Self {
         let ran_long = jobs.iter().any(|job| job.scenario.long.is_some());
         let scenarios = assembly.notes.scenarios.iter();
         let skipped = scenarios.filter(|scenario| scenario.long.is_some() && !ran_long);
         let overridden = setup.final_settings(assembly).into_iter().filter_map(|edit| {
-            let mut instead = IndexMap::<_, Vec<_>>::new();
-            for job in jobs {
-                if let Some(value) = job.assembly.overrides(&edit.name, &edit.value, assembly) {
-                    instead.entry(value).or_default().push(job.scenario.name.clone());
-                }
-            }
-            let setting = (edit.name.clone(), edit.value.clone());
-            let everywhere = !was_in_force(&setting, assembly, jobs);
-            let (name, value) = setting;
+            let (name, value) = (edit.name.clone(), edit.value.clone());
+            let instead = grouped(jobs.iter().filter_map(|job| {
+                Some((job.assembly.overrides(&name, &value, assembly)?, job.scenario.name.clone()))
+            }));
+            let everywhere = !was_in_force(&name, &value, assembly, jobs);
             (!instead.is_empty()).then_some(Overridden { name, value, instead, everywhere })
         });
         let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
-        Self {
-            skipped,
-            dropped: setup.dropped_scenarios(assembly),
-            ran_long,
-            overridden: overridden.collect(),
-        }
+        let dropped = setup.dropped_scenarios(assembly);
+        Self { skipped, dropped, ran_long, overridden: overridden.collect() }
     }
 
     pub fn misses_a_setting(&self) -> bool {
@@ -60,7 +53,7 @@ impl Coverage {
 }
 
 /// False if every scenario that was run overrides this setting.
-pub(super) fn was_in_force(setting: &(String, String), assembly: &Assembly, jobs: &[Job]) -> bool {
-    let keeps = |job: &Job| job.assembly.overrides(&setting.0, &setting.1, assembly).is_none();
+pub(super) fn was_in_force(name: &str, value: &str, assembly: &Assembly, jobs: &[Job]) -> bool {
+    let keeps = |job: &Job| job.assembly.overrides(name, value, assembly).is_none();
     jobs.is_empty() || jobs.iter().any(keeps)
 }

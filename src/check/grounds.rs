@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::coverage::Coverage;
-use crate::bench::{Assembly, Imported};
+use crate::bench::{Assembly, Imported, Inapplicable};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Corner, Package, Standing};
 
@@ -19,8 +19,7 @@ pub(crate) struct Grounds {
     pub derived_minimums: IndexSet<&'static str>,
     pub assumptions: Vec<&'static str>,
     pub imported: Option<Imported>,
-    /// Rules left out as (rules, part, why).
-    pub inapplicable: Vec<(Vec<&'static str>, &'static str, &'static str)>,
+    pub inapplicable: Vec<Inapplicable>,
     pub coverage: Coverage,
 }
 
@@ -29,6 +28,7 @@ impl Grounds {
         let mut grounds =
             Self { assumptions: assembly.notes.assumptions.clone(), ..Self::default() };
         grounds.imported = assembly.notes.imported.clone();
+        grounds.inapplicable = assembly.notes.inapplicable.clone();
         for (id, package) in assembly.simulated().numbered_packages() {
             for wiring in package.wirings.iter().flatten() {
                 grounds.sections += 1;
@@ -40,9 +40,6 @@ impl Grounds {
             }
             grounds.add_figures(package);
         }
-        let notes = assembly.notes.inapplicable.iter();
-        grounds.inapplicable =
-            notes.map(|note| (note.rules.to_vec(), note.part, note.why)).collect();
         grounds
     }
 
@@ -58,9 +55,8 @@ impl Grounds {
                 }
             }
             figures.extend(section.limits().map(|(symbol, limit)| (symbol, limit.source)));
-            for (symbol, _) in
-                figures.iter().filter(|(_, source)| source.standing == Standing::Recalled)
-            {
+            figures.retain(|(_, source)| source.standing == Standing::Recalled);
+            for (symbol, _) in figures {
                 let stem = symbol.split('(').next().unwrap_or(symbol);
                 self.recalled.entry(name).or_default().insert(stem.to_owned());
             }

@@ -28,21 +28,11 @@ pub(crate) enum Scope {
 
 impl Scope {
     fn deciding_corner(self) -> Corner {
-        match self {
-            Self::Check { .. } => Corner::Typ,
-            Self::Run(corner) => corner,
-        }
+        if let Self::Run(corner) = self { corner } else { Corner::Typ }
     }
 
     fn decides(self, run: &Run) -> bool {
         matches!(self, Self::Run(_)) || run.corner == Some(Corner::Typ)
-    }
-
-    fn spread(self) -> Spread {
-        match self {
-            Self::Check { spread, .. } => spread,
-            Self::Run(_) => Spread::Arc,
-        }
     }
 }
 
@@ -54,8 +44,11 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     findings.extend(run_findings(&runs, scope));
 
     let mut margins = Vec::new();
-    let mixed_as = matches!(scope, Scope::Run(_)).then(|| scope.deciding_corner());
-    for (mut margin, rule) in merge(&runs, scope.spread(), mixed_as) {
+    let (spread, mixed_as) = match scope {
+        Scope::Check { spread, .. } => (spread, None),
+        Scope::Run(corner) => (Spread::Arc, Some(corner)),
+    };
+    for (mut margin, rule) in merge(&runs, spread, mixed_as) {
         if margin.count == 0 && assembly.is_inapplicable(rule) {
             continue;
         }
@@ -95,7 +88,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         scenarios: deciding().count(),
         expectations: deciding().map(|run| run.expectations).sum(),
         grounds: Grounds::of(assembly),
-        spread: scope.spread(),
+        spread,
         replays: 0,
         monte_carlo: None,
     };
@@ -232,20 +225,11 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
         }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
         let status = if scope.decides(run) { Status::Fail } else { Status::Marginal };
-        let trail = |(what, edge): &(String, Edge)| {
-            let arcs =
-                run.causes.chain(edge.cause).into_iter().map(|arc| (arc, run.delays[arc.index()]));
-            Trail {
-                what: what.clone(),
-                at: edge.at,
-                circuit: run.circuit.clone(),
-                arcs: arcs.collect(),
-            }
-        };
+let trail = |(what, edge): &(String, Edge)| Trail { what: what.clone(), at: edge.at, arcs: run.causes.chain(edge.cause) };
         Finding {
             subjects: vec![lasting(&fault.subject, &run.scenario)],
             trails: occurrence.edges.iter().map(trail).collect(),
-            scene: Some(Scene::new(run, occurrence.at, None)),
+scene: Some(Scene::new(run, occurrence.at)),
             ..Finding::new(status, fault, Some(occasion))
         }
     });

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::outcome::{Critical, Margin, Scene, Status, Violation, Witness};
+use super::outcome::{Margin, Scene, Status, Violation};
 use crate::bench::Run;
 use crate::design::{Design, PlacedRule, RuleId};
 use crate::netlist::{Basis, Corner};
@@ -17,7 +17,7 @@ struct Merged<'a> {
     counts: [u64; 3],
     violations: [u64; 3],
     critical: Option<(&'a Run, RuleId, &'a Measurement)>,
-    worst: Option<(&'a Run, RuleId)>,
+    worst: Option<(&'a Run, RuleId, &'a Measurement)>,
 }
 
 /// Lowers `least` to `slack`, and returns whether that changed it.
@@ -54,10 +54,8 @@ pub(super) fn merge<'a>(
         for (&(rule, from, to), measured) in &run.log.pairs {
             let merged = &mut merged[places[rule.index()]];
             merged.margin.asynchronous |= !from.is_related_to(to);
-            if lower(
-                &mut merged.margin.predicted,
-                predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread),
-            ) {
+            let predicted = predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread);
+            if lower(&mut merged.margin.predicted, predicted) {
                 merged.critical = Some((run, rule, measured));
             }
         }
@@ -88,16 +86,15 @@ fn share_predictions(margins: &mut [Merged]) {
 impl<'a> Merged<'a> {
     fn add(&mut self, run: &'a Run, corner: Option<Corner>, rule: RuleId) {
         let tally = &run.log.tallies[rule.index()];
-        let (margin, scenario) = (&mut self.margin, || run.scenario.clone());
-        if let Some(least) = tally.least.filter(|least| lower(&mut margin.worst, least.slack)) {
-            margin.witness =
-                Some(Witness { scenario: scenario(), delays: run.delays.clone(), at: least.at() });
-            self.worst = Some((run, rule));
+        let margin = &mut self.margin;
+        if let Some(least) = &tally.least
+            && lower(&mut margin.worst, least.slack)
+        {
+            self.worst = Some((run, rule, least));
         }
         if let Some(first) = tally.first_violation.filter(|_| margin.first_violation.is_none()) {
-            let measured = margin.limit.measured(first.slack);
-            margin.first_violation =
-                Some(Violation { scenario: scenario(), corner, at: first.at(), measured });
+            let (scenario, measured) = (run.scenario.clone(), margin.limit.measured(first.slack));
+            margin.first_violation = Some(Violation { scenario, corner, at: first.at(), measured });
             margin.violations = tally.violations;
         }
         let Some(corner) = corner else { return };
@@ -113,25 +110,18 @@ impl<'a> Merged<'a> {
         }
     }
 
-    fn finish(mut self) -> (Margin, &'a PlacedRule) {
-        if let Some((run, rule, measured)) = self.critical {
+    fn finish(self) -> (Margin, &'a PlacedRule) {
+        let scene = |(run, rule, measured): (&Run, RuleId, &Measurement)| {
             let race = Race::new(&run.circuit, &run.causes, &run.delays, rule, measured);
-            let arcs = || race.chains.iter().flatten().map(|arc| &run.circuit.arcs[arc.index()]);
-            let standings = arcs().map(|placed| placed.arc.delay.source.standing);
-            self.margin.standing = standings.fold(self.margin.standing, Ord::max);
-            self.margin.inferred = arcs().any(|placed| matches!(placed.basis, Basis::Inferred(_)));
-            self.margin.critical = Some(Critical {
-                scenario: run.scenario.clone(),
-                circuit: run.circuit.clone(),
-                race,
-            });
+            Scene { race: Some((rule, race)), ..Scene::new(run, measured.at()) }
+        };
+        let mut margin = self.margin;
+        (margin.scene, margin.critical) = (self.worst.map(scene), self.critical.map(scene));
+        for placed in margin.critical.iter().flat_map(Scene::arcs) {
+            margin.standing = margin.standing.max(placed.arc.delay.source.standing);
+            margin.inferred |= matches!(placed.basis, Basis::Inferred(_));
         }
-        self.margin.scene = self.worst.and_then(|(run, rule)| {
-            let least = run.log.tallies[rule.index()].least?;
-            let race = Race::new(&run.circuit, &run.causes, &run.delays, rule, &least);
-            Some(Scene::new(run, least.at(), Some((rule, race))))
-        });
-        (self.margin, self.rule)
+        (margin, self.rule)
     }
 }
 
@@ -146,7 +136,6 @@ pub(super) fn unmeasured(circuit: &Design, rule: &PlacedRule) -> Margin {
         predicted: None,
         sampled: None,
         asynchronous: false,
-        witness: None,
         scene: None,
         critical: None,
         slacks: [None; 3],

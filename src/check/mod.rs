@@ -21,9 +21,9 @@ pub use search::Search;
 
 pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
-pub(crate) use outcome::{Critical, Scene, Trail, Violation, Witness};
+pub(crate) use outcome::{Scene, Trail, Violation};
 
-use self::coverage::Coverage;
+use self::coverage::{Coverage, was_in_force};
 use crate::bench::{Assembly, Bench, Run, RunOptions, Scenario, Setup, Trace};
 use crate::error::Result;
 use crate::netlist::Corner;
@@ -54,13 +54,17 @@ enum LongScenarios {
 }
 
 /// A scenario, and the board with that scenario's settings applied.
-struct Job<'a> {
-    scenario: &'a Scenario,
-    assembly: Assembly,
-    seed: u64,
+pub(crate) struct Job<'a> {
+    pub scenario: &'a Scenario,
+    pub assembly: Assembly,
+    pub seed: u64,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    pub fn new(setup: &Setup, scenario: &'a Scenario) -> Result<Self> {
+        Ok(Self { scenario, assembly: setup.assembly_for(scenario)?, seed: setup.seed })
+    }
+
     fn run(&self, options: RunOptions) -> Result<Run> {
         self.assembly.run(self.scenario, options, &mut ())?.whole()
     }
@@ -134,11 +138,8 @@ impl Setup {
         let assembly = self.assembly()?;
         let jobs_of = |long: bool| {
             let scenarios = assembly.notes.scenarios.iter();
-            let jobs =
-                scenarios.filter(|scenario| scenario.long.is_some() == long).map(|scenario| {
-                    Ok(Job { scenario, assembly: self.assembly_for(scenario)?, seed: self.seed })
-                });
-            jobs.collect::<Result<Vec<Job>>>()
+            let wanted = scenarios.filter(|scenario| scenario.long.is_some() == long);
+            wanted.map(|scenario| Job::new(self, scenario)).collect::<Result<Vec<_>>>()
         };
         let scope = |long| Scope::Check { long, spread: options.spread };
         let mut jobs = jobs_of(false)?;
@@ -164,7 +165,7 @@ impl Setup {
             monte_carlo::add_to(&mut outcome, &samples);
         }
         outcome.grounds.coverage = Coverage::of(self, &assembly, &jobs);
-        outcome.conditions.retain(|setting| coverage::was_in_force(setting, &assembly, &jobs));
+        outcome.conditions.retain(|(name, value)| was_in_force(name, value, &assembly, &jobs));
         outcome.verdict = judge::verdict(&outcome, scope(runs_long));
         Ok(outcome)
     }

@@ -81,10 +81,8 @@ pub(super) fn sample(
         let mut sample = Sample::default();
         for (job, corners) in jobs.iter().zip(runs.chunks(Corner::ALL.len())) {
             let seed = Random::new(job.seed, &format!("sample {number}")).next();
-            let run = job.run(RunOptions::mixed(
-                &delays(&corners[0].circuit, seed, &mut sample.speeds),
-                job.seed,
-            ))?;
+            let delays = delays(&corners[0].circuit, seed, &mut sample.speeds);
+            let run = job.run(RunOptions::mixed(&delays, job.seed))?;
             for (rule, tally) in run.circuit.rules.iter().zip(&run.log.tallies) {
                 let Some(least) = tally.least else { continue };
                 let key = (rule.owner.clone(), rule.name.clone());
@@ -138,11 +136,6 @@ pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample]) {
     };
     let mut blamed: Vec<_> = samples[0].speeds.keys().filter_map(blame).collect();
     blamed.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-    let working = samples.len() - failed.len();
-    outcome.monte_carlo = Some(MonteCarlo {
-        samples: samples.len(),
-        working,
-        broken: broken.into_iter().collect(),
-        blamed,
-    });
+    let (working, broken) = (samples.len() - failed.len(), broken.into_iter().collect());
+    outcome.monte_carlo = Some(MonteCarlo { samples: samples.len(), working, broken, blamed });
 }

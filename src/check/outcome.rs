@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::grounds::Grounds;
 use super::monte_carlo::MonteCarlo;
 use crate::bench::Run;
-use crate::design::{ArcId, Design, RuleId};
+use crate::design::{ArcId, Design, PlacedArc, RuleId};
 use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -53,23 +53,7 @@ pub(crate) struct Violation {
     pub measured: Time,
 }
 
-/// The scenario and delays with which a run can be repeated.
-#[derive(Clone, Debug)]
-pub(crate) struct Witness {
-    pub scenario: String,
-    pub delays: Arc<[Time]>,
-    pub at: Time,
-}
-
-/// The two paths with a rule's least predicted slack.
-#[derive(Clone, Debug)]
-pub(crate) struct Critical {
-    pub scenario: String,
-    pub circuit: Arc<Design>,
-    pub race: Race,
-}
-
-/// The run in which a rule had its least slack or a finding first came, for a picture of it.
+/// An instant of a run, with what it takes to repeat that run and to draw it.
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
     pub scenario: String,
@@ -78,24 +62,29 @@ pub(crate) struct Scene {
     /// None for mixed delays.
     pub corner: Option<Corner>,
     pub at: Time,
-    /// None for a finding.
+    /// A rule and its two paths. None for a finding.
     pub race: Option<(RuleId, Race)>,
 }
 
 impl Scene {
-    pub fn new(run: &Run, at: Time, race: Option<(RuleId, Race)>) -> Self {
+    pub fn new(run: &Run, at: Time) -> Self {
         let (scenario, circuit) = (run.scenario.clone(), run.circuit.clone());
-        Self { scenario, circuit, delays: run.delays.clone(), corner: run.corner, at, race }
+        Self { scenario, circuit, delays: run.delays.clone(), corner: run.corner, at, race: None }
+    }
+
+    /// The arcs of the rule's two paths.
+    pub fn arcs(&self) -> impl Iterator<Item = &PlacedArc> {
+        let chains = self.race.iter().flat_map(|(_, race)| &race.chains);
+        chains.flatten().map(|arc| &self.circuit.arcs[arc.index()])
     }
 }
 
-/// An edge behind a finding: what it was, when it came, and through which arcs with which delays.
+/// An edge behind a finding: what it was, when it came, and through which arcs of its scene.
 #[derive(Clone, Debug)]
 pub(crate) struct Trail {
     pub what: String,
     pub at: Time,
-    pub circuit: Arc<Design>,
-    pub arcs: Vec<(ArcId, Time)>,
+    pub arcs: Vec<ArcId>,
 }
 
 /// One rule of one part, and the slack that it was left. Slack is negative when it is broken.
@@ -121,10 +110,9 @@ pub struct Margin {
     /// Its two edges come from unrelated clocks, so any slack can occur.
     pub asynchronous: bool,
     /// The run that gave `worst`.
-    pub(crate) witness: Option<Witness>,
     pub(crate) scene: Option<Scene>,
-    /// The two paths that give `predicted`.
-    pub(crate) critical: Option<Critical>,
+    /// The run with the two paths that give `predicted`.
+    pub(crate) critical: Option<Scene>,
     pub(crate) slacks: [Option<Time>; 3],
     pub(crate) limit: Limit,
     pub(crate) meaning: String,

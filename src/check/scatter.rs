@@ -51,11 +51,8 @@ impl Mix {
     fn end(&self, names: &[u64; GRAINS]) -> Corner {
         let draw = |seed: u64| Random::new(seed ^ names[self.grain], "").next();
         let afresh = self.variation.map(draw).filter(|drawn| drawn >> 62 == 0);
-        if afresh.unwrap_or_else(|| draw(self.seed)) % 4 < self.slow {
-            Corner::Max
-        } else {
-            Corner::Min
-        }
+        let is_slow = afresh.unwrap_or_else(|| draw(self.seed)) % 4 < self.slow;
+        if is_slow { Corner::Max } else { Corner::Min }
     }
 }
 
@@ -126,7 +123,7 @@ pub(super) fn scatter(
     all.try_out(all.variations())?;
 
     // Some faults, such as a lost refresh, take milliseconds to show.
-    let mut suspects = [all.first_with_each_kind_of_fault(), all.poor_refreshers()].concat();
+    let mut suspects = [all.first_with_each(|(kind, _)| *kind), all.poor_refreshers()].concat();
     suspects.sort_unstable();
     suspects.dedup();
     let whole = |place: usize| Trial { job: longest, until: None, ..all.trials[place] };
@@ -201,11 +198,7 @@ impl Scatter<'_> {
         children.collect()
     }
 
-    /// The first run to show each kind of fault that no corner run has.
-    fn first_with_each_kind_of_fault(&self) -> Vec<usize> {
-        self.first_with_each(|(kind, _)| *kind)
-    }
-
+    /// The first run to show each fault that no corner run has. `what` tells faults apart.
     fn first_with_each<'r, T: Eq + std::hash::Hash>(
         &'r self,
         what: impl Fn(&'r (FindingKind, Subject)) -> T,

@@ -91,13 +91,12 @@ pub(super) fn search(
 
 /// The distinct races of one rule in some runs, the most promising last.
 fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
-    let of_run = |run: &'_ Run| {
-        let pairs = run.log.pairs.iter().filter(|(key, _)| key.0 == rule);
-        pairs
-            .map(|(_, measured)| Race::new(&run.circuit, &run.causes, &run.delays, rule, measured))
-            .collect::<Vec<_>>()
-    };
-    let mut races: Vec<Race> = runs.iter().flat_map(of_run).collect();
+    let mut races = Vec::new();
+    for run in runs {
+        for (_, measured) in run.log.pairs.iter().filter(|(key, _)| key.0 == rule) {
+            races.push(Race::new(&run.circuit, &run.causes, &run.delays, rule, measured));
+        }
+    }
     races.sort_by_cached_key(|race| {
         let predicted = race.predict(&runs[0].circuit, spread);
         (predicted, race.measured.at(), race.measured.slack, race.chains.clone())
@@ -142,9 +141,8 @@ fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
         for (&(rule, ..), measured) in &run.log.pairs {
             let predicted = predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread);
             let prediction = Prediction { predicted, at: measured.at(), job, rule };
-            best.entry(rule_groups[rule.index()])
-                .and_modify(|best| *best = prediction.min(*best))
-                .or_insert(prediction);
+            let least = best.entry(rule_groups[rule.index()]).or_insert(prediction);
+            *least = prediction.min(*least);
         }
     }
     best
@@ -352,11 +350,8 @@ fn pair_by_cycle(run: &mut Run, rule: RuleId, race: &Race, times: [Time; 2]) {
         alike.min_by_key(miss).filter(|edge| miss(edge) <= LEEWAY.as_ps())
     };
     if let (Some(from), Some(to)) = (find(0), find(1)) {
-        let measured = Measurement {
-            slack: run.circuit.rules[rule.index()].limit.slack(to.at - from.at),
-            from,
-            to,
-        };
+        let slack = run.circuit.rules[rule.index()].limit.slack(to.at - from.at);
+        let measured = Measurement { slack, from, to };
         let tally = &mut run.log.tallies[rule.index()];
         if tally.least.is_none_or(|least| measured.slack < least.slack) {
             tally.least = Some(measured);

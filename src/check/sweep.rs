@@ -5,7 +5,6 @@ use std::str::FromStr;
 use super::{CheckOptions, Outcome, in_parallel};
 use crate::bench::Setup;
 use crate::error::{Error, Result};
-use crate::timing::Spread;
 use crate::units::{Farads, Frequency, Ohms, Time, parse_percent};
 
 const MOST_POINTS: usize = 2500;
@@ -50,7 +49,7 @@ fn range(from: &str, to: &str, step: Option<&str>) -> Result<Vec<String>> {
     })?;
     let steps = ((to - from).abs() / step + 1e-6).floor();
     if steps >= MOST_POINTS as f64 {
-        return Err(Error::new(format!("a sweep has at most {MOST_POINTS} points")));
+        bail!("a sweep has at most {MOST_POINTS} points");
     }
     Ok((0..=steps as usize).map(|n| write(from + step.copysign(to - from) * n as f64)).collect())
 }
@@ -80,15 +79,9 @@ pub(crate) struct Point {
 pub(crate) fn combinations(axes: &[Axis]) -> Result<Vec<Vec<(String, String)>>> {
     let count = axes.iter().map(|axis| axis.values.len()).product::<usize>();
     match axes {
-        [_, _, _, ..] => return Err(Error::new("a sweep has one or two axes")),
-        [a, b] if a.name.eq_ignore_ascii_case(&b.name) => {
-            return Err(Error::new(format!("both axes vary {}", a.name)));
-        }
-        _ if count > MOST_POINTS => {
-            return Err(Error::new(format!(
-                "a sweep has at most {MOST_POINTS} points, not {count}"
-            )));
-        }
+        [_, _, _, ..] => bail!("a sweep has one or two axes"),
+        [a, b] if a.name.eq_ignore_ascii_case(&b.name) => bail!("both axes vary {}", a.name),
+        _ if count > MOST_POINTS => bail!("a sweep has at most {MOST_POINTS} points, not {count}"),
         _ => {}
     }
     let point = |mut number: usize| {
@@ -106,7 +99,7 @@ pub(crate) fn combinations(axes: &[Axis]) -> Result<Vec<Vec<(String, String)>>> 
 pub(crate) fn sweep(
     setup: &Setup,
     points: &[Vec<(String, String)>],
-    spread: Spread,
+    options: CheckOptions,
     done: &(dyn Fn() + Sync),
 ) -> Result<Vec<Point>> {
     let at = |settings: &[(String, String)]| {
@@ -115,15 +108,12 @@ pub(crate) fn sweep(
     // A wrong value is refused before any time is spent.
     points.iter().try_for_each(|settings| at(settings).assembly().map(drop))?;
     in_parallel(points, |settings| {
-        let mut outcome =
-            at(settings).check_with(CheckOptions { spread, ..CheckOptions::default() })?;
+        let mut outcome = at(settings).check_with(options)?;
         // Drop what refers to whole circuits, or a long sweep would run out of memory.
-        outcome.margins.iter_mut().for_each(|margin| {
-            (margin.critical, margin.witness, margin.scene) = (None, None, None)
-        });
-        for finding in &mut outcome.findings {
-            (finding.trails, finding.scene) = (Vec::new(), None);
+        for margin in &mut outcome.margins {
+            (margin.critical, margin.scene) = (None, None);
         }
+        outcome.findings.iter_mut().for_each(|finding| finding.scene = None);
         done();
         Ok(Point { settings: settings.clone(), outcome })
     })

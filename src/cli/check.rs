@@ -8,7 +8,7 @@ use super::{Held, print, progress, warn};
 use crate::bench::{Board, Setup};
 use crate::check::baseline::{Baseline, Checked, Regression, Tolerance};
 use crate::check::{CheckOptions, Outcome, Verdict, in_parallel};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::output::{self, Completeness, Pending};
 use crate::report;
 use crate::text::printable;
@@ -156,14 +156,13 @@ impl Check {
     /// A baseline knows a board by its name, which for a netlist is that of its file.
     fn keep_names_apart(&self, setups: &[Setup]) -> Result<()> {
         let mut names = HashSet::new();
-        match setups.iter().map(|setup| &setup.board.name).find(|name| !names.insert(*name)) {
-            Some(name) if self.baseline.is_some() || self.save_baseline.is_some() => {
-                Err(Error::new(format!(
-                    "two boards are called {name}, and a baseline could not tell them apart"
-                )))
-            }
-            _ => Ok(()),
+        let twice = setups.iter().map(|setup| &setup.board.name).find(|name| !names.insert(*name));
+        if let Some(name) =
+            twice.filter(|_| self.baseline.is_some() || self.save_baseline.is_some())
+        {
+            bail!("two boards are called {name}, and a baseline could not tell them apart");
         }
+        Ok(())
     }
 
     /// The baseline alone may be both read and saved.

@@ -47,9 +47,7 @@ impl Framing {
                 let why = "its name must end in .vcd or .fst, or in .svg for a picture";
                 return Err(Error::file("write", path, why));
             }
-            _ if is_chosen => {
-                return Err(Error::new("--signals, --rules, --from and --to need --wave FILE.svg"));
-            }
+            _ if is_chosen => bail!("--signals, --rules, --from and --to need --wave FILE.svg"),
             _ => return Ok(None),
         };
         let rules = match &self.rules[..] {

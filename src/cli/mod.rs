@@ -22,7 +22,7 @@ use clap::{Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::bench::{Board, INTERRUPTED};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Gate-level simulator, timing checker and Verilog generator for TTL boards.
 #[derive(Parser)]
@@ -119,7 +119,7 @@ pub fn main(boards: &[Board]) -> ExitCode {
 fn print(text: &str) -> Result<()> {
     match anstream::stdout().write_all(text.as_bytes()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write the output: {cause}")))
+            Err(error!("cannot write the output: {cause}"))
         }
         _ => Ok(()),
     }

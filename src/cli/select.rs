@@ -64,7 +64,7 @@ impl Changes {
         let path = Path::new(name);
         match boards.iter().find(|board| board.name.eq_ignore_ascii_case(name)) {
             Some(_) if self.setup.is_some() => {
-                Err(Error::new(format!("--setup is for a KiCad netlist, and {name} is built in")))
+                Err(error!("--setup is for a KiCad netlist, and {name} is built in"))
             }
             Some(board) => Ok(board.clone()),
             None if name.contains(['.', '/', '\\']) || path.is_file() => {

@@ -9,11 +9,10 @@ use super::framing::Framing;
 use super::select::{Changes, CornerName, Thoroughness};
 use super::{Held, bar, print, warn};
 use crate::bench::{Assembly, Board, Edit, Observer, Program, RunOptions, Scenario, Setup, Trace};
-use crate::check::{Scope, Witness, first_fault, judge};
+use crate::check::{Job, Scene, Scope, Status, first_fault, judge};
 use crate::error::{Error, Result};
 use crate::formats::output;
-use crate::report::diagram;
-use crate::report::margins::{self, Ending};
+use crate::report::{diagram, margins};
 use crate::sim::{Entry, Simulation};
 use crate::text::printable;
 use crate::units::{Time, parse_hex};
@@ -113,7 +112,7 @@ impl Sim {
             self.framing.picture(self.wave.as_deref(), self.witness.as_deref(), &assembly)?;
         let corner = self.corner.into();
         let options = match &witness {
-            Some(Witness { delays, at, .. }) => RunOptions {
+            Some(Scene { delays, at, .. }) => RunOptions {
                 duration: self.duration.or(Some(*at + AFTER_WITNESS)),
                 ..RunOptions::mixed(delays, setup.seed)
             },
@@ -130,30 +129,30 @@ impl Sim {
 
         let reads_tape = assembly.wants_tape_bytes()?;
         let cut_short = run.cut_short && self.duration.is_some();
-        let ending = if run.interrupted {
-            Ending::Interrupted
+        let (status, ending) = if run.interrupted {
+            (Status::Marginal, "interrupted")
         } else if !outcome.holds() || slack.is_some_and(|slack| slack < Time::ZERO) {
-            Ending::Failed
+            (Status::Fail, "failed")
         } else if reads_tape && !run.has_tape_bytes() {
-            Ending::NoTapeBytes
+            (Status::Fail, "failed: read no byte from the tape")
         } else if cut_short && scenario.must_end {
-            Ending::Unfinished
+            (Status::Fail, "failed: --for cut the script short")
         } else if cut_short && (reads_tape || self.scenario.is_some() || self.script.is_some()) {
-            Ending::CutShort
+            (Status::Marginal, "ok so far, cut short by --for")
         } else {
-            Ending::Held
+            (Status::Pass, "ok")
         };
-        let held = matches!(ending, Ending::Held | Ending::CutShort);
+        let held = status != Status::Fail && !run.interrupted;
         let saved = run.save_results(held, warn);
         console.0.map_or(Ok(()), |trace| trace.finish(&run, focus, warn))?;
         saved?;
 
         // A run that holds leaves stdout to what its script prints.
-        let account = margins::run(&outcome, run.end, ending);
-        if held || run.interrupted {
-            warn(account.trim_end())
-        } else {
+        let account = margins::run(&outcome, run.end, status, ending);
+        if status == Status::Fail {
             print(&account)?
+        } else {
+            warn(account.trim_end())
         }
         if self.stats {
             warn(&format!("transitions: {}", run.log.transitions));
@@ -162,8 +161,8 @@ impl Sim {
         }
         let run = run.whole()?;
         if let Some((path, choice)) = picture {
-            let drawn = diagram::of_run((&assembly, &scenario, setup.seed), &run, &choice, focus)?;
-            output::write(path, drawn.to_svg())?;
+            let job = Job { scenario: &scenario, assembly, seed: setup.seed };
+            output::write(path, diagram::of_run(&job, &run, &choice, focus)?.to_svg())?;
         }
         Ok(held.into())
     }
@@ -188,11 +187,11 @@ impl Sim {
     }
 
     /// The run with the rule's least slack, and that slack.
-    fn witness(&self, setup: &Setup, rule: &str) -> Result<(Witness, Time)> {
+    fn witness(&self, setup: &Setup, rule: &str) -> Result<(Scene, Time)> {
         let outcome = setup.check_with(self.thoroughness.options())?;
         let margin = outcome.margin(rule).ok_or_else(|| outcome.unknown_rule(rule))?;
-        let unmeasured = || Error::new(format!("no scenario measures {rule}"));
-        let (witness, slack) = margin.witness.clone().zip(margin.worst).ok_or_else(unmeasured)?;
+        let unmeasured = || error!("no scenario measures {rule}");
+        let (witness, slack) = margin.scene.clone().zip(margin.worst).ok_or_else(unmeasured)?;
         warn(&printable(&format!(
             "{} of {} has a slack of {slack} at {} in {}",
             margin.rule, margin.part, witness.at, witness.scenario
@@ -227,10 +226,9 @@ impl Sim {
                 Ok(Scenario::new("idle", "", |_| {}))
             }
             (None, Some(first)) => Ok(first.clone()),
-            (None, None) => Err(Error::new(format!(
-                "{} has no scenario: give --script or --for",
-                assembly.name
-            ))),
+            (None, None) => {
+                Err(error!("{} has no scenario: give --script or --for", assembly.name))
+            }
         }
     }
 }
@@ -242,8 +240,7 @@ fn program(argument: &str) -> Result<Program> {
         return Program::from_file(argument, None);
     };
     let parsed = parse_hex(address).and_then(|address| u16::try_from(address).ok());
-    let wrong =
-        || Error::new(format!("--program {argument}: `{address}` is not a hex address up to FFFF"));
+    let wrong = || error!("--program {argument}: `{address}` is not a hex address up to FFFF");
     Program::from_file(file, Some(parsed.ok_or_else(wrong)?))
 }
 

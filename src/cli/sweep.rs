@@ -40,19 +40,16 @@ impl Sweep {
             (self.changes.apply(boards, &self.board, &self.script)?, combinations(&self.vary)?);
         output::keep_apart(&inputs(&setup, &self.script), self.html.as_deref().as_slice())?;
         self.html.as_deref().map_or(Ok(()), output::ensure_writable)?;
-        let points = progress(settings.len(), &self.board, |done| {
-            sweep(&setup, &settings, self.spread.into(), done)
-        })?;
+        let options = CheckOptions { spread: self.spread.into(), ..CheckOptions::default() };
+        let points =
+            progress(settings.len(), &self.board, |done| sweep(&setup, &settings, options, done))?;
         print(&if self.json {
             report::json::sweep(&points)
         } else {
             report::sweep::sweep(&self.vary, &points)
         })?;
         if let Some(path) = &self.html {
-            let outcome = setup.check_with(CheckOptions {
-                spread: self.spread.into(),
-                ..CheckOptions::default()
-            })?;
+            let outcome = setup.check_with(options)?;
             output::write(path, report::html::sweep(&self.vary, &points, &setup, &outcome)?)?;
         }
         Ok(points.iter().any(|point| point.outcome.holds()).into())

@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use super::select::{Changes, CornerName};
 use super::{Held, print, warn};
 use crate::bench::{Board, Setup};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::output::Written;
 use crate::text::{printable, printable_lines};
 use crate::units::Frequency;
@@ -76,10 +76,10 @@ impl Verilog {
             (Style::Fpga, "--fpga-clock", self.fpga_clock.is_some()),
             (Style::Fpga, "--only", !self.only.is_empty()),
         ];
-        if let Some((_, option, _)) =
-            given.iter().find(|(style, _, is_given)| *is_given && *style != self.style)
-        {
-            return Err(Error::new(format!("{option} is for the other --style")));
+        for (style, option, is_given) in given {
+            if is_given && style != self.style {
+                bail!("{option} is for the other --style");
+            }
         }
         match self.style {
             Style::Timed => self.timed(&setup),

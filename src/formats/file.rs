@@ -36,8 +36,7 @@ pub(super) fn decode(bytes: &[u8]) -> String {
 pub(crate) fn read_text(path: &Path, limit: usize) -> Result<String> {
     let text = decode(&read(path, limit)?);
     if text.contains('\0') {
-        Err(Error::file("read", path, "it is not a text file"))
-    } else {
-        Ok(text)
+        return Err(Error::file("read", path, "it is not a text file"));
     }
+    Ok(text)
 }

@@ -40,9 +40,6 @@ enum Record {
     },
 }
 
-/// What is wrong with a line.
-type Parsed<T> = std::result::Result<T, String>;
-
 /// Tells records from raw bytes by the extension or, failing that, by the first line.
 pub(crate) fn read(path: &Path) -> Result<Image> {
     let bytes = file::read(path, MOST_BYTES)?;
@@ -80,23 +77,25 @@ fn big_endian(bytes: &[u8]) -> u32 {
 }
 
 /// The bytes of a record before its checksum. `overhead` is how many bytes its count omits.
-fn checked(digits: &str, overhead: usize, sum: u8) -> Parsed<Vec<u8>> {
+fn checked(digits: &str, overhead: usize, sum: u8) -> Result<Vec<u8>> {
     let nibbles: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
-    let nibbles = nibbles.ok_or("this record holds a character that is no hex digit")?;
+    let Some(nibbles) = nibbles else {
+        bail!("this record holds a character that is no hex digit")
+    };
     let mut bytes: Vec<u8> =
         nibbles.as_chunks().0.iter().map(|[high, low]| (high << 4 | low) as u8).collect();
     if bytes.first().is_none_or(|&count| nibbles.len() != 2 * (usize::from(count) + overhead)) {
-        return Err("this record is not as long as its count says".to_owned());
+        bail!("this record is not as long as its count says");
     }
     if bytes.iter().fold(0u8, |total, &byte| total.wrapping_add(byte)) != sum {
-        return Err("this record's checksum is wrong".to_owned());
+        bail!("this record's checksum is wrong");
     }
     bytes.pop();
     Ok(bytes)
 }
 
 impl Record {
-    fn parse(line: &str) -> Parsed<Self> {
+    fn parse(line: &str) -> Result<Self> {
         match line.as_bytes() {
             // Early loaders, such as MIKBUG, read no more of an end record than this.
             b"S9" | b":00000001" => Ok(Self::End { entry: 0 }),
@@ -104,11 +103,11 @@ impl Record {
             [b'S' | b's', kind @ b'0'..=b'9', ..] => {
                 Self::motorola(kind - b'0', &checked(&line[2..], 1, 0xFF)?)
             }
-            _ => Err("this is neither an Intel HEX record nor an S-record".to_owned()),
+            _ => bail!("this is neither an Intel HEX record nor an S-record"),
         }
     }
 
-    fn intel(record: &[u8]) -> Parsed<Self> {
+    fn intel(record: &[u8]) -> Result<Self> {
         let (address, data) = (big_endian(&record[1..3]), &record[4..]);
         match (record[3], data.len()) {
             (0, _) => Ok(Self::Data { address, bytes: data.to_vec() }),
@@ -117,24 +116,22 @@ impl Record {
             (4, 2) => Ok(Self::Base(big_endian(data) << 16)),
             (3, 4) => Ok(Self::Entry((big_endian(&data[..2]) << 4) + big_endian(&data[2..]))),
             (5, 4) => Ok(Self::Entry(big_endian(data))),
-            (kind, length) => {
-                Err(format!("there is no record of type {kind:02X} with {length} bytes"))
-            }
+            (kind, length) => bail!("there is no record of type {kind:02X} with {length} bytes"),
         }
     }
 
-    fn motorola(kind: u8, record: &[u8]) -> Parsed<Self> {
+    fn motorola(kind: u8, record: &[u8]) -> Result<Self> {
         let width = [2, 2, 3, 4, 0, 2, 3, 4, 3, 2][usize::from(kind)];
-        let (address, data) = record
-            .get(1..)
-            .and_then(|rest| rest.split_at_checked(width))
-            .ok_or("this record has no room for its address")?;
+        let fields = record.get(1..).and_then(|rest| rest.split_at_checked(width));
+        let Some((address, data)) = fields else {
+            bail!("this record has no room for its address")
+        };
         match (kind, big_endian(address)) {
             (0, _) => Ok(Self::Header),
             (1..=3, address) => Ok(Self::Data { address, bytes: data.to_vec() }),
             (5 | 6, count) => Ok(Self::Count(count)),
             (7..=9, entry) => Ok(Self::End { entry }),
-            _ => Err("there is no S4 record".to_owned()),
+            _ => bail!("there is no S4 record"),
         }
     }
 }
@@ -147,12 +144,12 @@ impl Records {
         // count record may take its place.
         let (mut needs_end, mut counted, mut ended) = (false, false, false);
         for (number, line) in lines(text) {
-            let refuse = |why: String| Error::new(format!("{}:{number}: {why}", path.display()));
+            let refuse = |error: Error| error.within(format!("{}:{number}", path.display()));
             let is_intel = line.starts_with(':');
             let record = match Record::parse(line) {
                 // Anything may follow the end but data, which would be lost.
                 Ok(Record::Data { bytes, .. }) if ended && !bytes.is_empty() => {
-                    return Err(refuse("there is more data after the end record".to_owned()));
+                    return Err(refuse(Error::new("there is more data after the end record")));
                 }
                 _ if ended => continue,
                 Ok(Record::Data { address, bytes })
@@ -176,31 +173,25 @@ impl Records {
         }
     }
 
-    fn add(&mut self, record: Record) -> Parsed<()> {
+    fn add(&mut self, record: Record) -> Result<()> {
         match record {
             Record::Data { address, bytes } => {
-                self.store(self.base.saturating_add(address), &bytes)?;
+                self.data_records += 1;
+                for (offset, byte) in (0..).zip(bytes) {
+                    let address = self.base.saturating_add(address).saturating_add(offset);
+                    if self.bytes.insert(address, byte).is_some_and(|earlier| earlier != byte) {
+                        bail!("address {address:04X} already has another byte");
+                    }
+                }
             }
             Record::Base(base) => self.base = base,
             Record::Entry(entry) => self.entry = Some(entry),
             Record::Count(count) if count != self.data_records => {
-                let found = self.data_records;
-                return Err(format!("this counts {count} data records, but there are {found}"));
+                bail!("this counts {count} data records, but there are {}", self.data_records)
             }
             // Zero is what tools write when they know of no entry point.
             Record::Header | Record::Count(_) | Record::End { entry: 0 } => {}
             Record::End { entry } => _ = self.entry.get_or_insert(entry),
-        }
-        Ok(())
-    }
-
-    fn store(&mut self, address: u32, data: &[u8]) -> Parsed<()> {
-        self.data_records += 1;
-        for (offset, &byte) in (0..).zip(data) {
-            let address = address.saturating_add(offset);
-            if self.bytes.insert(address, byte).is_some_and(|earlier| earlier != byte) {
-                return Err(format!("address {address:04X} already has another byte"));
-            }
         }
         Ok(())
     }
@@ -211,20 +202,16 @@ impl Image {
     pub fn into_rom(self, size: usize) -> Result<Vec<u8>> {
         let bytes = match self {
             Self::Raw(bytes) if bytes.len() <= size => return Ok(bytes),
-            Self::Raw(_) => {
-                return Err(Error::new(format!("it is larger than the limit of {size} bytes")));
-            }
+            Self::Raw(_) => bail!("it is larger than the limit of {size} bytes"),
             Self::Records(records) => records.bytes,
         };
         let base = bytes.keys().next().map_or(0, |&first| first as usize / size * size);
         let mut rom = vec![0xFF; size];
         for (address, byte) in bytes {
-            let beyond = || {
-                Error::new(format!(
-                    "address {address:04X} lies beyond the {size} bytes from {base:04X}"
-                ))
+            let Some(place) = rom.get_mut(address as usize - base) else {
+                bail!("address {address:04X} lies beyond the {size} bytes from {base:04X}");
             };
-            *rom.get_mut(address as usize - base).ok_or_else(beyond)? = byte;
+            *place = byte;
         }
         Ok(rom)
     }

@@ -12,10 +12,10 @@ mod riff;
 pub(crate) mod wav;
 pub(crate) mod wave;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// Refuses a count of `things` that is past its limit.
 pub(crate) fn at_most(limit: usize, count: usize, things: &str) -> Result<()> {
-    let refusal = || Error::new(format!("it has more than the limit of {limit} {things}"));
+    let refusal = || error!("it has more than the limit of {limit} {things}");
     (count <= limit).then_some(()).ok_or_else(refusal)
 }

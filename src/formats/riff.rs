@@ -92,14 +92,8 @@ impl Frames {
         }
         let [_file_size, ds64_size] = ds64.map(u64::from_le_bytes);
         let left = stated_size(size, ds64_size);
-        Ok(Self {
-            reader,
-            rate: rate.into(),
-            is_float,
-            left,
-            bytes: vec![0; frame],
-            frame: vec![0.0; channels],
-        })
+        let (bytes, frame) = (vec![0; frame], vec![0.0; channels]);
+        Ok(Self { reader, rate: rate.into(), is_float, left, bytes, frame })
     }
 
     pub fn channels(&self) -> usize {

@@ -27,7 +27,6 @@ const SQUELCH: f64 = 0.05;
 pub(crate) struct Crossings {
     frames: Frames,
     channel: usize,
-    rate: f64,
     /// How long the file plays.
     pub length: Time,
     /// Whether the file is shorter than its header says.
@@ -74,7 +73,6 @@ impl Crossings {
         Ok(Self {
             frames: Frames::open(path)?,
             channel,
-            rate,
             length: Time::ms(count as f64 * 1e3 / rate),
             cut_off: frames.is_cut_off(),
             read: 0,
@@ -92,10 +90,11 @@ impl Iterator for Crossings {
     type Item = Time;
 
     fn next(&mut self) -> Option<Time> {
+        let rate = self.frames.rate;
         loop {
             let value = self.frames.next()?[self.channel] - self.offset;
-            self.offset += value * TAU * DRIFT / self.rate;
-            self.level = value.abs().max(self.level * (1.0 - 1.0 / (RELEASE * self.rate)));
+            self.offset += value * TAU * DRIFT / rate;
+            self.level = value.abs().max(self.level * (1.0 - 1.0 / (RELEASE * rate)));
             let last = std::mem::replace(&mut self.last, value);
             if (value > 0.0) != (last > 0.0) {
                 self.crossed = self.read as f64 + last / (last - value);
@@ -105,7 +104,7 @@ impl Iterator for Crossings {
                 && value.abs() > (self.level * HYSTERESIS).max(self.squelch)
             {
                 self.high = !self.high;
-                return Some(Time::ms(self.crossed * 1e3 / self.rate));
+                return Some(Time::ms(self.crossed * 1e3 / rate));
             }
         }
     }

@@ -8,6 +8,7 @@ use fst_writer as fst;
 
 use super::output::Pending;
 use crate::error::{Error, Result};
+use crate::groups::grouped;
 use crate::units::Time;
 
 /// One variable of a trace. Its scope and name are identifiers already.
@@ -21,11 +22,8 @@ pub(crate) struct Signal {
 impl Signal {
     /// Its name with its range of bits, as viewers list a vector.
     pub fn full_name(&self) -> String {
-        if self.width == 1 {
-            self.name.clone()
-        } else {
-            format!("{}[{}:0]", self.name, self.width - 1)
-        }
+        let range = if self.width == 1 { String::new() } else { format!("[{}:0]", self.width - 1) };
+        self.name.clone() + &range
     }
 }
 
@@ -60,12 +58,7 @@ pub(crate) struct WaveWriter {
 
 /// The signals' indices, gathered by scope in order of first appearance.
 fn by_scope(signals: &[Signal]) -> indexmap::IndexMap<&str, Vec<usize>> {
-    let mut scopes = indexmap::IndexMap::<_, Vec<_>>::new();
-    signals
-        .iter()
-        .enumerate()
-        .for_each(|(i, signal)| scopes.entry(&*signal.scope).or_default().push(i));
-    scopes
+    grouped(signals.iter().map(|signal| &*signal.scope).zip(0..))
 }
 
 fn vcd_header(mut out: BufWriter<File>, top: &str, signals: &[Signal]) -> io::Result<Encoder> {
@@ -106,13 +99,10 @@ fn fst_header(out: BufWriter<File>, top: &str, signals: &[Signal]) -> io::Result
             header.scope(scope, "", fst::FstScopeType::Module)?;
             for index in members {
                 let signal = &signals[index];
-                let (name, bits) =
-                    (signal.full_name(), fst::FstSignalType::bit_vec(signal.width as u32));
+                let name = signal.full_name().replace('[', " [");
+                let bits = fst::FstSignalType::bit_vec(signal.width as u32);
                 let (kind, direction) = (fst::FstVarType::Wire, fst::FstVarDirection::Implicit);
-                ids.insert(
-                    index,
-                    header.var(name.replace('[', " ["), bits, kind, direction, None)?,
-                );
+                ids.insert(index, header.var(name, bits, kind, direction, None)?);
             }
             header.up_scope()?;
         }
@@ -132,11 +122,8 @@ impl WaveWriter {
         };
         let (file, handle) = Pending::create(path)?;
         let encoder = header(BufWriter::with_capacity(1 << 16, handle), top, signals);
-        Ok(Self {
-            encoder: encoder.map_err(|cause| Error::file("write", path, cause))?,
-            file,
-            now: None,
-        })
+        let encoder = encoder.map_err(|cause| Error::file("write", path, cause))?;
+        Ok(Self { encoder, file, now: None })
     }
 
     fn advance(&mut self, to: Time) -> io::Result<()> {

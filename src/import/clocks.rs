@@ -34,10 +34,10 @@ fn runs_when_high(pin: &Pin, symbol: &str) -> Option<bool> {
     let stem = name.stem.to_uppercase().replace(['-', ' '], "");
     let is_among = |names: &[&str]| stem.split(['/', '_']).any(|word| names.contains(&word));
     let is_unnamed_enable = stem.is_empty() && pin.number == "1" && symbol.starts_with("CXO_DIP");
-    match () {
-        () if is_among(&STANDBYS) || is_unnamed_enable => Some(true),
-        () => is_among(&ENABLES).then_some(!name.is_active_low),
+    if is_among(&STANDBYS) || is_unnamed_enable {
+        return Some(true);
     }
+    is_among(&ENABLES).then_some(!name.is_active_low)
 }
 
 impl Clock {
@@ -63,11 +63,8 @@ impl Clock {
         let outputs = signals.iter().filter(|pin| is_output(pin));
         let only_wired = wired.first().copied().filter(|_| wired.len() == 1);
         let Some(&&(output, net)) = outputs.min_by_key(|pin| !leads_on(pin)).or(only_wired) else {
-            let cause = format!(
-                "{} has no one output; give the clock to the net that it is wanted on",
-                drawn.reference
-            );
-            return Err(Error::new(cause).within(import.source.line(drawn)));
+            let cause = "has no one output; give the clock to the net that it is wanted on";
+            return Err(error!("{} {cause}", drawn.reference).within(import.source.line(drawn)));
         };
         let number = |pin: &Pin| pin.number.parse().ok().filter(|number| (1..=64).contains(number));
         let output = PinNumber(number(output).unwrap_or(1));

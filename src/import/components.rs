@@ -9,6 +9,7 @@ use super::wiring::Site;
 use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 use crate::netlist::{NetId, Origin, PackageId, SheetId};
+use crate::text::intern;
 
 /// The first four lists have an entry for each component of the schematic.
 pub(super) struct Import<'a> {
@@ -60,8 +61,10 @@ impl<'a> Import<'a> {
         &self.source.schematic.components[component].reference
     }
 
+    /// Where findings say that a component is. It has no line, which would depend on the file's order.
     pub fn origin(&self, component: usize) -> Origin {
-        self.source.origin(&self.source.schematic.components[component])
+        let sheet = self.source.schematic.components[component].sheet_path();
+        Origin::line(intern(&format!("{}, sheet {sheet}", self.source.file)), 0)
     }
 
     pub fn site(&self, component: usize) -> Site {

@@ -29,11 +29,8 @@ const ARRAYS: [(&[&str], &str); 9] = [
 pub(super) fn classify(symbol: &str, value: &str, pins: &[Contact]) -> Option<Kind> {
     let starts =
         |text: &str, names: &[&str]| names.iter().any(|name| text.to_uppercase().starts_with(name));
-    let kind = match () {
-        () if starts(value, &SILICON) => Diode::Silicon,
-        () if starts(value, &GERMANIUM) => Diode::Germanium,
-        () => return None,
-    };
+    let kinds = [(&SILICON[..], Diode::Silicon), (&GERMANIUM, Diode::Germanium)];
+    let (_, kind) = kinds.into_iter().find(|(names, _)| starts(value, names))?;
     let array = |name: &str| Some(pairs(ARRAYS.iter().find(|row| starts(name, row.0))?.1));
     // The plain symbol is one diode, whatever its value.
     let is_plain = symbol.split('_').all(|word| ["d", "small", "alt", "filled"].contains(&word));

@@ -71,14 +71,9 @@ pub(crate) fn export(board: &Board, assembly: &Assembly) -> String {
                 })
             };
             if let Some(place) = net.map(NetId::index).or((kind == PinType::Power).then(supply)) {
-                let (component, number) = (id.0 as usize, number.to_string());
-                nets[place].pins.push(Pin {
-                    component,
-                    number,
-                    name: written(&pin.name),
-                    kind,
-                    is_left_open: false,
-                });
+                let (component, number, name) =
+                    (id.0 as usize, number.to_string(), written(&pin.name));
+                nets[place].pins.push(Pin { component, number, name, kind, is_left_open: false });
             }
         }
     }

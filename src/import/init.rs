@@ -86,16 +86,16 @@ impl Guess<'_> {
         };
         for (index, component) in schematic.components.iter().enumerate() {
             let is_cpu = |host: &&(_, _, _, &str)| component.value.to_uppercase().contains(host.3);
-            if let Some(host) = HOSTS.iter().find(is_cpu).filter(|_| {
-                matches!(self.import.kinds[index], Kind::Unknown(_))
-                    && self.import.contacts[index].len() >= 26
-            }) {
+            let pins = &self.import.contacts[index];
+            if let Some(host) = HOSTS.iter().find(is_cpu)
+                && matches!(self.import.kinds[index], Kind::Unknown(_))
+                && pins.len() >= 26
+            {
                 self.import.kinds[index] = Kind::CpuSocket;
-                self.bound.extend(self.import.contacts[index].iter().map(|(_, net)| *net));
+                self.bound.extend(pins.iter().map(|(_, net)| *net));
+                let (head, socket) = (head(host), quoted(&component.reference));
                 return Some(format!(
-                    "{}socket = {}  # the host takes this chip's place\n",
-                    head(host),
-                    quoted(&component.reference)
+                    "{head}socket = {socket}  # the host takes this chip's place\n"
                 ));
             }
         }
@@ -106,10 +106,8 @@ impl Guess<'_> {
         let part = (Cpu::named(host.0).ok()?.0.grades)().define(0);
         let mut text = head(host)
             + "\n# Each pin or bus of the host, and the net or connector pin that it is on.\n[host.pins]\n";
-        for run in part
-            .pins
-            .chunk_by(|one, next| stem(&one.name) == stem(&next.name) && stem(&one.name).len() == 1)
-        {
+        let is_one_bus = |one: &str, next: &str| stem(one) == stem(next) && stem(one).len() == 1;
+        for run in part.pins.chunk_by(|one, next| is_one_bus(&one.name, &next.name)) {
             let nets = Vec::from_iter(run.iter().map(|pin| self.net(&pin.name)));
             self.bound.extend(nets.iter().flatten());
             let name_of = |net: &Option<usize>| net.map_or("", |net| &*schematic.nets[net].name);
@@ -162,12 +160,8 @@ impl Guess<'_> {
             let nets =
                 shown.map(|(pin, net)| format!("{} {}", pin.number, schematic.nets[*net].name));
             let about = comment(&format!("{}: {}", switch.value, Vec::from_iter(nets).join(", ")));
-            _ = writeln!(
-                text,
-                "{mark}{} = {}  # {about}",
-                key(&switch.reference),
-                quoted(&position)
-            );
+            let (name, position) = (key(&switch.reference), quoted(&position));
+            _ = writeln!(text, "{mark}{name} = {position}  # {about}");
         }
         text
     }

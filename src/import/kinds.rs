@@ -85,15 +85,14 @@ impl Kind {
 }
 
 /// Finds parts by name, and remembers the answers.
-#[derive(Default)]
-pub(super) struct Catalogue {
-    library: Library,
+pub(super) struct Catalogue<'a> {
+    library: &'a Library,
     found: FxHashMap<String, Option<(Grades, Arc<PartDef>)>>,
 }
 
-impl Catalogue {
-    pub fn new(library: &Library) -> Self {
-        Self { library: library.clone(), found: FxHashMap::default() }
+impl<'a> Catalogue<'a> {
+    pub fn new(library: &'a Library) -> Self {
+        Self { library, found: FxHashMap::default() }
     }
 
     pub fn find(&mut self, name: &str) -> Option<(Grades, Arc<PartDef>)> {
@@ -115,12 +114,10 @@ pub(super) fn pairs(text: &str) -> Vec<Pair> {
 /// Finds the quantity in a value such as `10 k 1%`, `1/4W 10k` or `4x10k`. A number with no unit
 /// counts only if it comes first, and is neither a size such as `0603` nor part of a fraction.
 fn value_of<T: std::str::FromStr>(value: &str) -> Option<T> {
-    let words = value
-        .split(|c: char| c.is_whitespace() || "/_".contains(c))
-        .filter(|word| !word.is_empty());
-    let words = Vec::from_iter(
-        words.map(|word| word.split_once(['x', '×']).map_or(word, |halves| halves.1)),
-    );
+    let words = value.split(|c: char| c.is_whitespace() || "/_".contains(c));
+    let words = words.filter(|word| !word.is_empty());
+    let words = words.map(|word| word.split_once(['x', '×']).map_or(word, |halves| halves.1));
+    let words = Vec::from_iter(words);
     let has_unit = |word: &str| word.contains(char::is_alphabetic);
     let with_unit = |(place, word): (usize, &&str)| match words.get(place + 1) {
         _ if has_unit(word) => word.parse().ok(),
@@ -274,11 +271,9 @@ fn chip(component: &Component, pins: &[Contact], catalogue: &mut Catalogue) -> O
         _ => None,
     };
     let Some((grades, part)) = found else {
-        let (_, drawn) = catalogue.find(&component.symbol)?;
-        return Some(Kind::Unknown(format!(
-            "its symbol is a {}, but its value is another part",
-            drawn.name
-        )));
+        let drawn = catalogue.find(&component.symbol)?.1.name;
+        let why = format!("its symbol is a {drawn}, but its value is another part");
+        return Some(Kind::Unknown(why));
     };
     Some(misfit(&part, pins).map_or(Kind::Chip(grades, part), Kind::Unknown))
 }

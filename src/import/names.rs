@@ -52,11 +52,8 @@ impl Name {
     /// The name in wirewrap's style, such as `/RAS`. It includes the sheet if `qualified`.
     pub fn label(&self, qualified: bool) -> String {
         let sheet = if qualified { self.sheet.replace('/', "_") } else { String::new() };
-        format!(
-            "{}{sheet}{}",
-            if self.is_active_low { "/" } else { "" },
-            self.stem.replace(' ', "_")
-        )
+        let bar = if self.is_active_low { "/" } else { "" };
+        format!("{bar}{sheet}{}", self.stem.replace(' ', "_"))
     }
 
     /// Other ways in which a user may type it.
@@ -84,24 +81,16 @@ impl Name {
             "VBB" | "VEE" => Some(Supply::Negative),
             name => {
                 let (whole, rest) = name.trim_start_matches('-').split_once('V')?;
-                let (fraction, suffix) =
-                    rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+                let suffix = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+                let fraction = rest.strip_suffix(suffix)?;
                 // `5V_OK` is a signal, and `9VAC` does not supply logic.
-                let is_supply = ["", "A", "D", "DC", "P", "L"].contains(&suffix);
-                let digits = if fraction.is_empty() {
-                    whole.to_owned()
-                } else {
-                    format!("{whole}.{fraction}")
-                };
-                let volts: f64 = digits
-                    .parse()
-                    .ok()
-                    .filter(|_| is_supply && whole.starts_with(|c: char| c.is_ascii_digit()))?;
-                Some(if name.starts_with('-') {
-                    Supply::Negative
-                } else {
-                    Supply::Volts(Some(volts))
-                })
+                let is_supply = ["", "A", "D", "DC", "P", "L"].contains(&suffix)
+                    && whole.starts_with(|c: char| c.is_ascii_digit());
+                let point = if fraction.is_empty() { "" } else { "." };
+                let volts =
+                    format!("{whole}{point}{fraction}").parse().ok().filter(|_| is_supply)?;
+                let is_negative = name.starts_with('-');
+                Some(if is_negative { Supply::Negative } else { Supply::Volts(Some(volts)) })
             }
         }
     }

@@ -12,6 +12,7 @@ use super::export::{EXTERNAL, our_name};
 use super::kinds::Kind;
 use super::names::{Name, Supply};
 use crate::formats::kicad::{Net, Pin, PinType, Schematic};
+use crate::groups::grouped;
 use crate::netlist::{Bus, NetId, Netlist, PinKind, SheetId};
 use crate::numbered;
 
@@ -47,8 +48,7 @@ impl Nets {
         let sets = sets.into_labeling();
         let supplies = supplies(&sets, &names, import);
 
-        let mut members = IndexMap::<usize, Vec<usize>>::new();
-        sets.iter().enumerate().for_each(|(net, &set)| members.entry(set).or_default().push(net));
+        let members = grouped(sets.iter().copied().zip(0..));
         let mut leaves = FxHashMap::<String, usize>::default();
         names.iter().for_each(|name| *leaves.entry(name.label(false)).or_default() += 1);
         let (mut ids, mut shorts) = (vec![NetId::OPEN; names.len()], Vec::new());

@@ -155,9 +155,8 @@ impl Import<'_> {
     fn set_jumpers(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         for entry in self.with_settings(&setup.jumpers, board, true) {
             let index = entry.blame(self.component(&entry.key))?;
-            self.kinds[index] = Kind::Switch(Some(
-                entry.blame(switches::position(&entry.value, &self.contacts[index]))?,
-            ));
+            let joined = entry.blame(switches::position(&entry.value, &self.contacts[index]))?;
+            self.kinds[index] = Kind::Switch(Some(joined));
         }
         for (switch, kind, pins) in self.components() {
             let position = match kind {
@@ -180,9 +179,8 @@ impl Import<'_> {
         self.sheets = components.iter().map(sheet).collect();
         let nets = board.edit(|netlist| {
             for name in paths.iter().map(|path| path.trim_matches('/')) {
-                netlist
-                    .sheets
-                    .push((CardId(0), if name.is_empty() { "main" } else { name }.into()));
+                let name = if name.is_empty() { "main" } else { name };
+                netlist.sheets.push((CardId(0), name.into()));
             }
             Nets::new(netlist, self)
         });
@@ -222,12 +220,9 @@ impl Import<'_> {
         let net = |number: &str| net_on(pins, number).map(|net| nets.ids[net]);
         let mut passives = |pairs: &[Pair], value: Value| {
             let place = |pair: &Pair| {
-                let name = if pins.len() > 2 {
-                    format!("{reference}[{}]", pair.join("-"))
-                } else {
-                    reference.to_owned()
-                };
-                Some(netlist.place_passive(&name, value, [net(&pair[0])?, net(&pair[1])?], site))
+                let in_pack = format!("{reference}[{}]", pair.join("-"));
+                let name = if pins.len() > 2 { &in_pack } else { reference };
+                Some(netlist.place_passive(name, value, [net(&pair[0])?, net(&pair[1])?], site))
             };
             Vec::from_iter(pairs.iter().filter_map(place))
         };

@@ -7,7 +7,7 @@ use super::components::Import;
 use super::kinds::Kind;
 use super::nets::Nets;
 use super::supplies;
-use super::weak_lows::{self, loadings};
+use super::weak_lows::{self, loadings, resistor};
 use crate::formats::kicad::PinType;
 use crate::netlist::{
     Fault, FindingKind, Level, NetId, Netlist, Package, PackageId, PinKind, PinNumber, SectionDef,
@@ -59,10 +59,7 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
     for component in 0..import.kinds.len() {
         for id in import.packages[component].clone() {
             let package = netlist.package(id);
-            let (Some(_), &[Some(a), Some(b)]) = (package.value.resistance(), &package.nets[..])
-            else {
-                continue;
-            };
+            let Some((_, [a, b])) = resistor(package) else { continue };
             let [one, other] = [a, b].map(|net| driven[sets.find(net.index())]);
             if a.is_rail() || b.is_rail() || sets.equiv(a.index(), b.index()) {
                 continue;
@@ -100,10 +97,11 @@ fn drop_unsolved(import: &mut Import, netlist: &mut Netlist) {
             }
         }
     }
-    import.assumptions.extend(
-        (!assumed.is_empty())
-            .then(|| format!("10k where a value is no resistance: {}", some_of(assumed))),
-    );
+    if !assumed.is_empty() {
+        import
+            .assumptions
+            .push(format!("10k where a value is no resistance: {}", some_of(assumed)));
+    }
     // Dropping one part may leave another unsolved. Any that remain after four rounds are findings.
     for _ in 0..4 {
         let unsolved = netlist.lowered(false).unsolved;

@@ -17,7 +17,7 @@ const MOST_CONDITIONS: usize = 24;
 pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
     for rom in &setup.roms {
         let (name, size) = rom.blame(board.rom_named(&rom.key))?;
-        let path = setup.folder.join(&rom.value);
+        let path = setup.path_of(rom);
         let image = rom.blame(image::read(&path))?.into_rom(size);
         board.program(name, rom.blame(image.map_err(|why| Error::file("attach", &path, why)))?);
     }
@@ -30,12 +30,11 @@ pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
         memory(&setup.regions, board)?;
     }
     if let Some(time) = setup.run {
-        board.scenario(Scenario::new("run", "the board runs by itself", move |bench| {
-            bench.wait(time)
-        }));
+        let wait = move |bench: &mut Bench| bench.wait(time);
+        board.scenario(Scenario::new("run", "the board runs by itself", wait));
     }
     for script in &setup.scripts {
-        board.scenario(script.blame(Scenario::from_file(setup.folder.join(&script.value)))?);
+        board.scenario(script.blame(Scenario::from_file(setup.path_of(script)))?);
     }
     Ok(())
 }
@@ -89,22 +88,16 @@ fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
         silence(bench, outside.iter().copied());
         verify(bench, pages.iter().copied(), 1);
     };
-    board.scenario(Scenario::new(
-        "map",
-        "each page is RAM of its own, or silent, as declared",
-        map,
-    ));
+    let about = "each page is RAM of its own, or silent, as declared";
+    board.scenario(Scenario::new("map", about, map));
     if let Some(period) = board.edit(|netlist| longest_refresh_period(netlist)) {
         let idle = move |bench: &mut Bench| {
             fill(bench, kept.iter().copied(), 3);
             bench.wait(period * 5 / 4);
             verify(bench, kept.iter().copied(), 3);
         };
-        board.scenario(Scenario::new(
-            "refresh",
-            "the RAM keeps its data while the host idles",
-            idle,
-        ));
+        let about = "the RAM keeps its data while the host idles";
+        board.scenario(Scenario::new("refresh", about, idle));
     }
     Ok(())
 }
@@ -123,10 +116,10 @@ fn rom(region: &Region, number: usize, board: &Drawing) -> Result<Scenario> {
     let (name, size) = match (&region.chip, &board.roms()[..]) {
         (Some(chip), _) => board.rom_named(&chip.value)?,
         (None, &[only]) => only,
-        (None, []) => return Err(Error::new("the board has no ROM with a model")),
+        (None, []) => bail!("the board has no ROM with a model"),
         (None, all) => {
             let names = Vec::from_iter(all.iter().map(|(name, _)| *name)).join(", ");
-            return Err(Error::new(format!("say which `chip` this is: {names}")));
+            bail!("say which `chip` this is: {names}");
         }
     };
     let (range, salt) =
@@ -157,12 +150,7 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
         "rises" => Slope::Rise,
         "falls" => Slope::Fall,
         "changes" => Slope::Any,
-        _ => {
-            let edge = edge.escape_debug();
-            return Err(Error::new(format!(
-                "`{edge}` is not a net and then rises, falls or changes"
-            )));
-        }
+        _ => bail!("`{}` is not a net and then rises, falls or changes", edge.escape_debug()),
     };
     let level = |text: &str| {
         let (net, level) = text.trim().rsplit_once(" is ").unwrap_or((text, ""));

@@ -24,11 +24,6 @@ impl Source {
         Ok(Self { file, schematic: Arc::new(schematic), setup: None, parts: Library::default() })
     }
 
-    /// Where findings say that a component is. It has no line, which would depend on the file's order.
-    pub fn origin(&self, component: &Component) -> Origin {
-        Origin::line(intern(&format!("{}, sheet {}", self.file, component.sheet_path())), 0)
-    }
-
     /// Where errors say that a component is.
     pub fn line(&self, component: &Component) -> Origin {
         Origin::line(self.file, component.line)

@@ -16,33 +16,25 @@ enum Access {
     Read,
 }
 
-/// A net that is active when high or, if inverted, low.
-struct Control {
-    net: NetId,
-    inverted: bool,
-}
+/// A net, and whether it is active when low.
+type Control = (NetId, bool);
 
 /// For each RAM chip, the nets that must be active to select it, and to turn its outputs on.
 fn ram_controls(netlist: &Netlist) -> Vec<[Vec<Control>; 2]> {
     let mut chips = Vec::new();
     for package in &netlist.packages {
-        let on_board = |Literal { node, inverted }| Control {
-            net: package.net_on(node).unwrap_or(NetId::LOW),
-            inverted,
-        };
+        let on_board =
+            |Literal { node, inverted }| (package.net_on(node).unwrap_or(NetId::LOW), inverted);
         let low = |node| on_board(Literal { node, inverted: true });
-        chips.extend(package.wired_sections().flat_map(|section| &section.cells).filter_map(
-            |cell| match cell {
-                Cell::Sram(sram) => Some([Role::Select, Role::Output].map(|role| {
-                    let controls = sram.port.controls.iter().filter(|control| control.role == role);
-                    controls.map(|control| on_board(control.pin)).collect()
-                })),
-                Cell::Dram(dram) => {
-                    Some([vec![low(dram.ras_n), low(dram.cas_n)], vec![low(dram.g_n)]])
-                }
-                _ => None,
-            },
-        ));
+        let cells = package.wired_sections().flat_map(|section| &section.cells);
+        chips.extend(cells.filter_map(|cell| match cell {
+            Cell::Sram(sram) => Some([Role::Select, Role::Output].map(|role| {
+                let controls = sram.port.controls.iter().filter(|control| control.role == role);
+                controls.map(|control| on_board(control.pin)).collect()
+            })),
+            Cell::Dram(dram) => Some([vec![low(dram.ras_n), low(dram.cas_n)], vec![low(dram.g_n)]]),
+            _ => None,
+        }));
     }
     chips
 }
@@ -50,24 +42,19 @@ fn ram_controls(netlist: &Netlist) -> Vec<[Vec<Control>; 2]> {
 /// For each RAM chip, how a read of each page reaches it.
 fn ram_accesses(bench: &mut Bench, netlist: &Netlist) -> Vec<Vec<Access>> {
     let chips = ram_controls(netlist);
-    let signals = chips.iter().flatten().flatten().filter(|control| !control.net.is_rail());
-    let names = Vec::from_iter(signals.map(|control| netlist.net_name(control.net)));
+    let signals = chips.iter().flatten().flatten().filter(|(net, _)| !net.is_rail());
+    let names = Vec::from_iter(signals.map(|&(net, _)| netlist.net_name(net)));
     let mut instants = Vec::new();
     let capture = bench.capture(&Vec::from_iter(names.iter().map(|name| &**name)), |bench| {
         instants.extend((0..=0xFF).map(|page| bench.time_of_read(page << 8)));
     });
-    let is_active = |control: &Control, at| {
-        let level = match control.net.is_rail() {
-            true => Some(u32::from(control.net == NetId::HIGH)),
-            false => capture.value_before(&netlist.net_name(control.net), at),
-        };
-        level == Some(u32::from(!control.inverted))
+    let is_active = |&(net, inverted): &Control, at| match net.is_rail() {
+        true => (net == NetId::HIGH) != inverted,
+        false => capture.value_before(&netlist.net_name(net), at) == Some(u32::from(!inverted)),
     };
     let accesses = |controls: &[Vec<Control>; 2]| {
-        let all_active = |pins: &Vec<_>, at| pins.iter().all(|pin| is_active(pin, at));
-        let access = |at: &Option<_>| match at
-            .map(|at| controls.each_ref().map(|pins| all_active(pins, at)))
-        {
+        let active = |at| controls.each_ref().map(|pins| pins.iter().all(|pin| is_active(pin, at)));
+        let access = |at: &Option<_>| match at.map(active) {
             Some([true, true]) => Access::Read,
             Some([true, false]) => Access::Selected,
             _ => Access::Idle,

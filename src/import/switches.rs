@@ -29,9 +29,8 @@ pub(super) fn is_button(name: &str) -> bool {
 }
 
 pub(super) fn names_a_switch(value: &str) -> bool {
-    value
-        .split(' ')
-        .any(|word| ["switch", "shunt"].iter().any(|one| word.eq_ignore_ascii_case(one)))
+    let names = ["switch", "shunt"];
+    value.split(' ').any(|word| names.iter().any(|name| word.eq_ignore_ascii_case(name)))
 }
 
 pub(super) fn names_a_reset(name: &str) -> bool {
@@ -71,16 +70,15 @@ pub(super) fn position(text: &str, pins: &[Contact]) -> Result<Vec<Pair>> {
     };
     let pair = |text: &str| match text.split_once(['-', '–']) {
         Some((one, other)) => Ok([number(one)?, number(other)?]),
-        None => Err(Error::new(format!(
-            "`{}` is not open, closed, or two pins to join such as 1-2",
-            text.escape_debug()
-        ))),
+        None => {
+            bail!("`{}` is not open, closed, or two pins to join such as 1-2", text.escape_debug())
+        }
     };
     match (&*text.to_lowercase(), pins) {
         ("open" | "off", _) => Ok(Vec::new()),
         ("closed" | "on", [one, other]) => Ok(vec![[one.0.number.clone(), other.0.number.clone()]]),
         ("closed" | "on", _) => {
-            Err(Error::new(format!("it has {} pins: say which to join, such as 1-2", pins.len())))
+            Err(error!("it has {} pins: say which to join, such as 1-2", pins.len()))
         }
         _ => text.split(',').map(pair).collect(),
     }

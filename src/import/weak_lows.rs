@@ -1,6 +1,7 @@
 //! Finds resistors too large to pull a TTL input low. The simulation assumes that any value can.
 
-use crate::netlist::{Fault, FindingKind, Level, NetId, Netlist, PinKind, Subject, Value};
+use crate::netlist::{Fault, FindingKind, Level, NetId, Netlist, Package, PinKind, Subject, Value};
+use crate::units::Ohms;
 
 /// The most that a TTL input is sure to read as low.
 const LOW_VOLTS: f64 = 0.8;
@@ -20,16 +21,19 @@ pub(super) struct Loading {
     conductance: f64,
 }
 
+/// The resistance and the two nets of a package that has them.
+pub(super) fn resistor(package: &Package) -> Option<(Ohms, [NetId; 2])> {
+    let [one, other] = package.nets[..] else { return None };
+    Some((package.value.resistance()?, [one?, other?]))
+}
+
 pub(super) fn check(netlist: &mut Netlist) {
     let joined = netlist.joined();
     let of_nodes = loadings(netlist, |net| joined[net.index()]);
     let of_nets = loadings(netlist, |net| net);
     let mut weak = Vec::new();
     for package in &netlist.packages {
-        let (Some(ohms), &[Some(a), Some(b)]) = (package.value.resistance(), &package.nets[..])
-        else {
-            continue;
-        };
+        let Some((ohms, [a, b])) = resistor(package) else { continue };
         let is_weak = |net: NetId, far: NetId| {
             let (this_net, node) = (of_nets[net.index()], of_nodes[joined[net.index()].index()]);
             match far {

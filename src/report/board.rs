@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use super::table::{Table, paragraph, plural, ranges};
 use crate::bench::{Assembly, Board, Imported, Scenario};
+use crate::groups::grouped;
 use crate::netlist::{Basis, Value};
 
 pub(crate) fn boards(boards: &[Board]) -> String {
@@ -53,15 +54,12 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
 
 /// The components that have no model, on a line for each reason.
 pub(super) fn unmodelled(imported: &Imported) -> String {
-    let mut reasons = IndexMap::<&str, IndexMap<&str, Vec<&str>>>::new();
-    for (component, why) in imported.unmodelled() {
-        let by_value = reasons.entry(why).or_default();
-        by_value.entry(&component.value).or_default().push(&component.reference);
-    }
+    let mut reasons = grouped(imported.unmodelled().map(|(component, why)| (why, component)));
     reasons.sort_keys();
     let mut text =
         if reasons.is_empty() { "" } else { "No model, so their pins are unknown\n" }.to_owned();
-    for (why, values) in reasons {
+    for (why, components) in reasons {
+        let values = grouped(components.iter().map(|each| (&each.value, &each.reference)));
         let alike = values.into_iter().map(|(value, names)| format!("{} ({value})", ranges(names)));
         let colon = if why.is_empty() { "" } else { ": " };
         text += &paragraph("  ", &format!("{}{colon}{why}", Vec::from_iter(alike).join(", ")));

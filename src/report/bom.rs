@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 
 use super::table::{printable, ranges};
 use crate::bench::Assembly;
+use crate::formats::kicad::Component;
 use crate::netlist::Value;
 
 /// A spreadsheet must not take a user's text for a formula.
@@ -19,12 +20,12 @@ pub(crate) fn bom(assembly: &Assembly) -> String {
     let mut rows = IndexMap::<[String; 3], Vec<String>>::new();
     let netlist = &assembly.netlist;
     if let Some(imported) = &assembly.notes.imported {
-        for component in
-            imported.schematic.components.iter().filter(|component| component.is_fitted())
-        {
-            let kind =
-                [&component.value, &component.symbol, &component.footprint].map(String::clone);
-            rows.entry(kind).or_default().push(component.reference.clone());
+        let components = imported.schematic.components.iter();
+        for component in components.filter(|component| component.is_fitted()) {
+            let Component { value, symbol, footprint, reference, .. } = component;
+            rows.entry([value, symbol, footprint].map(String::clone))
+                .or_default()
+                .push(reference.clone());
         }
     } else {
         for (id, package) in netlist.numbered_packages().filter(|(_, package)| !package.is_host()) {

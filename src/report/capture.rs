@@ -3,9 +3,10 @@
 use anstyle::Style;
 
 use super::margins::{colour, short_source, slack_text, verdict_colour, violation};
-use super::table::{BOLD, Table, grouped, paragraph, printable};
+use super::table::{BOLD, Table, paragraph, printable};
 use crate::check::capture::Examination;
 use crate::check::{Finding, Margin, Status, Verdict};
+use crate::groups::grouped;
 use crate::netlist::{Bound, Corner};
 
 fn row(margin: &Margin) -> Vec<(String, Style)> {
@@ -18,7 +19,7 @@ fn row(margin: &Margin) -> Vec<(String, Style)> {
         plain(format!("{side} {}", margin.limit.time)),
         time(slack.map(|slack| margin.limit.measured(slack))),
         plain(slack_text(slack)),
-        time(margin.witness.as_ref().map(|witness| witness.at)),
+        time(margin.scene.as_ref().map(|scene| scene.at)),
         plain(margin.count.to_string()),
         (margin.status.to_string(), colour(margin.status)),
         plain(short_source(margin)),

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::table::{Table, paragraph};
-use crate::check::{Critical, Finding, Margin, Outcome, Status, Trail};
+use crate::check::{Finding, Margin, Outcome, Scene, Status, Trail};
 use crate::design::{ArcId, Design};
 use crate::error::{Error, Result};
 use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source};
@@ -67,11 +67,10 @@ fn is_join(circuit: &Design, arc: ArcId) -> bool {
 }
 
 /// Both paths with typical and with the worst delays, and the sum.
-fn paths(
-    margin: &Margin,
-    Critical { scenario, circuit, race }: &Critical,
-    spread: Spread,
-) -> Vec<Block> {
+fn paths(margin: &Margin, critical: &Scene, spread: Spread) -> Vec<Block> {
+    let Scene { scenario, circuit, race: Some((_, race)), .. } = critical else {
+        return Vec::new();
+    };
     let columns = [circuit.delays_at(Corner::Typ), race.worst_delays(circuit, spread)];
     let sum = |chain: &[ArcId], delays: &[Time]| {
         chain.iter().fold(Time::ZERO, |sum, arc| sum + delays[arc.index()])
@@ -181,8 +180,8 @@ pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
     lines.into_iter().map(Block::Words).chain(paths(margin, critical, spread)).collect()
 }
 
-fn trail(Trail { what, at, circuit, arcs }: &Trail) -> Vec<Block> {
-    let mut time = arcs.iter().fold(*at, |time, (_, delay)| time - *delay);
+fn trail(Trail { what, at, arcs }: &Trail, Scene { circuit, delays, .. }: &Scene) -> Vec<Block> {
+    let mut time = arcs.iter().fold(*at, |time, arc| time - delays[arc.index()]);
     if arcs.is_empty() {
         let words = format!("{what} at {at}, straight from the bench or from power-up");
         return vec![Block::Gap, Block::Words(words)];
@@ -190,7 +189,8 @@ fn trail(Trail { what, at, circuit, arcs }: &Trail) -> Vec<Block> {
     let heading = format!("{what} at {at}, from an edge at {time}:");
     let headings = ["pin", "net", "edge", "through", "delay", "time", "standing"];
     let (start, mut table) = (time, Table::headed("<<<<>><", &headings));
-    for &(arc, delay) in arcs {
+    for &arc in arcs {
+        let delay = delays[arc.index()];
         time = time + delay;
         if !is_join(circuit, arc) {
             let figures = [ns(delay), ns(time - start), standing(circuit, arc, delay)];
@@ -202,7 +202,8 @@ fn trail(Trail { what, at, circuit, arcs }: &Trail) -> Vec<Block> {
 
 /// The edges behind a finding.
 pub(super) fn trails(finding: &Finding) -> Vec<Block> {
-    finding.trails.iter().flat_map(trail).collect()
+    let Some(scene) = &finding.scene else { return Vec::new() };
+    finding.trails.iter().flat_map(|edge| trail(edge, scene)).collect()
 }
 
 fn finding(finding: &Finding) -> String {

@@ -6,7 +6,7 @@ use super::regressions::groups;
 use super::table::printable;
 use crate::check::baseline::Regression;
 use crate::check::{Outcome, Status, Verdict};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 fn case(outcome: &Outcome, name: String, mut status: TestCaseStatus, message: String) -> TestCase {
     status.set_message(printable(&message));
@@ -66,5 +66,5 @@ pub(crate) fn junit(
 ) -> Result<String> {
     let mut report = Report::new("wirewrap");
     report.add_test_suites(outcomes.iter().map(|outcome| suite(outcome, regressions, strict)));
-    report.to_string().map_err(|cause| Error::new(format!("cannot write JUnit XML: {cause}")))
+    report.to_string().map_err(|cause| error!("cannot write JUnit XML: {cause}"))
 }

@@ -6,10 +6,11 @@ use anstyle::{AnsiColor, Style};
 use indexmap::IndexMap;
 
 use super::coverage;
-use super::table::{BOLD, Table, grouped, paragraph, plural, ranges};
-use crate::bench::{Assembly, Setup};
+use super::table::{BOLD, Table, paragraph, plural, ranges};
+use crate::bench::{Assembly, Inapplicable, Setup};
 use crate::check::monte_carlo::MonteCarlo;
 use crate::check::{Finding, Margin, Outcome, Scope, Status, Verdict, Violation, judge};
+use crate::groups::grouped;
 use crate::netlist::{Bound, Corner, FindingKind, Standing};
 use crate::units::Time;
 
@@ -192,7 +193,7 @@ pub(super) fn ground_lines(outcome: &Outcome) -> Vec<String> {
             "derived minimum delays, 0.4 x typical, for {parts} whose source gives none"
         ));
     }
-    for (rules, part, why) in &grounds.inapplicable {
+    for Inapplicable { rules, part, why } in &grounds.inapplicable {
         lines.push(format!("leaving out {} of {part}: {why}", rules.join(", ")));
     }
     lines.extend(grounds.assumptions.iter().map(|what| format!("assuming {what}")));
@@ -302,30 +303,9 @@ pub(crate) fn electrical(setup: &Setup, assembly: &Assembly) -> String {
     }
 }
 
-/// How one run came out.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Ending {
-    Held,
-    /// Stopped before its steps were over, with nothing broken.
-    CutShort,
-    /// Stopped before a script with expectations was over.
-    Unfinished,
-    /// The bytes on a tape were asked for, and there were none.
-    NoTapeBytes,
-    Interrupted,
-    Failed,
-}
-
-/// What one run, which ended at `end`, broke.
-pub(crate) fn run(outcome: &Outcome, end: Time, ending: Ending) -> String {
-    let (result, style) = match ending {
-        Ending::Held => ("ok", colour(Status::Pass)),
-        Ending::CutShort => ("ok so far, cut short by --for", colour(Status::Marginal)),
-        Ending::Unfinished => ("failed: --for cut the script short", colour(Status::Fail)),
-        Ending::NoTapeBytes => ("failed: read no byte from the tape", colour(Status::Fail)),
-        Ending::Interrupted => ("interrupted", colour(Status::Marginal)),
-        Ending::Failed => ("failed", colour(Status::Fail)),
-    };
+/// What one run, which ended at `end`, broke. `result` says in words how it came out.
+pub(crate) fn run(outcome: &Outcome, end: Time, status: Status, result: &str) -> String {
+    let style = colour(status);
     let measured = plural(outcome.margins.iter().filter(|margin| margin.count > 0).count(), "rule");
     let expected = plural(outcome.expectations, "expectation");
     let (faults, board) = (faults(outcome, Status::Marginal), &outcome.board);

@@ -1,9 +1,10 @@
 //! How a check compares with its baseline.
 
 use super::margins::{colour, slack_text};
-use super::table::{Table, grouped, ranges};
+use super::table::{Table, ranges};
 use crate::check::Status;
 use crate::check::baseline::{Change, Loss, Regression, Tolerance};
+use crate::groups::grouped;
 
 /// One change to like chips, or to findings of one kind. The gravest comes first.
 pub(super) struct Group<'a>(Vec<&'a Regression>);

@@ -1,9 +1,6 @@
 //! Aligned columns, wrapped paragraphs and short lists for the terminal.
 
-use std::hash::Hash;
-
 use anstyle::Style;
-use indexmap::IndexMap;
 use textwrap::core::Word;
 use textwrap::wrap_algorithms::wrap_first_fit;
 
@@ -89,15 +86,6 @@ pub(super) fn fill(words: &[Word], widths: [usize; 2]) -> Vec<String> {
         pieces.take((2 * line.len()).saturating_sub(1)).collect()
     };
     wrap_first_fit(words, &widths.map(|width| width as f64)).into_iter().map(text).collect()
-}
-
-/// The values of each key, in the order in which the keys first come.
-pub(super) fn grouped<K: Hash + Eq, V>(
-    pairs: impl IntoIterator<Item = (K, V)>,
-) -> IndexMap<K, Vec<V>> {
-    let mut groups = IndexMap::<K, Vec<V>>::new();
-    pairs.into_iter().for_each(|(key, value)| groups.entry(key).or_default().push(value));
-    groups
 }
 
 /// Names in order, with each run such as `E6, E7, E8` as `E6-E8`.

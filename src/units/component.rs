@@ -41,10 +41,8 @@ fn read(text: &str, prefixes: &[(&str, f64)], units: &[&str], bare: Option<f64>)
         return Some(value * factor);
     }
     let sound = number.scale == 1 && fraction.bytes().all(|byte| byte.is_ascii_digit());
-    sound
-        .then(|| format!("{}.{fraction}", number.digits).parse::<f64>().ok())
-        .flatten()
-        .map(|v| v * factor)
+    let value: f64 = format!("{}.{fraction}", number.digits).parse().ok()?;
+    sound.then_some(value * factor)
 }
 
 fn print(f: &mut fmt::Formatter, value: f64, prefixes: &[(&str, f64); 3]) -> fmt::Result {
@@ -57,12 +55,8 @@ impl FromStr for Ohms {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        read(text, &OHM_PREFIXES, &["ohms", "ohm", "ω"], Some(1.0)).map(Self).ok_or_else(|| {
-            Error::new(format!(
-                "`{}` is not a resistance, such as 470R or 4k7",
-                text.escape_debug()
-            ))
-        })
+        let wrong = || error!("`{}` is not a resistance, such as 470R or 4k7", text.escape_debug());
+        read(text, &OHM_PREFIXES, &["ohms", "ohm", "ω"], Some(1.0)).map(Self).ok_or_else(wrong)
     }
 }
 
@@ -70,12 +64,9 @@ impl FromStr for Farads {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        read(text, &FARAD_PREFIXES, &["f"], None).map(Self).ok_or_else(|| {
-            Error::new(format!(
-                "`{}` is not a capacitance, such as 100p or 2u2",
-                text.escape_debug()
-            ))
-        })
+        let wrong =
+            || error!("`{}` is not a capacitance, such as 100p or 2u2", text.escape_debug());
+        read(text, &FARAD_PREFIXES, &["f"], None).map(Self).ok_or_else(wrong)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Numbers. Decimals are read exactly, since 14.31818 has no binary form.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// `digits / scale`, where `scale` is a power of ten.
 pub(super) struct Decimal {
@@ -32,7 +32,7 @@ pub(super) fn plain(unit: &str) -> String {
 pub(crate) fn parse_percent(text: &str) -> Result<f64> {
     match split(text) {
         Some((number, "%")) => Ok(number.digits as f64 / number.scale as f64 / 100.0),
-        _ => Err(Error::new(format!("`{text}` is not a percentage, such as 25%"))),
+        _ => Err(error!("`{text}` is not a percentage, such as 25%")),
     }
 }
 

@@ -67,7 +67,7 @@ impl FromStr for Frequency {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         const MILLIHERTZ: u128 = 1_000;
-        let refuse = |why: &str| Error::new(format!("`{}` {why}", text.escape_debug()));
+        let refuse = |why: &str| error!("`{}` {why}", text.escape_debug());
         let (number, unit) =
             decimal::split(text).ok_or_else(|| refuse("is not a frequency, such as 1.25MHz"))?;
         let (_, hz) = UNITS

@@ -59,7 +59,7 @@ impl FromStr for Time {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let refuse = |why: &str| Error::new(format!("`{}` {why}", text.escape_debug()));
+        let refuse = |why: &str| error!("`{}` {why}", text.escape_debug());
         let (number, unit) =
             decimal::split(text).ok_or_else(|| refuse("is not a time, such as 200ns or 2.5ms"))?;
         if unit.starts_with(',') {

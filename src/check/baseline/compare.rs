@@ -114,8 +114,7 @@ impl Baseline {
             if self.is_format_1 && checked.outcome.margins.is_empty() {
                 return Ok(Vec::new());
             }
-            let why = format!("the baseline has nothing for {board}; add it with --save-baseline");
-            return Err(Error::new(why));
+            bail!("the baseline has nothing for {board}; add it with --save-baseline");
         };
         let by = |method| Ok(record.compare(&*checked.by(method)?, tolerance));
         if let Some(method) = record.method {

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use indexmap::IndexMap;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::{Baseline, COLUMNS, Method, RuleRecord};
 use crate::check::Status;
 use crate::error::{Error, Result};
 use crate::formats::file;
+use crate::groups::grouped;
 use crate::text::is_unprintable;
 use crate::timing::Spread;
 use crate::units::Time;
@@ -87,7 +87,7 @@ impl Reader {
                 let method = method(options)?;
                 let record = self.baseline.boards.entry(name(board)).or_default();
                 match record.method.replace(method) {
-                    Some(_) => Err(Error::new(format!("{board} already has a `check` line"))),
+                    Some(_) => Err(error!("{board} already has a `check` line")),
                     None => Ok(()),
                 }
             }
@@ -109,7 +109,7 @@ impl Reader {
 
     /// Without it the board would count as one of format 1, and be held to its slacks only.
     fn expect_check_line(&self, board: &str) -> Result<()> {
-        let missing = || Error::new(format!("the `check` line of {board} must come before this"));
+        let missing = || error!("the `check` line of {board} must come before this");
         self.baseline.seed(&name(board)).map(drop).ok_or_else(missing)
     }
 
@@ -132,13 +132,11 @@ impl Reader {
         for &part in parts {
             self.unpacked += board.len() + rule.len() + part.len();
             if self.unpacked > MOST_UNPACKED {
-                let why = format!("its names come to more than the limit of {MOST_UNPACKED} bytes");
-                return Err(Error::new(why));
+                bail!("its names come to more than the limit of {MOST_UNPACKED} bytes");
             }
             if rules.insert([rule, part].map(name), stored).is_some_and(|earlier| earlier != stored)
             {
-                let why = format!("{rule} of {part} already has other slacks or another status");
-                return Err(Error::new(why));
+                bail!("{rule} of {part} already has other slacks or another status");
             }
         }
         Ok(())
@@ -197,11 +195,9 @@ impl Baseline {
                     (if deep { " --deep" } else { "" }, if long { " --long" } else { "" });
                 text += &format!("check {board} --seed {seed} --spread {spread}{deep}{long}\n");
             }
-            let mut lines = IndexMap::<_, Vec<String>>::new();
-            for ([rule, part], stored) in &record.rules {
-                lines.entry((rule, stored)).or_default().push(word(part));
-            }
-            for ((rule, stored), parts) in lines {
+            let lines =
+                record.rules.iter().map(|([rule, part], stored)| ((rule, stored), word(part)));
+            for ((rule, stored), parts) in grouped(lines) {
                 let status = or_dash(stored.status.map(|status| status.to_string()));
                 let slacks =
                     stored.slacks.map(|slack| or_dash(slack.map(|time| time.as_ns().to_string())));

@@ -33,7 +33,7 @@ fn expand(side: &str) -> Result<Vec<String>> {
     if !side.contains("..") {
         return Ok(vec![side.trim().to_owned()]);
     }
-    let wrong = || Error::new(format!("`{}` is not a range, such as A0..A6", side.escape_debug()));
+    let wrong = || error!("`{}` is not a range, such as A0..A6", side.escape_debug());
     numbered::range(side).filter(|names| names.len() <= LONGEST_RANGE).ok_or_else(wrong)
 }
 
@@ -48,7 +48,7 @@ impl FromStr for Assignment {
         let (pins, channels) = (expand(pins)?, expand(channels)?);
         if pins.len() != channels.len() {
             let (left, right) = (pins.len(), channels.len());
-            return Err(Error::new(format!("its sides have {left} and {right} names")));
+            bail!("its sides have {left} and {right} names");
         }
         Ok(Self(pins.into_iter().zip(channels).collect()))
     }
@@ -78,12 +78,10 @@ fn resolve(part: &PartDef, name: &str, channel: &str) -> Result<Vec<(PinNumber, 
     if let Some(pin) = find_pin(part, name) {
         return Ok(vec![(pin, channel.to_owned())]);
     }
+    let is_tied = tie(channel).is_some();
     let lines = signal_pins(part).filter_map(|(pin, pin_name)| {
         let (_, number) = numbered::split(pin_name).filter(|(stem, _)| bare(stem) == bare(name))?;
-        Some((
-            pin,
-            if tie(channel).is_some() { channel.to_owned() } else { format!("{channel}{number}") },
-        ))
+        Some((pin, if is_tied { channel.to_owned() } else { format!("{channel}{number}") }))
     });
     let unknown =
         || Error::unknown("pin", name, signal_pins(part).map(|pin| pin.1)).within(part.name);
@@ -118,14 +116,11 @@ impl Probes {
         for (name, channel) in map.iter().flat_map(|assignment| &assignment.0) {
             for (pin, channel) in resolve(part, name, channel)? {
                 if channels.insert(pin.node(), channel).is_some() {
-                    return Err(Error::new(format!(
-                        "pin {} is mapped twice",
-                        part.node_name(pin.node())
-                    )));
+                    bail!("pin {} is mapped twice", part.node_name(pin.node()));
                 }
             }
         }
-        let (mut nodes, mut named, mut tied) = (Vec::new(), Vec::new(), IndexMap::new());
+        let (mut recorded, mut named, mut tied) = (IndexSet::new(), Vec::new(), IndexMap::new());
         let recording = Recording::read(path, rate, &mut |names| {
             let mut chosen = Vec::new();
             for (&node, channel) in &channels {
@@ -133,7 +128,7 @@ impl Probes {
                     (Err(_), Some(level)) => _ = tied.insert(node, level),
                     (found, _) => {
                         chosen.push(found?);
-                        nodes.push(node);
+                        recorded.insert(node);
                     }
                 }
             }
@@ -149,7 +144,6 @@ impl Probes {
                 history.splice(..2, [(start, first)]);
             }
         }
-        let recorded = nodes.into_iter().collect();
         Ok(Self { recorded, stretches, channels: named, tied, resolution })
     }
 

@@ -14,11 +14,13 @@ use indexmap::IndexMap;
 pub(crate) use map::Assignment;
 
 use super::grounds::Grounds;
-use super::outcome::{Finding, Margin, Outcome, Status, Verdict, Violation, Witness};
+use super::merge::{lower, unmeasured};
+use super::outcome::{Finding, Margin, Outcome, Scene, Status, Verdict, Violation};
 use crate::bench::CPUS;
 use crate::design::PlacedRule;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::recording::Resolution;
+use crate::groups::grouped;
 use crate::netlist::{Corner, FindingKind, Level};
 use crate::parts::Library;
 use crate::sim::Measurement;
@@ -61,13 +63,14 @@ impl Measured {
         let slack = |measured: Measurement| margin.limit.slack(replay.span(measured));
         let (first, least_slack) =
             (tally.first_violation.map(|measured| (measured, slack(measured))), slack(least));
-        super::merge::lower(&mut self.slacks[replay.order as usize], least_slack);
+        lower(&mut self.slacks[replay.order as usize], least_slack);
         if replay.order != Order::DataFirst {
             return;
         }
-        if super::merge::lower(&mut margin.worst, least_slack) {
+        if lower(&mut margin.worst, least_slack) {
             let (scenario, at) = (file.to_owned(), replay.recorded(least.at()));
-            margin.witness = Some(Witness { scenario, delays: Arc::default(), at });
+            let (circuit, delays) = (replay.circuit.clone(), Arc::default());
+            margin.scene = Some(Scene { scenario, circuit, delays, corner: None, at, race: None });
         }
         margin.count += tally.count;
         margin.violations += tally.violations;
@@ -118,25 +121,17 @@ impl Measured {
 }
 
 fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margin> {
-    let mut rules = IndexMap::new();
-    let mut entry = |rule: &PlacedRule, replay: &Replay| {
-        let entry = rules.entry((rule.name.clone(), rule.limit));
-        let (place, margin) = (entry.index(), super::merge::unmeasured(&replay.circuit, rule));
-        entry.or_insert(Measured {
-            margin: Margin { required: false, ..margin },
-            slacks: [None; 2],
-            lack: None,
-        });
-        place
-    };
-    let placed =
-        Vec::from_iter(replays[0].circuit.rules.iter().map(|rule| entry(rule, &replays[0])));
-    let lacking = Vec::from_iter(rig.left_out.iter().map(|(rule, _)| entry(rule, &replays[0])));
-    for (place, (_, lack)) in lacking.into_iter().zip(&rig.left_out) {
-        rules[place].note_lack(lack.clone());
+    let (circuit, mut rules) = (&replays[0].circuit, IndexMap::new());
+    let key = |rule: &PlacedRule| (rule.name.clone(), rule.limit);
+    for rule in circuit.rules.iter().chain(rig.left_out.iter().map(|(rule, _)| rule)) {
+        let margin = Margin { required: false, ..unmeasured(circuit, rule) };
+        rules.entry(key(rule)).or_insert(Measured { margin, slacks: [None; 2], lack: None });
     }
-    for (rule, place) in placed.into_iter().enumerate() {
-        let measured = &mut rules[place];
+    for (rule, lack) in &rig.left_out {
+        rules[&key(rule)].note_lack(lack.clone());
+    }
+    for (index, rule) in circuit.rules.iter().enumerate() {
+        let measured = &mut rules[&key(rule)];
         if let Some(lack) = rig.blind.get(&*measured.margin.rule) {
             measured.note_lack(lack.clone());
             continue;
@@ -145,7 +140,7 @@ fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margi
             true => Lack::Inapplicable("the board makes no such cycle here".to_owned()),
             false => Lack::Untested("its edges do not occur".to_owned()),
         });
-        replays.iter().for_each(|replay| measured.add(replay, rule, file));
+        replays.iter().for_each(|replay| measured.add(replay, index, file));
     }
     if replays.iter().all(|replay| replay.order == Order::DataFirst) {
         rules.values_mut().for_each(|measured| measured.slacks[1] = measured.slacks[0]);
@@ -160,10 +155,9 @@ fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margi
 
 /// A sentence for each reason why rules that could be broken were not measured.
 fn untested(margins: &[Margin]) -> Vec<String> {
-    let mut reasons = IndexMap::<_, Vec<&str>>::new();
-    for margin in margins.iter().filter(|margin| margin.is_missing()) {
-        reasons.entry(margin.note.as_deref().unwrap_or_default()).or_default().push(&margin.rule);
-    }
+    let missing = margins.iter().filter(|margin| margin.is_missing());
+    let reasons =
+        grouped(missing.map(|margin| (margin.note.as_deref().unwrap_or(""), &*margin.rule)));
     reasons.iter().map(|(why, rules)| format!("{} not measured: {why}", rules.join(", "))).collect()
 }
 
@@ -187,7 +181,7 @@ pub(crate) fn examine(
 ) -> Result<Examination> {
     let part = library.preferring(&CPUS.map(|cpu| (cpu.grades)())).find(part)?.define();
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
-        return Err(Error::new(format!("{} has no timing rule to hold a recording to", part.name)));
+        bail!("{} has no timing rule to hold a recording to", part.name);
     }
     let probes = Probes::read(path, &part, map, rate)?;
     let (rig, period) = (Rig::new(&part, &probes), probes.resolution.period());

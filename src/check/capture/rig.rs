@@ -129,25 +129,15 @@ impl Rig {
         let level = |pin| needs.held.get(pin).copied().unwrap_or(Level::High);
         let unrecorded = pins.iter().filter(|&pin| !probes.recorded.contains(pin));
         let resting = unrecorded.map(|pin| (*pin, level(pin))).collect();
+        let unwatched = "not mapped, so only the other lines of a bus were measured";
         let remarks = [
             (needs.names(assumed.keys().copied()), "taken to be inactive"),
-            (
-                needs.names(needs.unwatched.iter().copied()),
-                "not mapped, so only the other lines of a bus were measured",
-            ),
+            (needs.names(needs.unwatched.iter().copied()), unwatched),
         ];
         let remarks = remarks.into_iter().filter(|(pins, _)| !pins.is_empty());
         let remarks = remarks.map(|(pins, what)| format!("{pins}: {what}")).collect();
-        Self {
-            netlist: Arc::new(Netlist::of_part(rigged)),
-            resting,
-            marks,
-            data,
-            left_out,
-            blind,
-            optional,
-            remarks,
-        }
+        let netlist = Arc::new(Netlist::of_part(rigged));
+        Self { netlist, resting, marks, data, left_out, blind, optional, remarks }
     }
 }
 

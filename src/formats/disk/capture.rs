@@ -1,7 +1,7 @@
 //! A logic analyser's recording of a drive's READ DATA, as a disk.
 
 use super::{Disk, REVOLUTION, Track};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::recording::{History, Recording, bare, find_channel};
 use crate::netlist::Level;
 use crate::units::Time;
@@ -46,13 +46,13 @@ pub(super) fn read(bytes: &[u8], channel: Option<&str>) -> Result<Disk> {
         };
         let chosen = Vec::from_iter((0..all.len()).filter(wanted));
         if chosen.len() > MOST_CHANNELS {
-            return Err(Error::new("it has too many channels to search: set the drive's channel"));
+            bail!("it has too many channels to search: set the drive's channel");
         }
         names = chosen.iter().map(|&place| all[place].name.clone()).collect();
         Ok(chosen)
     })?;
     if recording.end - recording.start > LONGEST {
-        return Err(Error::new(format!("it is longer than the limit of {LONGEST}")));
+        bail!("it is longer than the limit of {LONGEST}");
     }
     let channels = (0..names.len()).map(|channel| {
         let histories = recording.stretches.iter().map(|stretch| &stretch.channels[channel]);
@@ -66,15 +66,11 @@ pub(super) fn read(bytes: &[u8], channel: Option<&str>) -> Result<Disk> {
             let which = channel.map_or("no channel of the recording has".to_owned(), |name| {
                 format!("its channel `{name}` does not have")
             });
-            return Err(Error::new(format!(
-                "{which} the pulses of a floppy disk, 4 to 8 us apart"
-            )));
+            bail!("{which} the pulses of a floppy disk, 4 to 8 us apart");
         }
         [(first, _), (second, _), ..] => {
             let (first, second) = (first.escape_debug(), second.escape_debug());
-            return Err(Error::new(format!(
-                "`{first}` and `{second}` both look like read data: set the drive's channel"
-            )));
+            bail!("`{first}` and `{second}` both look like read data: set the drive's channel");
         }
     };
     let index = index.into_iter().map(|(_, pulses)| pulses).find(|pulses| !pulses.is_empty());

@@ -100,10 +100,8 @@ impl Layout {
         }
         // If the track is longer than a revolution, trim the gap after its last sector.
         let used = track::sectors(&bytes).last().map_or(0, |(start, sector)| {
-            start
-                + sector.density.reach()
-                + sector.data.len().max(128 << (sector.size_code & 3))
-                + 14
+            let length = sector.data.len().max(128 << (sector.size_code & 3));
+            start + sector.density.reach() + length + 14
         });
         let mut cells = track::cells(&bytes);
         while cells > TRACK_CELLS && bytes.len() > used {
@@ -156,7 +154,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Disk> {
     let layout = Layout::of(bytes).ok_or_else(|| Error::new("it has no DMK header"))?;
     let mut disk = Disk { protected: bytes[0] != 0, ..Disk::unformatted() };
     for place in layout.places() {
-        let refuse = |why: &str| Error::new(format!("the DMK image is {why} {}", name(place)));
+        let refuse = |why: &str| error!("the DMK image is {why} {}", name(place));
         let stored = match layout.track(bytes, place) {
             Some(stored) => stored,
             None if layout.is_unwritten(bytes, place) => break,

@@ -81,14 +81,11 @@ impl Format {
         let saved = self.read(&bytes)?;
         for place in disk.written() {
             let [mut written, mut kept] = [disk, &saved].map(|disk| disk.sectors(place.0, place.1));
-            [&mut written, &mut kept]
-                .into_iter()
-                .for_each(|list| list.sort_by_key(|sector| sector.number));
+            written.sort_by_key(|sector| sector.number);
+            kept.sort_by_key(|sector| sector.number);
             if let Some(loss) = loss(&written, &kept) {
                 let (format, place) = (self.name(), name(place));
-                return Err(Error::new(format!(
-                    "this {format} image cannot hold {loss} on {place}"
-                )));
+                bail!("this {format} image cannot hold {loss} on {place}");
             }
         }
         Ok(bytes)

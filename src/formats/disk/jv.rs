@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Density, Disk, LAST_CYLINDER, Place, Sector};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 pub(super) const JV1_TRACK: usize = 10 * JV1_SECTOR;
 const JV1_SECTOR: usize = 256;
@@ -15,14 +15,12 @@ const JV1_DIRECTORY: u8 = 17;
 pub(super) fn read_jv1(bytes: &[u8]) -> Result<Disk> {
     let (tracks, rest) = (bytes.len() / JV1_TRACK, bytes.len() % JV1_TRACK);
     if rest > 0 {
-        return Err(Error::new(format!(
+        bail!(
             "as a JV1 image it is cut off, with {rest} of the {JV1_TRACK} bytes of track {tracks}"
-        )));
+        );
     }
     if tracks > usize::from(LAST_CYLINDER) + 1 {
-        return Err(Error::new(format!(
-            "as a JV1 image it has {tracks} tracks, which no drive has"
-        )));
+        bail!("as a JV1 image it has {tracks} tracks, which no drive has");
     }
     Ok((0..).zip(bytes.chunks(JV1_TRACK)).fold(Disk::unformatted(), |disk, (cylinder, track)| {
         let mark = if cylinder == JV1_DIRECTORY { 0xFA } else { 0xFB };
@@ -91,7 +89,7 @@ pub(super) fn is_jv3(bytes: &[u8]) -> bool {
 fn jv3_tracks(mut bytes: &[u8]) -> Result<IndexMap<Place, Vec<Sector>>> {
     let mut tracks = IndexMap::<_, Vec<_>>::new();
     while !bytes.is_empty() {
-        let cut_off = |part: String| Error::new(format!("the JV3 image is cut off in {part}"));
+        let cut_off = |part: String| error!("the JV3 image is cut off in {part}");
         let header = bytes.split_off(..HEADER).ok_or_else(|| cut_off("its header".to_owned()))?;
         for &entry in entries(header) {
             let [cylinder, number, flags] = entry;
@@ -109,16 +107,11 @@ fn jv3_tracks(mut bytes: &[u8]) -> Result<IndexMap<Place, Vec<Sector>>> {
             };
             if flags & SHORT != 0 {
                 let why = "is of a length that the JV3 image does not give";
-                return Err(Error::new(format!("{} {why}", name())));
+                bail!("{} {why}", name());
             }
-            let sector = Sector::new(density, cylinder, number, data);
-            let (side, data_crc_ok) = (place(entry).1, flags & CRC_ERROR == 0);
-            tracks.entry(place(entry)).or_default().push(Sector {
-                side,
-                mark,
-                data_crc_ok,
-                ..sector
-            });
+            let sector = Sector::new(density, cylinder, number, data).with_side(place(entry).1);
+            let data_crc_ok = flags & CRC_ERROR == 0;
+            tracks.entry(place(entry)).or_default().push(Sector { mark, data_crc_ok, ..sector });
         }
     }
     Ok(tracks)

@@ -14,7 +14,7 @@ pub use track::{Density, Sector};
 
 pub(crate) use image::Image;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::units::Time;
 use track::Byte;
 
@@ -139,10 +139,7 @@ impl Disk {
     pub(crate) fn check(&self) -> Result<()> {
         let overfull = |track: &Track| matches!(track, Track::Bytes(bytes) if !flux::fits(bytes));
         match self.tracks.iter().find(|(_, track)| overfull(track)) {
-            Some((&place, _)) => Err(Error::new(format!(
-                "{} has more on it than a 5¼-inch track holds",
-                name(place)
-            ))),
+            Some((&place, _)) => bail!("{} has more on it than a 5¼-inch track holds", name(place)),
             None => Ok(()),
         }
     }

@@ -214,7 +214,7 @@ pub(super) fn sectors(bytes: &[Byte]) -> Vec<(usize, Sector)> {
             Some((bytes[at + syncs].value, data.collect(), sound))
         });
         let (mark, data, data_crc_ok) = found.unwrap_or((0xFB, Vec::new(), false));
-        let sector = Sector {
+        Some(Sector {
             density,
             cylinder,
             side,
@@ -224,8 +224,8 @@ pub(super) fn sectors(bytes: &[Byte]) -> Vec<(usize, Sector)> {
             mark,
             data,
             data_crc_ok,
-        };
-        Some((start, sector))
+        })
     };
-    (0..bytes.len()).filter(|&at| mark(&bytes[at..]) == Some(ID_MARK)).filter_map(sector).collect()
+    let starts = (0..bytes.len()).filter(|&at| mark(&bytes[at..]) == Some(ID_MARK));
+    starts.filter_map(|start| Some((start, sector(start)?))).collect()
 }

@@ -123,7 +123,7 @@ impl Schematic {
         Self::parse(&text).map_err(|(line, cause)| {
             let hint =
                 export_command(path, &text).map(|command| Error::file("read", path, command));
-            hint.unwrap_or_else(|| Error::new(format!("{}:{line}: {cause}", path.display())))
+            hint.unwrap_or_else(|| error!("{}:{line}: {cause}", path.display()))
         })
     }
 

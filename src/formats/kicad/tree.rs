@@ -34,9 +34,9 @@ impl Node {
 
     /// The text at the end of a path of tags, or nothing.
     pub fn get(&self, path: &[&str]) -> String {
-        let child =
-            |node: &'_ Self, tag: &&str| node.children.iter().position(|child| child.tag == *tag);
-        let found = path.iter().try_fold(self, |node, tag| Some(&node.children[child(node, tag)?]));
+        let found = path
+            .iter()
+            .try_fold(self, |node, tag| node.children.iter().find(|child| child.tag == *tag));
         found.map(|node| node.text.clone()).unwrap_or_default()
     }
 }
@@ -71,11 +71,9 @@ impl Stack {
     }
 
     fn cut_off(&self, line: u32) -> (u32, String) {
-        let open = self
-            .open
-            .last()
-            .map(|node| format!(" inside the `{}` of line {}", node.tag, node.line));
-        (line, format!("the file ends{}, so it has been cut off", open.unwrap_or_default()))
+        let inside = |node: &Node| format!(" inside the `{}` of line {}", node.tag, node.line);
+        let place = self.open.last().map(inside).unwrap_or_default();
+        (line, format!("the file ends{place}, so it has been cut off"))
     }
 }
 

@@ -68,9 +68,8 @@ impl Ledger {
     }
 
     fn to_text(&self) -> String {
-        self.0
-            .iter()
-            .fold(HEADING.to_owned(), |text, (key, print)| text + print + "\t" + key + "\n")
+        let lines = self.0.iter().map(|(key, print)| format!("{print}\t{key}\n"));
+        HEADING.to_owned() + &String::from_iter(lines)
     }
 }
 

@@ -15,10 +15,8 @@ pub(crate) struct Channel {
 impl Channel {
     /// Channels that have one name each.
     pub(super) fn distinct(names: &[String]) -> Vec<Self> {
-        (0..)
-            .zip(names)
-            .map(|(place, name)| Self { name: name.clone(), first_alias: place })
-            .collect()
+        let channel = |(first_alias, name)| Self { name, first_alias };
+        names.iter().cloned().enumerate().map(channel).collect()
     }
 }
 
@@ -49,12 +47,9 @@ pub(crate) fn find_channel(channels: &[Channel], wanted: &str) -> Result<usize> 
             return Ok(place);
         };
         let [wanted, first, second] = [wanted, &first.name, &second.name].map(str::escape_debug);
-        return Err(Error::new(format!("channel `{wanted}` could be `{first}` or `{second}`")));
+        bail!("channel `{wanted}` could be `{first}` or `{second}`");
     }
     let short = channels.iter().filter_map(|channel| channel.name.rsplit('.').next());
-    Err(Error::unknown(
-        "channel",
-        wanted,
-        short.map(|name| name.escape_debug().take(64).collect::<String>()),
-    ))
+    let short = short.map(|name| String::from_iter(name.escape_debug().take(64)));
+    Err(Error::unknown("channel", wanted, short))
 }

@@ -172,9 +172,7 @@ impl<'a> Table<'a> {
                 return Ok(table);
             }
         }
-        Err(Error::new(
-            "it is not a VCD, FST or sigrok file, nor a table with a row of logic levels",
-        ))
+        bail!("it is not a VCD, FST or sigrok file, nor a table with a row of logic levels")
     }
 
     /// The rows of samples, each with its line number.
@@ -230,7 +228,7 @@ impl<'a> Table<'a> {
             Ok(Clock::Rows)
         } else {
             let name = quoted(&self.names[column]);
-            Err(Error::new(format!("its column {name} has no unit: call it `Time [ns]`, say")))
+            Err(error!("its column {name} has no unit: call it `Time [ns]`, say"))
         }
     }
 }
@@ -249,10 +247,8 @@ fn names(header: Option<&Vec<&str>>, listed: &[&str], width: usize) -> Vec<Strin
     match header {
         Some(header) => {
             let name_of = |&name: &&str| {
-                name.eq_ignore_ascii_case("logic")
-                    .then(|| listed.next())
-                    .flatten()
-                    .unwrap_or(name.to_owned())
+                let from_list = name.eq_ignore_ascii_case("logic").then(|| listed.next());
+                from_list.flatten().unwrap_or(name.to_owned())
             };
             header.iter().map(name_of).collect()
         }
@@ -262,7 +258,7 @@ fn names(header: Option<&Vec<&str>>, listed: &[&str], width: usize) -> Vec<Strin
 
 pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     if bytes.is_empty() {
-        return Err(Error::new("it is empty"));
+        bail!("it is empty");
     }
     let text = file::decode(bytes);
     let table = Table::new(&text, builder)?;
@@ -274,12 +270,12 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         let mut take = || {
             if row.len() > names.len() {
                 let (cells, columns) = (row.len(), names.len());
-                return Err(Error::new(format!("it has {cells} cells under {columns} headings")));
+                bail!("it has {cells} cells under {columns} headings");
             }
             let cell = |column: usize| row.get(column).copied().unwrap_or_default();
             let wrong = |column: usize, kind: &str| {
                 let (cell, name) = (quoted(cell(column)), quoted(&names[column]));
-                Error::new(format!("{cell} in the column {name} is not {kind}"))
+                error!("{cell} in the column {name} is not {kind}")
             };
             match clock {
                 Clock::Rows => builder.reach_sample(count)?,
@@ -305,8 +301,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
         count += 1;
     }
     if matches!(clock, Clock::Rows | Clock::Sigrok(..)) {
-        builder.reach_sample(count)
-    } else {
-        Ok(())
+        builder.reach_sample(count)?;
     }
+    Ok(())
 }

@@ -44,9 +44,7 @@ impl Grid {
         };
         let periods = (1..=FASTEST_MHZ).map(|mhz| 1e6 / f64::from(mhz));
         let rounded = periods.take_while(|&period| period >= 3.0 * tick).find(fits);
-        Time::ps(
-            rounded.filter(|_| SAMPLE_SIZES.contains(&self.first.len())).unwrap_or(tick).round()
-                as i64,
-        )
+        let period = rounded.filter(|_| SAMPLE_SIZES.contains(&self.first.len())).unwrap_or(tick);
+        Time::ps(period.round() as i64)
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Channel, keep_within_limits, level, quoted};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 #[derive(Default)]
 pub(super) struct Hierarchy {
@@ -75,8 +75,7 @@ pub(super) fn assign(
     let lead = value.first().map(|&first| if first == b'1' { b'0' } else { first });
     for &(channel, bit) in chosen.get(&variable).into_iter().flatten() {
         let digit = value.iter().rev().nth(bit).copied().or(lead);
-        let wrong =
-            || Error::new(format!("{} is no value", quoted(&String::from_utf8_lossy(value))));
+        let wrong = || error!("{} is no value", quoted(&String::from_utf8_lossy(value)));
         builder.set(channel, digit.and_then(level).ok_or_else(wrong)?)?;
     }
     Ok(())

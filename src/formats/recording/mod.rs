@@ -187,13 +187,11 @@ impl Builder<'_> {
     /// Moves on to a time in picoseconds.
     fn reach(&mut self, ps: f64) -> Result<()> {
         if !ps.is_finite() || ps.abs() > Time::LONGEST.as_ps() as f64 / 2.0 {
-            return Err(Error::new("a time lies beyond the limit of 12 hours"));
+            bail!("a time lies beyond the limit of 12 hours");
         }
         let at = Time::ps(ps.round() as i64);
         match self.grid.span() {
-            Some([_, now]) if at < now => {
-                return Err(Error::new(format!("time goes back, from {now} to {at}")));
-            }
+            Some([_, now]) if at < now => bail!("time goes back, from {now} to {at}"),
             Some(_) => {}
             None => {
                 self.open.start = at;
@@ -223,14 +221,13 @@ impl Builder<'_> {
 fn keep_within_limits(channels: usize, name_length: usize) -> Result<()> {
     at_most(MOST_CHANNELS, channels, "channels")?;
     if name_length > LONGEST_NAME {
-        Err(Error::new(format!("a name with its scopes is over the limit of {LONGEST_NAME} bytes")))
-    } else {
-        Ok(())
+        bail!("a name with its scopes is over the limit of {LONGEST_NAME} bytes");
     }
+    Ok(())
 }
 
 fn too_much_packed() -> Error {
-    Error::new(format!("it unpacks to more than the limit of {MOST_UNPACKED} bytes"))
+    error!("it unpacks to more than the limit of {MOST_UNPACKED} bytes")
 }
 
 /// Puts a line's number, counted from 1, before an error.

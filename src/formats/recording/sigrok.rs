@@ -16,7 +16,7 @@ const WIDEST_SAMPLE: usize = 128;
 const SAMPLES_AT_A_TIME: usize = 1 << 16;
 
 fn damaged(cause: impl Display) -> Error {
-    Error::new(format!("the sigrok session is cut off or damaged: {cause}"))
+    error!("the sigrok session is cut off or damaged: {cause}")
 }
 
 struct Device<'a> {

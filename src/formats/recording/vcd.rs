@@ -65,7 +65,7 @@ fn timescale(text: &str) -> Result<f64> {
     let lower = text.to_lowercase();
     let read = |(unit, ps): &(&str, f64)| Some(lower.strip_suffix(unit)?.parse::<f64>().ok()? * ps);
     let tick = UNITS.iter().find_map(read).filter(|&tick| tick > 0.0);
-    tick.ok_or_else(|| Error::new(format!("{} is no timescale", quoted(text))))
+    tick.ok_or_else(|| error!("{} is no timescale", quoted(text)))
 }
 
 fn header<'a>(words: &mut Words<'a>, builder: &mut Builder) -> Result<Header<'a>> {
@@ -87,16 +87,13 @@ fn header<'a>(words: &mut Words<'a>, builder: &mut Builder) -> Result<Header<'a>
             ("$var", [kind, width, code, name @ ..]) if !name.is_empty() => {
                 let next = header.codes.len();
                 let variable = *header.codes.entry(code).or_insert(next);
-                let wrong = |_| Error::new(format!("{} is no width", quoted(width)));
+                let wrong = |_| error!("{} is no width", quoted(width));
                 if !["real", "realtime", "string", "event"].contains(kind) {
-                    header.hierarchy.add(
-                        variable,
-                        &name.join(" "),
-                        width.parse().map_err(wrong)?,
-                    )?;
+                    let width = width.parse().map_err(wrong)?;
+                    header.hierarchy.add(variable, &name.join(" "), width)?;
                 }
             }
-            ("$var", _) => return Err(Error::new("$var needs a type, a width, a code and a name")),
+            ("$var", _) => bail!("$var needs a type, a width, a code and a name"),
             _ => {}
         }
     }
@@ -110,7 +107,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     let tick = tick.ok_or_else(|| Error::new("it has no $timescale, so its times mean nothing"))?;
     let chosen = hierarchy.declare(builder)?;
     let mut command = |word: &str, words: &mut Words| {
-        let unknown = || Error::new(format!("{} is neither a time nor a value", quoted(word)));
+        let unknown = || error!("{} is neither a time nor a value", quoted(word));
         let (first, rest) = word.split_at_checked(1).ok_or_else(unknown)?;
         let (value, code) = match first {
             "#" => return builder.reach(rest.parse::<i64>().map_err(|_| unknown())? as f64 * tick),
@@ -124,7 +121,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
             _ if rest.is_empty() => (first, words.next().ok_or_else(cut_off)?),
             _ => (first, rest),
         };
-        let undeclared = || Error::new(format!("no variable has the code {}", quoted(code)));
+        let undeclared = || error!("no variable has the code {}", quoted(code));
         assign(builder, &chosen, *codes.get(code).ok_or_else(undeclared)?, value.as_bytes())
     };
     while let Some(word) = words.next() {

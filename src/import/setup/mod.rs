@@ -106,20 +106,18 @@ pub(super) struct SetupFile {
     pub rules: Vec<Rule>,
     pub scripts: Vec<Entry>,
     pub run: Option<Time>,
-    /// The files that it names lie here.
-    pub folder: PathBuf,
     path: PathBuf,
 }
 
 impl SetupFile {
     pub fn read(path: &Path) -> Result<Self> {
         let text = file::read_text(path, MOST_BYTES)?;
-        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        Ok(Self {
-            folder,
-            path: path.to_owned(),
-            ..Self::parse(&path.display().to_string(), &text)?
-        })
+        Ok(Self { path: path.to_owned(), ..Self::parse(&path.display().to_string(), &text)? })
+    }
+
+    /// A file that an entry names. It lies in the setup file's folder.
+    pub fn path_of(&self, entry: &Entry) -> PathBuf {
+        self.path.parent().unwrap_or(Path::new("")).join(&entry.value)
     }
 
     /// Where findings say that its clocks, levels and host are. It has no line, since lines move.
@@ -129,8 +127,7 @@ impl SetupFile {
 
     /// The setup file's path, and those of the files that it names.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let named =
-            self.roms.iter().chain(&self.scripts).map(|entry| self.folder.join(&entry.value));
+        let named = self.roms.iter().chain(&self.scripts).map(|entry| self.path_of(entry));
         named.chain([self.path.clone()])
     }
 
@@ -144,17 +141,13 @@ impl SetupFile {
         }
         let written = Document::parse(text).map_err(|error| file.explain(error))?;
         if let Some(second) = written.host.get(1) {
-            return Err(
-                Error::new("a board has only one host").within(file.origin(second.span().start))
-            );
+            let origin = file.origin(second.span().start);
+            return Err(Error::new("a board has only one host").within(origin));
         }
+        let regions = written.memory.iter().map(|table| file.region(table));
         let mut setup = Self {
             host: written.host.first().map(|host| file.host(host.get_ref())),
-            regions: written
-                .memory
-                .iter()
-                .map(|table| file.region(table))
-                .collect::<Result<_>>()?,
+            regions: regions.collect::<Result<_>>()?,
             jumpers: file.pairs(&written.jumpers),
             clocks: file.pairs(&written.clocks),
             levels: file.pairs(&written.levels),
@@ -176,8 +169,9 @@ impl SetupFile {
         setup.rules.sort_by(|one, other| one.name.cmp(&other.name));
         setup.regions.sort_by_key(|region| *region.range.start());
         match setup.regions.windows(2).find(|two| two[1].range.start() <= two[0].range.end()) {
-            Some(two) => Err(Error::new(format!("this range overlaps that of {}", two[0].origin))
-                .within(two[1].origin)),
+            Some(two) => {
+                Err(error!("this range overlaps that of {}", two[0].origin).within(two[1].origin))
+            }
             None => Ok(setup),
         }
     }
@@ -295,10 +289,7 @@ impl Reader<'_> {
                 "a rule's name is one word of up to {LONGEST_RULE_NAME} bytes, without `@`"
             ));
         }
-        Ok(Rule {
-            name: name.value,
-            events: [&rule.from, &rule.to].map(|event| self.entry(event)),
-            limits,
-        })
+        let events = [&rule.from, &rule.to].map(|event| self.entry(event));
+        Ok(Rule { name: name.value, events, limits })
     }
 }

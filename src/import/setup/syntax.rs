@@ -127,7 +127,7 @@ pub(super) fn explain(message: &str) -> Error {
     if let Some((key, known)) = unknown.and_then(|rest| rest.rsplit_once("`, expected ")) {
         Error::unknown("key", key, known.split('`').skip(1).step_by(2))
     } else if let Some(key) = message.strip_prefix("missing field ") {
-        Error::new(format!("{key} is missing here"))
+        error!("{key} is missing here")
     } else {
         Error::new(message.replace("expected a map", "expected a table"))
     }

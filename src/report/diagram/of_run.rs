@@ -4,10 +4,11 @@ use indexmap::IndexSet;
 
 use super::ends::{End, ends};
 use super::of_scene::parts;
-use super::record::{Plan, Stage, Take, fill_in};
+use super::record::{Plan, Take, fill_in};
 use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel};
-use crate::bench::{Assembly, Run, Scenario};
+use crate::bench::{Assembly, Run};
+use crate::check::Job;
 use crate::design::RuleId;
 use crate::error::{Error, Result};
 use crate::netlist::{Bound, Corner, RuleName};
@@ -37,28 +38,27 @@ impl Choice {
     /// Refuses what can be seen to be wrong before the run.
     pub fn review(&self, assembly: &Assembly) -> Result<()> {
         self.signals.iter().try_for_each(|name| assembly.netlist.find_lines(name).map(drop))?;
-        let refusal = match (assembly.fleeting_input(), self.from.unwrap_or_default(), self.to) {
-            (Some(device), ..) => format!(
+        match (assembly.fleeting_input(), self.from.unwrap_or_default(), self.to) {
+            (Some(device), ..) => bail!(
                 "a picture repeats the run, and the input of {device} cannot be had again: attach a file, or write .vcd or .fst"
             ),
-            (_, from, Some(to)) if to <= from => format!("--to {to} is not after {from}"),
+            (_, from, Some(to)) if to <= from => bail!("--to {to} is not after {from}"),
             _ if self.signals.len() > MOST_SIGNALS => {
-                format!("a picture has at most {MOST_SIGNALS} signals")
+                bail!("a picture has at most {MOST_SIGNALS} signals")
             }
-            _ => return Ok(()),
-        };
-        Err(Error::new(refusal))
+            _ => Ok(()),
+        }
     }
 }
 
 /// Unless the user chooses a time, it shows `focus`, or else the scenario's first steps.
 pub(crate) fn of_run(
-    (assembly, scenario, seed): (&Assembly, &Scenario, u64),
+    job: &Job,
     run: &Run,
     choice: &Choice,
     focus: Option<Time>,
 ) -> Result<Diagram> {
-    let (stage, signals) = (Stage { assembly, scenario, seed }, Signals::new(&run.circuit));
+    let (Job { assembly, scenario, .. }, signals) = (job, Signals::new(&run.circuit));
     let take = (run.delays.clone(), run.corner == Some(Corner::Typ));
     let named = choice.signals.iter().map(|name| signals.find(name));
     let mut rows = named.collect::<Result<Vec<_>>>()?;
@@ -67,13 +67,13 @@ pub(crate) fn of_run(
     }
     let is_open = rows.is_empty();
     if is_open {
-        rows.extend(signals.all().iter().take(SEARCHED.0).cloned());
+        rows.extend(signals.all.iter().take(SEARCHED.0).cloned());
     }
-    let [from, to] = window(&stage, &take, run, &rows, choice, focus)?;
+    let [from, to] = window(job, &take, run, &rows, choice, focus)?;
 
     let mut wanted = excerpt([from, to], if is_open { &rows } else { &[] });
     wanted.measures = true;
-    let seen = stage.record(&take, &wanted)?.whole()?;
+    let seen = job.record(&take, &wanted)?.whole()?;
     if is_open {
         let moves = |wire| seen.history(wire).last().is_some_and(|(at, _)| *at > from);
         rows.sort_by_key(|row| !row.wires.iter().copied().any(moves));
@@ -100,7 +100,7 @@ pub(crate) fn of_run(
         ..Diagram::default()
     };
     let (circuit, signals) = (&*run.circuit, distinct(rows));
-    let plan = Plan { stage: &stage, circuit, take, frame, signals, measurements };
+    let plan = Plan { job, circuit, take, frame, signals, measurements };
     Ok(fill_in(vec![plan])?.remove(0))
 }
 
@@ -109,7 +109,7 @@ fn excerpt(stretch: [Time; 2], rows: &[Signal]) -> Excerpt {
 }
 
 fn window(
-    stage: &Stage,
+    job: &Job,
     take: &Take,
     run: &Run,
     rows: &[Signal],
@@ -119,35 +119,31 @@ fn window(
     let start = |end: Time| if run.began < end { run.began } else { Time::ZERO };
     let from = match (choice.from, choice.to, focus) {
         _ if choice.from.unwrap_or_default() >= run.end => {
-            let why = format!("the run ends at {}, so there is nothing to draw", run.end);
-            return Err(Error::new(why));
+            bail!("the run ends at {}, so there is nothing to draw", run.end)
         }
         (from, Some(to), _) => {
             return Ok([from.unwrap_or(start(to.min(run.end))), to.min(run.end)]);
         }
         (None, None, Some(at)) => {
-            let cycle = stage.cycle().unwrap_or(Time::ns(200.0));
+            let cycle = job.cycle().unwrap_or(Time::ns(200.0));
             return Ok([(at - cycle * 2).max(Time::ZERO), (at + cycle).min(run.end)]);
         }
         (from, ..) => from.unwrap_or(start(run.end)),
     };
-    let to = if let Some(host) = &stage.assembly.notes.host {
+    let to = if let Some(host) = &job.assembly.notes.host {
         let far = (from + host.clock.rate.period() * 32).min(run.end);
-        let cycles = stage.record(take, &excerpt([from, far], &[]))?.cycles;
+        let cycles = job.record(take, &excerpt([from, far], &[]))?.cycles;
         let later = Vec::from_iter(cycles.iter().filter(|(at, _)| *at > from));
         // A host that fetches before each access would be shown without the last of them.
-        let is_access = |index: usize| {
-            later
-                .get(index)
-                .is_some_and(|(_, cycle)| cycle != "idle" && !cycle.starts_with("fetch"))
-        };
+        let is_idle = |cycle: &str| cycle == "idle" || cycle.starts_with("fetch");
+        let is_access = |index: usize| later.get(index).is_some_and(|(_, cycle)| !is_idle(cycle));
         let next = USUAL_CYCLES - 1;
         let next = next + usize::from(is_access(next) && !is_access(next - 1));
         later.get(next).map_or(far, |(at, _)| *at)
     } else {
         let share = (SEARCHED.1 / run.log.transitions as f64).min(1.0);
         let far = from + (run.end - from).scaled(share).max(Time::STEP);
-        let seen = stage.record(take, &excerpt([from, far], rows))?.excerpt;
+        let seen = job.record(take, &excerpt([from, far], rows))?.excerpt;
         let crowded =
             seen.histories.values().filter_map(|history| Some(history.get(USUAL_EDGES + 1)?.0));
         crowded.fold(far, Time::min)

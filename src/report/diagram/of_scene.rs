@@ -3,11 +3,11 @@
 use indexmap::IndexMap;
 
 use super::ends::ends;
-use super::record::{Plan, Stage, fill_in};
+use super::record::{Plan, fill_in};
 use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel, rounded};
 use crate::bench::Setup;
-use crate::check::{Finding, Margin, Scene};
+use crate::check::{Finding, Job, Margin, Scene};
 use crate::design::{ArcId, WireId};
 use crate::error::Result;
 use crate::netlist::{Corner, Subject};
@@ -40,22 +40,21 @@ impl<'a> Shown<'a> {
 
 /// A diagram for each subject that a run has shown.
 pub(crate) fn of_scenes(setup: &Setup, subjects: &[Shown]) -> Result<Vec<Option<Diagram>>> {
-    let (board, mut assemblies) = (setup.assembly()?, IndexMap::new());
+    let (board, mut jobs) = (setup.assembly()?, IndexMap::new());
     let seen = || subjects.iter().filter_map(|subject| Some((*subject, subject.scene()?)));
-    for (_, scene) in seen() {
-        if !assemblies.contains_key(&scene.scenario) {
-            let scenario = board.scenario(&scene.scenario)?;
-            assemblies.insert(&scene.scenario, (setup.assembly_for(scenario)?, scenario, scene));
+    for (_, Scene { scenario, circuit, .. }) in seen() {
+        if !jobs.contains_key(scenario) {
+            jobs.insert(
+                scenario,
+                (Job::new(setup, board.scenario(scenario)?)?, Signals::new(circuit)),
+            );
         }
     }
-    let stages = Vec::from_iter(assemblies.values().map(|(assembly, scenario, scene)| {
-        (Stage { assembly, scenario, seed: setup.seed }, Signals::new(&scene.circuit))
-    }));
     let plans = seen().filter_map(|(subject, scene)| {
-        let (stage, signals) = &stages[assemblies.get_index_of(&scene.scenario)?];
+        let (job, signals) = &jobs[&scene.scenario];
         Some(match subject {
-            Shown::Rule(margin) => of_rule(stage, signals, scene, margin)?,
-            Shown::Finding(finding) => of_finding(stage, signals, scene, finding),
+            Shown::Rule(margin) => of_rule(job, signals, scene, margin)?,
+            Shown::Finding(finding) => of_finding(job, signals, scene, finding),
         })
     });
     let mut diagrams = fill_in(plans.collect())?.into_iter();
@@ -97,15 +96,15 @@ fn on_the_way(signals: &Signals, mut edges: Vec<(Time, WireId)>) -> Vec<Signal> 
 }
 
 /// A panel that holds these times with room to spare.
-fn around(stage: &Stage, times: impl Iterator<Item = Time> + Clone, origin: Time) -> Panel {
+fn around(job: &Job, times: impl Iterator<Item = Time> + Clone, origin: Time) -> Panel {
     let (first, last) = (times.clone().fold(origin, Time::min), times.fold(origin, Time::max));
-    let span = ((last - first) * 3 / 2).max(stage.cycle().unwrap_or(LEAST_SPAN));
+    let span = ((last - first) * 3 / 2).max(job.cycle().unwrap_or(LEAST_SPAN));
     let from = (first - (span - (last - first)) / 2).max(Time::ZERO);
     Panel { from, to: from + span, origin }
 }
 
 fn of_rule<'a>(
-    stage: &'a Stage,
+    job: &'a Job,
     signals: &Signals<'a>,
     scene: &Scene,
     margin: &Margin,
@@ -118,20 +117,20 @@ fn of_rule<'a>(
     let mut note = format!("Time 0 is {} after power-up", edges[0]);
     let panels = if measured > LONGEST_UNBROKEN {
         note += &format!(", and past the break {} later still", rounded(measured));
-        [0, 1].map(|side| around(stage, times(side), edges[side])).into()
+        [0, 1].map(|side| around(job, times(side), edges[side])).into()
     } else {
         let needed = Some(edges[0] + limit).filter(|_| limit < measured + LONGEST_CHAIN);
-        vec![around(stage, times(0).chain(times(1)).chain(needed), edges[0])]
+        vec![around(job, times(0).chain(times(1)).chain(needed), edges[0])]
     };
     let [min, typ, max] = Corner::ALL.map(|corner| slack_text(margin.slack(corner)));
     let slacks = format!("Slack in ns with all parts fast {min}, typical {typ}, slow {max}.");
 
     let (both, others) = ends(signals.circuit, *rule);
     let at_ends = both.iter().chain(&others).flat_map(|end| end.signals(signals));
-    let rows = signals.host_clock(stage.assembly).into_iter();
+    let rows = signals.host_clock(&job.assembly).into_iter();
     let model = model(margin);
     Some(Plan {
-        stage,
+        job,
         circuit: signals.circuit,
         take: (scene.delays.clone(), false),
         frame: Diagram {
@@ -147,42 +146,39 @@ fn of_rule<'a>(
 }
 
 fn of_finding<'a>(
-    stage: &'a Stage,
+    job: &'a Job,
     signals: &Signals<'a>,
     scene: &Scene,
     finding: &Finding,
 ) -> Plan<'a> {
     let trails = finding.trails.iter().filter(|trail| scene.at - trail.at <= LONGEST_UNBROKEN);
-    let ways = Vec::from_iter(trails.clone().flat_map(|trail| {
-        way(signals, scene, &Vec::from_iter(trail.arcs.iter().map(|step| step.0)), trail.at)
-    }));
+    let ways = trails.clone().flat_map(|trail| way(signals, scene, &trail.arcs, trail.at));
+    let ways = Vec::from_iter(ways);
     let mut marks = Vec::from_iter(trails.map(|trail| (trail.at, trail.what.clone())));
     marks.push((scene.at, format!("{} found", finding.kind)));
     // A wrong read is found as its cycle ends.
-    let cycle = stage.cycle().filter(|_| ways.is_empty()).map(|cycle| scene.at - cycle * 3 / 2);
+    let cycle = job.cycle().filter(|_| ways.is_empty()).map(|cycle| scene.at - cycle * 3 / 2);
     let times =
         ways.iter().map(|timed| timed.0).chain(marks.iter().map(|timed| timed.0)).chain(cycle);
-    let panel = around(stage, times, scene.at);
+    let panel = around(job, times, scene.at);
 
     let named = finding.named.iter().filter_map(|subject| match subject {
         Subject::Net(_) | Subject::Pin(..) => Some(signals.find(&subject.to_string()).ok()?.wires),
         _ => None,
     });
     let named = named.flat_map(|wires| signals.covering(&wires));
-    let mut context = signals.usual(stage.assembly);
+    let mut context = signals.usual(&job.assembly);
     if context.is_empty() {
-        context.extend(signals.all().iter().take(MOST_ON_THE_WAY).cloned());
+        context.extend(signals.all.iter().take(MOST_ON_THE_WAY).cloned());
     }
-    context.truncate(if finding.trails.is_empty() { context.len() } else { 0 });
-    let clock = signals.host_clock(stage.assembly).into_iter();
+    context.retain(|_| finding.trails.is_empty());
+    let clock = signals.host_clock(&job.assembly).into_iter();
+    // A finding with no trail may be the consequence of a violation, so repeat those too.
+    let consequences = scene.corner == Some(Corner::Typ) && finding.trails.is_empty();
     Plan {
-        stage,
+        job,
         circuit: signals.circuit,
-        // A finding with no trail may be the consequence of a violation, so repeat those too.
-        take: (
-            scene.delays.clone(),
-            scene.corner == Some(Corner::Typ) && finding.trails.is_empty(),
-        ),
+        take: (scene.delays.clone(), consequences),
         signals: distinct(clock.chain(on_the_way(signals, ways)).chain(context).chain(named)),
         frame: Diagram {
             title: format!("{}: {}", finding.kind, finding.message),

@@ -8,10 +8,10 @@ use indexmap::IndexMap;
 use super::ends::End;
 use super::signals::Signal;
 use super::{Arrow, Diagram, Panel, Row, Value, rows};
-use crate::bench::{Assembly, Observer, RunOptions, Scenario};
-use crate::check::in_parallel;
+use crate::bench::{Observer, RunOptions};
+use crate::check::{Job, in_parallel};
 use crate::design::{Design, RuleId, WireId};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::netlist::{Corner, Level};
 use crate::sim::{Excerpt, History, Measurement, Simulation};
 use crate::units::Time;
@@ -19,19 +19,12 @@ use crate::units::Time;
 /// More of the host's cycles than this leave no room for their words.
 const MOST_CYCLES: usize = 9;
 
-/// A scenario, and the board with that scenario's settings applied.
-pub(super) struct Stage<'a> {
-    pub assembly: &'a Assembly,
-    pub scenario: &'a Scenario,
-    pub seed: u64,
-}
-
-/// Which run of a stage: its delays, and whether violations make state unknown.
+/// Which run of a job: its delays, and whether violations make state unknown.
 pub(super) type Take = (Arc<[Time]>, bool);
 
 /// A diagram that has yet to be filled in.
 pub(super) struct Plan<'a> {
-    pub stage: &'a Stage<'a>,
+    pub job: &'a Job<'a>,
     pub circuit: &'a Design,
     pub take: Take,
     /// It has no rows and no arrows.
@@ -67,8 +60,12 @@ impl Observer for Recorder<'_> {
     }
 }
 
-impl Stage<'_> {
-    pub fn record(&self, (delays, consequences): &Take, wanted: &Excerpt) -> Result<Recording> {
+impl Job<'_> {
+    pub(super) fn record(
+        &self,
+        (delays, consequences): &Take,
+        wanted: &Excerpt,
+    ) -> Result<Recording> {
         let options = RunOptions {
             consequences: *consequences,
             excerpt: Some(wanted),
@@ -87,7 +84,7 @@ impl Stage<'_> {
     }
 
     /// About as long as one bus cycle's edges take, if there is a host.
-    pub fn cycle(&self) -> Option<Time> {
+    pub(super) fn cycle(&self) -> Option<Time> {
         let period = self.assembly.notes.host.as_ref()?.clock.rate.period();
         Some(period.clamp(Time::ns(700.0), Time::us(2.0)))
     }
@@ -102,30 +99,30 @@ impl Recording {
     pub fn whole(self) -> Result<Self> {
         let Some(at) = self.excerpt.full_at else { return Ok(self) };
         let most = Excerpt::MOST_CHANGES;
-        Err(Error::new(format!(
+        Err(error!(
             "the signals to draw change {most} times by {at}: choose a shorter time or fewer signals"
-        )))
+        ))
     }
 }
 
 /// Makes the runs that these plans need, each only once, and returns their diagrams.
 pub(super) fn fill_in(plans: Vec<Plan>) -> Result<Vec<Diagram>> {
-    let mut needs = IndexMap::<_, (&Stage, Vec<[Time; 2]>, Vec<WireId>)>::new();
+    let mut needs = IndexMap::<_, (&Job, Vec<[Time; 2]>, Vec<WireId>)>::new();
     let mut runs_of_plans = Vec::new();
     for plan in &plans {
         let [min, typ, max] =
             Corner::ALL.map(|corner| (plan.circuit.delays_at(corner).into(), false));
         runs_of_plans.push([plan.take.clone(), min, typ, max].map(|take| {
-            let entry = needs.entry((&plan.stage.scenario.name, take));
+            let entry = needs.entry((&plan.job.scenario.name, take));
             let index = entry.index();
-            let (_, stretches, wires) = entry.or_insert((plan.stage, Vec::new(), Vec::new()));
+            let (_, stretches, wires) = entry.or_insert((plan.job, Vec::new(), Vec::new()));
             stretches.extend(plan.frame.panels.iter().map(|panel| [panel.from, panel.to]));
             wires.extend(plan.signals.iter().flat_map(|signal| &signal.wires));
             index
         }));
     }
-    let recordings = in_parallel(&Vec::from_iter(needs), |((_, take), (stage, times, wires))| {
-        stage.record(take, &Excerpt::new(times.clone(), wires.iter().copied()))?.whole()
+    let recordings = in_parallel(&Vec::from_iter(needs), |((_, take), (job, times, wires))| {
+        job.record(take, &Excerpt::new(times.clone(), wires.iter().copied()))?.whole()
     })?;
     let each = plans.into_iter().zip(runs_of_plans);
     Ok(each.map(|(plan, runs)| plan.diagram(runs.map(|run| &recordings[run]))).collect())

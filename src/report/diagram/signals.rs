@@ -19,7 +19,7 @@ pub(super) struct Signal {
 pub(super) struct Signals<'a> {
     pub circuit: &'a Design,
     /// The buses, then the nets with names of their own, then those that are named after a pin.
-    all: Vec<Signal>,
+    pub all: Vec<Signal>,
     named: usize,
 }
 
@@ -37,10 +37,6 @@ impl<'a> Signals<'a> {
         let named = all.len();
         all.extend(unnamed);
         Self { circuit, all, named }
-    }
-
-    pub fn all(&self) -> &[Signal] {
-        &self.all
     }
 
     pub fn is_labelled(&self, signal: &Signal) -> bool {
@@ -75,7 +71,7 @@ impl<'a> Signals<'a> {
     }
 
     /// The narrowest named signal that a wire is in.
-    pub fn around(&self, wire: WireId) -> Signal {
+    fn around(&self, wire: WireId) -> Signal {
         let holders = self.all[..self.named].iter().filter(|signal| signal.wires.contains(&wire));
         holders.min_by_key(|signal| signal.wires.len()).cloned().unwrap_or_else(|| self.line(wire))
     }

@@ -8,9 +8,10 @@ use super::{memory_map, rules};
 use crate::bench::{MemoryMap, Setup};
 use crate::check::{Finding, Outcome, Status};
 use crate::error::Result;
+use crate::groups::grouped;
 use crate::report::diagram::{Diagram, Shown, of_scenes};
 use crate::report::margins::{self, Row};
-use crate::report::table::{grouped, plural, ranges};
+use crate::report::table::{plural, ranges};
 use crate::report::{board, coverage};
 use crate::timing::Spread;
 

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use super::markup::{details, scrolling, verbatim};
 use crate::bench::Assembly;
 use crate::check::{Finding, Margin};
-use crate::design::{ArcId, Design};
+use crate::design::{Design, PlacedArc};
 use crate::netlist::Subject;
 use crate::report::schematic::{Area, Sheet, sheets};
 
@@ -21,8 +21,7 @@ pub(super) struct Schematic<'a> {
 }
 
 /// The output pin that an arc ends on, unless it ends inside its package.
-fn end_of(circuit: &Design, arc: ArcId) -> Option<Subject> {
-    let placed = &circuit.arcs[arc.index()];
+fn end_of(circuit: &Design, placed: &PlacedArc) -> Option<Subject> {
     let pin = circuit.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
     Some(circuit.netlist.pin_subject(placed.package, pin))
 }
@@ -40,10 +39,10 @@ impl<'a> Schematic<'a> {
 
     /// Marks a rule's part and both its paths, and gives the links to them.
     pub fn rule(&mut self, margin: &Margin) -> Markup {
-        let on_paths = margin.critical.iter().flat_map(|critical| {
-            let arcs = critical.race.chains.iter().flatten();
-            arcs.filter_map(|&arc| end_of(&critical.circuit, arc))
-        });
+        let on_paths = margin
+            .critical
+            .iter()
+            .flat_map(|scene| scene.arcs().filter_map(|arc| end_of(&scene.circuit, arc)));
         let spots =
             Vec::from_iter([Subject::Package(margin.part.clone())].into_iter().chain(on_paths));
         self.mark(&format!("{} of {}", margin.rule, margin.part), &spots)
@@ -52,9 +51,9 @@ impl<'a> Schematic<'a> {
     /// Marks the parts that a finding names, and those that its edges came through.
     pub fn finding(&mut self, finding: &Finding) -> Markup {
         let named = finding.named.iter().cloned();
-        let on_trails = finding.trails.iter().flat_map(|trail| {
-            trail.arcs.iter().filter_map(|&(arc, _)| end_of(&trail.circuit, arc))
-        });
+        let arcs = finding.trails.iter().flat_map(|trail| &trail.arcs);
+        let circuit = finding.scene.as_ref().map(|scene| &*scene.circuit);
+        let on_trails = arcs.filter_map(|arc| end_of(circuit?, &circuit?.arcs[arc.index()]));
         self.mark(&finding.kind.to_string(), &Vec::from_iter(named.chain(on_trails)))
     }
 

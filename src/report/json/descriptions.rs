@@ -127,11 +127,8 @@ fn sections(netlist: &Netlist, id: PackageId) -> Vec<Section> {
     let wired =
         package.part.sections.iter().zip(&package.wirings).filter_map(|(section, wiring)| {
             let wiring = wiring.as_ref()?;
-            Some(Section::new((
-                &section.pins,
-                netlist.sheet_names().nth(wiring.sheet.0)?,
-                wiring.basis,
-            )))
+            let sheet = netlist.sheet_names().nth(wiring.sheet.0)?;
+            Some(Section::new((&section.pins, sheet, wiring.basis)))
         });
     wired.collect()
 }

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::{Object, bound, document, each, listing, object};
+use crate::bench;
 use crate::check::baseline::{self, Change};
 use crate::check::capture::{self, Examination};
 use crate::check::{self, Margin, Outcome, coverage, monte_carlo, sweep};
@@ -113,10 +114,10 @@ objects! {
         value: &'a str = &component.value,
         reason: &'a str = reason,
     }
-    Inapplicable<'a>((rules, part, reason): &'a (Vec<&'a str>, &'a str, &'a str)) {
-        rules: &'a [&'a str] = rules,
-        part: &'a str = part,
-        reason: &'a str = reason,
+    Inapplicable<'a>(note: &'a bench::Inapplicable) {
+        rules: &'a [&'a str] = &note.rules,
+        part: &'a str = note.part,
+        reason: &'a str = note.why,
     }
     Channel<'a>(channel: &'a capture::Channel) {
         pin: &'a str = &channel.pin,

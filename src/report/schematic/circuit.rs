@@ -1,10 +1,11 @@
 //! A board as the things that get a symbol, and the nets between them.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::layout::Side;
 use super::{imported, section};
 use crate::bench::Assembly;
+use crate::groups::grouped;
 use crate::netlist::{NetId, Netlist, Operator};
 use crate::numbered::bus_line;
 use crate::report::table::printable;
@@ -161,14 +162,11 @@ impl Circuit {
     }
 
     fn find_buses(&mut self) {
-        let mut stems = FxHashMap::<String, Vec<usize>>::default();
-        for (index, net) in self.nets.iter().enumerate() {
-            if let Some((stem, _)) =
-                bus_line(&net.name).filter(|_| net.is_named && net.rail.is_none())
-            {
-                stems.entry(stem.to_owned()).or_default().push(index);
-            }
-        }
+        let signals =
+            self.nets.iter().enumerate().filter(|(_, net)| net.is_named && net.rail.is_none());
+        let stems = grouped(
+            signals.filter_map(|(index, net)| Some((bus_line(&net.name)?.0.to_owned(), index))),
+        );
         for lines in stems.into_values().filter(|lines| lines.len() > 2) {
             lines.iter().for_each(|&line| self.nets[line].bus = Some(lines[0]));
         }

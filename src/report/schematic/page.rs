@@ -9,8 +9,9 @@ use super::ink::{Anchor, INK, Marks, Text, WIRE, Wiring};
 use super::layout::{self, Layout, Node, Point};
 use super::plan::{Item, Plan, Tie};
 use super::{Area, Section};
+use crate::groups::grouped;
 use crate::report::svg::{FONT, escape, wrap};
-use crate::report::table::{grouped, ranges};
+use crate::report::table::ranges;
 
 const MARGIN: i32 = 20;
 /// Between circuits that no wire joins, across and down.

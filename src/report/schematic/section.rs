@@ -11,13 +11,16 @@ use crate::netlist::{
 /// A gate's truth table is read up to this many inputs, which the 74133 has.
 const MOST_INPUTS: usize = 13;
 
+/// A gate's output in one row of its truth table. The first input is the row's lowest bit.
+fn output(gate: &Gate, row: usize) -> bool {
+    gate.function.evaluate(&|Input(input)| Level::from(row >> input & 1 == 1), Level::X)
+        == Level::High
+}
+
 /// The plain gate that has this truth table, and whether it inverts.
 fn operator(gate: &Gate) -> Option<(Operator, bool)> {
     let count = Some(gate.inputs.len()).filter(|count| (1..=MOST_INPUTS).contains(count))?;
-    let table = Vec::from_iter((0..1usize << count).map(|row| {
-        let level = |Input(input)| if row >> input & 1 == 1 { Level::High } else { Level::Low };
-        gate.function.evaluate(&level, Level::X) == Level::High
-    }));
+    let table = Vec::from_iter((0..1usize << count).map(|row| output(gate, row)));
     let plain = |operator, row: usize| match operator {
         Operator::And => row == table.len() - 1,
         Operator::Or => row != 0,
@@ -40,13 +43,9 @@ fn clock(part: &PartDef, section: &SectionDef, clock: Literal) -> Option<(PinNum
     })?;
     let is_clock = |net| ["CLK", "CK"].iter().any(|word| part.node_name(net).contains(word));
     let place = gate.inputs.iter().position(|input| is_clock(input.node))?;
-    let output = |row: usize| {
-        let level = |Input(input)| if row >> input & 1 == 1 { Level::High } else { Level::Low };
-        gate.function.evaluate(&level, Level::X) == Level::High
-    };
     let mut rows = 0..1 << gate.inputs.len().min(MOST_INPUTS);
-    let low = rows.find(|&row| output(row) != output(row | 1 << place))?;
-    Some((part.pin_of(gate.inputs[place].node)?, output(low) != clock.inverted))
+    let low = rows.find(|&row| output(gate, row) != output(gate, row | 1 << place))?;
+    Some((part.pin_of(gate.inputs[place].node)?, output(gate, low) != clock.inverted))
 }
 
 /// A pin's name without the number of its line.

@@ -6,12 +6,13 @@ use dagre::graph::{Graph, GraphOptions};
 use dagre::{Acyclicer, EdgeLabel, LayoutOptions, NodeLabel};
 
 use super::{GRID, Node, PITCH, Port, Side};
+use crate::groups::grouped;
 
 /// A node, and a place among its ports.
 pub(super) type End = (usize, usize);
 
 /// What one signal has to join in one channel.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Trunk {
     pub signal: usize,
     pub left: Vec<End>,
@@ -105,16 +106,11 @@ impl Columns {
                 column_of.push(column);
                 tops.push(middle);
             }
-            let mut trunks = BTreeMap::<usize, Trunk>::new();
-            for end in ends {
-                let trunk = trunks.entry(channel(&nodes, &column_of, end)).or_default();
-                match nodes[end.0].ports[end.1].side {
-                    Side::East => trunk.left.push(end),
-                    Side::West => trunk.right.push(end),
-                }
-            }
-            for (channel, trunk) in trunks {
-                channels[channel].push(Trunk { signal, ..trunk });
+            let by_channel = ends.into_iter().map(|end| (channel(&nodes, &column_of, end), end));
+            for (channel, ends) in grouped(by_channel) {
+                let is_left = |end: &End| nodes[end.0].ports[end.1].side == Side::East;
+                let (left, right) = ends.into_iter().partition(is_left);
+                channels[channel].push(Trunk { signal, left, right });
             }
         }
         let mut columns = vec![Vec::new(); count];

@@ -82,12 +82,8 @@ impl Blocks<'_> {
     fn cost(&self) -> i32 {
         let mut sum = 2 * self.height();
         for ends in &self.trunks {
-            let (mut top, mut bottom) = (i32::MAX, i32::MIN);
-            for &(node, y) in ends {
-                let y = self.all.tops[node] + y;
-                (top, bottom) = (top.min(y), bottom.max(y));
-            }
-            sum += bottom - top;
+            let heights = ends.iter().map(|&(node, y)| self.all.tops[node] + y);
+            sum += heights.clone().max().unwrap_or(0) - heights.min().unwrap_or(0);
         }
         sum
     }
