@@ -6,7 +6,7 @@ use super::table::{Table, paragraph};
 use crate::check::{Critical, Finding, Margin, Outcome, Status, Trail};
 use crate::design::{ArcId, Design};
 use crate::error::{Error, Result};
-use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source};
+use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source, Transition};
 use crate::text::printable;
 use crate::timing::Spread;
 use crate::units::Time;
@@ -43,11 +43,11 @@ fn describe(circuit: &Design, arc: ArcId) -> [String; 4] {
     let net = package.part.pin_of(placed.arc.to).and_then(|pin| package.nets[pin.index()]);
     let net =
         net.map(|net| circuit.netlist.net_name(net)).filter(|net| *net != pin).unwrap_or_default();
-    let edge = match placed.arc.symbol {
-        "tPLH" | "tPZH" | "tRC(rise)" => "rise",
-        "tPHL" | "tPZL" | "tRC(fall)" => "fall",
-        "tPZ" | "tOFF" => "off",
-        _ => "",
+    let edge = match placed.arc.edge {
+        Transition::Rise => "rise",
+        Transition::Fall => "fall",
+        Transition::Off => "off",
+        Transition::Any => "",
     };
     [pin, net, edge.to_owned(), format!("{} {}", package.part.name, placed.arc.symbol)]
 }
