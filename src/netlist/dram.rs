@@ -27,6 +27,33 @@ impl Dram {
     pub const ENABLE_ARC: usize = 2;
     pub const DISABLE_ARC: usize = 3;
 
+    /// The pins on which a rule's first edge may come, and those for its second.
+    pub fn ends(&self, rule: DramRule) -> [Vec<NodeId>; 2] {
+        use DramRule::*;
+        let (ras, cas, we) = (&[self.ras_n][..], &[self.cas_n][..], &[self.we_n][..]);
+        let (address, data, write) = (&self.address[..], &self.d[..], &[self.cas_n, self.we_n][..]);
+        let ends = match rule {
+            Rc | Rwc | Rmw | Ras | RasMax | Rp | Ref => [ras, ras],
+            Cas | CasMax | Cp | Cpn | Pc => [cas, cas],
+            Csh | Rcd | Chr => [ras, cas],
+            Rsh | Crp | Csr => [cas, ras],
+            Asr => [address, ras],
+            Asc => [address, cas],
+            Rah | Ar => [ras, address],
+            Cah => [cas, address],
+            Rcs | Cwl => [we, cas],
+            Rch | Wch => [cas, we],
+            Rrh | Wcr => [ras, we],
+            Wp => [we, we],
+            Rwl => [we, ras],
+            Ds => [data, write],
+            Dh => [write, data],
+            Dhw => [we, data],
+            Dhr => [ras, data],
+        };
+        ends.map(<[NodeId]>::to_vec)
+    }
+
     pub(super) fn arcs(&self) -> Vec<DelayArc> {
         let Self { ras_n, cas_n, g_n, ref timing, .. } = *self;
         let arc = |kind, from, symbol, delay| DelayArc::new(kind, [from, self.q[0]], symbol, delay);
@@ -58,6 +85,10 @@ pub(crate) struct DramTiming {
 }
 
 impl DramTiming {
+    pub fn rule_named(&self, symbol: &str) -> Option<DramRule> {
+        self.limits.iter().map(|&(rule, _)| rule).find(|rule| rule.symbol() == symbol)
+    }
+
     pub fn limit(&self, rule: DramRule) -> Option<Limit> {
         self.limits.iter().find(|(listed, _)| *listed == rule).map(|(_, limit)| *limit)
     }

@@ -147,13 +147,13 @@ impl Lowering<'_> {
         })
     }
 
-    pub fn capacitor_on(&self, net: NetId) -> Option<(PackageId, Toleranced)> {
-        self.components(net).find_map(|(id, value, ..)| match value {
-            Value::Capacitor(farads) => {
-                Some((id, Toleranced(farads.0, self.drawn.package(id).tolerance)))
-            }
-            _ => None,
-        })
+    /// The capacitors on a net other than a rail, each with its value and its far net.
+    pub fn capacitors(&self, net: NetId) -> Vec<(PackageId, Toleranced, NetId)> {
+        let capacitor = |(id, value, _, far)| {
+            let Value::Capacitor(farads) = value else { return None };
+            Some((id, Toleranced(farads.0, self.drawn.package(id).tolerance), far))
+        };
+        self.components(net).filter(|_| !net.is_rail()).filter_map(capacitor).collect()
     }
 
     pub fn branches(&self, node: NetId) -> Vec<Branch> {
@@ -216,14 +216,9 @@ impl Lowering<'_> {
     }
 
     fn absorb_capacitors(&mut self, net: NetId) -> Farads {
-        let mut sum = Farads(0.0);
-        for (id, value, ..) in Vec::from_iter(self.components(net).filter(|_| !net.is_rail())) {
-            if let Value::Capacitor(farads) = value {
-                sum.0 += farads.0;
-                self.absorbed.insert(id);
-            }
-        }
-        sum
+        let capacitors = self.capacitors(net);
+        self.absorbed.extend(capacitors.iter().map(|&(id, ..)| id));
+        Farads(capacitors.iter().fold(0.0, |sum, (_, farads, _)| sum + farads.0))
     }
 
     fn time_one_shot(&mut self, id: PackageId, one_shot: &mut OneShot) -> Result<(), String> {
@@ -269,14 +264,13 @@ impl Lowering<'_> {
     /// The capacitors from a timer's net to a rail or to the part's other timing pin.
     fn timing_capacitance(&mut self, owner: PackageId, net: NetId) -> Option<Toleranced> {
         let mut sum = Toleranced::default();
-        for (id, value, _, far) in self.components(net).collect::<Vec<_>>() {
-            let Value::Capacitor(farads) = value else { continue };
+        for (id, farads, far) in self.capacitors(net) {
             self.absorbed.insert(id);
             let others = || self.pins[far.index()].iter().copied();
             let returns = others().any(|pin| pin.0 == owner)
                 && others().all(|pin| self.kind(pin) == PinKind::Passive);
             if far.is_rail() || returns {
-                sum = sum.plus(Toleranced(farads.0, self.drawn.package(id).tolerance));
+                sum = sum.plus(farads);
             } else if !self.is_open(far) {
                 return None;
             }
@@ -304,7 +298,7 @@ impl Lowering<'_> {
         // A resistor from a driven net to no capacitor is taken for a wire, so inputs there read this node.
         let beyond = self.branches(node).into_iter().map(|branch| branch.end);
         let beyond = beyond
-            .filter(|&end| direct.is_some() && !end.is_rail() && self.capacitor_on(end).is_none());
+            .filter(|&end| direct.is_some() && !end.is_rail() && self.capacitors(end).is_empty());
         let readers = [node].into_iter().chain(beyond).flat_map(|net| &self.pins[net.index()]);
         let readers = readers.filter(|&&pin| self.kind(pin) == PinKind::Input);
         let receivers: Vec<Levels> =
@@ -341,13 +335,9 @@ impl Lowering<'_> {
         }
 
         let mut capacitor = Toleranced(farads.0, package.tolerance);
-        for (other, value, _, end) in self.components(node) {
-            if let Value::Capacitor(more) = value
-                && other != id
-                && coupled.is_none()
-                && end.is_rail()
-            {
-                capacitor = capacitor.plus(Toleranced(more.0, self.drawn.package(other).tolerance));
+        for (other, more, end) in self.capacitors(node) {
+            if other != id && coupled.is_none() && end.is_rail() {
+                capacitor = capacitor.plus(more);
                 members.push(other);
             }
         }
@@ -358,14 +348,14 @@ impl Lowering<'_> {
         let lets_go = driver.is_some_and(|pin| self.kind(pin) == PinKind::OpenCollector);
         let on_source = source
             .filter(|&net| net != node && coupled.is_none())
-            .and_then(|net| self.capacitor_on(net));
+            .and_then(|net| self.capacitors(net).first().copied());
         let network = Network {
             capacitor,
             series: coupled.is_some(),
             resistors,
             diode,
             source: [source.map(|_| drive[0]), source.filter(|_| !lets_go).map(|_| drive[1])],
-            source_farads: on_source.map_or(0.0, |(_, farads)| farads.0),
+            source_farads: on_source.map_or(0.0, |(_, farads, _)| farads.0),
             receivers,
         };
         let (rc, switches) = network.solve(PinNumber(1).node(), PinNumber(2).node(), cold);

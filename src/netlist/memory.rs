@@ -146,6 +146,21 @@ pub(crate) struct Sram {
     pub limits: [Limit; SramRule::ALL.len()],
 }
 
+impl Sram {
+    /// The pins on which a rule's first edge may come, and those for its second.
+    pub fn ends<'a>(&'a self, rule: SramRule, strobes: &'a [NodeId]) -> [&'a [NodeId]; 2] {
+        use SramRule::*;
+        match rule {
+            Rc | Wc => [&self.port.address, &self.port.address],
+            As | Aw => [&self.port.address, strobes],
+            Cw | Wp => [strobes, strobes],
+            Wr => [strobes, &self.port.address],
+            Dw => [&self.data_in, strobes],
+            Dh => [strobes, &self.data_in],
+        }
+    }
+}
+
 /// The AC limits of a static RAM's data sheet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SramRule {
@@ -163,6 +178,10 @@ pub(crate) enum SramRule {
 impl SramRule {
     pub const ALL: [Self; 9] =
         [Self::Rc, Self::Wc, Self::As, Self::Aw, Self::Cw, Self::Wp, Self::Wr, Self::Dw, Self::Dh];
+
+    pub fn named(symbol: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|rule| rule.words().0 == symbol)
+    }
 
     /// Its symbol and its meaning.
     pub fn words(self) -> (&'static str, &'static str) {

@@ -134,13 +134,7 @@ impl Lowering<'_> {
     }
 
     fn capacitors_to_rails(&self, net: NetId) -> Vec<(PackageId, Toleranced)> {
-        let to_rails = self.components(net).filter(|(.., far)| !net.is_rail() && far.is_rail());
-        let capacitor = |(id, value, ..): (PackageId, Value, PinNumber, NetId)| match value {
-            Value::Capacitor(farads) => {
-                Some((id, Toleranced(farads.0, self.drawn.package(id).tolerance)))
-            }
-            _ => None,
-        };
-        to_rails.filter_map(capacitor).collect()
+        let to_rails = self.capacitors(net).into_iter().filter(|(.., far)| far.is_rail());
+        to_rails.map(|(id, farads, _)| (id, farads)).collect()
     }
 }

@@ -31,7 +31,7 @@ impl Lowering<'_> {
     ) -> Result<Option<usize>, &'static str> {
         let (driven, open) =
             (ends.map(|net| self.has_source(net, joined)), ends.map(|net| self.is_open(net)));
-        let loaded = |&net: &NetId| !net.is_rail() && self.capacitor_on(net).is_some();
+        let loaded = |&net: &NetId| !self.capacitors(net).is_empty();
         match driven {
             _ if ends[0] == ends[1] => Ok(None),
             _ if ends.iter().any(loaded) => Err("switches a capacitor"),

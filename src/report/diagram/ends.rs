@@ -3,7 +3,7 @@
 use super::signals::{Signal, Signals};
 use crate::design::{Design, RuleId, Watch, WireId};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Dram, DramRule, Input, NodeId, Slope, Sram, SramRule};
+use crate::netlist::{Dram, Input, NodeId, Role, Slope, Sram, SramRule};
 
 /// The wires that one edge may come on.
 #[derive(Clone, Debug, Default)]
@@ -51,45 +51,17 @@ pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
 }
 
 fn of_dram(dram: &Dram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
-    use DramRule::*;
-    let (rule, _) = dram.timing.limits.iter().find(|(rule, _)| rule.symbol() == symbol)?;
-    let [ras, cas, we] = &[dram.ras_n, dram.cas_n, dram.we_n].map(|pin| (vec![pin], false));
-    let [address, data] = &[&dram.address, &dram.d].map(|pins| (pins.clone(), true));
-    let write = &(vec![dram.cas_n, dram.we_n], false);
-    let ends = match rule {
-        Rc | Rwc | Rmw | Ras | RasMax | Rp | Ref => [ras, ras],
-        Cas | CasMax | Cp | Cpn | Pc => [cas, cas],
-        Csh | Rcd | Chr => [ras, cas],
-        Rsh | Crp | Csr => [cas, ras],
-        Asr => [address, ras],
-        Asc => [address, cas],
-        Rah | Ar => [ras, address],
-        Cah => [cas, address],
-        Rcs | Cwl => [we, cas],
-        Rch | Wch => [cas, we],
-        Rrh | Wcr => [ras, we],
-        Wp => [we, we],
-        Rwl => [we, ras],
-        Ds => [data, write],
-        Dh => [write, data],
-        Dhw => [we, data],
-        Dhr => [ras, data],
+    let nodes = |pins: Vec<NodeId>| {
+        let is_word = pins == dram.address || pins == dram.d;
+        (pins, is_word)
     };
-    Some((ends.map(Clone::clone), [ras, cas, we, address].map(Clone::clone).into()))
+    let others = [vec![dram.ras_n], vec![dram.cas_n], vec![dram.we_n], dram.address.clone()];
+    Some((dram.ends(dram.timing.rule_named(symbol)?).map(nodes), others.map(nodes).into()))
 }
 
 fn of_sram(sram: &Sram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
-    use SramRule::*;
-    let rule = SramRule::ALL.into_iter().find(|rule| rule.words().0 == symbol)?;
-    let controls = &(sram.port.controls.iter().map(|control| control.pin.node).collect(), false);
-    let [address, data] = &[&sram.port.address, &sram.data_in].map(|pins| (pins.clone(), true));
-    let ends = match rule {
-        Rc | Wc => [address, address],
-        As | Aw => [address, controls],
-        Cw | Wp => [controls, controls],
-        Wr => [controls, address],
-        Dw => [data, controls],
-        Dh => [controls, data],
-    };
-    Some((ends.map(Clone::clone), [controls, address, data].map(Clone::clone).into()))
+    let controls = sram.port.nodes(&[Role::Select, Role::Output, Role::Write]);
+    let nodes = |pins: &[NodeId]| (pins.to_vec(), pins != controls);
+    let others = [&controls[..], &sram.port.address, &sram.data_in];
+    Some((sram.ends(SramRule::named(symbol)?, &controls).map(nodes), others.map(nodes).into()))
 }

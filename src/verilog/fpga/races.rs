@@ -101,52 +101,29 @@ struct Ends {
 
 fn dram_ends(dram: &Dram, rule: DramRule) -> Ends {
     use DramRule::*;
-    let (ras, cas, we) = (&[dram.ras_n][..], &[dram.cas_n][..], &[dram.we_n][..]);
-    let (address, data, strobes) = (&dram.address[..], &dram.d[..], &[dram.cas_n, dram.we_n][..]);
-    let (from, to, ticks) = match rule {
-        Ras | Rp => (ras, ras, Some(1)),
-        Rc | Rwc | Rmw | RasMax | Ref => (ras, ras, None),
-        Cas | Cp | Cpn => (cas, cas, Some(1)),
-        CasMax | Pc => (cas, cas, None),
-        Rcd => (ras, cas, Some(0)),
-        Csh | Chr => (ras, cas, None),
-        Csr => (cas, ras, Some(1)),
-        Rsh => (cas, ras, Some(1)),
-        Crp => (cas, ras, None),
-        Asr => (address, ras, Some(0)),
-        Rah => (ras, address, Some(1)),
-        Asc => (address, cas, Some(0)),
-        Cah => (cas, address, Some(1)),
-        Ar => (ras, address, None),
-        Rcs => (we, cas, Some(0)),
-        Rch => (cas, we, Some(0)),
-        Wch => (cas, we, Some(1)),
-        Rrh | Wcr => (ras, we, None),
-        Wp => (we, we, Some(1)),
-        Rwl => (we, ras, Some(1)),
-        Cwl => (we, cas, Some(1)),
-        Ds => (data, strobes, Some(0)),
-        Dh | Dhw => (strobes, data, Some(1)),
-        Dhr => (ras, data, None),
+    let ticks = match rule {
+        Rcd | Asr | Asc | Rcs | Rch | Ds => Some(0),
+        Ras | Rp | Cas | Cp | Cpn | Csr | Rsh | Rah | Cah | Wch | Wp | Rwl | Cwl | Dh | Dhw => {
+            Some(1)
+        }
+        Rc | Rwc | Rmw | RasMax | Ref | CasMax | Pc | Csh | Chr | Crp | Ar | Rrh | Wcr | Dhr => {
+            None
+        }
     };
-    Ends { from: from.to_vec(), to: to.to_vec(), ticks }
+    let [from, to] = dram.ends(rule);
+    Ends { from, to, ticks }
 }
 
 fn sram_ends(sram: &Sram, rule: SramRule) -> Ends {
     use SramRule::*;
-    let (address, data) = (&sram.port.address, &sram.data_in);
-    let strobes = &sram.port.nodes(&[Role::Write, Role::Select]);
-    let (from, to, ticks) = match rule {
-        Rc | Wc => (address, address, None),
-        As => (address, strobes, Some(0)),
-        Aw => (address, strobes, None),
-        Cw => (strobes, strobes, None),
-        Wp => (strobes, strobes, Some(1)),
-        Wr => (strobes, address, Some(0)),
-        Dw => (data, strobes, Some(1)),
-        Dh => (strobes, data, Some(0)),
+    let ticks = match rule {
+        As | Wr | Dh => Some(0),
+        Wp | Dw => Some(1),
+        Rc | Wc | Aw | Cw => None,
     };
-    Ends { from: from.clone(), to: to.clone(), ticks }
+    let strobes = sram.port.nodes(&[Role::Write, Role::Select]);
+    let [from, to] = sram.ends(rule, &strobes).map(<[NodeId]>::to_vec);
+    Ends { from, to, ticks }
 }
 
 /// Block RAM gives its word a tick after the address, or after the end of a write.
@@ -181,13 +158,12 @@ impl Survey<'_> {
             }
             for cell in &section.cells {
                 if let Cell::Dram(dram) = cell
-                    && let Some((rule, _)) =
-                        dram.timing.limits.iter().find(|l| l.0.symbol() == name)
+                    && let Some(rule) = dram.timing.rule_named(name)
                 {
-                    return Some((dram_ends(dram, *rule), Reader::Drams));
+                    return Some((dram_ends(dram, rule), Reader::Drams));
                 }
                 if let Cell::Sram(sram) = cell
-                    && let Some(&rule) = SramRule::ALL.iter().find(|rule| rule.words().0 == name)
+                    && let Some(rule) = SramRule::named(name)
                 {
                     return Some((sram_ends(sram, rule), Reader::Package(package)));
                 }
