@@ -1,9 +1,10 @@
 //! Flattens a netlist into a design.
 
+use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Design;
 use super::function::Functions;
@@ -14,8 +15,8 @@ use super::placed::{
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Basis, DelayArc, Input, Level, MOST_WORD_BITS, NetId, Netlist, Package, PackageId, Rule, Term,
-    Trigger, Wiring, describe,
+    Basis, Bound, DelayArc, Input, Level, MOST_WORD_BITS, NetId, Netlist, Package, PackageId, Rule,
+    Term, Trigger, Wiring, describe,
 };
 
 struct Elaboration {
@@ -62,13 +63,6 @@ impl Design {
         list.extend(placed);
         list.len() - arcs.len()..list.len()
     }
-}
-
-fn within_limit(inputs: Vec<WireId>) -> Result<Vec<WireId>> {
-    if inputs.len() > MOST_INPUTS {
-        return Err(Error::new(format!("a cell or rule reads more than {MOST_INPUTS} nets")));
-    }
-    Ok(inputs)
 }
 
 impl Elaboration {
@@ -141,18 +135,14 @@ impl Elaboration {
             Vec::from_iter(nodes.into_iter().map(|node| design.wire_at(package, node)))
         };
         let driven = Vec::from_iter(cell.outputs().into_iter().map(|(node, _)| node));
-        let [mut inputs, outputs, strobes] =
-            [cell.inputs(), driven.clone(), cell.strobes()].map(wires);
+        let [inputs, outputs, strobes] = [cell.inputs(), driven.clone(), cell.strobes()].map(wires);
         let first_output = OutputId(design.outputs.len() as u32);
         let mut function = None;
         if wiring.is_some() {
-            inputs = within_limit(inputs)?;
-            if matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_))
-                && outputs.len() > MOST_WORD_BITS
-            {
-                return Err(Error::new(format!(
-                    "a memory's word has more than {MOST_WORD_BITS} bits"
-                )));
+            let is_memory = matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_));
+            if is_memory && (inputs.len() > MOST_INPUTS || outputs.len() > MOST_WORD_BITS) {
+                let limits = format!("{MOST_INPUTS} inputs and {MOST_WORD_BITS} outputs");
+                return Err(Error::new(format!("a memory may have at most {limits}")));
             }
             strobes.iter().for_each(|wire| design.wires[wire.index()].is_strobe = true);
             let output = |(node, &wire)| PlacedOutput { package, node, wire };
@@ -174,7 +164,7 @@ impl Elaboration {
     }
 
     /// `first_cell` is the element from which the rule counts the cells that it upsets.
-    fn add_rule<L: Copy + PartialEq>(
+    fn add_rule<L: Copy + Eq + Hash>(
         &mut self,
         rule: &Rule<L>,
         wire: impl Fn(&Design, L) -> WireId,
@@ -188,26 +178,29 @@ impl Elaboration {
         if !placed.required && (is_tied(&rule.from) || is_tied(&rule.to)) {
             return Ok(());
         }
-        let mut read = Vec::new();
-        let [from, to] = [&rule.from, &rule.to].map(|end| {
-            let Trigger { lines, slope, when } = end.map(|line| Input::of(line, &mut read));
-            Watch { lines, slope, when: when.map(|condition| functions.of(condition)) }
-        });
-        let window = rule.window.as_ref().map(|window| functions.of(window.positioned(&mut read)));
-        let wires = within_limit(read.into_iter().map(|line| wire(design, line)).collect())?;
-        let upsets = rule.upsets.iter().map(|cell| first_cell + cell).collect();
-        let (inputs, is_period) = (wires.clone(), from.lines == to.lines && from.slope == to.slope);
-        let rule = RuleId(design.rules.len() as u32);
-        design.elements.push(Element::Monitor(Box::new(Monitor {
-            rule,
-            inputs,
-            from,
-            to,
-            is_period,
-            window,
-            open,
-            upsets,
-        })));
+        let id = RuleId(design.rules.len() as u32);
+        let mut wires = Vec::new();
+        for ends in shares(rule) {
+            let mut read = Vec::new();
+            let [from, to] = ends.map(|end| {
+                let Trigger { lines, slope, when } = end.map(|line| Input::of(line, &mut read));
+                Watch { lines, slope, when: when.map(|condition| functions.of(condition)) }
+            });
+            let window =
+                rule.window.as_ref().map(|window| functions.of(window.positioned(&mut read)));
+            if read.len() > MOST_INPUTS {
+                return Err(Error::new(format!(
+                    "the rule {} reads more than {MOST_INPUTS} nets",
+                    rule.name
+                )));
+            }
+            let inputs = Vec::from_iter(read.into_iter().map(|line| wire(design, line)));
+            wires.extend(&inputs);
+            let is_period = rule.from.lines == rule.to.lines && from.slope == to.slope;
+            let upsets = rule.upsets.iter().map(|cell| first_cell + cell).collect();
+            let monitor = Monitor { rule: id, inputs, from, to, is_period, window, open, upsets };
+            design.elements.push(Element::Monitor(Box::new(monitor)));
+        }
         design.rules.push(PlacedRule { wires, ..placed });
         Ok(())
     }
@@ -227,13 +220,29 @@ impl Elaboration {
         }
         for prohibition in &netlist.prohibitions {
             let mut nets = Vec::new();
-            let condition = self.functions.of(prohibition.condition.positioned(&mut nets));
-            let inputs = within_limit(nets.into_iter().map(|net| self.design.wire(net)).collect())?;
+            let condition = Arc::new(prohibition.condition.positioned(&mut nets));
+            let inputs = nets.into_iter().map(|net| self.design.wire(net)).collect();
             let (kind, why) = (prohibition.kind, prohibition.why);
             self.design.elements.push(Element::Forbidden { inputs, condition, kind, why });
         }
         Ok(())
     }
+}
+
+/// The two ends of a rule, for each of its monitors. A least time holds if it holds for every pair
+/// of lines, so one with too many lines is shared out. Other rules pair their edges across all lines.
+fn shares<L: Copy + Eq + Hash>(rule: &Rule<L>) -> Vec<[Trigger<L>; 2]> {
+    let conditions = [&rule.from.when, &rule.to.when].into_iter().flatten().flat_map(Term::leaves);
+    let mut read = IndexSet::<L>::from_iter(conditions);
+    let share = (MOST_INPUTS.saturating_sub(read.len()) / 2).max(1);
+    read.extend(rule.from.lines.iter().chain(&rule.to.lines));
+    let is_shared =
+        read.len() > MOST_INPUTS && rule.limit.bound == Bound::Min && rule.window.is_none();
+    let [from, to] = [&rule.from, &rule.to].map(|end| {
+        let chunks = end.lines.chunks(if is_shared { share } else { usize::MAX });
+        Vec::from_iter(chunks.map(|lines| Trigger { lines: lines.to_vec(), ..end.clone() }))
+    });
+    from.iter().flat_map(|from| to.iter().map(|to| [from.clone(), to.clone()])).collect()
 }
 
 /// What becomes [`PlacedCell::function`].

@@ -21,7 +21,7 @@ pub(crate) struct Function {
 }
 
 impl Function {
-    fn new(formula: &Term<Input>) -> Self {
+    pub fn new(formula: &Term<Input>) -> Self {
         let read = formula.leaves().into_iter().map(|Input(input)| input);
         let inputs = read.clone().min().unwrap_or(0)..read.max().map_or(0, |last| last + 1);
         let rows = if inputs.len() > WIDEST_TABLE { 0 } else { 1 << (2 * inputs.len()) };

@@ -66,7 +66,7 @@ impl Design {
         self.all_cells().filter(|cell| !cell.is_spare)
     }
 
-    /// What measures a rule, unless a memory does.
+    /// A rule's first monitor. It has none if a memory measures it.
     pub fn monitor(&self, rule: RuleId) -> Option<&Monitor> {
         self.elements.iter().find_map(|element| match element {
             Element::Monitor(monitor) if monitor.rule == rule => Some(&**monitor),

@@ -1,17 +1,18 @@
 //! The parts' cells, arcs and rules as they are placed on a board's wires.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::function::Function;
 use crate::netlist::cell::{Cell, FlipFlop};
 use crate::netlist::{
     ArcKind, Basis, Corner, DelayArc, Input, Level, Limit, NetId, NodeId, PackageId, Sense, Slope,
-    Transition,
+    Term, Transition,
 };
 use crate::units::Time;
 
-/// The most nets that one cell or rule may read.
-pub(crate) const MOST_INPUTS: usize = 32;
+/// The most nets that a memory or one monitor may read.
+pub(super) const MOST_INPUTS: usize = 32;
 
 macro_rules! handles {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
@@ -100,7 +101,7 @@ pub(crate) enum Element {
     /// A state that the board must never be in.
     Forbidden {
         inputs: Vec<WireId>,
-        condition: Function,
+        condition: Arc<Term<Input>>,
         kind: &'static str,
         why: &'static str,
     },
@@ -132,7 +133,7 @@ impl PlacedCell {
     }
 }
 
-/// Measures a rule.
+/// Measures a rule or, if it has more lines than one monitor can read, some of its lines.
 #[derive(Debug)]
 pub(crate) struct Monitor {
     pub rule: RuleId,

@@ -239,3 +239,42 @@ part! {
         model.not_modelled("the font, for which an image must be attached");
     },
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Board, Corner, LOW, Level, Time};
+
+    pins! { WordPins { cs_n: Sig, a: Sig, d: Shared<16> } }
+
+    part! {
+        WordRom: "2 × 16 ROM",
+        power [19 "GND", 20 "VCC"],
+        sections (WordPins = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]),
+        grades [Grade("WORDS", NMOS, RomFigures { tAA: 100, tOE: 50, tDF: 50, ..PLAIN })],
+        model |model: &mut Model, figures: &RomFigures, pins: WordPins, ()| {
+            figures.add(model, &[abrupt(figures, pins.cs_n)], &pins.a.nodes(), &pins.d.nodes());
+        },
+    }
+
+    #[test]
+    fn a_word_of_sixteen_bits_takes_its_low_byte_first() {
+        let board = Board::new("words", "", |board| {
+            let (sheet, chip) = (board.sheet("main", ""), board.place("U1", WordRom));
+            board.rom("rom", &chip);
+            board.program("rom", vec![0x34, 0x92, 0x78]);
+            sheet.wire(chip, WordPins { cs_n: LOW, a: sheet.input("A"), d: sheet.shared("D") });
+        });
+        let mut words = Vec::new();
+        let outcome = board.setup().run(Corner::Typ, |bench| {
+            for address in [Level::Low, Level::High] {
+                bench.set("A", address);
+                bench.wait(Time::ns(200.0));
+                let lines = (0..16).rev().map(|line| bench.level(&format!("D{line}")).as_char());
+                words.push(u16::from_str_radix(&String::from_iter(lines), 2));
+            }
+        });
+        assert!(outcome.is_ok());
+        assert_eq!(words, [Ok(0x9234), Ok(0xFF78)]);
+    }
+}

@@ -1,12 +1,13 @@
 //! One run's cells in their power-up state, before they are laid out. Short cuts change them here.
 
 use super::bus::{Bus, BusDriver};
-use super::cells::{self, Behaviour, Cell, Function, Idle};
+use super::cells::{self, Behaviour, Cell, Function, Idle, InputLevels};
 use super::ids::CellId;
+use super::lanes::MOST_LANES;
 use super::readers::Slot;
-use crate::design::{Design, Element, OutputId, PlacedCell, WireId};
+use crate::design::{self, Design, Element, OutputId, PlacedCell, WireId};
 use crate::netlist::cell::Cell as Model;
-use crate::netlist::{Level, PackageId, Slope, Stage};
+use crate::netlist::{Input, Level, PackageId, Slope, Stage};
 use crate::random::Random;
 use crate::units::Time;
 
@@ -77,14 +78,11 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
                 if package.replace(placed.package) != Some(placed.package) {
                     random = Random::new(seed, &design.netlist.package_name(placed.package));
                 }
-                let Some(cell) = behaviour(design, placed, &mut random) else { continue };
+                let open = design.netlist.package(placed.package).part.family.open_input;
+                let Some(cell) = behaviour(design, placed, open, &mut random) else { continue };
                 (slot.first_output, slot.first_rule) = (placed.first_output.0, placed.first_rule.0);
                 (slot.first_arc, arcs) = (placed.arcs.start as u32, placed.arcs.len());
-                (
-                    cell,
-                    &placed.inputs,
-                    design.netlist.package(placed.package).part.family.open_input,
-                )
+                (cell, &placed.inputs, open)
             }
             Element::Monitor(monitor) => {
                 slot.first_rule = monitor.rule.0;
@@ -95,8 +93,10 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
                 (span, &monitor.inputs, if watches_data { Level::Z } else { monitor.open })
             }
             &Element::Forbidden { ref inputs, ref condition, kind, why } => {
-                let condition = Function::new(condition);
-                let monitor = cells::Forbidden { condition, kind, why, entered: false };
+                let (levels, condition) =
+                    (InputLevels::new(inputs.len(), Level::High), condition.clone());
+                let monitor =
+                    cells::Forbidden { inputs: levels, condition, kind, why, entered: false };
                 (Cell::Other(Box::new(monitor)), inputs, Level::High)
             }
         };
@@ -105,9 +105,28 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
     instances
 }
 
-fn behaviour(design: &Design, placed: &PlacedCell, random: &mut Random) -> Option<Cell> {
+fn behaviour(
+    design: &Design,
+    placed: &PlacedCell,
+    open: Level,
+    random: &mut Random,
+) -> Option<Cell> {
     let function = || placed.function.as_ref().map(Function::new);
+    let formula = || Some(placed.function.as_ref()?.formula.clone());
+    let (inputs, is_wide) =
+        (|| InputLevels::new(placed.inputs.len(), open), placed.inputs.len() > MOST_LANES);
     let behaviour: Box<dyn Behaviour> = match &placed.cell {
+        Model::Gate(gate) if is_wide => {
+            let open_collector = gate.stage == Stage::OpenCollector;
+            let gate = cells::WideGate { inputs: inputs(), function: formula()?, open_collector };
+            return Some(Cell::WideGate(Box::new(gate)));
+        }
+        Model::FlipFlop(model) if is_wide => {
+            let state = model.power_up.unwrap_or_else(|| random.flip().into());
+            let data = Function::new(&design::Function::new(&Input(0).into()));
+            let flip_flop = cells::FlipFlop::new(model, data, None, state);
+            Box::new(cells::WideFlipFlop { inputs: inputs(), next: formula()?, flip_flop })
+        }
         Model::Gate(gate) => {
             let (inputs, open_collector) =
                 (gate.inputs.len() as u8, gate.stage == Stage::OpenCollector);
@@ -133,7 +152,7 @@ fn behaviour(design: &Design, placed: &PlacedCell, random: &mut Random) -> Optio
             Box::new(cells::Rom::new(rom, &design.netlist.package(placed.package).contents))
         }
         Model::Sram(sram) => Box::new(cells::Sram::new(sram)),
-        Model::Socket(socket) => Box::new(cells::Socket::new(socket)),
+        Model::Socket(socket) => Box::new(cells::Socket::new(socket, inputs())),
         Model::Rc(rc) => Box::new(cells::Rc::new(rc)),
         Model::OneShot(one_shot) => Box::new(cells::OneShot::new(one_shot)),
         &Model::Oscillator(_, rate) => Box::new(cells::Oscillator { rate, edges: 0 }),

@@ -8,7 +8,7 @@ use super::bus::{Bus, BusDriver};
 use super::cells::{Cell, Idle};
 use super::draft::{Draft, Instance};
 use super::ids::{BusDriverId, BusId, CellId, GateId};
-use super::lanes::{Lanes, Levels};
+use super::lanes::{Lanes, Levels, MOST_LANES};
 use super::log::Log;
 use super::queue::Queue;
 use super::readers::{Fanout, Readers, Slot};
@@ -114,7 +114,7 @@ impl Layout<'_> {
     fn add(&mut self, id: CellId, instance: Instance) -> (Slot, Cell) {
         let delays = self.delays.map(|all| instance.delays(all));
         let Instance { cell, inputs, open, slot, .. } = instance;
-        let undriven = Lanes::range(0..inputs.len()).filled(open);
+        let undriven = Lanes::range(0..inputs.len().min(MOST_LANES)).filled(open);
         let first_input = self.inputs.len() as u32;
         let slot = Slot { inputs: undriven, seen: undriven, first_input, ..slot };
         self.inputs.extend(&inputs);
@@ -141,11 +141,15 @@ impl Layout<'_> {
             }
             self.gates.push((output, Evaluator::Cell(id)));
         }
+        if let Cell::WideGate(_) = cell {
+            self.gates.push((OutputId(slot.first_output), Evaluator::Cell(id)));
+        }
         if let Cell::Multiplexer(word) = &cell {
             let outputs = &self.bus_drivers[word.driver.index()].outputs;
             self.gates.extend(outputs.iter().map(|&output| (output, Evaluator::Cell(id))));
         }
         for (input, wire) in inputs.iter().enumerate() {
+            let input = input.min(MOST_LANES - 1);
             let fanout = Fanout { mask: Lanes::one(input).mask(), reader: id.0, open, rotation: 0 };
             match self.resolvers[wire.index()].lane {
                 Some((bus, lane)) => {

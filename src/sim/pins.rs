@@ -67,6 +67,11 @@ impl<'a> Pins<'a> {
         known.then(|| Inputs::of_bits(levels.0).and(lines).number() as usize)
     }
 
+    /// The level on an input's wire, which may be Z. Any input may be asked for, however many there are.
+    pub fn wire_level(&self, input: usize) -> Level {
+        self.wires.wires[self.wires.inputs[self.slot.first_input as usize + input].index()].level
+    }
+
     /// The last change of an input's wire.
     #[inline(always)]
     pub fn edge(&self, input: usize) -> Edge {

@@ -72,4 +72,5 @@ mod tr1863;
 mod traces;
 mod verilog;
 mod verilog_selection;
+mod wide;
 mod worst_case;

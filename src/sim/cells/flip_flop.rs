@@ -26,7 +26,7 @@ pub(in crate::sim) struct FlipFlop {
     next: Function,
     state_input: Option<usize>,
     outputs: usize,
-    state: Level,
+    pub state: Level,
     pub attention: Attention,
 }
 

@@ -18,6 +18,7 @@ mod read_port;
 mod rom;
 mod socket;
 mod sram;
+mod wide;
 
 pub(super) use dram::Dram;
 pub(super) use flip_flop::{Attention, FlipFlop};
@@ -34,6 +35,7 @@ pub(super) use rc::Rc;
 pub(super) use rom::Rom;
 pub(super) use socket::Socket;
 pub(super) use sram::Sram;
+pub(super) use wide::{InputLevels, WideFlipFlop, WideGate};
 
 use super::pins::Pins;
 
@@ -70,6 +72,7 @@ impl Behaviour for Idle {
 pub(super) enum Cell {
     Idle(Idle),
     Gate(Gate),
+    WideGate(Box<WideGate>),
     Gated(Gated),
     FlipFlop(Box<FlipFlop>),
     Dram(Box<Dram>),
@@ -84,6 +87,7 @@ impl Cell {
         match self {
             Self::Idle(idle) => idle,
             Self::Gate(gate) => gate,
+            Self::WideGate(gate) => &mut **gate,
             Self::Gated(gated) => gated,
             Self::FlipFlop(flip_flop) => &mut **flip_flop,
             Self::Dram(dram) => &mut **dram,

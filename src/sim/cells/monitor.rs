@@ -1,8 +1,10 @@
 //! Cells that only watch: a rule between two events, and a forbidden state.
 
-use super::{Behaviour, Function};
+use std::sync::Arc;
+
+use super::{Behaviour, Function, InputLevels};
 use crate::design::{Monitor, Watch};
-use crate::netlist::{Bound, FindingKind, Input, Level, Message, Slope, Subject};
+use crate::netlist::{Bound, FindingKind, Input, Level, Message, Slope, Subject, Term};
 use crate::sim::cause::Edge;
 use crate::sim::ids::CellId;
 use crate::sim::lanes::Levels;
@@ -270,7 +272,8 @@ impl Behaviour for Span {
 /// Reports each time that its condition becomes true.
 #[derive(Debug)]
 pub(in crate::sim) struct Forbidden {
-    pub condition: Function,
+    pub inputs: InputLevels,
+    pub condition: Arc<Term<Input>>,
     pub kind: &'static str,
     pub why: &'static str,
     pub entered: bool,
@@ -278,13 +281,11 @@ pub(in crate::sim) struct Forbidden {
 
 impl Behaviour for Forbidden {
     fn evaluate(&mut self, pins: &mut Pins) {
-        let holds = self.condition.of(pins.slot.inputs) == Level::High;
+        let changed = self.inputs.read(pins);
+        let holds = self.inputs.apply(&self.condition, 0, Level::X) == Level::High;
         if !std::mem::replace(&mut self.entered, holds) && holds {
             let (now, why) = (pins.now(), Subject::Other(self.why.to_owned()));
-            let last = pins
-                .changed()
-                .next()
-                .map(|input| ("the last input came".to_owned(), pins.edge(input)));
+            let last = changed.map(|input| ("the last input came".to_owned(), pins.edge(input)));
             if let Some(edges) =
                 pins.wires
                     .log
@@ -293,5 +294,9 @@ impl Behaviour for Forbidden {
                 edges.extend(last);
             }
         }
+    }
+
+    fn settle(&mut self, pins: &mut Pins) {
+        self.inputs.read(pins);
     }
 }

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::Behaviour;
+use super::{Behaviour, InputLevels};
 use crate::netlist::{self, Level, SocketModel, Stage};
 use crate::sim::pins::Pins;
 use crate::units::Time;
@@ -9,7 +9,7 @@ use crate::units::Time;
 pub(in crate::sim) struct Socket {
     /// None if its components are wrong, which leaves its outputs unknown.
     model: Option<Box<dyn SocketModel>>,
-    inputs: Vec<Level>,
+    inputs: InputLevels,
     outputs: Vec<Level>,
     stages: Vec<Stage>,
     /// When the model wants to be called, whatever its inputs do.
@@ -23,12 +23,12 @@ impl fmt::Debug for Socket {
 }
 
 impl Socket {
-    pub fn new(socket: &netlist::Socket) -> Self {
+    pub fn new(socket: &netlist::Socket, inputs: InputLevels) -> Self {
         let model = (socket.make)(&socket.loads).ok();
         let first = if model.is_some() { Level::Low } else { Level::X };
         Self {
             model,
-            inputs: vec![Level::X; socket.inputs.len()],
+            inputs,
             outputs: vec![first; socket.outputs.len()],
             stages: socket.outputs.iter().map(|output| output.1).collect(),
             due: None,
@@ -36,9 +36,8 @@ impl Socket {
     }
 
     fn react(&mut self, pins: &mut Pins) {
-        self.inputs.iter_mut().enumerate().for_each(|(input, level)| *level = pins.level(input));
         if let Some(model) = &mut self.model {
-            let due = model.react(pins.now(), &self.inputs, &mut self.outputs);
+            let due = model.react(pins.now(), &self.inputs.levels, &mut self.outputs);
             self.due = due.map(|due| due.max(pins.now() + Time::STEP));
         }
         for (output, (&level, &stage)) in self.outputs.iter().zip(&self.stages).enumerate() {
@@ -52,7 +51,7 @@ impl Socket {
 impl Behaviour for Socket {
     fn evaluate(&mut self, pins: &mut Pins) {
         let (now, asked) = (pins.now(), self.due);
-        if now == Time::ZERO || asked == Some(now) || !pins.changed().is_empty() {
+        if self.inputs.read(pins).is_some() || now == Time::ZERO || asked == Some(now) {
             self.react(pins);
             if let Some(due) = self.due.filter(|_| self.due != asked || now == Time::ZERO) {
                 pins.wake_at(due);
@@ -61,6 +60,7 @@ impl Behaviour for Socket {
     }
 
     fn settle(&mut self, pins: &mut Pins) {
+        self.inputs.read(pins);
         self.react(pins);
     }
 }

@@ -19,7 +19,7 @@ pub enum ShortCut {
     Words,
     /// All the rules on the widths and period of one net are one cell.
     Pulses,
-    /// A change that can set nothing off wakes nothing: a flip-flop's data, a clock edge that
+    /// A cell is not woken by a change that cannot affect it: a flip-flop's data, a clock edge that
     /// would leave it as it is, or an edge that a rule is not waiting for.
     QuietInputs,
     /// A gate is a row of a truth table, and wakes only when that gives a new result.
