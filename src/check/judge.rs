@@ -170,11 +170,11 @@ fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding>
 fn electrical_findings(assembly: &Assembly, runs: &[&Run]) -> Vec<Finding> {
     let stimulated = runs
         .iter()
-        .flat_map(|run| run.stimulated.iter().map(|&net| run.circuit.netlist.net_name(net)));
+        .flat_map(|run| run.stimulated.iter().map(|&net| run.design.netlist.net_name(net)));
     let stimulated: indexmap::IndexSet<String> = stimulated.collect();
     let corner = runs.first().map(|run| run.corner);
     let as_run =
-        runs.iter().filter(|run| Some(run.corner) == corner).map(|run| &run.circuit.netlist);
+        runs.iter().filter(|run| Some(run.corner) == corner).map(|run| &run.design.netlist);
     let mut findings = IndexMap::new();
     for netlist in [&assembly.simulated()].into_iter().chain(as_run) {
         let driven: Vec<NetId> =
@@ -238,7 +238,7 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             Trail {
                 what: what.clone(),
                 at: edge.at,
-                circuit: run.circuit.clone(),
+                design: run.design.clone(),
                 arcs: arcs.collect(),
             }
         };

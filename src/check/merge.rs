@@ -38,11 +38,11 @@ pub(super) fn merge<'a>(
     let mut merged = IndexMap::new();
     for &run in runs {
         let mut places = Vec::new();
-        for (id, rule) in (0..).map(RuleId).zip(&run.circuit.rules) {
+        for (id, rule) in (0..).map(RuleId).zip(&run.design.rules) {
             let entry = merged.entry((&rule.owner, &rule.name, rule.limit));
             places.push(entry.index());
             let fresh = || Merged {
-                margin: unmeasured(&run.circuit, rule),
+                margin: unmeasured(&run.design, rule),
                 rule,
                 counts: [0; 3],
                 violations: [0; 3],
@@ -56,7 +56,7 @@ pub(super) fn merge<'a>(
             merged.margin.asynchronous |= !from.is_related_to(to);
             if lower(
                 &mut merged.margin.predicted,
-                predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread),
+                predict(&run.design, &run.causes, &run.delays, rule, measured, spread),
             ) {
                 merged.critical = Some((run, rule, measured));
             }
@@ -115,27 +115,24 @@ impl<'a> Merged<'a> {
 
     fn finish(mut self) -> (Margin, &'a PlacedRule) {
         if let Some((run, rule, measured)) = self.critical {
-            let race = Race::new(&run.circuit, &run.causes, &run.delays, rule, measured);
-            let arcs = || race.chains.iter().flatten().map(|arc| &run.circuit.arcs[arc.index()]);
+            let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
+            let arcs = || race.chains.iter().flatten().map(|arc| &run.design.arcs[arc.index()]);
             let standings = arcs().map(|placed| placed.arc.delay.source.standing);
             self.margin.standing = standings.fold(self.margin.standing, Ord::max);
             self.margin.inferred = arcs().any(|placed| matches!(placed.basis, Basis::Inferred(_)));
-            self.margin.critical = Some(Critical {
-                scenario: run.scenario.clone(),
-                circuit: run.circuit.clone(),
-                race,
-            });
+            self.margin.critical =
+                Some(Critical { scenario: run.scenario.clone(), design: run.design.clone(), race });
         }
         self.margin.scene = self.worst.and_then(|(run, rule)| {
             let least = run.log.tallies[rule.index()].least?;
-            let race = Race::new(&run.circuit, &run.causes, &run.delays, rule, &least);
+            let race = Race::new(&run.design, &run.causes, &run.delays, rule, &least);
             Some(Scene::new(run, least.at(), Some((rule, race))))
         });
         (self.margin, self.rule)
     }
 }
 
-pub(super) fn unmeasured(circuit: &Design, rule: &PlacedRule) -> Margin {
+pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
     Margin {
         rule: rule.name.clone(),
         part: rule.owner.clone(),
@@ -152,8 +149,8 @@ pub(super) fn unmeasured(circuit: &Design, rule: &PlacedRule) -> Margin {
         slacks: [None; 3],
         limit: rule.limit,
         meaning: rule.meaning.clone(),
-        model: rule.package.map(|id| circuit.netlist.package(id).part.name),
-        group: rule.package.and_then(|id| circuit.netlist.group_of(id)).map(str::to_owned),
+        model: rule.package.map(|id| design.netlist.package(id).part.name),
+        group: rule.package.and_then(|id| design.netlist.group_of(id)).map(str::to_owned),
         required: rule.required,
         first_violation: None,
         note: None,

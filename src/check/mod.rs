@@ -68,7 +68,7 @@ impl Job<'_> {
     fn run_at(&self, corner: Corner) -> Result<Run> {
         let options = RunOptions { record_chains: true, ..RunOptions::new(corner, self.seed) };
         let run = self.run(options)?;
-        let rules = run.circuit.rules.iter().zip(&run.log.tallies);
+        let rules = run.design.rules.iter().zip(&run.log.tallies);
         let mut broken = rules.filter(|(_, tally)| tally.violations > 0);
         if !options.consequences || broken.all(|(rule, _)| self.assembly.known(rule).is_some()) {
             return Ok(run);

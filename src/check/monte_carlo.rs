@@ -45,10 +45,10 @@ fn draw(random: &mut Random) -> f64 {
     (random.next() >> 11) as f64 / (1u64 << 52) as f64 - 1.0
 }
 
-fn delays(circuit: &Design, seed: u64, speeds: &mut IndexMap<String, f64>) -> Vec<Time> {
+fn delays(design: &Design, seed: u64, speeds: &mut IndexMap<String, f64>) -> Vec<Time> {
     let mut delays = Vec::new();
-    for arcs in circuit.arcs.chunk_by(|a, b| a.package == b.package) {
-        let name = circuit.netlist.package_name(arcs[0].package);
+    for arcs in design.arcs.chunk_by(|a, b| a.package == b.package) {
+        let name = design.netlist.package_name(arcs[0].package);
         let mut random = Random::new(seed, &name);
         // Two draws make a triangle: most parts are near typical.
         let mut speed = || (draw(&mut random) + draw(&mut random)) / 2.0;
@@ -61,7 +61,7 @@ fn delays(circuit: &Design, seed: u64, speeds: &mut IndexMap<String, f64>) -> Ve
             } else {
                 chip_speed + ARC_SPREAD * draw(&mut random)
             };
-            let at = |corner| circuit.delay(ArcId(delays.len() as u32), corner);
+            let at = |corner| design.delay(ArcId(delays.len() as u32), corner);
             let (typ, end) =
                 (at(Corner::Typ), at(if speed < 0.0 { Corner::Min } else { Corner::Max }));
             delays.push(typ + (end - typ).scaled(speed.abs().min(1.0)));
@@ -82,10 +82,10 @@ pub(super) fn sample(
         for (job, corners) in jobs.iter().zip(runs.chunks(Corner::ALL.len())) {
             let seed = Random::new(job.seed, &format!("sample {number}")).next();
             let run = job.run(RunOptions::mixed(
-                &delays(&corners[0].circuit, seed, &mut sample.speeds),
+                &delays(&corners[0].design, seed, &mut sample.speeds),
                 job.seed,
             ))?;
-            for (rule, tally) in run.circuit.rules.iter().zip(&run.log.tallies) {
+            for (rule, tally) in run.design.rules.iter().zip(&run.log.tallies) {
                 let Some(least) = tally.least else { continue };
                 let key = (rule.owner.clone(), rule.name.clone());
                 lower(sample.slacks.entry(key).or_default(), least.slack);

@@ -65,7 +65,7 @@ pub(crate) struct Witness {
 #[derive(Clone, Debug)]
 pub(crate) struct Critical {
     pub scenario: String,
-    pub circuit: Arc<Design>,
+    pub design: Arc<Design>,
     pub race: Race,
 }
 
@@ -73,7 +73,7 @@ pub(crate) struct Critical {
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
     pub scenario: String,
-    pub circuit: Arc<Design>,
+    pub design: Arc<Design>,
     pub delays: Arc<[Time]>,
     /// None for mixed delays.
     pub corner: Option<Corner>,
@@ -84,8 +84,8 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub fn new(run: &Run, at: Time, race: Option<(RuleId, Race)>) -> Self {
-        let (scenario, circuit) = (run.scenario.clone(), run.circuit.clone());
-        Self { scenario, circuit, delays: run.delays.clone(), corner: run.corner, at, race }
+        let (scenario, design) = (run.scenario.clone(), run.design.clone());
+        Self { scenario, design, delays: run.delays.clone(), corner: run.corner, at, race }
     }
 }
 
@@ -94,7 +94,7 @@ impl Scene {
 pub(crate) struct Trail {
     pub what: String,
     pub at: Time,
-    pub circuit: Arc<Design>,
+    pub design: Arc<Design>,
     pub arcs: Vec<(ArcId, Time)>,
 }
 

@@ -60,12 +60,12 @@ impl Mix {
 }
 
 /// For each arc, a hash of its name at each grain.
-fn names(circuit: &Design) -> Vec<[u64; GRAINS]> {
+fn names(design: &Design) -> Vec<[u64; GRAINS]> {
     let mut namesakes = HashMap::<u64, u64>::new();
     let hash = |seed, name: &str| Random::new(seed, name).next();
-    let names = circuit.arcs.iter().map(|placed| {
-        let part = &circuit.netlist.package(placed.package).part;
-        let package = hash(0, &circuit.netlist.package_name(placed.package));
+    let names = design.arcs.iter().map(|placed| {
+        let part = &design.netlist.package(placed.package).part;
+        let package = hash(0, &design.netlist.package_name(placed.package));
         let symbol = hash(package, placed.arc.symbol);
         let arc =
             hash(hash(symbol, part.node_name(placed.arc.from)), part.node_name(placed.arc.to));
@@ -114,7 +114,7 @@ pub(super) fn scatter(
     let Some((longest, _)) = firsts().enumerate().max_by_key(|(_, run)| run.end) else {
         return Ok(Scattered::default());
     };
-    let names = firsts().map(|run| names(&run.circuit)).collect();
+    let names = firsts().map(|run| names(&run.design)).collect();
     let mut all =
         Scatter { jobs, corners, predictions, names, trials: Vec::new(), runs: Vec::new() };
 
@@ -147,12 +147,12 @@ impl Scatter<'_> {
     }
 
     fn run(&self, Trial { mix, job, until }: Trial, record_chains: bool) -> Result<Run> {
-        let (circuit, arcs) = (&self.corner(job).circuit, (0..).map(ArcId).zip(&self.names[job]));
-        let delays = Vec::from_iter(arcs.map(|(arc, names)| circuit.delay(arc, mix.end(names))));
+        let (design, arcs) = (&self.corner(job).design, (0..).map(ArcId).zip(&self.names[job]));
+        let delays = Vec::from_iter(arcs.map(|(arc, names)| design.delay(arc, mix.end(names))));
         let options = RunOptions::mixed(&delays, self.jobs[job].seed);
         let run = self.jobs[job].run(RunOptions { record_chains, duration: until, ..options })?;
         // The circuit is most of a run's memory, and the same in all.
-        Ok(Run { circuit: circuit.clone(), ..run })
+        Ok(Run { design: design.clone(), ..run })
     }
 
     fn try_out(&mut self, trials: Vec<Trial>) -> Result<()> {
@@ -165,7 +165,7 @@ impl Scatter<'_> {
     /// Returns those rules by the index of that run.
     fn record_holders(&self) -> BTreeMap<usize, Vec<RuleId>> {
         let rule_groups =
-            Vec::from_iter((0..self.jobs.len()).map(|job| rule_groups(&self.corner(job).circuit)));
+            Vec::from_iter((0..self.jobs.len()).map(|job| rule_groups(&self.corner(job).design)));
         let mut records = BTreeMap::new();
         for (place, (trial, run)) in self.trials.iter().zip(&self.runs).enumerate() {
             for (rule, tally) in (0..).map(RuleId).zip(&run.log.tallies) {

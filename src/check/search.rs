@@ -77,7 +77,7 @@ pub(super) fn search(
             run.log.tallies[rule.index()].least.is_some_and(|least| least.slack >= Time::ZERO)
         };
         let unbroken = rules.iter().filter(holds);
-        let is_close = |race: &Race| is_wanted(race.predict(&run.circuit, options.spread));
+        let is_close = |race: &Race| is_wanted(race.predict(&run.design, options.spread));
         let found = unbroken.map(|&rule| target(*job, rule, std::slice::from_ref(run)));
         targets.extend(found.filter(|target| target.races.iter().any(is_close)));
     }
@@ -94,12 +94,12 @@ fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
     let of_run = |run: &'_ Run| {
         let pairs = run.log.pairs.iter().filter(|(key, _)| key.0 == rule);
         pairs
-            .map(|(_, measured)| Race::new(&run.circuit, &run.causes, &run.delays, rule, measured))
+            .map(|(_, measured)| Race::new(&run.design, &run.causes, &run.delays, rule, measured))
             .collect::<Vec<_>>()
     };
     let mut races: Vec<Race> = runs.iter().flat_map(of_run).collect();
     races.sort_by_cached_key(|race| {
-        let predicted = race.predict(&runs[0].circuit, spread);
+        let predicted = race.predict(&runs[0].design, spread);
         (predicted, race.measured.at(), race.measured.slack, race.chains.clone())
     });
     let mut seen = HashSet::new();
@@ -112,9 +112,9 @@ fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
 /// is searched; its replays measure the others too.
 pub(super) type RuleGroup<'a> = (&'a str, &'a str);
 
-pub(super) fn rule_groups(circuit: &Design) -> Vec<RuleGroup<'_>> {
-    let group = |rule: &PlacedRule| circuit.netlist.group_of(rule.package?);
-    circuit.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
+pub(super) fn rule_groups(design: &Design) -> Vec<RuleGroup<'_>> {
+    let group = |rule: &PlacedRule| design.netlist.group_of(rule.package?);
+    design.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
 }
 
 /// The least slack predicted from the corner runs, and the scenario that shows it soonest.
@@ -131,16 +131,16 @@ pub(super) type Predictions<'a> = BTreeMap<RuleGroup<'a>, Prediction>;
 fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
     let mut best = Predictions::new();
     for (index, run) in runs.iter().enumerate() {
-        let (rule_groups, job) = (rule_groups(&run.circuit), index / Corner::ALL.len());
+        let (rule_groups, job) = (rule_groups(&run.design), index / Corner::ALL.len());
         // A glitch that no corner makes may still reach a rule that they leave unmeasured.
         let watched =
-            (0..).map(RuleId).zip(&run.circuit.rules).filter(|(_, rule)| !rule.wires.is_empty());
+            (0..).map(RuleId).zip(&run.design.rules).filter(|(_, rule)| !rule.wires.is_empty());
         for (rule, _) in watched {
             let unmeasured = Prediction { predicted: Time::LONGEST, at: run.end, job, rule };
             best.entry(rule_groups[rule.index()]).or_insert(unmeasured);
         }
         for (&(rule, ..), measured) in &run.log.pairs {
-            let predicted = predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread);
+            let predicted = predict(&run.design, &run.causes, &run.delays, rule, measured, spread);
             let prediction = Prediction { predicted, at: measured.at(), job, rule };
             best.entry(rule_groups[rule.index()])
                 .and_modify(|best| *best = prediction.min(*best))
@@ -153,7 +153,7 @@ fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
 /// The search for one rule's least slack.
 struct RuleSearch<'a> {
     target: &'a Target<'a>,
-    circuit: &'a Design,
+    design: &'a Design,
     options: CheckOptions,
     until: Option<Time>,
     /// The least slack of every rule so far, and the delays that gave the target's.
@@ -173,7 +173,7 @@ impl<'a> RuleSearch<'a> {
         let needed = ends.max().or(Some(first.began + SHORT_SCENARIO));
         let mut search = Self {
             target,
-            circuit: &first.circuit,
+            design: &first.design,
             options,
             until: needed.filter(|&needed| first.end > SHORT_SCENARIO && needed < first.end),
             least: vec![None; first.log.tallies.len()],
@@ -253,16 +253,15 @@ impl<'a> RuleSearch<'a> {
     /// Replays each race that is predicted to have less slack than any run so far. A replay adds
     /// its own tightest race to the list.
     fn follow_predictions(&mut self) -> Result<()> {
-        let (circuit, spread) = (self.circuit, self.options.spread);
+        let (design, spread) = (self.design, self.options.spread);
         while self.tried.len() < self.budget {
-            self.pending
-                .sort_by_cached_key(|race| std::cmp::Reverse(race.predict(circuit, spread)));
+            self.pending.sort_by_cached_key(|race| std::cmp::Reverse(race.predict(design, spread)));
             let Some(race) =
-                self.pending.pop().filter(|race| race.predict(circuit, spread) < self.worst())
+                self.pending.pop().filter(|race| race.predict(design, spread) < self.worst())
             else {
                 break;
             };
-            let goal = race.worst_delays(circuit, spread);
+            let goal = race.worst_delays(design, spread);
             if self.tried.contains(&goal) || self.holds_to(&race, goal.clone())? {
                 continue;
             }
@@ -289,12 +288,12 @@ impl<'a> RuleSearch<'a> {
     /// The arcs of a cone that can vary, in the sets that move together.
     fn movable(&self, cone: &[ArcId]) -> Vec<Vec<ArcId>> {
         let spreads = |arc: &&ArcId| {
-            self.circuit.delay(**arc, Corner::Min) < self.circuit.delay(**arc, Corner::Max)
+            self.design.delay(**arc, Corner::Min) < self.design.delay(**arc, Corner::Max)
         };
         let used = cone.iter().filter(spreads);
         let together = |&arc: &ArcId| match self.options.spread {
             Spread::Arc => vec![arc],
-            Spread::Package => self.circuit.arcs_beside(arc).collect(),
+            Spread::Package => self.design.arcs_beside(arc).collect(),
         };
         let mut sets: Vec<Vec<ArcId>> = used.map(together).collect();
         sets.dedup();
@@ -302,15 +301,15 @@ impl<'a> RuleSearch<'a> {
     }
 
     fn go_deep(&mut self) -> Result<()> {
-        let circuit = self.circuit;
+        let design = self.design;
         let chains = self.target.races.iter().flat_map(|race| &race.chains);
         let ends = chains.filter_map(|chain| chain.last().copied());
-        let cone = cone(circuit, self.target.rule, ends);
+        let cone = cone(design, self.target.rule, ends);
         let set = |delays: &mut [Time], arcs: &[ArcId], corner| {
-            arcs.iter().for_each(|&arc| delays[arc.index()] = circuit.delay(arc, corner))
+            arcs.iter().for_each(|&arc| delays[arc.index()] = design.delay(arc, corner))
         };
         let mut random =
-            Random::new(self.target.job.seed, &circuit.rules[self.target.rule.index()].name);
+            Random::new(self.target.job.seed, &design.rules[self.target.rule.index()].name);
         for _ in 0..RESTARTS {
             let mut delays = self.best.to_vec();
             for arcs in self.movable(&cone) {
@@ -353,7 +352,7 @@ fn pair_by_cycle(run: &mut Run, rule: RuleId, race: &Race, times: [Time; 2]) {
     };
     if let (Some(from), Some(to)) = (find(0), find(1)) {
         let measured = Measurement {
-            slack: run.circuit.rules[rule.index()].limit.slack(to.at - from.at),
+            slack: run.design.rules[rule.index()].limit.slack(to.at - from.at),
             from,
             to,
         };

@@ -36,13 +36,13 @@ fn signed(time: Time) -> String {
 }
 
 /// The pin that an arc ends on, its net, its edge and its part.
-fn describe(circuit: &Design, arc: ArcId) -> [String; 4] {
-    let placed = &circuit.arcs[arc.index()];
-    let package = circuit.netlist.package(placed.package);
-    let pin = circuit.node_name(placed.package, placed.arc.to);
+fn describe(design: &Design, arc: ArcId) -> [String; 4] {
+    let placed = &design.arcs[arc.index()];
+    let package = design.netlist.package(placed.package);
+    let pin = design.node_name(placed.package, placed.arc.to);
     let net = package.part.pin_of(placed.arc.to).and_then(|pin| package.nets[pin.index()]);
     let net =
-        net.map(|net| circuit.netlist.net_name(net)).filter(|net| *net != pin).unwrap_or_default();
+        net.map(|net| design.netlist.net_name(net)).filter(|net| *net != pin).unwrap_or_default();
     let edge = match placed.arc.edge {
         Transition::Rise => "rise",
         Transition::Fall => "fall",
@@ -52,27 +52,27 @@ fn describe(circuit: &Design, arc: ArcId) -> [String; 4] {
     [pin, net, edge.to_owned(), format!("{} {}", package.part.name, placed.arc.symbol)]
 }
 
-fn standing(circuit: &Design, arc: ArcId, used: Time) -> String {
-    let placed = &circuit.arcs[arc.index()];
+fn standing(design: &Design, arc: ArcId, used: Time) -> String {
+    let placed = &design.arcs[arc.index()];
     let mut corners = [Corner::Typ, Corner::Min, Corner::Max].into_iter();
-    let corner = corners.find(|&corner| circuit.delay(arc, corner) == used);
+    let corner = corners.find(|&corner| design.delay(arc, corner) == used);
     let inferred =
         if matches!(placed.basis, Basis::Inferred(_)) { ", inferred wiring" } else { "" };
     format!("{}{inferred}", placed.arc.delay.standing(corner.unwrap_or(Corner::Typ)))
 }
 
 /// The steps that only join stages inside a part.
-fn is_join(circuit: &Design, arc: ArcId) -> bool {
-    circuit.arcs[arc.index()].arc.delay == Delay::STEP
+fn is_join(design: &Design, arc: ArcId) -> bool {
+    design.arcs[arc.index()].arc.delay == Delay::STEP
 }
 
 /// Both paths with typical and with the worst delays, and the sum.
 fn paths(
     margin: &Margin,
-    Critical { scenario, circuit, race }: &Critical,
+    Critical { scenario, design, race }: &Critical,
     spread: Spread,
 ) -> Vec<Block> {
-    let columns = [circuit.delays_at(Corner::Typ), race.worst_delays(circuit, spread)];
+    let columns = [design.delays_at(Corner::Typ), race.worst_delays(design, spread)];
     let sum = |chain: &[ArcId], delays: &[Time]| {
         chain.iter().fold(Time::ZERO, |sum, arc| sum + delays[arc.index()])
     };
@@ -92,12 +92,12 @@ fn paths(
         for (index, &arc) in chain.iter().enumerate() {
             let [typ, worst] = [0, 1].map(|column| columns[column][arc.index()]);
             times = [times[0] + typ, times[1] + worst];
-            if !is_join(circuit, arc) || index + 1 == chain.len() {
+            if !is_join(design, arc) || index + 1 == chain.len() {
                 let shared = if weights[&arc] == 0 { ", shared" } else { "" };
-                let [pin, net, edge, through] = describe(circuit, arc);
+                let [pin, net, edge, through] = describe(design, arc);
                 let figures = [typ, times[0], worst, times[1]].map(ns);
                 let cells = [format!("  {pin}"), net, edge, through].into_iter().chain(figures);
-                table.row(cells.chain([standing(circuit, arc, worst) + shared]));
+                table.row(cells.chain([standing(design, arc, worst) + shared]));
             }
         }
     }
@@ -120,24 +120,23 @@ fn paths(
                      measure. Another rule may fail for it.";
         blocks.push(Block::Words(words.to_owned()));
     }
-    blocks.push(Block::Words(advice(circuit, &weights, &columns[1])));
+    blocks.push(Block::Words(advice(design, &weights, &columns[1])));
     blocks
 }
 
 /// The packages that would give most slack if they were at the other end of their spread.
-fn advice(circuit: &Design, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> String {
+fn advice(design: &Design, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> String {
     let mut gains = IndexMap::<_, [Time; 2]>::new();
     for (&arc, &weight) in weights {
-        let gain = gains.entry(circuit.arcs[arc.index()].package).or_default();
+        let gain = gains.entry(design.arcs[arc.index()].package).or_default();
         for (gain, corner) in gain.iter_mut().zip([Corner::Min, Corner::Max]) {
-            *gain = *gain + (circuit.delay(arc, corner) - worst[arc.index()]) * weight;
+            *gain = *gain + (design.delay(arc, corner) - worst[arc.index()]) * weight;
         }
     }
     gains.sort_by_cached_key(|_, [fast, slow]| -*fast.max(slow));
     gains.retain(|_, [fast, slow]| *fast.max(slow) > Time::ZERO);
     let best = gains.iter().take(3).map(|(&id, &[fast, slow])| {
-        let (name, part) =
-            (circuit.netlist.package_name(id), circuit.netlist.package(id).part.name);
+        let (name, part) = (design.netlist.package_name(id), design.netlist.package(id).part.name);
         let change = match (part, fast > slow) {
             ("RC", true) => format!("less R or C at {name}"),
             ("RC", false) => format!("more R or C at {name}"),
@@ -181,7 +180,7 @@ pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
     lines.into_iter().map(Block::Words).chain(paths(margin, critical, spread)).collect()
 }
 
-fn trail(Trail { what, at, circuit, arcs }: &Trail) -> Vec<Block> {
+fn trail(Trail { what, at, design, arcs }: &Trail) -> Vec<Block> {
     let mut time = arcs.iter().fold(*at, |time, (_, delay)| time - *delay);
     if arcs.is_empty() {
         let words = format!("{what} at {at}, straight from the bench or from power-up");
@@ -192,9 +191,9 @@ fn trail(Trail { what, at, circuit, arcs }: &Trail) -> Vec<Block> {
     let (start, mut table) = (time, Table::headed("<<<<>><", &headings));
     for &(arc, delay) in arcs {
         time = time + delay;
-        if !is_join(circuit, arc) {
-            let figures = [ns(delay), ns(time - start), standing(circuit, arc, delay)];
-            table.row(describe(circuit, arc).into_iter().chain(figures));
+        if !is_join(design, arc) {
+            let figures = [ns(delay), ns(time - start), standing(design, arc, delay)];
+            table.row(describe(design, arc).into_iter().chain(figures));
         }
     }
     vec![Block::Gap, Block::Words(heading), Block::Path(table)]

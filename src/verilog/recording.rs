@@ -79,7 +79,7 @@ impl Setup {
 impl Recording {
     /// Adds to the stimulus what the parts outside drove, for a test bench that stands in for them.
     pub fn replay_outside(&mut self) {
-        let (design, stimulus) = (&self.run.circuit, &mut self.stimulus);
+        let (design, stimulus) = (&self.run.design, &mut self.stimulus);
         for (id, package) in self.selection.replayed(&design.netlist) {
             for (output, node) in design.outputs_of(id) {
                 let wire = design.wire_at(id, node);
@@ -97,7 +97,7 @@ impl Recording {
 
     /// The wires that a chip in the Verilog takes high or low during the run.
     pub fn active_outputs(&self) -> impl Iterator<Item = WireId> {
-        let (design, stimulus) = (&self.run.circuit, &self.stimulus);
+        let (design, stimulus) = (&self.run.design, &self.stimulus);
         let by_bench =
             BTreeSet::from_iter(stimulus.steps.iter().filter_map(|&(at, step)| match step {
                 Step::Drive(output, _) => Some((stimulus.outputs[&output], at)),
@@ -124,7 +124,7 @@ impl Recording {
 
     /// Whether it runs on the board as it is set, and powers up as the first batch does.
     pub fn can_join(&self, main: &Batch) -> bool {
-        let chips = ..self.run.circuit.outputs_in_packages();
+        let chips = ..self.run.design.outputs_in_packages();
         self.as_set && self.stimulus.power_up[chips] == main.recordings[0].stimulus.power_up[chips]
     }
 }

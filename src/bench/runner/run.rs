@@ -60,7 +60,7 @@ pub(crate) struct Run {
     pub scenario: String,
     /// None if its delays are mixed.
     pub corner: Option<Corner>,
-    pub circuit: Arc<Design>,
+    pub design: Arc<Design>,
     pub log: Log,
     pub causes: Causes,
     pub delays: Arc<[Time]>,
@@ -194,13 +194,13 @@ impl Assembly {
             }
             return Err(Error::new(message));
         }
-        let circuit = harness.simulation.design().clone();
+        let design = harness.simulation.design().clone();
         let (mut log, causes, delays) = harness.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
         Ok(Run {
             scenario: name.to_owned(),
             corner: options.delays.is_none().then_some(options.corner),
-            circuit,
+            design,
             log,
             causes,
             delays: delays.into(),

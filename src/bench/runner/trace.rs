@@ -38,8 +38,8 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(circuit: &Design, has_host: bool) -> Self {
-        let netlist = &*circuit.netlist;
+    fn new(design: &Design, has_host: bool) -> Self {
+        let netlist = &*design.netlist;
         let mut layout =
             Self { bits_of_wire: vec![Vec::new(); netlist.nets.len()], ..Self::default() };
         let mut scope_names = Namer::default();
@@ -53,7 +53,7 @@ impl Layout {
             };
             let signal = layout.add(&scopes[sheet.0], names.name(&name), lines.len());
             for (place, &net) in lines.iter().rev().enumerate() {
-                layout.bits_of_wire[circuit.wire(net).index()].push((signal, place));
+                layout.bits_of_wire[design.wire(net).index()].push((signal, place));
             }
             layout.lines.push(lines);
         }
@@ -61,7 +61,7 @@ impl Layout {
             has_host.then(|| layout.add(&host, "cycle".to_owned(), 8 * CYCLE_CHARACTERS));
         let mut names = Namer::default();
         layout.violation = layout.add(&checks, names.name("violation"), 8 * VIOLATION_CHARACTERS);
-        for rule in &circuit.rules {
+        for rule in &design.rules {
             if !layout.flags.contains_key(&rule.name) {
                 let name = names.name(&rule.name.replace(['/', ')'], ""));
                 let flag = layout.add(&checks, name, 1);
@@ -260,14 +260,14 @@ impl Observer for Trace<'_> {
     }
 
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
-        let circuit = simulation.design();
-        self.layout = Layout::new(circuit, self.assembly.notes.host.is_some());
+        let design = simulation.design();
+        self.layout = Layout::new(design, self.assembly.notes.host.is_some());
         self.writer = Some(WaveWriter::create(
             &self.path,
             &clean(&self.assembly.name),
             &self.layout.signals,
         )?);
-        let rules = circuit.rules.iter();
+        let rules = design.rules.iter();
         self.rules = rules
             .map(|rule| (self.layout.flags[&rule.name], format!("{} {}", rule.name, rule.owner)))
             .collect();
@@ -276,7 +276,7 @@ impl Observer for Trace<'_> {
             *value = lines
                 .iter()
                 .rev()
-                .map(|&net| simulation.level(circuit.wire(net)).as_char() as u8)
+                .map(|&net| simulation.level(design.wire(net)).as_char() as u8)
                 .collect();
         }
         self.changed = vec![0; self.values.len().div_ceil(64)];

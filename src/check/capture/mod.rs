@@ -121,7 +121,7 @@ fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margi
     let mut rules = IndexMap::new();
     let mut entry = |rule: &PlacedRule, replay: &Replay| {
         let entry = rules.entry((rule.name.clone(), rule.limit));
-        let (place, margin) = (entry.index(), super::merge::unmeasured(&replay.circuit, rule));
+        let (place, margin) = (entry.index(), super::merge::unmeasured(&replay.design, rule));
         entry.or_insert(Measured {
             margin: Margin { required: false, ..margin },
             slacks: [None; 2],
@@ -130,7 +130,7 @@ fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margi
         place
     };
     let placed =
-        Vec::from_iter(replays[0].circuit.rules.iter().map(|rule| entry(rule, &replays[0])));
+        Vec::from_iter(replays[0].design.rules.iter().map(|rule| entry(rule, &replays[0])));
     let lacking = Vec::from_iter(rig.left_out.iter().map(|(rule, _)| entry(rule, &replays[0])));
     for (place, (_, lack)) in lacking.into_iter().zip(&rig.left_out) {
         rules[place].note_lack(lack.clone());

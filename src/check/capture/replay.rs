@@ -28,7 +28,7 @@ pub(super) struct Replay {
     pub order: Order,
     /// What the log's times count from.
     start: Time,
-    pub circuit: Arc<Design>,
+    pub design: Arc<Design>,
     pub log: Log,
     /// Edges are played at multiples of this time; those that must come last, one step later.
     grain: Time,
@@ -49,21 +49,21 @@ fn run_before(simulation: &mut Simulation, end: Time) -> Result<()> {
 
 impl Replay {
     pub fn run(rig: &Rig, probes: &Probes, stretch: &Stretch, order: Order) -> Result<Self> {
-        let circuit = Arc::new(Design::new(&rig.netlist)?);
+        let design = Arc::new(Design::new(&rig.netlist)?);
         let conditions = Conditions {
             seed: 0,
-            delays: circuit.delays_at(Corner::Typ),
+            delays: design.delays_at(Corner::Typ),
             spoils: &|_| false,
             record_chains: false,
             watch: None,
             without: &[],
         };
-        let mut simulation = Simulation::new(&circuit, conditions);
+        let mut simulation = Simulation::new(&design, conditions);
         let grain = Time::STEP * if probes.resolution == Resolution::OwnTrace { 1 } else { 2 };
         let since_start = |at: Time| on_grain(at - stretch.start, grain);
 
         let mut changes = Vec::new();
-        for (output, node) in circuit.outputs_of(PackageId(0)) {
+        for (output, node) in design.outputs_of(PackageId(0)) {
             let mut add = |at, level| changes.push((at, output, level));
             if let Some(history) = probes.history(stretch, node) {
                 let is_last = (order == Order::DataLast) == rig.data.contains(&node);
@@ -96,7 +96,7 @@ impl Replay {
         let end = since_start(stretch.end);
         run_before(&mut simulation, end + grain)?;
         simulation.finish(end + grain - Time::STEP);
-        Ok(Self { order, start: stretch.start, circuit, log: simulation.into_results().0, grain })
+        Ok(Self { order, start: stretch.start, design, log: simulation.into_results().0, grain })
     }
 
     /// A time of the log, as it was recorded.

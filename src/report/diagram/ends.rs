@@ -27,9 +27,9 @@ impl End {
 type Nodes = (Vec<NodeId>, bool);
 
 /// A rule's two ends, and then the other pins of its memory, if it is a memory's.
-pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
-    let placed = &circuit.rules[rule.index()];
-    if let Some(monitor) = circuit.monitor(rule) {
+pub(super) fn ends(design: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
+    let placed = &design.rules[rule.index()];
+    if let Some(monitor) = design.monitor(rule) {
         let end = |watch: &Watch| End {
             wires: watch.lines.iter().map(|&Input(input)| monitor.inputs[input]).collect(),
             is_word: watch.slope == Slope::Any,
@@ -38,10 +38,10 @@ pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
     }
     let Some(package) = placed.package else { return Default::default() };
     let end = |(nodes, is_word): Nodes| End {
-        wires: nodes.into_iter().map(|node| circuit.wire_at(package, node)).collect(),
+        wires: nodes.into_iter().map(|node| design.wire_at(package, node)).collect(),
         is_word,
     };
-    let of_memory = circuit.netlist.package(package).part.cells().find_map(|cell| match cell {
+    let of_memory = design.netlist.package(package).part.cells().find_map(|cell| match cell {
         Cell::Dram(dram) => of_dram(dram, &placed.name),
         Cell::Sram(sram) => of_sram(sram, &placed.name),
         _ => None,

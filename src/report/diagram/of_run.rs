@@ -58,7 +58,7 @@ pub(crate) fn of_run(
     choice: &Choice,
     focus: Option<Time>,
 ) -> Result<Diagram> {
-    let (stage, signals) = (Stage { assembly, scenario, seed }, Signals::new(&run.circuit));
+    let (stage, signals) = (Stage { assembly, scenario, seed }, Signals::new(&run.design));
     let take = (run.delays.clone(), run.corner == Some(Corner::Typ));
     let named = choice.signals.iter().map(|name| signals.find(name));
     let mut rows = named.collect::<Result<Vec<_>>>()?;
@@ -99,8 +99,8 @@ pub(crate) fn of_run(
         marks: marks.collect(),
         ..Diagram::default()
     };
-    let (circuit, signals) = (&*run.circuit, distinct(rows));
-    let plan = Plan { stage: &stage, circuit, take, frame, signals, measurements };
+    let (design, signals) = (&*run.design, distinct(rows));
+    let plan = Plan { stage: &stage, design, take, frame, signals, measurements };
     Ok(fill_in(vec![plan])?.remove(0))
 }
 
@@ -167,10 +167,9 @@ fn measurements(
     choice: &Choice,
     notes: &mut Vec<String>,
 ) -> Result<Vec<(RuleId, Measurement, [End; 2])>> {
-    let circuit = signals.circuit;
-    let placed = |rule: RuleId| &circuit.rules[rule.index()];
-    let all =
-        seen.tightest.iter().map(|(&rule, &measured)| (rule, measured, ends(circuit, rule).0));
+    let design = signals.design;
+    let placed = |rule: RuleId| &design.rules[rule.index()];
+    let all = seen.tightest.iter().map(|(&rule, &measured)| (rule, measured, ends(design, rule).0));
     let mut all = Vec::from_iter(all);
     let is_hidden = |both: &[End; 2]| !both.iter().all(|end| is_shown(end, rows));
     let Some(names) = &choice.rules else {
@@ -190,8 +189,8 @@ fn measurements(
     let mut chosen = Vec::new();
     for name in names {
         let is_it = |rule: RuleId| name.matches(&placed(rule).name, &placed(rule).owner);
-        if !(0..circuit.rules.len() as u32).map(RuleId).any(is_it) {
-            let known = IndexSet::<_>::from_iter(circuit.rules.iter().map(|rule| &rule.name));
+        if !(0..design.rules.len() as u32).map(RuleId).any(is_it) {
+            let known = IndexSet::<_>::from_iter(design.rules.iter().map(|rule| &rule.name));
             return Err(Error::unknown("rule", &name.to_string(), known));
         }
         match all.iter().find(|entry| is_it(entry.0)) {

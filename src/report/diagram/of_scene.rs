@@ -49,7 +49,7 @@ pub(crate) fn of_scenes(setup: &Setup, subjects: &[Shown]) -> Result<Vec<Option<
         }
     }
     let stages = Vec::from_iter(assemblies.values().map(|(assembly, scenario, scene)| {
-        (Stage { assembly, scenario, seed: setup.seed }, Signals::new(&scene.circuit))
+        (Stage { assembly, scenario, seed: setup.seed }, Signals::new(&scene.design))
     }));
     let plans = seen().filter_map(|(subject, scene)| {
         let (stage, signals) = &stages[assemblies.get_index_of(&scene.scenario)?];
@@ -70,12 +70,12 @@ pub(super) fn parts(corner: Option<Corner>) -> &'static str {
 
 /// The nets that an edge came through, each with when it changed.
 fn way(signals: &Signals, scene: &Scene, chain: &[ArcId], end: Time) -> Vec<(Time, WireId)> {
-    let (circuit, mut at, mut way) = (signals.circuit, end, Vec::new());
+    let (design, mut at, mut way) = (signals.design, end, Vec::new());
     for arc in chain.iter().rev() {
-        let placed = &circuit.arcs[arc.index()];
-        way.push((at, circuit.wire_at(placed.package, placed.arc.to)));
+        let placed = &design.arcs[arc.index()];
+        way.push((at, design.wire_at(placed.package, placed.arc.to)));
         at = at - scene.delays[arc.index()];
-        way.push((at, circuit.wire_at(placed.package, placed.arc.from)));
+        way.push((at, design.wire_at(placed.package, placed.arc.from)));
     }
     // A chain round a counter or an oscillator passes the same nets again and again.
     let mut seen = std::collections::HashSet::new();
@@ -126,13 +126,13 @@ fn of_rule<'a>(
     let [min, typ, max] = Corner::ALL.map(|corner| slack_text(margin.slack(corner)));
     let slacks = format!("Slack in ns with all parts fast {min}, typical {typ}, slow {max}.");
 
-    let (both, others) = ends(signals.circuit, *rule);
+    let (both, others) = ends(signals.design, *rule);
     let at_ends = both.iter().chain(&others).flat_map(|end| end.signals(signals));
     let rows = signals.host_clock(stage.assembly).into_iter();
     let model = model(margin);
     Some(Plan {
         stage,
-        circuit: signals.circuit,
+        design: signals.design,
         take: (scene.delays.clone(), false),
         frame: Diagram {
             title: format!("{} of {}{model}: {}", margin.rule, margin.part, margin.meaning),
@@ -177,7 +177,7 @@ fn of_finding<'a>(
     let clock = signals.host_clock(stage.assembly).into_iter();
     Plan {
         stage,
-        circuit: signals.circuit,
+        design: signals.design,
         // A finding with no trail may be the consequence of a violation, so repeat those too.
         take: (
             scene.delays.clone(),

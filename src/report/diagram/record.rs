@@ -32,7 +32,7 @@ pub(super) type Take = (Arc<[Time]>, bool);
 /// A diagram that has yet to be filled in.
 pub(super) struct Plan<'a> {
     pub stage: &'a Stage<'a>,
-    pub circuit: &'a Design,
+    pub design: &'a Design,
     pub take: Take,
     /// It has no rows and no arrows.
     pub frame: Diagram,
@@ -114,7 +114,7 @@ pub(super) fn fill_in(plans: Vec<Plan>) -> Result<Vec<Diagram>> {
     let mut runs_of_plans = Vec::new();
     for plan in &plans {
         let [min, typ, max] =
-            Corner::ALL.map(|corner| (plan.circuit.delays_at(corner).into(), false));
+            Corner::ALL.map(|corner| (plan.design.delays_at(corner).into(), false));
         runs_of_plans.push([plan.take.clone(), min, typ, max].map(|take| {
             let entry = needs.entry((&plan.stage.scenario.name, take));
             let index = entry.index();
@@ -160,7 +160,7 @@ impl Plan<'_> {
             let ends = [(from, measured.from.at), (to, measured.to.at)].map(|(end, at)| {
                 (first_row + row_of(end, at, &self.signals, drawn).unwrap_or(0), at)
             });
-            let rule = &self.circuit.rules[rule.index()];
+            let rule = &self.design.rules[rule.index()];
             diagram.arrows.push(Arrow { rule: rule.name.clone(), limit: rule.limit, ends });
         }
         diagram

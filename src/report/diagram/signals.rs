@@ -17,18 +17,18 @@ pub(super) struct Signal {
 
 /// Every signal of a circuit.
 pub(super) struct Signals<'a> {
-    pub circuit: &'a Design,
+    pub design: &'a Design,
     /// The buses, then the nets with names of their own, then those that are named after a pin.
     all: Vec<Signal>,
     named: usize,
 }
 
 impl<'a> Signals<'a> {
-    pub fn new(circuit: &'a Design) -> Self {
-        let netlist = &*circuit.netlist;
+    pub fn new(design: &'a Design) -> Self {
+        let netlist = &*design.netlist;
         let signal = |(name, lines): (String, Vec<NetId>)| Signal {
             name: if let [net] = lines[..] { netlist.net_name(net) } else { name },
-            wires: lines.into_iter().map(|net| circuit.wire(net)).collect(),
+            wires: lines.into_iter().map(|net| design.wire(net)).collect(),
         };
         let (mut all, unnamed): (Vec<_>, Vec<_>) =
             netlist.vectors().into_iter().map(signal).partition(|signal| {
@@ -36,7 +36,7 @@ impl<'a> Signals<'a> {
             });
         let named = all.len();
         all.extend(unnamed);
-        Self { circuit, all, named }
+        Self { design, all, named }
     }
 
     pub fn all(&self) -> &[Signal] {
@@ -49,17 +49,17 @@ impl<'a> Signals<'a> {
 
     /// A net, pin or bus as a user names it.
     pub fn find(&self, name: &str) -> Result<Signal> {
-        let netlist = &self.circuit.netlist;
+        let netlist = &self.design.netlist;
         let lines = netlist.find_lines(name)?;
         let spelling = lines.first().map(|&net| netlist.net_name(net));
         let name = spelling
             .filter(|spelling| spelling.eq_ignore_ascii_case(name))
             .unwrap_or(name.to_owned());
-        Ok(Signal { name, wires: lines.into_iter().map(|net| self.circuit.wire(net)).collect() })
+        Ok(Signal { name, wires: lines.into_iter().map(|net| self.design.wire(net)).collect() })
     }
 
     pub fn is_net(&self, wire: WireId) -> bool {
-        wire.index() < self.circuit.netlist.nets.len()
+        wire.index() < self.design.netlist.nets.len()
     }
 
     /// One wire by itself, even if it is a line of a bus or lies inside a package.
@@ -67,8 +67,8 @@ impl<'a> Signals<'a> {
         let named = self.all[..self.named].iter().find(|named| named.wires == [wire]).cloned();
         named.unwrap_or_else(|| Signal {
             name: match self.is_net(wire) {
-                true => self.circuit.wire_name(wire),
-                false => self.circuit.inner_name(wire),
+                true => self.design.wire_name(wire),
+                false => self.design.inner_name(wire),
             },
             wires: vec![wire],
         })
@@ -99,10 +99,9 @@ impl<'a> Signals<'a> {
     }
 
     fn host_pins(&self, assembly: &Assembly) -> Vec<(String, WireId)> {
-        let host =
-            assembly.notes.host.iter().map(|host| self.circuit.netlist.package(host.package));
+        let host = assembly.notes.host.iter().map(|host| self.design.netlist.package(host.package));
         let pins = host.flat_map(|package| package.connections());
-        pins.map(|(_, pin, net)| (pin.name.to_string(), self.circuit.wire(net))).collect()
+        pins.map(|(_, pin, net)| (pin.name.to_string(), self.design.wire(net))).collect()
     }
 
     pub fn host_clock(&self, assembly: &Assembly) -> Option<Signal> {

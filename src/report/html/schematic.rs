@@ -21,10 +21,10 @@ pub(super) struct Schematic<'a> {
 }
 
 /// The output pin that an arc ends on, unless it ends inside its package.
-fn end_of(circuit: &Design, arc: ArcId) -> Option<Subject> {
-    let placed = &circuit.arcs[arc.index()];
-    let pin = circuit.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
-    Some(circuit.netlist.pin_subject(placed.package, pin))
+fn end_of(design: &Design, arc: ArcId) -> Option<Subject> {
+    let placed = &design.arcs[arc.index()];
+    let pin = design.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
+    Some(design.netlist.pin_subject(placed.package, pin))
 }
 
 fn frame(Area { x, y, width, height }: Area, origin: (i32, i32)) -> Markup {
@@ -42,7 +42,7 @@ impl<'a> Schematic<'a> {
     pub fn rule(&mut self, margin: &Margin) -> Markup {
         let on_paths = margin.critical.iter().flat_map(|critical| {
             let arcs = critical.race.chains.iter().flatten();
-            arcs.filter_map(|&arc| end_of(&critical.circuit, arc))
+            arcs.filter_map(|&arc| end_of(&critical.design, arc))
         });
         let spots =
             Vec::from_iter([Subject::Package(margin.part.clone())].into_iter().chain(on_paths));
@@ -52,9 +52,10 @@ impl<'a> Schematic<'a> {
     /// Marks the parts that a finding names, and those that its edges came through.
     pub fn finding(&mut self, finding: &Finding) -> Markup {
         let named = finding.named.iter().cloned();
-        let on_trails = finding.trails.iter().flat_map(|trail| {
-            trail.arcs.iter().filter_map(|&(arc, _)| end_of(&trail.circuit, arc))
-        });
+        let on_trails = finding
+            .trails
+            .iter()
+            .flat_map(|trail| trail.arcs.iter().filter_map(|&(arc, _)| end_of(&trail.design, arc)));
         self.mark(&finding.kind.to_string(), &Vec::from_iter(named.chain(on_trails)))
     }
 

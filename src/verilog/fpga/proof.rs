@@ -36,7 +36,7 @@ impl Recording {
     /// The first thing that `sim` would report of this run.
     pub(super) fn failure(&self) -> Option<String> {
         let Self { run, assembly, .. } = self;
-        let mut rules = run.circuit.rules.iter().zip(&run.log.tallies);
+        let mut rules = run.design.rules.iter().zip(&run.log.tallies);
         let broken =
             rules.find(|(rule, tally)| tally.violations > 0 && assembly.known(rule).is_none());
         let broken = broken.map(|(rule, _)| {
@@ -50,7 +50,7 @@ impl Recording {
 impl Batch<'_> {
     pub(super) fn partition(&self, options: &FpgaOptions) -> Result<Partition<'_>> {
         let first = &self.recordings[0];
-        let (design, assembly) = (&*first.run.circuit, &first.assembly);
+        let (design, assembly) = (&*first.run.design, &first.assembly);
         let runs = self.recordings.iter().map(|recording| &recording.run);
         let driven: Vec<NetId> = runs.flat_map(|run| run.stimulated.clone()).collect();
         let shown = [assembly.connector_nets()?, first.selection.ports.clone()].concat();

@@ -238,7 +238,7 @@ impl Survey<'_> {
 
     fn race(&self, run: &Run, rule: RuleId, edges: [Edge; 2]) -> Option<Race> {
         let (partition, tick) = (self.partition, self.plan.tick);
-        let placed = &run.circuit.rules[rule.index()];
+        let placed = &run.design.rules[rule.index()];
         let package = placed.package.filter(|_| placed.limit.bound == Bound::Min)?;
         let (ends, reader) = self.ends(package, &placed.name)?;
         let measured = edges[1].at - edges[0].at;
@@ -267,7 +267,7 @@ impl Survey<'_> {
             let outside =
                 run.causes.chain(edge.cause).into_iter().filter(|arc| !self.arcs.contains_key(arc));
             outside.fold(Time::ZERO, |sum, arc| {
-                sum + run.circuit.delay(arc, corner) - run.delays[arc.index()]
+                sum + run.design.delay(arc, corner) - run.delays[arc.index()]
             })
         };
         let [fast, slow] = [Corner::Min, Corner::Max]

@@ -77,7 +77,7 @@ impl<'a> TestBench<'a> {
 
     /// What the host read, at the ends of its window.
     fn reads(&self, trial: &Trial) -> Vec<(Time, Action)> {
-        let hosts = trial.run.circuit.netlist.packages.iter().filter(|package| package.is_host());
+        let hosts = trial.run.design.netlist.packages.iter().filter(|package| package.is_host());
         let rules = hosts.flat_map(|host| &host.part.sections).flat_map(|section| &section.rules);
         let is_data = |event: &Trigger<NodeId>| event.slope == Slope::Any && event.lines.len() > 1;
         let setups = rules.clone().filter(|rule| is_data(&rule.from)).map(|rule| rule.limit.time);

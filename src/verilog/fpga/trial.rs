@@ -200,13 +200,13 @@ impl Trial {
     fn compare_rules(&self, gates: [Gates; 2]) -> Option<String> {
         let slacks = |run: &'_ Run| {
             let least = run.log.tallies.iter().map(|tally| tally.least.map(|least| least.slack));
-            let rules = run.circuit.rules.iter().zip(least);
+            let rules = run.design.rules.iter().zip(least);
             Vec::from_iter(rules.filter_map(|(rule, slack)| {
                 Some((rule.package?, rule.name.clone(), slack.filter(|&slack| slack < Time::ZERO)?))
             }))
         };
         let (before, netlist) =
-            (gates.map(|gates| slacks(gates.run)).concat(), &self.run.circuit.netlist);
+            (gates.map(|gates| slacks(gates.run)).concat(), &self.run.design.netlist);
         slacks(&self.run).into_iter().find_map(|(package, rule, slack)| {
             if before.iter().any(|old| (old.0, &old.1) == (package, &rule) && old.2 <= slack) {
                 None
@@ -268,7 +268,7 @@ impl Trial {
             match instants.find(|&time| self.history.before(wire, time) == level) {
                 Some(time) => self.levels.push((time, wire, level)),
                 None => {
-                    let name = self.run.circuit.wire_name(wire);
+                    let name = self.run.design.wire_name(wire);
                     return Some(format!("{name} is not {level} at {at}, as it is on the gates"));
                 }
             }

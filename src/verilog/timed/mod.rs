@@ -98,12 +98,12 @@ impl Batch<'_> {
     fn timed_files(&self, options: &VerilogOptions) -> (Vec<(String, String)>, Vec<String>) {
         let first = &self.recordings[0];
         let bench = TestBench::new(
-            &first.run.circuit,
+            &first.run.design,
             self.recordings.iter().map(|recording| &recording.stimulus),
         );
         let board = BoardModule::new(
             &self.setup.board.name,
-            &first.run.circuit,
+            &first.run.design,
             &first.selection,
             bench.driven_nets(),
         );
@@ -151,7 +151,7 @@ impl Batch<'_> {
                     .map_err(|cause| Error::file("read", trace.as_ref(), cause))?;
                 let compared = verify::compare(
                     history,
-                    &run.circuit,
+                    &run.design,
                     &identifiers,
                     BufReader::new(trace),
                     run.end,

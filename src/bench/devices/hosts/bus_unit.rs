@@ -39,8 +39,8 @@ pub(crate) struct BusUnit {
 impl BusUnit {
     /// Finds the host's pins, and gives them their levels at power-up.
     pub fn connect(host: &Host, harness: &mut Harness) -> Result<Self> {
-        let (cpu, circuit) = (host.cpu, harness.simulation.design().clone());
-        let wiring = &Wiring { circuit: &circuit, package: host.package };
+        let (cpu, design) = (host.cpu, harness.simulation.design().clone());
+        let wiring = &Wiring { design: &design, package: host.package };
         let (address, _) = wiring.bus(cpu.address_bus)?;
         let (data, data_wires) = wiring.bus(cpu.data_bus)?;
         let bus = Bus { clock: host.clock, address, data, periods: 0, reading_since: None };

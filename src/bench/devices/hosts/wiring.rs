@@ -5,14 +5,14 @@ use crate::error::{Error, Result};
 use crate::netlist::PackageId;
 
 pub(super) struct Wiring<'a> {
-    pub circuit: &'a Design,
+    pub design: &'a Design,
     pub package: PackageId,
 }
 
 impl Wiring<'_> {
     /// The row of figures for the grade that is fitted.
     pub fn figures<F: Copy>(&self, grades: &[crate::netlist::Grade<F>]) -> Result<F> {
-        let name = self.circuit.netlist.package(self.package).part.name;
+        let name = self.design.netlist.package(self.package).part.name;
         let grade = grades.iter().find(|grade| grade.0 == name);
         grade
             .map(|grade| grade.2)
@@ -20,20 +20,20 @@ impl Wiring<'_> {
     }
 
     fn find(&self, name: &str) -> Result<(OutputId, WireId)> {
-        let part = &self.circuit.netlist.package(self.package).part;
+        let part = &self.design.netlist.package(self.package).part;
         let found =
-            self.circuit.outputs_of(self.package).find(|&(_, node)| part.node_name(node) == name);
+            self.design.outputs_of(self.package).find(|&(_, node)| part.node_name(node) == name);
         let (output, node) =
             found.ok_or_else(|| Error::new(format!("the host's {name} is not wired")))?;
-        Ok((output, self.circuit.wire_at(self.package, node)))
+        Ok((output, self.design.wire_at(self.package, node)))
     }
 
     /// The wire on a pin that the host only reads.
     pub fn input(&self, name: &str) -> Result<WireId> {
-        let part = &self.circuit.netlist.package(self.package).part;
+        let part = &self.design.netlist.package(self.package).part;
         let pin = part.numbered_pins().find(|(_, pin)| pin.name == name);
         let (pin, _) = pin.ok_or_else(|| Error::new(format!("the host has no pin {name}")))?;
-        Ok(self.circuit.wire_at(self.package, pin.node()))
+        Ok(self.design.wire_at(self.package, pin.node()))
     }
 
     pub fn outputs<const N: usize>(&self, names: [&str; N]) -> Result<[OutputId; N]> {
@@ -57,7 +57,7 @@ impl Wiring<'_> {
         let is_wanted = |(_, placed): &(_, &crate::design::PlacedArc)| {
             placed.package == self.package && placed.arc.symbol == symbol
         };
-        let found = (0..).map(ArcId).zip(&self.circuit.arcs).find(is_wanted);
+        let found = (0..).map(ArcId).zip(&self.design.arcs).find(is_wanted);
         found.map(|(id, _)| id).ok_or_else(|| Error::new(format!("the host has no delay {symbol}")))
     }
 }
