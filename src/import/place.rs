@@ -98,27 +98,22 @@ impl Import<'_> {
         });
     }
 
-    /// The entries of a table, then what `--set` says of the components that `takes` picks.
-    fn with_settings(
-        &self,
-        entries: &[Entry],
-        board: &Drawing,
-        takes: impl Fn(&Kind, &str) -> bool,
-    ) -> Vec<Entry> {
-        let mut all = entries.to_vec();
-        for (key, value) in board.settings() {
-            if self.component(&key).is_ok_and(|index| takes(&self.kinds[index], &value)) {
-                board.drawn_with(&key);
-                let origin = Origin::line(intern(&format!("--set {key}={value}")), 0);
-                all.push(Entry { key, value, origin });
-            }
-        }
-        all
+    /// The entries of a table, then what `--set` says of jumpers, or else of the other components.
+    fn with_settings(&self, entries: &[Entry], board: &Drawing, of_jumpers: bool) -> Vec<Entry> {
+        let is_jumper =
+            |index: usize| matches!(self.kinds[index], Kind::Switch(_) | Kind::Connector);
+        let edits = board.take_edits(|edit| {
+            self.component(&edit.name).is_ok_and(|index| is_jumper(index) == of_jumpers)
+        });
+        let edits = edits.into_iter().map(|edit| {
+            let origin = Origin::line(intern(&format!("--set {}={}", edit.name, edit.value)), 0);
+            Entry { key: edit.name, value: edit.value, origin }
+        });
+        entries.iter().cloned().chain(edits).collect()
     }
 
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
-        let takes = |kind: &Kind, _: &str| !matches!(kind, Kind::Switch(_) | Kind::Connector);
-        for entry in self.with_settings(&setup.parts, board, takes) {
+        for entry in self.with_settings(&setup.parts, board, false) {
             let index = entry.blame(self.component(&entry.key))?;
             // Giving a value to a part that is left off fits it.
             let component = &self.source.schematic.components[index];
@@ -158,8 +153,7 @@ impl Import<'_> {
     }
 
     fn set_jumpers(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
-        let takes = |kind: &Kind, _: &str| matches!(kind, Kind::Switch(_) | Kind::Connector);
-        for entry in self.with_settings(&setup.jumpers, board, takes) {
+        for entry in self.with_settings(&setup.jumpers, board, true) {
             let index = entry.blame(self.component(&entry.key))?;
             self.kinds[index] = Kind::Switch(Some(
                 entry.blame(switches::position(&entry.value, &self.contacts[index]))?,

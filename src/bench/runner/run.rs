@@ -37,7 +37,12 @@ pub(crate) struct RunOptions<'a> {
     pub design: Option<&'a Arc<Design>>,
 }
 
-impl RunOptions<'_> {
+impl<'a> RunOptions<'a> {
+    /// Fast and slow parts mixed. Violations are only measured.
+    pub fn mixed(delays: &'a [Time], seed: u64) -> Self {
+        Self { delays: Some(delays), consequences: false, ..Self::new(Corner::Typ, seed) }
+    }
+
     pub fn new(corner: Corner, seed: u64) -> Self {
         let consequences = corner == Corner::Typ;
         Self {
@@ -58,7 +63,7 @@ impl RunOptions<'_> {
 
 pub(crate) struct Run {
     pub scenario: String,
-    /// None if its delays are mixed.
+    /// None if fast and slow parts were mixed.
     pub corner: Option<Corner>,
     pub design: Arc<Design>,
     pub log: Log,
@@ -78,13 +83,6 @@ pub(crate) struct Run {
     /// The duration ended it before the scenario's last step.
     pub cut_short: bool,
     pub interrupted: bool,
-}
-
-impl<'a> RunOptions<'a> {
-    /// Fast and slow parts mixed. Violations are only measured.
-    pub fn mixed(delays: &'a [Time], seed: u64) -> Self {
-        Self { delays: Some(delays), consequences: false, ..Self::new(Corner::Typ, seed) }
-    }
 }
 
 impl Run {
@@ -197,6 +195,8 @@ impl Assembly {
         let design = harness.simulation.design().clone();
         let (mut log, causes, delays) = harness.simulation.into_results();
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
+        let received =
+            peripherals.into_iter().map(|device| (device.name, device.received)).collect();
         Ok(Run {
             scenario: name.to_owned(),
             corner: options.delays.is_none().then_some(options.corner),
@@ -208,10 +208,7 @@ impl Assembly {
             end,
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
             expectations,
-            received: peripherals
-                .iter()
-                .map(|device| (device.name, device.received().to_vec()))
-                .collect(),
+            received,
             results,
             stimulus: harness.stimulus,
             cut_short,
