@@ -220,7 +220,7 @@ impl Elaboration {
         }
         for prohibition in &netlist.prohibitions {
             let mut nets = Vec::new();
-            let condition = Arc::new(prohibition.condition.positioned(&mut nets));
+            let condition = self.functions.of(prohibition.condition.positioned(&mut nets));
             let inputs = nets.into_iter().map(|net| self.design.wire(net)).collect();
             let (kind, why) = (prohibition.kind, prohibition.why);
             self.design.elements.push(Element::Forbidden { inputs, condition, kind, why });

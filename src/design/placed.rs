@@ -1,13 +1,12 @@
 //! The parts' cells, arcs and rules as they are placed on a board's wires.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::function::Function;
 use crate::netlist::cell::{Cell, FlipFlop};
 use crate::netlist::{
     ArcKind, Basis, Corner, DelayArc, Input, Level, Limit, NetId, NodeId, PackageId, Sense, Slope,
-    Term, Transition,
+    Transition,
 };
 use crate::units::Time;
 
@@ -101,7 +100,7 @@ pub(crate) enum Element {
     /// A state that the board must never be in.
     Forbidden {
         inputs: Vec<WireId>,
-        condition: Arc<Term<Input>>,
+        condition: Function,
         kind: &'static str,
         why: &'static str,
     },

@@ -1,7 +1,7 @@
 //! One run's cells in their power-up state, before they are laid out. Short cuts change them here.
 
 use super::bus::{Bus, BusDriver};
-use super::cells::{self, Behaviour, Cell, Function, Idle, InputLevels};
+use super::cells::{self, Behaviour, Cell, Condition, Function, Idle, InputLevels};
 use super::ids::CellId;
 use super::lanes::MOST_LANES;
 use super::readers::Slot;
@@ -93,10 +93,15 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
                 (span, &monitor.inputs, if watches_data { Level::Z } else { monitor.open })
             }
             &Element::Forbidden { ref inputs, ref condition, kind, why } => {
-                let (levels, condition) =
-                    (InputLevels::new(inputs.len(), Level::High), condition.clone());
-                let monitor =
-                    cells::Forbidden { inputs: levels, condition, kind, why, entered: false };
+                let condition = if inputs.len() > MOST_LANES {
+                    Condition::Wide(
+                        InputLevels::new(inputs.len(), Level::High),
+                        condition.formula.clone(),
+                    )
+                } else {
+                    Condition::Packed(Function::new(condition))
+                };
+                let monitor = cells::Forbidden { condition, kind, why, entered: false };
                 (Cell::Other(Box::new(monitor)), inputs, Level::High)
             }
         };

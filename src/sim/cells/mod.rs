@@ -26,7 +26,7 @@ pub(super) use function::Function;
 pub(super) use gate::Gate;
 pub(super) use gated::Gated;
 pub(super) use gated_word::GatedWord;
-pub(super) use monitor::{Forbidden, Span};
+pub(super) use monitor::{Condition, Forbidden, Span};
 pub(super) use multiplexer::Multiplexer;
 pub(super) use one_shot::OneShot;
 pub(super) use oscillator::Oscillator;

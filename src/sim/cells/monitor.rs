@@ -269,11 +269,16 @@ impl Behaviour for Span {
     }
 }
 
+#[derive(Debug)]
+pub(in crate::sim) enum Condition {
+    Packed(Function),
+    Wide(InputLevels, Arc<Term<Input>>),
+}
+
 /// Reports each time that its condition becomes true.
 #[derive(Debug)]
 pub(in crate::sim) struct Forbidden {
-    pub inputs: InputLevels,
-    pub condition: Arc<Term<Input>>,
+    pub condition: Condition,
     pub kind: &'static str,
     pub why: &'static str,
     pub entered: bool,
@@ -281,8 +286,13 @@ pub(in crate::sim) struct Forbidden {
 
 impl Behaviour for Forbidden {
     fn evaluate(&mut self, pins: &mut Pins) {
-        let changed = self.inputs.read(pins);
-        let holds = self.inputs.apply(&self.condition, 0, Level::X) == Level::High;
+        let (changed, level) = match &mut self.condition {
+            Condition::Packed(function) => (pins.changed().next(), function.of(pins.slot.inputs)),
+            Condition::Wide(inputs, formula) => {
+                (inputs.read(pins), inputs.apply(formula, 0, Level::X))
+            }
+        };
+        let holds = level == Level::High;
         if !std::mem::replace(&mut self.entered, holds) && holds {
             let (now, why) = (pins.now(), Subject::Other(self.why.to_owned()));
             let last = changed.map(|input| ("the last input came".to_owned(), pins.edge(input)));
@@ -297,6 +307,8 @@ impl Behaviour for Forbidden {
     }
 
     fn settle(&mut self, pins: &mut Pins) {
-        self.inputs.read(pins);
+        if let Condition::Wide(inputs, _) = &mut self.condition {
+            inputs.read(pins);
+        }
     }
 }

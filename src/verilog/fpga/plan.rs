@@ -127,8 +127,8 @@ impl Plan {
                 }
             }
         }
-        // How far the ticks so far fall short of the delays so far. The synchronisers and the
-        // output register are owed from the start; a delay line is to keep its length regardless.
+        // `owed` is the delay up to a cell that its ticks have not covered. The synchronisers and the
+        // output register count as ticks already spent, except in a delay line, which keeps its length.
         let start = match keep {
             Keep::Chains => Time::ZERO,
             Keep::Gates => -self.tick * i64::from(SYNCHRONISER + 1),
