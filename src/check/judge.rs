@@ -163,11 +163,11 @@ fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding>
 fn electrical_findings(assembly: &Assembly, runs: &[&Run]) -> Vec<Finding> {
     let stimulated = runs
         .iter()
-        .flat_map(|run| run.stimulated.iter().map(|&net| run.circuit.netlist.net_name(net)));
+        .flat_map(|run| run.stimulated.iter().map(|&net| run.design.netlist.net_name(net)));
     let stimulated: indexmap::IndexSet<String> = stimulated.collect();
     let corner = runs.first().map(|run| run.corner);
     let as_run =
-        runs.iter().filter(|run| Some(run.corner) == corner).map(|run| &run.circuit.netlist);
+        runs.iter().filter(|run| Some(run.corner) == corner).map(|run| &run.design.netlist);
     let mut findings = IndexMap::new();
     for netlist in [&assembly.simulated()].into_iter().chain(as_run) {
         let driven: Vec<NetId> =
@@ -215,7 +215,8 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
         let fault = &occurrence.fault;
         let mut occasion = format!("at {}", occurrence.at);
         // The message of a step has named its scenario already.
-        if !matches!(fault.message.subjects().next(), Some(Subject::Step(name, _)) if name == run.scenario) {
+        let named = fault.message.subjects().next();
+        if !matches!(named, Some(Subject::Step(name, _)) if name == run.scenario) {
             occasion += &format!(" in {}", run.scenario);
         }
         match run.corner {
@@ -225,11 +226,15 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
         }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
         let status = if scope.decides(run) { Status::Fail } else { Status::Marginal };
-let trail = |(what, edge): &(String, Edge)| Trail { what: what.clone(), at: edge.at, arcs: run.causes.chain(edge.cause) };
+        let trail = |(what, edge): &(String, Edge)| Trail {
+            what: what.clone(),
+            at: edge.at,
+            arcs: run.causes.chain(edge.cause),
+        };
         Finding {
             subjects: vec![lasting(&fault.subject, &run.scenario)],
             trails: occurrence.edges.iter().map(trail).collect(),
-scene: Some(Scene::new(run, occurrence.at)),
+            scene: Some(Scene::new(run, occurrence.at)),
             ..Finding::new(status, fault, Some(occasion))
         }
     });

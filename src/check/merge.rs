@@ -38,11 +38,11 @@ pub(super) fn merge<'a>(
     let mut merged = IndexMap::new();
     for &run in runs {
         let mut places = Vec::new();
-        for (id, rule) in (0..).map(RuleId).zip(&run.circuit.rules) {
+        for (id, rule) in (0..).map(RuleId).zip(&run.design.rules) {
             let entry = merged.entry((&rule.owner, &rule.name, rule.limit));
             places.push(entry.index());
             let fresh = || Merged {
-                margin: unmeasured(&run.circuit, rule),
+                margin: unmeasured(&run.design, rule),
                 rule,
                 counts: [0; 3],
                 violations: [0; 3],
@@ -54,7 +54,7 @@ pub(super) fn merge<'a>(
         for (&(rule, from, to), measured) in &run.log.pairs {
             let merged = &mut merged[places[rule.index()]];
             merged.margin.asynchronous |= !from.is_related_to(to);
-            let predicted = predict(&run.circuit, &run.causes, &run.delays, rule, measured, spread);
+            let predicted = predict(&run.design, &run.causes, &run.delays, rule, measured, spread);
             if lower(&mut merged.margin.predicted, predicted) {
                 merged.critical = Some((run, rule, measured));
             }
@@ -112,7 +112,7 @@ impl<'a> Merged<'a> {
 
     fn finish(self) -> (Margin, &'a PlacedRule) {
         let scene = |(run, rule, measured): (&Run, RuleId, &Measurement)| {
-            let race = Race::new(&run.circuit, &run.causes, &run.delays, rule, measured);
+            let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
             Scene { race: Some((rule, race)), ..Scene::new(run, measured.at()) }
         };
         let mut margin = self.margin;
@@ -125,7 +125,7 @@ impl<'a> Merged<'a> {
     }
 }
 
-pub(super) fn unmeasured(circuit: &Design, rule: &PlacedRule) -> Margin {
+pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
     Margin {
         rule: rule.name.clone(),
         part: rule.owner.clone(),
@@ -141,8 +141,8 @@ pub(super) fn unmeasured(circuit: &Design, rule: &PlacedRule) -> Margin {
         slacks: [None; 3],
         limit: rule.limit,
         meaning: rule.meaning.clone(),
-        model: rule.package.map(|id| circuit.netlist.package(id).part.name),
-        group: rule.package.and_then(|id| circuit.netlist.group_of(id)).map(str::to_owned),
+        model: rule.package.map(|id| design.netlist.package(id).part.name),
+        group: rule.package.and_then(|id| design.netlist.group_of(id)).map(str::to_owned),
         required: rule.required,
         first_violation: None,
         note: None,

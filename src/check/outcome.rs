@@ -57,7 +57,7 @@ pub(crate) struct Violation {
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
     pub scenario: String,
-    pub circuit: Arc<Design>,
+    pub design: Arc<Design>,
     pub delays: Arc<[Time]>,
     /// None for mixed delays.
     pub corner: Option<Corner>,
@@ -68,14 +68,14 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub fn new(run: &Run, at: Time) -> Self {
-        let (scenario, circuit) = (run.scenario.clone(), run.circuit.clone());
-        Self { scenario, circuit, delays: run.delays.clone(), corner: run.corner, at, race: None }
+        let (scenario, design) = (run.scenario.clone(), run.design.clone());
+        Self { scenario, design, delays: run.delays.clone(), corner: run.corner, at, race: None }
     }
 
     /// The arcs of the rule's two paths.
     pub fn arcs(&self) -> impl Iterator<Item = &PlacedArc> {
         let chains = self.race.iter().flat_map(|(_, race)| &race.chains);
-        chains.flatten().map(|arc| &self.circuit.arcs[arc.index()])
+        chains.flatten().map(|arc| &self.design.arcs[arc.index()])
     }
 }
 

@@ -7,7 +7,7 @@ use super::kinds::Contact;
 use super::names::Name;
 use super::nets::Nets;
 use super::wiring::Site;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::kicad::{Pin, PinType};
 use crate::netlist::{NetId, Netlist, Part, PinNumber};
 use crate::parts::{self, Enable};

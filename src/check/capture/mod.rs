@@ -69,8 +69,8 @@ impl Measured {
         }
         if lower(&mut margin.worst, least_slack) {
             let (scenario, at) = (file.to_owned(), replay.recorded(least.at()));
-            let (circuit, delays) = (replay.circuit.clone(), Arc::default());
-            margin.scene = Some(Scene { scenario, circuit, delays, corner: None, at, race: None });
+            let (design, delays) = (replay.design.clone(), Arc::default());
+            margin.scene = Some(Scene { scenario, design, delays, corner: None, at, race: None });
         }
         margin.count += tally.count;
         margin.violations += tally.violations;
@@ -121,16 +121,16 @@ impl Measured {
 }
 
 fn margins(rig: &Rig, replays: &[Replay], file: &str, period: Time) -> Vec<Margin> {
-    let (circuit, mut rules) = (&replays[0].circuit, IndexMap::new());
+    let (design, mut rules) = (&replays[0].design, IndexMap::new());
     let key = |rule: &PlacedRule| (rule.name.clone(), rule.limit);
-    for rule in circuit.rules.iter().chain(rig.left_out.iter().map(|(rule, _)| rule)) {
-        let margin = Margin { required: false, ..unmeasured(circuit, rule) };
+    for rule in design.rules.iter().chain(rig.left_out.iter().map(|(rule, _)| rule)) {
+        let margin = Margin { required: false, ..unmeasured(design, rule) };
         rules.entry(key(rule)).or_insert(Measured { margin, slacks: [None; 2], lack: None });
     }
     for (rule, lack) in &rig.left_out {
         rules[&key(rule)].note_lack(lack.clone());
     }
-    for (index, rule) in circuit.rules.iter().enumerate() {
+    for (index, rule) in design.rules.iter().enumerate() {
         let measured = &mut rules[&key(rule)];
         if let Some(lack) = rig.blind.get(&*measured.margin.rule) {
             measured.note_lack(lack.clone());

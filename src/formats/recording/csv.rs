@@ -2,7 +2,7 @@
 
 use super::sigrok::TimeColumn;
 use super::{Builder, Channel, level, on_line, quoted, sample_rate};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::file;
 use crate::netlist::Level;
 use crate::units::Frequency;

@@ -3,7 +3,7 @@
 use super::signals::{Signal, Signals};
 use crate::design::{Design, RuleId, Watch, WireId};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Dram, DramRule, Input, NodeId, Slope, Sram, SramRule};
+use crate::netlist::{Dram, Input, NodeId, Role, Slope, Sram, SramRule};
 
 /// The wires that one edge may come on.
 #[derive(Clone, Debug, Default)]
@@ -27,9 +27,9 @@ impl End {
 type Nodes = (Vec<NodeId>, bool);
 
 /// A rule's two ends, and then the other pins of its memory, if it is a memory's.
-pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
-    let placed = &circuit.rules[rule.index()];
-    if let Some(monitor) = circuit.monitor(rule) {
+pub(super) fn ends(design: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
+    let placed = &design.rules[rule.index()];
+    if let Some(monitor) = design.monitor(rule) {
         let end = |watch: &Watch| End {
             wires: watch.lines.iter().map(|&Input(input)| monitor.inputs[input]).collect(),
             is_word: watch.slope == Slope::Any,
@@ -38,10 +38,10 @@ pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
     }
     let Some(package) = placed.package else { return Default::default() };
     let end = |(nodes, is_word): Nodes| End {
-        wires: nodes.into_iter().map(|node| circuit.wire_at(package, node)).collect(),
+        wires: nodes.into_iter().map(|node| design.wire_at(package, node)).collect(),
         is_word,
     };
-    let of_memory = circuit.netlist.package(package).part.cells().find_map(|cell| match cell {
+    let of_memory = design.netlist.package(package).part.cells().find_map(|cell| match cell {
         Cell::Dram(dram) => of_dram(dram, &placed.name),
         Cell::Sram(sram) => of_sram(sram, &placed.name),
         _ => None,
@@ -51,45 +51,17 @@ pub(super) fn ends(circuit: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
 }
 
 fn of_dram(dram: &Dram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
-    use DramRule::*;
-    let (rule, _) = dram.timing.limits.iter().find(|(rule, _)| rule.symbol() == symbol)?;
-    let [ras, cas, we] = &[dram.ras_n, dram.cas_n, dram.we_n].map(|pin| (vec![pin], false));
-    let [address, data] = &[&dram.address, &dram.d].map(|pins| (pins.clone(), true));
-    let write = &(vec![dram.cas_n, dram.we_n], false);
-    let ends = match rule {
-        Rc | Rwc | Rmw | Ras | RasMax | Rp | Ref => [ras, ras],
-        Cas | CasMax | Cp | Cpn | Pc => [cas, cas],
-        Csh | Rcd | Chr => [ras, cas],
-        Rsh | Crp | Csr => [cas, ras],
-        Asr => [address, ras],
-        Asc => [address, cas],
-        Rah | Ar => [ras, address],
-        Cah => [cas, address],
-        Rcs | Cwl => [we, cas],
-        Rch | Wch => [cas, we],
-        Rrh | Wcr => [ras, we],
-        Wp => [we, we],
-        Rwl => [we, ras],
-        Ds => [data, write],
-        Dh => [write, data],
-        Dhw => [we, data],
-        Dhr => [ras, data],
+    let nodes = |pins: Vec<NodeId>| {
+        let is_word = pins == dram.address || pins == dram.d;
+        (pins, is_word)
     };
-    Some((ends.map(Clone::clone), [ras, cas, we, address].map(Clone::clone).into()))
+    let others = [vec![dram.ras_n], vec![dram.cas_n], vec![dram.we_n], dram.address.clone()];
+    Some((dram.ends(dram.timing.rule_named(symbol)?).map(nodes), others.map(nodes).into()))
 }
 
 fn of_sram(sram: &Sram, symbol: &str) -> Option<([Nodes; 2], Vec<Nodes>)> {
-    use SramRule::*;
-    let rule = SramRule::ALL.into_iter().find(|rule| rule.words().0 == symbol)?;
-    let controls = &(sram.port.controls.iter().map(|control| control.pin.node).collect(), false);
-    let [address, data] = &[&sram.port.address, &sram.data_in].map(|pins| (pins.clone(), true));
-    let ends = match rule {
-        Rc | Wc => [address, address],
-        As | Aw => [address, controls],
-        Cw | Wp => [controls, controls],
-        Wr => [controls, address],
-        Dw => [data, controls],
-        Dh => [controls, data],
-    };
-    Some((ends.map(Clone::clone), [controls, address, data].map(Clone::clone).into()))
+    let controls = sram.port.nodes(&[Role::Select, Role::Output, Role::Write]);
+    let nodes = |pins: &[NodeId]| (pins.to_vec(), pins != controls);
+    let others = [&controls[..], &sram.port.address, &sram.data_in];
+    Some((sram.ends(SramRule::named(symbol)?, &controls).map(nodes), others.map(nodes).into()))
 }

@@ -42,11 +42,11 @@ impl<'a> Shown<'a> {
 pub(crate) fn of_scenes(setup: &Setup, subjects: &[Shown]) -> Result<Vec<Option<Diagram>>> {
     let (board, mut jobs) = (setup.assembly()?, IndexMap::new());
     let seen = || subjects.iter().filter_map(|subject| Some((*subject, subject.scene()?)));
-    for (_, Scene { scenario, circuit, .. }) in seen() {
+    for (_, Scene { scenario, design, .. }) in seen() {
         if !jobs.contains_key(scenario) {
             jobs.insert(
                 scenario,
-                (Job::new(setup, board.scenario(scenario)?)?, Signals::new(circuit)),
+                (Job::new(setup, board.scenario(scenario)?)?, Signals::new(design)),
             );
         }
     }
@@ -69,12 +69,12 @@ pub(super) fn parts(corner: Option<Corner>) -> &'static str {
 
 /// The nets that an edge came through, each with when it changed.
 fn way(signals: &Signals, scene: &Scene, chain: &[ArcId], end: Time) -> Vec<(Time, WireId)> {
-    let (circuit, mut at, mut way) = (signals.circuit, end, Vec::new());
+    let (design, mut at, mut way) = (signals.design, end, Vec::new());
     for arc in chain.iter().rev() {
-        let placed = &circuit.arcs[arc.index()];
-        way.push((at, circuit.wire_at(placed.package, placed.arc.to)));
+        let placed = &design.arcs[arc.index()];
+        way.push((at, design.wire_at(placed.package, placed.arc.to)));
         at = at - scene.delays[arc.index()];
-        way.push((at, circuit.wire_at(placed.package, placed.arc.from)));
+        way.push((at, design.wire_at(placed.package, placed.arc.from)));
     }
     // A chain round a counter or an oscillator passes the same nets again and again.
     let mut seen = std::collections::HashSet::new();
@@ -125,13 +125,13 @@ fn of_rule<'a>(
     let [min, typ, max] = Corner::ALL.map(|corner| slack_text(margin.slack(corner)));
     let slacks = format!("Slack in ns with all parts fast {min}, typical {typ}, slow {max}.");
 
-    let (both, others) = ends(signals.circuit, *rule);
+    let (both, others) = ends(signals.design, *rule);
     let at_ends = both.iter().chain(&others).flat_map(|end| end.signals(signals));
     let rows = signals.host_clock(&job.assembly).into_iter();
     let model = model(margin);
     Some(Plan {
         job,
-        circuit: signals.circuit,
+        design: signals.design,
         take: (scene.delays.clone(), false),
         frame: Diagram {
             title: format!("{} of {}{model}: {}", margin.rule, margin.part, margin.meaning),
@@ -177,7 +177,7 @@ fn of_finding<'a>(
     let consequences = scene.corner == Some(Corner::Typ) && finding.trails.is_empty();
     Plan {
         job,
-        circuit: signals.circuit,
+        design: signals.design,
         take: (scene.delays.clone(), consequences),
         signals: distinct(clock.chain(on_the_way(signals, ways)).chain(context).chain(named)),
         frame: Diagram {

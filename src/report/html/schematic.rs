@@ -21,9 +21,9 @@ pub(super) struct Schematic<'a> {
 }
 
 /// The output pin that an arc ends on, unless it ends inside its package.
-fn end_of(circuit: &Design, placed: &PlacedArc) -> Option<Subject> {
-    let pin = circuit.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
-    Some(circuit.netlist.pin_subject(placed.package, pin))
+fn end_of(design: &Design, placed: &PlacedArc) -> Option<Subject> {
+    let pin = design.netlist.package(placed.package).part.pin_of(placed.arc.to)?;
+    Some(design.netlist.pin_subject(placed.package, pin))
 }
 
 fn frame(Area { x, y, width, height }: Area, origin: (i32, i32)) -> Markup {
@@ -42,7 +42,7 @@ impl<'a> Schematic<'a> {
         let on_paths = margin
             .critical
             .iter()
-            .flat_map(|scene| scene.arcs().filter_map(|arc| end_of(&scene.circuit, arc)));
+            .flat_map(|scene| scene.arcs().filter_map(|arc| end_of(&scene.design, arc)));
         let spots =
             Vec::from_iter([Subject::Package(margin.part.clone())].into_iter().chain(on_paths));
         self.mark(&format!("{} of {}", margin.rule, margin.part), &spots)
@@ -52,8 +52,8 @@ impl<'a> Schematic<'a> {
     pub fn finding(&mut self, finding: &Finding) -> Markup {
         let named = finding.named.iter().cloned();
         let arcs = finding.trails.iter().flat_map(|trail| &trail.arcs);
-        let circuit = finding.scene.as_ref().map(|scene| &*scene.circuit);
-        let on_trails = arcs.filter_map(|arc| end_of(circuit?, &circuit?.arcs[arc.index()]));
+        let design = finding.scene.as_ref().map(|scene| &*scene.design);
+        let on_trails = arcs.filter_map(|arc| end_of(design?, &design?.arcs[arc.index()]));
         self.mark(&finding.kind.to_string(), &Vec::from_iter(named.chain(on_trails)))
     }
 
