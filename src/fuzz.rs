@@ -57,8 +57,10 @@ fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
         let text = String::from_utf8_lossy(setup);
         ["scripts", "roms", "\\", "\0"].iter().any(|word| text.contains(word))
     };
-    let setup =
-        files.next().filter(|own| !names_files(own)).map(|own| write(folder, "f.toml", own));
+    let setup = files
+        .next()
+        .filter(|setup| !names_files(setup))
+        .map(|setup| write(folder, "f.toml", setup));
     let board = Board::from_kicad(&netlist, setup.as_deref())?;
     let (setup, assembly) = (board.setup(), board.setup().assembly()?);
     let written = import::export(&board, &assembly);
@@ -93,10 +95,10 @@ fn disk(path: &Path) -> Result<()> {
 }
 
 fn value(text: &str) -> Result<()> {
-    _ = text.parse::<Time>().map(|own| own.to_string());
-    _ = text.parse::<Frequency>().map(|own| (own.to_string(), own.period()));
-    _ = text.parse::<Ohms>().map(|own| own.to_string());
-    _ = text.parse::<Farads>().map(|own| own.to_string());
+    _ = text.parse::<Time>().map(|time| time.to_string());
+    _ = text.parse::<Frequency>().map(|rate| (rate.to_string(), rate.period()));
+    _ = text.parse::<Ohms>().map(|ohms| ohms.to_string());
+    _ = text.parse::<Farads>().map(|farads| farads.to_string());
     parts::Library::default().search(text);
     Ok(())
 }

@@ -109,14 +109,16 @@ fn real_flux_plays_every_sector_that_another_decoder_finds() {
 fn the_xtrs_images_play_their_directories() {
     let directory = played("media/sd-80track.jv3", 17, Time::ZERO).sectors(0, 0);
     assert!(
-        directory.len() == 10 && directory.iter().all(|own| own.mark == 0xFA && own.data_crc_ok)
+        directory.len() == 10
+            && directory.iter().all(|sector| sector.mark == 0xFA && sector.data_crc_ok)
     );
     let second = directory.iter().find(|sector| sector.number == 2).unwrap();
     assert!(second.data.starts_with(b"\x5E\0\0\0\0BOOT"));
 
     let track = played("media/dd-40track.jv3", 0, Time::ZERO).sectors(0, 0);
     assert!(
-        track.len() == 10 && track.iter().all(|own| own.density == Density::Mfm && own.data_crc_ok)
+        track.len() == 10
+            && track.iter().all(|sector| sector.density == Density::Mfm && sector.data_crc_ok)
     );
     assert!(track[0].data.len() == 512 && track[0].data.starts_with(b"\0README  TXT"));
 }

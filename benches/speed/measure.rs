@@ -35,10 +35,10 @@ pub fn print_peak_memory() {
     let usage = getrusage(UsageWho::RUSAGE_SELF).unwrap();
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     // Linux counts the parent's memory in `max_rss`, so its own figure goes first.
-    let own = status
+    let peak = status
         .lines()
         .find_map(|line| line.strip_prefix("VmHWM:")?.trim_end_matches("kB").trim().parse().ok());
-    eprintln!("peak_mb: {}", own.unwrap_or(usage.max_rss() as f64 / 1024.0) / 1024.0);
+    eprintln!("peak_mb: {}", peak.unwrap_or(usage.max_rss() as f64 / 1024.0) / 1024.0);
 }
 
 /// A folder of its own to run programs in.
@@ -110,8 +110,8 @@ pub fn in_turns<const N: usize>(runs: [&dyn Fn() -> Cost; N]) -> [Cost; N] {
     for _ in 0..3 {
         costs.iter_mut().zip(runs).for_each(|(costs, run)| costs.push(run()));
     }
-    costs.map(|mut own| {
-        own.sort_by(|a, b| a.wall.total_cmp(&b.wall));
-        own.swap_remove(1)
+    costs.map(|mut runs| {
+        runs.sort_by(|a, b| a.wall.total_cmp(&b.wall));
+        runs.swap_remove(1)
     })
 }

@@ -28,7 +28,7 @@ pub(super) struct Clock {
 }
 
 /// Whether the clock runs while this pin is high. `None` if it is not an enable pin.
-fn runs_when_high(pin: &Pin, symbol: &str) -> Option<bool> {
+pub(super) fn runs_when_high(pin: &Pin, symbol: &str) -> Option<bool> {
     let written = pin.name.strip_prefix('/').map_or(pin.name.clone(), |stem| format!("~{stem}"));
     let name = Name::new(&written, &BTreeSet::new());
     let stem = name.stem.to_uppercase().replace(['-', ' '], "");

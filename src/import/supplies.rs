@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::clocks::runs_when_high;
 use super::components::Import;
 use super::kinds::{Kind, net_on};
 use super::names::Supply;
@@ -24,9 +25,31 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     let (mut unpowered, mut other_volts, mut unreadable) = (Vec::new(), Vec::new(), Vec::new());
     let (schematic, joined) = (&import.source.schematic, netlist.joined());
     for (component, kind) in import.kinds.iter().enumerate() {
-        let Kind::Chip(_, part) = kind else { continue };
         let (reference, mut is_missing) = (import.reference(component), false);
         let chip = || Subject::Package(reference.to_owned());
+        let misplaced = |number: String, role: String, net: usize| {
+            let subject = Subject::Pin(reference.to_owned(), number);
+            let what = format!(" is the {role}, but is on {}", schematic.nets[net].name);
+            let message = message![subject.clone().noting(import.origin(component)), what];
+            Fault::new(FindingKind::Supply, subject, message)
+        };
+        if let Kind::Oscillator(_) = kind {
+            // Its pins have no model, so they are known by their rails and their names.
+            let (symbol, mut rails) = (&schematic.components[component].symbol, Vec::new());
+            for &(pin, net) in &import.contacts[component] {
+                let (rail, name) = (joined[nets.ids[net].index()], pin.name.to_uppercase());
+                if rail.is_rail() && rail_of(&name).is_some_and(|wanted| wanted != rail) {
+                    let role = format!("{} of an oscillator", pin.name);
+                    netlist.unsolved.push(misplaced(pin.number.clone(), role, net));
+                }
+                rails.extend(
+                    (rail.is_rail() && runs_when_high(pin, symbol).is_none()).then_some(rail),
+                );
+            }
+            unpowered
+                .extend((rails.contains(&NetId::LOW) != rails.contains(&NetId::HIGH)).then(chip));
+        }
+        let Kind::Chip(_, part) = kind else { continue };
         for (number, pin) in part.numbered_pins() {
             let net = net_on(&import.contacts[component], &number.to_string());
             if pin.name == "VPP" {
@@ -42,20 +65,13 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                 continue;
             };
             let (name, id, supply) = (&schematic.nets[net].name, nets.ids[net], nets.supplies[net]);
-            let wanted = match &*pin.name {
-                _ if pin.kind != PinKind::Power => None,
-                "GND" => Some(NetId::LOW),
-                "VCC" | "VDD" => Some(NetId::HIGH),
-                _ => None,
-            };
+            let wanted = rail_of(&pin.name).filter(|_| pin.kind == PinKind::Power);
             let is_off_its_rail = wanted.is_some_and(|rail| joined[id.index()] != rail);
             if is_off_its_rail && !netlist.nets[id.index()].unknown
                 || supply.is_some_and(|supply| harms(part, pin, supply))
             {
-                let subject = Subject::Pin(reference.to_owned(), number.to_string());
-                let what = format!(" is the {} of a {}, but is on {name}", pin.name, part.name);
-                let message = message![subject.clone().noting(import.origin(component)), what];
-                netlist.unsolved.push(Fault::new(FindingKind::Supply, subject, message));
+                let role = format!("{} of a {}", pin.name, part.name);
+                netlist.unsolved.push(misplaced(number.to_string(), role, net));
             } else if matches!(supply, Some(Supply::Volts(Some(volts))) if volts != 5.0)
                 && pin.name == "VCC"
             {
@@ -80,6 +96,15 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
         ),
     ] {
         netlist.doubts.extend(Fault::of_all(FindingKind::Supply, what, names));
+    }
+}
+
+/// The rail that a supply pin of this name belongs on.
+fn rail_of(name: &str) -> Option<NetId> {
+    match name {
+        "GND" => Some(NetId::LOW),
+        "VCC" | "VDD" => Some(NetId::HIGH),
+        _ => None,
     }
 }
 

@@ -45,7 +45,7 @@ fn every_netlist_loads_whole_and_none_passes_without_a_setup() {
 }
 
 fn on_a_6502(pins: &str, jumpers: &str, map: &[(&str, &str)]) -> String {
-    let jumpers = jumpers.split(' ').map(|own| own.replace('=', " = '") + "'\n");
+    let jumpers = jumpers.split(' ').map(|jumper| jumper.replace('=', " = '") + "'\n");
     let map =
         map.iter().map(|(range, kind)| format!("[[memory]]\nrange='{range}'\nkind='{kind}'\n"));
     format!(

@@ -36,9 +36,9 @@ fn every_netlist_is_drawn_as_it_is_wired() {
             .filter(|pin| !TWINS.contains(&pin.as_str()) && !pin.starts_with("VRAM1."))
         {
             let part =
-                parts.iter().find(|own| own["ref"] == pin.rsplit_once('.').unwrap().0).unwrap();
+                parts.iter().find(|part| part["ref"] == pin.rsplit_once('.').unwrap().0).unwrap();
             assert!(
-                part["model"].as_str().is_some_and(|own| own.contains(char::is_numeric)),
+                part["model"].as_str().is_some_and(|model| model.contains(char::is_numeric)),
                 "{pin}"
             );
         }

@@ -32,11 +32,14 @@ fn holds_whatever_the_seed(board: &wirewrap::Board) {
 fn assert_skips_what_only_long_scenarios_measure(short: &Outcome, long: &Outcome) {
     let is_measured = |margin: &Margin| {
         let mut all = long.margins.iter();
-        all.any(|own| (&own.rule, &own.part) == (&margin.rule, &margin.part) && own.count > 0)
+        all.any(|other| {
+            (&other.rule, &other.part) == (&margin.rule, &margin.part) && other.count > 0
+        })
     };
     let unmeasured = short.margins.iter().filter(|margin| margin.count == 0);
-    let wrong = unmeasured.filter(|own| is_measured(own) != (own.status == Status::Skipped));
-    let wrong = Vec::from_iter(wrong.map(|own| (&own.rule, &own.part, own.status)));
+    let wrong =
+        unmeasured.filter(|margin| is_measured(margin) != (margin.status == Status::Skipped));
+    let wrong = Vec::from_iter(wrong.map(|margin| (&margin.rule, &margin.part, margin.status)));
     assert!(wrong.is_empty(), "{}: {wrong:?}", short.board);
     assert!(long.margins.iter().all(|margin| margin.status != Status::Skipped), "{long}");
 }

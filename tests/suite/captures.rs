@@ -356,11 +356,12 @@ fn it_agrees_with_check_on_our_own_traces() {
         let checked = run(format!("check {name} --script s.ww --json")).json();
         let captured = run(format!("capture {trace} --part {part} --map {map} --json")).json();
         let rules = checked["boards"][0]["rules"].as_array().unwrap().iter();
-        let measured = Vec::from_iter(rules.filter(|own| own["part"] == chip && own["count"] != 0));
+        let measured =
+            Vec::from_iter(rules.filter(|margin| margin["part"] == chip && margin["count"] != 0));
         assert!(measured.len() >= least, "{chip}");
-        for own in measured {
-            let slack = rule(&captured["boards"][0], own["rule"].as_str().unwrap()).1;
-            assert_eq!(slack, own["slack_ns"]["typ"].as_f64(), "{own}");
+        for margin in measured {
+            let slack = rule(&captured["boards"][0], margin["rule"].as_str().unwrap()).1;
+            assert_eq!(slack, margin["slack_ns"]["typ"].as_f64(), "{margin}");
         }
     }
 

@@ -126,7 +126,7 @@ pub fn files_below(folder: &Path, extension: &str) -> BTreeSet<PathBuf> {
         if entry.path().is_dir() {
             found
                 .extend(files_below(&entry.path(), extension).iter().map(|inner| name.join(inner)));
-        } else if name.extension().is_some_and(|own| own == extension) {
+        } else if name.extension().is_some_and(|end| end == extension) {
             found.insert(name);
         }
     }

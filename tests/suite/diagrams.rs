@@ -23,7 +23,7 @@ fn draw(arguments: &str) -> (Finished, Vec<Mark>) {
 }
 
 fn of_class<'a>(all: &'a [Mark], class: &'a str) -> impl Iterator<Item = &'a Mark> {
-    all.iter().filter(move |mark| mark.attributes.get("class").is_some_and(|own| own == class))
+    all.iter().filter(move |mark| mark.attributes.get("class").is_some_and(|value| value == class))
 }
 
 fn words(all: &[Mark]) -> Vec<&str> {
@@ -33,13 +33,14 @@ fn words(all: &[Mark]) -> Vec<&str> {
 /// The times in ns, to a tenth, at which each stroke of a class's paths begins or ends.
 fn times(all: &[Mark], class: &str) -> Vec<f64> {
     let ticks = of_class(all, "tick").map(|tick| {
-        [&tick.attributes["x"], tick.text.trim_end_matches(" ns")].map(|own| own.parse().unwrap())
+        [&tick.attributes["x"], tick.text.trim_end_matches(" ns")]
+            .map(|number| number.parse().unwrap())
     });
     let ticks: Vec<[f64; 2]> = ticks.collect();
     let ([x0, t0], [x1, t1]) = (ticks[0], ticks[ticks.len() - 1]);
     let strokes = of_class(all, class).flat_map(|path| path.attributes["d"].split('M').skip(1));
     let xs = strokes.flat_map(|stroke| stroke.split('H').take(2));
-    let xs = xs.map(|own| own.split([' ', 'v', 'V']).next().unwrap().parse::<f64>().unwrap());
+    let xs = xs.map(|step| step.split([' ', 'v', 'V']).next().unwrap().parse::<f64>().unwrap());
     xs.map(|x| ((t0 + (x - x0) * (t1 - t0) / (x1 - x0)) * 10.0).round() / 10.0).collect()
 }
 
@@ -50,7 +51,7 @@ fn a_run_has_its_arrow_its_limit_and_its_band_where_the_figures_put_them() {
     );
     assert_eq!(run.code, Some(1), "{run:?}");
     assert!(words(&all).contains(&"tsu(1D) 16 ns (min 20 ns): 4 ns short"), "{:?}", words(&all));
-    assert_eq!(Vec::from_iter(of_class(&all, "name").map(|own| &own.text)), ["A", "Y", "CLK"]);
+    assert_eq!(Vec::from_iter(of_class(&all, "name").map(|mark| &mark.text)), ["A", "Y", "CLK"]);
     assert_eq!(times(&all, "leader")[..2], [209.0, 225.0]);
     assert_eq!(times(&all, "limit")[..2], [209.0, 229.0]);
     assert_eq!(times(&all, "band")[..2], [203.6, 215.0]);
@@ -73,7 +74,7 @@ fn explain_draws_the_worst_run_in_the_terminal_and_as_a_picture() {
     assert_eq!(times(&all, "leader")[..2], [0.0, 10.0]);
     let edge = |name: &str, mark: char| {
         let line = run.out.lines().rfind(|line| line.split_whitespace().next() == Some(name));
-        line.and_then(|line| line.chars().position(|own| own == mark)).expect(&run.out)
+        line.and_then(|line| line.chars().position(|character| character == mark)).expect(&run.out)
     };
     assert!(edge("A", '\\') < edge("Y", '/') && edge("Y", '/') < edge("CLK", '/'), "{}", run.out);
     assert!(run.out.contains(label), "{}", run.out);

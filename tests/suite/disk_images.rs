@@ -156,7 +156,7 @@ fn what_a_format_cannot_hold_is_an_error_and_is_kept_beside_the_file() {
         sectors
     };
     for (name, side, sectors, cause) in [
-        ("a.jv1", 0, with(|own| own.with_mark(0xF8)), "sector 2 with the data mark F8"),
+        ("a.jv1", 0, with(|sector| sector.with_mark(0xF8)), "sector 2 with the data mark F8"),
         ("a.jv1", 0, with(Sector::with_bad_data_crc), "sector 2 with a CRC error"),
         ("a.jv1", 0, track(Mfm, 0), "sector 1 with double density"),
         ("a.jv1", 0, track(Fm, 0)[..9].to_vec(), "a track of 9 sectors"),

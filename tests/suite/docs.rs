@@ -59,7 +59,7 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 
 /// A page's `sh` blocks as one script. A line's comment may say that it `exits 1`, or runs until Ctrl-C.
 fn script(page: &str) -> String {
-    let text = String::from_iter(blocks(page).filter(|own| own.0 == "sh").map(|own| own.1));
+    let text = String::from_iter(blocks(page).filter(|block| block.0 == "sh").map(|block| block.1));
     let line = |line: &str| match line.split_once(" # ").unwrap_or((line, "")) {
         _ if NOT_RUN.iter().any(|command| line.contains(command)) => String::new(),
         (command, note) if note.contains("exits 1") => {
@@ -85,14 +85,14 @@ fn fault(name: &str, page: &str, programs: &Path) -> Option<String> {
     bash.args(["-exo", "pipefail", "-c", &script, ROOT]).current_dir(folder.path());
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
     let output = bash.env("PATH", path).output().unwrap();
-    let [out, err] = [&output.stdout, &output.stderr].map(|own| String::from_utf8_lossy(own));
+    let [out, err] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     if !output.status.success() {
         return Some(format!("{name} fails:\n{out}\n{err}"));
     }
-    let quoted = blocks(page).filter(|own| own.0 == "text").flat_map(|own| own.1.lines());
+    let quoted = blocks(page).filter(|block| block.0 == "text").flat_map(|block| block.1.lines());
     let is_printed = |line: &str| match line.strip_suffix("...") {
-        Some(start) => out.lines().any(|own| own.starts_with(start)),
-        None => out.lines().any(|own| own == line),
+        Some(start) => out.lines().any(|printed| printed.starts_with(start)),
+        None => out.lines().any(|printed| printed == line),
     };
     let wrong = Vec::from_iter(quoted.filter(|line| !is_printed(line))).join("\n");
     (!wrong.is_empty()).then(|| format!("{name} quotes\n{wrong}\nbut its commands print\n{out}"))
@@ -108,8 +108,8 @@ fn every_command_runs_and_prints_what_its_page_quotes() {
         fs::write(programs.join(name), format!("#!/bin/sh\n{text}\n")).unwrap();
         fs::set_permissions(programs.join(name), fs::Permissions::from_mode(0o755)).unwrap();
     }
-    let tutorial = blocks(include_str!("../../docs/tutorial.md")).filter(|own| own.0 == "rust");
-    let program = Vec::from_iter(tutorial.map(|own| own.1)).join("\n");
+    let tutorial = blocks(include_str!("../../docs/tutorial.md")).filter(|block| block.0 == "rust");
+    let program = Vec::from_iter(tutorial.map(|block| block.1)).join("\n");
     let example = include_str!("../../examples/dram-card/src/main.rs");
     assert_eq!(
         example.split_once("\n\n").unwrap().1,
@@ -133,7 +133,7 @@ fn every_command_runs_and_prints_what_its_page_quotes() {
 /// A heading as GitHub makes an anchor of it.
 fn anchor(heading: &str) -> String {
     let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
-    words.replace(|own: char| !own.is_alphanumeric() && own != '-', "")
+    words.replace(|character: char| !character.is_alphanumeric() && character != '-', "")
 }
 
 #[test]

@@ -170,7 +170,7 @@ fn planted_faults_in_the_expander_are_found() {
         ("Z53.1", "0", "contention"),
     ] {
         let outcome = at_corners(&expander().set(setting, value));
-        assert!(failures(&outcome).iter().any(|own| own == found), "{setting}\n{outcome}");
+        assert!(failures(&outcome).iter().any(|failure| failure == found), "{setting}\n{outcome}");
     }
 }
 
@@ -182,7 +182,10 @@ fn planted_faults_in_the_s100_interface_are_found() {
     let others = ["Z6.4", "Z6.2", "Z7.1", "Z7.3", "Z3.10", "Z3.4"].map(String::from);
     for pin in lines.chain(others) {
         let outcome = at_corners(&s100().set(&pin, "1"));
-        assert!(failures(&outcome).iter().any(|own| own == "expectation"), "{pin}\n{outcome}");
+        assert!(
+            failures(&outcome).iter().any(|failure| failure == "expectation"),
+            "{pin}\n{outcome}"
+        );
     }
 }
 

@@ -212,7 +212,7 @@ fn a_whole_track_is_written_and_read() {
         host.load(&[host.sector(9)]);
         host.turn_to(-200.0);
         let (bytes, status) = host.take(0xE0);
-        let has = |wanted: &[u8]| bytes.windows(wanted.len()).any(|own| own == wanted);
+        let has = |wanted: &[u8]| bytes.windows(wanted.len()).any(|window| window == wanted);
         assert!(status == 0 && has(&[0xFE, 0, 0, 9, 0]) && has(&host.sector(9).data));
         assert!(bytes.len().abs_diff(if density == Fm { 3125 } else { 6250 }) < 3);
     });

@@ -47,7 +47,7 @@ fn figures_are_current() {
             fs::write(&path, &drawn).unwrap();
         }
         assert!(
-            fs::read(&path).is_ok_and(|own| own == drawn),
+            fs::read(&path).is_ok_and(|stored| stored == drawn),
             "{path:?} is stale: run with UPDATE_FIGURES=1"
         );
     }

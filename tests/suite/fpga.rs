@@ -200,8 +200,10 @@ fn wrong_options_are_named() {
 fn real_drams_stay_outside_and_keep_their_limits() {
     let setup = memory_only()
         .scenario(script("repeat 20; write 8001 5A; write 8080 A5; read 8001; read 8080; end"));
-    let (folder, export) =
-        exported(&setup, &options(|own| (own.sockets, own.verify) = (vec!["dram".into()], true)));
+    let (folder, export) = exported(
+        &setup,
+        &options(|options| (options.sockets, options.verify) = (vec!["dram".into()], true)),
+    );
     assert!(export.outside.iter().any(|part| part.starts_with("E6 ")), "{export:?}");
     assert!(read(&folder, "README.md").contains("needs 0 Kbit"));
     let pins = read(&folder, "pins.txt");
@@ -225,7 +227,7 @@ fn the_74ls608_and_the_8202a_have_drop_ins() {
         (netlists::eti_dram_1983(), accesses, "IC16", "output  RAS_n           IC16.7"),
         (netlists::caac08(), paged, "U1", "U1.27"),
     ] {
-        let only = options(|own| (own.only, own.verify) = (vec![chip.into()], true));
+        let only = options(|options| (options.only, options.verify) = (vec![chip.into()], true));
         let (folder, _) = exported(&board.setup().scenario(scenario), &only);
         let pins = read(&folder, "pins.txt");
         assert!(
@@ -277,8 +279,10 @@ fn a_sample_point_moves_into_the_measured_window() {
     };
     let setup =
         setup.scenario(script(&format!("set CK 0; repeat 5; {}{} end", cycle(1), cycle(0))));
-    let (folder, _) =
-        exported(&setup, &options(|own| (own.clock, own.verify) = ("12MHz".parse().ok(), true)));
+    let (folder, _) = exported(
+        &setup,
+        &options(|options| (options.clock, options.verify) = ("12MHz".parse().ok(), true)),
+    );
     assert!(read(&folder, "rtl/test.v").contains("D_before <= D_sync[1]"));
 }
 
@@ -298,8 +302,10 @@ fn a_pulse_shorter_than_a_tick_is_kept() {
     let setup = setup.scenario(script(
         "set IN 0; set CLR 1; wait 1us; set CLR 0; repeat 3; wait 1us; set IN 1; wait 1us; set IN 0; end; expect Q1 1; expect Q0 1",
     ));
-    let (_, export) =
-        exported(&setup, &options(|own| (own.clock, own.verify) = ("12MHz".parse().ok(), true)));
+    let (_, export) = exported(
+        &setup,
+        &options(|options| (options.clock, options.verify) = ("12MHz".parse().ok(), true)),
+    );
     assert_eq!(export.replays[0].levels, 2);
 }
 

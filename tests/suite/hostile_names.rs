@@ -95,7 +95,8 @@ impl Folder {
         let mut command = Command::new(WIREWRAP);
         command.args(arguments.split(' ').map(word)).current_dir(self.path());
         let output = command.env("CLICOLOR_FORCE", "1").env_remove("NO_COLOR").output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|own| String::from_utf8(own).unwrap());
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         let finished = Finished { code: output.status.code(), out, err };
         assert_eq!(finished.code, Some(code), "{arguments}: {finished:?}");
         for text in [&finished.out, &finished.err] {
@@ -182,7 +183,9 @@ fn json_and_kicad_give_each_name_back_exactly() {
     }
     let checked = folder.run("check NET WW --json", 1).json();
     let rules = checked["boards"][0]["rules"].as_array().unwrap();
-    assert!(ATTACKS.iter().all(|own| rules.iter().any(|rule| rule["part"] == format!("U{own}"))));
+    assert!(
+        ATTACKS.iter().all(|attack| rules.iter().any(|rule| rule["part"] == format!("U{attack}")))
+    );
     folder.write(FILE, &folder.run("show NET --kicad", 0).out);
     assert_eq!(folder.run("show NET --json", 0).json(), shown);
 }
@@ -213,7 +216,7 @@ fn init_writes_only_its_own_keys() {
     let read = toml::de::DeTable::parse(&setup).unwrap().into_inner();
     assert!(read.get("host").is_none());
     let jumpers = read.get("jumpers").unwrap().get_ref().as_table().unwrap();
-    assert!(ATTACKS.iter().all(|own| jumpers.get(&*format!("S{own}")).is_some()), "{setup}");
+    assert!(ATTACKS.iter().all(|attack| jumpers.get(&*format!("S{attack}")).is_some()), "{setup}");
     folder.write("s.toml", &setup);
     folder.run("show NET --setup s.toml", 0);
 }
@@ -231,7 +234,8 @@ fn junit_and_baselines_keep_each_part_apart() {
     assert_eq!(compared("").len(), 0);
     let shrunk = compared(&format!(" --set U{}.3=0", ATTACKS[1]));
     assert!(
-        !shrunk.is_empty() && shrunk.iter().all(|own| own["part"] == format!("U{}", ATTACKS[1])),
+        !shrunk.is_empty()
+            && shrunk.iter().all(|regression| regression["part"] == format!("U{}", ATTACKS[1])),
         "{shrunk:?}"
     );
 
@@ -244,8 +248,11 @@ fn junit_and_baselines_keep_each_part_apart() {
         use quick_xml::events::Event;
         match reader.read_event().unwrap() {
             Event::Start(tag) | Event::Empty(tag) => {
-                assert!(ours.iter().any(|own| own.as_bytes() == tag.name().as_ref()), "{tag:?}");
-                assert!(tag.attributes().all(|own| own.is_ok()));
+                assert!(
+                    ours.iter().any(|known| known.as_bytes() == tag.name().as_ref()),
+                    "{tag:?}"
+                );
+                assert!(tag.attributes().all(|attribute| attribute.is_ok()));
             }
             Event::Comment(_) | Event::CData(_) => panic!("{junit}"),
             Event::Eof => break,
@@ -276,14 +283,14 @@ fn traces_and_save_files_hold_only_identifiers() {
         folder.run(&format!("sim NET WW --wave {trace}"), 1);
         let read = wellen::simple::read(folder.path().join(trace)).unwrap();
         let all = read.hierarchy();
-        let names = Vec::from_iter(all.iter_vars().map(|own| own.full_name(all)));
+        let names = Vec::from_iter(all.iter_vars().map(|variable| variable.full_name(all)));
         let is_plain =
             |name: &String| name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
         assert!(names.iter().all(is_plain), "{names:?}");
         assert_eq!(names.iter().filter(|name| name.contains(".Q")).count(), ATTACKS.len());
         for line in folder.read("t.gtkw").lines().skip(8) {
             assert!(
-                line.starts_with('@') || names.iter().any(|own| line.starts_with(own)),
+                line.starts_with('@') || names.iter().any(|name| line.starts_with(name)),
                 "{line}"
             );
         }

@@ -35,10 +35,15 @@ pub fn on(arguments: &str, lines: &str, setup: &str, script: &str) -> Finished {
 /// Each finding as `status kind: message`.
 pub fn findings(check: &Finished) -> Vec<String> {
     let all = check.json()["boards"][0]["findings"].as_array().unwrap().clone();
-    let text = |own: &Value, key| own[key].as_str().unwrap().to_owned();
+    let text = |finding: &Value, key| finding[key].as_str().unwrap().to_owned();
     all.iter()
-        .map(|own| {
-            format!("{} {}: {}", text(own, "status"), text(own, "kind"), text(own, "message"))
+        .map(|finding| {
+            format!(
+                "{} {}: {}",
+                text(finding, "status"),
+                text(finding, "kind"),
+                text(finding, "message")
+            )
         })
         .collect()
 }
@@ -154,7 +159,9 @@ fn what_has_no_model_is_listed_and_its_pins_are_unknown() {
     let setup = "[parts]\nU3 = \"74LS04\"\nU2 = \"absent\"";
     let run = on("check b.net --json --setup s.toml", lines, setup, "");
     assert!(
-        findings(&run).iter().any(|own| own.starts_with("fail floating-input: A has no driver")),
+        findings(&run)
+            .iter()
+            .any(|finding| finding.starts_with("fail floating-input: A has no driver")),
         "{run:?}"
     );
 }
@@ -188,7 +195,7 @@ fn each_electrical_fault_names_its_entry() {
         ),
     ] {
         let found = findings(&on("check b.net --json", lines, "", ""));
-        assert!(found.iter().any(|own| own.starts_with(expected)), "{expected}: {found:?}");
+        assert!(found.iter().any(|finding| finding.starts_with(expected)), "{expected}: {found:?}");
     }
 }
 
@@ -455,7 +462,7 @@ fn reads_back_from_its_netlist_and_runs_as_it_did(board: &wirewrap::Board) {
                     .as_array()
                     .unwrap()
                     .iter()
-                    .map(|own| Vec::from_iter(keys.iter().map(|key| own[key].clone()))),
+                    .map(|entry| Vec::from_iter(keys.iter().map(|key| entry[key].clone()))),
             )
         };
         let run = run(format!("sim {board} --script s.ww --stats"));
@@ -518,7 +525,11 @@ fn a_capacitor_slows_its_net_on_either_side_of_a_jumper_and_before_a_resistor() 
     }
     let unknown = format!("{gates}\n{jumper}\nC1 C C / 1=NEAR 2=GND");
     let check = on("check b.net --json --script s.ww", &unknown, "", "set A 1; wait 1us");
-    assert!(findings(&check).iter().any(|own| own.contains("no model") && own.contains("C1")));
+    assert!(
+        findings(&check)
+            .iter()
+            .any(|finding| finding.contains("no model") && finding.contains("C1"))
+    );
 }
 
 #[test]
@@ -533,11 +544,11 @@ fn a_memory_that_is_wrongly_supplied_or_never_written_is_found() {
         (card.clone(), setup.replace("\"ram\"", "\"other\""), unwritten),
     ] {
         let found = findings(&on("check b.net --json --setup s.toml", &card, &setup, ""));
-        assert!(found.iter().any(|own| own.starts_with(expected)), "{expected}: {found:?}");
+        assert!(found.iter().any(|finding| finding.starts_with(expected)), "{expected}: {found:?}");
     }
     let sound = findings(&on("check b.net --json --setup s.toml", &card, &setup, ""));
     assert!(
-        !sound.iter().any(|own| own.contains("supply") || own.contains("untested")),
+        !sound.iter().any(|finding| finding.contains("supply") || finding.contains("untested")),
         "{sound:?}"
     );
 }

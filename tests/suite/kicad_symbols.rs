@@ -157,6 +157,21 @@ fn clocked(enable: &str, more: &str) -> String {
 }
 
 #[test]
+fn an_oscillator_needs_its_supply() {
+    for (supply, found) in [
+        ("14:Vcc=VCC", None),
+        ("", Some("marginal supply: these chips have a supply pin on no net")),
+        ("14:Vcc=GND", Some("fail supply: X1.14")),
+    ] {
+        let board = clocked("1:EN=VCC", "").replacen("14=VCC", supply, 1);
+        let all = findings(&on("check b.net --json", &board, "", ""));
+        let first = all.iter().find(|finding| finding.contains(" supply: "));
+        assert_eq!(first.is_some(), found.is_some(), "{all:?}");
+        assert!(first.zip(found).is_none_or(|(first, found)| first.starts_with(found)), "{all:?}");
+    }
+}
+
+#[test]
 fn an_oscillator_runs_only_while_it_is_enabled() {
     // It is low first, so high from 500 ns.
     let runs = "wait 250ns; expect CLK 0; wait 500ns; expect CLK 1";

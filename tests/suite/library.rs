@@ -115,7 +115,7 @@ fn a_scaled_figure_never_stands_as_one_that_was_read() {
             each(&part, "delays").flat_map(|delay| ["min", "typ", "max"].map(|c| &delay[c]));
         delays
             .chain(each(&part, "limits"))
-            .map(|own| own["standing"].as_str().unwrap().into())
+            .map(|figure| figure["standing"].as_str().unwrap().into())
             .collect()
     };
     // From second-hand figures, from a data sheet's, from recalled ones, and by recalled factors.

@@ -280,8 +280,8 @@ fn each_limit_can_be_broken() {
     ] {
         let outcome = after_reset(&chip(), Corner::Typ, &format!("{steps}; wait 100ns"));
         // The unknown state that a miss leaves may bring findings too.
-        let broken = outcome.margins.iter().filter(|own| own.status == Status::Fail);
-        assert_eq!(Vec::from_iter(broken.map(|own| &*own.rule)), [rule], "{outcome}");
+        let broken = outcome.margins.iter().filter(|margin| margin.status == Status::Fail);
+        assert_eq!(Vec::from_iter(broken.map(|margin| &*margin.rule)), [rule], "{outcome}");
     }
 }
 

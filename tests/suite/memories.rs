@@ -50,7 +50,7 @@ fn filled(bench: &mut Bench) {
 
 fn failures_of(setup: &Setup, corner: Corner, steps: impl FnOnce(&mut Bench)) -> Vec<String> {
     let outcome = setup.run(corner, steps).unwrap();
-    let unmet = outcome.findings.iter().find(|own| own.kind == FindingKind::Expectation);
+    let unmet = outcome.findings.iter().find(|finding| finding.kind == FindingKind::Expectation);
     assert!(unmet.is_none(), "{outcome}");
     failures(&outcome)
 }
@@ -335,7 +335,7 @@ fn a_ram_works_in_plain_verilog_and_in_an_fpga() {
     let (folder, mut plain) = (tempfile::tempdir().unwrap(), wirewrap::VerilogOptions::default());
     (plain.plain, plain.verify) = (true, true);
     let export = setup.timed_verilog(folder.path(), plain).unwrap();
-    assert!(export.agreements.iter().all(|own| own.fault.is_none()), "{export:?}");
+    assert!(export.agreements.iter().all(|agreement| agreement.fault.is_none()), "{export:?}");
     let (folder, mut options) = (tempfile::tempdir().unwrap(), FpgaOptions::default());
     options.verify = true;
     let export = setup.fpga_verilog(folder.path(), &options).unwrap();

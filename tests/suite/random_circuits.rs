@@ -93,9 +93,9 @@ impl Trial {
             let buses: Vec<Shared> =
                 (INPUTS..INPUTS + BUSES).map(|net| sheet.shared(&name(net))).collect();
             sheet.pull_up("R1", Ohms(4700.0), buses[0]);
-            let (own, drivers): (Vec<Sig>, Vec<_>) =
+            let (looped, drivers): (Vec<Sig>, Vec<_>) =
                 (INPUTS + BUSES..nets).map(|net| sheet.net(&name(net))).unzip();
-            nets_read.extend(buses.iter().map(|bus| **bus).chain(own));
+            nets_read.extend(buses.iter().map(|bus| **bus).chain(looped));
             let mut drivers = drivers.into_iter();
             for (index, cell) in cells.iter().enumerate() {
                 let (designator, i) =

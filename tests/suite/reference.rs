@@ -35,7 +35,10 @@ struct Output {
 /// A function of inputs that may be unknown: its result if every choice for them agrees.
 fn for_all(inputs: &[Level], function: impl Fn(&[bool]) -> Level) -> Level {
     let fits = |choice: &Vec<bool>| {
-        inputs.iter().zip(choice).all(|(level, bit)| level.known().is_none_or(|own| own == *bit))
+        inputs
+            .iter()
+            .zip(choice)
+            .all(|(level, bit)| level.known().is_none_or(|known| known == *bit))
     };
     let choices =
         (0..1 << inputs.len()).map(|bits| (0..inputs.len()).map(|i| bits >> i & 1 == 1).collect());
@@ -143,9 +146,9 @@ fn evaluate(kind: Kind, inputs: &[Level], before: &[Level], stored: &mut Level) 
             *stored = for_all(&inputs[1..3], |i| {
                 [[X, High], [Low, *stored]][usize::from(i[0])][usize::from(i[1])]
             });
-            let (own, other, state) =
+            let (this, other, state) =
                 if kind == Kind::Q { (1, 2, *stored) } else { (2, 1, !*stored) };
-            for_all(&[inputs[own], inputs[other], state], |i| (!i[0] || i[1] && i[2]).into())
+            for_all(&[inputs[this], inputs[other], state], |i| (!i[0] || i[1] && i[2]).into())
         }
     }
 }

@@ -29,11 +29,12 @@ pub fn marks(svg: &str) -> Vec<Mark> {
     loop {
         let event = reader.read_event().unwrap();
         match &event {
-            Event::Start(own) | Event::Empty(own) => {
-                let tag = plain(own.name().as_ref());
-                let pairs = own.attributes().map(Result::unwrap);
-                let attributes =
-                    pairs.map(|own| (plain(own.key.as_ref()), plain(&own.value))).collect();
+            Event::Start(element) | Event::Empty(element) => {
+                let tag = plain(element.name().as_ref());
+                let pairs = element.attributes().map(Result::unwrap);
+                let attributes = pairs
+                    .map(|attribute| (plain(attribute.key.as_ref()), plain(&attribute.value)))
+                    .collect();
                 group += usize::from(tag == "g");
                 is_open = matches!(event, Event::Start(_)) && tag != "g";
                 marks.push(Mark { tag, attributes, text: String::new(), group });
@@ -51,7 +52,7 @@ pub fn marks(svg: &str) -> Vec<Mark> {
 
 impl Mark {
     pub fn is(&self, class: &str) -> bool {
-        self.attributes.get("class").is_some_and(|own| own.strip_prefix("s-") == Some(class))
+        self.attributes.get("class").is_some_and(|value| value.strip_prefix("s-") == Some(class))
     }
 
     fn number(&self, name: &str) -> i32 {
@@ -64,8 +65,9 @@ impl Mark {
         let commands =
             path.matches(char::is_alphabetic).zip(path.split(char::is_alphabetic).skip(1));
         for (command, numbers) in commands {
-            let numbers =
-                Vec::from_iter(numbers.split_whitespace().map(|own| own.parse::<i32>().unwrap()));
+            let numbers = Vec::from_iter(
+                numbers.split_whitespace().map(|number| number.parse::<i32>().unwrap()),
+            );
             let to = match (command, &numbers[..]) {
                 ("M", &[x, y]) => (x, y),
                 ("h", &[x]) => (at.0 + x, at.1),
@@ -84,7 +86,7 @@ impl Mark {
         if self.tag == "path" {
             return bounds(self.lines().into_iter().flatten());
         }
-        let size = self.attributes.get("font-size").map_or(10, |own| own.parse().unwrap());
+        let size = self.attributes.get("font-size").map_or(10, |size| size.parse().unwrap());
         let width = self.text.chars().count() as i32 * size * 6 / 10;
         let left = match self.attributes.get("text-anchor").map(String::as_str) {
             Some("middle") => self.number("x") - width / 2,
@@ -105,7 +107,8 @@ fn meet([a, b]: Line, [c, d]: Line) -> bool {
 }
 
 fn is_on(point: Point, [from, to]: Line) -> bool {
-    let between = |own: i32, one: i32, other: i32| one.min(other) <= own && own <= one.max(other);
+    let between =
+        |middle: i32, one: i32, other: i32| one.min(other) <= middle && middle <= one.max(other);
     between(point.0, from.0, to.0)
         && between(point.1, from.1, to.1)
         && (point.0 - from.0) * (to.1 - from.1) == (point.1 - from.1) * (to.0 - from.0)
@@ -140,13 +143,13 @@ struct Copper {
 
 impl Copper {
     fn new(marks: &[Mark], line: &str, dot: &str) -> Self {
-        let lines = Vec::from_iter(marks.iter().filter(|own| own.is(line)).flat_map(Mark::lines));
-        let dots = marks.iter().filter(|own| own.is(dot));
-        let dots = BTreeSet::from_iter(dots.map(|own| (own.number("cx"), own.number("cy"))));
+        let lines = Vec::from_iter(marks.iter().filter(|mark| mark.is(line)).flat_map(Mark::lines));
+        let dots = marks.iter().filter(|mark| mark.is(dot));
+        let dots = BTreeSet::from_iter(dots.map(|dot| (dot.number("cx"), dot.number("cy"))));
         let mut sets = UnionFind::new(lines.len());
         for point in BTreeSet::from_iter(lines.iter().flatten().chain(&dots).copied()) {
-            let here = Vec::from_iter((0..lines.len()).filter(|&own| is_on(point, lines[own])));
-            let ends = here.iter().flat_map(|&own| lines[own]).filter(|&end| end != point);
+            let here = Vec::from_iter((0..lines.len()).filter(|&index| is_on(point, lines[index])));
+            let ends = here.iter().flat_map(|&index| lines[index]).filter(|&end| end != point);
             let ways = Vec::from_iter(
                 ends.map(|end| ((end.0 - point.0).signum(), (end.1 - point.1).signum())),
             );
@@ -160,7 +163,7 @@ impl Copper {
                 is_tap || (ways.len() > 2) == dots.contains(&point),
                 "a dot is wrong at {point:?}"
             );
-            here.iter().for_each(|&own| _ = sets.union(own, here[0]));
+            here.iter().for_each(|&index| _ = sets.union(index, here[0]));
         }
         Self { lines, sets }
     }
@@ -173,8 +176,9 @@ impl Copper {
 /// No wire runs through a symbol or a word, no word lies on another, and all are on the page.
 fn check_clearances(marks: &[Mark], lines: &[Line]) {
     let page = [(0, 0), (marks[0].number("width"), marks[0].number("height"))];
-    let solid = marks.iter().filter(|own| own.tag == "text" || own.is("body") || own.is("glyph"));
-    let solid = Vec::from_iter(solid.map(|own| (own, own.bounds())));
+    let solid =
+        marks.iter().filter(|mark| mark.tag == "text" || mark.is("body") || mark.is("glyph"));
+    let solid = Vec::from_iter(solid.map(|mark| (mark, mark.bounds())));
     let lines = Vec::from_iter(lines.iter().map(|&line| bounds(line)));
     for (count, &(mark, area)) in solid.iter().enumerate() {
         assert_eq!(bounds([page, area].concat()), page, "off the page: {mark:?}");
@@ -190,8 +194,9 @@ fn check_clearances(marks: &[Mark], lines: &[Line]) {
 /// A bus has lines of one name, and each that taps it is among those on its flag.
 fn check_buses(wires: &Copper, buses: &Copper, labels: &[(Point, &Mark)]) {
     let names = |copper: &Copper, set: usize, class: &str| {
-        let here = labels.iter().filter(|own| own.1.is(class) && copper.at(own.0) == Some(set));
-        BTreeSet::from_iter(here.flat_map(|own| listed(&own.1.text)))
+        let here =
+            labels.iter().filter(|label| label.1.is(class) && copper.at(label.0) == Some(set));
+        BTreeSet::from_iter(here.flat_map(|label| listed(&label.1.text)))
     };
     let mut taps = BTreeMap::<usize, BTreeSet<String>>::new();
     for &[from, to] in wires.lines.iter().filter(|[from, to]| from.0 != to.0 && from.1 != to.1) {
@@ -201,7 +206,11 @@ fn check_buses(wires: &Copper, buses: &Copper, labels: &[(Point, &Mark)]) {
     }
     for (bus, taps) in taps {
         let flag = names(buses, bus, "tag");
-        assert_eq!(BTreeSet::from_iter(taps.iter().map(|own| split(own).0)).len(), 1, "{taps:?}");
+        assert_eq!(
+            BTreeSet::from_iter(taps.iter().map(|entry| split(entry).0)).len(),
+            1,
+            "{taps:?}"
+        );
         assert!(flag.is_empty() || taps.is_subset(&flag), "{taps:?} on {flag:?}");
     }
 }
@@ -230,20 +239,20 @@ pub fn read(svg: &str) -> Vec<(Vec<String>, BTreeSet<String>)> {
     let node = |point: Point| wires.at(point).ok_or(point);
     let mut joined = BTreeMap::<_, (Vec<String>, BTreeSet<String>)>::new();
     for (point, label) in
-        labels.iter().filter(|own| wires.at(own.0).is_some() || buses.at(own.0).is_none())
+        labels.iter().filter(|label| wires.at(label.0).is_some() || buses.at(label.0).is_none())
     {
         joined.entry(node(*point)).or_default().1.insert(label.text.clone());
     }
     let mut stacked = Vec::new();
     for symbol in marks.chunk_by(|one, other| one.group == other.group) {
-        let Some(caption) = symbol.iter().find(|own| own.is("ref")) else { continue };
+        let Some(caption) = symbol.iter().find(|mark| mark.is("ref")) else { continue };
         let designators = listed(caption.text.split(" †").next().unwrap());
-        for pin in symbol.iter().filter(|own| own.is("pin")) {
+        for pin in symbol.iter().filter(|mark| mark.is("pin")) {
             let lead = pin.lines()[0];
-            let over = |own: &&Mark| is_on((own.number("x"), own.number("y") + 3), lead);
+            let over = |mark: &&Mark| is_on((mark.number("x"), mark.number("y") + 3), lead);
             // Passive parts and hosts have no numbers printed.
-            let number = match symbol.iter().any(|own| own.is("number")) {
-                true => &symbol.iter().filter(|own| own.is("number")).find(over).unwrap().text,
+            let number = match symbol.iter().any(|mark| mark.is("number")) {
+                true => &symbol.iter().filter(|mark| mark.is("number")).find(over).unwrap().text,
                 false => &pin.attributes["data-pin"],
             };
             let pins = designators.iter().map(|designator| format!("{designator}.{number}"));
@@ -252,7 +261,7 @@ pub fn read(svg: &str) -> Vec<(Vec<String>, BTreeSet<String>)> {
                 continue;
             }
             let beside =
-                |own: &&(Point, _)| own.0.1 == lead[0].1 && own.0.0.abs_diff(lead[0].0) < 6;
+                |label: &&(Point, _)| label.0.1 == lead[0].1 && label.0.0.abs_diff(lead[0].0) < 6;
             let names =
                 listed(&labels.iter().find(beside).expect("a stack's bus has a label").1.text);
             assert_eq!(names.len(), designators.len(), "{names:?} on {designators:?}");
@@ -295,7 +304,7 @@ pub fn compare(
         let (pins, others): (BTreeSet<_>, BTreeSet<_>) =
             pins.partition(|pin| drawn.contains_key(pin));
         for pin in &pins {
-            let found = drawn[pin].iter().filter(|own| !own.starts_with('=')).cloned();
+            let found = drawn[pin].iter().filter(|name| !name.starts_with('=')).cloned();
             assert_eq!(BTreeSet::from_iter(found), pins, "on {}", net["name"]);
         }
         missing.extend(others);

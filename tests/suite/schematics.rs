@@ -23,17 +23,20 @@ fn draw(board: &str, file: &str) -> (BTreeMap<String, String>, serde_json::Value
 fn symbol(svg: &str, pin: &str) -> Vec<Mark> {
     let (designator, number) = pin.split_once('.').unwrap();
     let has = |mark: &Mark, list, name| {
-        mark.attributes.get(list).is_some_and(|own: &String| own.split(' ').any(|own| own == name))
+        mark.attributes
+            .get(list)
+            .is_some_and(|items: &String| items.split(' ').any(|item| item == name))
     };
     let all = marks(svg);
-    let group =
-        all.iter().find(|own| has(own, "data-parts", designator) && has(own, "data-pins", number));
+    let group = all
+        .iter()
+        .find(|mark| has(mark, "data-parts", designator) && has(mark, "data-pins", number));
     let group = group.unwrap_or_else(|| panic!("{pin} is not drawn")).group;
-    all.into_iter().filter(|own| own.group == group).collect()
+    all.into_iter().filter(|mark| mark.group == group).collect()
 }
 
 fn texts(marks: &[Mark], class: &str) -> Vec<String> {
-    marks.iter().filter(|own| own.is(class)).map(|own| own.text.clone()).collect()
+    marks.iter().filter(|mark| mark.is(class)).map(|mark| mark.text.clone()).collect()
 }
 
 #[test]
@@ -48,7 +51,7 @@ fn every_board_is_drawn_as_it_is_wired() {
             let (name, Some(pin)) = (net["name"].as_str().unwrap(), net["pins"][0].as_str()) else {
                 continue;
             };
-            let label = drawn[pin].iter().find_map(|own| own.strip_prefix('='));
+            let label = drawn[pin].iter().find_map(|name| name.strip_prefix('='));
             assert!(label.map_or(name.contains('.'), |label| label == name), "{name} is {label:?}");
         }
     }
@@ -78,7 +81,7 @@ fn symbols_say_what_the_parts_are() {
     let (sheets, _) = draw("mem6809", "");
     assert_eq!(sheets, draw("mem6809", "").0, "a second run draws something else");
     let (timing, ram) = (&sheets["mem6809-timing.svg"], &sheets["mem6809-ram.svg"]);
-    let count = |marks: &[Mark], class| marks.iter().filter(|own| own.is(class)).count();
+    let count = |marks: &[Mark], class| marks.iter().filter(|mark| mark.is(class)).count();
     let flip_flop = symbol(timing, "E85.5");
     assert_eq!(texts(&flip_flop, "function"), ["1D", "1CLK", "/1PRE", "/1CLR", "1Q", "/1Q"]);
     assert_eq!(texts(&flip_flop, "number"), ["2", "3", "4", "1", "5", "6"]);
@@ -88,12 +91,12 @@ fn symbols_say_what_the_parts_are() {
     let inverter = symbol(timing, "E84.2");
     let note = texts(&inverter, "ref")[0].strip_prefix("E84 ").unwrap().to_owned();
     let notes = texts(&marks(timing), "note");
-    let reason = &notes[notes.iter().position(|own| *own == note).unwrap() + 1];
+    let reason = &notes[notes.iter().position(|line| *line == note).unwrap() + 1];
     assert!(reason.starts_with("the delay through E84 must not invert"), "{reason}");
     assert!(
         inverter
             .iter()
-            .any(|own| own.is("body") && own.attributes.contains_key("stroke-dasharray"))
+            .any(|mark| mark.is("body") && mark.attributes.contains_key("stroke-dasharray"))
     );
 
     let bank = symbol(ram, "E9.4");
@@ -102,8 +105,8 @@ fn symbols_say_what_the_parts_are() {
 
     // What another sheet drives comes in left of every symbol.
     let all = marks(timing);
-    let entry = all.iter().find(|own| own.is("tag") && own.text == "BE").unwrap().bounds()[1].0;
-    assert!(all.iter().filter(|own| own.is("body")).all(|body| entry < body.bounds()[0].0));
+    let entry = all.iter().find(|mark| mark.is("tag") && mark.text == "BE").unwrap().bounds()[1].0;
+    assert!(all.iter().filter(|mark| mark.is("body")).all(|body| entry < body.bounds()[0].0));
 }
 
 #[test]
@@ -117,14 +120,14 @@ fn each_kind_of_gate_has_its_shape() {
     let (sheets, _) = draw("b.net", &netlist(&String::from_iter(lines)));
     let drawn = (0..parts.len()).map(|n| {
         let gate = symbol(&sheets["b-main.svg"], &format!("U{n}.1"));
-        let body = &gate.iter().find(|own| own.is("body")).unwrap().attributes["d"];
+        let body = &gate.iter().find(|mark| mark.is("body")).unwrap().attributes["d"];
         let outline = [('a', "and"), ('q', "or"), ('l', "triangle")]
             .into_iter()
-            .find(|own| body.contains(own.0));
+            .find(|shape| body.contains(shape.0));
         let extras = gate
             .iter()
-            .filter_map(|own| ["glyph", "bubble"].into_iter().find(|class| own.is(class)));
-        Vec::from_iter(outline.map(|own| own.1).into_iter().chain(extras)).join(" ")
+            .filter_map(|mark| ["glyph", "bubble"].into_iter().find(|class| mark.is(class)));
+        Vec::from_iter(outline.map(|shape| shape.1).into_iter().chain(extras)).join(" ")
     });
     let expected = "and,and bubble,or,or bubble,or glyph,or glyph bubble,triangle,triangle bubble,\
                     triangle glyph bubble,triangle bubble";
@@ -204,7 +207,9 @@ fn hostile_names_stay_text_and_files_stay_in_their_folder() {
             "{mark:?}"
         );
         assert!(
-            !["id", "style", "onload"].iter().any(|own| mark.attributes.contains_key(*own)),
+            !["id", "style", "onload"]
+                .iter()
+                .any(|attribute| mark.attributes.contains_key(*attribute)),
             "{mark:?}"
         );
     }

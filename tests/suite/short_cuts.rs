@@ -24,8 +24,10 @@ pub fn results(
         edges.extend(nets.iter().map(|net| levels.map(|level| capture.edges(net, level))));
     });
     let outcome = outcome.unwrap();
-    let margins =
-        outcome.margins.iter().map(|own| (&own.rule, &own.part, own.count, own.slack(corner)));
+    let margins = outcome
+        .margins
+        .iter()
+        .map(|margin| (&margin.rule, &margin.part, margin.count, margin.slack(corner)));
     format!("{edges:?}\n{:?}\n{outcome}", Vec::from_iter(margins))
 }
 
