@@ -102,15 +102,14 @@ impl Import<'_> {
     fn with_settings(&self, entries: &[Entry], board: &Drawing, of_jumpers: bool) -> Vec<Entry> {
         let is_jumper =
             |index: usize| matches!(self.kinds[index], Kind::Switch(_) | Kind::Connector);
-        let mut all = entries.to_vec();
-        for (key, value) in board.settings() {
-            if self.component(&key).is_ok_and(|index| is_jumper(index) == of_jumpers) {
-                board.drawn_with(&key);
-                let origin = Origin::line(intern(&format!("--set {key}={value}")), 0);
-                all.push(Entry { key, value, origin });
-            }
-        }
-        all
+        let edits = board.take_edits(|edit| {
+            self.component(&edit.name).is_ok_and(|index| is_jumper(index) == of_jumpers)
+        });
+        let edits = edits.into_iter().map(|edit| {
+            let origin = Origin::line(intern(&format!("--set {}={}", edit.name, edit.value)), 0);
+            Entry { key: edit.name, value: edit.value, origin }
+        });
+        entries.iter().cloned().chain(edits).collect()
     }
 
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
