@@ -10,8 +10,8 @@ use crate::netlist::{
 };
 use crate::units::Time;
 
-/// The most nets that one cell or rule may read.
-pub(crate) const MOST_INPUTS: usize = 32;
+/// The most nets that a memory or one monitor may read.
+pub(super) const MOST_INPUTS: usize = 32;
 
 macro_rules! handles {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
@@ -132,7 +132,7 @@ impl PlacedCell {
     }
 }
 
-/// Measures a rule.
+/// Measures a rule or, if it has more lines than one monitor can read, some of its lines.
 #[derive(Debug)]
 pub(crate) struct Monitor {
     pub rule: RuleId,
