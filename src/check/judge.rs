@@ -147,7 +147,7 @@ fn apply_known(margin: &mut Margin, floor: Time, arithmetic: &str, scope: Scope)
 
 /// A static RAM's limits, unlike a DRAM's, may go unmeasured without making a check incomplete.
 fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding> {
-    let (write_pulse, _) = SramRule::Wp.words();
+    let write_pulse = SramRule::Wp.symbol();
     let writes = margins.iter().filter(|margin| margin.rule == write_pulse && margin.count > 0);
     let written = FxHashSet::from_iter(writes.map(|margin| &margin.part));
     let is_ram = |package: &Package| package.part.cells().any(|cell| matches!(cell, Cell::Sram(_)));

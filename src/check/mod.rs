@@ -13,6 +13,7 @@ mod search;
 pub(crate) mod sweep;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -56,7 +57,7 @@ enum LongScenarios {
 /// A scenario, and the board with that scenario's settings applied.
 pub(crate) struct Job<'a> {
     pub scenario: &'a Scenario,
-    pub assembly: Assembly,
+    pub assembly: Arc<Assembly>,
     pub seed: u64,
 }
 

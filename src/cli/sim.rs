@@ -103,7 +103,7 @@ impl Sim {
         let (witness, slack) = found.unzip();
         let scenario = match &witness {
             Some(witness) => setup.assembly()?.scenario(&witness.scenario)?.clone(),
-            None => self.scenario(&setup.assembly()?)?,
+            None => self.scenario(&*setup.assembly()?)?,
         };
         let assembly = setup.assembly_for(&scenario)?;
         warn_of_overrides(&setup, &scenario, &assembly)?;

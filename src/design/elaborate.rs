@@ -28,12 +28,8 @@ impl Design {
     /// The netlist's timing networks must have been lowered to cells.
     pub fn new(netlist: &Arc<Netlist>) -> Result<Self> {
         let is_hosted = netlist.packages.iter().any(Package::is_host);
-        let design = Self {
-            joined: netlist.joined(),
-            is_hosted,
-            netlist: netlist.clone(),
-            ..Self::default()
-        };
+        let joined = netlist.joined();
+        let design = Self { joined, is_hosted, netlist: netlist.clone(), ..Self::default() };
         let mut work = Elaboration { design, functions: Functions::default() };
         work.add_wires();
         for (id, package) in netlist.numbered_packages() {
@@ -41,13 +37,6 @@ impl Design {
         }
         work.add_board_checks(netlist)?;
         Ok(work.design)
-    }
-
-    fn place_arc(&self, package: PackageId, arc: DelayArc, basis: Basis) -> PlacedArc {
-        let alteration = self.netlist.package(package).alteration;
-        let delay = alteration.map_or(arc.delay, |how| arc.delay.altered(how));
-        let [from, to] = [arc.from, arc.to].map(|node| self.wire_at(package, node));
-        PlacedArc { package, arc: DelayArc { delay, ..arc }, from, to, basis }
     }
 
     /// Gives arcs their delays and wires, and returns their places. A spare section has no wiring.
@@ -58,7 +47,12 @@ impl Design {
         arcs: &[DelayArc],
     ) -> Range<usize> {
         let basis = wiring.map_or(Basis::Stated(""), |wiring| wiring.basis);
-        let placed = Vec::from_iter(arcs.iter().map(|&arc| self.place_arc(id, arc, basis)));
+        let alteration = self.netlist.package(id).alteration;
+        let placed = Vec::from_iter(arcs.iter().map(|&arc| {
+            let delay = alteration.map_or(arc.delay, |how| arc.delay.altered(how));
+            let [from, to] = [arc.from, arc.to].map(|node| self.wire_at(id, node));
+            PlacedArc { package: id, arc: DelayArc { delay, ..arc }, from, to, basis }
+        }));
         let list = if wiring.is_some() { &mut self.arcs } else { &mut self.spare_arcs };
         list.extend(placed);
         list.len() - arcs.len()..list.len()
@@ -96,11 +90,8 @@ impl Elaboration {
         }
     }
 
-    fn add_package(
-        &mut self,
-        id: PackageId,
-        Package { part, wirings, .. }: &Package,
-    ) -> Result<()> {
+    fn add_package(&mut self, id: PackageId, package: &Package) -> Result<()> {
+        let Package { part, wirings, .. } = package;
         let first_output = self.design.outputs.len() as u32;
         let owner = self.design.netlist.package_name(id);
         let placed = |name: &str, meaning, limit, required| {
@@ -189,10 +180,8 @@ impl Elaboration {
             let window =
                 rule.window.as_ref().map(|window| functions.of(window.positioned(&mut read)));
             if read.len() > MOST_INPUTS {
-                return Err(Error::new(format!(
-                    "the rule {} reads more than {MOST_INPUTS} nets",
-                    rule.name
-                )));
+                let why = format!("the rule {} reads more than {MOST_INPUTS} nets", rule.name);
+                return Err(Error::new(why));
             }
             let inputs = Vec::from_iter(read.into_iter().map(|line| wire(design, line)));
             wires.extend(&inputs);

@@ -94,11 +94,6 @@ impl Design {
         self.outputs_of[id.0 as usize].clone().map(|i| (OutputId(i), self.outputs[i as usize].node))
     }
 
-    /// How many outputs come before those that the bench adds.
-    pub fn outputs_in_packages(&self) -> usize {
-        self.outputs.len()
-    }
-
     pub fn delay(&self, arc: ArcId, corner: Corner) -> Time {
         self.arcs[arc.index()].at(corner)
     }

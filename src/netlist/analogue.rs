@@ -59,11 +59,8 @@ impl Curve {
             if (target > volts) != upwards {
                 return (volts, time);
             }
-            let knee = self
-                .knees
-                .get(if upwards { range } else { range.wrapping_sub(1) })
-                .copied()
-                .filter(ahead);
+            let next_knee = if upwards { range } else { range.wrapping_sub(1) };
+            let knee = self.knees.get(next_knee).copied().filter(ahead);
             let goal = goal
                 .filter(ahead)
                 .filter(|&goal| knee.is_none_or(|knee| (goal <= knee) == upwards));

@@ -10,6 +10,7 @@ use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
 use super::grades::Grades;
 use super::pins::{Bundle, Pins};
+use super::port::position_or_push;
 use super::rule::{Event, Rule};
 use super::signal::{Driver, NetId, Shared, Sig};
 use super::typed::{Part, Placement, Section};
@@ -59,19 +60,11 @@ pub struct Sheet<'a> {
 
 impl Draft {
     pub fn new() -> RefCell<Self> {
-        let mut draft = Self::default();
-        for name in ["GND", "VCC", ""] {
-            draft.add_net(name.to_owned(), CardId(0), None);
-        }
-        RefCell::new(draft)
+        RefCell::new(Self { netlist: Netlist::with_rails(), ..Self::default() })
     }
 
     pub fn card<'a>(draft: &'a RefCell<Self>, name: &str) -> Card<'a> {
-        let cards = &mut draft.borrow_mut().netlist.cards;
-        let id = cards.iter().position(|card| card == name).unwrap_or_else(|| {
-            cards.push(name.to_owned());
-            cards.len() - 1
-        });
+        let id = position_or_push(&mut draft.borrow_mut().netlist.cards, name.to_owned());
         Card { draft, id: CardId(id) }
     }
 
@@ -173,11 +166,7 @@ impl<'a> Card<'a> {
     /// A sheet, on which wiring counts as stated in `place` of the manual.
     pub fn sheet(&self, name: &str, place: &'static str) -> Sheet<'a> {
         let sheets = &mut self.draft.borrow_mut().netlist.sheets;
-        let sheet = (self.id, name.to_owned());
-        let id = sheets.iter().position(|other| *other == sheet).unwrap_or_else(|| {
-            sheets.push(sheet);
-            sheets.len() - 1
-        });
+        let id = position_or_push(sheets, (self.id, name.to_owned()));
         Sheet { card: *self, id: SheetId(id), basis: Basis::Stated(place), tolerance: 0.05 }
     }
 

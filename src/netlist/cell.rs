@@ -217,28 +217,15 @@ impl Cell {
 
     /// The limits that it measures itself, in the order in which the simulator indexes them.
     pub fn limits(&self) -> Vec<CellLimit> {
+        let row = |symbol, meaning, limit, required| CellLimit { symbol, meaning, limit, required };
         match self {
-            Self::Dram(dram) => {
-                let limits = dram.timing.limits.iter();
-                limits
-                    .map(|&(rule, limit)| CellLimit {
-                        symbol: rule.symbol(),
-                        meaning: rule.meaning(),
-                        limit,
-                        required: rule.is_required(),
-                    })
-                    .collect()
-            }
+            Self::Dram(dram) => Vec::from_iter(dram.timing.limits.iter().map(|&(rule, limit)| {
+                row(rule.symbol(), rule.meaning(), limit, rule.is_required())
+            })),
             Self::Sram(sram) => {
-                let limits = SramRule::ALL.map(SramRule::words).into_iter().zip(sram.limits);
-                limits
-                    .map(|((symbol, meaning), limit)| CellLimit {
-                        symbol,
-                        meaning,
-                        limit,
-                        required: false,
-                    })
-                    .collect()
+                Vec::from_iter(SramRule::ALL.map(|rule| {
+                    row(rule.symbol(), rule.meaning(), sram.limits[rule as usize], false)
+                }))
             }
             _ => Vec::new(),
         }

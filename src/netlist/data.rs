@@ -274,6 +274,12 @@ pub(crate) struct Netlist {
 }
 
 impl Netlist {
+    /// One with no nets but the rails and the placeholder for "open".
+    pub(super) fn with_rails() -> Self {
+        let nets = ["GND", "VCC", ""].map(|name| Net::new(name.to_owned(), CardId(0), None));
+        Self { nets: nets.into(), ..Self::default() }
+    }
+
     pub fn package(&self, id: PackageId) -> &Package {
         &self.packages[id.0 as usize]
     }

@@ -3,6 +3,7 @@
 use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::figure::{Delay, Limit};
 use super::port::NodeId;
+use super::rule::rule_table;
 use crate::units::Time;
 
 #[derive(Clone, Debug)]
@@ -86,7 +87,7 @@ pub(crate) struct DramTiming {
 
 impl DramTiming {
     pub fn rule_named(&self, symbol: &str) -> Option<DramRule> {
-        self.limits.iter().map(|&(rule, _)| rule).find(|rule| rule.symbol() == symbol)
+        DramRule::named(symbol).filter(|&rule| self.limit(rule).is_some())
     }
 
     pub fn limit(&self, rule: DramRule) -> Option<Limit> {
@@ -104,29 +105,9 @@ impl DramTiming {
     }
 }
 
-macro_rules! dram_rules {
-    ($($rule:ident $symbol:literal $meaning:literal,)*) => {
-        /// The AC limits of a DRAM's data sheet.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum DramRule {
-            $(#[doc = $meaning] $rule,)*
-        }
-
-        impl DramRule {
-            pub const COUNT: usize = [$($symbol),*].len();
-
-            pub fn symbol(self) -> &'static str {
-                [$($symbol),*][self as usize]
-            }
-
-            pub fn meaning(self) -> &'static str {
-                [$($meaning),*][self as usize]
-            }
-        }
-    };
-}
-
-dram_rules! {
+rule_table! {
+    /// The AC limits of a DRAM's data sheet.
+    DramRule:
     Rc "tRC" "/RAS falls to /RAS falls",
     Rwc "tRWC" "/RAS falls to /RAS falls, after a late write",
     Rmw "tRMW" "/RAS falls to /RAS falls, after a read-modify-write",

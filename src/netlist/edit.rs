@@ -17,12 +17,9 @@ impl Netlist {
             let (designator, old) = (&package.designator, package.part.name);
             Error::new(format!("{} does not fit {designator}, a {old}: {why}", part.name))
         };
-        if part.pins.len() != package.part.pins.len() {
-            return Err(misfit(format!(
-                "it has {} pins, not {}",
-                part.pins.len(),
-                package.nets.len()
-            )));
+        let (has, needs) = (part.pins.len(), package.part.pins.len());
+        if has != needs {
+            return Err(misfit(format!("it has {has} pins, not {needs}")));
         }
         for (((number, old), new), net) in
             package.part.numbered_pins().zip(&part.pins).zip(&package.nets)
@@ -99,10 +96,8 @@ impl Netlist {
     /// Takes a pin off its net, and leaves it `open` or ties it to `0`, `1` or another net.
     pub fn rewire(&mut self, id: PackageId, pin: PinNumber, to: &str) -> Result<()> {
         if self.package(id).nets[pin.index()].is_none() {
-            return Err(Error::new(format!(
-                "pin {} is not on a signal net",
-                self.pin_name(id, pin)
-            )));
+            let pin = self.pin_name(id, pin);
+            return Err(Error::new(format!("pin {pin} is not on a signal net")));
         }
         let net = match to.to_lowercase().as_str() {
             "0" | "low" => NetId::LOW,

@@ -65,11 +65,8 @@ impl Netlist {
         let mut nodes = vec![Node::default(); self.nets.len()];
         for (id, package) in self.numbered_packages() {
             for (number, _, net) in package.connections() {
-                nodes[joined[net.index()].index()].pins.push((
-                    id,
-                    number,
-                    package.kind_as_wired(number),
-                ));
+                let node = &mut nodes[joined[net.index()].index()];
+                node.pins.push((id, number, package.kind_as_wired(number)));
             }
         }
         for (resistor, net, rail) in self.pulls() {
@@ -152,12 +149,9 @@ impl Netlist {
                     let (part, rail) = (&package.part.name, self.net_name(rail));
                     let what =
                         format!(" is not tied to {rail}, the only way that the {part} is modelled");
-                    let (subject, cited) = (self.pin_subject(id, pin), self.cite_pin(id, pin));
-                    faults.push(Fault::new(
-                        FindingKind::NotModelled,
-                        subject,
-                        message![cited, what],
-                    ));
+                    let (subject, message) =
+                        (self.pin_subject(id, pin), message![self.cite_pin(id, pin), what]);
+                    faults.push(Fault::new(FindingKind::NotModelled, subject, message));
                 }
             }
         }
@@ -170,29 +164,23 @@ impl Netlist {
         let totem_poles = count(|kind| kind == PinKind::Output);
         let open_collectors = count(|kind| kind == PinKind::OpenCollector);
         let unheld = count(PinKind::reads) > 0 && !net.is_rail() && !node.driven_from_outside;
-        let list = |test| self.list_pins(node, test);
+        let fault =
+            |kind, what: &str, pins| Some((kind, message![what, self.list_pins(node, pins)]));
         let port_lines = node.pins.iter().filter(|&&(id, pin, _)| {
-            self.package(id)
-                .wired_sections()
-                .any(|section| section.port_lines.contains(&pin.node()))
+            let mut sections = self.package(id).wired_sections();
+            sections.any(|section| section.port_lines.contains(&pin.node()))
         });
         if totem_poles > 0 && (drivers > 1 + port_lines.count() || net.is_rail()) {
-            Some((
-                FindingKind::OutputClash,
-                message!["shorts a totem-pole output: ", list(PinKind::drives)],
-            ))
+            fault(FindingKind::OutputClash, "shorts a totem-pole output: ", PinKind::drives)
         } else if unheld && drivers == 0 && !node.pulled {
-            Some((
-                FindingKind::FloatingInput,
-                message!["has no driver, and feeds ", list(PinKind::reads)],
-            ))
+            fault(FindingKind::FloatingInput, "has no driver, and feeds ", PinKind::reads)
         } else if open_collectors == drivers
             && drivers > 0
             && !(node.pulled_up || node.leads_outside)
             && (unheld || drivers > 1)
         {
             let what = "has no pull-up for its open-collector outputs ";
-            Some((FindingKind::NoPullUp, message![what, list(PinKind::drives)]))
+            fault(FindingKind::NoPullUp, what, PinKind::drives)
         } else {
             None
         }

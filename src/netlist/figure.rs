@@ -24,11 +24,12 @@ impl fmt::Display for Standing {
 }
 
 /// Which of a delay's three figures every part takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Corner {
     /// All parts at their fastest.
     Min,
     /// All parts typical.
+    #[default]
     Typ,
     /// All parts at their slowest.
     Max,

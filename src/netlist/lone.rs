@@ -11,17 +11,10 @@ impl Netlist {
     pub fn of_part(part: PartDef) -> Self {
         let (card, name) = (CardId(0), part.name.to_owned());
         let (cards, sheets) = (vec![name.clone()], vec![(card, name.clone())]);
-        let mut netlist = Self { cards, sheets, ..Self::default() };
-        let mut add = |name: &str, sheet: Option<SheetId>| {
-            netlist.add_net(Net {
-                external: sheet.is_some(),
-                ..Net::new(name.to_owned(), card, sheet)
-            })
-        };
-        for rail in ["GND", "VCC", ""] {
-            add(rail, None);
-        }
-        let nets = part.pins.iter().map(|pin| Some(add(&pin.name, Some(SheetId(0))))).collect();
+        let mut netlist = Self { cards, sheets, ..Self::with_rails() };
+        let net = |name| Net { external: true, ..Net::new(name, card, Some(SheetId(0))) };
+        let nets =
+            part.pins.iter().map(|pin| Some(netlist.add_net(net(pin.name.clone())))).collect();
         let origin = Origin::caller();
         let wiring =
             Wiring { sheet: SheetId(0), basis: Basis::Stated(""), origin, synchronises: false };

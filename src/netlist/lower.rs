@@ -5,12 +5,11 @@
 
 use std::sync::Arc;
 
-use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analogue::{Levels, OneShot, Rc, Thevenin};
 use super::cell::Cell;
-use super::data::{Netlist, Package, PackageId, Value};
+use super::data::{Joins, Netlist, Package, PackageId, Value};
 use super::finding::{Fault, FindingKind};
 use super::network::{Diode, Far, Network, SUPPLY_VOLTS, Toleranced};
 use super::part::{Family, PartDef, PinDef, PinKind, PinNumber, SectionDef};
@@ -51,27 +50,26 @@ impl Netlist {
     /// the netlist with all the node's pins on the capacitor's net, but for the switches' own.
     fn gathered(&self) -> Option<Self> {
         let is_closed = |package: &Package| package.value == Value::Switch { closed: true };
-        let mut nodes = UnionFind::new(self.nets.len());
+        let mut nodes = Joins::new(self.nets.len());
         for package in self.packages.iter().filter(|package| is_closed(package)) {
             if let [Some(a), Some(b)] = package.nets[..]
                 && !a.is_rail()
                 && !b.is_rail()
             {
-                nodes.union(a.index(), b.index());
+                nodes.join(a, b);
             }
         }
         let capacitors =
             self.packages.iter().filter(|package| matches!(package.value, Value::Capacitor(_)));
         let nets = capacitors.flat_map(|capacitor| capacitor.nets.iter().flatten());
-        let homes = FxHashMap::from_iter(nets.map(|&net| (nodes.find(net.index()), net)));
+        let nodes = nodes.leaders();
+        let homes = FxHashMap::from_iter(nets.map(|&net| (nodes[net.index()], net)));
         let mut gathered = None;
         for (id, package) in self.numbered_packages().filter(|(_, package)| !is_closed(package)) {
             for (pin, _, net) in package.connections() {
-                if let Some(&home) =
-                    homes.get(&nodes.find(net.index())).filter(|home| **home != net)
-                {
-                    gathered.get_or_insert_with(|| self.clone()).package_mut(id).nets
-                        [pin.index()] = Some(home);
+                if let Some(&home) = homes.get(&nodes[net.index()]).filter(|home| **home != net) {
+                    let netlist = gathered.get_or_insert_with(|| self.clone());
+                    netlist.package_mut(id).nets[pin.index()] = Some(home);
                 }
             }
         }
@@ -96,10 +94,8 @@ impl Netlist {
             }
         }
         // One straight on an output goes first, since networks beyond it hang on that output too.
-        let mut capacitors: Vec<_> = self
-            .numbered_packages()
-            .filter(|&(id, _)| matches!(work.lowered.package(id).value, Value::Capacitor(_)))
-            .collect();
+        let mut capacitors = Vec::from_iter(self.numbered_packages());
+        capacitors.retain(|&(id, _)| matches!(work.lowered.package(id).value, Value::Capacitor(_)));
         capacitors.sort_by_key(|(_, package)| {
             !package.connections().any(|(.., net)| work.driver(net).is_some())
         });
@@ -204,8 +200,7 @@ impl Lowering<'_> {
     fn load_socket(&mut self, id: PackageId, socket: &mut Socket) -> Result<(), String> {
         let package = self.drawn.package(id);
         for (&node, load) in socket.components.iter().zip(&mut socket.loads) {
-            let net = package.part.pin_of(node).and_then(|pin| package.nets[pin.index()]);
-            let Some(net) = net.filter(|net| !net.is_rail()) else { continue };
+            let Some(net) = package.net_on(node).filter(|net| !net.is_rail()) else { continue };
             load.farads = self.absorb_capacitors(net);
             for branch in self.branches(net) {
                 load.branches.push((Ohms(branch.ohms.0), self.absorb_capacitors(branch.end)));
@@ -224,10 +219,8 @@ impl Lowering<'_> {
     fn time_one_shot(&mut self, id: PackageId, one_shot: &mut OneShot) -> Result<(), String> {
         let (package, timer) = (self.drawn.package(id), one_shot.timer);
         let name = package.part.node_name(timer.pin);
-        let net = package
-            .net_on(timer.pin)
-            .filter(|net| !net.is_rail())
-            .ok_or(format!("has its timing pin {name} on a rail"))?;
+        let net = package.net_on(timer.pin).filter(|net| !net.is_rail());
+        let net = net.ok_or(format!("has its timing pin {name} on a rail"))?;
         let internal = timer.internal.filter(|&(pin, _)| package.net_on(pin) == Some(NetId::HIGH));
         let branches = self.branches(net);
         if branches.iter().any(|branch| branch.end != NetId::HIGH && !self.is_open(branch.end)) {
@@ -240,9 +233,8 @@ impl Lowering<'_> {
             .reduce(Toleranced::in_parallel);
         let ohms = ohms.ok_or(format!("has no timing resistor from {name} to VCC"))?;
         self.absorbed.extend(branches.into_iter().flat_map(|branch| branch.members));
-        let farads = self
-            .timing_capacitance(id, net)
-            .ok_or(format!("has a capacitor from {name} to a signal"))?;
+        let farads = self.timing_capacitance(id, net);
+        let farads = farads.ok_or(format!("has a capacitor from {name} to a signal"))?;
         let formula = timer.formula;
         let [min, typ, max] = [-1.0, 0.0, 1.0].map(|side| {
             let width = (formula.width)(ohms.at(side) / 1e3, farads.at(side) * 1e12);
@@ -316,19 +308,15 @@ impl Lowering<'_> {
         };
         let mut members = Vec::new();
         let mut resistors = Vec::from_iter(direct.map(|_| (Far::Source, Toleranced::default())));
-        for branch in self
-            .branches(node)
-            .into_iter()
-            .filter(|branch| direct.is_none() || branch.end.is_rail())
-        {
+        // A node that an output drives directly is loaded only by what leads to a rail.
+        let is_load = |end: NetId| direct.is_none() || end.is_rail();
+        for branch in self.branches(node).into_iter().filter(|branch| is_load(branch.end)) {
             resistors.push((far(branch.end)?, branch.ohms));
             members.extend(branch.members);
         }
         let mut diode = None;
         for (id, value, pin, end) in self.components(node) {
-            if let (Value::Diode(forward), true, None) =
-                (value, direct.is_none() || end.is_rail(), diode)
-            {
+            if let (Value::Diode(forward), true, None) = (value, is_load(end), diode) {
                 diode = Some(Diode { far: far(end)?, anode_at_node: pin == PinNumber(1), forward });
                 members.push(id);
             }
@@ -377,25 +365,19 @@ impl Lowering<'_> {
     /// Makes a capacitor's package the cell, between its source and its node.
     pub fn install(&mut self, id: PackageId, rc: Rc, nets: [Option<NetId>; 2]) {
         let package = self.lowered.package_mut(id);
-        (package.part, package.value) = (Arc::new(rc_part(Cell::Rc(Box::new(rc)))), Value::None);
+        (package.part, package.value) = (Arc::new(rc_part(rc)), Value::None);
         package.nets = nets.to_vec();
     }
 }
 
-fn rc_part(cell: Cell) -> PartDef {
+fn rc_part(rc: Rc) -> PartDef {
     let pin = |name: &str, kind| PinDef { name: name.to_owned(), kind };
+    let family = Family::ttl((0.0, 0.0), (f64::MAX, f64::MAX));
+    let (pins, cells) = (vec![PinNumber(1), PinNumber(2)], vec![Cell::Rc(Box::new(rc))]);
     PartDef {
-        name: "RC",
-        summary: "A capacitor with the resistors and diode that feed it",
-        family: Family::ttl((0.0, 0.0), (f64::MAX, f64::MAX)),
         pins: vec![pin("SOURCE", PinKind::Sense), pin("NODE", PinKind::Output)],
-        inner: Vec::new(),
-        sections: vec![SectionDef {
-            pins: vec![PinNumber(1), PinNumber(2)],
-            cells: vec![cell],
-            ..SectionDef::default()
-        }],
-        not_modelled: Vec::new(),
+        sections: vec![SectionDef { pins, cells, ..SectionDef::default() }],
         tailored: true,
+        ..PartDef::new("RC", "A capacitor with the resistors and diode that feed it", family)
     }
 }

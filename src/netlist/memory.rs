@@ -3,6 +3,7 @@
 use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::figure::{Delay, Limit};
 use super::port::{Literal, NodeId};
+use super::rule::rule_table;
 
 /// The widest word that a memory may have.
 pub(crate) const MOST_WORD_BITS: usize = u32::BITS as usize;
@@ -143,7 +144,7 @@ pub(crate) struct Sram {
     pub port: ReadPort,
     pub data_in: Vec<NodeId>,
     /// In the order of [`SramRule::ALL`].
-    pub limits: [Limit; SramRule::ALL.len()],
+    pub limits: [Limit; SramRule::COUNT],
 }
 
 impl Sram {
@@ -161,40 +162,16 @@ impl Sram {
     }
 }
 
-/// The AC limits of a static RAM's data sheet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SramRule {
-    Rc,
-    Wc,
-    As,
-    Aw,
-    Cw,
-    Wp,
-    Wr,
-    Dw,
-    Dh,
-}
-
-impl SramRule {
-    pub const ALL: [Self; 9] =
-        [Self::Rc, Self::Wc, Self::As, Self::Aw, Self::Cw, Self::Wp, Self::Wr, Self::Dw, Self::Dh];
-
-    pub fn named(symbol: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|rule| rule.words().0 == symbol)
-    }
-
-    /// Its symbol and its meaning.
-    pub fn words(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Rc => ("tRC", "address valid to address changes, round a read"),
-            Self::Wc => ("tWC", "address valid to address changes, round a write"),
-            Self::As => ("tAS", "address valid to write begins"),
-            Self::Aw => ("tAW", "address valid to write ends"),
-            Self::Cw => ("tCW", "chip selected to write ends"),
-            Self::Wp => ("tWP", "write begins to write ends"),
-            Self::Wr => ("tWR", "write ends to address changes"),
-            Self::Dw => ("tDW", "data valid to write ends"),
-            Self::Dh => ("tDH", "write ends to data changes"),
-        }
-    }
+rule_table! {
+    /// The AC limits of a static RAM's data sheet.
+    SramRule:
+    Rc "tRC" "address valid to address changes, round a read",
+    Wc "tWC" "address valid to address changes, round a write",
+    As "tAS" "address valid to write begins",
+    Aw "tAW" "address valid to write ends",
+    Cw "tCW" "chip selected to write ends",
+    Wp "tWP" "write begins to write ends",
+    Wr "tWR" "write ends to address changes",
+    Dw "tDW" "data valid to write ends",
+    Dh "tDH" "write ends to data changes",
 }

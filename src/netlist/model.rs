@@ -93,11 +93,8 @@ pub struct Pulse {
 impl Pulse {
     /// Fires, or fires again, as `trigger` becomes true.
     pub fn new(trigger: impl Into<Expr>, timer: Timer) -> Self {
-        Self {
-            trigger: (trigger.into(), [Delay::STEP; 2]),
-            clear: (LOW.into(), [Delay::STEP; 2]),
-            timer,
-        }
+        let steps = [Delay::STEP; 2];
+        Self { trigger: (trigger.into(), steps), clear: (LOW.into(), steps), timer }
     }
 
     /// Its outputs follow the trigger, and the end of the pulse, by these delays.
@@ -126,17 +123,8 @@ impl Model {
             pins: numbers.iter().copied().map(PinNumber).collect(),
             ..SectionDef::default()
         };
-        let part = PartDef {
-            name,
-            summary,
-            family,
-            pins,
-            inner: Vec::new(),
-            sections: sections.iter().map(section).collect(),
-            not_modelled: Vec::new(),
-            tailored: false,
-        };
-        Self { part, begun: 0 }
+        let sections = sections.iter().map(section).collect();
+        Self { part: PartDef { pins, sections, ..PartDef::new(name, summary, family) }, begun: 0 }
     }
 
     #[doc(hidden)]
@@ -300,18 +288,12 @@ impl Model {
 
     fn gated(&mut self, output: Sig, data: (Expr, Path), enable: (Expr, Path), off: Option<Delay>) {
         let (data, from_data) = self.literal(data.0, data.1);
-        let (literal, from_enable) = self.literal(enable.0, enable.1);
-        let joined = from_enable != enable.1;
+        let (enable, whole) = enable;
+        let (enable, from_enable) = self.literal(enable, whole);
+        let joined = from_enable != whole;
         let disable = off.map(|delay| if joined { delay.less(Delay::STEP) } else { delay });
         let output = output.node();
-        self.add(Cell::Gated(Gated {
-            output,
-            data,
-            enable: literal,
-            from_data,
-            from_enable,
-            disable,
-        }));
+        self.add(Cell::Gated(Gated { output, data, enable, from_data, from_enable, disable }));
     }
 
     /// A tri-state buffer: `data` by way of `path`, while `enable` is true.
@@ -498,11 +480,7 @@ impl Model {
 
     /// A delay that the bench applies to an output.
     pub(crate) fn bench_delay(&mut self, symbol: &'static str, from: Sig, to: Sig, delay: Delay) {
-        self.section().arcs.push(DelayArc::new(
-            ArcKind::Bench,
-            [from.node(), to.node()],
-            symbol,
-            delay,
-        ));
+        let arc = DelayArc::new(ArcKind::Bench, [from.node(), to.node()], symbol, delay);
+        self.section().arcs.push(arc);
     }
 }

@@ -108,10 +108,8 @@ impl Network {
         let farads = self.capacitor.at(side) + INPUT_FARADS * self.receivers.len() as f64;
         let ranges = [knees[0] - 1e-3, (knees[0] + knees[1]) / 2.0, knees[1] + 1e-3].map(|volts| {
             let Thevenin { volts: target, ohms } = self.holding(high, side, volts);
-            Exponential {
-                target,
-                tau: ((ohms + in_series) * farads + source_ohms * self.source_farads) * 1e12,
-            }
+            let seconds = (ohms + in_series) * farads + source_ohms * self.source_farads;
+            Exponential { target, tau: seconds * 1e12 }
         });
         let jump = match self.source {
             [Some(low), Some(top)] if self.series => {
@@ -147,9 +145,8 @@ impl Network {
                     .unwrap_or(typ * SLOWEST_OF_TYP)
                     .max(typ / SLOWEST_OF_TYP)
             });
-            let (min, max) = extremes
-                .iter()
-                .fold((typ, typ), |(min, max), &time| (min.min(time), max.max(time)));
+            let min = extremes.into_iter().fold(typ, f64::min);
+            let max = extremes.into_iter().fold(typ, f64::max);
             let known = typical[usize::from(high)].is_some();
             let [min, typ, max] = [min, typ, max].map(|ps| if known { ps / 1e3 } else { 0.001 });
             RC_MODEL.min_typ_max(min, typ, max)

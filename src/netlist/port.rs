@@ -56,11 +56,16 @@ pub(crate) struct Input(pub usize);
 impl Input {
     /// The position of `source` among `inputs`, to which it is added if it is missing.
     pub fn of<S: PartialEq>(source: S, inputs: &mut Vec<S>) -> Self {
-        Self(inputs.iter().position(|input| *input == source).unwrap_or_else(|| {
-            inputs.push(source);
-            inputs.len() - 1
-        }))
+        Self(position_or_push(inputs, source))
     }
+}
+
+/// The position of `item` in a list, to which it is added if it is missing.
+pub(super) fn position_or_push<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|other| *other == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
 }
 
 /// An input that is true when its node is high or, if inverted, low.

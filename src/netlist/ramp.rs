@@ -76,7 +76,7 @@ impl Lowering<'_> {
     ) -> Result<(), String> {
         let package = self.drawn.package(id);
         let pin = |node| package.part.pin_of(node).expect("a timer's nodes are pins");
-        let net = |node| package.nets[pin(node).index()].unwrap_or(NetId::OPEN);
+        let net = |node| package.net_on(node).unwrap_or(NetId::OPEN);
         let [trigger, node, discharge, control, out] =
             [ramp.trigger, ramp.threshold, ramp.discharge, ramp.control, ramp.out].map(net);
         let (bypass, capacitors) =
@@ -121,10 +121,8 @@ impl Lowering<'_> {
         self.absorbed.extend(members);
         self.absorbed.remove(&first);
         self.lowered.lift(id, pin(ramp.discharge), "unloaded");
-        let capacitor = capacitors
-            .iter()
-            .map(|&(_, farads)| farads)
-            .fold(Toleranced::default(), Toleranced::plus);
+        let capacitor =
+            capacitors.iter().fold(Toleranced::default(), |sum, &(_, farads)| sum.plus(farads));
         let rc = Timing { ra, rb, diode, capacitor, astable }.solve(ramp.source, cold);
         self.install(first, rc, [Some(out), Some(node)]);
         let within = (OHMS[0]..=OHMS[1]).contains(&ra.0);

@@ -88,3 +88,32 @@ impl<L> Rule<L> {
         self.from.slope == Slope::Any || self.to.slope == Slope::Any
     }
 }
+
+/// Declares the limits that a memory measures itself, each with its symbol and its meaning.
+macro_rules! rule_table {
+    ($(#[$doc:meta])* $name:ident: $($rule:ident $symbol:literal $meaning:literal,)*) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum $name {
+            $(#[doc = $meaning] $rule,)*
+        }
+
+        impl $name {
+            pub const COUNT: usize = [$($symbol),*].len();
+            pub const ALL: [Self; Self::COUNT] = [$(Self::$rule),*];
+
+            pub fn named(symbol: &str) -> Option<Self> {
+                Self::ALL.into_iter().find(|rule| rule.symbol() == symbol)
+            }
+
+            pub fn symbol(self) -> &'static str {
+                [$($symbol),*][self as usize]
+            }
+
+            pub fn meaning(self) -> &'static str {
+                [$($meaning),*][self as usize]
+            }
+        }
+    };
+}
+pub(super) use rule_table;

@@ -62,20 +62,14 @@ fn run(program: &str, arguments: &[&str], folder: &Path) -> Result<String> {
     };
     // A file rather than a pipe, which would fill up while we wait.
     let mut log = tempfile::tempfile().map_err(failed)?;
-    let [out, err] = [(); 2].map(|()| log.try_clone());
     let mut command = Command::new(program);
     command.args(arguments).current_dir(folder).stdin(Stdio::null());
-    let mut child = command
-        .stdout(out.map_err(failed)?)
-        .stderr(err.map_err(failed)?)
-        .spawn()
-        .map_err(failed)?;
+    command.stdout(log.try_clone().map_err(failed)?).stderr(log.try_clone().map_err(failed)?);
+    let mut child = command.spawn().map_err(failed)?;
     let Some(status) = child.wait_timeout(PATIENCE).map_err(failed)? else {
         child.kill().and_then(|()| child.wait()).map_err(failed)?;
-        return Err(Error::new(format!(
-            "{program} did not finish within {} s",
-            PATIENCE.as_secs()
-        )));
+        let seconds = PATIENCE.as_secs();
+        return Err(Error::new(format!("{program} did not finish within {seconds} s")));
     };
     let mut printed = Vec::new();
     log.rewind().and_then(|()| log.read_to_end(&mut printed)).map_err(failed)?;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -18,7 +19,7 @@ pub(super) struct Recording {
     /// Its own settings, if it has any, change no part.
     as_set: bool,
     pub scenario: Scenario,
-    pub assembly: Assembly,
+    pub assembly: Arc<Assembly>,
     pub selection: Selection,
     pub run: Run,
     pub stimulus: Stimulus,
@@ -54,7 +55,7 @@ impl Setup {
 
         // The Verilog checks no limits, so a violation can have no consequences there.
         let options = RunOptions { consequences: false, record_stimulus: true, ..options };
-        let record = |(as_set, scenario, assembly): (bool, Scenario, Assembly)| {
+        let record = |(as_set, scenario, assembly): (bool, Scenario, Arc<Assembly>)| {
             let (selection, mut history) = (select(&assembly)?, History::default());
             let followed =
                 compared || selection.replayed(&assembly.design()?.netlist).next().is_some();
@@ -66,8 +67,7 @@ impl Setup {
         let mut batches: Vec<Batch> = Vec::new();
         for recording in scenarios.into_par_iter().map(record).collect::<Vec<Result<_>>>() {
             let recording = recording?;
-            let joins = |main: &&mut Batch| recording.can_join(main);
-            match batches.first_mut().filter(joins) {
+            match batches.first_mut().filter(|main| recording.can_join(main)) {
                 Some(main) => main.recordings.push(recording),
                 None => batches.push(Batch { setup: self, recordings: vec![recording] }),
             }
@@ -115,16 +115,13 @@ impl Recording {
 
     /// The wires on which the scenario reads or expects a high or a low.
     pub fn checked_wires(&self) -> BTreeSet<WireId> {
-        let checked = self.stimulus.steps.iter().filter_map(|&(_, step)| match step {
-            Step::Expect(wire, level) | Step::Read(wire, level) => level.known().map(|_| wire),
-            Step::Drive(..) => None,
-        });
-        checked.collect()
+        let checked = self.stimulus.checks().filter(|(_, level)| level.known().is_some());
+        checked.map(|(wire, _)| wire).collect()
     }
 
     /// Whether it runs on the board as it is set, and powers up as the first batch does.
     pub fn can_join(&self, main: &Batch) -> bool {
-        let chips = ..self.run.design.outputs_in_packages();
+        let chips = ..self.run.design.outputs.len();
         self.as_set && self.stimulus.power_up[chips] == main.recordings[0].stimulus.power_up[chips]
     }
 }

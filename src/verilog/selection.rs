@@ -128,11 +128,8 @@ impl Selection {
         let (socketed, wanted) = (packages(sockets)?, packages(only)?);
         let is_in =
             |names: &[String], part: &Unmodelled| names.iter().any(|name| covers(name, &part.name));
-        let dropped = Vec::from_iter(
-            unmodelled
-                .iter()
-                .filter(|part| !is_in(sockets, part) && (only.is_empty() || is_in(only, part))),
-        );
+        let mut dropped = Vec::from_iter(&unmodelled);
+        dropped.retain(|part| !is_in(sockets, part) && (only.is_empty() || is_in(only, part)));
         if !dropped.is_empty() {
             let labels = Vec::from_iter(dropped.iter().map(|part| part.label())).join(", ");
             let names = Vec::from_iter(dropped.iter().map(|part| &*part.name)).join(",");
@@ -188,18 +185,15 @@ fn clocks_from_outside(
     netlist: &Netlist,
     unmodelled: &[NetId],
 ) -> Vec<PackageId> {
+    let Some(imported) = &assembly.notes.imported else { return Vec::new() };
     let joined = netlist.joined();
     let connected = netlist.numbered_nets().filter(|(_, net)| net.external).map(|(id, _)| id);
     let fed = connected.chain(unmodelled.iter().copied()).map(|net| joined[net.index()]);
     let fed = BTreeSet::from_iter(fed);
-    let clocked = Vec::from_iter(
-        assembly.notes.imported.iter().flat_map(|imported| &imported.clocked_inputs),
-    );
+    let is_fed = |net| imported.clocked_inputs.contains(&net) && fed.contains(&joined[net.index()]);
     let is_one = |package: &Package| {
         package.part.cells().any(|cell| matches!(cell, Cell::Oscillator(..)))
-            && package
-                .connections()
-                .any(|(.., net)| clocked.contains(&&net) && fed.contains(&joined[net.index()]))
+            && package.connections().any(|(.., net)| is_fed(net))
     };
     netlist.numbered_packages().filter(|(_, package)| is_one(package)).map(|(id, _)| id).collect()
 }

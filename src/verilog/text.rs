@@ -1,6 +1,12 @@
 //! Pieces of Verilog text that both styles write.
 
-use crate::netlist::{Operator, Term};
+use crate::formats::names::Namer;
+use crate::netlist::{NetId, Netlist, Operator, Term};
+
+/// The identifier of each net.
+pub(super) fn net_identifiers(netlist: &Netlist, names: &mut Namer) -> Vec<String> {
+    (0..netlist.nets.len() as u32).map(|net| names.name(&netlist.net_label(NetId(net)))).collect()
+}
 
 /// Text for a line comment. Put a word of our own first: tools obey one that begins with their name.
 pub(super) fn comment(text: &str) -> String {

@@ -33,11 +33,9 @@ impl Assembly {
     /// The device, if any, whose input is gone once it has been read: a terminal, or a pipe.
     pub fn fleeting_input(&self) -> Option<&'static str> {
         let is_fleeting = |connector: &&Connector| {
-            connector.files.get(Role::Console).is_some()
-                || connector
-                    .files
-                    .get(Role::Input)
-                    .is_some_and(|file| file.exists() && !file.is_file())
+            let [console, input] =
+                [Role::Console, Role::Input].map(|role| connector.files.get(role));
+            console.is_some() || input.is_some_and(|file| file.exists() && !file.is_file())
         };
         self.notes.connectors.iter().find(is_fleeting).map(|connector| connector.name)
     }

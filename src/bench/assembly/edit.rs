@@ -90,7 +90,7 @@ impl Assembly {
     }
 
     /// Applies an edit. The first that alters the board keeps a copy of it as it was built.
-    pub(crate) fn apply(&mut self, edit: &Edit) -> Result<()> {
+    pub(in crate::bench) fn apply(&mut self, edit: &Edit) -> Result<()> {
         let target = self.target(edit)?;
         let is_switch =
             |id: &PackageId| matches!(self.netlist.package(*id).value, Value::Switch { .. });
@@ -101,8 +101,12 @@ impl Assembly {
             _ => true,
         };
         match (is_alteration, &mut self.as_built) {
-            (false, Some(as_built)) => Arc::make_mut(as_built).change(&target, &edit.value)?,
-            (true, None) => self.as_built = Some(Arc::new(self.clone())),
+            (false, Some(as_built)) => as_built.change(&target, &edit.value)?,
+            (true, None) => {
+                let (netlist, notes) = (self.netlist.clone(), self.notes.clone());
+                self.as_built =
+                    Some(Box::new(Self::new(&self.name, netlist, notes, &self.without)));
+            }
             _ => {}
         }
         self.change(&target, &edit.value)?;
@@ -145,11 +149,8 @@ impl Assembly {
         let is_chosen = self.notes.choice(name).is_some()
             || self.notes.offers.iter().any(|offer| is_named(&offer.name));
         let Some(packages) = self.netlist.packages_named(name).filter(|_| !is_chosen) else {
-            return self
-                .settings()
-                .into_iter()
-                .find(|(other, _)| is_named(other))
-                .map(|(_, value)| value);
+            let mut settings = self.settings().into_iter();
+            return settings.find_map(|(other, value)| is_named(&other).then_some(value));
         };
         let values = packages.into_iter().map(|id| self.netlist.package(id).to_string());
         Some(Vec::from_iter(indexmap::IndexSet::<String>::from_iter(values)).join("/"))

@@ -21,7 +21,8 @@ use crate::netlist::{Netlist, PackageId, Subject};
 use crate::sim::ShortCut;
 use notes::rom_size;
 
-#[derive(Clone)]
+/// Only [`Setup`](super::Setup) changes one, and then hands it out in an `Arc`. It is not `Clone`,
+/// so that no changed copy can carry the old design.
 pub(crate) struct Assembly {
     pub name: String,
     pub netlist: Arc<Netlist>,
@@ -33,12 +34,23 @@ pub(crate) struct Assembly {
     /// The short cuts that are switched off.
     pub without: Vec<ShortCut>,
     /// The same board with the user's switches and images, but not the alterations, if there are any.
-    pub as_built: Option<Arc<Assembly>>,
-    /// Made at the first run, after which the assembly must not change.
-    pub design: OnceLock<Result<Arc<Design>>>,
+    pub as_built: Option<Box<Assembly>>,
+    /// Made at the first run.
+    design: OnceLock<Result<Arc<Design>>>,
 }
 
 impl Assembly {
+    pub(super) fn new(
+        name: &str,
+        netlist: Arc<Netlist>,
+        notes: Notes,
+        without: &[ShortCut],
+    ) -> Self {
+        let (name, without) = (name.to_owned(), without.to_vec());
+        let (edits, design) = Default::default();
+        Self { name, netlist, notes, edits, cold: false, without, as_built: None, design }
+    }
+
     /// What every run and export of it reads.
     pub fn design(&self) -> Result<&Arc<Design>> {
         let design = self.design.get_or_init(|| Design::new(&self.simulated()).map(Arc::new));
@@ -56,11 +68,8 @@ impl Assembly {
     }
 
     fn asynchronous(&self) -> impl Iterator<Item = PackageId> {
-        self.notes
-            .asynchronous
-            .iter()
-            .filter_map(|name| self.netlist.packages_named(name))
-            .flatten()
+        let names = self.notes.asynchronous.iter();
+        names.filter_map(|name| self.netlist.packages_named(name)).flatten()
     }
 
     /// Whether a pin, such as `Z55.6`, may swallow pulses.
@@ -71,12 +80,8 @@ impl Assembly {
     }
 
     fn owns(&self, part: &str, rule: &PlacedRule) -> bool {
-        match rule.package {
-            Some(id) => {
-                self.netlist.packages_named(part).is_some_and(|members| members.contains(&id))
-            }
-            None => rule.owner == part,
-        }
+        let Some(id) = rule.package else { return rule.owner == part };
+        self.netlist.packages_named(part).is_some_and(|members| members.contains(&id))
     }
 
     pub fn known(&self, rule: &PlacedRule) -> Option<&Known> {
@@ -126,7 +131,7 @@ impl Assembly {
 
     /// Fills ROMs from their lowest address.
     pub(super) fn fill_rom(&mut self, rom: usize, image: Vec<u8>) -> Result<()> {
-        if let Some(as_built) = self.as_built.as_mut().map(Arc::make_mut) {
+        if let Some(as_built) = &mut self.as_built {
             // A PROM may decode the map. The user may have fitted a larger one.
             let capacity = as_built.notes.roms[rom].capacity(&as_built.netlist);
             as_built.fill_rom(rom, image[..image.len().min(capacity)].to_vec())?;

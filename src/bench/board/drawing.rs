@@ -161,11 +161,8 @@ impl<'a> Drawing<'a> {
 
     /// Declares rules of a package or group that this board gives no occasion to measure.
     pub fn inapplicable(&self, rules: &[&'static str], part: &'static str, why: &'static str) {
-        self.notes.borrow_mut().inapplicable.push(Inapplicable {
-            rules: rules.to_vec(),
-            part,
-            why,
-        });
+        let rules = rules.to_vec();
+        self.notes.borrow_mut().inapplicable.push(Inapplicable { rules, part, why });
     }
 
     /// Declares packages whose pulses may be cut to any width by design. Their limits are not

@@ -36,11 +36,8 @@ impl<'a> Drawing<'a> {
 
     /// Lists a setting of the imported board, such as a jumper, in `show` and in reports.
     pub(crate) fn offer(&self, name: &str, value: &str, takes: &'static str) {
-        self.notes.borrow_mut().offers.push(Offer {
-            name: name.to_owned(),
-            value: value.to_owned(),
-            takes,
-        });
+        let offer = Offer { name: name.to_owned(), value: value.to_owned(), takes };
+        self.notes.borrow_mut().offers.push(offer);
     }
 
     pub(crate) fn has_host(&self) -> bool {

@@ -49,14 +49,8 @@ impl Board {
         title: &'static str,
         draw: impl Fn(&Drawing) + Send + Sync + 'static,
     ) -> Self {
-        Self {
-            name: name.to_owned(),
-            title,
-            manual: None,
-            variants: Vec::new(),
-            files: Vec::new(),
-            draw: Arc::new(draw),
-        }
+        let (variants, files) = Default::default();
+        Self { name: name.to_owned(), title, manual: None, variants, files, draw: Arc::new(draw) }
     }
 
     /// The name that commands know it by.

@@ -100,11 +100,11 @@ impl Setup {
         if self.variant.is_some() || !self.settings.is_empty() {
             return Ok(true);
         }
-        let assembly = (!self.attachments.is_empty()).then(|| self.assembly()).transpose()?;
-        let fills_rom = |assembly: Assembly| {
-            self.attachments.iter().any(|(name, _)| assembly.rom(name).is_ok())
-        };
-        Ok(assembly.is_some_and(fills_rom))
+        if self.attachments.is_empty() {
+            return Ok(false);
+        }
+        let assembly = self.assembly()?;
+        Ok(self.attachments.iter().any(|(name, _)| assembly.rom(name).is_ok()))
     }
 
     /// The scenarios that the board's author leaves out under the user's settings or attachments.
@@ -113,7 +113,7 @@ impl Setup {
             return Vec::new();
         }
         let unset = Self { settings: Vec::new(), attachments: Vec::new(), ..self.clone() };
-        let scenarios = unset.assembly().into_iter().flat_map(|unset| unset.notes.scenarios);
+        let scenarios = unset.assemble().into_iter().flat_map(|unset| unset.notes.scenarios);
         scenarios.map(|usual| usual.name).filter(|name| assembly.scenario(name).is_err()).collect()
     }
 
@@ -148,7 +148,11 @@ impl Setup {
     }
 
     /// The board as set.
-    pub(crate) fn assembly(&self) -> Result<Assembly> {
+    pub(crate) fn assembly(&self) -> Result<Arc<Assembly>> {
+        self.assemble().map(Arc::new)
+    }
+
+    fn assemble(&self) -> Result<Assembly> {
         let variants = self.board.variants.iter().map(|(name, _)| name);
         if let Some(variant) = &self.variant
             && !variants.clone().any(|name| name.eq_ignore_ascii_case(variant))
@@ -165,16 +169,7 @@ impl Setup {
             notes.scenarios = self.scenarios.clone();
         }
         let netlist = Arc::new(draft.into_inner().finish()?);
-        let mut assembly = Assembly {
-            name: self.board.name.clone(),
-            netlist,
-            notes,
-            edits: Vec::new(),
-            cold: false,
-            without: self.without.clone(),
-            as_built: None,
-            design: Default::default(),
-        };
+        let mut assembly = Assembly::new(&self.board.name, netlist, notes, &self.without);
         for (rom, image) in assembly.notes.roms.clone().into_iter().enumerate() {
             assembly.fill_rom(rom, image.image)?;
         }
@@ -191,25 +186,25 @@ impl Setup {
 
     /// The board as a scenario needs it: with its settings on top, and its images where the
     /// user has attached none.
-    pub(crate) fn assembly_for(&self, scenario: &Scenario) -> Result<Assembly> {
+    pub(crate) fn assembly_for(&self, scenario: &Scenario) -> Result<Arc<Assembly>> {
         let with = |keeps: &dyn Fn(&Edit) -> bool| {
             let kept = self.settings.iter().filter(|edit| keeps(edit));
             Self { settings: kept.chain(&scenario.settings).cloned().collect(), ..self.clone() }
-                .assembly()
+                .assemble()
         };
         // The scenario may leave out a part that the user has changed, and the change goes with it.
         let without_absent_parts = |_| {
-            let notes = self.assembly()?.notes;
+            let notes = self.assemble()?.notes;
             let drawn = with(&|edit| notes.choice(&edit.name).is_some())?;
             with(&|edit| drawn.has_setting(&edit.name))
         };
-        let assembly = with(&|_| true).or_else(without_absent_parts)?;
-        let mut assembly = Assembly { cold: scenario.cold, ..assembly };
+        let mut assembly = with(&|_| true).or_else(without_absent_parts)?;
+        assembly.cold = scenario.cold;
         for (name, image) in &scenario.images {
             if !self.attaches(name) {
                 assembly.fill_rom(assembly.rom(name)?, image.clone())?;
             }
         }
-        Ok(assembly)
+        Ok(Arc::new(assembly))
     }
 }

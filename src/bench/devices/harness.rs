@@ -105,11 +105,4 @@ impl Harness {
     pub fn driver(&mut self, wire: WireId) -> OutputId {
         *self.drivers.entry(wire).or_insert_with(|| self.simulation.add_output(wire))
     }
-
-    pub fn note_expectation(&mut self, wire: WireId, level: Level) {
-        let at = self.next_instant();
-        if let Some(stimulus) = &mut self.stimulus {
-            stimulus.steps.push((at, Step::Expect(wire, level)));
-        }
-    }
 }

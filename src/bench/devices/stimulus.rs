@@ -25,6 +25,16 @@ pub(crate) struct Stimulus {
     pub transfers: Vec<Transfer>,
 }
 
+impl Stimulus {
+    /// Each level that is expected of a wire, in a read or otherwise.
+    pub fn checks(&self) -> impl Iterator<Item = (WireId, Level)> {
+        self.steps.iter().filter_map(|&(_, step)| match step {
+            Step::Expect(wire, level) | Step::Read(wire, level) => Some((wire, level)),
+            Step::Drive(..) => None,
+        })
+    }
+}
+
 /// A bus cycle that read or wrote.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Transfer {

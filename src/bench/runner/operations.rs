@@ -41,12 +41,8 @@ impl From<u8> for Expect {
 
 impl Expect {
     fn level(self, bit: usize) -> Option<Level> {
-        match self {
-            Self::Bits { value, mask } if mask >> bit & 1 == 1 => {
-                Some((value >> bit & 1 == 1).into())
-            }
-            _ => None,
-        }
+        let Self::Bits { value, mask } = self else { return None };
+        (mask >> bit & 1 == 1).then(|| (value >> bit & 1 == 1).into())
     }
 
     fn is_met(self, sample: &Sample) -> bool {
@@ -203,15 +199,15 @@ impl Bench<'_> {
     pub fn expect_level(&mut self, net: &str, expected: Level) {
         let level = self.level(net);
         if let Some(wire) = self.wire(net) {
-            self.harness.note_expectation(wire, expected);
+            let at = self.harness.next_instant();
+            if let Some(stimulus) = &mut self.harness.stimulus {
+                stimulus.steps.push((at, Step::Expect(wire, expected)));
+            }
             // A stand-in is a little late, so its levels are compared after the run.
             if self.observer.stand_in().is_none() {
-                self.insist(level == expected, || {
-                    message![
-                        Subject::Net(net.to_owned()),
-                        format!(" is {level}, expected {expected}")
-                    ]
-                });
+                let net = || Subject::Net(net.to_owned());
+                let complaint = || message![net(), format!(" is {level}, expected {expected}")];
+                self.insist(level == expected, complaint);
             }
         }
     }
@@ -234,7 +230,8 @@ impl Bench<'_> {
     pub fn capture(&mut self, names: &[&str], steps: impl FnOnce(&mut Self)) -> Capture {
         let begun = self.begin_capture(names);
         steps(self);
-        self.end_capture(begun)
+        self.empty_journal();
+        self.capture.take().unwrap_or(begun)
     }
 
     fn begin_capture(&mut self, names: &[&str]) -> Capture {
@@ -258,11 +255,6 @@ impl Bench<'_> {
         }
         self.harness.simulation.follow(capture.channels.values().flatten().copied());
         capture
-    }
-
-    fn end_capture(&mut self, begun: Capture) -> Capture {
-        self.empty_journal();
-        self.capture.take().unwrap_or(begun)
     }
 
     /// What a ROM attachment holds, with FF where it is erased.

@@ -23,15 +23,6 @@ impl Bench<'_> {
         self.harness.attempt(self.assembly.connector(name)).is_some_and(Connector::is_attached)
     }
 
-    /// Plugs in each device that the user has attached something to.
-    pub(super) fn connect_attached(&mut self) {
-        for connector in
-            self.assembly.notes.connectors.iter().filter(|connector| connector.is_attached())
-        {
-            self.plug_in(connector.name);
-        }
-    }
-
     /// Returns the device's index among those that are connected.
     pub(super) fn plug_in(&mut self, name: &str) -> Option<usize> {
         let connector = self.harness.attempt(self.assembly.connector(name))?;
@@ -129,10 +120,8 @@ impl Bench<'_> {
 
     /// The zero crossings that the recorder has had since it was connected, timed from then.
     pub fn recorded(&mut self) -> Vec<Time> {
-        self.with_device(TAPE, Connected::as_deck, |deck, _| {
-            Ok(deck.kept.clone().unwrap_or_default().1)
-        })
-        .unwrap_or_default()
+        let kept = self.with_device(TAPE, Connected::as_deck, |deck, _| Ok(deck.kept.clone()));
+        kept.flatten().unwrap_or_default().1
     }
 
     /// Begins to play a sound with these zero crossings, timed from now. It returns at once.

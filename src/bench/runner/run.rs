@@ -15,7 +15,7 @@ use crate::netlist::{Corner, FindingKind, NetId};
 use crate::sim::{Causes, Conditions, Excerpt, Log, Simulation};
 use crate::units::Time;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RunOptions<'a> {
     pub corner: Corner,
     /// A delay for each arc, in place of the corner's.
@@ -44,20 +44,7 @@ impl<'a> RunOptions<'a> {
     }
 
     pub fn new(corner: Corner, seed: u64) -> Self {
-        let consequences = corner == Corner::Typ;
-        Self {
-            corner,
-            seed,
-            delays: None,
-            watch: None,
-            excerpt: None,
-            consequences,
-            record_chains: false,
-            record_stimulus: false,
-            live: false,
-            duration: None,
-            design: None,
-        }
+        Self { corner, seed, consequences: corner == Corner::Typ, ..Self::default() }
     }
 }
 
@@ -107,11 +94,10 @@ impl Assembly {
         observer: &'a mut dyn Observer,
     ) -> Result<Bench<'a>> {
         let design = options.design.map_or_else(|| self.design(), Ok)?;
+        let delays = options.delays.map_or_else(|| design.delays_at(options.corner), Vec::from);
         let conditions = Conditions {
             seed: options.seed,
-            delays: options
-                .delays
-                .map_or_else(|| design.delays_at(options.corner), <[Time]>::to_vec),
+            delays,
             watch: options.watch,
             without: &self.without,
             spoils: &|rule| options.consequences && self.known(rule).is_none(),
@@ -162,7 +148,9 @@ impl Assembly {
         observer: &mut dyn Observer,
     ) -> Result<Run> {
         let mut bench = self.start(name, options, observer)?;
-        bench.connect_attached();
+        for connector in self.notes.connectors.iter().filter(|connector| connector.is_attached()) {
+            bench.plug_in(connector.name);
+        }
         let began = bench.now();
         steps(&mut bench);
         let cut_short = matches!(bench.harness.stop, Some(Stop::Deadline));

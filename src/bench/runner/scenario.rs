@@ -47,25 +47,9 @@ impl Scenario {
         about: &'static str,
         steps: impl Fn(&mut Bench) + Send + Sync + 'static,
     ) -> Self {
-        Self::of_steps(name, about, Arc::new(steps))
-    }
-
-    fn of_steps(
-        name: &str,
-        about: &'static str,
-        steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
-    ) -> Self {
         let (settings, images) = Default::default();
-        Self {
-            name: name.to_owned(),
-            about,
-            settings,
-            images,
-            cold: false,
-            must_end: false,
-            long: None,
-            steps,
-        }
+        let (name, steps) = (name.to_owned(), Arc::new(steps));
+        Self { name, about, settings, images, cold: false, must_end: false, long: None, steps }
     }
 
     /// A script from its text. Messages call it `name`.

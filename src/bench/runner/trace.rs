@@ -249,11 +249,8 @@ impl Observer for Trace<'_> {
             .collect();
         self.values = self.layout.signals.iter().map(|signal| vec![b'0'; signal.width]).collect();
         for (value, lines) in self.values.iter_mut().zip(&self.layout.lines) {
-            *value = lines
-                .iter()
-                .rev()
-                .map(|&net| simulation.level(design.wire(net)).as_char() as u8)
-                .collect();
+            let character = |&net| simulation.level(design.wire(net)).as_char() as u8;
+            *value = lines.iter().rev().map(character).collect();
         }
         self.changed = vec![0; self.values.len().div_ceil(64)];
         (0..self.values.len()).for_each(|signal| self.mark(signal));

@@ -101,7 +101,7 @@ impl Rig {
                 Cell::Sram(sram) => {
                     let rules = SramRule::ALL.into_iter();
                     let lack =
-                        |rule: SramRule| Some((rule.words().0, needs.sram(sram, rule).err()?));
+                        |rule: SramRule| Some((rule.symbol(), needs.sram(sram, rule).err()?));
                     blind.extend(rules.filter_map(lack));
                     data.extend(sram.port.address.iter().chain(&sram.data_in));
                     sram.port.data.iter_mut().for_each(&mut cut_loose);

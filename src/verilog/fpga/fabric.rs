@@ -119,9 +119,9 @@ impl<'a> Fabric<'a> {
             Item::Comment(_) | Item::Assign(..) => return false,
             Item::Register { bits, enable, next, .. } => {
                 if self.value(enable) {
-                    bits.iter()
-                        .zip(next)
-                        .for_each(|(&bit, next)| self.taken.push((bit, self.value(next))));
+                    for (&bit, next) in bits.iter().zip(next) {
+                        self.taken.push((bit, self.value(next)));
+                    }
                 }
                 return false;
             }

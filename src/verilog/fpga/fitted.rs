@@ -67,12 +67,8 @@ impl<'a> Fitted<'a> {
 
     /// Adds its outputs, before power-up.
     fn fit(&mut self, simulation: &mut Simulation) {
-        let wires = self
-            .rtl
-            .ports
-            .iter()
-            .map(|port| port.wire)
-            .chain(self.rtl.nets.iter().map(|net| net.0));
+        let pins = self.rtl.ports.iter().map(|port| port.wire);
+        let wires = pins.chain(self.rtl.nets.iter().map(|net| net.0));
         self.outputs = wires.map(|wire| (simulation.add_output(wire), Level::Z)).collect();
         self.show(simulation, Time::ZERO, [Time::ZERO; 2]);
     }

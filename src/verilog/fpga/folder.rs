@@ -24,17 +24,9 @@ const fn device(
     name: &'static str,
     family: &'static str,
     options: &'static str,
-    sizes: [usize; 4],
+    [pins, block, single_port, mhz]: [usize; 4],
 ) -> Device {
-    Device {
-        name,
-        family,
-        options,
-        pins: sizes[0],
-        block: sizes[1],
-        single_port: sizes[2],
-        mhz: sizes[3],
-    }
+    Device { name, family, options, pins, block, single_port, mhz }
 }
 
 const ANY: usize = usize::MAX;
@@ -91,19 +83,16 @@ impl Rig<'_> {
         let device = fitting.unwrap_or(&DEVICES[DEVICES.len() - 1]);
         let mhz = (clock.as_hz() / 1e6).to_string();
         let names = [&rtl.clock].into_iter().chain(rtl.ports.iter().map(|port| &port.name));
-        let (constraints, template) = if device.family == "ice40" {
-            (
-                format!("{}.pcf", rtl.module),
-                names.map(|name| format!("set_io {name} PIN\n")).collect::<String>(),
-            )
-        } else {
-            let line = |name| {
-                format!(
-                    "LOCATE COMP \"{name}\" SITE \"PIN\";\nIOBUF PORT \"{name}\" IO_TYPE=LVCMOS33;\n"
-                )
-            };
-            (format!("{}.lpf", rtl.module), names.map(line).collect())
-        };
+        let is_ice40 = device.family == "ice40";
+        let constraints = format!("{}.{}", rtl.module, if is_ice40 { "pcf" } else { "lpf" });
+        let mut pins = "# Put a pin of your device in place of each PIN.\n".to_owned();
+        pins.extend(names.map(|name| match is_ice40 {
+            true => format!("set_io {name} PIN\n"),
+            false => format!(
+                "LOCATE COMP \"{name}\" SITE \"PIN\";\nIOBUF PORT \"{name}\" IO_TYPE=LVCMOS33;\n"
+            ),
+        }));
+        let chosen = fitting.map_or("no device that nextpnr knows", |device| device.name);
         let bits: usize = rtl.memories().map(|memory| memory.bits()).sum();
         let fill = |template: &str| {
             (template.replace("@MHZ@", &mhz))
@@ -111,10 +100,7 @@ impl Rig<'_> {
                 .replace("@STIMULI@", &stimuli.join(" "))
                 .replace("@KBIT@", &bits.div_ceil(1024).to_string())
                 .replace("@PINS@", &(rtl.ports.len() + 1).to_string())
-                .replace(
-                    "@NAME@",
-                    fitting.map_or("no device that nextpnr knows", |device| device.name),
-                )
+                .replace("@NAME@", chosen)
                 .replace("@FAMILY@", device.family)
                 .replace("@DEVICE@", device.options)
                 .replace("@ICE40@", if bits > DEVICES[0].block << 10 { "-spram" } else { "" })
@@ -127,10 +113,7 @@ impl Rig<'_> {
             ("pins.txt".to_owned(), self.pin_list()),
             ("Makefile".to_owned(), fill(include_str!("Makefile.in"))),
             ("README.md".to_owned(), fill(include_str!("README.in"))),
-            (
-                constraints.clone(),
-                format!("# Put a pin of your device in place of each PIN.\n{template}"),
-            ),
+            (constraints.clone(), pins),
         ];
         files.extend(rtl.roms());
         files

@@ -19,7 +19,6 @@ mod trial;
 
 use std::path::Path;
 
-use super::recording::Batch;
 use super::selection::Selection;
 use crate::bench::{Assembly, RunOptions, Setup};
 use crate::error::Result;
@@ -115,11 +114,9 @@ impl Setup {
         let (scripted, unscripted) =
             (batches[0].recordings.len(), Self { scenarios: Vec::new(), ..self.clone() });
         if !self.scenarios.is_empty() {
-            let Batch { recordings, .. } = unscripted.batches(run, true, &select)?.swap_remove(0);
-            let fitting = Vec::from_iter(
-                recordings.into_iter().filter(|recording| recording.can_join(&batches[0])),
-            );
-            batches[0].recordings.extend(fitting);
+            let mut recordings = unscripted.batches(run, true, &select)?.swap_remove(0).recordings;
+            recordings.retain(|recording| recording.can_join(&batches[0]));
+            batches[0].recordings.extend(recordings);
         }
         let partitions = batches.iter().map(|batch| batch.partition(options));
         let partitions = partitions.collect::<Result<Vec<_>>>()?;

@@ -16,6 +16,10 @@ fn range(width: usize) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }
 
+fn counter(name: &str, width: u32) -> String {
+    format!("  reg {}{name} = 0;\n", range(width as usize))
+}
+
 fn rom_file(memory: &Memory) -> String {
     format!("rom/{}.hex", memory.name)
 }
@@ -69,10 +73,8 @@ impl Rtl {
             Item::Comment(text) => {
                 self.end_block(module);
                 // A heading with nothing under it goes.
-                let heading = module
-                    .body
-                    .rfind("\n  // ")
-                    .filter(|&at| module.body[at..].lines().count() == 2);
+                let last = module.body.rfind("\n  // ");
+                let heading = last.filter(|&at| module.body[at..].lines().count() == 2);
                 module.body.truncate(heading.unwrap_or(module.body.len()));
                 module.body += &format!("\n  // {}\n", comment(text));
             }
@@ -94,12 +96,10 @@ impl Rtl {
             }
             Item::Timer { name, running, ticks, start, stop } => {
                 // It runs until it borrows from its top bit, so nothing is decoded.
-                let (running, width) =
-                    (self.name(*running), ticks.next_power_of_two().ilog2().max(1));
-                module.registers += &format!(
-                    "  reg {running} = 1'b0;\n  reg {}{name} = 0;\n",
-                    range(width as usize)
-                );
+                let running = self.name(*running);
+                let width = ticks.next_power_of_two().ilog2().max(1);
+                module.registers += &format!("  reg {running} = 1'b0;\n");
+                module.registers += &counter(name, width);
                 module.clocked += &format!(
                     "    if ({}) {running} <= 1'b0;\n    else if ({}) {{{running}, {name}}} <= {{1'b1, {width}'d{}}}; // {ticks} ticks\n    \
                      else if ({running}) {{{running}, {name}}} <= {{{running}, {name}}} - 1'b1;\n",
@@ -116,7 +116,7 @@ impl Rtl {
                     module.clocked += &format!("    {level} <= {source};\n");
                     return;
                 }
-                module.registers += &format!("  reg {}{name} = 0;\n", range(width as usize));
+                module.registers += &counter(name, width);
                 module.clocked += &format!(
                     "    if ({source} == {level}) {name} <= 0;\n    else if ({name} != ({level} ? {width}'d{} : {width}'d{})) {name} <= {name} + 1'b1;\n    \
                      else {{{level}, {name}}} <= {{{source}, {width}'d0}};\n",
@@ -125,7 +125,7 @@ impl Rtl {
                 );
             }
             Item::Accumulator { name, step, .. } => {
-                module.registers += &format!("  reg {}{name} = 0;\n", range(PHASE_BITS as usize));
+                module.registers += &counter(name, PHASE_BITS);
                 module.clocked += &format!("    {name} <= {name} + {PHASE_BITS}'d{step};\n");
             }
             Item::Memory(memory) => {

@@ -117,13 +117,8 @@ impl Batch<'_> {
             return Err(Error::new(race.describe(partition, &plan)));
         }
 
-        let rig = Rig {
-            setup: self.setup,
-            partition,
-            surroundings: partition.surroundings()?,
-            rtl,
-            tick,
-        };
+        let surroundings = partition.surroundings()?;
+        let rig = Rig { setup: self.setup, partition, surroundings, rtl, tick };
         let trials = self.recordings.iter().map(|gates| rig.try_out(gates, Corner::Typ));
         let trials = trials.collect::<Result<_>>()?;
         for gates in &self.recordings {
@@ -167,11 +162,8 @@ impl Proven<'_> {
         stimuli.truncate(self.trials.len());
         let mut files = self.rig.files(clock, &stimuli);
         files.push((format!("tb/tb_{}.v", self.rig.rtl.module), bench.text(&stimuli[0])));
-        files.extend(
-            stimuli
-                .into_iter()
-                .zip(self.trials.iter().map(|trials| bench.stimulus_file(&trials[0]))),
-        );
+        let texts = self.trials.iter().map(|trials| bench.stimulus_file(&trials[0]));
+        files.extend(stimuli.into_iter().zip(texts));
         files
     }
 
@@ -193,16 +185,8 @@ impl Proven<'_> {
                 let (scenario, fault) =
                     (first.run.scenario.clone(), faults.into_iter().flatten().next());
                 let (reads, levels, strobes) = (first.reads, first.levels.len(), first.falls.len());
-                Ok(Replay {
-                    scenario,
-                    exported,
-                    phases,
-                    reads,
-                    levels,
-                    strobes,
-                    is_empty: !self.shows_something(index),
-                    fault,
-                })
+                let is_empty = !self.shows_something(index);
+                Ok(Replay { scenario, exported, phases, reads, levels, strobes, is_empty, fault })
             })
             .collect()
     }

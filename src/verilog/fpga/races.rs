@@ -82,19 +82,14 @@ impl Race {
         }
         nets.dedup();
         let path = if nets.is_empty() { rule.meaning.clone() } else { nets.join(" → ") };
-        format!(
-            "{} of {} needs {} more, on the path {path}",
-            rule.name,
-            rule.owner,
-            -self.slack(plan)
-        )
+        let lack = -self.slack(plan);
+        format!("{} of {} needs {lack} more, on the path {path}", rule.name, rule.owner)
     }
 }
 
 /// A rule's two events by their nodes, and the ticks that a cell in the FPGA needs between them.
 struct Ends {
-    from: Vec<NodeId>,
-    to: Vec<NodeId>,
+    nodes: [Vec<NodeId>; 2],
     /// None if its model in the FPGA has no such limit.
     ticks: Option<i64>,
 }
@@ -103,15 +98,12 @@ fn dram_ends(dram: &Dram, rule: DramRule) -> Ends {
     use DramRule::*;
     let ticks = match rule {
         Rcd | Asr | Asc | Rcs | Rch | Ds => Some(0),
-        Ras | Rp | Cas | Cp | Cpn | Csr | Rsh | Rah | Cah | Wch | Wp | Rwl | Cwl | Dh | Dhw => {
-            Some(1)
-        }
-        Rc | Rwc | Rmw | RasMax | Ref | CasMax | Pc | Csh | Chr | Crp | Ar | Rrh | Wcr | Dhr => {
-            None
-        }
+        Ras | Rp | Cas | Cp | Cpn | Csr | Rsh => Some(1),
+        Rah | Cah | Wch | Wp | Rwl | Cwl | Dh | Dhw => Some(1),
+        Rc | Rwc | Rmw | RasMax | Ref | CasMax | Pc => None,
+        Csh | Chr | Crp | Ar | Rrh | Wcr | Dhr => None,
     };
-    let [from, to] = dram.ends(rule);
-    Ends { from, to, ticks }
+    Ends { nodes: dram.ends(rule), ticks }
 }
 
 fn sram_ends(sram: &Sram, rule: SramRule) -> Ends {
@@ -122,8 +114,7 @@ fn sram_ends(sram: &Sram, rule: SramRule) -> Ends {
         Rc | Wc | Aw | Cw => None,
     };
     let strobes = sram.port.nodes(&[Role::Write, Role::Select]);
-    let [from, to] = sram.ends(rule, &strobes).map(<[NodeId]>::to_vec);
-    Ends { from, to, ticks }
+    Ends { nodes: sram.ends(rule, &strobes).map(<[NodeId]>::to_vec), ticks }
 }
 
 /// Block RAM gives its word a tick after the address, or after the end of a write.
@@ -153,8 +144,8 @@ impl Survey<'_> {
                     (_, Slope::Any) => i64::from(!latch),
                     _ => 1,
                 };
-                let (from, to) = (rule.from.lines.clone(), rule.to.lines.clone());
-                return Some((Ends { from, to, ticks: Some(ticks) }, Reader::Package(package)));
+                let nodes = [rule.from.lines.clone(), rule.to.lines.clone()];
+                return Some((Ends { nodes, ticks: Some(ticks) }, Reader::Package(package)));
             }
             for cell in &section.cells {
                 if let Cell::Dram(dram) = cell
@@ -250,10 +241,8 @@ impl Survey<'_> {
             false if measured < placed.limit.time.min(Time::STEP) => return None,
             false => (Sink::Inside, reader, tick * ends.ticks?),
         };
-        let wires = |nodes: &[NodeId]| {
-            Vec::from_iter(nodes.iter().map(|&node| partition.design.wire_at(package, node)))
-        };
-        let (from_wires, to_wires) = (wires(&ends.from), wires(&ends.to));
+        let wire = |&node: &NodeId| partition.design.wire_at(package, node);
+        let [from_wires, to_wires] = ends.nodes.map(|nodes| Vec::from_iter(nodes.iter().map(wire)));
         let (from, from_root) = self.route(run, edges[0], &from_wires, reader);
         let (to, to_root) = self.route(run, edges[1], &to_wires, reader);
 

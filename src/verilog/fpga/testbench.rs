@@ -30,11 +30,8 @@ enum Action {
 
 impl<'a> TestBench<'a> {
     pub fn new<'t>(rig: &'a Rig<'a>, trials: impl Iterator<Item = &'t Trial>) -> Self {
-        let mut bench = Self {
-            rig,
-            watched: rig.rtl.ports.iter().map(|port| port.wire).collect(),
-            strobes: Vec::new(),
-        };
+        let watched = rig.rtl.ports.iter().map(|port| port.wire).collect();
+        let mut bench = Self { rig, watched, strobes: Vec::new() };
         let expected = trials.flat_map(|trial| &trial.levels).map(|level| level.1);
         bench.watched.extend(expected.filter(|wire| rig.rtl.nets.iter().any(|net| net.0 == *wire)));
         let strobes = rig.partition.strobes().into_iter();
@@ -106,11 +103,8 @@ impl<'a> TestBench<'a> {
             let heard = trial.history.of(port.wire).iter();
             let heard =
                 heard.take(if port.direction == Direction::Output { 1 } else { usize::MAX });
-            actions.extend(
-                heard.map(|&(at, level)| {
-                    (at, Action::Offer(pin, sensed(port.wire, at, level).into()))
-                }),
-            );
+            let offer = |at, level| Action::Offer(pin, sensed(port.wire, at, level).into());
+            actions.extend(heard.map(|&(at, level)| (at, offer(at, level))));
             actions.extend(driven.iter().map(|&(at, level)| (at, Action::Drive(pin, level))));
         }
         // Every pin is checked in every tick, so only the nets inside are left.

@@ -15,6 +15,7 @@ use crate::netlist::{
     Term, Transition,
 };
 use crate::units::Frequency;
+use crate::verilog::text::net_identifiers;
 
 /// One driver of a wire: what it gives, and when.
 struct Drive {
@@ -47,8 +48,7 @@ pub(super) fn translate(
     levels: &[Level],
 ) -> Result<Rtl> {
     let (netlist, mut names) = (&partition.design.netlist, Namer::default());
-    let nets = (0..netlist.nets.len() as u32).map(|net| names.name(&netlist.net_label(NetId(net))));
-    let nets = nets.collect();
+    let nets = net_identifiers(netlist, &mut names);
     let mut rtl = Rtl { module: clean(name), clock: names.name("clk"), ..Rtl::default() };
     rtl.bits = ["1'b0", "1'b1"].map(str::to_owned).to_vec();
     let (readings, drives, synchronisers) = Default::default();
@@ -100,6 +100,12 @@ impl Translation<'_> {
 
     fn starts_high(&self, wire: WireId) -> bool {
         self.levels[wire.index()].known().unwrap_or_else(|| self.partition.rests_high(wire))
+    }
+
+    /// Whether a wire's driver is high at power-up, and whether it has to be on for that.
+    fn driver_at_start(&self, wire: WireId) -> [bool; 2] {
+        let high = self.starts_high(wire);
+        [high, high != self.partition.rests_high(wire)]
     }
 
     fn stem(&self, wire: WireId) -> String {
@@ -230,14 +236,9 @@ impl Translation<'_> {
     fn drive(&mut self, index: usize, output: usize, value: Logic, on: Logic) {
         let wire = self.partition.cells[index].outputs[output];
         let (stem, ticks) = (self.stem(wire), self.plan.at(Place::After(index)));
-        let start = self.starts_high(wire);
-        let value = self.delayed(&format!("{stem}_late"), value, ticks, start);
-        let on = self.delayed(
-            &format!("{stem}_on"),
-            on,
-            ticks,
-            start != self.partition.rests_high(wire),
-        );
+        let [starts_high, starts_on] = self.driver_at_start(wire);
+        let value = self.delayed(&format!("{stem}_late"), value, ticks, starts_high);
+        let on = self.delayed(&format!("{stem}_on"), on, ticks, starts_on);
         self.drives.entry(wire).or_default().push(Drive { value, on });
     }
 
@@ -478,15 +479,13 @@ impl Translation<'_> {
             };
             let (stem, ticks) =
                 (self.stem(wire), self.plan.at(Place::Before(Reader::Outside, wire)));
-            let high = self.starts_high(wire);
-            let starts = [high, high != self.partition.rests_high(wire)];
-            let mut starts = starts.into_iter();
-            self.rtl.ports[pin].drive =
-                Some([("out", value), ("driven", on)].map(|(what, now)| {
-                    let (stem, start) = (format!("{stem}_{what}"), starts.next() == Some(true));
-                    let late = self.delayed(&stem, now, ticks, start);
-                    self.bit_of(&stem, late)
-                }));
+            let [starts_high, starts_on] = self.driver_at_start(wire);
+            let signals = [("out", value, starts_high), ("driven", on, starts_on)];
+            self.rtl.ports[pin].drive = Some(signals.map(|(what, now, start)| {
+                let stem = format!("{stem}_{what}");
+                let late = self.delayed(&stem, now, ticks, start);
+                self.bit_of(&stem, late)
+            }));
         }
         let first = Item::Comment(format!("Every input passes {SYNCHRONISER} registers."));
         self.rtl.items.splice(..0, [first].into_iter().chain(self.synchronisers));

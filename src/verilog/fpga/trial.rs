@@ -112,7 +112,6 @@ fn transfers(stimulus: &Stimulus) -> Vec<&Transfer> {
     stimulus.transfers.iter().filter(|transfer| !transfer.polled).collect()
 }
 
-/// The name that faults give a package: that of its group, if it has one.
 /// Whether the gates give this same value at the read of the same place just before or after this
 /// one, with no write between: a status that is being polled, and changes a little sooner or later.
 fn is_changing(gates: &[&Transfer], index: usize, ours: &Transfer) -> bool {
@@ -171,11 +170,9 @@ impl Trial {
             if theirs.cycle != ours.cycle
                 || !theirs.agrees(ours) && is_changing(&gates, index, ours)
             {
-                let expected = self
-                    .stimulus
-                    .steps
-                    .iter()
-                    .filter(|(at, step)| *at > compared && matches!(step, Step::Read(..)));
+                let steps = self.stimulus.steps.iter();
+                let expected =
+                    steps.filter(|(at, step)| *at > compared && matches!(step, Step::Read(..)));
                 self.reads += BTreeSet::from_iter(expected.map(|(at, _)| at)).len();
                 break;
             }

@@ -9,7 +9,7 @@ use crate::formats::names::{Namer, clean};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Level, NetId, Netlist, Package, PackageId, PinKind};
 use crate::verilog::selection::Selection;
-use crate::verilog::text::{comment, hex_file};
+use crate::verilog::text::{comment, hex_file, net_identifiers};
 
 pub(super) struct BoardModule<'a> {
     design: &'a Design,
@@ -32,13 +32,9 @@ impl<'a> BoardModule<'a> {
     ) -> Self {
         let netlist = &*design.netlist;
         let mut names = Namer::default();
-        let nets = (0..netlist.nets.len() as u32)
-            .map(|net| names.name(&netlist.net_label(NetId(net))))
-            .collect();
-        let instances = netlist
-            .numbered_packages()
-            .map(|(id, _)| names.name(&netlist.package_name(id)))
-            .collect();
+        let nets = net_identifiers(netlist, &mut names);
+        let packages = netlist.numbered_packages();
+        let instances = packages.map(|(id, _)| names.name(&netlist.package_name(id))).collect();
         // An empty socket has no cells, and gets only a comment.
         let chips = netlist.numbered_packages().filter(|(id, package)| {
             selection.inside.contains(id) && package.part.cells().next().is_some()
@@ -49,13 +45,8 @@ impl<'a> BoardModule<'a> {
             let altered = (package.alteration.is_some() || package.part.tailored)
                 .then(|| format!("_{}", netlist.package_name(id)));
             let wanted = format!("part_{}{}", package.part.name, altered.unwrap_or_default());
-            (
-                id,
-                by_part
-                    .entry(wanted)
-                    .or_insert_with_key(|wanted| module_names.name(wanted))
-                    .clone(),
-            )
+            let module = by_part.entry(wanted).or_insert_with_key(|name| module_names.name(name));
+            (id, module.clone())
         });
         let hosts = netlist.packages.iter().filter(|package| package.is_host());
         let parts_outside = hosts.chain(selection.replayed(netlist).map(|(_, package)| package));
@@ -93,15 +84,11 @@ impl<'a> BoardModule<'a> {
 
     /// The files that `$readmemh` loads, as (path, text).
     pub fn roms(&self) -> impl Iterator<Item = (String, String)> {
-        let filled = self
-            .netlist()
-            .numbered_packages()
-            .filter(|(id, package)| self.modules.contains_key(id) && !package.contents.is_empty());
-        filled.map(|(id, package)| {
-            let rom = package
-                .part
-                .cells()
-                .find_map(|cell| if let Cell::Rom(rom) = cell { Some(rom) } else { None });
+        let chips = self.modules.keys().map(|&id| (id, self.netlist().package(id)));
+        chips.filter(|(_, package)| !package.contents.is_empty()).map(|(id, package)| {
+            let mut cells = package.part.cells();
+            let rom =
+                cells.find_map(|cell| if let Cell::Rom(rom) = cell { Some(rom) } else { None });
             let words = rom.into_iter().flat_map(|rom| rom.words(&package.contents));
             (self.rom_file(id), hex_file(words))
         })
@@ -114,45 +101,28 @@ impl<'a> BoardModule<'a> {
     /// `power_up` is the level of every output at time zero.
     pub fn text(&self, title: &str, power_up: &[Level], options: &VerilogOptions) -> String {
         let netlist = self.netlist();
+        let (name, title, ports) = (&self.name, comment(title), self.port_list());
+        let [low, high] = [NetId::LOW, NetId::HIGH].map(|rail| &self.nets[rail.index()]);
         let mut text = format!(
-            "// Board {}: {}.\n// Written by wirewrap; simulate it, do not synthesise it.\n",
-            self.name,
-            comment(title)
-        );
-        text +=
-            &format!("`timescale 1ps / 1ps\n\nmodule {} (\n{}\n);\n", self.name, self.port_list());
-        text += &format!(
-            "  supply0 {};\n  supply1 {};\n",
-            self.nets[NetId::LOW.index()],
-            self.nets[NetId::HIGH.index()]
+            "// Board {name}: {title}.\n// Written by wirewrap; simulate it, do not synthesise it.\n\
+             `timescale 1ps / 1ps\n\nmodule {name} (\n{ports}\n);\n  supply0 {low};\n  supply1 {high};\n"
         );
         let inside =
             || netlist.numbered_nets().filter(|(id, _)| !id.is_rail() && !self.ports.contains(id));
         let wires: Vec<&str> = inside().map(|(id, _)| &*self.nets[id.index()]).collect();
         text.extend(wires.chunks(8).map(|names| format!("  wire {};\n", names.join(", "))));
         for (id, _) in inside().filter(|(id, _)| self.design.wire(*id).0 != id.0) {
-            text += &format!(
-                "  assign {} = {}; // joined by a switch or resistor\n",
-                self.nets[id.index()],
-                self.carrier(id)
-            );
+            let (net, carrier) = (&self.nets[id.index()], self.carrier(id));
+            text += &format!("  assign {net} = {carrier}; // joined by a switch or resistor\n");
         }
-        for net in self.unknown_nets() {
-            text += &format!(
-                "  assign (pull0, pull1) {} = 1'bx; // its driver has no model\n",
-                self.carrier(net)
-            );
+        for net in self.unknown_nets().map(|net| self.carrier(net)) {
+            text += &format!("  assign (pull0, pull1) {net} = 1'bx; // its driver has no model\n");
         }
         for (index, sheet) in netlist.sheet_names().enumerate() {
             text += &format!("\n  // Sheet {}\n", comment(&sheet));
             for (id, package) in netlist.numbered_packages() {
-                if package
-                    .wirings
-                    .iter()
-                    .flatten()
-                    .next()
-                    .is_some_and(|wiring| wiring.sheet.0 == index)
-                {
+                let first_wired = package.wirings.iter().flatten().next();
+                if first_wired.is_some_and(|wiring| wiring.sheet.0 == index) {
                     text += &self.instance(id, package, power_up);
                     text.extend(self.inner_pull_ups(id));
                 }
@@ -226,35 +196,26 @@ impl<'a> BoardModule<'a> {
                 resistor == id && !package.is_chip() && !self.design.wire(net).is_rail()
             });
             return match pull {
-                Some((_, net, NetId::HIGH)) => {
-                    format!("  pullup {name} ({}); // is {package}\n", self.carrier(net))
-                }
-                Some((_, net, _)) => {
-                    format!("  pulldown {name} ({}); // is {package}\n", self.carrier(net))
+                Some((_, net, rail)) => {
+                    let way = if rail == NetId::HIGH { "up" } else { "down" };
+                    format!("  pull{way} {name} ({}); // is {package}\n", self.carrier(net))
                 }
                 None => format!("  // Here {name} is {}.\n", comment(&package.to_string())),
             };
         };
         let part = &package.part;
         let level_of = |node| {
-            self.design
-                .outputs_of(id)
-                .find(|&(_, driven)| driven == node)
-                .map(|(output, _)| power_up[output.index()])
+            let output = self.design.outputs_of(id).find(|&(_, driven)| driven == node);
+            output.map_or(Level::X, |(output, _)| power_up[output.index()])
         };
-        let mut levels: Vec<Level> = part
-            .cells()
-            .flat_map(Cell::outputs)
-            .map(|(node, _)| level_of(node).unwrap_or(Level::X))
-            .collect();
-        levels.reverse();
+        let outputs = part.cells().flat_map(Cell::outputs);
+        let levels = Vec::from_iter(outputs.map(|(node, _)| level_of(node)));
         let bits = |bit: fn(Level) -> char| {
-            format!("{}'b{}", levels.len(), String::from_iter(levels.iter().copied().map(bit)))
+            let digits = String::from_iter(levels.iter().rev().copied().map(bit));
+            format!("{}'b{digits}", levels.len())
         };
-        let mut parameters = format!(
-            ".INIT({})",
-            bits(|level| if level == Level::Z { '0' } else { level.as_char() })
-        );
+        let start = bits(|level| if level == Level::Z { '0' } else { level.as_char() });
+        let mut parameters = format!(".INIT({start})");
         if levels.contains(&Level::Z) {
             parameters +=
                 &format!(", .DRIVEN({})", bits(|level| if level == Level::Z { '0' } else { '1' }));
@@ -269,21 +230,13 @@ impl<'a> BoardModule<'a> {
                 Some(Basis::Inferred(reason)) => format!("    // inferred: {}\n", comment(reason)),
                 None => "    // spare\n".to_owned(),
             };
-            let pins = section.pins.iter().filter(|pin| is_port(part.pins[pin.index()].kind)).map(
-                |&pin| {
-                    format!(
-                        ".{}({})",
-                        port_name(part, pin),
-                        package.nets[pin.index()].map_or("", |net| self.carrier(net))
-                    )
-                },
-            );
-            let lines: Vec<String> = pins
-                .collect::<Vec<_>>()
-                .chunks(6)
-                .map(|pins| format!("    {}", pins.join(", ")))
-                .collect();
-            text += &lines.join(",\n");
+            let pins = section.pins.iter().filter(|pin| is_port(part.pins[pin.index()].kind));
+            let connections = Vec::from_iter(pins.map(|&pin| {
+                let net = package.nets[pin.index()].map_or("", |net| self.carrier(net));
+                format!(".{}({net})", port_name(part, pin))
+            }));
+            let lines = connections.chunks(6).map(|line| format!("    {}", line.join(", ")));
+            text += &Vec::from_iter(lines).join(",\n");
             text += if index + 1 < part.sections.len() { ",\n" } else { "\n" };
         }
         text + "  );\n"

@@ -100,11 +100,10 @@ impl Writer<'_> {
             text += &format!("  wire {rest}{name} = {};\n", self.literal(pin));
             names.push(name);
         }
+        let access = delays.from(ArcKind::Access, port.address[0], Sense::Any);
         text + &format!(
             "  wire [{top}:0] {}word{index} = {cells}[{address}];\n  assign {}{} = {} ? word{index} : 'bz;\n",
-            delay(&[
-                (delays.from(ArcKind::Access, port.address[0], Sense::Any) - on).max(Time::ZERO)
-            ]),
+            delay(&[(access - on).max(Time::ZERO)]),
             delay(&[on, on, off]),
             self.outputs(&port.data),
             names.join(" & "),

@@ -9,8 +9,6 @@ mod plain;
 mod testbench;
 mod verify;
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -19,7 +17,7 @@ use super::icarus::Compiled;
 use super::recording::{Batch, Recording};
 use super::selection::Selection;
 use crate::bench::{Assembly, RunOptions, Setup};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::output::{Completeness, Folder, Written};
 use board::BoardModule;
 pub use options::VerilogOptions;
@@ -96,34 +94,24 @@ impl Setup {
 impl Batch<'_> {
     /// The files as (path, text), and the identifier of each net.
     fn timed_files(&self, options: &VerilogOptions) -> (Vec<(String, String)>, Vec<String>) {
-        let first = &self.recordings[0];
-        let bench = TestBench::new(
-            &first.run.design,
-            self.recordings.iter().map(|recording| &recording.stimulus),
-        );
-        let board = BoardModule::new(
-            &self.setup.board.name,
-            &first.run.design,
-            &first.selection,
-            bench.driven_nets(),
-        );
+        let (Batch { setup, recordings }, first) = (self, &self.recordings[0]);
+        let design = &first.run.design;
+        let bench = TestBench::new(design, recordings.iter().map(|recording| &recording.stimulus));
+        let board =
+            BoardModule::new(&setup.board.name, design, &first.selection, bench.driven_nets());
         let (stimuli, parts) = (self.stimulus_names(), board.parts(options));
         let cells = (!options.plain).then(|| ("ww_cells.v".to_owned(), cells::used_by(&parts)));
+        let module = board.text(setup.board.title, &first.stimulus.power_up, options);
         let mut files = Vec::from_iter(cells);
         files.extend([
             ("ww_parts.v".to_owned(), parts),
-            (
-                format!("{}.v", board.name),
-                board.text(self.setup.board.title, &first.stimulus.power_up, options),
-            ),
+            (format!("{}.v", board.name), module),
             (format!("tb_{}.v", board.name), bench.text(&board, &stimuli[0], options.plain)),
         ]);
         files.extend(board.roms());
-        let texts = self
-            .recordings
-            .iter()
-            .map(|recording| bench.stimulus_file(&recording.stimulus, recording.run.end));
-        files.extend(stimuli.into_iter().zip(texts));
+        for (path, Recording { stimulus, run, .. }) in stimuli.into_iter().zip(recordings) {
+            files.push((path, bench.stimulus_file(stimulus, run.end)));
+        }
         (files, board.nets)
     }
 
@@ -133,37 +121,21 @@ impl Batch<'_> {
         let jobs = self.recordings.par_iter().zip(self.stimulus_names()).enumerate();
         jobs.with_max_len(1)
             .map(|(index, (recording, stimulus))| {
-                let Recording { run, history, .. } = recording;
-                let scenario = run.scenario.clone();
+                let scenario = recording.run.scenario.clone();
                 // A plain export is compared only where the scenario reads or expects a level.
                 let checked = recording.checked_wires();
                 let is_empty = !recording
                     .active_outputs()
                     .any(|wire| !options.plain || checked.contains(&wire));
-                if options.plain {
-                    let fault = compiled.run(&[format!("+stimulus={stimulus}")])?;
-                    return Ok(Agreement { scenario, nets: 0, edges: 0, is_empty, fault });
+                let trace = (!options.plain).then(|| compiled.scratch(&format!("{index}.vcd")));
+                let mut arguments = vec![format!("+stimulus={stimulus}")];
+                arguments.extend(trace.iter().map(|trace| format!("+vcd={trace}")));
+                let fault = compiled.run(&arguments)?;
+                let mut agreement = Agreement { scenario, nets: 0, edges: 0, is_empty, fault };
+                if let Some(trace) = trace {
+                    verify::compare(recording, &identifiers, trace.as_ref(), &mut agreement)?;
                 }
-                let trace = compiled.scratch(&format!("{index}.vcd"));
-                let failed =
-                    compiled.run(&[format!("+stimulus={stimulus}"), format!("+vcd={trace}")])?;
-                let trace = File::open(&trace)
-                    .map_err(|cause| Error::file("read", trace.as_ref(), cause))?;
-                let compared = verify::compare(
-                    history,
-                    &run.design,
-                    &identifiers,
-                    BufReader::new(trace),
-                    run.end,
-                )?;
-                let (nets, edges) = (compared.nets, compared.edges);
-                Ok(Agreement {
-                    scenario,
-                    nets,
-                    edges,
-                    is_empty,
-                    fault: compared.difference.or(failed),
-                })
+                Ok(agreement)
             })
             .collect()
     }

@@ -3,7 +3,7 @@
 use crate::netlist::Corner;
 
 /// How to export.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct VerilogOptions {
     /// Whose delays the parts get.
@@ -14,10 +14,4 @@ pub struct VerilogOptions {
     pub plain: bool,
     /// Chips that stay outside: designators, ranges such as `E6-E13`, groups or cards.
     pub sockets: Vec<String>,
-}
-
-impl Default for VerilogOptions {
-    fn default() -> Self {
-        Self { corner: Corner::Typ, verify: false, plain: false, sockets: Vec::new() }
-    }
 }

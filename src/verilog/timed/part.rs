@@ -64,10 +64,8 @@ pub(super) fn module(
     let (package, corner) = (design.netlist.package(id), options.corner);
     let part = &*package.part;
     let mut names = Namer::default();
-    let inner = part
-        .inner
-        .iter()
-        .map(|node| names.name(&format!("node_{}", clean(node).trim_start_matches('_'))));
+    let label = |node: &String| format!("node_{}", clean(node).trim_start_matches('_'));
+    let inner = part.inner.iter().map(|node| names.name(&label(node)));
     let mut writer = Writer { package, options, inner: inner.collect(), outputs: 0 };
     let placed = design.all_cells().filter(|placed| placed.package == id).enumerate();
     let cells: String = placed
@@ -75,11 +73,8 @@ pub(super) fn module(
         .collect();
 
     let top = writer.outputs.max(1) - 1;
-    let mut text = format!(
-        "\n// Part {}: {}, with {corner} delays.\n",
-        comment(part.name),
-        comment(part.summary)
-    );
+    let [grade, summary] = [part.name, part.summary].map(comment);
+    let mut text = format!("\n// Part {grade}: {summary}, with {corner} delays.\n");
     text += &format!("module {name} #(parameter [{top}:0] INIT = 0");
     text += &format!(", parameter [{top}:0] DRIVEN = {{{}{{1'b1}}}}", top + 1);
     text += if part.cells().any(|cell| matches!(cell, Cell::Rom(_))) {
@@ -88,12 +83,10 @@ pub(super) fn module(
         ") (\n"
     };
     let ports = part.numbered_pins().filter(|(_, pin)| is_port(pin.kind)).map(|(number, pin)| {
-        let direction = if !pin.kind.drives() {
-            "input"
-        } else if pin.kind.reads() {
-            "inout"
-        } else {
-            "output"
+        let direction = match (pin.kind.drives(), pin.kind.reads()) {
+            (false, _) => "input",
+            (true, true) => "inout",
+            (true, false) => "output",
         };
         format!("  {direction} {}", port_name(part, number))
     });
@@ -106,14 +99,8 @@ pub(super) fn module(
     let read: BTreeSet<PinNumber> =
         part.cells().flat_map(Cell::inputs).filter_map(|node| part.pin_of(node)).collect();
     let open = part.family.open_input;
-    text += &format!(
-        "  // An open input reads {}.\n",
-        match open {
-            Level::High => "high",
-            Level::Low => "low",
-            _ => "unknown",
-        }
-    );
+    let reading = open.known().map_or("unknown", |high| if high { "high" } else { "low" });
+    text += &format!("  // An open input reads {reading}.\n");
     for pin in read {
         let port = port_name(part, pin);
         let known = format!("{port} === 1'b0 || {port} === 1'b1 || {port} === 1'bx");
@@ -186,10 +173,8 @@ impl Writer<'_> {
                 ];
                 times.extend(gated.disable.map(|_| ("DISABLE", delays.of(Disable))));
                 let [data, enable] = [gated.data, gated.enable].map(|pin| self.literal(pin));
-                let ports = format!(
-                    ".data({data}), .enable({enable}), .out({})",
-                    self.output(gated.output)
-                );
+                let out = self.output(gated.output);
+                let ports = format!(".data({data}), .enable({enable}), .out({out})");
                 ("gated", format!("{}, {start}", named(&times)), ports)
             }
             Cell::FlipFlop(flip_flop) => {
@@ -210,11 +195,8 @@ impl Writer<'_> {
                     self.output(flip_flop.q),
                     flip_flop.q_n.map(|node| self.output(node)).unwrap_or_default(),
                 );
-                (
-                    "flip_flop",
-                    format!(".FALL({fall}), .RISE({rise}), .INIT({{{inverted}, INIT[{first}]}})"),
-                    ports,
-                )
+                let start = format!(".INIT({{{inverted}, INIT[{first}]}})");
+                ("flip_flop", format!(".FALL({fall}), .RISE({rise}), {start}"), ports)
             }
             Cell::Rom(rom) => self.memory((rom, None), delays, &start),
             Cell::Sram(sram) => self.memory((&sram.port, Some(sram)), delays, &start),
@@ -231,11 +213,8 @@ impl Writer<'_> {
                     ("CLEAR_TO_Q_N", delays.to(Clear, one_shot.q_n)),
                     ("WIDTH", delays.of(Width)),
                 ]);
-                (
-                    "one_shot",
-                    parameters,
-                    format!(".trigger({trigger}), .clear({clear}), .q({q}), .q_n({q_n})"),
-                )
+                let ports = format!(".trigger({trigger}), .clear({clear}), .q({q}), .q_n({q_n})");
+                ("one_shot", parameters, ports)
             }
             Cell::Oscillator(output, rate) => {
                 let (cycles, span) = rate.ratio();
@@ -264,11 +243,8 @@ impl Writer<'_> {
         }
         let nodes = Vec::from_iter(gate.inputs.iter().map(|input| input.node));
         let value = self.term(&gate.formula(), "1'bx");
-        let ports = format!(
-            ".in({}), .value({value}), .out({})",
-            self.inputs(&nodes),
-            self.output(gate.output)
-        );
+        let (inputs, out) = (self.inputs(&nodes), self.output(gate.output));
+        let ports = format!(".in({inputs}), .value({value}), .out({out})");
         ("gate", format!("{parameters}, {start}"), ports)
     }
 
@@ -278,10 +254,8 @@ impl Writer<'_> {
             format!(".INIT(INIT[{output}]), .FALLING({falling:?}), .RISING({rising:?})");
         let sides = [("LOW", Transition::Fall), ("HIGH", Transition::Rise)];
         for (((side, edge), curve), nominal) in sides.into_iter().zip(&rc.curves).zip(rc.nominal) {
-            let (rest, stretch) = (
-                if rc.cold { 0.0 } else { curve.rest() },
-                delays.giving(ArcKind::Data, edge).as_ps() as f64 / nominal,
-            );
+            let rest = if rc.cold { 0.0 } else { curve.rest() };
+            let stretch = delays.giving(ArcKind::Data, edge).as_ps() as f64 / nominal;
             let (jump, [knee0, knee1]) = (curve.jump, curve.knees);
             parameters += &format!(
                 ",\n      .{side}_REST({rest:?}), .{side}_JUMP({jump:?}), .{side}_STRETCH({stretch:?})"
@@ -294,11 +268,8 @@ impl Writer<'_> {
                 );
             }
         }
-        (
-            "rc",
-            parameters,
-            format!(".source({}), .node({})", self.input(rc.source), self.output(rc.node)),
-        )
+        let (source, node) = (self.input(rc.source), self.output(rc.node));
+        ("rc", parameters, format!(".source({source}), .node({node})"))
     }
 
     fn dram(&self, dram: &Dram, delays: Delays) -> Instance {

@@ -24,10 +24,7 @@ impl<'a> TestBench<'a> {
             let channels: Vec<Channel> =
                 stimulus.outputs.keys().filter_map(|&id| bench.channel(stimulus, id)).collect();
             bench.channels.extend(channels);
-            bench.probes.extend(stimulus.steps.iter().filter_map(|(_, step)| match step {
-                Step::Expect(wire, _) | Step::Read(wire, _) => Some(*wire),
-                Step::Drive(..) => None,
-            }));
+            bench.probes.extend(stimulus.checks().map(|(wire, _)| wire));
         }
         bench
     }
@@ -36,8 +33,7 @@ impl<'a> TestBench<'a> {
     fn channel(&self, stimulus: &Stimulus, output: OutputId) -> Option<Channel> {
         let wire = stimulus.outputs[&output];
         let is_net = self.design.net(wire).is_some() && !wire.is_rail();
-        is_net
-            .then(|| (wire, (output.index() < self.design.outputs_in_packages()).then_some(output)))
+        is_net.then(|| (wire, (output.index() < self.design.outputs.len()).then_some(output)))
     }
 
     pub fn driven_nets(&self) -> impl Iterator<Item = NetId> {
@@ -66,10 +62,8 @@ impl<'a> TestBench<'a> {
                         line(at, self.probes.get_index_of(&wire).map_or(0, |i| i + 1), &[level])
                     }
                     Step::Drive(output, level) => {
-                        if let Some(index) = self
-                            .channel(stimulus, output)
-                            .and_then(|c| self.channels.get_index_of(&c))
-                        {
+                        let channel = self.channel(stimulus, output);
+                        if let Some(index) = channel.and_then(|c| self.channels.get_index_of(&c)) {
                             levels[index] = level;
                         }
                     }
@@ -92,13 +86,9 @@ impl<'a> TestBench<'a> {
         let connections: Vec<String> =
             ports.iter().map(|port| format!("    .{port}({})", pin(port))).collect();
         let drivers = self.channels.iter().enumerate().map(|(index, (wire, _))| {
-            if plain {
-                return format!("  assign {} = drive[{index}];\n", pin(net(*wire)));
-            }
-            format!(
-                "  assign {} = is_on(drive[{index}]) ? drive[{index}] : 1'bz;\n",
-                pin(net(*wire))
-            )
+            let (pin, drive) = (pin(net(*wire)), format!("drive[{index}]"));
+            let value = if plain { drive } else { format!("is_on({drive}) ? {drive} : 1'bz") };
+            format!("  assign {pin} = {value};\n")
         });
         let probes = (1..).zip(&self.probes).map(|(number, &wire)| {
             format!("        {number}: expect_level(board.{0}, \"{0}\");\n", net(wire))

@@ -1,13 +1,16 @@
 //! Comparing every net of our own run, edge for edge, with another simulator's trace.
 
 use std::collections::HashMap;
-use std::io::BufRead;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
 
-use crate::design::Design;
+use super::Agreement;
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::units::Time;
-use crate::verilog::history::{History, Waveform};
+use crate::verilog::history::Waveform;
+use crate::verilog::recording::Recording;
 
 /// The final level of each variable at each instant before `end`, by name.
 fn read_vcd(source: impl BufRead, end: Time) -> std::io::Result<HashMap<String, Waveform>> {
@@ -41,31 +44,23 @@ fn read_vcd(source: impl BufRead, end: Time) -> std::io::Result<HashMap<String, 
             _ => {}
         }
     }
-    Ok(names
-        .into_iter()
-        .map(|(name, code)| (name, waveforms.get(&code).cloned().unwrap_or_default()))
-        .collect())
+    let waveform = |code| waveforms.get(&code).cloned().unwrap_or_default();
+    Ok(names.into_iter().map(|(name, code)| (name, waveform(code))).collect())
 }
 
-/// How two runs compare.
-pub(super) struct Comparison {
-    pub nets: usize,
-    pub edges: usize,
-    /// The earliest difference, in words.
-    pub difference: Option<String>,
-}
-
+/// Counts the nets and edges into `agreement`, and makes the earliest difference its fault.
 /// `identifiers` gives each net's name in the trace.
 pub(super) fn compare(
-    history: &History,
-    design: &Design,
+    recording: &Recording,
     identifiers: &[String],
-    trace: impl BufRead,
-    end: Time,
-) -> Result<Comparison> {
-    let theirs = read_vcd(trace, end)
+    trace: &Path,
+    agreement: &mut Agreement,
+) -> Result<()> {
+    let (history, design) = (&recording.history, &recording.run.design);
+    let trace = File::open(trace).map_err(|cause| Error::file("read", trace, cause))?;
+    let theirs = read_vcd(BufReader::new(trace), recording.run.end)
         .map_err(|cause| Error::new(format!("cannot read Icarus's trace: {cause}")))?;
-    let (mut nets, mut edges, mut differences) = (0, 0, Vec::new());
+    let mut differences = Vec::new();
     // Icarus drops a wire that nothing is connected to.
     for (net, _) in design.netlist.numbered_nets().filter(|(net, _)| !net.is_rail()) {
         let ours = history.of(design.wire(net));
@@ -73,7 +68,8 @@ pub(super) fn compare(
         if theirs.is_empty() && ours[..] == [(Time::ZERO, Level::Z)] {
             continue;
         }
-        (nets, edges) = (nets + 1, edges + ours.len() - 1);
+        agreement.nets += 1;
+        agreement.edges += ours.len() - 1;
         if let Some(index) =
             (0..ours.len().max(theirs.len())).find(|&i| ours.get(i) != theirs.get(i))
         {
@@ -88,9 +84,7 @@ pub(super) fn compare(
             differences.push((at, format!("{name}: wirewrap has {here}, Icarus has {there}")));
         }
     }
-    Ok(Comparison {
-        nets,
-        edges,
-        difference: differences.into_iter().min().map(|(_, words)| words),
-    })
+    let earliest = differences.into_iter().min().map(|(_, words)| words);
+    agreement.fault = earliest.or(agreement.fault.take());
+    Ok(())
 }

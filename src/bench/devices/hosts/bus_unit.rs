@@ -79,22 +79,21 @@ impl BusUnit {
     fn step(&mut self, harness: &mut Harness) -> Wait {
         let (bus, step) = (&mut self.bus, self.steps);
         self.steps += 1;
-        let cycle = match (&mut self.control, self.task) {
-            (_, Task::Cycle(cycle)) => cycle,
-            (Control::Mc6809(unit), Task::Rest(time)) => {
-                return unit.rest(bus, harness, time, step);
+        match (self.task, &mut self.control) {
+            (Task::Cycle(cycle), Control::Mos6502(unit)) => {
+                Wait::Done(unit.cycle(bus, harness, cycle))
             }
-            (Control::Mc6802(unit), Task::Rest(time)) => {
-                return unit.rest(bus, harness, time, step);
+            (Task::Cycle(cycle), Control::Mc6809(unit)) => {
+                Wait::Done(unit.cycle(bus, harness, cycle))
             }
-            (_, Task::Rest(_)) => return Wait::Done(harness.now),
-        };
-        match &mut self.control {
-            Control::Mos6502(unit) => Wait::Done(unit.cycle(bus, harness, cycle)),
-            Control::Mc6809(unit) => Wait::Done(unit.cycle(bus, harness, cycle)),
-            Control::Mc6802(unit) => Wait::Done(unit.cycle(bus, harness, cycle)),
-            Control::Z80(unit) => unit.step(bus, harness, cycle),
-            Control::I8085(unit) => unit.step(bus, harness, cycle),
+            (Task::Cycle(cycle), Control::Mc6802(unit)) => {
+                Wait::Done(unit.cycle(bus, harness, cycle))
+            }
+            (Task::Cycle(cycle), Control::Z80(unit)) => unit.step(bus, harness, cycle),
+            (Task::Cycle(cycle), Control::I8085(unit)) => unit.step(bus, harness, cycle),
+            (Task::Rest(time), Control::Mc6809(unit)) => unit.rest(bus, harness, time, step),
+            (Task::Rest(time), Control::Mc6802(unit)) => unit.rest(bus, harness, time, step),
+            (Task::Rest(_), _) => Wait::Done(harness.now),
         }
     }
 }

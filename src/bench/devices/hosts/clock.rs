@@ -1,8 +1,7 @@
 //! A host's clock, whose cycles begin as it falls.
 
-use crate::error::{Error, Result};
 use crate::sim::Edge;
-use crate::units::{Frequency, parse_percent};
+use crate::units::Frequency;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HostClock {
@@ -12,15 +11,6 @@ pub(crate) struct HostClock {
 }
 
 impl HostClock {
-    pub(super) fn set_duty(&mut self, text: &str) -> Result<()> {
-        self.duty = parse_percent(text)?;
-        if (0.1..=0.9).contains(&self.duty) {
-            Ok(())
-        } else {
-            Err(Error::new("a duty cycle is 10% to 90%"))
-        }
-    }
-
     /// The instant `share` of the way through a cycle.
     pub(super) fn edge(self, cycle: u64, share: f64) -> Edge {
         const STEPS: u64 = 1_000_000;

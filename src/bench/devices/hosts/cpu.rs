@@ -3,9 +3,9 @@
 use super::clock::HostClock;
 use super::marks::Mark;
 use crate::bench::devices::Cycle;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::netlist::{Grades, PackageId, Part, Pins, Section};
-use crate::units::{Frequency, Time};
+use crate::units::{Frequency, Time, parse_percent};
 
 /// A part that [`Drawing::host`](crate::Drawing::host) can place.
 pub trait HostPart: Part<Sections = Section<Self::Bus>> {
@@ -77,9 +77,13 @@ impl Host {
     /// `name` is one of its [settings](Self::settings).
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         match name {
-            "duty" => self.clock.set_duty(value),
-            _ => value.parse().map(|rate| self.clock.rate = rate),
+            "duty" => match parse_percent(value)? {
+                duty @ 0.1..=0.9 => self.clock.duty = duty,
+                _ => return Err(Error::new("a duty cycle is 10% to 90%")),
+            },
+            _ => self.clock.rate = value.parse()?,
         }
+        Ok(())
     }
 
     /// Its settings, with their values.

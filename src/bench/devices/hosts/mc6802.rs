@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::bus::{Bus, Wait};
 use super::cpu::{Cpu, Family, HostPart};
-use super::marks::{self, Mark};
+use super::marks::{Mark, falls_while_high};
 use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness};
 use crate::design::OutputId;
@@ -91,11 +91,7 @@ impl HostPart for Mc6802 {
         address_bus: "A",
         data_bus: "D",
         interrupt_n: "/IRQ",
-        marks: &[Mark {
-            node: "READING",
-            pins: &["E", "RW", "VMA"],
-            find: marks::falls_while_high,
-        }],
+        marks: &[Mark { node: "READING", pins: &["E", "RW", "VMA"], find: falls_while_high }],
         // Motorola's peripherals need a cycle in which they are not selected between two accesses.
         preamble: Some(Cycle::Fetch(FIRMWARE)),
         wake_up: (RESET_CYCLES + WAKE_UP_CYCLES, Time::ZERO),

@@ -13,10 +13,8 @@ impl Wiring<'_> {
     /// The row of figures for the grade that is fitted.
     pub fn figures<F: Copy>(&self, grades: &[crate::netlist::Grade<F>]) -> Result<F> {
         let name = self.design.netlist.package(self.package).part.name;
-        let grade = grades.iter().find(|grade| grade.0 == name);
-        grade
-            .map(|grade| grade.2)
-            .ok_or_else(|| Error::unknown("CPU", name, grades.iter().map(|g| g.0)))
+        let found = grades.iter().find(|grade| grade.0 == name).map(|grade| grade.2);
+        found.ok_or_else(|| Error::unknown("CPU", name, grades.iter().map(|grade| grade.0)))
     }
 
     fn find(&self, name: &str) -> Result<(OutputId, WireId)> {
@@ -41,7 +39,13 @@ impl Wiring<'_> {
     }
 
     pub fn arcs<const N: usize>(&self, symbols: [&str; N]) -> Result<[ArcId; N]> {
-        each(symbols, |symbol| self.arc(symbol))
+        each(symbols, |symbol| {
+            let mut arcs = self.design.arcs.iter();
+            let found = arcs
+                .position(|placed| placed.package == self.package && placed.arc.symbol == symbol);
+            let missing = || Error::new(format!("the host has no delay {symbol}"));
+            Ok(ArcId(found.ok_or_else(missing)? as u32))
+        })
     }
 
     /// The outputs `name0`, `name1` … and their wires.
@@ -51,14 +55,6 @@ impl Wiring<'_> {
             (bus.0[line], bus.1[line]) = self.find(&format!("{name}{line}"))?;
         }
         Ok(bus)
-    }
-
-    fn arc(&self, symbol: &str) -> Result<ArcId> {
-        let is_wanted = |(_, placed): &(_, &crate::design::PlacedArc)| {
-            placed.package == self.package && placed.arc.symbol == symbol
-        };
-        let found = (0..).map(ArcId).zip(&self.design.arcs).find(is_wanted);
-        found.map(|(id, _)| id).ok_or_else(|| Error::new(format!("the host has no delay {symbol}")))
     }
 }
 

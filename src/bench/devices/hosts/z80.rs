@@ -242,7 +242,6 @@ impl Control {
             to_address,
             to_data,
             to_float,
-            address_held: Edge::POWER_UP,
             ..Self::default()
         })
     }

@@ -154,11 +154,7 @@ impl Connector {
     }
 
     pub fn lines(&self, netlist: &Netlist) -> Result<Vec<NetId>> {
-        Ok(self
-            .nets
-            .iter()
-            .map(|name| netlist.find_lines(name))
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let lines = self.nets.iter().map(|name| netlist.find_lines(name));
+        Ok(lines.collect::<Result<Vec<_>>>()?.concat())
     }
 }

@@ -24,11 +24,8 @@ impl<'a, 'b> Bus<'a, 'b> {
     }
 
     pub fn is_interrupted(&self) -> bool {
-        let simulation = &self.bench.harness.simulation;
-        self.bench
-            .host
-            .as_ref()
-            .is_some_and(|host| simulation.level(host.interrupt_n) == Level::Low)
+        let Bench { host, harness, .. } = &*self.bench;
+        host.as_ref().is_some_and(|host| harness.simulation.level(host.interrupt_n) == Level::Low)
     }
 
     /// Runs a cycle, and returns what it read. An undriven or unknown line reads high. Once the run

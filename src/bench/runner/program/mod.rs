@@ -47,12 +47,8 @@ impl Program {
                 let bytes =
                     records.bytes.into_iter().map(|(address, byte)| Ok((within(address)?, byte)));
                 let bytes: BTreeMap<u16, u8> = bytes.collect::<Result<_>>()?;
-                let entry = records
-                    .entry
-                    .map(within)
-                    .transpose()?
-                    .or(address)
-                    .or(bytes.keys().next().copied());
+                let stated = records.entry.map(within).transpose()?;
+                let entry = stated.or(address).or(bytes.keys().next().copied());
                 Ok(Self { bytes, entry: entry.unwrap_or(0) })
             }
         }
@@ -134,10 +130,8 @@ impl Bench<'_> {
                 Step::Parked if stop_when_parked => return true,
                 Step::Running | Step::Parked => {}
                 Step::Illegal(address) => {
-                    self.require(
-                        false,
-                        format_args!("the program met an illegal opcode at {address:04X}"),
-                    );
+                    let complaint = format!("the program met an illegal opcode at {address:04X}");
+                    self.require(false, complaint);
                     return true;
                 }
             }

@@ -77,13 +77,8 @@ impl Z80 {
         let registers = self.cpu.registers();
         registers.set_pc(registers.pc().wrapping_sub(injected.len() as u16));
         let injected = injected.iter().rev().copied().collect();
-        let mut pins = Pins {
-            bus,
-            injected,
-            has_prefixes: !self.is_8080,
-            opcodes: Vec::new(),
-            fetching: true,
-        };
+        let has_prefixes = !self.is_8080;
+        let mut pins = Pins { bus, injected, has_prefixes, opcodes: Vec::new(), fetching: true };
         self.cpu.execute_instruction(&mut pins);
         pins.opcodes
     }

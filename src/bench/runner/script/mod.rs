@@ -122,9 +122,8 @@ impl Script {
         let clock = host.map_or(Time::ZERO, |host| host.clock.rate.period());
         // With `--for`, the run ends in time however long the script is.
         let left = bench.deadline.is_none().then(|| Time::LONGEST - bench.now());
-        length::least(&self.statements, clock, left)
-            .map(drop)
-            .map_err(|(at, why)| self.locate(at, why))
+        let length = length::least(&self.statements, clock, left);
+        length.map(drop).map_err(|(at, why)| self.locate(at, why))
     }
 
     fn perform(&self, statements: &[Statement], bench: &mut Bench) {

@@ -33,14 +33,10 @@ impl<'a> Words<'a> {
                 && !before.ends_with(char::is_whitespace)
                 && ["set", "clock", "expect"].into_iter().any(verb)
         };
-        let comment = text
-            .match_indices('#')
-            .map(|(at, _)| at)
-            .find(|&at| at > 256 || !names_a_net(&text[..at]));
-        Self {
-            text: text[..comment.unwrap_or(text.len())].trim_end(),
-            span: Span { line, bytes: 0..0 },
-        }
+        let mut hashes = text.match_indices('#').map(|(at, _)| at);
+        let comment = hashes.find(|&at| at > 256 || !names_a_net(&text[..at]));
+        let text = text[..comment.unwrap_or(text.len())].trim_end();
+        Self { text, span: Span { line, bytes: 0..0 } }
     }
 
     fn rest(&self) -> &'a str {

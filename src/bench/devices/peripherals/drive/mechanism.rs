@@ -99,21 +99,22 @@ impl Mechanism {
         live: bool,
         random: Random,
     ) -> Result<Self> {
-        let warning = image.filter(|image| live && !image.is_writable()).map(|image| {
+        let file = image.filter(|_| live);
+        let warning = file.filter(|file| !file.is_writable()).map(|file| {
             format!(
                 "warning: {} does not get what is written, as it lacks :rw",
-                image.path.display()
+                file.path.display()
             )
         });
         // A file that cannot be written is refused before the run, not after it.
-        if let Some(image) = image.filter(|image| live && image.is_writable()) {
-            output::ensure_writable(&image.path)?;
+        if let Some(file) = file.filter(|file| file.is_writable()) {
+            output::ensure_writable(&file.path)?;
         }
         Ok(Self {
             settings: settings.clone(),
             random,
             disk: image.map(|image| image.disk.clone()),
-            image: image.filter(|_| live).cloned(),
+            image: file.cloned(),
             ejected: None,
             warning,
             cylinder: settings.cylinder,
@@ -269,10 +270,9 @@ impl Mechanism {
         let changed = std::mem::replace(&mut self.low[line], low) != low;
         match line {
             WRITE_DATA if changed && low => {
-                let travel = self.spindle.travel(at);
-                self.writing
-                    .iter_mut()
-                    .for_each(|write| write.reversals.push(travel - write.start));
+                if let Some(write) = &mut self.writing {
+                    write.reversals.push(self.spindle.travel(at) - write.start);
+                }
             }
             STEP if changed && !low && self.low[SELECT] && !self.low[WRITE_GATE] => {
                 let step = if self.low[DIRECTION] { 1 } else { -1 };

@@ -24,14 +24,8 @@ pub(crate) struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self {
-            speed: 1.0,
-            jitter: Time::ZERO,
-            shift: Time::ZERO,
-            cylinder: 0,
-            protect: false,
-            channel: None,
-        }
+        let (jitter, shift) = (Time::ZERO, Time::ZERO);
+        Self { speed: 1.0, jitter, shift, cylinder: 0, protect: false, channel: None }
     }
 }
 
