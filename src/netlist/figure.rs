@@ -223,7 +223,12 @@ impl Path {
 
     /// This path less the step that [`Model::join`](super::Model::join) adds after it.
     pub fn before_join(self) -> Self {
-        Self::new(self.rise.less(Delay::STEP), self.fall.less(Delay::STEP))
+        self.less(Self::STEP)
+    }
+
+    /// What is left of this path when another stage takes `stage` of it.
+    pub(crate) fn less(self, stage: Self) -> Self {
+        Self::new(self.rise.less(stage.rise), self.fall.less(stage.fall))
     }
 }
 

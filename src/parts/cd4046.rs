@@ -1,6 +1,6 @@
 //! The 4046 phase-locked loop, with its second comparator. Its formulas are recalled.
 
-use super::cmos::CMOS;
+use super::series4000::CMOS;
 use crate::netlist::{Grade, LOW, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
 use crate::{part, pins};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::sources::{NMOS, RECALLED};
+use super::sources::{Cited, NMOS, UNCITED};
 use crate::netlist::DramRule::*;
 use crate::netlist::cell::Cell;
 use crate::netlist::{
@@ -11,310 +11,110 @@ use crate::netlist::{
 use crate::units::Time;
 use crate::{part, pins};
 
-/// A data sheet's table of AC limits, with a column for each of `N` speed grades.
-struct Table<const N: usize> {
-    source: Source,
-    limits: &'static [(DramRule, [f64; N])],
-    /// The limits that come from elsewhere, which the access times do too.
-    other: Option<(Source, &'static [DramRule])>,
-    times: [Times; N],
-    refresh_bits: u32,
-}
+/// The sheet has no such limit.
+const NONE: i16 = i16::MIN;
 
-/// One grade's delays, and the times that decide which kind of write a cycle is.
+/// The AC limits in nanoseconds, with a numbered column for each speed of each data sheet.
+#[rustfmt::skip]
+const LIMITS: &[(DramRule, [i16; 11])] = &[
+    //            0      1      2      3      4      5      6      7      8      9     10
+    //         4116   4116   4116   4164   4164  4164B   4416   4416   256K   256K   256K
+    //          -15    -20    -25    -15    -20    -15    -15    -20    -20    -15    -12
+    (Rc,     [  320,   375,   410,   260,   330,   260,   260,   330,   330,   260,   230]),
+    (Rwc,    [  320,   375,   425,   290,   345,   300,   360,   440,   390,   305,   275]),
+    (Rmw,    [  320,   405,   500,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE]),
+    (Ras,    [  150,   200,   250,   150,   200,   150,   150,   200,   200,   150,   120]),
+    (RasMax, [10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000]),
+    (Rp,     [  100,   120,   150,   100,   120,   100,   100,   120,   120,   100,   100]),
+    (Cas,    [  100,   135,   165,    85,   135,    75,    80,   120,   100,    75,    60]),
+    (CasMax, [10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000, 10000]),
+    (Csh,    [  150,   200,   250,   150,   200,   150,   150,   200,   200,   150,   120]),
+    (Rsh,    [  100,   135,   165,    85,   135,    75,    80,   120,   100,    75,    60]),
+    (Rcd,    [   20,    25,    35,    20,    25,    25,    20,    25,    30,    25,    25]),
+    (Crp,    [  -20,   -20,   -20,     0,     0,     0,     0,     0,     0,     0,     0]),
+    (Cp,     [   60,    80,   100,    50,    80,    60,    50,    80,    80,    60,    50]),
+    (Cpn,    [ NONE,  NONE,  NONE,  NONE,  NONE,    30,  NONE,  NONE,    30,    25,    25]),
+    (Pc,     [  170,   225,   275,   145,   225,   145,   140,   210,   190,   145,   120]),
+    (Asr,    [    0,     0,     0,     0,     0,     0,     0,     0,     0,     0,     0]),
+    (Rah,    [   20,    25,    35,    20,    25,    20,    20,    25,    20,    15,    15]),
+    (Asc,    [  -10,   -10,   -10,    -5,    -5,     0,     0,     0,     0,     0,     0]),
+    (Cah,    [   45,    55,    75,    45,    55,    35,    40,    50,    45,    25,    20]),
+    (Ar,     [   95,   120,   160,    95,   120,   110,   110,   130,   145,   100,    80]),
+    (Rcs,    [    0,     0,     0,     0,     0,     0,     0,     0,     0,     0,     0]),
+    (Rch,    [    0,     0,     0,     0,     0,     0,     0,     0,     0,     0,     0]),
+    (Rrh,    [ NONE,  NONE,  NONE,     5,     5,     0,    10,    10,  NONE,  NONE,  NONE]),
+    (Wch,    [   45,    55,    75,    45,    55,    45,    60,    80,    55,    45,    35]),
+    (Wcr,    [   95,   120,   160,    95,   145,   120,   130,   160,   155,   120,    95]),
+    (Wp,     [   45,    55,    75,    45,    55,    45,    40,    50,    55,    45,    35]),
+    (Rwl,    [   50,    70,    85,    50,    60,    45,    60,    80,    60,    45,    40]),
+    (Cwl,    [   50,    70,    85,    50,    60,    45,    60,    80,    60,    45,    40]),
+    (Ds,     [    0,     0,     0,     0,     0,     0,     0,     0,     0,     0,     0]),
+    (Dh,     [   45,    55,    75,    45,    55,    40,    60,    80,    55,    45,    35]),
+    (Dhw,    [ NONE,  NONE,  NONE,  NONE,  NONE,  NONE,    40,    50,  NONE,  NONE,  NONE]),
+    (Dhr,    [   95,   120,   160,    95,   145,   115,   130,   160,   155,   120,    95]),
+    (Csr,    [ NONE,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE,    35,    30,    25]),
+    (Chr,    [ NONE,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE,  NONE,    40,    30,    25]),
+];
+
+/// One grade. Times are in nanoseconds, and 0 where the part has no such figure.
 #[derive(Clone, Copy)]
 #[expect(non_snake_case, reason = "these are the data sheets' symbols")]
-struct Times {
+struct Figures {
+    cited: Cited,
+    /// Its column of [`LIMITS`].
+    limits: usize,
+    /// How many rows must be refreshed, and within how many milliseconds.
+    rows: u32,
+    tREF: u8,
     tRAC: i16,
     tCAC: i16,
+    tOEA: i16,
     tOFF: i16,
+    /// These decide which kind of write a cycle is. With no tCWD, a late write never gives the old data.
     tWCS: i16,
-    /// These two are 0 on a part whose late write never gives the old data.
     tCWD: i16,
     tRWD: i16,
+    /// The source of tCAC, where that is not `cited`.
+    tCAC_from: Option<Source>,
 }
 
-const NO_LATE_READ: Times = Times { tRAC: 0, tCAC: 0, tOFF: 0, tWCS: 0, tCWD: 0, tRWD: 0 };
-
-impl<const N: usize> Table<N> {
-    fn grade(&self, grade: usize) -> DramTiming {
-        let times = self.times[grade];
-        let limit = |&(rule, ns): &(DramRule, [f64; N])| {
-            let source = self
-                .other
-                .filter(|(_, rules)| rules.contains(&rule))
-                .map_or(self.source, |other| other.0);
-            let most = matches!(rule, DramRule::RasMax | DramRule::CasMax | DramRule::Ref);
-            (rule, if most { source.at_most(ns[grade]) } else { source.at_least(ns[grade]) })
+impl Figures {
+    fn timing(&self) -> DramTiming {
+        let listed = LIMITS.iter().map(|&(rule, ns)| (rule, ns[self.limits]));
+        let listed = listed.filter(|&(_, ns)| ns != NONE).map(|(rule, ns)| (rule, f64::from(ns)));
+        let limit = |(rule, ns): (DramRule, f64)| {
+            let source = self.cited.source(rule.symbol());
+            let most = matches!(rule, RasMax | CasMax | Ref);
+            (rule, if most { source.at_most(ns) } else { source.at_least(ns) })
         };
-        let access = self.other.map_or(self.source, |other| other.0);
+        let column_source = self.tCAC_from.unwrap_or(self.cited.source("tCAC"));
         DramTiming {
-            refresh_bits: self.refresh_bits,
+            refresh_bits: self.rows.ilog2(),
             wake_up_cycles: 8,
-            row_access: access.always(times.tRAC.into()),
-            column_access: access.always(times.tCAC.into()),
-            enable_access: Delay::STEP,
-            disable: self.source.min_max(0.0, times.tOFF.into()),
-            early_write_grace: Time::ns((-times.tWCS).into()),
-            read_write_after: (times.tCWD > 0)
-                .then(|| [times.tCWD, times.tRWD].map(|ns| Time::ns(ns.into()))),
-            limits: self.limits.iter().map(limit).collect(),
+            row_access: figure!(self.tRAC, always),
+            column_access: column_source.always(self.tCAC.into()),
+            enable_access: if self.tOEA > 0 { figure!(self.tOEA, always) } else { Delay::STEP },
+            disable: self.cited.source("tOFF").min_max(0.0, self.tOFF.into()),
+            early_write_grace: Time::ns((-self.tWCS).into()),
+            read_write_after: (self.tCWD > 0)
+                .then(|| [self.tCWD, self.tRWD].map(|ns| Time::ns(ns.into()))),
+            limits: listed.chain([(Ref, 1e6 * f64::from(self.tREF))]).map(limit).collect(),
         }
     }
 }
 
-/// Grades -2, -3 and -4, which other makers call -15, -20 and -25.
-const F4116: Table<3> = Table {
-    source: Source::new("Fairchild F4116", Standing::DataSheet),
-    other: None,
-    times: table! { Times:
-        [tRAC tCAC tOFF  tWCS tCWD tRWD]
-        [ 150  100   40 (-20)   60  110]
-        [ 200  135   50 (-20)   80  145]
-        [ 250  165   60 (-20)   90  175]
-    },
-    refresh_bits: 7,
-    limits: &[
-        (Rc, [320.0, 375.0, 410.0]),
-        (Rwc, [320.0, 375.0, 425.0]),
-        (Rmw, [320.0, 405.0, 500.0]),
-        (Ras, [150.0, 200.0, 250.0]),
-        (RasMax, [10_000.0; 3]),
-        (Rp, [100.0, 120.0, 150.0]),
-        (Cas, [100.0, 135.0, 165.0]),
-        (CasMax, [10_000.0; 3]),
-        (Csh, [150.0, 200.0, 250.0]),
-        (Rsh, [100.0, 135.0, 165.0]),
-        (Rcd, [20.0, 25.0, 35.0]),
-        (Crp, [-20.0; 3]),
-        (Cp, [60.0, 80.0, 100.0]),
-        (Pc, [170.0, 225.0, 275.0]),
-        (Asr, [0.0; 3]),
-        (Rah, [20.0, 25.0, 35.0]),
-        (Asc, [-10.0; 3]),
-        (Cah, [45.0, 55.0, 75.0]),
-        (Ar, [95.0, 120.0, 160.0]),
-        (Rcs, [0.0; 3]),
-        (Rch, [0.0; 3]),
-        (Wch, [45.0, 55.0, 75.0]),
-        (Wcr, [95.0, 120.0, 160.0]),
-        (Wp, [45.0, 55.0, 75.0]),
-        (Rwl, [50.0, 70.0, 85.0]),
-        (Cwl, [50.0, 70.0, 85.0]),
-        (Ds, [0.0; 3]),
-        (Dh, [45.0, 55.0, 75.0]),
-        (Dhr, [95.0, 120.0, 160.0]),
-        (Ref, [2e6; 3]),
-    ],
-};
-
-/// Grades -15 and -20, from the 1985 sheet. Earlier parts are recalled to be slower from /CAS.
-const TMS4164: Table<2> = Table {
-    source: Source::new("TI TMS4164", Standing::DataSheet),
-    other: None,
-    times: table! { Times:
-        [tRAC tCAC tOFF tWCS tCWD tRWD]
-        [ 150   85   40 (-5)   60  120]
-        [ 200  135   50 (-5)   65  130]
-    },
-    refresh_bits: 8,
-    limits: &[
-        (Rc, [260.0, 330.0]),
-        (Rwc, [290.0, 345.0]),
-        (Ras, [150.0, 200.0]),
-        (RasMax, [1e4, 1e4]),
-        (Rp, [100.0, 120.0]),
-        (Cas, [85.0, 135.0]),
-        (CasMax, [1e4, 1e4]),
-        (Csh, [150.0, 200.0]),
-        (Rsh, [85.0, 135.0]),
-        (Rcd, [20.0, 25.0]),
-        (Crp, [0.0, 0.0]),
-        (Cp, [50.0, 80.0]),
-        (Pc, [145.0, 225.0]),
-        (Asr, [0.0, 0.0]),
-        (Rah, [20.0, 25.0]),
-        (Asc, [-5.0, -5.0]),
-        (Cah, [45.0, 55.0]),
-        (Ar, [95.0, 120.0]),
-        (Rcs, [0.0, 0.0]),
-        (Rch, [0.0, 0.0]),
-        (Rrh, [5.0, 5.0]),
-        (Wch, [45.0, 55.0]),
-        (Wcr, [95.0, 145.0]),
-        (Wp, [45.0, 55.0]),
-        (Rwl, [50.0, 60.0]),
-        (Cwl, [50.0, 60.0]),
-        (Ds, [0.0, 0.0]),
-        (Dh, [45.0, 55.0]),
-        (Dhr, [95.0, 145.0]),
-        (Ref, [4e6, 4e6]),
-    ],
-};
-
-const KM4164B: Table<1> = Table {
-    source: Source::new("Samsung KM4164B", Standing::DataSheet),
-    other: None,
-    times: table! { Times:
-        [tRAC tCAC tOFF tWCS tCWD tRWD]
-        [ 150   75   35    0   65  140]
-    },
-    refresh_bits: 7,
-    limits: &[
-        (Rc, [260.0]),
-        (Rwc, [300.0]),
-        (Ras, [150.0]),
-        (RasMax, [1e4]),
-        (Rp, [100.0]),
-        (Cas, [75.0]),
-        (CasMax, [1e4]),
-        (Csh, [150.0]),
-        (Rsh, [75.0]),
-        (Rcd, [25.0]),
-        (Crp, [0.0]),
-        (Cp, [60.0]),
-        (Cpn, [30.0]),
-        (Pc, [145.0]),
-        (Asr, [0.0]),
-        (Rah, [20.0]),
-        (Asc, [0.0]),
-        (Cah, [35.0]),
-        (Ar, [110.0]),
-        (Rcs, [0.0]),
-        (Rch, [0.0]),
-        (Rrh, [0.0]),
-        (Wch, [45.0]),
-        (Wcr, [120.0]),
-        (Wp, [45.0]),
-        (Rwl, [45.0]),
-        (Cwl, [45.0]),
-        (Ds, [0.0]),
-        (Dh, [40.0]),
-        (Dhr, [115.0]),
-        (Ref, [2e6]),
-    ],
-};
-
-const SURVEYED: (Source, &[DramRule]) =
-    (Source::new("DRAM data-sheet survey", Standing::SecondHand), &[Rc, Ras, Rp, Rcd, Pc, Ref]);
-
-/// Grades -15 and -20. The commercial sheet was not found, and the military SMJ4416 differs.
-const TMS4416: Table<2> = Table {
-    source: RECALLED,
-    other: Some(SURVEYED),
-    times: table! { Times:
-        [tRAC tCAC tOFF tWCS ..NO_LATE_READ]
-        [ 150   80   30 (-5)]
-        [ 200  120   40 (-5)]
-    },
-    refresh_bits: 8,
-    limits: &[
-        (Rc, [260.0, 330.0]),
-        (Rwc, [360.0, 440.0]),
-        (Ras, [150.0, 200.0]),
-        (RasMax, [1e4, 1e4]),
-        (Rp, [100.0, 120.0]),
-        (Cas, [80.0, 120.0]),
-        (CasMax, [1e4, 1e4]),
-        (Csh, [150.0, 200.0]),
-        (Rsh, [80.0, 120.0]),
-        (Rcd, [20.0, 25.0]),
-        (Crp, [0.0, 0.0]),
-        (Cp, [50.0, 80.0]),
-        (Pc, [140.0, 210.0]),
-        (Asr, [0.0, 0.0]),
-        (Rah, [20.0, 25.0]),
-        (Asc, [0.0, 0.0]),
-        (Cah, [40.0, 50.0]),
-        (Ar, [110.0, 130.0]),
-        (Rcs, [0.0, 0.0]),
-        (Rch, [0.0, 0.0]),
-        (Rrh, [10.0, 10.0]),
-        (Wch, [60.0, 80.0]),
-        (Wcr, [130.0, 160.0]),
-        (Wp, [40.0, 50.0]),
-        (Rwl, [60.0, 80.0]),
-        (Cwl, [60.0, 80.0]),
-        (Ds, [0.0, 0.0]),
-        (Dh, [60.0, 80.0]),
-        (Dhw, [40.0, 50.0]),
-        (Dhr, [130.0, 160.0]),
-        (Ref, [4e6, 4e6]),
-    ],
-};
-
-fn tms4416(grade: usize) -> DramTiming {
-    DramTiming { enable_access: RECALLED.always([40.0, 50.0][grade]), ..TMS4416.grade(grade) }
-}
-
-/// The -15 that ETI's author had, with the 120 ns from /CAS that his article reckons with.
-fn eti4416() -> DramTiming {
-    let article = Source::new("ETI, Designing Memory", Standing::SecondHand);
-    DramTiming { column_access: article.always(120.0), ..tms4416(0) }
-}
-
-/// Grades -20, -15 and -12. No sheet was found, and the survey has the 41256's first two alone.
-const DRAM_256K: Table<3> = Table {
-    source: RECALLED,
-    other: None,
-    times: table! { Times:
-        [tRAC tCAC tOFF tWCS tCWD tRWD]
-        [ 200  100   35    0   90  190]
-        [ 150   75   30    0   70  145]
-        [ 120   60   30    0   60  120]
-    },
-    refresh_bits: 8,
-    limits: &[
-        (Rc, [330.0, 260.0, 230.0]),
-        (Rwc, [390.0, 305.0, 275.0]),
-        (Ras, [200.0, 150.0, 120.0]),
-        (RasMax, [1e4; 3]),
-        (Rp, [120.0, 100.0, 100.0]),
-        (Cas, [100.0, 75.0, 60.0]),
-        (CasMax, [1e4; 3]),
-        (Csh, [200.0, 150.0, 120.0]),
-        (Rsh, [100.0, 75.0, 60.0]),
-        (Rcd, [30.0, 25.0, 25.0]),
-        (Crp, [0.0, 0.0, 0.0]),
-        (Cp, [80.0, 60.0, 50.0]),
-        (Cpn, [30.0, 25.0, 25.0]),
-        (Pc, [190.0, 145.0, 120.0]),
-        (Asr, [0.0, 0.0, 0.0]),
-        (Rah, [20.0, 15.0, 15.0]),
-        (Asc, [0.0, 0.0, 0.0]),
-        (Cah, [45.0, 25.0, 20.0]),
-        (Ar, [145.0, 100.0, 80.0]),
-        (Rcs, [0.0, 0.0, 0.0]),
-        (Rch, [0.0, 0.0, 0.0]),
-        (Wch, [55.0, 45.0, 35.0]),
-        (Wcr, [155.0, 120.0, 95.0]),
-        (Wp, [55.0, 45.0, 35.0]),
-        (Rwl, [60.0, 45.0, 40.0]),
-        (Cwl, [60.0, 45.0, 40.0]),
-        (Ds, [0.0, 0.0, 0.0]),
-        (Dh, [55.0, 45.0, 35.0]),
-        (Dhr, [155.0, 120.0, 95.0]),
-        (Csr, [35.0, 30.0, 25.0]),
-        (Chr, [40.0, 30.0, 25.0]),
-        (Ref, [4e6; 3]),
-    ],
-};
-
-fn m5m4256(grade: usize) -> DramTiming {
-    Table { other: Some(SURVEYED), ..DRAM_256K }.grade(grade)
-}
-
-fn tms4464(grade: usize) -> DramTiming {
-    let enable_access = RECALLED.always([50.0, 40.0, 35.0][grade]);
-    DramTiming { enable_access, read_write_after: None, ..DRAM_256K.grade(grade) }
-}
-
-fn left_out(model: &mut Model, timing: &DramTiming) {
-    model.not_modelled(match timing.has_counter() {
-        true => "edge times, input capacitance, the pause after power-up, tRPC, nibble mode, the counter's test cycle, and the makes that have no counter",
-        false => "edge times, input capacitance, the pause after power-up, and hidden refresh",
-    });
-}
+/// Its grades are -2, -3 and -4, which other makers call -15, -20 and -25.
+const F4116: Cited = Cited::All(Source::new("Fairchild F4116", Standing::DataSheet));
+/// The 1985 sheet. Earlier parts are recalled to be slower from /CAS.
+const TMS4164: Cited = Cited::All(Source::new("TI TMS4164", Standing::DataSheet));
+const KM4164B: Cited = Cited::All(Source::new("Samsung KM4164B", Standing::DataSheet));
+/// No sheet was found for the 256K parts, nor the TMS4416's. That of the military SMJ4416 differs.
+const SURVEY: Cited = Cited::Only(
+    Source::new("DRAM data-sheet survey", Standing::SecondHand),
+    &["tRAC", "tCAC", "tRC", "tRAS", "tRP", "tRCD", "tPC", "tREF"],
+);
+/// Its author had a 4416-15, and reckons with 120 ns from /CAS.
+const ETI: Option<Source> = Some(Source::new("ETI, Designing Memory", Standing::SecondHand));
 
 /// Data sheets give access times with two TTL loads.
 const DRAM: Family = NMOS.driving((4.2, 5.0));
@@ -328,11 +128,12 @@ part! {
     Dram4116: "16K × 1 dynamic RAM",
     power [1 "VBB", 8 "VDD", 9 "VCC", 16 "GND"],
     sections (DramPins<7> = [4, 15, 3, 5, 7, 6, 12, 11, 10, 13, 2, 14]),
-    grades [
-        Grade("4116-15", DRAM, F4116.grade(0)),
-        Grade("4116-20", DRAM, F4116.grade(1)),
-        Grade("4116-25", DRAM, F4116.grade(2)),
-    ],
+    grades grades! { Figures:
+        [name      family cited limits rows tREF tRAC tCAC tOFF  tWCS tCWD tRWD tOEA tCAC_from]
+        ["4116-15" DRAM   F4116      0  128    2  150  100   40 (-20)   60  110    0 None]
+        ["4116-20" DRAM   F4116      1  128    2  200  135   50 (-20)   80  145    0 None]
+        ["4116-25" DRAM   F4116      2  128    2  250  165   60 (-20)   90  175    0 None]
+    },
     model one_bit,
 }
 
@@ -341,11 +142,12 @@ part! {
     Dram4164: "64K × 1 dynamic RAM",
     power [8 "VCC", 16 "GND"],
     sections (DramPins<8> = [4, 15, 3, 5, 7, 6, 12, 11, 10, 13, 9, 2, 14]),
-    grades [
-        Grade("4164-15", DRAM, TMS4164.grade(0)),
-        Grade("4164-20", DRAM, TMS4164.grade(1)),
-        Grade("KM4164B-15", DRAM, KM4164B.grade(0)),
-    ],
+    grades grades! { Figures:
+        [name         family cited   limits rows tREF tRAC tCAC tOFF tWCS tCWD tRWD tOEA tCAC_from]
+        ["4164-15"    DRAM   TMS4164      3  256    4  150   85   40 (-5)   60  120    0 None]
+        ["4164-20"    DRAM   TMS4164      4  256    4  200  135   50 (-5)   65  130    0 None]
+        ["KM4164B-15" DRAM   KM4164B      5  128    2  150   75   35    0   65  140    0 None]
+    },
     model one_bit,
 }
 
@@ -354,23 +156,28 @@ part! {
     Dram41256: "256K × 1 dynamic RAM",
     power [8 "VCC", 16 "GND"],
     sections (DramPins<9> = [4, 15, 3, 5, 7, 6, 12, 11, 10, 13, 9, 1, 2, 14]),
-    grades [Grade("41256-20", DRAM, m5m4256(0)), Grade("41256-15", DRAM, m5m4256(1)), Grade("41256-12", DRAM, DRAM_256K.grade(2))],
+    grades grades! { Figures:
+        [name       family cited   limits rows tREF tRAC tCAC tOFF tWCS tCWD tRWD tOEA tCAC_from]
+        ["41256-20" DRAM   SURVEY       8  256    4  200  100   35    0   90  190    0 None]
+        ["41256-15" DRAM   SURVEY       9  256    4  150   75   30    0   70  145    0 None]
+        ["41256-12" DRAM   UNCITED     10  256    4  120   60   30    0   60  120    0 None]
+    },
     model one_bit,
 }
 
-fn one_bit<const N: usize>(model: &mut Model, timing: &DramTiming, pins: DramPins<N>, (): ()) {
-    model.add(Cell::Dram(Box::new(Dram {
-        ras_n: pins.ras_n.node(),
-        cas_n: pins.cas_n.node(),
-        we_n: pins.we_n.node(),
-        g_n: LOW.node(),
-        address: pins.a.nodes(),
-        d: vec![pins.d.node()],
-        q: vec![pins.q.node()],
-        column_pins: 0..N,
-        timing: timing.clone(),
-    })));
-    left_out(model, timing);
+fn add(model: &mut Model, dram: Dram) {
+    model.not_modelled(match dram.timing.has_counter() {
+        true => "edge times, input capacitance, the pause after power-up, tRPC, nibble mode, the counter's test cycle, and the makes that have no counter",
+        false => "edge times, input capacitance, the pause after power-up, and hidden refresh",
+    });
+    model.add(Cell::Dram(Box::new(dram)));
+}
+
+fn one_bit<const N: usize>(model: &mut Model, figures: &Figures, pins: DramPins<N>, (): ()) {
+    let [ras_n, cas_n, we_n, g_n] = [pins.ras_n, pins.cas_n, pins.we_n, LOW].map(Sig::node);
+    let (address, d, q, timing) =
+        (pins.a.nodes(), pins.d.nodes(), pins.q.nodes(), figures.timing());
+    add(model, Dram { ras_n, cas_n, we_n, g_n, address, d, q, column_pins: 0..N, timing });
 }
 
 pins! {
@@ -378,48 +185,42 @@ pins! {
     NibbleDramPins { ras_n: Sig, cas_n: Sig, we_n: Sig, g_n: Sig, a: Sig<8>, dq: Shared<4> = 1 }
 }
 
-part! {
+same_pins! {
+    power [9 "VCC", 18 "GND"],
+    sections (NibbleDramPins = [5, 16, 4, 1, 14, 13, 12, 11, 8, 7, 6, 10, 2, 3, 15, 17]),
+
     /// It takes its column on A1 to A6.
     Dram4416: "16K × 4 dynamic RAM",
-    power [9 "VCC", 18 "GND"],
-    sections (NibbleDramPins = [5, 16, 4, 1, 14, 13, 12, 11, 8, 7, 6, 10, 2, 3, 15, 17]),
-    grades [Grade("4416-15", DRAM, tms4416(0)), Grade("4416-20", DRAM, tms4416(1)), Grade("4416-ETI", DRAM, eti4416())],
-    model |model, timing, pins, ()| four_bits(model, timing, pins, 1..7),
-}
+    |model, figures, pins, ()| four_bits(model, figures, pins, 1..7),
+    grades! { Figures:
+        [name       family cited  limits rows tREF tRAC tCAC tOEA tOFF tWCS tCWD tRWD tCAC_from]
+        ["4416-15"  DRAM   SURVEY      6  256    4  150   80   40   30 (-5)    0    0 None]
+        ["4416-20"  DRAM   SURVEY      7  256    4  200  120   50   40 (-5)    0    0 None]
+        ["4416-ETI" DRAM   SURVEY      6  256    4  150  120   40   30 (-5)    0    0 ETI]
+    };
 
-part! {
     /// It needs 256 rows refreshed in 4 ms, by address or by /CAS before /RAS.
     Dram4464: "64K × 4 dynamic RAM",
-    power [9 "VCC", 18 "GND"],
-    sections (NibbleDramPins = [5, 16, 4, 1, 14, 13, 12, 11, 8, 7, 6, 10, 2, 3, 15, 17]),
-    grades [
-        Grade("4464-20", DRAM, tms4464(0)), Grade("4464-15", DRAM, tms4464(1)), Grade("4464-12", DRAM, tms4464(2)),
-        Grade("41464-15", DRAM, tms4464(1)), Grade("41464-12", DRAM, tms4464(2)),
-    ],
-    model |model, timing, pins, ()| four_bits(model, timing, pins, 0..8),
+    |model, figures, pins, ()| four_bits(model, figures, pins, 0..8),
+    grades! { Figures:
+        [name       family cited   limits rows tREF tRAC tCAC tOEA tOFF tWCS tCWD tRWD tCAC_from]
+        ["4464-20"  DRAM   UNCITED      8  256    4  200  100   50   35    0    0    0 None]
+        ["4464-15"  DRAM   UNCITED      9  256    4  150   75   40   30    0    0    0 None]
+        ["4464-12"  DRAM   UNCITED     10  256    4  120   60   35   30    0    0    0 None]
+        ["41464-15" DRAM   UNCITED      9  256    4  150   75   40   30    0    0    0 None]
+        ["41464-12" DRAM   UNCITED     10  256    4  120   60   35   30    0    0    0 None]
+    };
 }
 
 fn four_bits(
     model: &mut Model,
-    timing: &DramTiming,
+    figures: &Figures,
     pins: NibbleDramPins,
     column_pins: Range<usize>,
 ) {
     let [ras_n, cas_n, we_n, g_n] = [pins.ras_n, pins.cas_n, pins.we_n, pins.g_n].map(Sig::node);
-    let (address, d, q) = (pins.a.nodes(), pins.dq.nodes(), pins.dq.nodes());
-    left_out(model, timing);
-    let timing = timing.clone();
-    model.add(Cell::Dram(Box::new(Dram {
-        ras_n,
-        cas_n,
-        we_n,
-        g_n,
-        address,
-        d,
-        q,
-        column_pins,
-        timing,
-    })));
+    let (address, d, timing) = (pins.a.nodes(), pins.dq.nodes(), figures.timing());
+    add(model, Dram { ras_n, cas_n, we_n, g_n, address, q: d.clone(), d, column_pins, timing });
     model
         .not_modelled("tGHD as a rule: data driven in too soon after /G rises shows as contention");
 }

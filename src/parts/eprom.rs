@@ -72,12 +72,8 @@ pins! {
 
 fn read_side<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EepromPins<N>) {
     let roles = [(Role::Select, pins.ce_n), (Role::Output, pins.oe_n), (Role::Write, pins.we_n)];
-    figures.add(
-        model,
-        &roles.map(|(role, pin)| figures.control(role, pin)),
-        &pins.a.nodes(),
-        &pins.d.nodes(),
-    );
+    let controls = roles.map(|(role, pin)| figures.control(role, pin));
+    figures.add(model, &controls, &pins.a.nodes(), &pins.d.nodes());
 }
 
 fn eeprom<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EepromPins<N>, (): ()) {

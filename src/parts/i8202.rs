@@ -5,10 +5,9 @@
 //! /WE falls, at 2 /CAS falls, at 7 all three strobes rise and /XACK falls, and at 11 the next cycle
 //! may begin.
 
+use super::inner::register;
 use super::sources::RECALLED;
-use crate::netlist::{
-    Delay, Expr, Family, Grade, HIGH, LOW, Level, Limit, Model, Path, Sig, Storage,
-};
+use crate::netlist::{Delay, Expr, Family, Grade, HIGH, LOW, Limit, Model, Path, Sig};
 use crate::{part, pins};
 
 pins! {
@@ -56,11 +55,6 @@ part! {
     ]),
     grades [Grade("8202A", Family::ttl((0.25, 0.04), (5.0, 1.0)), FIGURES)],
     model controller,
-}
-
-/// The registers take 1 ps: the delays are in the outputs.
-fn register(clock: impl Into<Expr>, next: impl Into<Expr>) -> Storage {
-    Storage::new(clock, Path::STEP, next).powers_up(Level::Low)
 }
 
 /// A ripple counter of the rises of `clock`.

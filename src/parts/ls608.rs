@@ -1,10 +1,11 @@
 //! The 74LS608. No data sheet was found: its sequence is from ETI's article of September 1983, and
 //! its other pins, its delays and its RC formula are recalled.
 
+use super::inner::register;
 use super::sources::{LS, RECALLED};
 use crate::netlist::{
     Delay, Expr, Formula, Grade, HIGH, LOW, Level, Model, Path, Pulse, Shared, Sig, Source,
-    Standing, Storage, Timer,
+    Standing, Timer,
 };
 use crate::{part, pins};
 
@@ -63,17 +64,13 @@ fn controller(
         timer("PRECHARGING", !Expr::select(refreshing, holding_row, strobing), pins.precharge);
 
     let step = Path::STEP;
-    let reset = |storage: Storage| storage.powers_up(Level::Low);
-    model.flip_flop(asked, reset(Storage::new(pins.start, step, HIGH).clear(busy, step)));
-    model.flip_flop(refreshing, reset(Storage::new(pins.start & !busy, step, pins.refresh)));
-    let cycle = Storage::new(asked & !precharging, step, HIGH).clear(precharging, step);
+    model.flip_flop(asked, register(pins.start, HIGH).clear(busy, step));
+    model.flip_flop(refreshing, register(pins.start & !busy, pins.refresh));
+    let cycle = register(asked & !precharging, HIGH).clear(precharging, step);
     model.flip_flop(busy, cycle.powers_up(*busy_at_power_up));
-    model.flip_flop(
-        column,
-        reset(Storage::new(!holding_row, step, !refreshing).clear(precharging, step)),
-    );
+    model.flip_flop(column, register(!holding_row, !refreshing).clear(precharging, step));
     let released = !column & !pins.cas_hold;
-    model.flip_flop(cas, reset(Storage::new(!out.row, step, HIGH).clear(released, step)));
+    model.flip_flop(cas, register(!out.row, HIGH).clear(released, step));
 
     let stage = Path::both(STAGE);
     model.gate(out.ras_n, !busy | pins.ras_en_n, stage);
@@ -81,12 +78,8 @@ fn controller(
     model.gate(out.rw_out, !column | pins.rw_in, stage);
     model.gate(out.cas_n, !cas, Path::new(STAGE, ROW_TO_CAS));
 
-    model.rule(
-        "th(REFRESH)",
-        ETI.at_least(20.0),
-        pins.start.rises().when(pins.refresh),
-        pins.refresh.falls(),
-    );
+    let refresh_begins = pins.start.rises().when(pins.refresh);
+    model.rule("th(REFRESH)", ETI.at_least(20.0), refresh_begins, pins.refresh.falls());
     model.only_when_tied(pins.page, LOW);
     model.only_when_tied(pins.rmw_n, HIGH);
     model.not_modelled("page mode and read-modify-write");

@@ -1,8 +1,9 @@
 //! Motorola's PIA. What it does is from the data sheet; the registers inside are one way to do that.
 
+use super::inner::after;
 use super::sources::RECALLED;
 use crate::netlist::{
-    Delay, Expr, Family, Grade, LOW, Model, Path, Shared, Sig, Source, Standing, Storage, TriState,
+    Expr, Family, Grade, LOW, Model, Path, Shared, Sig, Source, Standing, Storage, TriState,
 };
 use crate::{part, pins};
 
@@ -62,11 +63,6 @@ fn register(model: &mut Model, name: &str, clock: Expr, next: Expr, clear: Expr)
     let q = model.node(name);
     model.flip_flop(q, Storage::new(clock, Path::STEP, next).clear(clear, Path::STEP));
     q
-}
-
-/// What is left of a delay after some steps inside the part.
-fn after(steps: usize, delay: Delay) -> Delay {
-    (0..steps).fold(delay, |delay, _| delay.less(Delay::STEP))
 }
 
 /// The bus interface.

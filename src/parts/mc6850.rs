@@ -4,10 +4,10 @@
 mod receiver;
 mod transmitter;
 
+use super::inner::{after, register};
 use super::sources::RECALLED;
 use crate::netlist::{
-    Delay, Expr, Family, Grade, Level, Limit, Model, Path, Shared, Sig, Source, Standing, Storage,
-    TriState,
+    Expr, Family, Grade, Level, Limit, Model, Path, Shared, Sig, Source, Standing, TriState,
 };
 use crate::{part, pins};
 
@@ -58,11 +58,6 @@ part! {
         ["68B50" PINS    500  210  220  40  150   60 RECALLED  666 280  1000    500  460  400  700]
     },
     model acia,
-}
-
-/// The registers take 1 ps: the delays are in the outputs.
-fn register(clock: impl Into<Expr>, next: impl Into<Expr>) -> Storage {
-    Storage::new(clock, Path::STEP, next).powers_up(Level::Low)
 }
 
 fn odd_ones(bits: impl IntoIterator<Item = Expr>) -> Expr {
@@ -220,10 +215,9 @@ fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
     ];
     let reading = model.stage("READING", strobes.read_status | strobes.read_data, Path::STEP);
     // Three stages come between E and the drivers.
-    let rest = |delay: Delay| (0..3).fold(delay, |delay, _| delay.less(Delay::STEP));
     let drivers = TriState {
-        enable: Path::both(rest(SHEET.max(figures.tDDR.into()))),
-        disable: rest(SHEET.min_max(20.0, 50.0)),
+        enable: Path::both(after(3, SHEET.max(figures.tDDR.into()))),
+        disable: after(3, SHEET.min_max(20.0, 50.0)),
     };
     for (bit, (q, flag)) in model.nodes::<8>("READ").into_iter().zip(status).enumerate() {
         model.flip_flop(q, register(reading, Expr::select(pins.rs, got.data[bit], flag)));

@@ -4,11 +4,11 @@
 pub(crate) mod table;
 
 mod cd4046;
-mod cmos;
 mod dram;
 mod eprom;
 mod fd179x;
 mod i8202;
+mod inner;
 mod library;
 mod lm555;
 mod ls608;
@@ -34,7 +34,6 @@ mod xr2207;
 mod xr2211;
 
 pub use cd4046::*;
-pub use cmos::*;
 pub use dram::*;
 pub use eprom::*;
 pub use fd179x::*;

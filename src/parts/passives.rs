@@ -2,8 +2,8 @@
 
 use crate::netlist::cell::Cell;
 use crate::netlist::{Family, Grade, HIGH, LOW, Model, Part, Shared, Sheet, Sig, Thevenin, Value};
+use crate::pins;
 use crate::units::{Farads, Ohms};
-use crate::{part, pins};
 
 pins! {
     /// The two ends of a passive component.
@@ -17,36 +17,13 @@ fn pass(model: &mut Model, left_out: &&'static str, ends: Ends, (): ()) {
     model.not_modelled(left_out);
 }
 
-part! {
-    Resistor: "Resistor: a weak drive from a rail, or a wire between two signals",
-    power [],
-    sections (Ends = [1, 2]),
-    grades [Grade("R", PASSIVE, "the time that it takes to charge a net")],
-    model pass,
-}
-
-part! {
-    Switch: "Switch or jumper",
-    power [],
-    sections (Ends = [1, 2]),
-    grades [Grade("SW", PASSIVE, "bounce; it keeps its position through a run")],
-    model pass,
-}
-
-part! {
-    Capacitor: "Capacitor",
-    power [],
-    sections (Ends = [1, 2]),
-    grades [Grade("C", PASSIVE, "leakage")],
-    model pass,
-}
-
-part! {
-    Rectifier: "Diode",
-    power [],
-    sections (Ends = [1, 2]),
-    grades [Grade("1N4148", PASSIVE, "recovery time"), Grade("OA91", PASSIVE, "recovery time")],
-    model pass,
+same_pins! {
+    power [], sections (Ends = [1, 2]),
+    Resistor: "Resistor: a weak drive from a rail, or a wire between two signals", pass,
+        [Grade("R", PASSIVE, "the time that it takes to charge a net")];
+    Switch: "Switch or jumper", pass, [Grade("SW", PASSIVE, "bounce; it keeps its position through a run")];
+    Capacitor: "Capacitor", pass, [Grade("C", PASSIVE, "leakage")];
+    Rectifier: "Diode", pass, ["1N4148", "OA91"].map(|name| Grade(name, PASSIVE, "recovery time"));
 }
 
 /// A small-signal diode.
@@ -91,11 +68,8 @@ impl Sheet<'_> {
     #[track_caller]
     pub fn trimmer(&self, designator: &str, whole: Ohms, percent: f64, a: Sig, b: Sig) {
         let trimmer = self.card().place(designator, Resistor);
-        self.set_value(
-            &trimmer,
-            Value::Trimmer { whole, set: Ohms(whole.0 * percent / 100.0) },
-            self.tolerance,
-        );
+        let set = Ohms(whole.0 * percent / 100.0);
+        self.set_value(&trimmer, Value::Trimmer { whole, set }, self.tolerance);
         self.wire(trimmer, Ends { a, b });
     }
 

@@ -110,43 +110,36 @@ fn two_enables(model: &mut Model, figures: &RomFigures, pins: PromPins, (): ()) 
 }
 
 const PROM: Family = Family::ttl((0.1, 0.05), (16.0, 2.0));
-const BLANK: &str = "a blank part, which reads 00: what no image gives reads FF here";
 
-part! {
-    Prom82s123: "32 × 8 fusible-link PROM",
+same_pins! {
     power [8 "GND", 16 "VCC"],
     sections (RomPins<5> = [15, 10, 11, 12, 13, 14, 1, 2, 3, 4, 5, 6, 7, 9]),
-    grades grades! { RomFigures:
+
+    Prom82s123: "32 × 8 fusible-link PROM", small_prom, grades! { RomFigures:
         [name     family cited tAA tOE tDF ..PLAIN]
         ["82S123" PROM   TERRA  50  35  35]
         ["74S288" PROM   TERRA  40  25  20]
-    },
-    model |model: &mut Model, figures, pins, ()| {
-        one_enable::<5>(model, figures, pins, ());
-        model.not_modelled(BLANK);
-    },
-}
+    };
 
-part! {
-    Prom82s23: "32 × 8 fusible-link PROM with open collectors",
-    power [8 "GND", 16 "VCC"],
-    sections (RomPins<5> = [15, 10, 11, 12, 13, 14, 1, 2, 3, 4, 5, 6, 7, 9]),
-    grades grades! { RomFigures:
+    Prom82s23: "32 × 8 fusible-link PROM with open collectors", open_collectors, grades! { RomFigures:
         [name     family cited tAA tOE tDF ..PLAIN]
         ["82S23"  PROM   TERRA  50  35  35]
         ["74S188" PROM   TERRA  35  20  25]
-    },
-    model open_collectors,
+    };
+}
+
+fn small_prom(model: &mut Model, figures: &RomFigures, pins: RomPins<5>, (): ()) {
+    one_enable(model, figures, pins, ());
+    model.not_modelled("a blank part, which reads 00: what no image gives reads FF here");
 }
 
 /// An inner line that the array lets go of reads high, as any open TTL input does.
 fn open_collectors(model: &mut Model, figures: &RomFigures, pins: RomPins<5>, (): ()) {
     let word = model.nodes::<8>("WORD");
-    one_enable(model, figures, RomPins { d: Shared(word.into()), ..pins }, ());
+    small_prom(model, figures, RomPins { d: Shared(word.into()), ..pins }, ());
     for (output, bit) in pins.d.bits().into_iter().zip(word) {
         model.open_collector(output, bit, Path::STEP);
     }
-    model.not_modelled(BLANK);
 }
 
 const MASK: &str = "other polarities of the selects, which the mask sets";

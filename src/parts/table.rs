@@ -1,4 +1,4 @@
-//! Tables of figures. The compiler holds each heading to the fields of the row's struct.
+//! Tables of figures and of parts. The compiler holds each heading to the fields of the row's struct.
 
 /// An array of structs: the struct's name, its fields as a heading, and then a row for each.
 /// A heading that ends in `..REST` takes the other fields from that constant.
@@ -23,6 +23,18 @@ macro_rules! figure {
     ($row:ident.$symbol:ident, $kind:ident) => {
         $row.cited.source(stringify!($symbol)).$kind($row.$symbol.into())
     };
+}
+
+/// [`part!`](crate::part) for parts that share a pinout, each with its summary, model and grades.
+macro_rules! same_pins {
+    (
+        power $power:tt, sections $sections:tt,
+        $($(#[$doc:meta])* $name:ident: $summary:literal, $model:expr, $grades:expr;)+
+    ) => {$(
+        $crate::part! {
+            $(#[$doc])* $name: $summary, power $power, sections $sections, grades $grades, model $model
+        }
+    )+};
 }
 
 pub(crate) use {grades, table};

@@ -94,15 +94,13 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
             }
             &Element::Forbidden { ref inputs, ref condition, kind, why } => {
                 let condition = if inputs.len() > MOST_LANES {
-                    Condition::Wide(
-                        InputLevels::new(inputs.len(), Level::High),
-                        condition.formula.clone(),
-                    )
+                    let levels = InputLevels::new(inputs.len(), Level::High);
+                    Condition::Wide(levels, condition.formula.clone())
                 } else {
                     Condition::Packed(Function::new(condition))
                 };
                 let monitor = cells::Forbidden { condition, kind, why, entered: false };
-                (Cell::Other(Box::new(monitor)), inputs, Level::High)
+                (other(monitor), inputs, Level::High)
             }
         };
         instances.push(Instance { cell, inputs: inputs.clone(), open, slot, arcs });
@@ -120,48 +118,47 @@ fn behaviour(
     let formula = || Some(placed.function.as_ref()?.formula.clone());
     let (inputs, is_wide) =
         (|| InputLevels::new(placed.inputs.len(), open), placed.inputs.len() > MOST_LANES);
-    let behaviour: Box<dyn Behaviour> = match &placed.cell {
-        Model::Gate(gate) if is_wide => {
-            let open_collector = gate.stage == Stage::OpenCollector;
-            let gate = cells::WideGate { inputs: inputs(), function: formula()?, open_collector };
-            return Some(Cell::WideGate(Box::new(gate)));
-        }
-        Model::FlipFlop(model) if is_wide => {
-            let state = model.power_up.unwrap_or_else(|| random.flip().into());
-            let data = Function::new(&design::Function::new(&Input(0).into()));
-            let flip_flop = cells::FlipFlop::new(model, data, None, state);
-            Box::new(cells::WideFlipFlop { inputs: inputs(), next: formula()?, flip_flop })
-        }
+    Some(match &placed.cell {
         Model::Gate(gate) => {
-            let (inputs, open_collector) =
-                (gate.inputs.len() as u8, gate.stage == Stage::OpenCollector);
-            return Some(Cell::Gate(cells::Gate { function: function()?, inputs, open_collector }));
+            let open_collector = gate.stage == Stage::OpenCollector;
+            if is_wide {
+                let (inputs, function) = (inputs(), formula()?);
+                Cell::WideGate(Box::new(cells::WideGate { inputs, function, open_collector }))
+            } else {
+                let inputs = gate.inputs.len() as u8;
+                Cell::Gate(cells::Gate { function: function()?, inputs, open_collector })
+            }
         }
         Model::Gated(gated) => {
             let held = gated.disable.is_none().then(|| random.flip().into());
-            return Some(Cell::Gated(cells::Gated::new(
-                [gated.data.inverted, gated.enable.inverted],
-                held,
-            )));
+            Cell::Gated(cells::Gated::new([gated.data.inverted, gated.enable.inverted], held))
         }
         Model::FlipFlop(model) => {
             let state = model.power_up.unwrap_or_else(|| random.flip().into());
-            let flip_flop = cells::FlipFlop::new(model, function()?, placed.state_input(), state);
-            return Some(Cell::FlipFlop(Box::new(flip_flop)));
+            let flip_flop =
+                |next, state_input| cells::FlipFlop::new(model, next, state_input, state);
+            if is_wide {
+                let flip_flop =
+                    flip_flop(Function::new(&design::Function::new(&Input(0).into())), None);
+                other(cells::WideFlipFlop { inputs: inputs(), next: formula()?, flip_flop })
+            } else {
+                Cell::FlipFlop(Box::new(flip_flop(function()?, placed.state_input())))
+            }
         }
         // A board in a computer must refresh all its memory. A script on a bare chip need not.
-        Model::Dram(dram) => {
-            return Some(Cell::Dram(Box::new(cells::Dram::new(dram, design.is_hosted))));
-        }
+        Model::Dram(dram) => Cell::Dram(Box::new(cells::Dram::new(dram, design.is_hosted))),
         Model::Rom(rom) => {
-            Box::new(cells::Rom::new(rom, &design.netlist.package(placed.package).contents))
+            other(cells::Rom::new(rom, &design.netlist.package(placed.package).contents))
         }
-        Model::Sram(sram) => Box::new(cells::Sram::new(sram)),
-        Model::Socket(socket) => Box::new(cells::Socket::new(socket, inputs())),
-        Model::Rc(rc) => Box::new(cells::Rc::new(rc)),
-        Model::OneShot(one_shot) => Box::new(cells::OneShot::new(one_shot)),
-        &Model::Oscillator(_, rate) => Box::new(cells::Oscillator { rate, edges: 0 }),
+        Model::Sram(sram) => other(cells::Sram::new(sram)),
+        Model::Socket(socket) => other(cells::Socket::new(socket, inputs())),
+        Model::Rc(rc) => other(cells::Rc::new(rc)),
+        Model::OneShot(one_shot) => other(cells::OneShot::new(one_shot)),
+        &Model::Oscillator(_, rate) => other(cells::Oscillator { rate, edges: 0 }),
         Model::Stimulus(..) | Model::Pass(_) => return None,
-    };
-    Some(Cell::Other(behaviour))
+    })
+}
+
+fn other(behaviour: impl Behaviour + 'static) -> Cell {
+    Cell::Other(Box::new(behaviour))
 }

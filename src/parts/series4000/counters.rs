@@ -1,13 +1,12 @@
 //! Counters. A high `reset` clears each of them.
 //!
-//! Their outputs can be slower than the shortest clock or reset that they take, so each has fast
-//! stages inside and a buffer with the rest of the delay.
+//! Their outputs can be slower than the shortest clock or reset that they take, so all but the 4024
+//! have fast stages inside and a buffer with the rest of the delay.
 
 use std::cmp::Ordering;
 
-use super::{PS_CD, both, clock_limits, less};
+use super::{CMOS, PS_CD, both, clock_limits};
 use crate::netlist::{Expr, Grade, Limit, Model, Path, Sig, Storage};
-use crate::parts::cmos::CMOS;
 use crate::parts::sources::{HC, HCT, RECALLED};
 use crate::{part, pins};
 
@@ -51,7 +50,7 @@ fn ripple(
     for (index, output) in outputs.iter().enumerate() {
         let path = match index.cmp(&hidden) {
             Ordering::Less => Path::STEP,
-            Ordering::Equal => less(figures.first, figures.from_reset),
+            Ordering::Equal => figures.first.less(figures.from_reset),
             Ordering::Greater => figures.stage,
         };
         let stage = model.node(&format!("STAGE{}", index + 1));
@@ -130,6 +129,32 @@ fn divider(model: &mut Model, figures: &RippleFigures, pins: Divider, out: Divid
 }
 
 pins! {
+    /// Counts as `clk` falls, one stage after another. A high `clr` clears it.
+    Ripple7 { clk: Sig, clr: Sig } -> Ripple7Out { q: Sig<7> = 1 }
+}
+
+part! {
+    Cd4024: "7-stage ripple counter",
+    power [7 "GND", 14 "VCC"],
+    sections (Ripple7 = [1, 2, 12, 11, 9, 6, 5, 4, 3]),
+    grades [Grade("4024", CMOS, ())],
+    model ripple7,
+}
+
+fn ripple7(model: &mut Model, (): &(), Ripple7 { clk, clr }: Ripple7, out: Ripple7Out) {
+    let (mut clock, mut delay) = (clk, RECALLED.typ_max(180.0, 360.0));
+    for q in out.q.bits() {
+        let storage = Storage::new(!clock, Path::both(delay), !Expr::STATE);
+        model.flip_flop(q, storage.clear(clr, Path::both(RECALLED.typ_max(140.0, 280.0))));
+        (clock, delay) = (q, RECALLED.typ_max(100.0, 330.0));
+    }
+    model.high_width(clk, RECALLED.at_least(140.0));
+    model.low_width(clk, RECALLED.at_least(140.0));
+    model.high_width(clr, RECALLED.at_least(200.0));
+    model.recovery(clr.falls(), clk.falls().when(!clr), RECALLED.at_least(350.0));
+}
+
+pins! {
     /// Moves its one high output on as `clk` rises while `inhibit` is low, or as `inhibit` falls
     /// while `clk` is high. `carry` is high for the first half of the count.
     Johnson<N> { clk: Sig, inhibit: Sig, reset: Sig } -> JohnsonOut<N> { q: Sig<N>, carry: Sig }
@@ -163,7 +188,7 @@ fn johnson<const N: usize>(model: &mut Model, (): &(), pins: Johnson<N>, out: Jo
             2 => ring[1] & (ring[0] | ring[2]),
             _ => ring[index - 1].into(),
         };
-        let storage = Storage::new(clk & !inhibit, less(both(PS_CD, 325.0), from_reset), next);
+        let storage = Storage::new(clk & !inhibit, both(PS_CD, 325.0).less(from_reset), next);
         model.flip_flop(stage, storage.clear(reset, Path::STEP));
         late.push(model.stage(&format!("LATE{}", index + 1), stage, from_reset.before_join()));
     }
@@ -189,35 +214,26 @@ pins! {
     UpCounter { clk: Sig, enable: Sig, reset: Sig } -> UpCounterOut { q: Sig<4> = 1 }
 }
 
-part! {
-    Cd4518: "Dual decade counter",
+same_pins! {
     power [8 "GND", 16 "VCC"],
     sections (UpCounter = [1, 2, 7, 3, 4, 5, 6], UpCounter = [9, 10, 15, 11, 12, 13, 14]),
-    grades [Grade("4518", CMOS, ())],
-    model |model, (): &(), pins, out| up_counter(model, pins, out, |[a, b, c, d]| [!a, b ^ (a & !d), c ^ (a & b), d ^ (a & (b & c | d))]),
+    Cd4518: "Dual decade counter", up_counter, [Grade("4518", CMOS, DECADE)];
+    Cd4520: "Dual 4-bit binary counter", up_counter, [Grade("4520", CMOS, BINARY)];
 }
 
-part! {
-    Cd4520: "Dual 4-bit binary counter",
-    power [8 "GND", 16 "VCC"],
-    sections (UpCounter = [1, 2, 7, 3, 4, 5, 6], UpCounter = [9, 10, 15, 11, 12, 13, 14]),
-    grades [Grade("4520", CMOS, ())],
-    model |model, (): &(), pins, out| up_counter(model, pins, out, |[a, b, c, d]| [!a, b ^ a, c ^ (a & b), d ^ (a & b & c)]),
-}
+/// The count that follows another.
+type Next = fn([Sig; 4]) -> [Expr; 4];
+const DECADE: Next = |[a, b, c, d]| [!a, b ^ (a & !d), c ^ (a & b), d ^ (a & (b & c | d))];
+const BINARY: Next = |[a, b, c, d]| [!a, b ^ a, c ^ (a & b), d ^ (a & b & c)];
 
-fn up_counter(
-    model: &mut Model,
-    pins: UpCounter,
-    out: UpCounterOut,
-    next: fn([Sig; 4]) -> [Expr; 4],
-) {
+fn up_counter(model: &mut Model, next: &Next, pins: UpCounter, out: UpCounterOut) {
     let UpCounter { clk, enable, reset } = pins;
     let stages = [1, 2, 3, 4].map(|number| model.node(&format!("STAGE{number}")));
     let buffer = both(RECALLED, 200.0);
     let [clocked, cleared] = [both(RECALLED, 280.0), Path::both(RECALLED.typ_max(330.0, 650.0))];
     for ((stage, next), q) in stages.into_iter().zip(next(stages)).zip(out.q.bits()) {
-        let storage = Storage::new(clk | !enable, less(clocked, buffer), next);
-        model.flip_flop(stage, storage.clear(reset, less(cleared, buffer)));
+        let storage = Storage::new(clk | !enable, clocked.less(buffer), next);
+        model.flip_flop(stage, storage.clear(reset, cleared.less(buffer)));
         model.gate(q, stage, buffer);
     }
     clock_limits(model, clk, RECALLED.at_least(200.0), RECALLED.at_least(666.0));

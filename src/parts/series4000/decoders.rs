@@ -1,8 +1,8 @@
 //! Decoders of a BCD digit.
 
-use super::{PS_CD, both};
+use super::{CMOS, PS_CD, both};
 use crate::netlist::{Expr, Grade, Model, Path, Sig};
-use crate::parts::cmos::CMOS;
+use crate::parts::series74::PLAIN_FONT;
 use crate::parts::sources::RECALLED;
 use crate::{part, pins};
 
@@ -40,10 +40,6 @@ part! {
     model display,
 }
 
-/// The segments of each digit. Its 6 and 9 have no tails.
-const DIGITS: [&str; 10] =
-    ["abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "cdefg", "abc", "abcdefg", "abcfg"];
-
 fn display(model: &mut Model, (): &(), pins: LatchedDisplay, out: LatchedDisplayOut) {
     let LatchedDisplay { bcd, le, bl_n, lt_n } = pins;
     let held = model.nodes::<4>("HELD");
@@ -54,7 +50,7 @@ fn display(model: &mut Model, (): &(), pins: LatchedDisplay, out: LatchedDisplay
     let test = model.stage("TEST", !lt_n, RECALLED.path((150.0, 300.0), (250.0, 500.0)));
     let decoding = RECALLED.path((660.0, 1320.0), (520.0, 1040.0));
     for (segment, output) in ('a'..).zip([out.a, out.b, out.c, out.d, out.e, out.f, out.g]) {
-        let digits = (0..DIGITS.len()).filter(|&digit| DIGITS[digit].contains(segment));
+        let digits = (0..10).filter(|&digit| PLAIN_FONT[digit].contains(segment));
         let function = Expr::any(digits.map(|digit| Expr::equals(&held, digit)));
         let lit = model.stage(&format!("LIT{}", segment.to_ascii_uppercase()), function, decoding);
         model.join(output, test | shown & lit);

@@ -1,8 +1,7 @@
 //! Flip-flops, whose set and reset are active high.
 
-use super::{PS_CD, both, clock_limits};
+use super::{CMOS, PS_CD, both, clock_limits};
 use crate::netlist::{Expr, Grade, Model, Path, Sig, Storage};
-use crate::parts::cmos::CMOS;
 use crate::parts::sources::RECALLED;
 use crate::{part, pins};
 

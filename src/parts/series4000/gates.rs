@@ -1,11 +1,10 @@
 //! Plain gates. A section takes its inputs as an array, `[a, b]`, and gives its output.
 
-use super::{PS_CD, both};
+use super::{CMOS, PS_CD, both};
 use crate::netlist::{Expr, Family, Grade, Model, Path, Sig};
-use crate::parts::cmos::CMOS;
 use crate::parts::series74::gates::{and, nand, nor, or, xnor};
 use crate::parts::sources::RECALLED;
-use crate::{part, pins};
+use crate::pins;
 
 const GATE: Path = both(PS_CD, 125.0);
 const UNBUFFERED: Path = both(PS_CD, 60.0);
@@ -17,14 +16,8 @@ fn xor(model: &mut Model, path: &Path, [a, b]: [Sig; 2], y: Sig) {
     model.gate(y, a ^ b, *path);
 }
 
-/// Parts in 14 pins that share a pinout, each with its summary, its model and its grades.
-macro_rules! gates {
-    (sections $sections:tt, $($name:ident: $summary:literal, $model:ident, $grades:expr;)+) => {$(
-        part! { $name: $summary, power [7 "GND", 14 "VCC"], sections $sections, grades $grades, model $model }
-    )+};
-}
-
-gates! {
+same_pins! {
+    power [7 "GND", 14 "VCC"],
     sections ([Sig; 2] = [1, 2, 3], [Sig; 2] = [5, 6, 4], [Sig; 2] = [8, 9, 10], [Sig; 2] = [12, 13, 11]),
     Cd4001: "Quad 2-input NOR gate", nor, [Grade("4001", CMOS, GATE), Grade("4001UB", CMOS, UNBUFFERED)];
     Cd4011: "Quad 2-input NAND gate", nand, [Grade("4011", CMOS, GATE), Grade("4011UB", CMOS, UNBUFFERED)];
@@ -35,7 +28,8 @@ gates! {
     Cd4093: "Quad 2-input NAND gate with Schmitt inputs", nand, [Grade("4093", SCHMITT, both(PS_CD, 190.0))];
 }
 
-gates! {
+same_pins! {
+    power [7 "GND", 14 "VCC"],
     sections ([Sig; 4] = [2, 3, 4, 5, 1], [Sig; 4] = [9, 10, 11, 12, 13]),
     Cd4002: "Dual 4-input NOR gate", nor, [Grade("4002", CMOS, GATE), Grade("4002UB", CMOS, UNBUFFERED)];
     Cd4012: "Dual 4-input NAND gate", nand, [Grade("4012", CMOS, GATE), Grade("4012UB", CMOS, UNBUFFERED)];
@@ -43,7 +37,8 @@ gates! {
     Cd4082: "Dual 4-input AND gate", and, [Grade("4082", CMOS, GATE)];
 }
 
-gates! {
+same_pins! {
+    power [7 "GND", 14 "VCC"],
     sections ([Sig; 3] = [1, 2, 8, 9], [Sig; 3] = [3, 4, 5, 6], [Sig; 3] = [11, 12, 13, 10]),
     Cd4023: "Triple 3-input NAND gate", nand, [Grade("4023", CMOS, GATE), Grade("4023UB", CMOS, UNBUFFERED)];
     Cd4025: "Triple 3-input NOR gate", nor, [Grade("4025", CMOS, GATE), Grade("4025UB", CMOS, UNBUFFERED)];
@@ -51,7 +46,8 @@ gates! {
     Cd4075: "Triple 3-input OR gate", or, [Grade("4075", CMOS, GATE)];
 }
 
-gates! {
+same_pins! {
+    power [7 "GND", 14 "VCC"],
     sections (
         [Sig; 1] = [1, 2], [Sig; 1] = [3, 4], [Sig; 1] = [5, 6],
         [Sig; 1] = [9, 8], [Sig; 1] = [11, 10], [Sig; 1] = [13, 12],
@@ -60,19 +56,19 @@ gates! {
     Cd40106: "Hex inverter with Schmitt inputs", nand, [Grade("40106", SCHMITT, both(RECALLED, 140.0))];
 }
 
-part! {
-    Cd4049: "Hex inverting buffer",
+const BUFFER: Family = CMOS.driving((3.2, 1.25));
+const UNBUFFERED_INPUT: [f64; 3] = [1.0, 2.5, 4.0];
+
+same_pins! {
     power [8 "GND", 1 "VCC"],
     sections (
         [Sig; 1] = [3, 2], [Sig; 1] = [5, 4], [Sig; 1] = [7, 6],
         [Sig; 1] = [9, 10], [Sig; 1] = [11, 12], [Sig; 1] = [14, 15],
     ),
-    grades [Grade(
-        "4049",
-        CMOS.driving((3.2, 1.25)).switching([1.0, 2.5, 4.0], [1.0, 2.5, 4.0]),
-        PS_CD.path((60.0, 120.0), (32.0, 65.0)),
-    )],
-    model nand,
+    Cd4049: "Hex inverting buffer", nand,
+        [Grade("4049", BUFFER.switching(UNBUFFERED_INPUT, UNBUFFERED_INPUT), PS_CD.path((60.0, 120.0), (32.0, 65.0)))];
+    Cd4050: "Hex buffer", |model: &mut Model, path: &Path, [a]: [Sig; 1], y| model.gate(y, a, *path),
+        [Grade("4050", BUFFER, RECALLED.path((70.0, 140.0), (55.0, 110.0)))];
 }
 
 pins! {
@@ -81,24 +77,16 @@ pins! {
     WideGate { inputs: [Sig; 8] } -> WideGateOut { j: Sig, k: Sig }
 }
 
-fn wide(model: &mut Model, path: Path, function: Expr, out: WideGateOut) {
+fn wide<const AND: bool>(model: &mut Model, &path: &Path, pins: WideGate, out: WideGateOut) {
+    let function = if AND { Expr::all(pins.inputs) } else { Expr::any(pins.inputs) };
     model.gate(out.j, !function.clone(), path);
     model.gate(out.k, function, path);
     model.not_modelled("the makes that have no output on pin 1");
 }
 
-part! {
-    Cd4068: "8-input NAND and AND gate",
+same_pins! {
     power [7 "GND", 14 "VCC"],
     sections (WideGate = [2, 3, 4, 5, 9, 10, 11, 12, 13, 1]),
-    grades [Grade("4068", CMOS, both(PS_CD, 150.0))],
-    model |model, path: &Path, pins: WideGate, out| wide(model, *path, Expr::all(pins.inputs), out),
-}
-
-part! {
-    Cd4078: "8-input NOR and OR gate",
-    power [7 "GND", 14 "VCC"],
-    sections (WideGate = [2, 3, 4, 5, 9, 10, 11, 12, 13, 1]),
-    grades [Grade("4078", CMOS, both(PS_CD, 150.0))],
-    model |model, path: &Path, pins: WideGate, out| wide(model, *path, Expr::any(pins.inputs), out),
+    Cd4068: "8-input NAND and AND gate", wide::<true>, [Grade("4068", CMOS, both(PS_CD, 150.0))];
+    Cd4078: "8-input NOR and OR gate", wide::<false>, [Grade("4078", CMOS, both(PS_CD, 150.0))];
 }

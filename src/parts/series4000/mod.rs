@@ -4,6 +4,7 @@ mod counters;
 mod decoders;
 mod flip_flops;
 mod gates;
+mod one_shot;
 mod shift_registers;
 mod switch;
 
@@ -11,21 +12,21 @@ pub use counters::*;
 pub use decoders::*;
 pub use flip_flops::*;
 pub use gates::*;
+pub use one_shot::*;
 pub use shift_registers::*;
 pub use switch::*;
 
-use crate::netlist::{Limit, Model, Path, Sig, Source, Standing};
+use crate::netlist::{Family, Limit, Model, Path, Sig, Source, Standing};
+
+/// A B-series output drives one LS input.
+pub(super) const CMOS: Family =
+    Family::mos(0.001, (0.51, 0.51)).switching([1.5, 2.5, 3.5], [1.5, 2.5, 3.5]).rail_to_rail();
 
 const PS_CD: Source = Source::new("PSpice CD4000 library", Standing::SecondHand);
 
 /// Most of the series' delays are the same both ways, and at most twice the typical figure.
 const fn both(source: Source, typ: f64) -> Path {
     Path::both(source.typ_max(typ, 2.0 * typ))
-}
-
-/// What is left of a path when a later stage takes `stage` of it.
-fn less(path: Path, stage: Path) -> Path {
-    Path::new(path.rise.less(stage.rise), path.fall.less(stage.fall))
 }
 
 fn clock_limits(model: &mut Model, clk: Sig, width: Limit, period: Limit) {

@@ -1,8 +1,7 @@
 //! Shift registers, which shift as `clk` rises. Their figures are recalled.
 
-use super::{both, clock_limits, less};
+use super::{CMOS, both, clock_limits};
 use crate::netlist::{Grade, Limit, Model, Path, Shared, Sig, Storage, TriState};
-use crate::parts::cmos::CMOS;
 use crate::parts::sources::RECALLED;
 use crate::{part, pins};
 
@@ -25,7 +24,7 @@ part! {
 
 fn serial_in(model: &mut Model, (): &(), pins: StaticShifter, out: StaticShifterOut) {
     let (StaticShifter { d, clk, reset }, buffer) = (pins, both(RECALLED, 100.0));
-    let [clocked, cleared] = [160.0, 200.0].map(|typ| less(both(RECALLED, typ), buffer));
+    let [clocked, cleared] = [160.0, 200.0].map(|typ| both(RECALLED, typ).less(buffer));
     let mut previous = d;
     for (number, q) in (1..).zip(out.q.bits()) {
         let stage = model.node(&format!("STAGE{number}"));
@@ -90,8 +89,8 @@ fn shift_and_store(model: &mut Model, (): &(), pins: StoringShifter, out: Storin
     let StoringShifter { d, clk, strobe, oe, q } = pins;
     // The register's share of each path from the clock, and the output stage's.
     let (shift, buffer) = (both(RECALLED, 60.0), both(RECALLED, 200.0));
-    let from_data = less(less(both(RECALLED, 420.0), shift), buffer);
-    let from_strobe = less(both(RECALLED, 290.0), buffer);
+    let from_data = both(RECALLED, 420.0).less(shift).less(buffer);
+    let from_strobe = both(RECALLED, 290.0).less(buffer);
     let output =
         TriState { enable: both(RECALLED, 140.0), disable: RECALLED.typ_max(140.0, 280.0) };
     let mut previous = d;
@@ -102,7 +101,7 @@ fn shift_and_store(model: &mut Model, (): &(), pins: StoringShifter, out: Storin
         model.buffer(q, (held, buffer), (oe, output));
         previous = stage;
     }
-    model.gate(out.qs.bit(0), previous, less(both(RECALLED, 300.0), shift));
+    model.gate(out.qs.bit(0), previous, both(RECALLED, 300.0).less(shift));
     model.flip_flop(out.qs.bit(1), Storage::new(!clk, both(RECALLED, 230.0), previous));
     model.setup_hold(d, clk.rises(), setup(125.0));
     clock_limits(model, clk, RECALLED.at_least(200.0), RECALLED.at_least(800.0));

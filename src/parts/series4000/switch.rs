@@ -1,8 +1,7 @@
 //! The analogue switch, as far as it passes logic levels one way.
 
-use super::both;
+use super::{CMOS, both};
 use crate::netlist::{Grade, Model, Shared, Sig, TriState};
-use crate::parts::cmos::CMOS;
 use crate::parts::sources::{HC, HCT, RECALLED};
 use crate::{part, pins};
 

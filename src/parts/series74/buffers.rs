@@ -52,27 +52,22 @@ impl<const N: usize> From<DualEnableBuffer<N>> for Lines {
     }
 }
 
-impl Lines {
-    fn add(self, model: &mut Model, Driving { data, output }: Driving, inverts: bool) {
-        let Self(enable, a, y) = self;
-        for (a, y) in a.into_iter().zip(y) {
-            model.buffer(y, (inverted_if(inverts, a), data), (enable.clone(), output));
-        }
-        model.not_modelled("input hysteresis, in the families that have it");
+fn buffers<const INVERTS: bool>(
+    model: &mut Model,
+    figures: &Driving,
+    pins: impl Into<Lines>,
+    (): (),
+) {
+    let (Lines(enable, a, y), Driving { data, output }) = (pins.into(), *figures);
+    for (a, y) in a.into_iter().zip(y) {
+        model.buffer(y, (inverted_if(INVERTS, a), data), (enable.clone(), output));
     }
-}
-
-fn straight(model: &mut Model, figures: &Driving, pins: impl Into<Lines>, (): ()) {
-    pins.into().add(model, *figures, false);
-}
-
-fn inverting(model: &mut Model, figures: &Driving, pins: impl Into<Lines>, (): ()) {
-    pins.into().add(model, *figures, true);
+    model.not_modelled("input hysteresis, in the families that have it");
 }
 
 logic! {
     Ls125 "125": "Quad buffer, enabled low",
-    power [7, 14], io TriState, model straight,
+    power [7, 14], io TriState, model buffers::<false>,
     sections (Buffer<1> = [1, 2, 3] | [4, 5, 6] | [10, 9, 8] | [13, 12, 11]),
     figures [LS = Driving {
         data: ls(9, 15, 7, 18),
@@ -83,7 +78,7 @@ logic! {
 
 logic! {
     Ls126 "126": "Quad buffer, enabled high",
-    power [7, 14], io TriState, model straight,
+    power [7, 14], io TriState, model buffers::<false>,
     sections (SingleBufferHigh = [1, 2, 3] | [4, 5, 6] | [10, 9, 8] | [13, 12, 11]),
     figures [LS = Driving {
         data: ls(9, 15, 8, 18),
@@ -98,7 +93,7 @@ const LS244: Driving = Driving { data: path!(TI_244: _ 12 18, _ 12 18), output: 
 logic! {
     /// It gives the inverse of `a`.
     Ls240 "240": "Octal inverting buffer",
-    power [10, 20], io Bus, model inverting,
+    power [10, 20], io Bus, model buffers::<true>,
     sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12] | [19, 11, 13, 15, 17, 9, 7, 5, 3]),
     figures [LS = Driving { data: path!(TI_244: _ 9 14, _ 12 18), output: OCTAL }],
     table [
@@ -111,7 +106,7 @@ logic! {
     ],
     scaled [C, AC, ACT],
 
-    also Ls244 "244": "Octal buffer", io Bus, model straight,
+    also Ls244 "244": "Octal buffer", io Bus, model buffers::<false>,
     figures [LS = LS244],
     table [
               (data,                            output),
@@ -126,7 +121,7 @@ logic! {
 
 logic! {
     Ls241 "241": "Octal buffer with opposite enables",
-    power [10, 20], io Bus, model straight,
+    power [10, 20], io Bus, model buffers::<false>,
     sections (Buffer<4> = [1, 2, 4, 6, 8, 18, 16, 14, 12], BufferHigh = [19, 11, 13, 15, 17, 9, 7, 5, 3]),
     figures [LS = LS244],
     scaled [S, F, ALS, HC, HCT, AC, ACT],
@@ -139,13 +134,13 @@ const LS367: Driving = Driving {
 
 logic! {
     Ls365 "365": "Hex buffer",
-    power [8, 16], io TriState, model straight,
+    power [8, 16], io TriState, model buffers::<false>,
     sections (DualEnableBuffer<6> = [1, 15, 2, 4, 6, 10, 12, 14, 3, 5, 7, 9, 11, 13]),
     figures [LS = LS367],
     scaled [TTL, F, HC, HCT],
 
     /// It gives the inverse of `a`.
-    also Ls366 "366": "Hex inverting buffer", io TriState, model inverting,
+    also Ls366 "366": "Hex inverting buffer", io TriState, model buffers::<true>,
     figures [LS = Driving {
         data: recalled(7, 15, 12, 18),
         output: TriState { enable: recalled(18, 35, 28, 45), disable: RECALLED.max(32.0).or(RECALLED.max(35.0)) },
@@ -155,13 +150,13 @@ logic! {
 
 logic! {
     Ls367 "367": "Hex buffer, as four and two",
-    power [8, 16], io TriState, model straight,
+    power [8, 16], io TriState, model buffers::<false>,
     sections (Buffer<4> = [1, 2, 4, 6, 10, 3, 5, 7, 9], Buffer<2> = [15, 12, 14, 11, 13]),
     figures [LS = LS367],
     scaled [TTL, F, HC, HCT],
 
     /// It gives the inverse of `a`.
-    also Ls368 "368": "Hex inverting buffer, as four and two", io TriState, model inverting,
+    also Ls368 "368": "Hex inverting buffer, as four and two", io TriState, model buffers::<true>,
     figures [LS = Driving {
         data: ls(7, 15, 12, 18),
         output: TriState { enable: ls(18, 35, 28, 45), disable: PS_LS.max(32.0).or(PS_LS.max(35.0)) },
@@ -172,7 +167,7 @@ logic! {
 logic! {
     /// It gives the inverse of `a`.
     Ls540 "540": "Octal inverting buffer, bus pins",
-    power [10, 20], io Bus, model inverting,
+    power [10, 20], io Bus, model buffers::<true>,
     sections (DualEnableBuffer<8> = [1, 19, 2, 3, 4, 5, 6, 7, 8, 9, 18, 17, 16, 15, 14, 13, 12, 11]),
     figures [LS = Driving {
         data: ls(9, 15, 9, 15),
@@ -180,7 +175,7 @@ logic! {
     }],
     scaled [F, ALS, HC, HCT, AC, ACT],
 
-    also Ls541 "541": "Octal buffer, bus pins", io Bus, model straight,
+    also Ls541 "541": "Octal buffer, bus pins", io Bus, model buffers::<false>,
     figures [LS = Driving {
         data: ls(9, 15, 10, 18),
         output: output!(PS_LS: tPZH 20 32, tPZL 25 38, tPHZ 18 29, tPLZ 10 18),

@@ -1,7 +1,7 @@
 //! Synchronous counters that count up.
 
 use super::figures::*;
-use crate::netlist::{Expr, Model, Path, Shared, Sig, Storage};
+use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Storage};
 use crate::pins;
 
 /// What a 4-bit counter counts in.
@@ -66,15 +66,21 @@ struct CounterFigures {
     needs: Needs,
 }
 
-const LS161: CounterFigures = CounterFigures {
-    radix: Radix::Binary,
-    from_clock: ls(13, 24, 18, 27),
-    from_clear: Some(ls(20, 28, 20, 28)),
-    carry_from_clock: ls(20, 35, 18, 35),
-    carry_from_enable: ls(9, 14, 9, 14),
-    count_for_carry: None,
-    needs: needs(PS_LS).setup(20.0).hold(3.0).width(25.0).pulse(20.0).recovery(25.0),
-};
+/// The 74LS160 to 163 share one data sheet.
+const fn ls16x(radix: Radix, source: Source) -> CounterFigures {
+    CounterFigures {
+        radix,
+        from_clock: path!(source: _ 13 24, _ 18 27),
+        from_clear: Some(path!(source: _ 20 28)),
+        carry_from_clock: path!(source: _ 20 35, _ 18 35),
+        carry_from_enable: path!(source: _ 9 14),
+        count_for_carry: None,
+        needs: needs(source).setup(20.0).hold(3.0).width(25.0).pulse(20.0).recovery(25.0),
+    }
+}
+
+const LS160: CounterFigures = ls16x(Radix::Decade, RECALLED);
+const LS161: CounterFigures = ls16x(Radix::Binary, PS_LS);
 
 /// A 161 of which only the delay from the clock to Q is known.
 const fn clocked(series: Series, from_clock: Path) -> CounterFigures {
@@ -144,17 +150,6 @@ const HC160: CounterFigures = CounterFigures {
     carry_from_enable: path!(_ 17 38),
     needs: HC162.needs.mhz(20.0).pulse(20.0),
     ..HC162
-};
-
-/// The 74LS160 and 162 share the data sheet of the 161 and 163.
-const LS160: CounterFigures = CounterFigures {
-    radix: Radix::Decade,
-    from_clock: recalled(13, 24, 18, 27),
-    from_clear: Some(recalled(20, 28, 20, 28)),
-    carry_from_clock: recalled(20, 35, 18, 35),
-    carry_from_enable: recalled(9, 14, 9, 14),
-    count_for_carry: None,
-    needs: needs(RECALLED).setup(20.0).hold(3.0).width(25.0).pulse(20.0).recovery(25.0),
 };
 
 logic! {

@@ -10,14 +10,14 @@ pins! {
     SegmentDecoder { a: Sig<4>, lt_n: Sig, rbi_n: Sig, bi_n: Shared, seg: Shared<7> }
 }
 
-/// The segments that each number lights.
-const PLAIN: [&str; 16] = [
+/// The segments that each number lights. The 6 and 9 have no tails.
+pub(crate) const PLAIN_FONT: [&str; 16] = [
     "abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "cdefg", "abc", "abcdefg", "abcfg", "deg",
     "cdg", "bfg", "adfg", "defg", "",
 ];
 
-const TAILED: [&str; 16] = {
-    let mut font = PLAIN;
+const TAILED_FONT: [&str; 16] = {
+    let mut font = PLAIN_FONT;
     (font[6], font[9]) = ("acdefg", "abcdfg");
     font
 };
@@ -26,16 +26,16 @@ logic! {
     Ls47 "47": "7-segment decoder, active-low open collectors",
     power [8, 16], io Buffer, model segments::<true>,
     sections (SegmentDecoder = [7, 1, 2, 6, 3, 5, 4, 13, 12, 11, 10, 9, 15, 14]),
-    figures [LS = &PLAIN, TTL = &PLAIN],
+    figures [LS = &PLAIN_FONT, TTL = &PLAIN_FONT],
 
     also Ls48 "48": "7-segment decoder, active high", io Plain, model segments::<false>,
-    figures [LS = &PLAIN, TTL = &PLAIN],
+    figures [LS = &PLAIN_FONT, TTL = &PLAIN_FONT],
 
     also Ls247 "247": "7-segment decoder, as the 47 with tails", io Buffer, model segments::<true>,
-    figures [LS = &TAILED, TTL = &TAILED],
+    figures [LS = &TAILED_FONT, TTL = &TAILED_FONT],
 
     also Ls248 "248": "7-segment decoder, as the 48 with tails", io Plain, model segments::<false>,
-    figures [LS = &TAILED, TTL = &TAILED],
+    figures [LS = &TAILED_FONT, TTL = &TAILED_FONT],
 }
 
 fn segments<const ACTIVE_LOW: bool>(

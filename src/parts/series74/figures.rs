@@ -89,9 +89,9 @@ pub(super) const fn on_off(enable: Delay, disable: Delay) -> TriState {
 
 /// Splits a `slow` path in two: a stage ahead of a gate whose path is `fast`, and the gate's share.
 pub(super) fn ahead(slow: Path, fast: Path) -> (Path, Path) {
-    let [rise, fall] = [slow.rise.less(fast.rise), slow.fall.less(fast.fall)];
+    let Path { rise, fall } = slow.less(fast);
     let quicker = std::cmp::min_by_key(rise, fall, |delay| delay.at(Corner::Typ));
-    (Path::both(quicker), Path::new(slow.rise.less(quicker), slow.fall.less(quicker)))
+    (Path::both(quicker), slow.less(Path::both(quicker)))
 }
 
 /// What is left of `whole` for the gates that decode a state, once `first` has set the state.

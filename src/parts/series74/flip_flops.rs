@@ -62,14 +62,8 @@ logic! {
 
 fn d_flip_flop(model: &mut Model, figures: &Clocked, pins: Dff, out: FlipFlopOut) {
     let Dff { d, clk, pre_n, clr_n } = pins;
-    add(
-        model,
-        figures,
-        (clk, true),
-        (d.into(), &[d]),
-        [Some(pre_n), Some(clr_n)],
-        [out.q, out.q_n],
-    );
+    let controls = [Some(pre_n), Some(clr_n)];
+    add(model, figures, (clk, true), (d.into(), &[d]), controls, [out.q, out.q_n]);
 }
 
 pins! {

@@ -5,7 +5,6 @@ use crate::netlist::{Delay, Expr, LOW, Model, Path, Shared, Sig, Source, Storage
 use crate::pins;
 
 columns! {
-    Setting { set: Path, reset: Path }
     Latching { data: Path, gate: Path, output: TriState, needs: Needs }
 }
 
@@ -97,16 +96,12 @@ logic! {
         SetReset<2> = [1, 2, 3, 4], SetReset<1> = [5, 6, 7],
         SetReset<2> = [10, 11, 12, 9], SetReset<1> = [14, 15, 13],
     ),
-    figures [LS = Setting { set: ls(12, 22, 13, 21), reset: ls(15, 27, 15, 27) }],
+    figures [LS = ()],
     scaled [TTL, HC],
 }
 
-fn set_reset<const N: usize>(
-    model: &mut Model,
-    &Setting { set, reset }: &Setting,
-    SetReset { r_n, s_n }: SetReset<N>,
-    out: SetResetOut,
-) {
+fn set_reset<const N: usize>(model: &mut Model, (): &(), pins: SetReset<N>, out: SetResetOut) {
+    let (SetReset { r_n, s_n }, set, reset) = (pins, ls(12, 22, 13, 21), ls(15, 27, 15, 27));
     let storage = Storage::new(LOW, Path::STEP, Expr::STATE);
     model.flip_flop(out.q, storage.preset(!Expr::all(s_n.bits()), set).clear(!r_n, reset));
     for control in s_n.bits().into_iter().chain([r_n]) {

@@ -46,9 +46,8 @@ fn register_file(model: &mut Model, (): &(), pins: RegisterFile, (): ()) {
     let RegisterFile { gw_n, w, d, gr_n, r, q } = pins;
     let output = output!(PS_LS: tPZH 15 35, tPZL 22 40, tPHZ 30 50, tPLZ 16 35);
     let read = ls(23, 40, 25, 45);
-    let to_cell = |whole: Path| Path::new(whole.rise.less(read.rise), whole.fall.less(read.fall));
     let (from_data, from_write) = (ls(25, 45, 23, 40), ls(26, 45, 28, 50));
-    let bits = words(model, &w.bits(), &!gw_n, d, [from_data, from_write].map(to_cell));
+    let bits = words(model, &w.bits(), &!gw_n, d, [from_data.less(read), from_write.less(read)]);
     for (bit, cells) in bits.iter().enumerate() {
         let name = format!("READ{}", bit + 1);
         let chosen = model.stage(&name, choose(&r.bits(), cells), read.before_join());

@@ -179,32 +179,24 @@ pins! {
     -> UniversalShifterOut { q: Sig<4> }
 }
 
-columns! {
-    Shifting { clock: Path, clear: Path }
-}
-
-/// The 74LS195 has the same.
-const LS194: Shifting = Shifting { clock: ls(14, 22, 17, 26), clear: ls(19, 30, 19, 30) };
+/// The 74LS194 and 195 have the same.
+const FROM_CLOCK: Path = ls(14, 22, 17, 26);
+const FROM_CLEAR: Path = ls(19, 30, 19, 30);
 
 logic! {
     Ls194 "194": "4-bit two-way shift register",
     power [8, 16], io Plain, model universal_shifter,
     sections (UniversalShifter = [1, 11, 9, 10, 2, 7, 3, 4, 5, 6, 15, 14, 13, 12]),
-    figures [LS = LS194],
+    figures [LS = ()],
     scaled [TTL, S, F, HC, HCT],
 }
 
-fn universal_shifter(
-    model: &mut Model,
-    &Shifting { clock, clear }: &Shifting,
-    pins: UniversalShifter,
-    out: UniversalShifterOut,
-) {
+fn universal_shifter(model: &mut Model, (): &(), pins: UniversalShifter, out: UniversalShifterOut) {
     let UniversalShifter { clr_n, clk, s, sr, sl, d } = pins;
     let q = out.q.bits();
     for bit in 0..4 {
         let next = universal(s, [sr, sl], &q, d.bit(bit), bit);
-        model.flip_flop(q[bit], Storage::new(clk, clock, next).clear(!clr_n, clear));
+        model.flip_flop(q[bit], Storage::new(clk, FROM_CLOCK, next).clear(!clr_n, FROM_CLEAR));
     }
     let needs =
         needs(RECALLED).hold(0.0).then(PS_LS).setup(20.0).width(20.0).pulse(20.0).recovery(25.0);
@@ -228,22 +220,17 @@ logic! {
     Ls195 "195": "4-bit shift register with J-/K input",
     power [8, 16], io Plain, model jk_shifter,
     sections (JkShifter = [1, 10, 9, 2, 3, 4, 5, 6, 7, 15, 14, 13, 12, 11]),
-    figures [LS = LS194],
+    figures [LS = ()],
     scaled [TTL, S, F, C, HC, HCT],
 }
 
-fn jk_shifter(
-    model: &mut Model,
-    &Shifting { clock, clear }: &Shifting,
-    pins: JkShifter,
-    out: JkShifterOut,
-) {
+fn jk_shifter(model: &mut Model, (): &(), pins: JkShifter, out: JkShifterOut) {
     let JkShifter { clr_n, clk, load_n, j, k_n, d } = pins;
     let q = out.q.bits();
     for bit in 0..4 {
         let shift = shifted(Expr::select(Expr::STATE, k_n, j), &q, bit);
-        let storage =
-            Storage::new(clk, clock, Expr::select(load_n, shift, d.bit(bit))).clear(!clr_n, clear);
+        let next = Expr::select(load_n, shift, d.bit(bit));
+        let storage = Storage::new(clk, FROM_CLOCK, next).clear(!clr_n, FROM_CLEAR);
         model.flip_flop(q[bit], if bit == 3 { storage.inverted(out.qd_n) } else { storage });
     }
     let needs = needs(RECALLED).hold(0.0).low(16.0).then(PS_LS).setup(15.0).high(16.0).mhz(30.0);
@@ -292,8 +279,7 @@ fn bus_shifter(model: &mut Model, from_clear: &Option<Path>, pins: BusShifter, o
         let enabled = !Expr::any(g_n.bits()) & !Expr::all(s.bits());
         model.output_stage(io.bit(bit), held[bit], (enabled, output));
     }
-    let serial = recalled(22, 33, 26, 39);
-    let rest = Path::new(serial.rise.less(from_clock.rise), serial.fall.less(from_clock.fall));
+    let rest = recalled(22, 33, 26, 39).less(from_clock);
     model.gate(out.qa, held[0], rest);
     model.gate(out.qh, held[7], rest);
 

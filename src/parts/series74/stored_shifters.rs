@@ -65,10 +65,9 @@ fn input_shifter(model: &mut Model, (): &(), pins: InputShifter, out: InputShift
     let InputShifter { srclr_n, srload_n, srck, ser, rck, d } = pins;
     let ((stages, share), held) = (hidden(model, out.qh), model.nodes::<8>("HELD"));
     let (from_load, through) = (ls(38, 57, 29, 44), ls(41, 60, 32, 48));
-    let to_held = Path::new(through.rise.less(from_load.rise), through.fall.less(from_load.fall));
     let to_zero = Path::both(from_load.fall.or(PS_LS.typ_max(24.0, 36.0)));
     for bit in 0..8 {
-        model.flip_flop(held[bit], Storage::new(rck, to_held, d.bit(bit)));
+        model.flip_flop(held[bit], Storage::new(rck, through.less(from_load), d.bit(bit)));
         let storage =
             Storage::new(srck, share(bit, ls(15, 23, 20, 30)), shifted(ser, &stages, bit))
                 .preset(!srload_n & held[bit], share(bit, from_load))

@@ -17,7 +17,7 @@ const G: usize = 3;
 const STROBES: usize = 4;
 
 /// One /CAS pulse within a /RAS cycle.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Access {
     began: Edge,
     row: Option<usize>,
@@ -197,17 +197,7 @@ impl Dram {
             .after(ras, Model::ROW_ACCESS_ARC)
             .later(pins.after(began, Model::COLUMN_ACCESS_ARC));
         let spoiled = if self.row_spoiled || self.wake_up_left > 0 { !0 } else { 0 };
-        let (row, column, written) = (self.row, None, None);
-        self.access = Some(Access {
-            began,
-            row,
-            column,
-            written,
-            early_write: false,
-            decided: false,
-            valid,
-            spoiled,
-        });
+        self.access = Some(Access { began, row: self.row, valid, spoiled, ..Access::default() });
         self.checks.cas_fell(pins);
         pins.wake_at(began.at + self.column_grace.max(self.early_write_grace));
     }
@@ -240,9 +230,7 @@ impl Dram {
         access.decided = true;
         let cell = self.cell(access);
         if cell.is_none() {
-            self.fault(pins, FindingKind::UnknownStrobe, || {
-                "was accessed at an unknown address".to_owned()
-            });
+            self.fault(pins, FindingKind::UnknownStrobe, || "was accessed at an unknown address");
         }
         let readable = access.written.is_none();
         let word = cell.filter(|_| readable).and_then(|cell| self.word(cell).copied());
@@ -289,11 +277,9 @@ impl Dram {
             let valid = access.valid.later(pins.after(pins.edge(G), Model::ENABLE_ARC));
             self.output.turn_on(pins, access.began.later(pins.edge(G)), valid.arriving());
         } else if !on && self.output.is_on() {
-            self.output.turn_off(
-                pins,
-                pins.edge(if self.low.contains(CAS) { G } else { CAS }),
-                Model::DISABLE_ARC,
-            );
+            let moved = pins.edge(if self.low.contains(CAS) { G } else { CAS });
+            let off = pins.after(moved, Model::DISABLE_ARC);
+            self.output.let_go(pins, moved, off);
         }
         self.access = Some(access).filter(|_| self.low.contains(CAS));
     }

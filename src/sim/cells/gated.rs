@@ -57,12 +57,6 @@ impl Gated {
     fn inputs(&self, pins: &Pins) -> [Level; 2] {
         [pins.level(DATA) ^ self.inverted[DATA], pins.level(ENABLE) ^ self.inverted[ENABLE]]
     }
-
-    #[inline(always)]
-    fn pass(&self, pins: &mut Pins, level: Level) {
-        let due = passes(pins, level, self.since);
-        pins.drive(0, level, due);
-    }
 }
 
 /// When a level comes out, after these changes of the data and the enable. It takes both paths, so
@@ -100,7 +94,8 @@ impl Behaviour for Gated {
             let due = pins.after(self.since[ENABLE], Model::DISABLE_ARC);
             pins.drive(0, level, due);
         } else {
-            self.pass(pins, level);
+            let due = passes(pins, level, self.since);
+            pins.drive(0, level, due);
         }
     }
 

@@ -53,11 +53,6 @@ impl MemoryOutput {
         pins.wake_at(valid.at - Time::STEP);
     }
 
-    pub fn turn_off(&mut self, pins: &mut Pins, moved: Edge, disable_arc: usize) {
-        let off = pins.after(moved, disable_arc);
-        self.let_go(pins, moved, off);
-    }
-
     /// The outputs are unknown from `moved`, and off at `off`.
     pub fn let_go(&mut self, pins: &mut Pins, moved: Edge, off: Edge) {
         (self.on, self.moved, self.off) = (false, moved, off);

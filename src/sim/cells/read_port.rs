@@ -8,6 +8,9 @@ use crate::sim::cause::Edge;
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
 
+pub(super) const DOUBTFUL_WRITE: &str =
+    "may have been written: its select or its write pin was unknown";
+
 #[derive(Clone, Copy, Debug)]
 struct Control {
     inverted: Level,
@@ -29,7 +32,6 @@ pub(super) struct ReadPort {
     controls: Vec<Control>,
     pub address: Range<usize>,
     address_arcs: ArcPlaces,
-    width: usize,
     coming: Option<Access>,
     /// While a disabled port still shows its word, when that ends.
     lingers: Option<Edge>,
@@ -51,7 +53,6 @@ impl ReadPort {
             controls: controls.collect(),
             address: port.controls.len()..port.controls.len() + port.address.len(),
             address_arcs: places[0],
-            width: port.data.len(),
             coming: None,
             lingers: None,
             off: Edge::POWER_UP,
@@ -202,7 +203,7 @@ impl ReadPort {
     }
 
     pub fn settle(&mut self, pins: &mut Pins, read: impl Fn(usize) -> Word) {
-        self.output = MemoryOutput::new(self.width);
+        self.output = MemoryOutput::new(self.lines().len());
         if !self.is_disabled(pins) {
             self.output.word = self.word(pins, read);
             self.output.turn_on(pins, Edge::POWER_UP, Edge::POWER_UP);

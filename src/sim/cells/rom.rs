@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::Behaviour;
 use super::memory_output::Word;
-use super::read_port::ReadPort;
+use super::read_port::{DOUBTFUL_WRITE, ReadPort};
 use crate::netlist::{self, FindingKind, Level};
 use crate::sim::pins::Pins;
 
@@ -35,12 +35,12 @@ impl Behaviour for Rom {
         match writing {
             _ if std::mem::replace(&mut self.writing, writing) == writing => {}
             Level::Low => {}
-            Level::High => pins.fault(0, FindingKind::NotModelled, &|| {
-                "was selected with its write pin low, and only its read side is modelled".to_owned()
-            }),
-            _ => pins.fault(0, FindingKind::UnknownStrobe, &|| {
-                "may have been written: its select or its write pin was unknown".to_owned()
-            }),
+            Level::High => pins.fault(
+                0,
+                FindingKind::NotModelled,
+                &|| "was selected with its write pin low, and only its read side is modelled",
+            ),
+            _ => pins.fault(0, FindingKind::UnknownStrobe, &|| DOUBTFUL_WRITE),
         }
         let heard = self.port.evaluate(pins, |address| word(&self.model, &self.image, address));
         pins.listen(heard);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Behaviour;
 use super::memory_output::Word;
-use super::read_port::ReadPort;
+use super::read_port::{DOUBTFUL_WRITE, ReadPort};
 use crate::netlist::SramRule::{self, *};
 use crate::netlist::{self, FindingKind, Level};
 use crate::sim::cause::Edge;
@@ -124,9 +124,7 @@ impl Sram {
 
     fn continue_write(&mut self, pins: &mut Pins, mut write: Write, strobe: Level) {
         if strobe != Level::High && !std::mem::replace(&mut write.doubtful, true) {
-            pins.fault(0, FindingKind::UnknownStrobe, &|| {
-                "may have been written: its select or its write pin was unknown".to_owned()
-            });
+            pins.fault(0, FindingKind::UnknownStrobe, &|| DOUBTFUL_WRITE);
         }
         if self.write.replace(write).is_some() {
             for input in pins.changed().and(self.bus()) {
@@ -175,9 +173,7 @@ impl Sram {
         }
         self.cycles[Wc as usize] = Some(addressed);
         if unknown {
-            pins.fault(0, FindingKind::UnknownStrobe, &|| {
-                "was written at an unknown address".to_owned()
-            });
+            pins.fault(0, FindingKind::UnknownStrobe, &|| "was written at an unknown address");
         }
         let mut word = Word::UNKNOWN;
         for (bit, input) in self.data.clone().enumerate() {
