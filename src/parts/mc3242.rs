@@ -45,11 +45,8 @@ fn address_mux(model: &mut Model, figures: &Figures, pins: AddressMux, out: Addr
         model.flip_flop(count, Storage::new(!pins.count_n, ahead(figures.count), next));
         lower.push(count);
         let address = Expr::select(row, pins.a.bit(bit), pins.a.bit(bit + 7));
-        model.gate(
-            out.o_n.bit(bit),
-            !Expr::select(refresh, count, address),
-            Path::both(figures.address),
-        );
+        let chosen = Expr::select(refresh, count, address);
+        model.gate(out.o_n.bit(bit), !chosen, Path::both(figures.address));
     }
     model.only_when_tied(pins.ce_n, LOW);
     model.not_modelled("/CE high");

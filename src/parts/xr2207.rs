@@ -1,6 +1,6 @@
 //! Exar's keyed oscillator, as a Rust model. Its pins and its formula are recalled.
 
-use crate::netlist::{Family, Grade, Level, Load, Model, Shared, Sig, SocketModel};
+use crate::netlist::{Family, Grade, LOW, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
 use crate::{part, pins};
 
@@ -22,7 +22,7 @@ part! {
 fn oscillator(model: &mut Model, (): &(), pins: KeyedOscillator, out: KeyedOscillatorOut) {
     model.socket(&[pins.key], (&[out.triangle], &[]), &[pins.c1, pins.r3, pins.r4], make);
     model.passive(*pins.c2);
-    model.only_when_tied(pins.bank, crate::netlist::LOW);
+    model.only_when_tied(pins.bank, LOW);
     model.not_modelled("the timing resistors on pins 4 and 5: tie pin 8 low");
     model.not_modelled("the square output, the triangle's level, and the keying inputs' current");
 }

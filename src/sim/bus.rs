@@ -35,7 +35,7 @@ struct Driven {
     twice: Lanes,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Bus {
     pub wires: [WireId; MOST_LANES],
     pub lanes: Lanes,
@@ -67,16 +67,7 @@ impl Bus {
             lanes: Lanes::range(0..wires.len()),
             levels: Levels::all(Level::Z),
             rest: Levels::all(Level::Z),
-            driven: Lanes::NONE,
-            fighting: Lanes::NONE,
-            bus_drivers: Vec::new(),
-            on: 0,
-            singles: Driven::default(),
-            moves: Vec::new(),
-            fanouts: Vec::new(),
-            read_singly: Lanes::NONE,
-            is_nets: false,
-            followed: false,
+            ..Self::default()
         }
     }
 

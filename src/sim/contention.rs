@@ -30,13 +30,15 @@ impl Wires {
             self.fights.push(Fight { wire, since: self.now, drivers, turned_on });
         } else if let Some(place) = self.fights.iter().position(|fight| fight.wire == wire) {
             let fight = self.fights.swap_remove(place);
-            if self.now - fight.since > BUS_OVERLAP {
-                self.report(&fight);
-            }
+            self.report(&fight);
         }
     }
 
     fn report(&mut self, fight: &Fight) {
+        let span = self.now - fight.since;
+        if span <= BUS_OVERLAP {
+            return;
+        }
         let net = Subject::Net(self.design.wire_name(fight.wire));
         let [one, mut other] =
             fight.drivers.map(|id| self.design.output_subjects(id.unwrap_or_default()));
@@ -44,27 +46,20 @@ impl Wires {
             other = ["the supply"; 2].map(|name| Subject::Other(name.to_owned()));
         }
         let sides = Subject::fight([one[1].clone(), other[1].clone()]);
-        let span = self.now - fight.since;
         let message = || {
             let when = format!(" for {span}, from {}", fight.since);
             message![one[0].clone(), " and ", other[0].clone(), " both drove ", net, when]
         };
         if let Some(edges) = self.log.fault(self.now, FindingKind::Contention, sides, message) {
-            edges.extend(
-                [&one, &other]
-                    .map(|[pin, _]| format!("{pin} began to drive"))
-                    .into_iter()
-                    .zip(fight.turned_on),
-            );
+            let began = [&one, &other].map(|[pin, _]| format!("{pin} began to drive"));
+            edges.extend(began.into_iter().zip(fight.turned_on));
         }
     }
 
     /// Reports the fights that are still going on.
     pub fn end_fights(&mut self) {
         for fight in std::mem::take(&mut self.fights) {
-            if self.now - fight.since > BUS_OVERLAP {
-                self.report(&fight);
-            }
+            self.report(&fight);
         }
     }
 }

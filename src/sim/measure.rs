@@ -11,13 +11,8 @@ use crate::units::Time;
 impl Wires {
     /// Stops judging the rules of this name, or begins again.
     pub fn waive(&mut self, name: &str, waived: bool) {
-        let named = self
-            .design
-            .rules
-            .iter()
-            .zip(&mut self.rule_checks)
-            .filter(|(rule, _)| rule.name == name);
-        named.for_each(|(_, check)| check.waived = waived);
+        let rules = self.design.rules.iter().zip(&mut self.rule_checks);
+        rules.filter(|(rule, _)| rule.name == name).for_each(|(_, check)| check.waived = waived);
     }
 
     /// Measures a rule, and adds `count` to its count. True if its violation is to spoil state.

@@ -7,10 +7,6 @@ use super::wires::{Output, Wires};
 use crate::design::{OutputId, WireId};
 use crate::netlist::Level::{self, High, Low, X, Z};
 
-/// How many outputs are at each level.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct DriverCounts(pub [u16; 4]);
-
 /// Works out one wire's level from those of its drivers.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Resolver {
@@ -20,8 +16,9 @@ pub(super) struct Resolver {
     pub lane: Option<(BusId, u8)>,
     touched: bool,
     fighting: bool,
-    /// Of the outputs that are in no bus driver. It is stale while the wire has a sole driver.
-    drivers: DriverCounts,
+    /// How many outputs that are in no bus driver are at each level. It is stale while the wire has
+    /// a sole driver.
+    drivers: [u16; 4],
     /// Of the drivers that have changed at this instant, the one that gives the edge its cause.
     cause: (Cause, OutputId),
 }
@@ -35,9 +32,9 @@ impl Resolver {
     #[inline(always)]
     fn resolve(&self, rest: Level) -> (Level, bool) {
         if self.rail {
-            return (rest, self.drivers.0[!rest as usize] > 0);
+            return (rest, self.drivers[!rest as usize] > 0);
         }
-        let [low, high, unknown, _] = self.drivers.0;
+        let [low, high, unknown, _] = self.drivers;
         let kinds =
             usize::from(low > 0) | usize::from(high > 0) << 1 | usize::from(unknown > 0) << 2;
         let level = [rest, Low, High, X, X, X, X, X][kinds];
@@ -56,11 +53,11 @@ impl Wires {
         let all = &mut self.drivers_of[wire.index()];
         if let [only] = all[..] {
             let only = &mut self.outputs[only.index()];
-            (only.sole, resolver.drivers) = (false, DriverCounts::default());
-            resolver.drivers.0[only.level as usize] = 1;
+            (only.sole, resolver.drivers) = (false, [0; 4]);
+            resolver.drivers[only.level as usize] = 1;
         }
         all.push(id);
-        resolver.drivers.0[Z as usize] += 1;
+        resolver.drivers[Z as usize] += 1;
         id
     }
 
@@ -77,7 +74,7 @@ impl Wires {
         match (resolver.lane, &self.drivers_of[wire.index()][..]) {
             (Some((bus, lane)), _) => self.buses[bus.index()].driven.contains(lane.into()),
             (None, [only]) => self.outputs[only.index()].level != Z,
-            _ => resolver.drivers.0[..3] != [0; 3],
+            _ => resolver.drivers[..3] != [0; 3],
         }
     }
 
@@ -96,7 +93,7 @@ impl Wires {
         if old == Z {
             self.turned_on[id.index()] = Edge { at: self.now, cause };
         }
-        let drivers = &mut self.resolvers[wire.index()].drivers.0;
+        let drivers = &mut self.resolvers[wire.index()].drivers;
         if output.sole {
             *drivers = [0; 4];
         } else {
@@ -110,7 +107,7 @@ impl Wires {
     pub fn touch(&mut self, id: WireId, cause: (Cause, OutputId)) {
         let resolver = &mut self.resolvers[id.index()];
         if let Some((bus, lane)) = resolver.lane {
-            self.buses[bus.index()].set_singles(lane, resolver.drivers.0);
+            self.buses[bus.index()].set_singles(lane, resolver.drivers);
             self.touch_lanes(bus, Lanes::one(lane.into()), cause.0);
         } else if !std::mem::replace(&mut resolver.touched, true) {
             resolver.cause = cause;

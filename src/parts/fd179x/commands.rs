@@ -12,7 +12,7 @@ use crate::units::Time;
 /// A command first measures this many periods of the clock, and times its steps from the result.
 const TIMED_PERIODS: u8 = 8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Command(pub u8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,8 +74,9 @@ const BECOMES_UNREADY: u8 = 2;
 const EVERY_INDEX: u8 = 4;
 const AT_ONCE: u8 = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Phase {
+    #[default]
     Idle,
     Timing {
         edges: u8,

@@ -9,8 +9,9 @@ use super::writer::{Lines, Symbol, Writer};
 use crate::netlist::{Level, SocketModel};
 use crate::units::Time;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Chip {
+    #[default]
     Fd1771,
     Fd1791,
 }
@@ -81,7 +82,7 @@ impl Inputs {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Controller {
     pub chip: Chip,
     pub now: Time,
@@ -127,31 +128,13 @@ impl Controller {
     pub fn new(chip: Chip) -> Self {
         Self {
             chip,
-            now: Time::ZERO,
             pins: Inputs { reset: true, ..Inputs::default() },
             command: Command::AFTER_RESET,
-            track: 0,
             sector: chip.pick(0, 1),
-            data: 0,
-            errors: 0,
             shows_drive: true,
-            drq: false,
-            serve_by: None,
-            intrq: false,
-            conditions: 0,
             shown: Some(0),
-            confused: false,
-            phase: Phase::Idle,
-            timer: None,
             period: Time::STEP,
-            encoding: Encoding::Fm,
-            indexes: 0,
-            reader: None,
-            writer: None,
-            queue: VecDeque::new(),
-            stepping_in: false,
-            head_loaded: false,
-            past_43: false,
+            ..Self::default()
         }
     }
 

@@ -5,8 +5,9 @@ pub(super) const SYNC: u8 = 0xA1;
 pub(super) const ID_MARK: u8 = 0xFE;
 pub(super) const INDEX_MARK: u8 = 0xFC;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Encoding {
+    #[default]
     Fm,
     Mfm,
 }
