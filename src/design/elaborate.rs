@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
     Basis, Bound, DelayArc, Input, Level, MOST_WORD_BITS, NetId, Netlist, Package, PackageId, Rule,
-    Term, Trigger, Wiring, describe,
+    Slope, Term, Trigger, Wiring, describe,
 };
 
 struct Elaboration {
@@ -165,7 +165,10 @@ impl Elaboration {
     ) -> Result<()> {
         let Self { design, functions } = self;
         // A part's rule on a pin that is tied to a rail has nothing to measure.
-        let is_tied = |end: &Trigger<L>| end.lines.iter().all(|&line| wire(design, line).is_rail());
+        let is_tied = |end: &Trigger<L>| {
+            end.slope != Slope::PowerUp
+                && end.lines.iter().all(|&line| wire(design, line).is_rail())
+        };
         if !placed.required && (is_tied(&rule.from) || is_tied(&rule.to)) {
             return Ok(());
         }

@@ -1,5 +1,6 @@
 //! Each kind of rule and status, on a circuit that is worked out on paper.
 
+use wirewrap::model::{Family, Grade, Model, Path, Source, Standing};
 use wirewrap::parts::*;
 use wirewrap::{Corner, Drawing, HIGH, LOW, Scenario, Setup, Sheet, Status, Time, Verdict};
 
@@ -162,4 +163,24 @@ fn a_finding_at_one_corner_only_is_marginal() {
         (Status::Marginal, Verdict::Marginal)
     );
     assert!(outcome.findings[0].message.contains("max delays"));
+}
+
+wirewrap::part! {
+    SlowStarter: "A gate whose input must not rise in the first microsecond",
+    power [],
+    sections ([wirewrap::Sig; 1] = [1, 2]),
+    grades [Grade("SLOW", Family::ttl((0.4, 0.02), (8.0, 0.4)), ())],
+    model |model: &mut Model, (): &(), [a]: [wirewrap::Sig; 1], y| {
+        const PAPER: Source = Source::new("the test", Standing::DataSheet);
+        model.gate(y, a, Path::both(PAPER.always(10.0)));
+        model.rule("tSTART", PAPER.at_least(1000.0), wirewrap::Event::power_up(), a.rises());
+    },
+}
+
+#[test]
+fn a_parts_rule_may_be_timed_from_power_up() {
+    let gate =
+        circuit(|board, sheet| _ = sheet.wire(board.place("U1", SlowStarter), [sheet.input("A")]));
+    assert_fails(&run(&gate, "set A 0; wait 999ns; set A 1; wait 1us"), &["tSTART"]);
+    assert_clean(&run(&gate, "set A 0; wait 1001ns; set A 1; wait 1us"));
 }
