@@ -14,12 +14,32 @@ pub fn add_registers(board: &Drawing) {
     board.scenario(Scenario::new("controller", about, controller));
 }
 
-pub fn add(board: &Drawing) {
-    add_registers(board);
+fn drives_scenario(board: &Drawing) -> Scenario {
     let about = "drive select, side select, stepping and the drives' sensors (§1.3.2, §1.3.5)";
     let is_closed = |to: String| ["closed", "on"].contains(&&*to.to_lowercase());
     let jumpered = [1, 2, 3, 4].map(|n| board.setting(&format!("J5-{n}")).is_some_and(is_closed));
-    board.scenario(Scenario::new("drives", about, move |bench| drives(bench, jumpered)));
+    Scenario::new("drives", about, move |bench| drives(bench, jumpered))
+}
+
+/// For a board that only carries the interface. A change to it must still be caught.
+pub fn add_carried(board: &Drawing) {
+    add_registers(board);
+    #[rustfmt::skip]
+    let rules = [
+        "tsu(D)@Z42", "th(D)@Z42", "twH(CLK)@Z42", "twL(CLK)@Z42", "tc(CLK)@Z42", "trec(/CLR)@Z42",
+        "twL(2CKB)@Z45", "@Z47",
+    ];
+    board.scenario(drives_scenario(board).long(&rules));
+    let read = Scenario::new("disk-id", "an ID field is read from a disk", |bench| {
+        start(bench);
+        read_id(bench, &sample(Density::Fm));
+    });
+    board.scenario(read.long(&[]));
+}
+
+pub fn add(board: &Drawing) {
+    add_registers(board);
+    board.scenario(drives_scenario(board));
     let plain = |name, about, steps: fn(&mut Bench)| Scenario::new(name, about, steps);
     let about = "the separator falls into step, and keeps it through a mark (§1.3.4.2)";
     let in_step = plain("separator", about, |bench| separator(bench, false));

@@ -182,6 +182,6 @@ fn fit_floppy(board: &Drawing, expander: &Expander, clocks: clock::Clocks, with_
 fn carry_floppy(board: &Drawing, expander: &Expander, clocks: clock::Clocks) {
     if has_floppy(board) {
         fit_floppy(board, expander, clocks, false);
-        floppy_scenarios::add_registers(board);
+        floppy_scenarios::add_carried(board);
     }
 }
