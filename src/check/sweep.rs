@@ -41,11 +41,11 @@ fn range(from: &str, to: &str, step: Option<&str>) -> Result<Vec<String>> {
         Some((lenient(from)?, read(to).ok()?, step.map(lenient), write))
     });
     let (from, to, step, write) = found.ok_or_else(|| {
-        Error::new("both ends must be percentages, frequencies, times, capacitances or resistances")
+        error!("both ends must be percentages, frequencies, times, capacitances or resistances")
     })?;
     let step = step.unwrap_or(Some((to - from).abs() / DEFAULT_STEPS)).filter(|&step| step > 0.0);
     let step = step.ok_or_else(|| {
-        Error::new("the ends must differ, and the step must be of their kind and above zero")
+        error!("the ends must differ, and the step must be of their kind and above zero")
     })?;
     let steps = ((to - from).abs() / step + 1e-6).floor();
     if steps >= MOST_POINTS as f64 {
@@ -60,7 +60,7 @@ impl FromStr for Axis {
     fn from_str(text: &str) -> Result<Self> {
         let (name, values) = text
             .split_once('=')
-            .ok_or_else(|| Error::new("expected NAME=FROM..TO[:STEP] or NAME=A,B,C"))?;
+            .ok_or_else(|| error!("expected NAME=FROM..TO[:STEP] or NAME=A,B,C"))?;
         let Some((from, rest)) = values.split_once("..") else {
             let values = values.split(',').map(str::to_owned).collect();
             return Ok(Self { name: name.to_owned(), values, is_range: false });

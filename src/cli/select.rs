@@ -54,7 +54,7 @@ fn pair(text: &str) -> Result<(String, String)> {
         Some((name, value)) if !name.is_empty() && !value.is_empty() => {
             Ok((name.to_owned(), value.to_owned()))
         }
-        _ => Err(Error::new("expected a name, `=` and a value")),
+        _ => Err(error!("expected a name, `=` and a value")),
     }
 }
 

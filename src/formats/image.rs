@@ -149,7 +149,7 @@ impl Records {
             let record = match Record::parse(line) {
                 // Anything may follow the end but data, which would be lost.
                 Ok(Record::Data { bytes, .. }) if ended && !bytes.is_empty() => {
-                    return Err(refuse(Error::new("there is more data after the end record")));
+                    return Err(refuse(error!("there is more data after the end record")));
                 }
                 _ if ended => continue,
                 Ok(Record::Data { address, bytes })

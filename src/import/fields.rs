@@ -2,7 +2,7 @@
 
 use super::kinds::{Catalogue, Contact, Kind, net_on};
 use crate::bench::{Assembly, Cpu, Drawing};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::kicad::Component;
 use crate::netlist::{PackageId, Value};
 use crate::parts::Diode;
@@ -100,7 +100,7 @@ pub(super) fn apply(component: &Component, id: PackageId, board: &Drawing) -> Re
     let tolerance = component.field(TOLERANCE).map_or(Ok(0.0), parse_percent)?;
     let byte = |digits| u8::from_str_radix(std::str::from_utf8(digits).ok()?, 16).ok();
     let contents = text(CONTENTS).as_bytes().chunks(2).map(byte).collect::<Option<_>>();
-    let contents = contents.ok_or_else(|| Error::new("`Contents` is not hex"))?;
+    let contents = contents.ok_or_else(|| error!("`Contents` is not hex"))?;
     board.edit(|netlist| {
         let package = netlist.package_mut(id);
         (package.designator, package.tolerance, package.contents) =

@@ -24,7 +24,7 @@ pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
     setup.rules.iter().try_for_each(|limit| rule(limit, board))?;
     if let Some(first) = setup.regions.first() {
         if !board.has_host() {
-            return Err(Error::new("a memory map needs a [host]").within(first.origin));
+            return Err(error!("a memory map needs a [host]").within(first.origin));
         }
         setup.regions.iter().for_each(|region| board.occupies(region.range.clone()));
         memory(&setup.regions, board)?;
@@ -158,7 +158,7 @@ fn event(entry: &Entry, netlist: &Netlist) -> Result<Event> {
         match &*level.to_lowercase() {
             "high" | "1" => Ok(Expr::from(net)),
             "low" | "0" => Ok(!net),
-            _ => Err(Error::new("a condition is `NET is high` or `NET is low`")),
+            _ => Err(error!("a condition is `NET is high` or `NET is low`")),
         }
     };
     let event = Event(Trigger { lines: netlist.find_lines(net.trim())?, slope, when: None });

@@ -100,9 +100,7 @@ impl Draft {
             let (id, card) = (merged[id.index()], netlist.sheets[sheet.0].0);
             let (other, first) = *taken.entry((card, name.clone())).or_insert((id, origin));
             if other != id {
-                return Err(Error::new(format!(
-                    "{origin}: {first} has already named a net {name}"
-                )));
+                bail!("{origin}: {first} has already named a net {name}");
             }
             let net = &mut netlist.nets[id.index()];
             if id.is_rail() || std::mem::replace(&mut named[id.index()], true) {
@@ -281,7 +279,7 @@ impl<'a> Sheet<'a> {
     fn name_lines(&self, name: &str, nets: &[NetId]) {
         let draft = &mut *self.card.draft.borrow_mut();
         if name.is_empty() || nets.contains(&NetId::OPEN) {
-            draft.refuse(Error::new(format!("cannot give the name `{name}` to this net")));
+            draft.refuse(error!("cannot give the name `{name}` to this net"));
         }
         for (line, &net) in nets.iter().enumerate() {
             let name = if nets.len() == 1 { name.to_owned() } else { format!("{name}{line}") };

@@ -15,7 +15,7 @@ impl Netlist {
         let package = self.package_mut(id);
         let misfit = |why: String| {
             let (designator, old) = (&package.designator, package.part.name);
-            Error::new(format!("{} does not fit {designator}, a {old}: {why}", part.name))
+            error!("{} does not fit {designator}, a {old}: {why}", part.name)
         };
         let (has, needs) = (part.pins.len(), package.part.pins.len());
         if has != needs {
@@ -54,7 +54,7 @@ impl Netlist {
         *value = match value {
             Value::None => return Ok(false),
             Value::Diode(_) => {
-                return Err(Error::new("a diode cannot be changed, but a pin of it can be lifted"));
+                bail!("a diode cannot be changed, but a pin of it can be lifted");
             }
             Value::Capacitor(_) => Value::Capacitor(text.parse()?),
             &mut Value::Trimmer { whole, .. } => {
@@ -64,9 +64,7 @@ impl Netlist {
                     text.parse()?
                 };
                 if set > whole {
-                    return Err(Error::new(format!(
-                        "this trimmer goes from 0 to 100%, which is {whole}"
-                    )));
+                    bail!("this trimmer goes from 0 to 100%, which is {whole}");
                 }
                 Value::Trimmer { whole, set }
             }
@@ -86,7 +84,7 @@ impl Netlist {
         self.package_mut(id).alteration = Some(match text.trim_end().ends_with('%') {
             true => match parse_percent(text)? {
                 factor if factor <= MOST => Alteration::Scaled(factor),
-                _ => return Err(Error::new(format!("the limit is {}%", MOST * 100.0))),
+                _ => bail!("the limit is {}%", MOST * 100.0),
             },
             false => Alteration::Fixed(text.parse()?),
         });
@@ -97,7 +95,7 @@ impl Netlist {
     pub fn rewire(&mut self, id: PackageId, pin: PinNumber, to: &str) -> Result<()> {
         if self.package(id).nets[pin.index()].is_none() {
             let pin = self.pin_name(id, pin);
-            return Err(Error::new(format!("pin {pin} is not on a signal net")));
+            bail!("pin {pin} is not on a signal net");
         }
         let net = match to.to_lowercase().as_str() {
             "0" | "low" => NetId::LOW,

@@ -53,9 +53,7 @@ impl Netlist {
         });
         Some(found.map(|(number, _)| (id, number)).ok_or_else(|| {
             let (part, count) = (part.name, part.pins.len());
-            Error::new(format!(
-                "{designator} ({part}) has no pin `{pin}`; its pins are 1 to {count}"
-            ))
+            error!("{designator} ({part}) has no pin `{pin}`; its pins are 1 to {count}")
         }))
     }
 
@@ -73,7 +71,7 @@ impl Netlist {
         };
         let (package, pin) = pin?;
         self.package(package).nets[pin.index()]
-            .ok_or_else(|| Error::new(format!("pin {name} is not on a signal net")))
+            .ok_or_else(|| error!("pin {name} is not on a signal net"))
     }
 
     /// The lines of a bus, lowest first, or a single net.

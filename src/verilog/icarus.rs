@@ -8,7 +8,7 @@ use std::time::Duration;
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::output::{Completeness, Folder};
 
 /// Far longer than any scenario takes; it only keeps a hung simulator from hanging us.
@@ -23,7 +23,7 @@ impl Compiled {
     /// Compiles these files, each (path, text), in a temporary folder.
     pub fn new(files: &[(String, String)]) -> Result<Self> {
         let scratch = tempfile::tempdir()
-            .map_err(|cause| Error::new(format!("cannot make a temporary folder: {cause}")))?;
+            .map_err(|cause| error!("cannot make a temporary folder: {cause}"))?;
         Folder::new(scratch.path(), files)?.write(Completeness::Whole)?;
         let compiled = Self { scratch };
         let sources =
@@ -56,9 +56,9 @@ impl Compiled {
 fn run(program: &str, arguments: &[&str], folder: &Path) -> Result<String> {
     let failed = |cause: std::io::Error| match cause.kind() {
         ErrorKind::NotFound => {
-            Error::new(format!("--verify needs Icarus Verilog, but `{program}` is not on the PATH"))
+            error!("--verify needs Icarus Verilog, but `{program}` is not on the PATH")
         }
-        _ => Error::new(format!("cannot run {program}: {cause}")),
+        _ => error!("cannot run {program}: {cause}"),
     };
     // A file rather than a pipe, which would fill up while we wait.
     let mut log = tempfile::tempfile().map_err(failed)?;
@@ -69,7 +69,7 @@ fn run(program: &str, arguments: &[&str], folder: &Path) -> Result<String> {
     let Some(status) = child.wait_timeout(PATIENCE).map_err(failed)? else {
         child.kill().and_then(|()| child.wait()).map_err(failed)?;
         let seconds = PATIENCE.as_secs();
-        return Err(Error::new(format!("{program} did not finish within {seconds} s")));
+        bail!("{program} did not finish within {seconds} s");
     };
     let mut printed = Vec::new();
     log.rewind().and_then(|()| log.read_to_end(&mut printed)).map_err(failed)?;
@@ -77,6 +77,6 @@ fn run(program: &str, arguments: &[&str], folder: &Path) -> Result<String> {
     if status.success() {
         Ok(printed)
     } else {
-        Err(Error::new(format!("{program} failed ({status}):\n{printed}")))
+        Err(error!("{program} failed ({status}):\n{printed}"))
     }
 }

@@ -110,9 +110,9 @@ fn named(netlist: &Netlist, name: &str, unmodelled: &[Unmodelled]) -> Result<Vec
     if packages.iter().any(|&id| netlist.package(id).is_chip()) {
         return Ok(packages);
     }
-    Err(Error::new(format!(
+    Err(error!(
         "{name} is not a chip: the host and analogue parts are always outside, and switches and resistors are built in"
-    )))
+    ))
 }
 
 impl Selection {
@@ -133,10 +133,10 @@ impl Selection {
         if !dropped.is_empty() {
             let labels = Vec::from_iter(dropped.iter().map(|part| part.label())).join(", ");
             let names = Vec::from_iter(dropped.iter().map(|part| &*part.name)).join(",");
-            return Err(Error::new(format!(
+            bail!(
                 "these have no model, so the Verilog would lack them: {labels}\n\
                  Say what each is with --set, or leave them outside, on ports, with --socket {names}"
-            )));
+            );
         }
 
         let mut ports = Vec::from_iter(unmodelled.iter().flat_map(|part| part.nets.clone()));
@@ -155,7 +155,7 @@ impl Selection {
                 && (only.is_empty() || wanted.contains(id))
         }));
         if inside.is_empty() {
-            return Err(Error::new("no chip is left to go into the Verilog"));
+            bail!("no chip is left to go into the Verilog");
         }
         let left_out = netlist.numbered_packages().filter(|(id, package)| {
             package.is_socket() || package.is_chip() && socketed.contains(id)

@@ -45,7 +45,7 @@ impl Assembly {
             self.notes.connectors.iter().filter_map(|connector| connector.files.get(Role::Console));
         match consoles.filter(|kind| *kind == Path::new("stdio")).count() {
             0 | 1 => Ok(()),
-            _ => Err(Error::new("only one terminal can be on stdio")),
+            _ => Err(error!("only one terminal can be on stdio")),
         }
     }
 }

@@ -139,7 +139,7 @@ impl Assembly {
         let rom = &mut self.notes.roms[rom];
         let (name, capacity) = (rom.name, rom.capacity(&self.netlist));
         if image.len() > capacity {
-            return Err(Error::new(format!("{name} holds {capacity} bytes, not {}", image.len())));
+            bail!("{name} holds {capacity} bytes, not {}", image.len());
         }
         let mut rest = &image[..];
         for &id in &rom.packages {

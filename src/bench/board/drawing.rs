@@ -8,7 +8,6 @@ use crate::bench::assembly::{Choice, Edit, Inapplicable, Known, Notes, Origin, R
 use crate::bench::devices::hosts::{Cpu, Host, HostPart};
 use crate::bench::devices::peripherals::{Cassette, Connector, Drive, Printer, Terminal};
 use crate::bench::runner::Scenario;
-use crate::error::Error;
 use crate::netlist::{Card, Draft, PackageId, Placement, Section, Sheet};
 use crate::units::{Frequency, Time};
 
@@ -80,7 +79,7 @@ impl<'a> Drawing<'a> {
         let package = self.add("HOST", (cpu.grades)(), index);
         self.draft.borrow_mut().netlist.join_group("cpu", package);
         if self.notes.borrow_mut().host.replace(Host::new(cpu, package, clock)).is_some() {
-            self.draft.borrow_mut().refuse(Error::new("a board has only one host"));
+            self.draft.borrow_mut().refuse(error!("a board has only one host"));
         }
         package
     }
@@ -126,7 +125,7 @@ impl<'a> Drawing<'a> {
     pub fn program(&self, name: &str, image: Vec<u8>) {
         match self.notes.borrow_mut().roms.iter_mut().find(|rom| rom.name == name) {
             Some(rom) => rom.image = image,
-            None => self.draft.borrow_mut().refuse(Error::new(format!("no ROM is called {name}"))),
+            None => self.draft.borrow_mut().refuse(error!("no ROM is called {name}")),
         }
     }
 

@@ -5,7 +5,7 @@ use super::run::Run;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::Task;
 use crate::bench::devices::peripherals::{Kind, Role, TAPE};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::units::Time;
 
 /// A quarter of a byte at 2400 baud.
@@ -20,9 +20,7 @@ impl Assembly {
     pub(crate) fn wants_tape_bytes(&self) -> Result<bool> {
         let Ok(connector) = self.connector(TAPE) else { return Ok(false) };
         match (connector.files.get(Role::Bytes), connector.files.get(Role::Input)) {
-            (Some(_), None) => {
-                Err(Error::new("tape-bytes needs a tape to read: attach tape-in too"))
-            }
+            (Some(_), None) => Err(error!("tape-bytes needs a tape to read: attach tape-in too")),
             (bytes, _) => Ok(bytes.is_some()),
         }
     }

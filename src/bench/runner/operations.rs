@@ -12,7 +12,7 @@ use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::peripherals::Connected;
 use crate::bench::devices::{Cycle, Harness, Sample, SquareWave, Step, Transfer};
 use crate::design::WireId;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::netlist::{FindingKind, Level, Message, Subject, message};
 use crate::units::{Frequency, Time};
 
@@ -251,7 +251,7 @@ impl Bench<'_> {
             capture.channels.insert((*name).to_owned(), wires);
         }
         if self.capture.replace(capture.clone()).is_some() {
-            self.harness.fail(Error::new("captures cannot be nested"));
+            self.harness.fail(error!("captures cannot be nested"));
         }
         self.harness.simulation.follow(capture.channels.values().flatten().copied());
         capture
@@ -294,8 +294,8 @@ impl Bench<'_> {
         let (name, verb) = (&self.assembly.name, cycle.verb());
         match &self.host {
             Some(host) if host.cpu.supports(cycle) => Ok(()),
-            Some(_) => Err(Error::new(format!("the host of {name} has no `{verb}` cycle"))),
-            None => Err(Error::new(format!("{name} has no host to run `{verb}`"))),
+            Some(_) => Err(error!("the host of {name} has no `{verb}` cycle")),
+            None => Err(error!("{name} has no host to run `{verb}`")),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::operations::Bench;
 use crate::bench::devices::Stop;
 use crate::bench::devices::peripherals::{Connected, Connector, TAPE};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::disk::Disk;
 use crate::formats::output::Pending;
 use crate::units::Time;
@@ -56,7 +56,7 @@ impl Bench<'_> {
         self.serve_peripherals();
         let done = match as_kind(&mut self.peripherals[index]) {
             Some(device) => act(device, self.harness.now),
-            None => Err(Error::new(format!("{name} is not the kind of device for that"))),
+            None => Err(error!("{name} is not the kind of device for that")),
         };
         self.serve_peripherals();
         self.harness.attempt(done)

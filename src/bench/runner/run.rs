@@ -81,7 +81,7 @@ impl Run {
 
     /// Refuses the results of a run that Ctrl-C ended.
     pub fn whole(self) -> Result<Self> {
-        if self.interrupted { Err(Error::new("interrupted")) } else { Ok(self) }
+        if self.interrupted { Err(error!("interrupted")) } else { Ok(self) }
     }
 }
 

@@ -6,7 +6,6 @@ use super::operations::Bench;
 use crate::bench::devices::hosts::Task;
 use crate::bench::devices::{Device, Sample, Stop};
 use crate::design::{OutputId, WireId};
-use crate::error::Error;
 use crate::netlist::Level;
 use crate::sim::{Edge, Entry, Simulation};
 use crate::units::Time;
@@ -53,7 +52,7 @@ impl Bench<'_> {
             return;
         }
         if end > Time::LONGEST {
-            return self.harness.fail(Error::new("the run is longer than the limit of one day"));
+            return self.harness.fail(error!("the run is longer than the limit of one day"));
         }
         self.power_up();
         let last = self.deadline.map_or(end, |deadline| deadline.min(end));
@@ -119,9 +118,7 @@ impl Bench<'_> {
             if reached < end
                 && reached - std::mem::replace(&mut last, reached) < Simulation::SHORTEST_STRETCH
             {
-                self.harness.fail(Error::new(format!(
-                    "at {reached}, a loop with next to no delay oscillates faster than any real part"
-                )));
+                self.harness.fail(error!("at {reached}, a loop with next to no delay oscillates faster than any real part"));
             }
             self.empty_journal();
             if !self.heed_interruption() || reached == end {

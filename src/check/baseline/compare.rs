@@ -39,7 +39,7 @@ impl FromStr for Tolerance {
         match (text.parse(), parse_percent(text)) {
             (Ok(time), _) => Ok(Self { time, share: 0.0 }),
             (_, Ok(share)) if share <= 1.0 => Ok(Self { time: Time::ZERO, share }),
-            _ => Err(Error::new("expected a time, such as 0.5ns, or a share up to 100%")),
+            _ => Err(error!("expected a time, such as 0.5ns, or a share up to 100%")),
         }
     }
 }

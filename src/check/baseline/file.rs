@@ -37,7 +37,7 @@ fn slack(text: &str) -> Result<Option<Time>> {
     match text.parse::<f64>() {
         Ok(ns) if ns.abs() <= Time::LONGEST.as_ns() => Ok(Some(Time::ns(ns))),
         _ if text == "-" => Ok(None),
-        _ => Err(Error::new("expected five slacks, each in ns or `-`, and then the parts")),
+        _ => Err(error!("expected five slacks, each in ns or `-`, and then the parts")),
     }
 }
 
@@ -53,7 +53,7 @@ fn status(text: &str) -> Result<Status> {
 }
 
 fn method(words: &[&str]) -> Result<Method> {
-    let wrong = || Error::new("expected `--seed N --spread S`, and perhaps `--deep` and `--long`");
+    let wrong = || error!("expected `--seed N --spread S`, and perhaps `--deep` and `--long`");
     let ["--seed", seed, "--spread", spread, ref flags @ ..] = *words else { return Err(wrong()) };
     if flags.iter().any(|flag| !["--deep", "--long"].contains(flag)) {
         return Err(wrong());
@@ -81,7 +81,7 @@ impl Reader {
                 self.rule(board, rule, None, rest)
             }
             _ if self.baseline.is_format_1 => {
-                Err(Error::new("expected a board, a rule, five slacks and the parts"))
+                Err(error!("expected a board, a rule, five slacks and the parts"))
             }
             ["check", board, ref options @ ..] => {
                 let method = method(options)?;
@@ -103,7 +103,7 @@ impl Reader {
                 statuses.push(status(stored)?);
                 Ok(())
             }
-            _ => Err(Error::new("expected a whole `check`, `rule` or `finding` line")),
+            _ => Err(error!("expected a whole `check`, `rule` or `finding` line")),
         }
     }
 
@@ -123,7 +123,7 @@ impl Reader {
     ) -> Result<()> {
         let split = words.split_at_checked(COLUMNS.len()).filter(|(_, parts)| !parts.is_empty());
         let (columns, parts) =
-            split.ok_or_else(|| Error::new("expected five slacks, and then the parts"))?;
+            split.ok_or_else(|| error!("expected five slacks, and then the parts"))?;
         let mut stored = RuleRecord { status, slacks: Default::default() };
         for (column, text) in stored.slacks.iter_mut().zip(columns) {
             *column = slack(text)?;

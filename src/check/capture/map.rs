@@ -44,7 +44,7 @@ impl FromStr for Assignment {
         let sides = text
             .split_once('=')
             .filter(|(pin, channel)| !pin.trim().is_empty() && !channel.trim().is_empty());
-        let (pins, channels) = sides.ok_or_else(|| Error::new("expected PIN=CHANNEL"))?;
+        let (pins, channels) = sides.ok_or_else(|| error!("expected PIN=CHANNEL"))?;
         let (pins, channels) = (expand(pins)?, expand(channels)?);
         if pins.len() != channels.len() {
             let (left, right) = (pins.len(), channels.len());

@@ -8,7 +8,7 @@ use super::map::Probes;
 use super::rig::Rig;
 use crate::bench::INTERRUPTED;
 use crate::design::Design;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::recording::{Resolution, Stretch};
 use crate::netlist::{Corner, Level, PackageId};
 use crate::sim::{Conditions, Edge, Log, Measurement, Simulation};
@@ -44,7 +44,7 @@ fn run_before(simulation: &mut Simulation, end: Time) -> Result<()> {
             return Ok(());
         }
     }
-    Err(Error::new("interrupted"))
+    Err(error!("interrupted"))
 }
 
 impl Replay {

@@ -2,7 +2,7 @@
 
 use super::track::{self, Byte, DATA_MARKS, ID_MARK, INDEX_MARK, INDEX_SYNC, SYNC, TRACK_CELLS};
 use super::{Density, Disk, LAST_CYLINDER, Place, Track, name};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 const HEADER: usize = 16;
 const TABLE: usize = 128;
@@ -151,7 +151,7 @@ pub(super) fn is_dmk(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Disk> {
-    let layout = Layout::of(bytes).ok_or_else(|| Error::new("it has no DMK header"))?;
+    let layout = Layout::of(bytes).ok_or_else(|| error!("it has no DMK header"))?;
     let mut disk = Disk { protected: bytes[0] != 0, ..Disk::unformatted() };
     for place in layout.places() {
         let refuse = |why: &str| error!("the DMK image is {why} {}", name(place));

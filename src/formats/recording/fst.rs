@@ -35,7 +35,7 @@ pub(super) fn is_fst(bytes: &[u8]) -> bool {
 }
 
 fn damaged() -> Error {
-    Error::new("the FST file is cut off or damaged")
+    error!("the FST file is cut off or damaged")
 }
 
 fn number(bytes: &[u8], at: usize) -> Option<u64> {

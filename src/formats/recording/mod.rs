@@ -101,7 +101,7 @@ impl Recording {
         let mut builder =
             Builder { choose, rate, is_own_trace, open, closed, paused, changes, grid };
         reader(bytes).unwrap_or(csv::read)(bytes, &mut builder)?;
-        let [start, end] = builder.grid.span().ok_or_else(|| Error::new("it holds no samples"))?;
+        let [start, end] = builder.grid.span().ok_or_else(|| error!("it holds no samples"))?;
         builder.close_stretch();
         let Builder { open, closed, grid, is_own_trace, rate, .. } = builder;
         let resolution = match rate {
@@ -138,7 +138,7 @@ impl Builder<'_> {
     /// Returns the indices of the channels to read. `set` numbers them in that order.
     fn declare(&mut self, channels: &[Channel]) -> Result<Vec<usize>> {
         let longest = channels.iter().map(|channel| channel.name.len()).max();
-        let longest = longest.ok_or_else(|| Error::new("it has no logic channel"))?;
+        let longest = longest.ok_or_else(|| error!("it has no logic channel"))?;
         keep_within_limits(channels.len(), longest)?;
         let chosen = (self.choose)(channels)?;
         self.open.channels = vec![Vec::new(); chosen.len()];
@@ -179,7 +179,7 @@ impl Builder<'_> {
 
     /// Moves on to the time of a sample, by its number.
     fn reach_sample(&mut self, number: u64) -> Result<()> {
-        let unstated = || Error::new("it states no sample rate and no times: give --sample-rate");
+        let unstated = || error!("it states no sample rate and no times: give --sample-rate");
         let rate = self.rate.ok_or_else(unstated)?;
         self.reach(number as f64 * 1e12 / rate.as_hz())
     }

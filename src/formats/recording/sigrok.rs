@@ -50,7 +50,7 @@ fn device<'a>(metadata: &'a str, builder: &mut Builder) -> Result<Device<'a>> {
 
 pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let foreign = |_| Error::new("it is a zip file, but not a sigrok session");
+    let foreign = |_| error!("it is a zip file, but not a sigrok session");
     let mut metadata = Vec::new();
     let entry = archive.by_name("metadata").map_err(foreign)?;
     entry.take(MOST_METADATA).read_to_end(&mut metadata).map_err(damaged)?;

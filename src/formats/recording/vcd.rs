@@ -37,7 +37,7 @@ impl<'a> Iterator for Words<'a> {
 }
 
 fn cut_off() -> Error {
-    Error::new("the VCD file is cut off")
+    error!("the VCD file is cut off")
 }
 
 impl<'a> Words<'a> {
@@ -104,7 +104,7 @@ pub(super) fn read(bytes: &[u8], builder: &mut Builder) -> Result<()> {
     let words = &mut Words { lines: text.lines(), words: "".split_whitespace(), line: 0 };
     let Header { hierarchy, codes, tick } =
         header(words, builder).map_err(|error| on_line(words.line)(error))?;
-    let tick = tick.ok_or_else(|| Error::new("it has no $timescale, so its times mean nothing"))?;
+    let tick = tick.ok_or_else(|| error!("it has no $timescale, so its times mean nothing"))?;
     let chosen = hierarchy.declare(builder)?;
     let mut command = |word: &str, words: &mut Words| {
         let unknown = || error!("{} is neither a time nor a value", quoted(word));

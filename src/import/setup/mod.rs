@@ -142,7 +142,7 @@ impl SetupFile {
         let written = Document::parse(text).map_err(|error| file.explain(error))?;
         if let Some(second) = written.host.get(1) {
             let origin = file.origin(second.span().start);
-            return Err(Error::new("a board has only one host").within(origin));
+            return Err(error!("a board has only one host").within(origin));
         }
         let regions = written.memory.iter().map(|table| file.region(table));
         let mut setup = Self {

@@ -58,7 +58,7 @@ impl Batch<'_> {
         let mut partition =
             Partition::new(design, inside, [&driven, &shown], options.only.is_empty());
         if partition.pins.is_empty() {
-            return Err(Error::new("no net leads into the FPGA or out of it"));
+            bail!("no net leads into the FPGA or out of it");
         }
         // With no read or expected level to go by, each output that the gates know has its edges counted.
         if !self.recordings.iter().any(Recording::checks_something) {
@@ -85,9 +85,7 @@ impl Batch<'_> {
             partition.clocks_in().into_iter().find(|(_, rate)| rate.period() < tick.scaled(2.001))
         {
             let name = partition.design.wire_name(wire);
-            return Err(Error::new(format!(
-                "the clock {name} comes in at {rate}, and needs over two ticks a cycle"
-            )));
+            bail!("the clock {name} comes in at {rate}, and needs over two ticks a cycle");
         }
         let order = if partition.has_chips_outside() {
             [Keep::Gates, Keep::Chains]

@@ -12,7 +12,7 @@ use super::plan::SYNCHRONISER;
 use super::rtl::Rtl;
 use crate::bench::{Run, RunOptions, Setup, Step, Stimulus, Transfer};
 use crate::design::{Design, WireId};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::netlist::{Corner, Fault, FindingKind, Level, NetId, Subject};
 use crate::units::Time;
 use crate::verilog::history::{History, Waveform};
@@ -101,9 +101,7 @@ impl Rig<'_> {
             Corner::Typ => "",
             Corner::Max => " with all outside the FPGA at its slowest",
         };
-        fault.map_or(Ok(trials), |fault| {
-            Err(Error::new(format!("in {}{conditions}, {fault}", scenario.name)))
-        })
+        fault.map_or(Ok(trials), |fault| Err(error!("in {}{conditions}, {fault}", scenario.name)))
     }
 }
 

@@ -59,7 +59,7 @@ pub(super) fn compare(
     let (history, design) = (&recording.history, &recording.run.design);
     let trace = File::open(trace).map_err(|cause| Error::file("read", trace, cause))?;
     let theirs = read_vcd(BufReader::new(trace), recording.run.end)
-        .map_err(|cause| Error::new(format!("cannot read Icarus's trace: {cause}")))?;
+        .map_err(|cause| error!("cannot read Icarus's trace: {cause}"))?;
     let mut differences = Vec::new();
     // Icarus drops a wire that nothing is connected to.
     for (net, _) in design.netlist.numbered_nets().filter(|(net, _)| !net.is_rail()) {

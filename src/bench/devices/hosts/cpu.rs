@@ -3,7 +3,7 @@
 use super::clock::HostClock;
 use super::marks::Mark;
 use crate::bench::devices::Cycle;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::netlist::{Grades, PackageId, Part, Pins, Section};
 use crate::units::{Frequency, Time, parse_percent};
 
@@ -79,7 +79,7 @@ impl Host {
         match name {
             "duty" => match parse_percent(value)? {
                 duty @ 0.1..=0.9 => self.clock.duty = duty,
-                _ => return Err(Error::new("a duty cycle is 10% to 90%")),
+                _ => bail!("a duty cycle is 10% to 90%"),
             },
             _ => self.clock.rate = value.parse()?,
         }

@@ -21,8 +21,7 @@ impl Wiring<'_> {
         let part = &self.design.netlist.package(self.package).part;
         let found =
             self.design.outputs_of(self.package).find(|&(_, node)| part.node_name(node) == name);
-        let (output, node) =
-            found.ok_or_else(|| Error::new(format!("the host's {name} is not wired")))?;
+        let (output, node) = found.ok_or_else(|| error!("the host's {name} is not wired"))?;
         Ok((output, self.design.wire_at(self.package, node)))
     }
 
@@ -30,7 +29,7 @@ impl Wiring<'_> {
     pub fn input(&self, name: &str) -> Result<WireId> {
         let part = &self.design.netlist.package(self.package).part;
         let pin = part.numbered_pins().find(|(_, pin)| pin.name == name);
-        let (pin, _) = pin.ok_or_else(|| Error::new(format!("the host has no pin {name}")))?;
+        let (pin, _) = pin.ok_or_else(|| error!("the host has no pin {name}"))?;
         Ok(self.design.wire_at(self.package, pin.node()))
     }
 
@@ -43,7 +42,7 @@ impl Wiring<'_> {
             let mut arcs = self.design.arcs.iter();
             let found = arcs
                 .position(|placed| placed.package == self.package && placed.arc.symbol == symbol);
-            let missing = || Error::new(format!("the host has no delay {symbol}"));
+            let missing = || error!("the host has no delay {symbol}");
             Ok(ArcId(found.ok_or_else(missing)? as u32))
         })
     }

@@ -9,7 +9,7 @@ use super::files::{Files, Role};
 use super::frame::Format;
 use super::printer::Printer;
 use super::terminal::Terminal;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::disk::Image;
 use crate::netlist::{NetId, Netlist};
 
@@ -91,9 +91,7 @@ impl Connector {
             return Ok(false);
         };
         if role == Role::Console && !["pty", "stdio"].map(Path::new).contains(&file) {
-            return Err(Error::new(format!(
-                "{name} takes pty or stdio; for files, attach {name}-in and {name}-out"
-            )));
+            bail!("{name} takes pty or stdio; for files, attach {name}-in and {name}-out");
         }
         let writable = file.to_str().and_then(|file| file.strip_suffix(":rw"));
         let (role, file) = match writable.filter(|_| role == Role::Disk) {
@@ -106,7 +104,7 @@ impl Connector {
                 Image::open(file, role == Role::WritableDisk, settings.channel.as_deref())?;
             twice = image.replace(Arc::new(opened)).is_some();
         }
-        if twice { Err(Error::new(format!("{name} is attached twice"))) } else { Ok(true) }
+        if twice { Err(error!("{name} is attached twice")) } else { Ok(true) }
     }
 
     pub fn is_attached(&self) -> bool {

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::units::Time;
 
 /// How many typed bytes may wait here. The rest wait in the operating system.
@@ -58,12 +58,12 @@ impl Console {
             let device = Some((path.display().to_string(), pty.slave.into()));
             Ok(Self { device, ..Self::new(master.try_clone()?, master) })
         };
-        open().map_err(|cause| Error::new(format!("cannot open a pseudo-terminal: {cause}")))
+        open().map_err(|cause| error!("cannot open a pseudo-terminal: {cause}"))
     }
 
     #[cfg(not(unix))]
     pub fn pty() -> Result<Self> {
-        Err(Error::new("this system has no pseudo-terminals: use stdio"))
+        Err(error!("this system has no pseudo-terminals: use stdio"))
     }
 
     pub fn show(&mut self, byte: u8) {

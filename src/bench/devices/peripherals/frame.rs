@@ -1,6 +1,6 @@
 //! Asynchronous serial frames: a start bit, data, parity and stop bits.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ impl Format {
 
     pub fn set_baud(&mut self, baud: f64) -> Result<()> {
         if !(10.0..=2e6).contains(&baud) {
-            return Err(Error::new("a baud rate is a number from 10 to 2000000"));
+            bail!("a baud rate is a number from 10 to 2000000");
         }
         self.baud = baud;
         Ok(())
@@ -36,9 +36,7 @@ impl Format {
         let [data @ b'5'..=b'8', parity @ (b'N' | b'E' | b'O'), stop @ (b'1' | b'2')] =
             *word.to_uppercase().as_bytes()
         else {
-            return Err(Error::new(
-                "a format is 5 to 8 data bits, N, E or O, and 1 or 2 stop bits, such as 7E2",
-            ));
+            bail!("a format is 5 to 8 data bits, N, E or O, and 1 or 2 stop bits, such as 7E2");
         };
         self.odd = (parity != b'N').then_some(parity == b'O');
         (self.data_bits, self.stop_bits) = ((data - b'0').into(), (stop - b'0').into());

@@ -8,7 +8,7 @@ use super::Turn;
 use super::console::Console;
 use super::files::{Files, Role};
 use super::frame::{Flaw, Format};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::file;
 use crate::netlist::Level;
 use crate::units::Time;
@@ -73,7 +73,7 @@ impl Line {
         let console = match files.get(Role::Console) {
             None => None,
             Some(_) if !live => {
-                return Err(Error::new(format!("only `sim` takes a terminal on {name}")));
+                bail!("only `sim` takes a terminal on {name}");
             }
             Some(kind) if kind == Path::new("pty") => Some(Console::pty()?),
             Some(_) => Some(Console::stdio()),

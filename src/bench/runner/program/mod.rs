@@ -114,9 +114,9 @@ impl Bench<'_> {
         let name = &self.assembly.name;
         let core = match &self.assembly.notes.host {
             Some(host) => Core::new(host.cpu.family, program.entry).ok_or_else(|| {
-                Error::new(format!("the host of {name} runs no programs: drive it with a script"))
+                error!("the host of {name} runs no programs: drive it with a script")
             }),
-            None => Err(Error::new(format!("{name} has no host to run a program"))),
+            None => Err(error!("{name} has no host to run a program")),
         };
         let Some(mut core) = self.harness.attempt(core) else {
             return true;

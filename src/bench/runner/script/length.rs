@@ -44,7 +44,7 @@ pub(super) fn least(
         sum.statements = sum.statements.saturating_add(statements);
         sum.picoseconds = sum.picoseconds.saturating_add(length.picoseconds.saturating_mul(times));
         if left.is_some_and(|left| sum.picoseconds > left.as_ps() as u128) {
-            return Err((span, Error::new("this makes the run longer than the limit of one day")));
+            return Err((span, error!("this makes the run longer than the limit of one day")));
         }
     }
     Ok(sum)

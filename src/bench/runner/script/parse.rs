@@ -213,7 +213,7 @@ pub(super) fn statements(text: &str) -> Parsed<Vec<Statement>> {
         words.end()?;
     }
     match outer.last().and_then(|around| around.last()) {
-        Some(repeat) => Err((repeat.span.clone(), Error::new("this `repeat` has no `end`"))),
+        Some(repeat) => Err((repeat.span.clone(), error!("this `repeat` has no `end`"))),
         None => Ok(block),
     }
 }

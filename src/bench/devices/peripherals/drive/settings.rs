@@ -36,14 +36,14 @@ fn speed(value: &str) -> Result<f64> {
         _ => parse_percent(value),
     };
     speed.ok().filter(|speed| (0.5..=1.5).contains(speed)).ok_or_else(|| {
-        Error::new("a speed is 50% to 150% of 300 rpm, or an error with its sign, such as -3%")
+        error!("a speed is 50% to 150% of 300 rpm, or an error with its sign, such as -3%")
     })
 }
 
 fn displacement(value: &str) -> Result<Time> {
     match if value == "0" { Time::ZERO } else { value.parse()? } {
         time if time <= MOST_DISPLACEMENT => Ok(time),
-        _ => Err(Error::new(format!("a pulse can be moved by at most {MOST_DISPLACEMENT}"))),
+        _ => Err(error!("a pulse can be moved by at most {MOST_DISPLACEMENT}")),
     }
 }
 
@@ -56,8 +56,8 @@ impl Settings {
             "channel" => self.channel = (value != "auto").then(|| value.to_owned()),
             "cylinder" => {
                 let cylinder = value.parse().ok().filter(|&cylinder| cylinder <= LAST_CYLINDER);
-                self.cylinder = cylinder
-                    .ok_or_else(|| Error::new(format!("a cylinder is 0 to {LAST_CYLINDER}")))?;
+                self.cylinder =
+                    cylinder.ok_or_else(|| error!("a cylinder is 0 to {LAST_CYLINDER}"))?;
             }
             "protect" => {
                 self.protect = match &*value.to_lowercase() {
