@@ -21,16 +21,21 @@
 
 // The built-in boards are written against the public API, as a user's are.
 extern crate self as wirewrap;
+#[path = "../netlists/mod.rs"]
+pub mod boards;
 
 #[macro_use]
 mod error;
 mod groups;
 mod numbered;
 mod random;
+#[macro_use]
 mod text;
 mod units;
 
+#[macro_use]
 mod netlist;
+#[macro_use]
 pub mod parts;
 
 mod design;
@@ -52,9 +57,6 @@ mod cli;
 #[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzz;
-
-#[path = "../netlists/mod.rs"]
-pub mod boards;
 
 pub use bench::{
     Bench, Board, Capture, Cassette, Drawing, Drive, Expect, Loader, Printer, Program, Scenario,

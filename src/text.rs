@@ -4,6 +4,17 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+/// Implements `Display` for an enum, from a word for each of its variants in their order.
+macro_rules! shown_as {
+    ($name:ident: $words:expr) => {
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.pad($words[*self as usize])
+            }
+        }
+    };
+}
+
 /// Whether a terminal or an editor would obey it and not show it, or XML cannot hold it.
 pub(crate) fn is_unprintable(character: char) -> bool {
     character.is_control()

@@ -1,6 +1,5 @@
 //! What a check or a run says of a board.
 
-use std::fmt;
 use std::sync::Arc;
 
 use super::grounds::Grounds;
@@ -258,14 +257,6 @@ impl Outcome {
     }
 }
 
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(["fail", "known", "marginal", "pass", "unexercised", "skipped"][*self as usize])
-    }
-}
+shown_as!(Status: ["fail", "known", "marginal", "pass", "unexercised", "skipped"]);
 
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(["pass", "marginal", "fail", "incomplete"][*self as usize])
-    }
-}
+shown_as!(Verdict: ["pass", "marginal", "fail", "incomplete"]);

@@ -17,11 +17,7 @@ pub enum Standing {
     Recalled,
 }
 
-impl fmt::Display for Standing {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(["data sheet", "second-hand", "derived", "recalled"][*self as usize])
-    }
-}
+shown_as!(Standing: ["data sheet", "second-hand", "derived", "recalled"]);
 
 /// Which of a delay's three figures every part takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,11 +35,7 @@ impl Corner {
     pub(crate) const ALL: [Self; 3] = [Self::Min, Self::Typ, Self::Max];
 }
 
-impl fmt::Display for Corner {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(["min", "typ", "max"][*self as usize])
-    }
-}
+shown_as!(Corner: ["min", "typ", "max"]);
 
 /// A document that figures are taken from. Its methods take nanoseconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -40,6 +40,21 @@ impl Level {
         }
     }
 
+    /// The number on up to eight lines, lowest first, if every level is known.
+    pub(crate) fn byte(lines: &[Self]) -> Option<u8> {
+        lines.iter().rev().try_fold(0, |byte, level| Some(byte << 1 | u8::from(level.known()?)))
+    }
+
+    /// Hex digits, with `Z` for one that is undriven and `X` for one that is not wholly known.
+    pub(crate) fn hex(lines: &[Self]) -> String {
+        let digit = |lines: &[Self]| match Self::byte(lines) {
+            Some(value) => char::from(b"0123456789ABCDEF"[usize::from(value)]),
+            None if lines.iter().all(|&level| level == Z) => 'Z',
+            None => 'X',
+        };
+        lines.chunks(4).rev().map(digit).collect()
+    }
+
     /// `high` or `low` as this level says; if it is unknown, only what they agree on.
     pub(crate) fn select(self, high: Self, low: Self) -> Self {
         match self {

@@ -23,6 +23,7 @@ mod model;
 mod names;
 mod network;
 mod part;
+#[macro_use]
 mod pins;
 mod port;
 mod ramp;
@@ -33,6 +34,7 @@ mod socket;
 mod subject;
 mod switch;
 mod term;
+#[macro_use]
 mod typed;
 
 pub use analogue::{Formula, Timer};

@@ -3,7 +3,6 @@
 use super::series4000::CMOS;
 use crate::netlist::{Grade, LOW, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// Steers `vco_out` until the rises of `comp_in` keep step with those of `sig_in`.

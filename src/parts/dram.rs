@@ -9,7 +9,6 @@ use crate::netlist::{
     Delay, Dram, DramRule, DramTiming, Family, Grade, LOW, Model, Shared, Sig, Source, Standing,
 };
 use crate::units::Time;
-use crate::{part, pins};
 
 /// The sheet has no such limit.
 const NONE: i16 = i16::MIN;

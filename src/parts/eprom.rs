@@ -3,7 +3,6 @@
 use super::rom::{PLAIN, RomFigures};
 use super::sources::{Cited, NMOS, TERRA, UNCITED};
 use crate::netlist::{Family, Grade, Model, Role, Shared, Sig, Source, Standing};
-use crate::{part, pins};
 
 const M2716: Cited = Cited::All(Source::new("ST M2716", Standing::DataSheet));
 const AM27C256: Cited = Cited::All(Source::new("AMD Am27C256", Standing::DataSheet));

@@ -10,7 +10,6 @@ mod writer;
 use crate::netlist::{
     Family, Grade, HIGH, Limit, MakeSocket, Model, Path, Shared, Sig, Source, Standing, TriState,
 };
-use crate::{part, pins};
 use controller::{Chip, Controller};
 
 pins! {

@@ -8,7 +8,6 @@
 use super::inner::register;
 use super::sources::RECALLED;
 use crate::netlist::{Delay, Expr, Family, Grade, HIGH, LOW, Limit, Model, Path, Sig};
-use crate::{part, pins};
 
 pins! {
     /// Runs one DRAM cycle for each `rd_n` or `wr_n` while `pcs_n` is low, in bank `b`, with `al`

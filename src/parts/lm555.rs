@@ -4,7 +4,6 @@ use super::sources::RECALLED;
 use crate::netlist::{
     Expr, Family, Grade, LOW, Level, Model, Path, Ramp, Shared, Sig, Source, Standing, Storage,
 };
-use crate::{part, pins};
 
 pins! {
     /// A low `trigger_n` raises `out`, and a high `threshold` lowers it. `discharge` is low while

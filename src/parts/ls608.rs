@@ -7,7 +7,6 @@ use crate::netlist::{
     Delay, Expr, Formula, Grade, HIGH, LOW, Level, Model, Path, Pulse, Shared, Sig, Source,
     Standing, Timer,
 };
-use crate::{part, pins};
 
 const ETI: Source = Source::new("ETI September 1983", Standing::SecondHand);
 

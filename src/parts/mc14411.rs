@@ -3,7 +3,6 @@
 
 use crate::netlist::{Family, Grade, HIGH, LOW, Model, Sig, Source, Standing};
 use crate::units::Frequency;
-use crate::{part, pins};
 
 pins! {
     /// With `rsb` high and `rsa` low, F1 to F14 are 16 times 9600, 7200, 4800, 3600, 2400, 1800,

@@ -2,7 +2,6 @@
 
 use super::sources::RECALLED;
 use crate::netlist::{Family, Grade, Model, Path, Shared, Sig, TriState};
-use crate::{part, pins};
 
 pins! {
     /// `y` follows `a`, and `y_n` gives its inverse while `enable` is high.

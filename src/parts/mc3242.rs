@@ -2,7 +2,6 @@
 
 use super::sources::RECALLED;
 use crate::netlist::{Delay, Expr, Family, Grade, LOW, Model, Path, Sig, Storage};
-use crate::{part, pins};
 
 pins! {
     /// Gives, inverted, the refresh counter while `refresh` is high; else `a0`–`a6` while `row`

@@ -2,7 +2,6 @@
 
 use crate::netlist::{Family, Grade, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
-use crate::{part, pins};
 
 /// Its inputs take a current through a resistor, so TTL levels will do.
 const PINS: Family = Family::mos(0.001, (0.5, 5.0)).rail_to_rail();

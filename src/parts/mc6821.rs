@@ -5,7 +5,6 @@ use super::sources::RECALLED;
 use crate::netlist::{
     Expr, Family, Grade, LOW, Model, Path, Shared, Sig, Source, Standing, Storage, TriState,
 };
-use crate::{part, pins};
 
 pins! {
     /// While `e`, `cs0` and `cs1` are high and `cs2_n` is low, `rs` chooses port A or its direction

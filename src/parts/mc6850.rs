@@ -9,7 +9,6 @@ use super::sources::RECALLED;
 use crate::netlist::{
     Expr, Family, Grade, Level, Limit, Model, Path, Shared, Sig, Source, Standing, TriState,
 };
-use crate::{part, pins};
 
 pins! {
     /// While `e`, `cs0` and `cs1` are high and `cs2_n` is low, `rs` low is the control and status

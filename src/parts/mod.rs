@@ -1,7 +1,7 @@
 //! The part library. A part is named after its first grade; `--set` puts another in its place.
 
 #[macro_use]
-pub(crate) mod table;
+mod table;
 
 mod cd4046;
 mod dram;
@@ -33,30 +33,11 @@ mod tr1863;
 mod xr2207;
 mod xr2211;
 
-pub use cd4046::*;
-pub use dram::*;
-pub use eprom::*;
-pub use fd179x::*;
-pub use i8202::*;
+pub use self::{
+    cd4046::*, dram::*, eprom::*, fd179x::*, i8202::*, lm555::*, ls608::*, mc3242::*, mc3301::*,
+    mc6821::*, mc6850::*, mc14411::*, mc14583::*, n8t28::*, optocoupler::*, oscillator::*, rom::*,
+    rs232::*, series74::*, series4000::*, sram::*, tr1863::*, xr2207::*, xr2211::*,
+};
 pub(crate) use library::Library;
-pub use lm555::*;
-pub use ls608::*;
-pub use mc3242::*;
-pub use mc3301::*;
-pub use mc6821::*;
-pub use mc6850::*;
-pub use mc14411::*;
-pub use mc14583::*;
-pub use n8t28::*;
-pub use optocoupler::*;
-pub use oscillator::*;
 pub(crate) use passives::{Capacitor, Rectifier, Resistor, Switch};
 pub use passives::{Diode, Position};
-pub use rom::*;
-pub use rs232::*;
-pub use series74::*;
-pub use series4000::*;
-pub use sram::*;
-pub use tr1863::*;
-pub use xr2207::*;
-pub use xr2211::*;

@@ -2,7 +2,6 @@
 
 use super::sources::RECALLED;
 use crate::netlist::{Family, Grade, Model, Path, Shared, Sig, Source, Standing, TriState};
-use crate::{part, pins};
 
 pins! {
     /// Drives the bus `b` from `d` while `de` is high, and `r` from the bus while `re_n` is low.

@@ -2,7 +2,6 @@
 
 use super::sources::RECALLED;
 use crate::netlist::{Family, Grade, LOW, Model, Path, Shared, Sig};
-use crate::{part, pins};
 
 pins! {
     /// Pulls `collector` low while `anode` is high and `cathode` low. Tie `emitter` low.

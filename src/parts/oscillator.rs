@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::sources::{RECALLED, TTL};
 use crate::netlist::{Family, Grade, Level, Model, Outline, PartDef, Path, Shared, Sig, TriState};
 use crate::units::Frequency;
-use crate::{part, pins};
 
 part! {
     /// It has no inputs, so wire it with `[]`. Each grade is a crystal.
@@ -37,7 +36,7 @@ pub(crate) struct Enable {
 }
 
 mod gated {
-    use super::{Shared, Sig, pins};
+    use super::{Shared, Sig};
 
     pins! {
         /// An oscillator with a tri-state output.

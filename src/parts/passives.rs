@@ -2,7 +2,6 @@
 
 use crate::netlist::cell::Cell;
 use crate::netlist::{Family, Grade, HIGH, LOW, Model, Part, Shared, Sheet, Sig, Thevenin, Value};
-use crate::pins;
 use crate::units::{Farads, Ohms};
 
 pins! {

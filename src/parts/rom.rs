@@ -5,7 +5,6 @@ use crate::netlist::cell::Cell;
 use crate::netlist::{
     Control, Delay, Family, Grade, Literal, Model, NodeId, Path, ReadPort, Role, Shared, Sig,
 };
-use crate::{part, pins};
 
 /// In nanoseconds.
 #[derive(Clone, Copy)]

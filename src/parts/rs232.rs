@@ -4,7 +4,6 @@
 use super::series74::nand;
 use super::sources::RECALLED;
 use crate::netlist::{Family, Grade, Model, Path, Sig, Source, Standing};
-use crate::part;
 
 const ON_1489: Source = Source::new("ON Semiconductor MC1489", Standing::DataSheet);
 

@@ -7,7 +7,6 @@ use crate::netlist::{
     Control, Family, Grade, Limit, Literal, Model, NodeId, ReadPort, Role, Shared, Sig, Source,
     Sram, SramRule, Standing,
 };
-use crate::{part, pins};
 
 /// In nanoseconds. The cycle times tRC and tWC are the access time.
 #[derive(Clone, Copy)]

@@ -36,5 +36,3 @@ macro_rules! same_pins {
         }
     )+};
 }
-
-pub(crate) use {grades, table};

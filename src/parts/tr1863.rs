@@ -6,7 +6,6 @@ use crate::netlist::{
     Delay, Expr, Family, Grade, HIGH, Limit, Model, Path, Shared, Sig, Source, Standing, Storage,
     TriState,
 };
-use crate::{part, pins};
 
 pins! {
     /// Sends `db` on `so` after a pulse on `ds_n`, and receives from `si`, at a sixteenth of `tcp`

@@ -2,7 +2,6 @@
 
 use crate::netlist::{Family, Grade, LOW, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// Runs at 1 / RC, with the capacitor between `c1` and `c2`. R is the resistor on `r3`, and

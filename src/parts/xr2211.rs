@@ -3,7 +3,6 @@
 
 use crate::netlist::{Family, Grade, Level, Load, Model, Shared, Sig, SocketModel};
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// Its centre is 1 / R0·C0, with C0 between `c1` and `c2` and R0 from `timing` to ground. It

@@ -1,6 +1,5 @@
 //! Path arithmetic: the slack that two chains leave when each arc takes its most harmful delay.
 
-use std::fmt;
 use std::sync::Arc;
 
 use crate::design::{ArcId, Design, RuleId};
@@ -19,11 +18,7 @@ pub enum Spread {
     Package,
 }
 
-impl fmt::Display for Spread {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(["arc", "package"][*self as usize])
-    }
-}
+shown_as!(Spread: ["arc", "package"]);
 
 /// The two chains of one measurement, and the delays that it was made with.
 #[derive(Clone, Debug)]

@@ -102,22 +102,12 @@ impl Sample {
     }
 
     pub fn byte(&self) -> Option<u8> {
-        byte_of(&self.levels)
+        Level::byte(&self.levels)
     }
 }
 
-/// The number on some lines, lowest first, if every level is known.
-pub(super) fn byte_of(levels: &[Level]) -> Option<u8> {
-    levels.iter().rev().try_fold(0, |byte, level| Some(byte << 1 | u8::from(level.known()?)))
-}
-
-/// Two hex digits, with `Z` for one that is undriven and `X` for one that is not wholly known.
 impl fmt::Display for Sample {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.levels.chunks(4).rev().try_for_each(|digit| match byte_of(digit) {
-            Some(value) => write!(f, "{value:X}"),
-            None if digit == [Level::Z; 4] => f.write_str("Z"),
-            None => f.write_str("X"),
-        })
+        f.write_str(&Level::hex(&self.levels))
     }
 }

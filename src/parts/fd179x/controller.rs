@@ -59,13 +59,10 @@ pub(super) struct Inputs {
 impl Inputs {
     fn new(levels: &[Level]) -> Self {
         let [high, low] = [Level::High, Level::Low].map(|active| move |n| levels[n] == active);
-        let number = |lines: &[Level]| {
-            lines.iter().rev().try_fold(0, |value, line| Some(value << 1 | u8::from(line.known()?)))
-        };
         Self {
             reading: high(0),
             writing: high(1),
-            register: number(&levels[2..4]),
+            register: Level::byte(&levels[2..4]),
             tick: high(4),
             read: [high(5), high(6)],
             reset: low(7),
@@ -77,7 +74,7 @@ impl Inputs {
             protected: low(13),
             write_fault: low(14),
             no_formatting: low(15),
-            data: number(&levels[16..]).map(|inverted: u8| !inverted),
+            data: Level::byte(&levels[16..]).map(|inverted: u8| !inverted),
         }
     }
 }

@@ -8,7 +8,6 @@ use std::cmp::Ordering;
 use super::{CMOS, PS_CD, both, clock_limits};
 use crate::netlist::{Expr, Grade, Limit, Model, Path, Sig, Storage};
 use crate::parts::sources::{HC, HCT, RECALLED};
-use crate::{part, pins};
 
 #[derive(Clone, Copy)]
 struct RippleFigures {

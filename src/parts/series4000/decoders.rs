@@ -4,7 +4,6 @@ use super::{CMOS, PS_CD, both};
 use crate::netlist::{Expr, Grade, Model, Path, Sig};
 use crate::parts::series74::PLAIN_FONT;
 use crate::parts::sources::RECALLED;
-use crate::{part, pins};
 
 pins! {
     /// Raises the output that `a` names, and none for a code above 9.

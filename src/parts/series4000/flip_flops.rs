@@ -3,7 +3,6 @@
 use super::{CMOS, PS_CD, both, clock_limits};
 use crate::netlist::{Expr, Grade, Model, Path, Sig, Storage};
 use crate::parts::sources::RECALLED;
-use crate::{part, pins};
 
 pins! {
     /// Takes `d` as `clk` rises. Set and reset together raise both outputs.

@@ -4,7 +4,6 @@ use super::{CMOS, PS_CD, both};
 use crate::netlist::{Expr, Family, Grade, Model, Path, Sig};
 use crate::parts::series74::gates::{and, nand, nor, or, xnor};
 use crate::parts::sources::RECALLED;
-use crate::pins;
 
 const GATE: Path = both(PS_CD, 125.0);
 const UNBUFFERED: Path = both(PS_CD, 60.0);

@@ -8,13 +8,9 @@ mod one_shot;
 mod shift_registers;
 mod switch;
 
-pub use counters::*;
-pub use decoders::*;
-pub use flip_flops::*;
-pub use gates::*;
-pub use one_shot::*;
-pub use shift_registers::*;
-pub use switch::*;
+pub use self::{
+    counters::*, decoders::*, flip_flops::*, gates::*, one_shot::*, shift_registers::*, switch::*,
+};
 
 use crate::netlist::{Family, Limit, Model, Path, Sig, Source, Standing};
 

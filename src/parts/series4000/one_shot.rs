@@ -3,7 +3,6 @@
 use super::CMOS;
 use crate::netlist::{Formula, Grade, Model, Pulse, Shared, Sig, Timer};
 use crate::parts::sources::RECALLED;
-use crate::{part, pins};
 
 pins! {
     /// Fires as "`a` high or `b` low" becomes true, so `q_n` on `b` keeps it from firing again

@@ -3,7 +3,6 @@
 use super::{CMOS, both, clock_limits};
 use crate::netlist::{Grade, Limit, Model, Path, Shared, Sig, Storage, TriState};
 use crate::parts::sources::RECALLED;
-use crate::{part, pins};
 
 const fn setup(ns: f64) -> [Limit; 2] {
     [RECALLED.at_least(ns), RECALLED.at_least(0.0)]

@@ -3,7 +3,6 @@
 use super::{CMOS, both};
 use crate::netlist::{Grade, Model, Shared, Sig, TriState};
 use crate::parts::sources::{HC, HCT, RECALLED};
-use crate::{part, pins};
 
 pins! {
     /// Joins `a` and `b` while `control` is high. Exactly one of the two may have a driver.

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig};
-use crate::pins;
 
 columns! {
     Adding { data_to_sum: Path, c0_to_sum: Path, data_to_c4: Path, c0_to_c4: Path }

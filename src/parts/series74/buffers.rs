@@ -3,7 +3,6 @@
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, TriState};
 use crate::parts::sources::TI_244;
-use crate::pins;
 
 pins! {
     /// Buffers that drive `y` from `a` while `g_n` is low.

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Storage};
-use crate::pins;
 
 /// What a 4-bit counter counts in.
 #[derive(Clone, Copy)]

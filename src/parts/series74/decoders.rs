@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig};
-use crate::pins;
 
 columns! {
     /// A select is in phase through two levels of gates, and inverted through three.

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, LOW, Model, Path, Shared, Sig};
-use crate::pins;
 
 pins! {
     /// Shows `a` on `seg`, which is segments a to g. A low `lt_n` lights them all, and a low `bi_n`

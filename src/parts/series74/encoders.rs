@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Sig};
-use crate::pins;
 
 /// One bit of the number of the highest input that is low, where the inputs count from `first`.
 fn highest(inputs: &[Sig], first: usize, bit: usize) -> Expr {

@@ -3,7 +3,6 @@
 
 use super::figures::*;
 use crate::netlist::{Event, Expr, Model, Path, Sig, Storage};
-use crate::pins;
 
 /// Adds a flip-flop with whichever of /PRE and /CLR it has, and the rules of its inputs.
 fn add(

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Delay, Expr, LOW, Model, Path, Shared, Sig, Source, Storage, TriState};
-use crate::pins;
 
 columns! {
     Latching { data: Path, gate: Path, output: TriState, needs: Needs }

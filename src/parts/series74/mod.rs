@@ -25,22 +25,8 @@ mod stored_shifters;
 mod transceivers;
 mod up_down;
 
-pub use arithmetic::*;
-pub use buffers::*;
-pub use counters::*;
-pub use decoders::*;
-pub use displays::*;
-pub use encoders::*;
-pub use flip_flops::*;
-pub use gates::*;
-pub use latches::*;
-pub use multiplexers::*;
-pub use one_shots::*;
-pub use open_collectors::*;
-pub use register_files::*;
-pub use registers::*;
-pub use ripple::*;
-pub use shift_registers::*;
-pub use stored_shifters::*;
-pub use transceivers::*;
-pub use up_down::*;
+pub use self::{
+    arithmetic::*, buffers::*, counters::*, decoders::*, displays::*, encoders::*, flip_flops::*,
+    gates::*, latches::*, multiplexers::*, one_shots::*, open_collectors::*, register_files::*,
+    registers::*, ripple::*, shift_registers::*, stored_shifters::*, transceivers::*, up_down::*,
+};

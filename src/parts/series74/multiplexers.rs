@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Standing, TriState};
-use crate::pins;
 
 columns! {
     Selecting { data: Path, select: Path, enable: Path }

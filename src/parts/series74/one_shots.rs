@@ -6,7 +6,6 @@ use super::figures::*;
 use crate::netlist::{
     Delay, Expr, Formula, Limit, Model, Path, Pulse, Shared, Sig, Source, Standing, Timer,
 };
-use crate::pins;
 use crate::units::Ohms;
 
 const TI_123: Source = Source::new("TI SDLS043", Standing::DataSheet);

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Standing};
-use crate::pins;
 
 pins! {
     /// A gate whose output only pulls low, and so may share its net.

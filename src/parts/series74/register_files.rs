@@ -3,7 +3,6 @@
 use super::figures::*;
 use super::multiplexers::choose;
 use crate::netlist::{Expr, Model, Path, Shared, Sig};
-use crate::pins;
 
 /// Latches for the words that `address` chooses among. Gives each bit of every word.
 fn words(

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Standing, Storage, TriState};
-use crate::pins;
 
 columns! {
     Enabling { clock: Path, needs: Needs }

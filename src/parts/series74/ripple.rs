@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Sig, Source, Standing, Storage};
-use crate::pins;
 
 pins! {
     /// `q` bit 0 turns over as `cka` falls, and bits 1 to 3 count as `ckb` falls. Both `r0` high

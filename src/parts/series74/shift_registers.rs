@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, Storage};
-use crate::pins;
 
 /// What stage `bit` takes in a shift.
 pub(super) fn shifted(serial: impl Into<Expr>, stages: &[Sig], bit: usize) -> Expr {

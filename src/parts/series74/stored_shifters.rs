@@ -3,7 +3,6 @@
 use super::figures::*;
 use super::shift_registers::{hidden, shifted};
 use crate::netlist::{Model, Path, Shared, Sig, Storage};
-use crate::pins;
 
 pins! {
     /// Shifts in `ser` as `srck` rises, and out at `qh`. As `rck` rises a register takes all eight

@@ -2,7 +2,6 @@
 
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig, TriState};
-use crate::pins;
 
 fn both_ways(
     model: &mut Model,

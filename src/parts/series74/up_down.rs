@@ -3,7 +3,6 @@
 use super::counters::Radix;
 use super::figures::*;
 use crate::netlist::{Expr, LOW, Model, Path, Sig, Source, Storage};
-use crate::pins;
 
 pins! {
     /// As `clk` rises, loads `d` if `load_n` is low, or counts if `enp_n` and `ent_n` are low:

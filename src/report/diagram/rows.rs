@@ -49,13 +49,7 @@ pub(super) fn values(
 
 /// A bus that is partly known is hex with `X` and `Z` digits, as scripts print it.
 fn value(levels: &[Level]) -> Value {
-    let digit = |lines: &[Level]| {
-        let bits =
-            lines.iter().rev().try_fold(0, |sum, level| Some(sum << 1 | u32::from(level.known()?)));
-        let otherwise = if lines.iter().all(|&level| level == Level::Z) { 'Z' } else { 'X' };
-        bits.and_then(|bits| char::from_digit(bits, 16)).unwrap_or(otherwise).to_ascii_uppercase()
-    };
-    let word: String = levels.chunks(4).rev().map(digit).collect();
+    let word = Level::hex(levels);
     match levels {
         [Level::Low] => Value::Low,
         [Level::High] => Value::High,

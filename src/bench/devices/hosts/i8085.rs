@@ -15,7 +15,6 @@ use crate::netlist::{
 use crate::parts::sources::LS_BUS;
 use crate::sim::Edge;
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// The system bus, with address, data and INTR inverted. `ststb_n` is ALE inverted, and `io` is IO/M.

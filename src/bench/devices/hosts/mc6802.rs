@@ -11,10 +11,8 @@ use crate::design::OutputId;
 use crate::error::Result;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
 use crate::parts::sources::NMOS;
-use crate::parts::table::{grades, table};
 use crate::sim::Edge;
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// The system bus. `io1` is high for addresses 8000 to 807F while `vma` is; `reset_n` needs a

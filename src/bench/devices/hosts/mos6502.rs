@@ -11,7 +11,6 @@ use crate::netlist::{Delay, Grade, Level, Model, Part, Shared, Sig, Source, Stag
 use crate::parts::sources::NMOS;
 use crate::sim::Edge;
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// The system bus.

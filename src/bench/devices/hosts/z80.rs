@@ -14,7 +14,6 @@ use crate::netlist::{
 use crate::parts::sources::NMOS;
 use crate::sim::Edge;
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// The system bus. `reset_n`, `wait_n` and `int_n` need pull-ups.

@@ -1,7 +1,6 @@
 //! A parallel printer. Its times are a choice, not those of any one make.
 
 use super::Turn;
-use crate::bench::devices::cycle::byte_of;
 use crate::netlist::Level;
 use crate::units::Time;
 
@@ -33,7 +32,7 @@ pub struct Printer {
 }
 
 pub(super) fn notice(at: Time, line: usize, levels: &[Level], turn: &mut Turn) {
-    match (line, levels[STROBE], byte_of(&levels[DATA..])) {
+    match (line, levels[STROBE], Level::byte(&levels[DATA..])) {
         (STROBE, Level::X, _) => turn.findings.push((at, "its strobe is unknown".to_owned())),
         (STROBE, Level::Low, None) => {
             turn.findings.push((at, "it was strobed with unknown data".to_owned()))
