@@ -57,10 +57,8 @@ fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
         let text = String::from_utf8_lossy(setup);
         ["scripts", "roms", "\\", "\0"].iter().any(|word| text.contains(word))
     };
-    let setup = files
-        .next()
-        .filter(|setup| !names_files(setup))
-        .map(|setup| write(folder, "f.toml", setup));
+    let setup = files.next().filter(|setup| !names_files(setup));
+    let setup = setup.map(|setup| write(folder, "f.toml", setup));
     let board = Board::from_kicad(&netlist, setup.as_deref())?;
     let (setup, assembly) = (board.setup(), board.setup().assembly()?);
     let written = import::export(&board, &assembly);

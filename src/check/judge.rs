@@ -10,9 +10,7 @@ use super::merge::merge;
 use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict};
 use crate::bench::{Assembly, Run, Setup};
 use crate::netlist::cell::Cell;
-use crate::netlist::{
-    Corner, Fault, FindingKind, NetId, Package, RuleName, SramRule, Subject, message,
-};
+use crate::netlist::{Corner, Fault, FindingKind, NetId, Package, RuleName, SramRule, Subject};
 use crate::sim::Edge;
 use crate::timing::Spread;
 use crate::units::Time;

@@ -7,7 +7,7 @@ use crate::bench::Run;
 use crate::design::{Design, PlacedRule, RuleId};
 use crate::netlist::{Basis, Corner};
 use crate::sim::Measurement;
-use crate::timing::{Race, Spread, predict};
+use crate::timing::{Race, Spread};
 use crate::units::Time;
 
 struct Merged<'a> {
@@ -54,8 +54,8 @@ pub(super) fn merge<'a>(
         for (&(rule, from, to), measured) in &run.log.pairs {
             let merged = &mut merged[places[rule.index()]];
             merged.margin.asynchronous |= !from.is_related_to(to);
-            let predicted = predict(&run.design, &run.causes, &run.delays, rule, measured, spread);
-            if lower(&mut merged.margin.predicted, predicted) {
+            let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
+            if lower(&mut merged.margin.predicted, race.predict(&run.design, spread)) {
                 merged.critical = Some((run, rule, measured));
             }
         }

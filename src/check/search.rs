@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::netlist::Corner;
 use crate::random::Random;
 use crate::sim::{Edge, Measurement};
-use crate::timing::{Race, Spread, cone, predict};
+use crate::timing::{Race, Spread, cone};
 use crate::units::Time;
 
 /// How hard a check looks for the worst mix of delays.
@@ -139,7 +139,8 @@ fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
             best.entry(rule_groups[rule.index()]).or_insert(unmeasured);
         }
         for (&(rule, ..), measured) in &run.log.pairs {
-            let predicted = predict(&run.design, &run.causes, &run.delays, rule, measured, spread);
+            let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
+            let predicted = race.predict(&run.design, spread);
             let prediction = Prediction { predicted, at: measured.at(), job, rule };
             let least = best.entry(rule_groups[rule.index()]).or_insert(prediction);
             *least = prediction.min(*least);

@@ -58,9 +58,8 @@ impl FromStr for Axis {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (name, values) = text
-            .split_once('=')
-            .ok_or_else(|| error!("expected NAME=FROM..TO[:STEP] or NAME=A,B,C"))?;
+        let malformed = || error!("expected NAME=FROM..TO[:STEP] or NAME=A,B,C");
+        let (name, values) = text.split_once('=').ok_or_else(malformed)?;
         let Some((from, rest)) = values.split_once("..") else {
             let values = values.split(',').map(str::to_owned).collect();
             return Ok(Self { name: name.to_owned(), values, is_range: false });

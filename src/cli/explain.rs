@@ -36,10 +36,8 @@ impl Explain {
         print(&outcome.explain(&self.rule)?)?;
         coverage::lines(&outcome).iter().for_each(|line| warn(line));
 
-        let subject = match outcome.margin(&self.rule) {
-            Some(margin) => Some(Shown::Rule(margin)),
-            None => outcome.findings_named(&self.rule).next().map(Shown::Finding),
-        };
+        let finding = || outcome.findings_named(&self.rule).next().map(Shown::Finding);
+        let subject = outcome.margin(&self.rule).map(Shown::Rule).or_else(finding);
         let diagram = of_scenes(&setup, subject.as_slice())?.pop().flatten();
         diagram.iter().try_for_each(|diagram| print(&format!("\n{}", diagram.to_text())))?;
         if let Some(path) = &self.svg {

@@ -81,9 +81,8 @@ impl Changes {
         setup = self.variant.iter().fold(setup, |setup, variant| setup.variant(variant));
         setup = self.settings.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = self.attachments.iter().fold(setup, |setup, (name, file)| setup.attach(name, file));
-        scripts
-            .iter()
-            .try_fold(setup, |setup, script| Ok(setup.scenario(Scenario::from_file(script)?)))
+        let mut scenarios = scripts.iter().map(Scenario::from_file);
+        scenarios.try_fold(setup, |setup, scenario| Ok(setup.scenario(scenario?)))
     }
 }
 

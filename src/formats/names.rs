@@ -34,11 +34,8 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
 pub(crate) fn clean(name: &str) -> String {
     let (stem, suffix) = name.strip_prefix('/').map_or((name, ""), |stem| (stem, "_n"));
     let stem = stem.replace(['φ', 'ϕ', 'Φ'], "PHI");
-    let stem: String = stem
-        .chars()
-        .take(LONGEST)
-        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
-        .collect();
+    let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
+    let stem: String = stem.chars().take(LONGEST).map(plain).collect();
     let prefix =
         if stem.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') { "" } else { "_" };
     let name = format!("{prefix}{stem}{suffix}");

@@ -70,9 +70,8 @@ impl Frames {
             };
             let taken = fields.len().min(size as usize);
             reader.read_exact(&mut fields[..taken]).map_err(foreign)?;
-            reader
-                .seek_relative(i64::from(size) + i64::from(size % 2) - taken as i64)
-                .map_err(foreign)?;
+            let to_skip = i64::from(size) + i64::from(size % 2) - taken as i64;
+            reader.seek_relative(to_skip).map_err(foreign)?;
         };
 
         let [tag, channels, rate, frame, bits, subtype] =

@@ -140,9 +140,8 @@ impl Guess<'_> {
                 || pins.iter().any(|(_, net)| names_a_reset(&self.names[*net].stem))
                     && pins.iter().any(|(_, net)| is_ground(*net));
             // A pin called GND or SH is a shield.
-            let contacts = pins
-                .iter()
-                .filter(|(pin, _)| pin.number.parse::<u8>().is_ok_and(|number| number > 0));
+            let is_contact = |number: &str| number.parse::<u8>().is_ok_and(|number| number > 0);
+            let contacts = pins.iter().filter(|(pin, _)| is_contact(&pin.number));
             let (mark, position) = match (usual, &Vec::from_iter(contacts)[..]) {
                 (Some(pairs), _) => ("", describe(pairs, pins.len())),
                 (None, [one, centre, other]) if is_reset && !is_ground(centre.1) => {

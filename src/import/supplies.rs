@@ -9,9 +9,7 @@ use super::names::Supply;
 use super::nets::Nets;
 use crate::formats::kicad::PinType;
 use crate::netlist::cell::Cell;
-use crate::netlist::{
-    Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind, Subject, message,
-};
+use crate::netlist::{Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind, Subject};
 use crate::units::Ohms;
 
 /// The absolute maximum of memories and of the 74 series, the 74C aside (recalled).
@@ -142,8 +140,6 @@ fn unfed(import: &Import, nets: &Nets) -> Vec<Subject> {
     let rail = |set: usize| nets.supplies[set].map(Supply::rail);
     let live = IndexSet::<_>::from_iter(fed.iter().map(|&set| rail(set)));
     loaded.retain(|set, _| !fed.contains(set) && live.contains(&rail(*set)));
-    loaded
-        .into_values()
-        .map(|net| Subject::Net(import.source.schematic.nets[net].name.clone()))
-        .collect()
+    let subject = |net: usize| Subject::Net(import.source.schematic.nets[net].name.clone());
+    loaded.into_values().map(subject).collect()
 }

@@ -37,11 +37,8 @@ impl Netlist {
         let wiring = |pins: &[PinNumber]| pins.iter().find_map(|&pin| package.wiring_of(pin));
         package.wirings = part.sections.iter().map(|section| wiring(&section.pins)).collect();
         package.part = part.clone();
-        let loose: Vec<PinNumber> = package
-            .wired_sections()
-            .flat_map(|section| section.pins.iter().copied())
-            .filter(|pin| package.nets[pin.index()].is_none())
-            .collect();
+        let wired = package.wired_sections().flat_map(|section| section.pins.iter().copied());
+        let loose = Vec::from_iter(wired.filter(|pin| package.nets[pin.index()].is_none()));
         for pin in loose {
             self.lift(id, pin, "open");
         }

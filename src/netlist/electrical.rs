@@ -9,7 +9,7 @@ use super::level::Level;
 use super::part::{Currents, PinKind, PinNumber};
 use super::port::NodeId;
 use super::signal::NetId;
-use super::subject::{Message, Subject, message};
+use super::subject::{Message, Subject};
 
 /// The voltage across a pull-up while a TTL output holds its net low.
 const PULL_UP_VOLTS: f64 = 5.0 - 0.4;

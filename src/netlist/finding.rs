@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::subject::{Message, Subject, message};
+use super::subject::{Message, Subject};
 
 /// What sort of fault was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

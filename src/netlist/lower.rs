@@ -15,7 +15,7 @@ use super::network::{Diode, Far, Network, SUPPLY_VOLTS, Toleranced};
 use super::part::{Family, PartDef, PinDef, PinKind, PinNumber, SectionDef};
 use super::signal::NetId;
 use super::socket::Socket;
-use super::subject::{Subject, message};
+use super::subject::Subject;
 use crate::units::{Farads, Ohms};
 
 /// A resistor of a part's own is within this of its nominal value (TI SDLS043).
@@ -228,9 +228,8 @@ impl Lowering<'_> {
         }
         let to_rail =
             branches.iter().filter(|branch| branch.end == NetId::HIGH).map(|branch| branch.ohms);
-        let ohms = to_rail
-            .chain(internal.map(|(_, ohms)| Toleranced(ohms, INTERNAL_TOLERANCE)))
-            .reduce(Toleranced::in_parallel);
+        let on_chip = internal.map(|(_, ohms)| Toleranced(ohms, INTERNAL_TOLERANCE));
+        let ohms = to_rail.chain(on_chip).reduce(Toleranced::in_parallel);
         let ohms = ohms.ok_or(format!("has no timing resistor from {name} to VCC"))?;
         self.absorbed.extend(branches.into_iter().flat_map(|branch| branch.members));
         let farads = self.timing_capacitance(id, net);

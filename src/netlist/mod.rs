@@ -3,6 +3,9 @@
 //! A [`Netlist`] is untyped. [`Card`] and [`Sheet`] are its typed front end for boards, and
 //! [`Model`] is the one for parts.
 
+#[macro_use]
+mod subject;
+
 mod analogue;
 mod arc;
 mod card;
@@ -31,7 +34,6 @@ mod rule;
 mod scaling;
 mod signal;
 mod socket;
-mod subject;
 mod switch;
 mod term;
 #[macro_use]
@@ -68,5 +70,5 @@ pub(crate) use part::{PinDef, PinKind, PinNumber, SectionDef, describe};
 pub(crate) use port::{Input, Literal, NodeId, Stage};
 pub(crate) use rule::{Rule, Slope, Trigger};
 pub(crate) use socket::Socket;
-pub(crate) use subject::{Message, RuleName, Subject, message};
+pub(crate) use subject::{Message, RuleName, Subject};
 pub(crate) use term::{Constants, Operator, Term};

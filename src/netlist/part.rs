@@ -168,9 +168,8 @@ impl SectionDef {
     /// Every limit by its symbol, those of a memory too.
     pub fn limits(&self) -> impl Iterator<Item = (&str, Limit)> {
         let of_cells = self.cells.iter().flat_map(Cell::limits);
-        of_cells
-            .map(|named| (named.symbol, named.limit))
-            .chain(self.rules.iter().map(|rule| (&*rule.name, rule.limit)))
+        let of_rules = self.rules.iter().map(|rule| (&*rule.name, rule.limit));
+        of_cells.map(|named| (named.symbol, named.limit)).chain(of_rules)
     }
 }
 

@@ -125,10 +125,8 @@ impl Lowering<'_> {
             capacitors.iter().fold(Toleranced::default(), |sum, &(_, farads)| sum.plus(farads));
         let rc = Timing { ra, rb, diode, capacitor, astable }.solve(ramp.source, cold);
         self.install(first, rc, [Some(out), Some(node)]);
-        let within = (OHMS[0]..=OHMS[1]).contains(&ra.0);
-        within
-            .then_some(())
-            .ok_or("has a timing resistor outside the range of 1k to 10M".to_owned())
+        let refusal = "has a timing resistor outside the range of 1k to 10M";
+        if (OHMS[0]..=OHMS[1]).contains(&ra.0) { Ok(()) } else { Err(refusal.to_owned()) }
     }
 
     fn capacitors_to_rails(&self, net: NetId) -> Vec<(PackageId, Toleranced)> {

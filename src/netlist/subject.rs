@@ -113,7 +113,6 @@ enum Piece {
 macro_rules! message {
     ($($piece:expr),* $(,)?) => { $crate::netlist::Message::default()$(.then($piece))* };
 }
-pub(crate) use message;
 
 impl Message {
     pub fn prose(text: impl fmt::Display) -> Self {

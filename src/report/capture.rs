@@ -44,10 +44,9 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
         text += &format!("\n{}", table.render(""));
     }
 
-    let mut lines = Vec::new();
-    for margin in measured.iter().filter(|margin| margin.status == Status::Fail) {
-        lines.extend(violation(margin, "").map(|how| format!("fail {}: {how}", margin.rule)));
-    }
+    let failed = measured.iter().filter(|margin| margin.status == Status::Fail);
+    let line = |margin: &&Margin| Some(format!("fail {}: {}", margin.rule, violation(margin, "")?));
+    let mut lines = Vec::from_iter(failed.filter_map(line));
     for Finding { status, kind, message, .. } in &outcome.findings {
         lines.push(format!("{status} {kind}: {message}"));
     }

@@ -243,9 +243,8 @@ impl Outcome {
     pub fn assert_holds(&self) {
         let failed =
             self.margins.iter().find(|margin| margin.status == Status::Fail || margin.is_missing());
-        let worst = failed
-            .map(|margin| text(&rule(margin, self.spread)))
-            .or_else(|| self.findings.first().map(finding));
+        let missed = failed.map(|margin| text(&rule(margin, self.spread)));
+        let worst = missed.or_else(|| self.findings.first().map(finding));
         assert!(self.holds(), "{}: {}\n{}", self.board, self.verdict, worst.unwrap_or_default());
     }
 

@@ -3,7 +3,7 @@
 use super::cause::Edge;
 use super::wires::{Fight, Wires};
 use crate::design::{OutputId, WireId};
-use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject, message};
+use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject};
 
 impl Wires {
     #[cold]

@@ -10,7 +10,7 @@ use super::queue::Event;
 use super::readers::{Listening, Slot};
 use super::wires::Wires;
 use crate::design::{ArcId, OutputId, RuleId};
-use crate::netlist::{FindingKind, Level, Message, Subject, message};
+use crate::netlist::{FindingKind, Level, Message, Subject};
 use crate::units::Time;
 
 /// A set of a cell's inputs.

@@ -6,4 +6,4 @@ mod race;
 pub use race::Spread;
 
 pub(crate) use cone::cone;
-pub(crate) use race::{Race, predict};
+pub(crate) use race::Race;

@@ -30,18 +30,6 @@ pub(crate) struct Race {
     limit: Limit,
 }
 
-/// The least slack that one measurement's chains can have.
-pub(crate) fn predict(
-    design: &Design,
-    causes: &Causes,
-    delays: &Arc<[Time]>,
-    rule: RuleId,
-    measured: &Measurement,
-    spread: Spread,
-) -> Time {
-    Race::new(design, causes, delays, rule, measured).predict(design, spread)
-}
-
 impl Race {
     pub fn new(
         design: &Design,
@@ -97,6 +85,7 @@ impl Race {
         chosen.collect()
     }
 
+    /// The least slack that its chains can have.
     pub fn predict(&self, design: &Design, spread: Spread) -> Time {
         let moved = self.worst_corners(design, spread).into_iter();
         let slack = moved.fold(self.measured.slack, |slack, (arc, weight, corner)| {

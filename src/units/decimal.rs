@@ -44,11 +44,8 @@ pub(super) fn trimmed(value: f64, places: usize) -> String {
 /// Reads `8000`, `$8000`, `0x8000` or `8000H`. A number too large for 64 bits gives `u64::MAX`.
 pub(crate) fn parse_hex(text: &str) -> Option<u64> {
     let lower = text.to_lowercase();
-    let digits = lower
-        .strip_prefix('$')
-        .or(lower.strip_prefix("0x"))
-        .or(lower.strip_suffix('h'))
-        .unwrap_or(&lower);
+    let prefixed = lower.strip_prefix('$').or(lower.strip_prefix("0x"));
+    let digits = prefixed.or(lower.strip_suffix('h')).unwrap_or(&lower);
     let sound = !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
     sound.then(|| u64::from_str_radix(digits, 16).unwrap_or(u64::MAX))
 }

@@ -70,10 +70,8 @@ impl FromStr for Frequency {
         let refuse = |why: &str| error!("`{}` {why}", text.escape_debug());
         let (number, unit) =
             decimal::split(text).ok_or_else(|| refuse("is not a frequency, such as 1.25MHz"))?;
-        let (_, hz) = UNITS
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(unit))
-            .ok_or_else(|| refuse("needs a unit of frequency: Hz, kHz or MHz"))?;
+        let known = UNITS.iter().find(|(name, _)| name.eq_ignore_ascii_case(unit));
+        let (_, hz) = known.ok_or_else(|| refuse("needs a unit of frequency: Hz, kHz or MHz"))?;
         let cycles = number.digits * u128::from(*hz) * MILLIHERTZ / number.scale;
         if !(1..=1_000_000_000 * MILLIHERTZ).contains(&cycles) {
             return Err(refuse("is outside the range of 0.001 Hz to 1 GHz"));

@@ -66,10 +66,8 @@ impl FromStr for Time {
             return Err(refuse("has a comma: write a decimal point, and no thousands separator"));
         }
         let unit = decimal::plain(unit);
-        let (_, ps) = UNITS
-            .iter()
-            .find(|(name, _)| *name == unit)
-            .ok_or_else(|| refuse("needs a unit of time: ps, ns, us, ms or s"))?;
+        let known = UNITS.iter().find(|(name, _)| *name == unit);
+        let (_, ps) = known.ok_or_else(|| refuse("needs a unit of time: ps, ns, us, ms or s"))?;
         let ps = (number.digits * *ps as u128 + number.scale / 2) / number.scale;
         if ps > Self::LONGEST.0 as u128 {
             return Err(refuse("is longer than the limit of one day"));

@@ -40,10 +40,8 @@ impl Capture {
     #[track_caller]
     pub fn pulses(&self, net: &str, level: Level) -> Vec<(Time, Time)> {
         let spans = self.lines(net).flat_map(|history| history[1..].windows(2));
-        spans
-            .filter(|span| span[0].1 == level)
-            .map(|span| (span[0].0, span[1].0 - span[0].0))
-            .collect()
+        let pulses = spans.filter(|span| span[0].1 == level);
+        pulses.map(|span| (span[0].0, span[1].0 - span[0].0)).collect()
     }
 
     /// What a net or bus carried just before an instant, if every line was known.

@@ -13,7 +13,7 @@ use crate::bench::devices::peripherals::Connected;
 use crate::bench::devices::{Cycle, Harness, Sample, SquareWave, Step, Transfer};
 use crate::design::WireId;
 use crate::error::Result;
-use crate::netlist::{FindingKind, Level, Message, Subject, message};
+use crate::netlist::{FindingKind, Level, Message, Subject};
 use crate::units::{Frequency, Time};
 
 /// What a read should find on the data bus. A plain byte converts to one.

@@ -54,10 +54,9 @@ impl Bench<'_> {
     ) -> Option<T> {
         let index = self.plug_in(name)?;
         self.serve_peripherals();
-        let done = match as_kind(&mut self.peripherals[index]) {
-            Some(device) => act(device, self.harness.now),
-            None => Err(error!("{name} is not the kind of device for that")),
-        };
+        let device = as_kind(&mut self.peripherals[index]);
+        let device = device.ok_or_else(|| error!("{name} is not the kind of device for that"));
+        let done = device.and_then(|device| act(device, self.harness.now));
         self.serve_peripherals();
         self.harness.attempt(done)
     }

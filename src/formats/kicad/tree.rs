@@ -126,9 +126,8 @@ fn quoted(characters: &mut Peekable<Chars>, line: &mut u32) -> Option<String> {
                 Some(escaped) => escaped,
                 None => {
                     let code = String::from_iter(characters.clone().take(3));
-                    let digits = code
-                        .strip_prefix('x')
-                        .filter(|digits| digits.len() == 2 && !digits.contains('+'));
+                    let is_byte = |digits: &&str| digits.len() == 2 && !digits.contains('+');
+                    let digits = code.strip_prefix('x').filter(is_byte);
                     let byte = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
                     if byte.is_some() {
                         characters.nth(2);

@@ -219,10 +219,8 @@ impl Controller {
         let requests =
             [self.drq, self.intrq].map(|line| if self.confused { Level::X } else { line.into() });
         let all = levels.map(Level::from).into_iter().chain(data).chain(requests);
-        outputs
-            .iter_mut()
-            .zip(all.chain([(!listening).into()]))
-            .for_each(|(pin, level)| *pin = level);
+        let driven = all.chain([(!listening).into()]);
+        outputs.iter_mut().zip(driven).for_each(|(pin, level)| *pin = level);
     }
 }
 

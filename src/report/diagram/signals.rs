@@ -48,9 +48,8 @@ impl<'a> Signals<'a> {
         let netlist = &self.design.netlist;
         let lines = netlist.find_lines(name)?;
         let spelling = lines.first().map(|&net| netlist.net_name(net));
-        let name = spelling
-            .filter(|spelling| spelling.eq_ignore_ascii_case(name))
-            .unwrap_or(name.to_owned());
+        let spelling = spelling.filter(|spelling| spelling.eq_ignore_ascii_case(name));
+        let name = spelling.unwrap_or(name.to_owned());
         Ok(Signal { name, wires: lines.into_iter().map(|net| self.design.wire(net)).collect() })
     }
 

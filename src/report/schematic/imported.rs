@@ -39,9 +39,8 @@ fn nets(circuit: &mut Circuit, netlist: &Netlist, file: &kicad::Schematic) -> Ve
             _ => net.name.trim_start_matches('/').to_owned(),
         };
         let is_ground = id == Some(NetId::LOW) && !name.starts_with(['-', 'V', 'v']);
-        let rail = id
-            .filter(|id| id.is_rail())
-            .map(|_| if is_ground { Rail::Ground } else { Rail::Supply });
+        let which_rail = if is_ground { Rail::Ground } else { Rail::Supply };
+        let rail = id.filter(|id| id.is_rail()).map(|_| which_rail);
         circuit.nets.push(Net { name, is_named, is_external: false, rail, bus: None });
         circuit.nets.len() - 1
     };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Behaviour;
 use super::dram_checks::{Checks, Damage};
 use super::memory_output::{MemoryOutput, Word};
-use crate::netlist::{Dram as Model, DramRule, FindingKind, Level, Message, Subject, message};
+use crate::netlist::{Dram as Model, DramRule, FindingKind, Level, Message, Subject};
 use crate::sim::cause::Edge;
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
@@ -193,9 +193,8 @@ impl Dram {
 
     fn begin_access(&mut self, pins: &mut Pins, ras: Edge) {
         let began = pins.edge(CAS);
-        let valid = pins
-            .after(ras, Model::ROW_ACCESS_ARC)
-            .later(pins.after(began, Model::COLUMN_ACCESS_ARC));
+        let by_row = pins.after(ras, Model::ROW_ACCESS_ARC);
+        let valid = by_row.later(pins.after(began, Model::COLUMN_ACCESS_ARC));
         let spoiled = if self.row_spoiled || self.wake_up_left > 0 { !0 } else { 0 };
         self.access = Some(Access { began, row: self.row, valid, spoiled, ..Access::default() });
         self.checks.cas_fell(pins);

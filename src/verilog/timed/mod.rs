@@ -66,10 +66,8 @@ impl Setup {
         let run = RunOptions::new(options.corner, self.seed);
         let select = |assembly: &Assembly| Selection::new(assembly, &options.sockets, &[]);
         let mut batches = self.batches(run, options.verify, &select)?;
-        batches
-            .iter_mut()
-            .flat_map(|batch| &mut batch.recordings)
-            .for_each(Recording::replay_outside);
+        let all_recordings = batches.iter_mut().flat_map(|batch| &mut batch.recordings);
+        all_recordings.for_each(Recording::replay_outside);
         let (files, _) = batches[0].timed_files(options);
         let folder = Folder::new(folder, &files)?;
         let verify = |batch: &Batch| batch.verify(options);

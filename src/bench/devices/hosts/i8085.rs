@@ -10,7 +10,7 @@ use crate::bench::devices::{Cycle, Harness};
 use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{
-    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject, message,
+    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject,
 };
 use crate::parts::sources::LS_BUS;
 use crate::sim::Edge;

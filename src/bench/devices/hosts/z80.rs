@@ -9,7 +9,6 @@ use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{
     Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject,
-    message,
 };
 use crate::parts::sources::NMOS;
 use crate::sim::Edge;
