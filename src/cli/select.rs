@@ -54,7 +54,7 @@ fn pair(text: &str) -> Result<(String, String)> {
         Some((name, value)) if !name.is_empty() && !value.is_empty() => {
             Ok((name.to_owned(), value.to_owned()))
         }
-        _ => Err(Error::new("expected a name, `=` and a value")),
+        _ => Err(error!("expected a name, `=` and a value")),
     }
 }
 
@@ -81,9 +81,8 @@ impl Changes {
         setup = self.variant.iter().fold(setup, |setup, variant| setup.variant(variant));
         setup = self.settings.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = self.attachments.iter().fold(setup, |setup, (name, file)| setup.attach(name, file));
-        scripts
-            .iter()
-            .try_fold(setup, |setup, script| Ok(setup.scenario(Scenario::from_file(script)?)))
+        let mut scenarios = scripts.iter().map(Scenario::from_file);
+        scenarios.try_fold(setup, |setup, scenario| Ok(setup.scenario(scenario?)))
     }
 }
 

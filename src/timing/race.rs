@@ -1,6 +1,5 @@
 //! Path arithmetic: the slack that two chains leave when each arc takes its most harmful delay.
 
-use std::fmt;
 use std::sync::Arc;
 
 use crate::design::{ArcId, Design, RuleId};
@@ -19,11 +18,7 @@ pub enum Spread {
     Package,
 }
 
-impl fmt::Display for Spread {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.pad(["arc", "package"][*self as usize])
-    }
-}
+shown_as!(Spread: ["arc", "package"]);
 
 /// The two chains of one measurement, and the delays that it was made with.
 #[derive(Clone, Debug)]
@@ -33,18 +28,6 @@ pub(crate) struct Race {
     pub measured: Measurement,
     pub delays: Arc<[Time]>,
     limit: Limit,
-}
-
-/// The least slack that one measurement's chains can have.
-pub(crate) fn predict(
-    design: &Design,
-    causes: &Causes,
-    delays: &Arc<[Time]>,
-    rule: RuleId,
-    measured: &Measurement,
-    spread: Spread,
-) -> Time {
-    Race::new(design, causes, delays, rule, measured).predict(design, spread)
 }
 
 impl Race {
@@ -102,6 +85,7 @@ impl Race {
         chosen.collect()
     }
 
+    /// The least slack that its chains can have.
     pub fn predict(&self, design: &Design, spread: Spread) -> Time {
         let moved = self.worst_corners(design, spread).into_iter();
         let slack = moved.fold(self.measured.slack, |slack, (arc, weight, corner)| {

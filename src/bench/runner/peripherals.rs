@@ -3,7 +3,7 @@
 use super::operations::Bench;
 use crate::bench::devices::Stop;
 use crate::bench::devices::peripherals::{Connected, Connector, TAPE};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::disk::Disk;
 use crate::formats::output::Pending;
 use crate::units::Time;
@@ -54,10 +54,9 @@ impl Bench<'_> {
     ) -> Option<T> {
         let index = self.plug_in(name)?;
         self.serve_peripherals();
-        let done = match as_kind(&mut self.peripherals[index]) {
-            Some(device) => act(device, self.harness.now),
-            None => Err(Error::new(format!("{name} is not the kind of device for that"))),
-        };
+        let device = as_kind(&mut self.peripherals[index]);
+        let device = device.ok_or_else(|| error!("{name} is not the kind of device for that"));
+        let done = device.and_then(|device| act(device, self.harness.now));
         self.serve_peripherals();
         self.harness.attempt(done)
     }

@@ -59,13 +59,10 @@ pub(super) struct Inputs {
 impl Inputs {
     fn new(levels: &[Level]) -> Self {
         let [high, low] = [Level::High, Level::Low].map(|active| move |n| levels[n] == active);
-        let number = |lines: &[Level]| {
-            lines.iter().rev().try_fold(0, |value, line| Some(value << 1 | u8::from(line.known()?)))
-        };
         Self {
             reading: high(0),
             writing: high(1),
-            register: number(&levels[2..4]),
+            register: Level::byte(&levels[2..4]),
             tick: high(4),
             read: [high(5), high(6)],
             reset: low(7),
@@ -77,7 +74,7 @@ impl Inputs {
             protected: low(13),
             write_fault: low(14),
             no_formatting: low(15),
-            data: number(&levels[16..]).map(|inverted: u8| !inverted),
+            data: Level::byte(&levels[16..]).map(|inverted: u8| !inverted),
         }
     }
 }
@@ -222,10 +219,8 @@ impl Controller {
         let requests =
             [self.drq, self.intrq].map(|line| if self.confused { Level::X } else { line.into() });
         let all = levels.map(Level::from).into_iter().chain(data).chain(requests);
-        outputs
-            .iter_mut()
-            .zip(all.chain([(!listening).into()]))
-            .for_each(|(pin, level)| *pin = level);
+        let driven = all.chain([(!listening).into()]);
+        outputs.iter_mut().zip(driven).for_each(|(pin, level)| *pin = level);
     }
 }
 

@@ -10,12 +10,11 @@ use crate::bench::devices::{Cycle, Harness};
 use crate::design::{OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{
-    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject, message,
+    FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject,
 };
 use crate::parts::sources::LS_BUS;
 use crate::sim::Edge;
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// The system bus, with address, data and INTR inverted. `ststb_n` is ALE inverted, and `io` is IO/M.

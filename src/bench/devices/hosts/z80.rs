@@ -9,12 +9,10 @@ use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{
     Delay, FindingKind, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing, Subject,
-    message,
 };
 use crate::parts::sources::NMOS;
 use crate::sim::Edge;
 use crate::units::Time;
-use crate::{part, pins};
 
 pins! {
     /// The system bus. `reset_n`, `wait_n` and `int_n` need pull-ups.
