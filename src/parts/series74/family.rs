@@ -157,13 +157,13 @@ macro_rules! named {
 
 /// A row of a `table`: the cells, put under their columns in the scaled 74LS row.
 macro_rules! row {
-    (@limit $scaled:expr, _) => { $scaled };
-    (@limit $scaled:expr, -) => { None };
-    (@limit $scaled:expr, $ns:literal) => { Some(PS_FAM.at_least($ns as f64)) };
+    (@set $limit:expr, _) => {};
+    (@set $limit:expr, -) => { $limit = None };
+    (@set $limit:expr, $ns:literal) => { $limit = Some(PS_FAM.at_least($ns as f64)) };
     ($scaled:expr, ($($column:ident),+ $(; $($limit:ident)+)?), ($($cell:expr),+ $(; $($ns:tt)+)?)) => {{
         let mut row = $scaled;
         $(row.$column = $cell;)+
-        $($(row.needs.$limit = row!(@limit row.needs.$limit, $ns);)+)?
+        $($(row!(@set row.needs.$limit, $ns);)+)?
         row
     }};
 }
