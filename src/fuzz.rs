@@ -118,7 +118,7 @@ mod tests {
             &format!("d{}", "U".repeat(2560)),
         ] {
             assert!(accepts(sound), "{sound}");
-            assert!(!accepts(&format!("{sound}\n(")), "{sound}");
+            assert!(!accepts(&format!("{sound}\n:010001007688")), "{sound}");
         }
         assert!(!accepts("wRIFF"));
     }
