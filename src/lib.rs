@@ -62,7 +62,7 @@ pub use bench::{
     Bench, Board, Capture, Cassette, Drawing, Drive, Expect, Loader, Printer, Program, Scenario,
     Setup, Terminal, hosts, memory_tests,
 };
-pub use check::{CheckOptions, Finding, Margin, Outcome, Search, Status, Verdict};
+pub use check::{CheckOptions, Finding, Margin, Outcome, Search, Status, Verdict, When};
 pub use cli::main;
 pub use error::{Error, Result};
 pub use formats::disk::{Density, Disk, Sector};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::grounds::Grounds;
 use super::merge::merge;
-use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict};
+use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict, When};
 use crate::bench::{Assembly, Run, Setup};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, Fault, FindingKind, NetId, Package, RuleName, SramRule, Subject};
@@ -51,6 +51,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
             continue;
         }
         margin.status = status(assembly, &margin, scope);
+        margin.when = when(&margin);
         if let Some(known) = assembly.known(rule) {
             let stale = apply_known(&mut margin, known.floor, known.arithmetic, scope);
             if stale && setup.is_unchanged() && matches!(scope, Scope::Check { .. }) {
@@ -127,6 +128,18 @@ fn status(assembly: &Assembly, margin: &Margin, scope: Scope) -> Status {
     } else {
         Status::Unexercised
     }
+}
+
+fn when(margin: &Margin) -> Option<When> {
+    let slacks = [
+        (When::Typical, margin.slack(Corner::Typ)),
+        (When::Corner, margin.slack(Corner::Min)),
+        (When::Corner, margin.slack(Corner::Max)),
+        (When::Arcs, margin.worst),
+        (When::Predicted, margin.predicted),
+    ];
+    let is_broken = |slack: Option<Time>| slack.is_some_and(|slack| slack < Time::ZERO);
+    slacks.into_iter().find_map(|(when, slack)| is_broken(slack).then_some(when))
 }
 
 /// Turns a failure into a known miss if it is no worse than recorded. True if there is no miss.
@@ -230,6 +243,11 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             arcs: run.causes.chain(edge.cause),
         };
         Finding {
+            when: match run.corner {
+                Some(Corner::Typ) => When::Typical,
+                Some(_) => When::Corner,
+                None => When::Arcs,
+            },
             subjects: vec![lasting(&fault.subject, &run.scenario)],
             trails: occurrence.edges.iter().map(trail).collect(),
             scene: Some(Scene::new(run, occurrence.at)),

@@ -130,6 +130,7 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         rule: rule.name.clone(),
         part: rule.owner.clone(),
         status: Status::Unexercised,
+        when: None,
         count: 0,
         violations: 0,
         worst: None,

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub use outcome::{Finding, Margin, Outcome, Status, Verdict};
+pub use outcome::{Finding, Margin, Outcome, Status, Verdict, When};
 pub use search::Search;
 
 pub(crate) use grounds::Grounds;

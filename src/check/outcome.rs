@@ -42,6 +42,24 @@ pub enum Verdict {
     Incomplete,
 }
 
+/// The mildest conditions that break a rule or bring a finding about, the mildest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum When {
+    /// With typical parts.
+    Typical,
+    /// With all parts fast, or all slow.
+    Corner,
+    /// With some chips fast and others slow.
+    Packages,
+    /// With one chip both fast and slow.
+    Arcs,
+    /// Only with all the junk that the CPU's sheet permits.
+    Host,
+    /// By path arithmetic, but in no run.
+    Predicted,
+}
+
 /// The first time that a rule was broken.
 #[derive(Clone, Debug)]
 pub(crate) struct Violation {
@@ -96,6 +114,8 @@ pub struct Margin {
     pub part: String,
     /// How it stands.
     pub status: Status,
+    /// What it takes to break it. None if nothing does.
+    pub when: Option<When>,
     /// How often it was measured, at the corner where that was most often.
     pub count: u64,
     /// How often it was broken, at the corner of the first violation.
@@ -162,6 +182,8 @@ pub struct Finding {
     pub kind: FindingKind,
     /// `Fail` or `Marginal`.
     pub status: Status,
+    /// What it takes to bring it about.
+    pub when: When,
     /// What happened, where and when.
     pub message: String,
     /// What the message names, for the pictures.
@@ -180,6 +202,7 @@ impl Finding {
         Self {
             kind: *kind,
             status,
+            when: When::Typical,
             message: format!("{message}{occasion}"),
             named: message.subjects().collect(),
             subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
@@ -258,5 +281,7 @@ impl Outcome {
 }
 
 shown_as!(Status: ["fail", "known", "marginal", "pass", "unexercised", "skipped"]);
+
+shown_as!(When: ["typical", "corner", "packages", "arcs", "host", "predicted"]);
 
 shown_as!(Verdict: ["pass", "marginal", "fail", "incomplete"]);

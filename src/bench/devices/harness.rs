@@ -26,11 +26,24 @@ pub(crate) enum Stop {
     Error(Error),
 }
 
+/// What a host puts on a line whose level its CPU's sheet leaves free.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[allow(dead_code)]
+pub(crate) enum Junk {
+    #[default]
+    Changing,
+    Low,
+    High,
+    /// A kind CPU: each line moves once, straight to its next valid level.
+    None,
+}
+
 /// A running simulation, as devices reach it.
 pub(crate) struct Harness {
     pub simulation: Simulation,
     /// The source of a host's junk.
     pub random: Random,
+    pub junk: Junk,
     /// Every instant before this has been run.
     pub now: Time,
     /// The instant `now` has been run too, to look at its result.
@@ -44,9 +57,19 @@ pub(crate) struct Harness {
 }
 
 impl Harness {
-    pub fn new(simulation: Simulation, seed: u64, stimulus: Option<Stimulus>) -> Self {
+    pub fn new(simulation: Simulation, seed: u64, junk: Junk, stimulus: Option<Stimulus>) -> Self {
         let (random, (now, drivers, notes)) = (Random::new(seed, "host"), Default::default());
-        Self { simulation, random, now, now_is_run: false, stop: None, stimulus, drivers, notes }
+        Self {
+            simulation,
+            random,
+            junk,
+            now,
+            now_is_run: false,
+            stop: None,
+            stimulus,
+            drivers,
+            notes,
+        }
     }
 
     /// Ends the run with an error, unless it has ended already.

@@ -8,6 +8,6 @@ mod square_wave;
 mod stimulus;
 
 pub(crate) use cycle::{Cycle, Sample};
-pub(crate) use harness::{Device, Harness, Stop};
+pub(crate) use harness::{Device, Harness, Junk, Stop};
 pub(crate) use square_wave::SquareWave;
 pub(crate) use stimulus::{Step, Stimulus, Transfer};

@@ -7,7 +7,7 @@ use super::observer::Observer;
 use super::operations::Bench;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
-use crate::bench::devices::{Cycle, Harness, Stimulus, Stop};
+use crate::bench::devices::{Cycle, Harness, Junk, Stimulus, Stop};
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
@@ -25,6 +25,7 @@ pub(crate) struct RunOptions<'a> {
     /// The wires and stretches of time to keep for a picture.
     pub excerpt: Option<&'a Excerpt>,
     pub seed: u64,
+    pub junk: Junk,
     /// Whether a violation makes state unknown, as it does with typical parts.
     pub consequences: bool,
     pub record_chains: bool,
@@ -109,7 +110,7 @@ impl Assembly {
             simulation.follow_every_net();
         }
         let stimulus = options.record_stimulus.then(Stimulus::default);
-        let mut harness = Harness::new(simulation, options.seed, stimulus);
+        let mut harness = Harness::new(simulation, options.seed, options.junk, stimulus);
         if let Some(stand_in) = observer.stand_in() {
             stand_in.react(&mut harness);
         }
