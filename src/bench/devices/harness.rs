@@ -30,9 +30,12 @@ pub(crate) enum Stop {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[allow(dead_code)]
 pub(crate) enum Junk {
+    /// Seeded bits, and a program that runs on while the host idles.
     #[default]
     Changing,
+    /// Every free line low. A CPU that can halt does so to idle.
     Low,
+    /// Every free line high, and a program that idles in a tight loop.
     High,
     /// A kind CPU: each line moves once, straight to its next valid level.
     None,

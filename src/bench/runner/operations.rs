@@ -153,6 +153,18 @@ impl Bench<'_> {
         self.expect_from(Cycle::Acknowledge, expected.into());
     }
 
+    /// Makes the next acknowledge put out this address, as the program counter of the moment.
+    /// Otherwise it is the run's junk: by default 0000, FFFF, and then others.
+    #[allow(dead_code)]
+    pub(crate) fn interrupt_at(&mut self, address: u16) {
+        self.host.iter_mut().for_each(|host| host.firmware().interrupted_at = Some(address));
+    }
+
+    /// Says whether the ports that follow are only 8 bits, so that a Z80 puts junk above them.
+    pub(crate) fn use_short_ports(&mut self, are_short: bool) {
+        self.host.iter_mut().for_each(|host| host.firmware().has_short_ports = are_short);
+    }
+
     /// Lets time pass. A host idles, for a whole number of its cycles.
     pub fn wait(&mut self, time: Time) {
         let end = self.now() + time;

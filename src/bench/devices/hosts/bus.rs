@@ -1,6 +1,7 @@
 //! What the bus units of all families have in common.
 
 use super::clock::HostClock;
+use super::junk::Firmware;
 use crate::bench::devices::{Cycle, Harness};
 use crate::design::OutputId;
 use crate::sim::Edge;
@@ -31,6 +32,7 @@ pub(super) struct Bus {
     pub clock: HostClock,
     pub address: [OutputId; 16],
     pub data: [OutputId; 8],
+    pub firmware: Firmware,
     /// How many periods of the clock have been scheduled.
     pub periods: u64,
     /// The data bus is to be sampled when the wait ends. Its data phase began at this time.
@@ -47,12 +49,12 @@ impl Bus {
 
     /// Turns the data bus on with junk, makes it valid, gives it junk again, and turns it off.
     pub fn write(&self, harness: &mut Harness, byte: u8, [on, valid, stale]: [Edge; 3]) {
-        let junk = harness.random.next();
-        harness.drive_number(&self.data, junk, on);
+        let junk = harness.brief_junk();
+        harness.drive_junk(&self.data, junk, on);
         if valid.at < stale.at {
             harness.drive_number(&self.data, byte.into(), valid);
         }
-        harness.drive_number(&self.data, junk >> 8, stale);
+        harness.drive_junk(&self.data, junk.map(|junk| junk >> 8), stale);
         harness.release(&self.data, stale.shifted(WRITE_JUNK));
     }
 

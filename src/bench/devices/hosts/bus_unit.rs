@@ -2,6 +2,7 @@
 
 use super::bus::{Bus, Task, Wait};
 use super::cpu::{Cpu, Family, Host};
+use super::junk::Firmware;
 use super::wiring::Wiring;
 use super::{i8085, mc6802, mc6809, mos6502, z80};
 use crate::bench::devices::{Cycle, Device, Harness, Sample};
@@ -43,7 +44,9 @@ impl BusUnit {
         let wiring = &Wiring { design: &design, package: host.package };
         let (address, _) = wiring.bus(cpu.address_bus)?;
         let (data, data_wires) = wiring.bus(cpu.data_bus)?;
-        let bus = Bus { clock: host.clock, address, data, periods: 0, reading_since: None };
+        let firmware = Firmware::default();
+        let bus =
+            Bus { clock: host.clock, address, data, firmware, periods: 0, reading_since: None };
         let control = match cpu.family {
             Family::Mos6502 => Control::Mos6502(mos6502::Control::new(wiring, &bus, harness)?),
             Family::Z80 => Control::Z80(z80::Control::new(wiring, &bus, harness)?.into()),
@@ -69,6 +72,10 @@ impl BusUnit {
     pub fn is_waking(&self, now: Time) -> bool {
         let (cycles, time) = self.cpu.wake_up;
         self.tasks_begun < cycles || now < time
+    }
+
+    pub fn firmware(&mut self) -> &mut Firmware {
+        &mut self.bus.firmware
     }
 
     pub fn begin(&mut self, task: Task) {

@@ -162,7 +162,10 @@ impl Control {
         harness.drive_number(&strobes, 0b1_1111, Edge::POWER_UP);
         harness.drive_number(&[ststb_n, rst_n, clk], 1, Edge::POWER_UP);
         harness.drive_number(&marks, 0, Edge::POWER_UP);
-        control.put_junk(bus, harness, Edge::POWER_UP, Edge::POWER_UP);
+        let (address, data) = (harness.held_junk(), harness.held_junk());
+        harness.drive_number(&bus.address, address, Edge::POWER_UP);
+        harness.drive_number(&[io], address >> 16, Edge::POWER_UP);
+        harness.drive_number(&bus.data, data, Edge::POWER_UP);
         harness.drive(rst_n, Level::Z, bus.clock.edge(RESET_STATES, 0.0));
         Ok(control)
     }
@@ -197,10 +200,10 @@ impl Control {
 
     /// The CPU drives its multiplexed bus at all times but in a read.
     fn put_junk(&self, bus: &Bus, harness: &mut Harness, on_address: Edge, on_data: Edge) {
-        let (address, data) = (harness.random.next(), harness.random.next());
-        harness.drive_number(&bus.address, address, on_address);
-        harness.drive_number(&[self.io], address >> 16, on_address);
-        harness.drive_number(&bus.data, data, on_data);
+        let (address, data) = (harness.brief_junk(), harness.brief_junk());
+        harness.drive_junk(&bus.address, address, on_address);
+        harness.drive_junk(&[self.io], address.map(|junk| junk >> 16), on_address);
+        harness.drive_junk(&bus.data, data, on_data);
     }
 
     /// Schedules T1, the fall of the strobe, and any write data.
@@ -212,7 +215,9 @@ impl Control {
             Cycle::Write(address, data) => (memw_n, address, Some(data)),
             Cycle::Input(port) => (ior_n, on_both_halves(port), None),
             Cycle::Output(port, data) => (iow_n, on_both_halves(port), Some(data)),
-            Cycle::Acknowledge | Cycle::Idle => (inta_n, 0, None),
+            Cycle::Acknowledge | Cycle::Idle => {
+                (inta_n, bus.firmware.acknowledged_at(harness), None)
+            }
         };
         let valid = ADDRESS_VALID.after(bus, boundary(bus));
         let [low, high] = (!address).to_le_bytes();

@@ -6,7 +6,7 @@ use super::bus::{Bus, Wait};
 use super::cpu::{Cpu, Family, HostPart};
 use super::marks::{Mark, falls_while_high};
 use super::wiring::Wiring;
-use crate::bench::devices::{Cycle, Harness};
+use crate::bench::devices::{Cycle, Harness, Junk};
 use crate::design::OutputId;
 use crate::error::Result;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
@@ -107,10 +107,11 @@ pub(super) struct Control {
     last: Cycle,
 }
 
-/// Half of all junk lies where I/O1 is decoded, so that it and the selects behind it glitch.
+/// Half of all changing junk lies where I/O1 is decoded, so that it and the selects behind it glitch.
 fn junk_address(harness: &mut Harness) -> u16 {
-    let junk = harness.random.next() as u16;
-    if harness.random.flip() { IO1_ADDRESSES.start() | junk & 0x7F } else { junk }
+    let junk = harness.held_junk() as u16;
+    let is_held = matches!(harness.junk, Junk::Low | Junk::High);
+    if !is_held && harness.random.flip() { IO1_ADDRESSES.start() | junk & 0x7F } else { junk }
 }
 
 impl Control {
@@ -141,12 +142,14 @@ impl Control {
         if (cycle, self.last) != (Cycle::Idle, Cycle::Idle) {
             let stale = start.shifted(ADDRESS_HOLD);
             let valid = stale.later(e_rises.shifted(Time::ns(-self.figures.t_av1)));
-            let (junk, junk_vma) = (junk_address(harness), harness.random.flip());
-            self.put_address(bus, harness, junk, junk_vma, stale);
+            if harness.junk != Junk::None {
+                let (junk, junk_vma) = (junk_address(harness), harness.moves_early(Level::High));
+                self.put_address(bus, harness, junk, junk_vma, stale);
+            }
             // An idle cycle's address is junk too, with VMA low.
             let (address, data) = cycle.memory().unwrap_or_else(|| (junk_address(harness), None));
             self.put_address(bus, harness, address, cycle != Cycle::Idle, valid);
-            let turns = if harness.random.flip() { stale } else { valid };
+            let turns = if harness.moves_early(data.is_none().into()) { stale } else { valid };
             harness.drive(self.rw, data.is_none().into(), turns);
         }
         if let Cycle::Write(_, data) = cycle {

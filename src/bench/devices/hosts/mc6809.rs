@@ -148,15 +148,18 @@ impl Control {
 
         let stale = start.shifted(ADDRESS_HOLD);
         let valid = stale.later(q_rises.shifted(Time::ns(-self.figures.t_aq)));
-        let (address, data) = cycle.memory().unwrap_or((IDLE_ADDRESS, None));
-        if !self.is_resting {
-            let junk = harness.random.next() as u16;
-            self.put_address(bus, harness, junk, stale);
+        let idle = || (bus.firmware.high_read(harness.junk).0, None);
+        let (address, data) = cycle.memory().unwrap_or_else(idle);
+        if !self.is_resting
+            && let Some(junk) = harness.brief_junk()
+        {
+            self.put_address(bus, harness, junk as u16, stale);
         }
         self.put_address(bus, harness, address, valid);
         // R/W moves once, as early or as late as it may. It never falls early straight after a read,
         // since a 6809 puts an idle cycle before a write to another address (recalled).
-        let is_early = harness.random.flip() && !(data.is_some() && self.last.reads_memory());
+        let is_early = harness.moves_early(data.is_none().into())
+            && !(data.is_some() && self.last.reads_memory());
         harness.drive(self.rw, data.is_none().into(), if is_early { stale } else { valid });
         if let Some(data) = data {
             let valid = q_rises.arriving().shifted(Time::ns(self.figures.t_ddq));

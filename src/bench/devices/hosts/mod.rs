@@ -8,6 +8,7 @@ mod bus_unit;
 mod clock;
 mod cpu;
 mod i8085;
+mod junk;
 mod marks;
 mod mc6802;
 mod mc6809;

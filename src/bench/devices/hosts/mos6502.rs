@@ -135,13 +135,14 @@ impl Control {
         harness.drive_number(&self.phases, 0b10, rises);
         harness.drive_number(&self.phases, 0b01, end);
 
-        let (address, data) = cycle.memory().unwrap_or((IDLE_ADDRESS, None));
-        let (stale, junk) = (start.shifted(ADDRESS_HOLD), harness.random.next());
+        let idle = || (bus.firmware.high_read(harness.junk).0, None);
+        let (address, data) = cycle.memory().unwrap_or_else(idle);
+        let (stale, junk) = (start.shifted(ADDRESS_HOLD), harness.brief_junk());
         let valid = stale.later(harness.simulation.after(start, to_address));
-        harness.drive_number(&bus.address, junk, stale);
+        harness.drive_junk(&bus.address, junk, stale);
         harness.drive_number(&bus.address, address.into(), valid);
         // R/W moves once, as early or as late as it may.
-        let turned = match harness.random.flip() {
+        let turned = match harness.moves_early(data.is_none().into()) {
             true => stale,
             false => stale.later(harness.simulation.after(start, to_rw)),
         };

@@ -4,7 +4,7 @@ use super::bus::{Bus, Wait};
 use super::cpu::{Cpu, Family, HostPart};
 use super::marks::{self, Mark};
 use super::wiring::Wiring;
-use crate::bench::devices::{Cycle, Harness};
+use crate::bench::devices::{Cycle, Harness, Junk};
 use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{
@@ -25,8 +25,6 @@ const WORKED_OUT: Source = Source::new("Mostek MK3880", Standing::Derived);
 /// The address and write data last for the clock's low time after a strobe, less these.
 const ADDRESS_HOLD_SHORTFALL: Time = Time::ns(40.0);
 const DATA_HOLD_SHORTFALL: Time = Time::ns(80.0);
-/// A Z80 has no idle cycle. While a scenario waits, it runs through this much of its own ROM.
-const ROM_BYTES: u16 = 0x1000;
 const RESET_STATES: u64 = 3;
 const WAKE_UP_CYCLES: u64 = 10;
 /// A real Z80 would wait for ever.
@@ -198,10 +196,9 @@ pub(super) struct Control {
     /// When φ fell in this cycle's T1.
     data_phase: Time,
     /// What is on the data bus before and after a write's byte.
-    data_junk: u64,
+    data_junk: Option<u64>,
     /// The address stays at least until then.
     address_held: Edge,
-    idle_address: u16,
     refresh_row: u16,
 }
 
@@ -325,31 +322,30 @@ impl Control {
 
     fn put_address(&self, bus: &Bus, harness: &mut Harness, address: u16) {
         let rise = bus.clock.edge(bus.periods, 0.0);
-        let (stale, junk) = (rise.later(self.address_held), harness.random.next());
+        let (stale, junk) = (rise.later(self.address_held), harness.brief_junk());
         let valid = stale.later(harness.simulation.after(rise, self.to_address));
-        harness.drive_number(&bus.address, junk, stale);
+        harness.drive_junk(&bus.address, junk, stale);
         harness.drive_number(&bus.address, address.into(), valid);
     }
 
-    fn t1(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
+    fn t1(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
         use Cycle::{Acknowledge, Fetch, Idle, Input, Output, Read, Write};
         let [rise, fall, end] = edges(bus);
         self.data_phase = fall.at;
         let address = match cycle {
-            Idle | Acknowledge => {
-                self.idle_address = (self.idle_address + 1) % ROM_BYTES;
-                self.idle_address
-            }
-            Fetch(at) | Read(at) | Write(at, _) | Input(at) | Output(at, _) => at,
+            Idle => bus.firmware.low_fetch(harness.junk),
+            Acknowledge => bus.firmware.acknowledged_at(harness),
+            Input(port) | Output(port, _) => bus.firmware.port(harness, port),
+            Fetch(at) | Read(at) | Write(at, _) => at,
         };
         self.put_address(bus, harness, address);
         match cycle {
             Idle | Fetch(_) | Acknowledge => _ = self.strobe(harness, rise, [M1_ON]),
-            _ => self.data_junk = harness.random.next(),
+            _ => self.data_junk = harness.brief_junk(),
         }
         if let Write(_, data) | Output(_, data) = cycle {
             let valid = harness.simulation.after(fall.arriving(), self.to_data);
-            harness.drive_number(&bus.data, self.data_junk, fall);
+            harness.drive_junk(&bus.data, self.data_junk, fall);
             harness.drive_number(&bus.data, data.into(), valid);
         }
         match cycle {
@@ -389,8 +385,9 @@ impl Control {
             Cycle::Acknowledge => self.strobe(harness, rise, [IORQ_OFF_EARLY, M1_OFF]),
             _ => self.strobe(harness, rise, [MREQ_OFF_EARLY, RD_OFF_EARLY, M1_OFF]),
         };
-        // A7 to A15 come from the I and R registers, where a program may put anything.
-        let address = harness.random.next() as u16 & !0x7F | self.refresh_row;
+        // A8 to A15 are the I register. A7 is the bit of R that never counts.
+        let a7 = u16::from(harness.junk == Junk::High) << 7;
+        let address = harness.held_junk() as u16 & 0xFF00 | a7 | self.refresh_row;
         self.refresh_row = (self.refresh_row + 1) & 0x7F;
         self.put_address(bus, harness, address);
         self.strobe(harness, rise, [RFSH_ON]);
@@ -409,7 +406,7 @@ impl Control {
         if is_write {
             let stale = ended.shifted(low_time - DATA_HOLD_SHORTFALL);
             let off = stale.later(harness.simulation.after(end, self.to_float));
-            harness.drive_number(&bus.data, self.data_junk >> 8, stale);
+            harness.drive_junk(&bus.data, self.data_junk.map(|junk| junk >> 8), stale);
             harness.release(&bus.data, off);
         }
     }

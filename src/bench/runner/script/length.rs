@@ -22,7 +22,7 @@ pub(super) fn least(
 ) -> Result<Length, (&Span, Error)> {
     let once = |time: Time| Length { picoseconds: time.as_ps() as u128, statements: 1 };
     let mut sum = Length::default();
-    for Statement { action, span } in statements {
+    for Statement { action, span, .. } in statements {
         let (length, times) = match action {
             Action::Cycle(_) | Action::Print(_) | Action::Expect(..) | Action::Poll(..) => {
                 (once(clock), 1)

@@ -41,6 +41,8 @@ struct Statement {
     action: Action,
     /// What to point at if the board cannot do it: the net's name, or else the first word.
     span: Span,
+    /// Its port is written with two digits, which leaves the byte above them free.
+    has_short_port: bool,
 }
 
 #[derive(Debug)]
@@ -99,7 +101,7 @@ impl Script {
     }
 
     fn validate(&self, statements: &[Statement], bench: &Bench) -> Result<()> {
-        for Statement { action, span } in statements {
+        for Statement { action, span, .. } in statements {
             let suits = match action {
                 Action::Cycle(cycle)
                 | Action::Print(cycle)
@@ -127,11 +129,12 @@ impl Script {
     }
 
     fn perform(&self, statements: &[Statement], bench: &mut Bench) {
-        for Statement { action, span } in statements {
+        for Statement { action, span, has_short_port } in statements {
             if !bench.heed_interruption() {
                 return;
             }
             bench.line = Some(span.line);
+            bench.use_short_ports(*has_short_port);
             match action {
                 Action::Cycle(cycle) => drop(bench.cycle(*cycle)),
                 Action::Print(cycle) => print(bench, *cycle),
@@ -151,6 +154,7 @@ impl Script {
                     }
                 }
             }
+            bench.use_short_ports(false);
         }
     }
 }

@@ -21,6 +21,7 @@ struct Words<'a> {
     text: &'a str,
     /// The word last taken.
     span: Span,
+    has_short_port: bool,
 }
 
 impl<'a> Words<'a> {
@@ -36,7 +37,7 @@ impl<'a> Words<'a> {
         let mut hashes = text.match_indices('#').map(|(at, _)| at);
         let comment = hashes.find(|&at| at > 256 || !names_a_net(&text[..at]));
         let text = text[..comment.unwrap_or(text.len())].trim_end();
-        Self { text, span: Span { line, bytes: 0..0 } }
+        Self { text, span: Span { line, bytes: 0..0 }, has_short_port: false }
     }
 
     fn rest(&self) -> &'a str {
@@ -125,11 +126,19 @@ impl<'a> Words<'a> {
         Ok(Expect::Bits { value, mask })
     }
 
+    fn port(&mut self) -> Parsed<u16> {
+        let port = self.hex("a port")?;
+        let word = self.text[self.span.bytes.clone()].to_lowercase();
+        let digits = word.trim_start_matches("0x").chars().filter(char::is_ascii_hexdigit);
+        self.has_short_port = digits.count() <= 2;
+        Ok(port)
+    }
+
     /// The cycle that `read`, `in` or `ack` begins.
     fn reading(&mut self, verb: &str) -> Parsed<Cycle> {
         match verb {
             "read" => Ok(Cycle::Read(self.hex("an address")?)),
-            "in" => Ok(Cycle::Input(self.hex("a port")?)),
+            "in" => Ok(Cycle::Input(self.port()?)),
             "ack" => Ok(Cycle::Acknowledge),
             _ => self.refuse(Error::unknown("cycle to poll with", verb, ["read", "in", "ack"])),
         }
@@ -145,7 +154,7 @@ impl<'a> Words<'a> {
         };
         let action = match verb {
             "write" => Action::Cycle(Cycle::Write(self.hex("an address")?, self.hex("a byte")?)),
-            "out" => Action::Cycle(Cycle::Output(self.hex("a port")?, self.hex("a byte")?)),
+            "out" => Action::Cycle(Cycle::Output(self.port()?, self.hex("a byte")?)),
             "read" | "in" | "ack" => match self.reading(verb)? {
                 cycle if self.rest().is_empty() => Action::Print(cycle),
                 cycle => Action::Expect(cycle, self.expectation()?),
@@ -171,7 +180,7 @@ impl<'a> Words<'a> {
             }
             _ => return self.refuse(Error::unknown("statement", verb, VERBS)),
         };
-        Ok(Statement { action, span })
+        Ok(Statement { action, span, has_short_port: self.has_short_port })
     }
 
     fn end(&mut self) -> Parsed<()> {

@@ -1,0 +1,115 @@
+//! What a host puts on the lines that its CPU's sheet, or its scenario, leaves free.
+
+use crate::bench::devices::{Harness, Junk};
+use crate::design::OutputId;
+use crate::netlist::Level;
+use crate::sim::Edge;
+
+impl Harness {
+    /// Bits that a program chooses, and may hold for as long as it likes.
+    pub(super) fn held_junk(&mut self) -> u64 {
+        match self.junk {
+            Junk::Low => 0,
+            Junk::High => u64::MAX,
+            Junk::Changing | Junk::None => self.random.next(),
+        }
+    }
+
+    /// Bits between the hold time of one value and the valid time of the next. A kind CPU has none.
+    pub(super) fn brief_junk(&mut self) -> Option<u64> {
+        (self.junk != Junk::None).then(|| self.held_junk())
+    }
+
+    pub(super) fn drive_junk(&mut self, lines: &[OutputId], junk: Option<u64>, due: Edge) {
+        if let Some(junk) = junk {
+            self.drive_number(lines, junk, due);
+        }
+    }
+
+    /// For a line that moves to `level` only once: whether it does so at the start of its window.
+    pub(super) fn moves_early(&mut self, level: Level) -> bool {
+        match self.junk {
+            Junk::Low => level == Level::Low,
+            Junk::High => level == Level::High,
+            Junk::Changing => self.random.flip(),
+            Junk::None => false,
+        }
+    }
+}
+
+/// What the host's own program does while a scenario waits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Idling {
+    RunningOn,
+    Halted,
+    Looping,
+}
+
+impl Junk {
+    pub(super) fn idling(self) -> Idling {
+        match self {
+            Self::Changing | Self::None => Idling::RunningOn,
+            Self::Low => Idling::Halted,
+            Self::High => Idling::Looping,
+        }
+    }
+}
+
+/// A Z80 or 8085 starts at 0, so a board has code or nothing there. Elsewhere an idle fetch might
+/// hit a register.
+const ROM_BYTES: u16 = 0x1000;
+/// The length of a jump to itself.
+const LOOP_BYTES: u16 = 3;
+/// Odd, so that 256 steps give every low byte, and near 256 ÷ 1.618, so that a few spread evenly.
+const ACKNOWLEDGE_STEP: u8 = 0x9D;
+
+/// The host's own program, as far as it shows on the bus between a scenario's cycles.
+#[derive(Clone, Default)]
+pub(crate) struct Firmware {
+    /// The address of the next acknowledge, if a scenario has chosen it.
+    pub interrupted_at: Option<u16>,
+    /// The scenario gives only the low byte of each port.
+    pub has_short_ports: bool,
+    idle_cycles: u16,
+    acknowledges: u8,
+}
+
+impl Firmware {
+    /// The address of the next idle fetch of a CPU that starts at 0.
+    pub(super) fn low_fetch(&mut self, junk: Junk) -> u16 {
+        self.idle_cycles = (self.idle_cycles + 1) % (ROM_BYTES * LOOP_BYTES);
+        match junk.idling() {
+            Idling::RunningOn => self.idle_cycles % ROM_BYTES,
+            Idling::Halted => 0,
+            Idling::Looping => ROM_BYTES - LOOP_BYTES + self.idle_cycles % LOOP_BYTES,
+        }
+    }
+
+    /// The address of the next idle read of a 6502 or 6809, and whether it is an opcode's. It stays
+    /// beside the vectors, where no board has a register, and so refreshes no DRAM by luck.
+    pub(super) fn high_read(&mut self, junk: Junk) -> (u16, bool) {
+        const LOOP: u16 = 0xFFF0;
+        self.idle_cycles = (self.idle_cycles + 1) % LOOP_BYTES;
+        match junk {
+            Junk::Low => (LOOP + self.idle_cycles, self.idle_cycles == 0),
+            _ => (0xFFFF, false),
+        }
+    }
+
+    /// The program counter in an acknowledge. An interrupt can come anywhere.
+    pub(super) fn acknowledged_at(&mut self, harness: &mut Harness) -> u16 {
+        let (count, junk) = (self.acknowledges, harness.held_junk() as u16);
+        self.acknowledges = count.wrapping_add(1);
+        self.interrupted_at.take().unwrap_or(match (harness.junk, count) {
+            (Junk::Low | Junk::High, _) => junk,
+            (_, 0) => 0x0000,
+            (_, 1) => 0xFFFF,
+            _ => junk & 0xFF00 | u16::from(count.wrapping_mul(ACKNOWLEDGE_STEP)),
+        })
+    }
+
+    /// A Z80 puts A or B above a port's number.
+    pub(super) fn port(&self, harness: &mut Harness, port: u16) -> u16 {
+        if self.has_short_ports { harness.held_junk() as u16 & 0xFF00 | port } else { port }
+    }
+}
