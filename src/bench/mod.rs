@@ -18,5 +18,5 @@ pub(crate) use board::library_of;
 pub(crate) use devices::hosts::{CPUS, Cpu, Mark};
 pub(crate) use devices::{Device, Harness, Step, Stimulus, Transfer};
 pub(crate) use runner::{
-    INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run, RunOptions, Trace,
+    Circumstances, INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run, RunOptions, Trace,
 };

@@ -18,6 +18,7 @@ struct Merged<'a> {
     violations: [u64; 3],
     critical: Option<(&'a Run, RuleId, &'a Measurement)>,
     worst: Option<(&'a Run, RuleId, &'a Measurement)>,
+    mildest: Option<(&'a Run, RuleId, &'a Measurement)>,
 }
 
 /// Lowers `least` to `slack`, and returns whether that changed it.
@@ -48,6 +49,7 @@ pub(super) fn merge<'a>(
                 violations: [0; 3],
                 critical: None,
                 worst: None,
+                mildest: None,
             };
             entry.or_insert_with(fresh).add(run, run.corner.or(mixed_as), id);
         }
@@ -92,7 +94,8 @@ impl<'a> Merged<'a> {
         {
             self.worst = Some((run, rule, least));
         }
-        if let Some(first) = tally.first_violation.filter(|_| margin.first_violation.is_none()) {
+        if let Some(first) = tally.first_violation.as_ref().filter(|_| self.mildest.is_none()) {
+            self.mildest = Some((run, rule, first));
             let (scenario, measured) = (run.scenario.clone(), margin.limit.measured(first.slack));
             margin.first_violation = Some(Violation { scenario, corner, at: first.at(), measured });
             margin.violations = tally.violations;
@@ -117,6 +120,7 @@ impl<'a> Merged<'a> {
         };
         let mut margin = self.margin;
         (margin.scene, margin.critical) = (self.worst.map(scene), self.critical.map(scene));
+        margin.mildest = self.mildest.map(scene);
         for placed in margin.critical.iter().flat_map(Scene::arcs) {
             margin.standing = margin.standing.max(placed.arc.delay.source.standing);
             margin.inferred |= matches!(placed.basis, Basis::Inferred(_));
@@ -138,6 +142,7 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         sampled: None,
         asynchronous: false,
         scene: None,
+        mildest: None,
         critical: None,
         slacks: [None; 3],
         limit: rule.limit,

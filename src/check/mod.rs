@@ -22,7 +22,8 @@ pub use search::Search;
 
 pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
-pub(crate) use outcome::{Scene, Trail, Violation};
+#[allow(unused_imports)]
+pub(crate) use outcome::{Breach, Broken, Scene, Trail, Violation};
 
 use self::coverage::{Coverage, was_in_force};
 use crate::bench::{Assembly, Bench, Run, RunOptions, Scenario, Setup, Trace};

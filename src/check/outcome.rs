@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::grounds::Grounds;
 use super::monte_carlo::MonteCarlo;
-use crate::bench::Run;
+use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, PlacedArc, RuleId};
 use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
 use crate::timing::{Race, Spread};
@@ -70,6 +70,35 @@ pub(crate) struct Violation {
     pub measured: Time,
 }
 
+/// The first time in a run that a rule was broken, or that a fault came.
+#[derive(Clone, Debug)]
+pub(crate) struct Breach {
+    pub at: Time,
+    pub what: Broken,
+}
+
+/// A margin or a finding, by a name that is the same in every run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Broken {
+    Rule(RuleName),
+    Fault(FindingKind, Subject),
+}
+
+/// All that a run broke, the earliest first.
+pub(super) fn breaches(run: &Run) -> Vec<Breach> {
+    let rules = run.design.rules.iter().zip(&run.log.tallies).filter_map(|(rule, tally)| {
+        let at = tally.first_violation?.at();
+        Some(Breach { at, what: Broken::Rule(RuleName::new(&rule.name, &rule.owner)) })
+    });
+    let faults = run.log.faults.iter().map(|((kind, subject), first)| Breach {
+        at: first.at,
+        what: Broken::Fault(*kind, subject.clone()),
+    });
+    let mut breaches = Vec::from_iter(rules.chain(faults));
+    breaches.sort_by_key(|breach| breach.at);
+    breaches
+}
+
 /// An instant of a run, with what it takes to repeat that run and to draw it.
 #[derive(Clone, Debug)]
 pub(crate) struct Scene {
@@ -78,6 +107,9 @@ pub(crate) struct Scene {
     pub delays: Arc<[Time]>,
     /// None for mixed delays.
     pub corner: Option<Corner>,
+    pub circumstances: Circumstances,
+    /// All that the run broke, the earliest first.
+    pub breaches: Vec<Breach>,
     pub at: Time,
     /// A rule and its two paths. None for a finding.
     pub race: Option<(RuleId, Race)>,
@@ -85,8 +117,21 @@ pub(crate) struct Scene {
 
 impl Scene {
     pub fn new(run: &Run, at: Time) -> Self {
-        let (scenario, design) = (run.scenario.clone(), run.design.clone());
-        Self { scenario, design, delays: run.delays.clone(), corner: run.corner, at, race: None }
+        Self {
+            scenario: run.scenario.clone(),
+            design: run.design.clone(),
+            delays: run.delays.clone(),
+            corner: run.corner,
+            circumstances: run.circumstances,
+            breaches: breaches(run),
+            at,
+            race: None,
+        }
+    }
+
+    /// What repeats its run, with violations only measured.
+    pub fn options(&self, seed: u64) -> RunOptions<'_> {
+        RunOptions::mixed(&self.delays, seed).under(self.circumstances)
     }
 
     /// The arcs of the rule's two paths.
@@ -130,6 +175,8 @@ pub struct Margin {
     pub asynchronous: bool,
     /// The run that gave `worst`.
     pub(crate) scene: Option<Scene>,
+    /// Its first violation in the run that gave `when`.
+    pub(crate) mildest: Option<Scene>,
     /// The run with the two paths that give `predicted`.
     pub(crate) critical: Option<Scene>,
     pub(crate) slacks: [Option<Time>; 3],
@@ -190,7 +237,10 @@ pub struct Finding {
     pub(crate) named: Vec<Subject>,
     /// The pins, nets, packages or scenarios that it is about. A baseline knows it by these.
     pub(crate) subjects: Vec<Subject>,
+    /// What a run's breaches call it.
+    pub(crate) broken: Broken,
     pub(crate) trails: Vec<Trail>,
+    /// Its first occurrence in the run that gave `when`.
     pub(crate) scene: Option<Scene>,
 }
 
@@ -206,6 +256,7 @@ impl Finding {
             message: format!("{message}{occasion}"),
             named: message.subjects().collect(),
             subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
+            broken: Broken::Fault(*kind, subject.clone()),
             trails: Vec::new(),
             scene: None,
         }

@@ -110,7 +110,7 @@ pub(crate) fn sweep(
         let mut outcome = at(settings).check_with(options)?;
         // Drop what refers to whole circuits, or a long sweep would run out of memory.
         for margin in &mut outcome.margins {
-            (margin.critical, margin.scene) = (None, None);
+            (margin.critical, margin.scene, margin.mildest) = (None, None, None);
         }
         outcome.findings.iter_mut().for_each(|finding| finding.scene = None);
         done();

@@ -112,9 +112,9 @@ impl Sim {
             self.framing.picture(self.wave.as_deref(), self.witness.as_deref(), &assembly)?;
         let corner = self.corner.into();
         let options = match &witness {
-            Some(Scene { delays, at, .. }) => RunOptions {
-                duration: self.duration.or(Some(*at + AFTER_WITNESS)),
-                ..RunOptions::mixed(delays, setup.seed)
+            Some(scene) => RunOptions {
+                duration: self.duration.or(Some(scene.at + AFTER_WITNESS)),
+                ..scene.options(setup.seed)
             },
             None => RunOptions { duration: self.duration, ..RunOptions::new(corner, setup.seed) },
         };

@@ -10,8 +10,9 @@ mod placed;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
-use crate::units::Time;
+use crate::units::{Frequency, Time};
 pub(crate) use function::Function;
 pub(crate) use placed::{
     ArcId, Delays, Element, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
@@ -64,6 +65,14 @@ impl Design {
     /// The cells of the sections that are wired.
     pub fn cells(&self) -> impl Iterator<Item = &PlacedCell> {
         self.all_cells().filter(|cell| !cell.is_spare)
+    }
+
+    /// The output and the rate of each oscillator.
+    pub fn oscillators(&self) -> impl Iterator<Item = (OutputId, Frequency)> {
+        self.cells().filter_map(|placed| match placed.cell {
+            Cell::Oscillator(_, rate) => Some((placed.first_output, rate)),
+            _ => None,
+        })
     }
 
     /// A rule's first monitor. It has none if a memory measures it.

@@ -3,6 +3,7 @@
 use super::bus::{Bus, BusDriver};
 use super::cells::{self, Behaviour, Cell, Condition, Function, Idle, InputLevels};
 use super::ids::CellId;
+use super::kernel::Conditions;
 use super::lanes::MOST_LANES;
 use super::readers::Slot;
 use crate::design::{self, Design, Element, OutputId, PlacedCell, WireId};
@@ -64,7 +65,8 @@ impl Draft<'_> {
 }
 
 /// A cell for each element of the design that acts in a run.
-pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
+pub(super) fn instantiate(design: &Design, conditions: &Conditions) -> Vec<Instance> {
+    let seed = conditions.seed;
     let mut instances = Vec::with_capacity(design.elements.len());
     let mut ids = Vec::with_capacity(design.elements.len());
     // Each package draws from a stream of its own, so that no other package can change its state.
@@ -79,7 +81,9 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
                     random = Random::new(seed, &design.netlist.package_name(placed.package));
                 }
                 let open = design.netlist.package(placed.package).part.family.open_input;
-                let Some(cell) = behaviour(design, placed, open, &mut random) else { continue };
+                let Some(cell) = behaviour(design, placed, open, conditions, &mut random) else {
+                    continue;
+                };
                 (slot.first_output, slot.first_rule) = (placed.first_output.0, placed.first_rule.0);
                 (slot.first_arc, arcs) = (placed.arcs.start as u32, placed.arcs.len());
                 (cell, &placed.inputs, open)
@@ -112,8 +116,11 @@ fn behaviour(
     design: &Design,
     placed: &PlacedCell,
     open: Level,
+    &Conditions { seed, power_up, phase, .. }: &Conditions,
     random: &mut Random,
 ) -> Option<Cell> {
+    let mut first_state =
+        || Level::from(power_up.is_high(design, placed.first_output, seed, random.flip()));
     let function = || placed.function.as_ref().map(Function::new);
     let formula = || Some(placed.function.as_ref()?.formula.clone());
     let (inputs, is_wide) =
@@ -130,11 +137,11 @@ fn behaviour(
             }
         }
         Model::Gated(gated) => {
-            let held = gated.disable.is_none().then(|| random.flip().into());
+            let held = gated.disable.is_none().then(first_state);
             Cell::Gated(cells::Gated::new([gated.data.inverted, gated.enable.inverted], held))
         }
         Model::FlipFlop(model) => {
-            let state = model.power_up.unwrap_or_else(|| random.flip().into());
+            let state = model.power_up.unwrap_or_else(&mut first_state);
             let flip_flop =
                 |next, state_input| cells::FlipFlop::new(model, next, state_input, state);
             if is_wide {
@@ -154,7 +161,12 @@ fn behaviour(
         Model::Socket(socket) => other(cells::Socket::new(socket, inputs())),
         Model::Rc(rc) => other(cells::Rc::new(rc)),
         Model::OneShot(one_shot) => other(cells::OneShot::new(one_shot)),
-        &Model::Oscillator(_, rate) => other(cells::Oscillator { rate, edges: 0 }),
+        &Model::Oscillator(_, rate) => {
+            let earlier = design.oscillators().filter(|&(output, _)| output < placed.first_output);
+            let rank = usize::from(design.is_hosted) + earlier.count();
+            let start = phase.lag(placed.first_output, rank, rate.period());
+            other(cells::Oscillator { rate, start, edges: 0 })
+        }
         Model::Stimulus(..) | Model::Pass(_) => return None,
     })
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cause::{Causes, Edge};
 use super::cells::{Behaviour, Cell};
+use super::chance::{Phase, PowerUp};
 use super::draft::{Draft, instantiate};
 use super::excerpt::Excerpt;
 use super::ids::CellId;
@@ -21,6 +22,8 @@ use crate::units::Time;
 /// How one run differs from another of the same design.
 pub(crate) struct Conditions<'a> {
     pub seed: u64,
+    pub power_up: PowerUp,
+    pub phase: Phase,
     /// The delay of every arc.
     pub delays: Vec<Time>,
     /// Whether breaking a rule makes the state that it guards unknown.
@@ -36,6 +39,7 @@ pub(crate) struct Conditions<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Start {
     pub seed: u64,
+    pub power_up: PowerUp,
     pub gates: Gates,
     /// Whether a wire's only driver gets to change it directly, once the circuit has settled.
     pub sole_drivers: bool,
@@ -59,7 +63,7 @@ impl Simulation {
     pub fn new(design: &Arc<Design>, conditions: Conditions) -> Self {
         let mut draft = Draft {
             design,
-            cells: instantiate(design, conditions.seed),
+            cells: instantiate(design, &conditions),
             delays: conditions.delays,
             spoils: design.rules.iter().map(conditions.spoils).collect(),
             records_chains: conditions.record_chains,
@@ -75,7 +79,8 @@ impl Simulation {
             wires.log.watched = Some((from..=to, Vec::new()));
             (0..design.wires.len() as u32).for_each(|id| wires.follow(WireId(id)));
         }
-        Self { wires, cells, start: Start { seed: conditions.seed, gates, sole_drivers } }
+        let Conditions { seed, power_up, .. } = conditions;
+        Self { wires, cells, start: Start { seed, power_up, gates, sole_drivers } }
     }
 
     pub fn waive(&mut self, rule: &str, waived: bool) {

@@ -7,6 +7,7 @@ mod bus;
 mod bus_events;
 mod cause;
 mod cells;
+mod chance;
 mod contention;
 mod draft;
 mod excerpt;
@@ -27,6 +28,7 @@ mod tables;
 mod wires;
 
 pub(crate) use cause::{Causes, Edge};
+pub(crate) use chance::{Pattern, Phase, PowerUp};
 pub(crate) use excerpt::{Excerpt, History};
 pub(crate) use kernel::{Conditions, Simulation};
 pub(crate) use log::{Entry, Log, Measurement};

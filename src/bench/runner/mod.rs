@@ -22,6 +22,6 @@ pub use scenario::Scenario;
 
 pub(crate) use memory_map::{MemoryMap, Occupant, Range};
 pub(crate) use observer::Observer;
-pub(crate) use run::{Run, RunOptions};
+pub(crate) use run::{Circumstances, Run, RunOptions};
 pub(crate) use time::INTERRUPTED;
 pub(crate) use trace::Trace;

@@ -14,6 +14,7 @@ use crate::bench::devices::{Cycle, Harness, Sample, SquareWave, Step, Transfer};
 use crate::design::WireId;
 use crate::error::Result;
 use crate::netlist::{FindingKind, Level, Message, Subject};
+use crate::sim::Phase;
 use crate::units::{Frequency, Time};
 
 /// What a read should find on the data bus. A plain byte converts to one.
@@ -88,6 +89,7 @@ pub struct Bench<'a> {
     pub(super) host: Option<BusUnit>,
     pub(super) peripherals: Vec<Connected>,
     pub(super) clocks: Vec<SquareWave>,
+    pub(super) phase: Phase,
     pub(super) observer: &'a mut dyn Observer,
     /// The capture that is being recorded.
     pub(super) capture: Option<Capture>,
@@ -195,7 +197,11 @@ impl Bench<'_> {
     pub fn clock(&mut self, net: &str, rate: Frequency) {
         if let Some(wire) = self.wire(net) {
             let output = self.hold(wire, Level::Low);
-            self.clocks.push(SquareWave { output, rate, start: self.now(), edges: 0 });
+            let design = self.harness.simulation.design();
+            let rank = usize::from(design.is_hosted) + design.oscillators().count();
+            let start =
+                self.now() + self.phase.lag(output, rank + self.clocks.len(), rate.period());
+            self.clocks.push(SquareWave { output, rate, start, edges: 0 });
             self.remember(|| Action::Clock(net.to_owned(), rate));
         }
     }

@@ -8,12 +8,20 @@ use super::operations::Bench;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::{Cycle, Harness, Junk, Stimulus, Stop};
-use crate::design::Design;
+use crate::design::{Design, OutputId, RuleId};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
 use crate::netlist::{Corner, FindingKind, NetId};
-use crate::sim::{Causes, Conditions, Excerpt, Log, Simulation};
+use crate::sim::{Causes, Conditions, Excerpt, Log, Phase, PowerUp, Simulation};
 use crate::units::Time;
+
+/// What a run is made under, besides its delays and its seed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Circumstances {
+    pub junk: Junk,
+    pub power_up: PowerUp,
+    pub phase: Phase,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RunOptions<'a> {
@@ -25,9 +33,11 @@ pub(crate) struct RunOptions<'a> {
     /// The wires and stretches of time to keep for a picture.
     pub excerpt: Option<&'a Excerpt>,
     pub seed: u64,
-    pub junk: Junk,
+    pub circumstances: Circumstances,
     /// Whether a violation makes state unknown, as it does with typical parts.
     pub consequences: bool,
+    /// The rules whose violations have none even so.
+    pub forgiven: &'a [RuleId],
     pub record_chains: bool,
     pub record_stimulus: bool,
     /// Devices may write files and talk to terminals.
@@ -44,6 +54,10 @@ impl<'a> RunOptions<'a> {
         Self { delays: Some(delays), consequences: false, ..Self::new(Corner::Typ, seed) }
     }
 
+    pub fn under(self, circumstances: Circumstances) -> Self {
+        Self { circumstances, ..self }
+    }
+
     pub fn new(corner: Corner, seed: u64) -> Self {
         Self { corner, seed, consequences: corner == Corner::Typ, ..Self::default() }
     }
@@ -57,6 +71,9 @@ pub(crate) struct Run {
     pub log: Log,
     pub causes: Causes,
     pub delays: Arc<[Time]>,
+    pub circumstances: Circumstances,
+    /// The period of each clock, by its output. The host's has none.
+    pub clocks: Vec<(Option<OutputId>, Time)>,
     /// When the scenario's own steps began.
     pub began: Time,
     pub end: Time,
@@ -96,12 +113,20 @@ impl Assembly {
     ) -> Result<Bench<'a>> {
         let design = options.design.map_or_else(|| self.design(), Ok)?;
         let delays = options.delays.map_or_else(|| design.delays_at(options.corner), Vec::from);
+        let Circumstances { junk, power_up, phase } = options.circumstances;
+        let is_forgiven = |rule: &_| {
+            options.forgiven.iter().any(|id| std::ptr::eq(rule, &design.rules[id.index()]))
+        };
         let conditions = Conditions {
             seed: options.seed,
+            power_up,
+            phase,
             delays,
             watch: options.watch,
             without: &self.without,
-            spoils: &|rule| options.consequences && self.known(rule).is_none(),
+            spoils: &|rule| {
+                options.consequences && self.known(rule).is_none() && !is_forgiven(rule)
+            },
             record_chains: options.record_chains,
         };
         let mut simulation = Simulation::new(design, conditions);
@@ -110,7 +135,7 @@ impl Assembly {
             simulation.follow_every_net();
         }
         let stimulus = options.record_stimulus.then(Stimulus::default);
-        let mut harness = Harness::new(simulation, options.seed, options.junk, stimulus);
+        let mut harness = Harness::new(simulation, options.seed, junk, stimulus);
         if let Some(stand_in) = observer.stand_in() {
             stand_in.react(&mut harness);
         }
@@ -120,6 +145,7 @@ impl Assembly {
             harness,
             peripherals: Vec::new(),
             clocks: Vec::new(),
+            phase,
             observer,
             capture: None,
             deadline: options.duration,
@@ -172,7 +198,7 @@ impl Assembly {
         // A run that was refused before its first step has no result.
         let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
         let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
-        let Bench { harness, peripherals, expectations, .. } = bench;
+        let Bench { harness, peripherals, clocks, expectations, .. } = bench;
         if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();
             let tell = |line: &str| message += &format!("\n{line}");
@@ -186,6 +212,11 @@ impl Assembly {
         log.faults.retain(|(kind, pin), _| *kind != FindingKind::Runt || !self.may_swallow(pin));
         let received =
             peripherals.into_iter().map(|device| (device.name, device.received)).collect();
+        let host = self.notes.host.iter().map(|host| (None, host.clock.rate));
+        let free =
+            design.oscillators().chain(clocks.iter().map(|clock| (clock.output, clock.rate)));
+        let clocks = host.chain(free.map(|(output, rate)| (Some(output), rate)));
+        let clocks = clocks.map(|(output, rate)| (output, rate.period())).collect();
         Ok(Run {
             scenario: name.to_owned(),
             corner: options.delays.is_none().then_some(options.corner),
@@ -193,6 +224,8 @@ impl Assembly {
             log,
             causes,
             delays: delays.into(),
+            circumstances: options.circumstances,
+            clocks,
             began,
             end,
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),

@@ -70,7 +70,16 @@ impl Measured {
         if lower(&mut margin.worst, least_slack) {
             let (scenario, at) = (file.to_owned(), replay.recorded(least.at()));
             let (design, delays) = (replay.design.clone(), Arc::default());
-            margin.scene = Some(Scene { scenario, design, delays, corner: None, at, race: None });
+            margin.scene = Some(Scene {
+                scenario,
+                design,
+                delays,
+                corner: None,
+                circumstances: Default::default(),
+                breaches: Vec::new(),
+                at,
+                race: None,
+            });
         }
         margin.count += tally.count;
         margin.violations += tally.violations;

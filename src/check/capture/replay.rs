@@ -52,6 +52,8 @@ impl Replay {
         let design = Arc::new(Design::new(&rig.netlist)?);
         let conditions = Conditions {
             seed: 0,
+            power_up: Default::default(),
+            phase: Default::default(),
             delays: design.delays_at(Corner::Typ),
             spoils: &|_| false,
             record_chains: false,

@@ -59,7 +59,7 @@ pub(crate) fn of_run(
     focus: Option<Time>,
 ) -> Result<Diagram> {
     let (Job { assembly, scenario, .. }, signals) = (job, Signals::new(&run.design));
-    let take = (run.delays.clone(), run.corner == Some(Corner::Typ));
+    let take = (run.delays.clone(), run.circumstances, run.corner == Some(Corner::Typ));
     let named = choice.signals.iter().map(|name| signals.find(name));
     let mut rows = named.collect::<Result<Vec<_>>>()?;
     if rows.is_empty() {

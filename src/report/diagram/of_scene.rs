@@ -132,7 +132,7 @@ fn of_rule<'a>(
     Some(Plan {
         job,
         design: signals.design,
-        take: (scene.delays.clone(), false),
+        take: (scene.delays.clone(), scene.circumstances, false),
         frame: Diagram {
             title: format!("{} of {}{model}: {}", margin.rule, margin.part, margin.meaning),
             run: format!("The worst run: {} with {}", scene.scenario, parts(scene.corner)),
@@ -178,7 +178,7 @@ fn of_finding<'a>(
     Plan {
         job,
         design: signals.design,
-        take: (scene.delays.clone(), consequences),
+        take: (scene.delays.clone(), scene.circumstances, consequences),
         signals: distinct(clock.chain(on_the_way(signals, ways)).chain(context).chain(named)),
         frame: Diagram {
             title: format!("{}: {}", finding.kind, finding.message),

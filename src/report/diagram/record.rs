@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::ends::End;
 use super::signals::Signal;
 use super::{Arrow, Diagram, Panel, Row, Value, rows};
-use crate::bench::{Observer, RunOptions};
+use crate::bench::{Circumstances, Observer, RunOptions};
 use crate::check::{Job, in_parallel};
 use crate::design::{Design, RuleId, WireId};
 use crate::error::Result;
@@ -19,8 +19,8 @@ use crate::units::Time;
 /// More of the host's cycles than this leave no room for their words.
 const MOST_CYCLES: usize = 9;
 
-/// Which run of a job: its delays, and whether violations make state unknown.
-pub(super) type Take = (Arc<[Time]>, bool);
+/// Which run of a job: its delays, its circumstances, and whether violations make state unknown.
+pub(super) type Take = (Arc<[Time]>, Circumstances, bool);
 
 /// A diagram that has yet to be filled in.
 pub(super) struct Plan<'a> {
@@ -63,14 +63,14 @@ impl Observer for Recorder<'_> {
 impl Job<'_> {
     pub(super) fn record(
         &self,
-        (delays, consequences): &Take,
+        (delays, circumstances, consequences): &Take,
         wanted: &Excerpt,
     ) -> Result<Recording> {
         let options = RunOptions {
             consequences: *consequences,
             excerpt: Some(wanted),
             duration: Some(wanted.end() + Time::STEP),
-            ..RunOptions::mixed(delays, self.seed)
+            ..RunOptions::mixed(delays, self.seed).under(*circumstances)
         };
         let mut recorder = Recorder { excerpt: wanted, levels: Vec::new(), cycles: Vec::new() };
         let run = self.assembly.run(self.scenario, options, &mut recorder)?.whole()?;
@@ -111,7 +111,7 @@ pub(super) fn fill_in(plans: Vec<Plan>) -> Result<Vec<Diagram>> {
     let mut runs_of_plans = Vec::new();
     for plan in &plans {
         let [min, typ, max] =
-            Corner::ALL.map(|corner| (plan.design.delays_at(corner).into(), false));
+            Corner::ALL.map(|corner| (plan.design.delays_at(corner).into(), plan.take.1, false));
         runs_of_plans.push([plan.take.clone(), min, typ, max].map(|take| {
             let entry = needs.entry((&plan.job.scenario.name, take));
             let index = entry.index();
