@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::coverage::Coverage;
-use crate::bench::{Assembly, Imported, Inapplicable};
+use crate::bench::{Assembly, Imported, Inapplicable, Known};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Corner, Package, Standing};
 
@@ -20,6 +20,8 @@ pub(crate) struct Grounds {
     pub assumptions: Vec<&'static str>,
     pub imported: Option<Imported>,
     pub inapplicable: Vec<Inapplicable>,
+    /// The entries of the setup file that accept what no longer happens.
+    pub mended: Vec<Known>,
     pub coverage: Coverage,
 }
 

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::grounds::Grounds;
+use super::known;
 use super::merge::merge;
 use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict, When};
 use crate::bench::{Assembly, Run, Setup};
@@ -25,7 +26,7 @@ pub(crate) enum Scope {
 }
 
 impl Scope {
-    fn deciding_corner(self) -> Corner {
+    pub(super) fn deciding_corner(self) -> Corner {
         if let Self::Run(corner) = self { corner } else { Corner::Typ }
     }
 
@@ -52,16 +53,10 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         }
         margin.status = status(assembly, &margin, scope);
         margin.when = when(&margin);
-        if let Some(known) = assembly.known(rule) {
-            let stale = apply_known(&mut margin, known.floor, known.arithmetic, scope);
-            if stale && setup.is_unchanged() && matches!(scope, Scope::Check { .. }) {
-                let part = Subject::Package(margin.part.clone());
-                let what = " is recorded as a known miss, but holds";
-                let message = message![&*margin.rule, " of ", part, what];
-                let fault =
-                    Fault::new(FindingKind::StaleKnown, Subject::Rule(margin.name()), message);
-                findings.push(Finding::new(Status::Fail, &fault, None));
-            }
+        margin.known = assembly.known(rule).copied();
+        margin.accept(scope);
+        if setup.is_unchanged() && matches!(scope, Scope::Check { .. }) {
+            findings.extend(margin.stale());
         }
         margins.push(margin);
     }
@@ -91,6 +86,10 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         replays: 0,
         monte_carlo: None,
     };
+    known::accept_findings(&mut outcome, assembly, &runs);
+    if matches!(scope, Scope::Check { .. }) {
+        outcome.grounds.mended = known::mended(&outcome, assembly);
+    }
     outcome.verdict = verdict(&outcome, scope);
     outcome
 }
@@ -140,20 +139,6 @@ fn when(margin: &Margin) -> Option<When> {
     ];
     let is_broken = |slack: Option<Time>| slack.is_some_and(|slack| slack < Time::ZERO);
     slacks.into_iter().find_map(|(when, slack)| is_broken(slack).then_some(when))
-}
-
-/// Turns a failure into a known miss if it is no worse than recorded. True if there is no miss.
-fn apply_known(margin: &mut Margin, floor: Time, arithmetic: &str, scope: Scope) -> bool {
-    if margin.status != Status::Fail {
-        return margin.status != Status::Skipped;
-    }
-    if margin.slack(scope.deciding_corner()) >= Some(floor) {
-        margin.status = Status::Known;
-        margin.note = Some(arithmetic.to_owned());
-    } else {
-        margin.note = Some(format!("a miss is known here, but only down to {floor}"));
-    }
-    false
 }
 
 /// A static RAM's limits, unlike a DRAM's, may go unmeasured without making a check incomplete.

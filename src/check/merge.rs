@@ -146,6 +146,7 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         group: rule.package.and_then(|id| design.netlist.group_of(id)).map(str::to_owned),
         required: rule.required,
         first_violation: None,
+        known: None,
         note: None,
         standing: rule.limit.source.standing,
         inferred: false,

@@ -5,6 +5,7 @@ pub(crate) mod capture;
 pub(crate) mod coverage;
 mod grounds;
 mod judge;
+mod known;
 mod merge;
 pub(crate) mod monte_carlo;
 mod outcome;
@@ -163,7 +164,7 @@ impl Setup {
         runs.extend(witnesses);
         let mut outcome = Outcome { replays, ..judge(self, &assembly, &runs, scope(runs_long)) };
         if options.samples > 0 {
-            monte_carlo::add_to(&mut outcome, &samples);
+            monte_carlo::add_to(&mut outcome, &samples, scope(runs_long));
         }
         outcome.grounds.coverage = Coverage::of(self, &assembly, &jobs);
         outcome.conditions.retain(|(name, value)| was_in_force(name, value, &assembly, &jobs));

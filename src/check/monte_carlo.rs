@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::merge::lower;
 use super::outcome::{Finding, Outcome, Status};
-use super::{Job, in_parallel};
+use super::{Job, Scope, When, in_parallel};
 use crate::bench::{Run, RunOptions};
 use crate::design::{ArcId, Design};
 use crate::error::Result;
@@ -104,13 +104,15 @@ pub(super) fn sample(
     })
 }
 
-pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample]) {
+pub(super) fn add_to(outcome: &mut Outcome, samples: &[Sample], scope: Scope) {
     for margin in &mut outcome.margins {
         let key = (margin.part.clone(), margin.rule.clone());
         margin.sampled = samples.iter().filter_map(|sample| *sample.slacks.get(&key)?).min();
         if margin.sampled.is_some_and(|slack| slack < Time::ZERO) && margin.status >= Status::Pass {
             margin.status = Status::Marginal;
+            margin.when = Some(When::Arcs);
         }
+        margin.accept(scope);
     }
     outcome.margins.sort_by_key(|margin| (margin.status, margin.tightest()));
     for (&kind, found) in samples.iter().flat_map(|sample| &sample.findings) {

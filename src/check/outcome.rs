@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::grounds::Grounds;
 use super::monte_carlo::MonteCarlo;
-use crate::bench::Run;
-use crate::design::{ArcId, Design, PlacedArc, RuleId};
+use crate::bench::{Known, Run};
+use crate::design::{ArcId, Design, PlacedArc, PlacedRule, RuleId};
 use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
+use crate::sim::Occurrence;
 use crate::timing::{Race, Spread};
 use crate::units::Time;
 
@@ -140,6 +141,8 @@ pub struct Margin {
     pub(crate) group: Option<String>,
     pub(crate) required: bool,
     pub(crate) first_violation: Option<Violation>,
+    /// What accepts a miss of it, down to a floor.
+    pub(crate) known: Option<Known>,
     /// Why the miss is accepted, if it is a known one.
     pub(crate) note: Option<String>,
     /// The weakest standing among the limit and the delays on its tightest paths.
@@ -163,6 +166,10 @@ impl Margin {
         RuleName::new(&self.rule, &self.part)
     }
 
+    pub(crate) fn is_of(&self, rule: &PlacedRule) -> bool {
+        self.rule == rule.name && self.part == rule.owner && self.limit == rule.limit
+    }
+
     /// The least slack of all, run or predicted.
     pub(crate) fn tightest(&self) -> Option<Time> {
         self.worst.into_iter().chain(self.predicted).chain(self.sampled).min()
@@ -180,7 +187,7 @@ impl Margin {
 pub struct Finding {
     /// What sort of fault it is.
     pub kind: FindingKind,
-    /// `Fail` or `Marginal`.
+    /// `Fail` or `Marginal`, or `Known` if a setup file accepts it.
     pub status: Status,
     /// What it takes to bring it about.
     pub when: When,
@@ -190,6 +197,10 @@ pub struct Finding {
     pub(crate) named: Vec<Subject>,
     /// The pins, nets, packages or scenarios that it is about. A baseline knows it by these.
     pub(crate) subjects: Vec<Subject>,
+    /// The fault as it was first seen.
+    pub(crate) fault: Fault,
+    /// Why a setup file accepts it.
+    pub(crate) why: Option<&'static str>,
     pub(crate) trails: Vec<Trail>,
     pub(crate) scene: Option<Scene>,
 }
@@ -206,9 +217,21 @@ impl Finding {
             message: format!("{message}{occasion}"),
             named: message.subjects().collect(),
             subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
+            fault: fault.clone(),
+            why: None,
             trails: Vec::new(),
             scene: None,
         }
+    }
+
+    /// As a setup file's `[[known]]` names it: `fan-out@RESET`.
+    pub(crate) fn name(&self) -> String {
+        let subjects = Vec::from_iter(self.subjects.iter().map(Subject::to_string));
+        format!("{}@{}", self.kind, subjects.join(", "))
+    }
+
+    pub(crate) fn occurrence_in<'a>(&self, run: &'a Run) -> Option<&'a Occurrence> {
+        run.log.faults.get(&(self.kind, self.fault.subject.clone()))
     }
 }
 

@@ -1,10 +1,10 @@
-//! The options that choose what a timing diagram of a run shows.
+//! The options that choose what a trace or a timing diagram of a run shows.
 
 use std::path::Path;
 
 use clap::Args;
 
-use crate::bench::Assembly;
+use crate::bench::{Assembly, Trace};
 use crate::error::{Error, Result};
 use crate::formats::output;
 use crate::netlist::RuleName;
@@ -13,13 +13,13 @@ use crate::units::Time;
 
 #[derive(Args)]
 pub(super) struct Framing {
-    /// The nets, pins and buses to draw [default: those of the board's first figure]
+    /// The nets, pins, buses and ranges (A0..A15) for --wave [default: all; a picture has the first figure's]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     signals: Vec<String>,
     /// The rules to draw as arrows, or none [default: those broken, claimed or tightest]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     rules: Vec<String>,
-    /// Draw from this time after power-up [default: the first failure, or else the first step]
+    /// Begin --wave at this time after power-up [default: 0; a picture, at the first failure or step]
     #[arg(long, value_name = "TIME")]
     from: Option<Time>,
     /// Draw up to this time after power-up [default: a few cycles]
@@ -28,6 +28,10 @@ pub(super) struct Framing {
 }
 
 impl Framing {
+    pub fn trace<'a>(&self, path: &Path, assembly: &'a Assembly) -> Result<Trace<'a>> {
+        Trace::new(assembly, path).only(&self.signals, self.from.unwrap_or_default())
+    }
+
     /// The file and what to draw in it, if `wave` names a picture.
     pub fn picture<'a>(
         &self,
@@ -39,15 +43,18 @@ impl Framing {
             wave.and_then(Path::extension)
                 .is_some_and(|extension| extension.eq_ignore_ascii_case(kind))
         };
-        let is_chosen =
-            self.signals.len() + self.rules.len() > 0 || self.from.or(self.to).is_some();
         let path = match wave {
             Some(path) if is("svg") => path,
             Some(path) if !is("vcd") && !is("fst") => {
                 let why = "its name must end in .vcd or .fst, or in .svg for a picture";
                 return Err(Error::file("write", path, why));
             }
-            _ if is_chosen => bail!("--signals, --rules, --from and --to need --wave FILE.svg"),
+            _ if !self.rules.is_empty() || self.to.is_some() => {
+                bail!("--rules and --to need --wave FILE.svg; --for ends a trace")
+            }
+            None if !self.signals.is_empty() || self.from.is_some() => {
+                bail!("--signals and --from need --wave FILE")
+            }
             _ => return Ok(None),
         };
         let rules = match &self.rules[..] {

@@ -49,6 +49,9 @@ pub(super) struct Sim {
     wave: Option<PathBuf>,
     #[command(flatten)]
     framing: Framing,
+    /// Report violations, but let none make data unknown
+    #[arg(long)]
+    keep_going: bool,
     /// Print the count of transitions, the simulated time and the time taken to stderr
     #[arg(long)]
     stats: bool,
@@ -119,9 +122,10 @@ impl Sim {
             None => RunOptions { duration: self.duration, ..RunOptions::new(corner, setup.seed) },
         };
         let traced = self.wave.as_deref().filter(|_| picture.is_none());
-        let trace = traced.map(|path| Trace::new(&assembly, path));
+        let trace = traced.map(|path| self.framing.trace(path, &assembly)).transpose()?;
         let mut console = Console(trace, bar(STEPS, "input"));
-        let options = RunOptions { live: true, ..options };
+        let consequences = options.consequences && !self.keep_going;
+        let options = RunOptions { live: true, consequences, ..options };
         let mut run = assembly.run(&scenario, options, &mut console)?;
         console.1.finish_and_clear();
         let outcome = judge(&setup, &assembly, std::slice::from_ref(&run), Scope::Run(corner));

@@ -40,9 +40,9 @@ pub(super) fn of(assembly: &Assembly, id: PackageId) -> Vec<(String, String)> {
         wirings.filter(|(_, wiring)| wiring.is_some_and(|wiring| wiring.synchronises));
     field(SYNCHRONISERS, Vec::from_iter(synchronisers.map(|(unit, _)| unit.to_string())).join(" "));
     let is_named = |part: &str| netlist.packages_named(part).is_some_and(|all| all.contains(&id));
-    for known in notes.known.iter().filter(|known| is_named(known.part)) {
-        let text = format!("{}ps: {}", known.floor.as_ps(), known.arithmetic);
-        field(&format!("{KNOWN}{}", known.rule), text);
+    for known in notes.known.iter().filter(|known| is_named(known.subject)) {
+        let Some(floor) = known.floor else { continue };
+        field(&format!("{KNOWN}{}", known.name), format!("{}ps: {}", floor.as_ps(), known.why));
     }
     if notes.asynchronous.iter().any(|part| is_named(part)) {
         field(ASYNCHRONOUS, "yes".to_owned());

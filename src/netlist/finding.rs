@@ -48,6 +48,30 @@ pub enum FindingKind {
     Forbidden(&'static str),
 }
 
+impl FindingKind {
+    /// The kinds that a board from a netlist can have, and a setup file may accept.
+    pub(crate) const NAMES: &[&str] = &[
+        "floating-input",
+        "no-pull-up",
+        "fan-out",
+        "supply",
+        "weak-high",
+        "duplicate-designator",
+        "output-clash",
+        "not-modelled",
+        "contention",
+        "runt",
+        "stuck-strobe",
+        "unknown-strobe",
+        "decay",
+        "wake-up",
+        "unknown-read",
+        "expectation",
+        "untested-memory",
+        "stuck-wait",
+    ];
+}
+
 impl fmt::Display for FindingKind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(match self {

@@ -84,6 +84,14 @@ impl Netlist {
         }
     }
 
+    /// The same, or the nets of a range such as `A0..A15`.
+    pub fn find_signal(&self, name: &str) -> Result<Vec<NetId>> {
+        match (self.find_lines(name), crate::numbered::range(name)) {
+            (Err(_), Some(names)) => names.iter().map(|name| self.find_net(name)).collect(),
+            (lines, _) => lines,
+        }
+    }
+
     fn qualified(&self, name: &str, card: CardId, shadowed: impl FnOnce() -> bool) -> String {
         if card.0 > 0 && shadowed() {
             format!("{}:{name}", self.cards[card.0])

@@ -29,5 +29,5 @@ mod wires;
 pub(crate) use cause::{Causes, Edge};
 pub(crate) use excerpt::{Excerpt, History};
 pub(crate) use kernel::{Conditions, Simulation};
-pub(crate) use log::{Entry, Log, Measurement};
+pub(crate) use log::{Entry, Log, Measurement, Occurrence};
 pub use short_cuts::ShortCut;

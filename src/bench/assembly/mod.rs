@@ -3,6 +3,7 @@
 mod connectors;
 mod edit;
 mod imported;
+mod known;
 mod notes;
 
 use std::path::Path;
@@ -10,7 +11,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use edit::{Edit, Origin};
 pub(crate) use imported::Imported;
-pub(crate) use notes::{Choice, Inapplicable, Known, Notes, Offer, Rom};
+pub(crate) use known::Known;
+pub(crate) use notes::{Choice, Inapplicable, Notes, Offer, Rom};
 
 use super::devices::peripherals::Connector;
 use super::runner::Scenario;
@@ -82,10 +84,6 @@ impl Assembly {
     fn owns(&self, part: &str, rule: &PlacedRule) -> bool {
         let Some(id) = rule.package else { return rule.owner == part };
         self.netlist.packages_named(part).is_some_and(|members| members.contains(&id))
-    }
-
-    pub fn known(&self, rule: &PlacedRule) -> Option<&Known> {
-        self.notes.known.iter().find(|known| known.rule == rule.name && self.owns(known.part, rule))
     }
 
     pub fn is_inapplicable(&self, rule: &PlacedRule) -> bool {

@@ -3,21 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::imported::Imported;
+use super::known::Known;
 use crate::bench::devices::hosts::Host;
 use crate::bench::devices::peripherals::Connector;
 use crate::bench::runner::Scenario;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Netlist, Package, PackageId};
-use crate::units::Time;
-
-/// A rule that the real design is known to miss.
-#[derive(Clone, Debug)]
-pub(crate) struct Known {
-    pub rule: &'static str,
-    pub part: &'static str,
-    pub floor: Time,
-    pub arithmetic: &'static str,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Inapplicable {

@@ -155,7 +155,8 @@ impl<'a> Drawing<'a> {
         floor: Time,
         arithmetic: &'static str,
     ) {
-        self.notes.borrow_mut().known.push(Known { rule, part, floor, arithmetic });
+        let floor = Some(floor);
+        self.accept(Known { name: rule, subject: part, floor, why: arithmetic, entry: None });
     }
 
     /// Declares rules of a package or group that this board gives no occasion to measure.

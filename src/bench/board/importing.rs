@@ -1,7 +1,7 @@
 //! What an importer needs of a drawing, beyond what a board in Rust does.
 
 use super::drawing::Drawing;
-use crate::bench::assembly::{Edit, Imported, Offer, Rom};
+use crate::bench::assembly::{Edit, Imported, Known, Offer, Rom};
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, Sheet};
 
@@ -38,6 +38,10 @@ impl<'a> Drawing<'a> {
     pub(crate) fn offer(&self, name: &str, value: &str, takes: &'static str) {
         let offer = Offer { name: name.to_owned(), value: value.to_owned(), takes };
         self.notes.borrow_mut().offers.push(offer);
+    }
+
+    pub(crate) fn accept(&self, known: Known) {
+        self.notes.borrow_mut().known.push(known);
     }
 
     pub(crate) fn has_host(&self) -> bool {

@@ -149,7 +149,9 @@ impl Setup {
 
     /// The board as set.
     pub(crate) fn assembly(&self) -> Result<Arc<Assembly>> {
-        self.assemble().map(Arc::new)
+        let assembly = self.assemble()?;
+        assembly.review_known()?;
+        Ok(Arc::new(assembly))
     }
 
     fn assemble(&self) -> Result<Assembly> {

@@ -71,6 +71,8 @@ pub(crate) struct Run {
     /// The duration ended it before the scenario's last step.
     pub cut_short: bool,
     pub interrupted: bool,
+    /// Violations made state unknown.
+    pub consequences: bool,
 }
 
 impl Run {
@@ -201,6 +203,7 @@ impl Assembly {
             results,
             stimulus: harness.stimulus,
             cut_short,
+            consequences: options.consequences,
             interrupted: matches!(harness.stop, Some(Stop::Interrupted)),
         })
     }

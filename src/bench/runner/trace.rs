@@ -38,7 +38,8 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(design: &Design, has_host: bool) -> Self {
+    /// If some signals are `chosen`, it has only those and the violations as text.
+    fn new(design: &Design, has_host: bool, chosen: &[Vec<NetId>]) -> Self {
         let netlist = &*design.netlist;
         let mut layout =
             Self { bits_of_wire: vec![Vec::new(); netlist.nets.len()], ..Self::default() };
@@ -47,21 +48,21 @@ impl Layout {
         let scopes: Vec<String> =
             netlist.sheet_names().map(|name| scope_names.name(&name)).collect();
         let mut names = Namer::default();
-        for (name, lines) in netlist.vectors() {
-            let Some(sheet) = lines.iter().find_map(|net| netlist.nets[net.index()].sheet) else {
-                continue;
-            };
-            let signal = layout.add(&scopes[sheet.0], names.name(&name), lines.len());
+        for (name, lines) in vectors(netlist, chosen) {
+            let sheet = lines.iter().find_map(|net| netlist.nets[net.index()].sheet);
+            let scope = sheet.map(|sheet| &scopes[sheet.0]);
+            let Some(scope) = scope.or((!chosen.is_empty()).then_some(&host)) else { continue };
+            let signal = layout.add(scope, names.name(&name), lines.len());
             for (place, &net) in lines.iter().rev().enumerate() {
                 layout.bits_of_wire[design.wire(net).index()].push((signal, place));
             }
             layout.lines.push(lines);
         }
-        layout.cycle =
-            has_host.then(|| layout.add(&host, "cycle".to_owned(), 8 * CYCLE_CHARACTERS));
+        layout.cycle = (has_host && chosen.is_empty())
+            .then(|| layout.add(&host, "cycle".to_owned(), 8 * CYCLE_CHARACTERS));
         let mut names = Namer::default();
         layout.violation = layout.add(&checks, names.name("violation"), 8 * VIOLATION_CHARACTERS);
-        for rule in &design.rules {
+        for rule in design.rules.iter().filter(|_| chosen.is_empty()) {
             if !layout.flags.contains_key(&rule.name) {
                 let name = names.name(&rule.name.replace(['/', ')'], ""));
                 let flag = layout.add(&checks, name, 1);
@@ -84,14 +85,35 @@ impl Layout {
     }
 }
 
+/// Every net and bus, or else the chosen ones. A range that is not a bus gives single nets.
+fn vectors(netlist: &Netlist, chosen: &[Vec<NetId>]) -> Vec<(String, Vec<NetId>)> {
+    let all = netlist.vectors();
+    if chosen.is_empty() {
+        return all;
+    }
+    let mut kept = IndexMap::new();
+    for lines in chosen {
+        let is_it = |bus: &[NetId]| bus == lines || bus.iter().rev().eq(lines);
+        match all.iter().find(|(_, bus)| is_it(bus)) {
+            Some((name, bus)) => _ = kept.insert(bus.clone(), name.clone()),
+            None => kept.extend(lines.iter().map(|&net| (vec![net], netlist.net_label(net)))),
+        }
+    }
+    kept.into_iter().map(|(lines, name)| (name, lines)).collect()
+}
+
 /// Writes a run to a trace file, with a GTKWave save file beside it.
 pub(crate) struct Trace<'a> {
     assembly: &'a Assembly,
     path: PathBuf,
     writer: Option<WaveWriter>,
     layout: Layout,
+    /// The nets of each signal that is wanted, if not all are.
+    chosen: Vec<Vec<NetId>>,
+    /// Nothing is written before this.
+    from: Time,
     /// Each rule's flag, and its text.
-    rules: Vec<(usize, String)>,
+    rules: Vec<(Option<usize>, String)>,
     /// Each signal as the characters `01xz`, highest bit first.
     values: Vec<Vec<u8>>,
     /// A bit for each signal that has changed at the instant `now`, which is not yet written.
@@ -106,8 +128,27 @@ pub(crate) struct Trace<'a> {
 impl<'a> Trace<'a> {
     pub fn new(assembly: &'a Assembly, path: &Path) -> Self {
         let (writer, layout, rules, values, changed, alarm, now, raised) = Default::default();
-        let path = path.to_owned();
-        Self { assembly, path, writer, layout, rules, values, changed, alarm, now, raised }
+        let (path, chosen, from) = (path.to_owned(), Vec::new(), Time::ZERO);
+        Self {
+            assembly,
+            path,
+            writer,
+            layout,
+            chosen,
+            from,
+            rules,
+            values,
+            changed,
+            alarm,
+            now,
+            raised,
+        }
+    }
+
+    /// Keeps to these nets, buses and ranges, if any are named, and begins at `from`.
+    pub fn only(self, signals: &[String], from: Time) -> Result<Self> {
+        let chosen = signals.iter().map(|name| self.assembly.netlist.find_signal(name.trim()));
+        Ok(Self { chosen: chosen.collect::<Result<_>>()?, from, ..self })
     }
 
     #[inline]
@@ -139,7 +180,10 @@ impl<'a> Trace<'a> {
         if let Some((_, text)) = self.alarm.take() {
             self.set_text(self.layout.violation, &text);
         }
-        let Some(writer) = &mut self.writer else { return Ok(()) };
+        // The marks stay until the trace begins, so that it opens with every level.
+        let Some(writer) = self.writer.as_mut().filter(|_| self.now >= self.from) else {
+            return Ok(());
+        };
         for (word, marks) in self.changed.iter_mut().enumerate() {
             while *marks != 0 {
                 let signal = 64 * word + marks.trailing_zeros() as usize;
@@ -152,6 +196,14 @@ impl<'a> Trace<'a> {
 
     #[inline]
     fn advance(&mut self, to: Time) -> Result<()> {
+        if self.now < self.from && self.from < to {
+            self.step(self.from)?;
+        }
+        self.step(to)
+    }
+
+    #[inline]
+    fn step(&mut self, to: Time) -> Result<()> {
         if to <= self.now {
             return Ok(());
         }
@@ -187,6 +239,12 @@ impl<'a> Trace<'a> {
         mut tell: impl FnMut(&str),
     ) -> Result<()> {
         let end = run.end.max(self.now);
+        if self.from > end && run.interrupted {
+            return Ok(());
+        } else if self.from > end {
+            bail!("the run ends at {end}, so there is nothing to trace from {}", self.from);
+        }
+        let focus = focus.filter(|&at| at >= self.from);
         self.advance(end)?;
         self.write_instant()?;
         let Some(writer) = self.writer.take() else { return Ok(()) };
@@ -198,8 +256,8 @@ impl<'a> Trace<'a> {
         }
 
         let cycles = self.assembly.notes.host.as_ref().map(|host| host.clock.rate.period() * 3);
-        let span = cycles.unwrap_or(if focus.is_some() { Time::us(1.0) } else { end });
-        let from = focus.map_or(run.began, |at| at - span / 2).min(end - span).max(Time::ZERO);
+        let span = cycles.unwrap_or(if focus.is_some() { Time::us(1.0) } else { end - self.from });
+        let from = focus.map_or(run.began, |at| at - span / 2).min(end - span).max(self.from);
         let path = self.path.with_extension("gtkw");
         let names =
             [&self.path, &path].map(|path| path.file_name().unwrap_or_default().to_string_lossy());
@@ -216,9 +274,13 @@ impl<'a> Trace<'a> {
         let (layout, figures) = (&self.layout, &self.assembly.notes.figures);
         let texts = layout.cycle.into_iter().chain([layout.violation]);
         let mut rows: Vec<Row> = texts.map(|signal| Row::Text(&layout.signals[signal])).collect();
+        let nets = layout.signals[..layout.lines.len()].iter().map(Row::Signal);
+        if !self.chosen.is_empty() {
+            return rows.into_iter().chain(nets).collect();
+        }
         let broken =
             self.rules.iter().zip(&run.log.tallies).filter(|(_, tally)| tally.violations > 0);
-        let flags: indexmap::IndexSet<usize> = broken.map(|((flag, _), _)| *flag).collect();
+        let flags: indexmap::IndexSet<usize> = broken.filter_map(|((flag, _), _)| *flag).collect();
         rows.extend(flags.into_iter().map(|flag| Row::Signal(&layout.signals[flag])));
         for (title, names) in figures {
             rows.push(Row::Heading(title));
@@ -226,8 +288,7 @@ impl<'a> Trace<'a> {
             rows.extend(signals.map(Row::Signal));
         }
         if figures.is_empty() {
-            let nets = &layout.signals[..layout.lines.len()];
-            rows.extend(nets.iter().take(WITHOUT_FIGURES).map(Row::Signal));
+            rows.extend(nets.take(WITHOUT_FIGURES));
         }
         rows
     }
@@ -240,12 +301,17 @@ impl Observer for Trace<'_> {
 
     fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
         let design = simulation.design();
-        self.layout = Layout::new(design, self.assembly.notes.host.is_some());
+        self.layout = Layout::new(design, self.assembly.notes.host.is_some(), &self.chosen);
         let top = clean(&self.assembly.name);
         self.writer = Some(WaveWriter::create(&self.path, &top, &self.layout.signals)?);
         let rules = design.rules.iter();
         self.rules = rules
-            .map(|rule| (self.layout.flags[&rule.name], format!("{} {}", rule.name, rule.owner)))
+            .map(|rule| {
+                (
+                    self.layout.flags.get(&rule.name).copied(),
+                    format!("{} {}", rule.name, rule.owner),
+                )
+            })
             .collect();
         self.values = self.layout.signals.iter().map(|signal| vec![b'0'; signal.width]).collect();
         for (value, lines) in self.values.iter_mut().zip(&self.layout.lines) {
@@ -270,8 +336,8 @@ impl Observer for Trace<'_> {
             }
             Entry::Violation(rule) => {
                 let (flag, text) = self.rules[rule.index()].clone();
-                self.set(flag, 0, b'1');
-                self.raise(flag, (1 + rule.index(), text));
+                flag.into_iter().for_each(|flag| self.set(flag, 0, b'1'));
+                self.raise(flag.unwrap_or(self.layout.violation), (1 + rule.index(), text));
             }
             Entry::Fault(kind) => self.raise(self.layout.violation, (0, kind.to_string())),
         }

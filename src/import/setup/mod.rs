@@ -1,5 +1,6 @@
 //! Setup files: what surrounds an imported board. docs/kicad.md is the reference.
 
+mod known;
 mod syntax;
 
 use std::ops::RangeInclusive;
@@ -8,6 +9,7 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
 
+use crate::bench::Known;
 use crate::error::{Error, Result};
 use crate::formats::file;
 use crate::netlist::Origin;
@@ -104,6 +106,7 @@ pub(super) struct SetupFile {
     pub parts: Vec<Entry>,
     pub roms: Vec<Entry>,
     pub rules: Vec<Rule>,
+    pub known: Vec<Known>,
     pub scripts: Vec<Entry>,
     pub run: Option<Time>,
     path: PathBuf,
@@ -155,6 +158,7 @@ impl SetupFile {
             roms: file.pairs(&written.roms),
             rules: written.rule.iter().map(|table| file.rule(table)).collect::<Result<_>>()?,
             scripts: written.scripts.iter().map(|script| file.entry(script)).collect(),
+            known: file.known(&written.known)?,
             run: file.time(&written.run)?,
             ..Self::default()
         };

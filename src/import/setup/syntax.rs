@@ -30,6 +30,7 @@ pub(super) struct Document {
     pub parts: Pairs,
     pub roms: Pairs,
     pub rule: Vec<Rule>,
+    pub known: Vec<Spanned<Known>>,
 }
 
 #[derive(Deserialize)]
@@ -60,6 +61,15 @@ pub(super) struct Rule {
     pub to: Field,
     pub at_least: Option<Field>,
     pub at_most: Option<Field>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table: write [[known]]")]
+pub(super) struct Known {
+    pub rule: Option<Field>,
+    pub finding: Option<Field>,
+    pub floor: Option<Field>,
+    pub why: Field,
 }
 
 pub(super) type Field = Spanned<Value>;

@@ -11,7 +11,7 @@ use crate::bench::{Assembly, Run};
 use crate::check::Job;
 use crate::design::RuleId;
 use crate::error::{Error, Result};
-use crate::netlist::{Bound, Corner, RuleName};
+use crate::netlist::{Bound, RuleName};
 use crate::sim::{Excerpt, Measurement};
 use crate::units::Time;
 
@@ -37,7 +37,7 @@ pub(crate) struct Choice {
 impl Choice {
     /// Refuses what can be seen to be wrong before the run.
     pub fn review(&self, assembly: &Assembly) -> Result<()> {
-        self.signals.iter().try_for_each(|name| assembly.netlist.find_lines(name).map(drop))?;
+        self.signals.iter().try_for_each(|name| assembly.netlist.find_signal(name).map(drop))?;
         match (assembly.fleeting_input(), self.from.unwrap_or_default(), self.to) {
             (Some(device), ..) => bail!(
                 "a picture repeats the run, and the input of {device} cannot be had again: attach a file, or write .vcd or .fst"
@@ -59,7 +59,7 @@ pub(crate) fn of_run(
     focus: Option<Time>,
 ) -> Result<Diagram> {
     let (Job { assembly, scenario, .. }, signals) = (job, Signals::new(&run.design));
-    let take = (run.delays.clone(), run.corner == Some(Corner::Typ));
+    let take = (run.delays.clone(), run.consequences);
     let named = choice.signals.iter().map(|name| signals.find(name));
     let mut rows = named.collect::<Result<Vec<_>>>()?;
     if rows.is_empty() {

@@ -46,7 +46,7 @@ impl<'a> Signals<'a> {
     /// A net, pin or bus as a user names it.
     pub fn find(&self, name: &str) -> Result<Signal> {
         let netlist = &self.design.netlist;
-        let lines = netlist.find_lines(name)?;
+        let lines = netlist.find_signal(name)?;
         let spelling = lines.first().map(|&net| netlist.net_name(net));
         let spelling = spelling.filter(|spelling| spelling.eq_ignore_ascii_case(name));
         let name = spelling.unwrap_or(name.to_owned());
