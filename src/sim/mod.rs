@@ -31,5 +31,5 @@ pub(crate) use cause::{Causes, Edge};
 pub(crate) use chance::{Pattern, Phase, PowerUp};
 pub(crate) use excerpt::{Excerpt, History};
 pub(crate) use kernel::{Conditions, Simulation};
-pub(crate) use log::{Entry, Log, Measurement};
+pub(crate) use log::{Entry, Log, Measurement, Occurrence};
 pub use short_cuts::ShortCut;
