@@ -1,14 +1,17 @@
 //! What the bus units of all families have in common.
 
-use super::clock::HostClock;
+use super::clock::Clock;
+use super::control_input::ControlInput;
 use super::junk::Firmware;
-use crate::bench::devices::{Cycle, Harness};
-use crate::design::OutputId;
+use super::lines::Lines;
+use super::pins::Effect;
+use super::wiring::Wiring;
+use crate::bench::devices::{Cycle, Harness, Sample};
+use crate::design::{OutputId, WireId};
+use crate::error::Result;
+use crate::netlist::Level;
 use crate::sim::Edge;
 use crate::units::Time;
-
-/// How long junk follows write data before the bus floats. The data sheets give no figure.
-const WRITE_JUNK: Time = Time::ns(10.0);
 
 /// What a script or an instruction core asks of a bus unit.
 #[derive(Clone, Copy, Debug)]
@@ -18,52 +21,111 @@ pub(crate) enum Task {
     Rest(Time),
 }
 
-/// What a bus unit waits for, once it has scheduled its edges.
+/// What a bus unit waits for.
 #[derive(Clone, Copy)]
 pub(super) enum Wait {
-    /// It has more to do at this time.
+    /// So many edges of its clock. It looks at no wire then, so its own clock can run ahead of the board.
+    Edges(u8),
+    /// The same, and the board must have been run up to the last of them.
+    Look(u8),
+    /// The instant at which the next edge is due, where it may take that edge or put it off.
+    Brink,
     Until(Time),
-    /// Its task ends at this time.
-    Done(Time),
+    /// Its cycle has ended, at the edge where it stands.
+    Done,
+}
+
+/// How far a CPU is in a stretch of clock periods in which it makes no cycles.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pause {
+    First,
+    Further,
+    Last,
+}
+
+/// The part of a bus unit that is particular to its family. Each call is at an edge of the clock.
+pub(super) trait Control {
+    /// Takes a cycle on, from its first edge to its last.
+    fn step(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Wait;
+
+    /// Begins a period in which a reset or a hold keeps the CPU off the bus.
+    fn pause(&mut self, bus: &mut Bus, harness: &mut Harness, cause: Effect, pause: Pause);
+
+    /// Prepares a rest's next idle cycle, after so many. False if the rest is over.
+    fn rest(&mut self, _bus: &mut Bus, _harness: &mut Harness, _time: Time, _cycles: u64) -> bool {
+        false
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Bus {
-    pub clock: HostClock,
-    pub address: [OutputId; 16],
-    pub data: [OutputId; 8],
+    pub clock: Clock,
+    pub address: Lines,
+    pub data: Lines,
+    /// R/W, where the CPU has it.
+    pub direction: Lines,
     pub firmware: Firmware,
-    /// How many periods of the clock have been scheduled.
-    pub periods: u64,
-    /// The data bus is to be sampled when the wait ends. Its data phase began at this time.
-    pub reading_since: Option<Time>,
+    pub wait: Option<ControlInput>,
+    pub holds: Vec<ControlInput>,
+    /// One of those was active when the last cycle sampled them.
+    pub is_requested: bool,
+    /// The cycle only lets time pass for a scenario, which may be holding an input itself.
+    pub is_passing_time: bool,
+    /// When the data of the last write was due.
+    pub data_valid: Time,
+    /// What the last cycle read.
+    pub sample: Option<Sample>,
+    data_wires: [WireId; 8],
+    is_active_low: bool,
 }
 
-/// For the 6502, 6802 and 6809, whose cycle is one period of the clock.
 impl Bus {
-    /// The start, the rise and the end of the next period.
-    pub fn period(&self) -> [Edge; 3] {
-        let [start, end] = [0, 1].map(|next| self.clock.edge(self.periods + next, 0.0));
-        [start, self.clock.rise(self.periods), end]
+    pub fn new(wiring: &Wiring, harness: &mut Harness) -> Result<Self> {
+        let cpu = wiring.host.cpu;
+        let data = wiring.bus(cpu.data_bus);
+        let wires = Vec::from_iter(data.outputs.iter().map(|&line| harness.simulation.wire_of(line)));
+        Ok(Self {
+            data_wires: wires.try_into().map_err(|_| error!("the host's data bus is not wired"))?,
+            is_active_low: cpu.data_bus.starts_with('/'),
+            clock: wiring.clock(harness),
+            address: wiring.bus(cpu.address_bus),
+            data,
+            direction: wiring.bus("RW"),
+            firmware: Firmware::default(),
+            wait: wiring.inputs(Effect::Wait).pop(),
+            holds: wiring.inputs(Effect::Hold),
+            is_requested: false,
+            is_passing_time: false,
+data_valid: Time::ZERO,
+            sample: None,
+        })
     }
 
-    /// Turns the data bus on with junk, makes it valid, gives it junk again, and turns it off.
-    pub fn write(&self, harness: &mut Harness, byte: u8, [on, valid, stale]: [Edge; 3]) {
-        let junk = harness.brief_junk();
-        harness.drive_junk(&self.data, junk, on);
-        if valid.at < stale.at {
-            harness.drive_number(&self.data, byte.into(), valid);
+    pub fn groups(&self) -> [&Lines; 3] {
+        [&self.address, &self.data, &self.direction]
+    }
+
+    /// Samples the data bus, at the end of a data phase that began at `since`.
+    pub fn take_data(&mut self, harness: &Harness, since: Time) {
+        let sample = Sample::take(&harness.simulation, self.data_wires, since, harness.now);
+        self.sample = Some(if self.is_active_low { sample.inverted() } else { sample });
+    }
+
+    /// Samples the wait input, after so many states that it has added to this cycle.
+    pub fn must_wait(&mut self, harness: &mut Harness, states: u64) -> bool {
+        self.wait.as_mut().is_some_and(|wait| wait.holds(harness, states, Time::ZERO))
+    }
+
+    pub fn sample_holds(&mut self, harness: &mut Harness) {
+        self.is_requested = self.holds.iter().any(|hold| hold.is_active(harness));
+    }
+}
+
+impl Harness {
+    /// Drives an output that only some hosts of a family have.
+    pub(super) fn drive_any(&mut self, output: Option<OutputId>, is_high: bool, due: Edge) {
+        if let Some(output) = output {
+            self.drive(output, Level::from(is_high), due);
         }
-        harness.drive_junk(&self.data, junk.map(|junk| junk >> 8), stale);
-        harness.release(&self.data, stale.shifted(WRITE_JUNK));
-    }
-
-    /// Shows on the node `reading` whether this period reads, and returns the time of its end.
-    pub fn end_period(&mut self, harness: &mut Harness, cycle: Cycle, reading: OutputId) -> Time {
-        let [_, rise, end] = self.period();
-        harness.drive(reading, cycle.reads_memory().into(), rise);
-        self.reading_since = cycle.reads_memory().then_some(rise.at);
-        self.periods += 1;
-        end.at
     }
 }

@@ -1,121 +1,262 @@
 //! A host in a run: the state machine that turns bus cycles into edges at its pins.
 
-use super::bus::{Bus, Task, Wait};
+use super::bus::{Bus, Control, Pause, Task, Wait};
+use super::control_input::ControlInput;
 use super::cpu::{Cpu, Family, Host};
 use super::junk::Firmware;
+use super::one_period::OnePeriod;
+use super::pins::{Effect, Role};
 use super::wiring::Wiring;
 use super::{i8085, mc6802, mc6809, mos6502, z80};
 use crate::bench::devices::{Cycle, Device, Harness, Sample};
 use crate::design::WireId;
 use crate::error::Result;
+use crate::netlist::Level;
+use crate::sim::{Edge, Simulation};
 use crate::units::Time;
 
-/// The part of a bus unit that is particular to its family.
 #[derive(Clone)]
-enum Control {
-    Mos6502(mos6502::Control),
-    Z80(Box<z80::Control>),
-    Mc6809(mc6809::Control),
-    Mc6802(mc6802::Control),
-    I8085(i8085::Control),
+enum Controls {
+    Mos6502(OnePeriod<mos6502::Timing>),
+    Z80(Box<z80::Unit>),
+    Mc6809(OnePeriod<mc6809::Timing>),
+    Mc6802(OnePeriod<mc6802::Timing>),
+    I8085(Box<i8085::Unit>),
+}
+
+impl Controls {
+    #[inline]
+    fn get(&mut self) -> &mut dyn Control {
+        match self {
+            Self::Mos6502(unit) => unit,
+            Self::Z80(unit) => &mut **unit,
+            Self::Mc6809(unit) => unit,
+            Self::Mc6802(unit) => unit,
+            Self::I8085(unit) => &mut **unit,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    BetweenCycles,
+    InCycle(Cycle),
+    /// In a period of the clock without a cycle.
+    Paused,
 }
 
 #[derive(Clone)]
 pub(crate) struct BusUnit {
     pub cpu: &'static Cpu,
-    pub interrupt_n: WireId,
-    /// What the last task read.
-    pub sample: Option<Sample>,
+    /// The maskable interrupt, and the level that asks for it.
+    interrupt: Option<(WireId, Level)>,
+    reset: Option<ControlInput>,
     bus: Bus,
-    control: Control,
-    data_wires: [WireId; 8],
+    control: Controls,
+    /// The wires whose changes wake it: the board's clock, and the inputs that float its outputs.
+    watched: Vec<WireId>,
     task: Task,
-    /// How many steps of that task have been taken.
-    steps: u64,
+    state: State,
     /// None once the task has ended.
     wait: Option<Wait>,
-    tasks_begun: u64,
+    /// What keeps it off the bus, and for how many periods a scenario has been held up by that.
+    pause: Option<(Effect, u64)>,
+    cycles_of_task: u64,
+    /// The cycles since a reset. None once the scenario has begun.
+    waking: Option<u64>,
 }
 
 impl BusUnit {
     /// Finds the host's pins, and gives them their levels at power-up.
     pub fn connect(host: &Host, harness: &mut Harness) -> Result<Self> {
         let (cpu, design) = (host.cpu, harness.simulation.design().clone());
-        let wiring = &Wiring { design: &design, package: host.package };
-        let (address, _) = wiring.bus(cpu.address_bus)?;
-        let (data, data_wires) = wiring.bus(cpu.data_bus)?;
-        let firmware = Firmware::default();
-        let bus =
-            Bus { clock: host.clock, address, data, firmware, periods: 0, reading_since: None };
+        let wiring = &Wiring::new(&design, host)?;
+        let mut bus = Bus::new(wiring, harness)?;
         let control = match cpu.family {
-            Family::Mos6502 => Control::Mos6502(mos6502::Control::new(wiring, &bus, harness)?),
-            Family::Z80 => Control::Z80(z80::Control::new(wiring, &bus, harness)?.into()),
-            Family::Mc6809 => Control::Mc6809(mc6809::Control::new(wiring, &bus, harness)?),
-            Family::Mc6802 => Control::Mc6802(mc6802::Control::new(wiring, &bus, harness)?),
-            Family::I8085 => Control::I8085(i8085::Control::new(wiring, &bus, harness)?),
+            Family::Mos6502 => Controls::Mos6502(OnePeriod::new(wiring, &mut bus, harness)?),
+            Family::Z80 => Controls::Z80(z80::Unit::new(wiring, &mut bus, harness)?.into()),
+            Family::Mc6809 => Controls::Mc6809(OnePeriod::new(wiring, &mut bus, harness)?),
+            Family::Mc6802 => Controls::Mc6802(OnePeriod::new(wiring, &mut bus, harness)?),
+            Family::I8085 => Controls::I8085(i8085::Unit::new(wiring, &mut bus, harness)?.into()),
         };
+        bus.clock.power_up(harness);
+        // A computer resets the boards on its bus.
+        let resets = wiring.pins.iter().filter(|pin| pin.role == Role::OpenCollector);
+        for reset_n in resets.filter_map(|pin| wiring.output(&pin.name)) {
+            harness.drive(reset_n, Level::Low, Edge::POWER_UP);
+            harness.drive(reset_n, Level::Z, bus.clock.ahead(2 * cpu.reset_periods));
+        }
+        let enables = bus.groups().into_iter().filter_map(|lines| Some(lines.enable.as_ref()?.wire));
+        let mut watched = Vec::from_iter(enables.chain(bus.clock.input.iter().map(|pin| pin.wire)));
+        watched.dedup();
+        let interrupt = wiring.pins.iter().find_map(|pin| match pin.role {
+            Role::Input(Effect::Interrupt, active) => Some((wiring.wire(&pin.name)?, active)),
+            _ => None,
+        });
         Ok(Self {
             cpu,
-            interrupt_n: wiring.input(cpu.interrupt_n)?,
-            sample: None,
+            interrupt,
+            reset: wiring.inputs(Effect::Reset).pop(),
             bus,
             control,
-            data_wires,
+            watched,
             task: Task::Cycle(Cycle::Idle),
-            steps: 0,
+            state: State::BetweenCycles,
             wait: None,
-            tasks_begun: 0,
+            pause: None,
+            cycles_of_task: 0,
+            waking: Some(0),
         })
     }
 
     /// Whether it must idle further before a scenario begins.
-    pub fn is_waking(&self, now: Time) -> bool {
+    pub fn is_waking(&mut self, now: Time) -> bool {
         let (cycles, time) = self.cpu.wake_up;
-        self.tasks_begun < cycles || now < time
+        self.waking = self.waking.filter(|&made| made < cycles || now < time);
+        self.waking.is_some()
+    }
+
+    pub fn is_interrupted(&self, simulation: &Simulation) -> bool {
+        self.interrupt.is_some_and(|(wire, active)| simulation.level(wire) == active)
     }
 
     pub fn firmware(&mut self) -> &mut Firmware {
         &mut self.bus.firmware
     }
 
+    pub fn watched(&self) -> &[WireId] {
+        &self.watched
+    }
+
+    /// What the last task read.
+    pub fn take_sample(&mut self) -> Option<Sample> {
+        self.bus.sample.take()
+    }
+
     pub fn begin(&mut self, task: Task) {
-        (self.task, self.steps, self.wait) = (task, 0, Some(Wait::Until(Time::ZERO)));
-        self.tasks_begun += 1;
+        (self.task, self.cycles_of_task, self.wait) = (task, 0, Some(Wait::Until(Time::ZERO)));
+        self.bus.is_passing_time = matches!(task, Task::Cycle(Cycle::Idle)) && self.waking.is_none();
+    }
+
+    /// Between two cycles: begins a period without one, if a reset or a hold calls for that.
+    fn pauses(&mut self, harness: &mut Harness) -> bool {
+        let Self { bus, control, reset, .. } = self;
+        if bus.clock.cycles() < self.cpu.reset_periods {
+            return self.cpu.family == Family::Z80;
+        }
+        if reset.is_none() && !bus.is_requested && self.pause.is_none() {
+            return false;
+        }
+        let (periods, period) = (self.pause.map_or(0, |pause| pause.1), bus.clock.period());
+        let mut holds = |input: &mut ControlInput| input.holds(harness, periods, period);
+        let cause = match self.pause {
+            _ if reset.as_mut().is_some_and(&mut holds) => Some(Effect::Reset),
+            Some((Effect::Hold, _)) => bus.holds.iter_mut().any(holds).then_some(Effect::Hold),
+            _ => bus.is_requested.then_some(Effect::Hold),
+        };
+        bus.is_requested = false;
+        let (cause, pause) = match (self.pause, cause) {
+            (None, None) => return false,
+            (None, Some(cause)) => (cause, Pause::First),
+            (Some((old, _)), Some(cause)) if old == cause => (cause, Pause::Further),
+            (Some((old, _)), _) => (old, Pause::Last),
+        };
+        control.get().pause(bus, harness, cause, pause);
+        let periods = if bus.is_passing_time { 0 } else { periods + 1 };
+        self.pause = (pause != Pause::Last).then_some((cause, periods));
+        if cause == Effect::Reset {
+            self.waking = self.waking.and(Some(0));
+        }
+        true
     }
 
     fn step(&mut self, harness: &mut Harness) -> Wait {
-        let (bus, step) = (&mut self.bus, self.steps);
-        self.steps += 1;
-        match (self.task, &mut self.control) {
-            (Task::Cycle(cycle), Control::Mos6502(unit)) => {
-                Wait::Done(unit.cycle(bus, harness, cycle))
+        loop {
+            match (self.state, self.task) {
+                (State::BetweenCycles, _) if self.pauses(harness) => {
+                    self.state = State::Paused;
+                    return Wait::Look(2);
+                }
+                (State::BetweenCycles, Task::Cycle(cycle)) => self.state = State::InCycle(cycle),
+                (State::BetweenCycles, Task::Rest(time)) => {
+                    if !self.control.get().rest(&mut self.bus, harness, time, self.cycles_of_task) {
+                        return Wait::Done;
+                    }
+                    self.state = State::InCycle(Cycle::Idle);
+                }
+                (State::InCycle(cycle), task) => {
+                    let wait = self.control.get().step(&mut self.bus, harness, cycle);
+                    if !matches!(wait, Wait::Done) {
+                        return wait;
+                    }
+                    self.state = State::BetweenCycles;
+                    self.cycles_of_task += 1;
+                    self.waking = self.waking.map(|made| made + 1);
+                    if matches!(task, Task::Cycle(_)) {
+                        return Wait::Done;
+                    }
+                }
+                // A wait goes on by periods, since it may be the scenario that holds the CPU.
+                (State::Paused, task) => {
+                    self.state = State::BetweenCycles;
+                    if matches!(task, Task::Cycle(Cycle::Idle)) {
+                        return Wait::Done;
+                    }
+                }
             }
-            (Task::Cycle(cycle), Control::Mc6809(unit)) => {
-                Wait::Done(unit.cycle(bus, harness, cycle))
-            }
-            (Task::Cycle(cycle), Control::Mc6802(unit)) => {
-                Wait::Done(unit.cycle(bus, harness, cycle))
-            }
-            (Task::Cycle(cycle), Control::Z80(unit)) => unit.step(bus, harness, cycle),
-            (Task::Cycle(cycle), Control::I8085(unit)) => unit.step(bus, harness, cycle),
-            (Task::Rest(time), Control::Mc6809(unit)) => unit.rest(bus, harness, time, step),
-            (Task::Rest(time), Control::Mc6802(unit)) => unit.rest(bus, harness, time, step),
-            (Task::Rest(_), _) => Wait::Done(harness.now),
+        }
+    }
+
+    /// Goes on as far as the board has been run, or its own clock can be scheduled ahead.
+    fn proceed(&mut self, harness: &mut Harness) -> Option<()> {
+        let has_come = |time, harness: &Harness| harness.now >= time || harness.stop.is_some();
+        loop {
+            let clock = &mut self.bus.clock;
+            let wait = match self.wait? {
+                Wait::Edges(0) | Wait::Look(0) => self.step(harness),
+                Wait::Until(time) => has_come(time, harness).then(|| self.step(harness))?,
+                Wait::Brink => {
+                    has_come(clock.peek(harness)?.at, harness).then(|| self.step(harness))?
+                }
+                // A hold is sampled at edges where nothing else is.
+                Wait::Edges(count) if self.bus.holds.is_empty() => {
+                    clock.peek(harness)?;
+                    clock.advance(harness);
+                    Wait::Edges(count - 1)
+                }
+                Wait::Edges(count) | Wait::Look(count) => {
+                    let edge = clock.peek(harness)?;
+                    (count > 1 || has_come(edge.at, harness)).then(|| clock.advance(harness))?;
+                    Wait::Look(count - 1)
+                }
+                Wait::Done => return self.wait.take().map(drop),
+            };
+            self.wait = Some(wait);
         }
     }
 }
 
 impl Device for BusUnit {
     fn due(&self, _now: Time) -> Option<Time> {
-        self.wait.map(|(Wait::Until(time) | Wait::Done(time))| time)
+        let due = match self.wait? {
+            Wait::Until(time) => time,
+            _ => self.bus.clock.due(),
+        };
+        if self.watched.is_empty() {
+            return Some(due);
+        }
+        Some(self.bus.groups().into_iter().filter_map(|lines| lines.due()).fold(due, Time::min))
     }
 
     fn react(&mut self, harness: &mut Harness) {
-        if let Some(since) = self.bus.reading_since.take() {
-            let sample = Sample::take(&harness.simulation, self.data_wires, since, harness.now);
-            let is_active_low = self.cpu.data_bus.starts_with('/');
-            self.sample = Some(if is_active_low { sample.inverted() } else { sample });
+        let is_watching = !self.watched.is_empty() && harness.simulation.is_powered();
+        if is_watching {
+            self.bus.clock.listen(harness);
         }
-        self.wait = matches!(self.wait, Some(Wait::Until(_))).then(|| self.step(harness));
+        self.proceed(harness);
+        if is_watching {
+            let Bus { address, data, direction, .. } = &mut self.bus;
+            [address, data, direction].into_iter().for_each(|lines| lines.serve(harness));
+        }
     }
 }

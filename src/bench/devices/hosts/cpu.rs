@@ -2,9 +2,10 @@
 
 use super::clock::HostClock;
 use super::marks::Mark;
+use super::pins::{Fit, Pin};
 use crate::bench::devices::Cycle;
 use crate::error::Result;
-use crate::netlist::{Grades, PackageId, Part, Pins, Section};
+use crate::netlist::{Grade, Grades, Level, Model, PackageId, Part, Pins, Section};
 use crate::units::{Frequency, Time, parse_percent};
 
 /// A part that [`Drawing::host`](crate::Drawing::host) can place.
@@ -24,23 +25,30 @@ pub(crate) enum Family {
     I8085,
 }
 
-/// The facts of one CPU family. Pins have the names that the host's part gives them.
+/// The facts of one CPU family. Pins have the names that its table gives them.
 #[doc(hidden)]
 pub struct Cpu {
     pub(crate) family: Family,
+    /// The connector that a board in Rust wires.
     pub(crate) grades: fn() -> Grades,
-    /// The DIP pin numbers (recalled) of each pin or bus, lowest line first. Empty for a host that
-    /// is a buffered bus.
-    pub(crate) pinout: &'static [(&'static str, &'static [u8])],
-    /// The pin on which the real CPU takes the clock that the host gives.
-    pub(crate) takes_clock: Option<&'static str>,
+    /// Each grade, the slowest of its kind first, with its levels and its shortest clock period.
+    pub(super) ratings: fn() -> Vec<Grade<Time>>,
+    /// A grade's pins. The maskable interrupt comes before any other, and so does the clock that
+    /// the chip follows.
+    pub(super) pin_table: fn(&str, Fit) -> Vec<Pin>,
+    /// Adds the marks, delays and rules to a part that has its pins.
+    pub(super) model: fn(&mut Model, Fit),
     pub(super) address_bus: &'static str,
     pub(super) data_bus: &'static str,
-    /// The pin that the board pulls low to ask for a maskable interrupt.
-    pub(super) interrupt_n: &'static str,
+    /// The clock's level in the first half of a cycle.
+    pub(super) first_half: Level,
+    /// The pins that carry the clock, each with whether it is inverted.
+    pub(super) clock_pins: &'static [(&'static str, bool)],
     pub(crate) marks: &'static [Mark],
     /// The cycle that comes before each one that a scenario asks for, as a Z80's fetch does.
     pub(crate) preamble: Option<Cycle>,
+    /// For so many periods after power-up a connector holds its reset low, and a chip heeds no input.
+    pub(super) reset_periods: u64,
     /// To reset the board and wake its DRAMs, it idles for at least so many cycles and so long.
     pub(super) wake_up: (u64, Time),
 }
@@ -50,28 +58,33 @@ impl Cpu {
         let has_io_space = matches!(self.family, Family::Z80 | Family::I8085);
         has_io_space || cycle == Cycle::Idle || cycle.memory().is_some()
     }
+}
 
-    /// The name and DIP pin number of each of the host's pins that the real CPU has.
-    pub(crate) fn dip_pins(&self) -> impl Iterator<Item = (String, u8)> {
-        self.pinout.iter().flat_map(|&(name, pins)| {
-            pins.iter().enumerate().map(move |(line, &pin)| {
-                (if pins.len() > 1 { format!("{name}{line}") } else { name.to_owned() }, pin)
-            })
-        })
-    }
+/// A family's grades with their shortest clock periods, which `period` gives in nanoseconds.
+pub(super) fn ratings<F>(grades: &[Grade<F>], period: fn(&F) -> f64) -> Vec<Grade<Time>> {
+    grades.iter().map(|Grade(name, levels, row)| Grade(name, *levels, Time::ns(period(row)))).collect()
 }
 
 /// A board's host, with its settings.
 #[derive(Clone)]
 pub(crate) struct Host {
     pub cpu: &'static Cpu,
+    pub fit: Fit,
     pub package: PackageId,
     pub clock: HostClock,
+    /// If the board makes the clock, the time by which that has started.
+    pub board_clock_starts: Option<Time>,
+    /// The inputs that are tied active. Each is a finding, and the host runs as if it were not.
+    pub stuck_inputs: Vec<String>,
+    /// The inputs that follow a part with no model.
+    pub unknown_inputs: Vec<String>,
 }
 
 impl Host {
-    pub fn new(cpu: &'static Cpu, package: PackageId, rate: Frequency) -> Self {
-        Self { cpu, package, clock: HostClock { rate, duty: 0.5 } }
+    pub fn new(cpu: &'static Cpu, fit: Fit, package: PackageId, rate: Frequency) -> Self {
+        let (board_clock_starts, stuck_inputs, unknown_inputs) = Default::default();
+        let clock = HostClock { rate, duty: 0.5 };
+        Self { cpu, fit, package, clock, board_clock_starts, stuck_inputs, unknown_inputs }
     }
 
     /// `name` is one of its [settings](Self::settings).

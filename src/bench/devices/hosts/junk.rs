@@ -1,9 +1,7 @@
 //! What a host puts on the lines that its CPU's sheet, or its scenario, leaves free.
 
 use crate::bench::devices::{Harness, Junk};
-use crate::design::OutputId;
 use crate::netlist::Level;
-use crate::sim::Edge;
 
 impl Harness {
     /// Bits that a program chooses, and may hold for as long as it likes.
@@ -20,12 +18,6 @@ impl Harness {
         (self.junk != Junk::None).then(|| self.held_junk())
     }
 
-    pub(super) fn drive_junk(&mut self, lines: &[OutputId], junk: Option<u64>, due: Edge) {
-        if let Some(junk) = junk {
-            self.drive_number(lines, junk, due);
-        }
-    }
-
     /// For a line that moves to `level` only once: whether it does so at the start of its window.
     pub(super) fn moves_early(&mut self, level: Level) -> bool {
         match self.junk {
@@ -39,14 +31,14 @@ impl Harness {
 
 /// What the host's own program does while a scenario waits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Idling {
+enum Idling {
     RunningOn,
     Halted,
     Looping,
 }
 
 impl Junk {
-    pub(super) fn idling(self) -> Idling {
+    fn idling(self) -> Idling {
         match self {
             Self::Changing | Self::None => Idling::RunningOn,
             Self::Low => Idling::Halted,
@@ -70,11 +62,17 @@ pub(crate) struct Firmware {
     pub interrupted_at: Option<u16>,
     /// The scenario gives only the low byte of each port.
     pub has_short_ports: bool,
+    /// An instruction core has met a HALT.
+    pub is_halted: bool,
     idle_cycles: u16,
     acknowledges: u8,
 }
 
 impl Firmware {
+    pub(super) fn halts(&self, junk: Junk) -> bool {
+ self.is_halted || junk.idling() == Idling::Halted
+}
+
     /// The address of the next idle fetch of a CPU that starts at 0.
     pub(super) fn low_fetch(&mut self, junk: Junk) -> u16 {
         self.idle_cycles = (self.idle_cycles + 1) % (ROM_BYTES * LOOP_BYTES);

@@ -1,18 +1,25 @@
 //! The computers that boards plug into, as bus cycles at their pins.
 //!
 //! Hosts are harsh. An address or data is valid only inside the window that the CPU's data sheet
-//! gives, and is seeded junk outside it. A CPU's own top clock rate is not a rule.
+//! gives, and is junk outside it. These are connectors, whose clock rate is not a rule. An imported
+//! board may instead have the whole chip in a socket: see docs/hosts.md.
 
 mod bus;
 mod bus_unit;
 mod clock;
+mod control_input;
 mod cpu;
 mod i8085;
 mod junk;
+mod lines;
 mod marks;
 mod mc6802;
 mod mc6809;
 mod mos6502;
+mod names;
+mod one_period;
+mod pins;
+mod trial;
 mod wiring;
 mod z80;
 
@@ -25,20 +32,14 @@ pub use z80::{BusZ80, BusZ80Out, Z80};
 
 pub(crate) use bus::Task;
 pub(crate) use bus_unit::BusUnit;
+pub(crate) use clock::NO_CLOCK;
 pub(crate) use cpu::{Cpu, Family, Host};
 pub(crate) use marks::Mark;
+pub(crate) use names::Named;
+pub(crate) use pins::{Build, Effect, Fit, Pin, Role};
+pub(crate) use trial::{BoardClock, Trial};
 
-use crate::error::{Error, Result};
-
+/// The connectors that boards in Rust wire.
 pub(crate) const CPUS: [&Cpu; 5] = [Mos6502::CPU, Z80::CPU, Mc6809::CPU, Mc6802::CPU, I8085::CPU];
-
-impl Cpu {
-    /// The CPU that has this grade, and the grade's spelling in its table.
-    pub(crate) fn named(name: &str) -> Result<(&'static Self, &'static str)> {
-        let grades =
-            |cpu: &'static Self| (cpu.grades)().names().into_iter().map(move |grade| (cpu, grade));
-        let all = || CPUS.into_iter().flat_map(grades);
-        let found = all().find(|(_, grade)| grade.eq_ignore_ascii_case(name));
-        found.ok_or_else(|| Error::unknown("CPU", name, all().map(|(_, grade)| grade)))
-    }
-}
+/// The families with their chips' own pins.
+const CHIPS: [&Cpu; 5] = [Mos6502::CPU, Z80::CPU, Mc6809::CPU, Mc6802::CPU, i8085::MULTIPLEXED];

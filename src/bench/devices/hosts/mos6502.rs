@@ -1,14 +1,16 @@
-//! The bus of a 6502 system. A cycle runs φ2↓, φ2↑, φ2↓, and φ1 is the inverse of φ2.
+//! The 6502 and its CMOS kinds. A cycle runs φ2↓, φ2↑, φ2↓, and φ1 is the inverse of φ2.
 
-use super::bus::Bus;
-use super::cpu::{Cpu, Family, HostPart};
+use super::bus::{Bus, Pause};
+use super::cpu::{Cpu, Family, HostPart, ratings};
 use super::marks::{self, Mark};
-use super::wiring::Wiring;
+use super::one_period::{self, Stall};
+use super::pins::{ANY, Effect, Fit, Pin, Role, Span, low, pin};
+use super::wiring::{CLOCK_LAG, Wiring, row};
 use crate::bench::devices::{Cycle, Harness};
 use crate::design::{ArcId, OutputId};
 use crate::error::Result;
-use crate::netlist::{Delay, Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
-use crate::parts::sources::NMOS;
+use crate::netlist::{self, Delay, Grade, Level, Model, Part, Shared, Sig, Source, Standing};
+use crate::parts::sources::{NMOS, RECALLED};
 use crate::sim::Edge;
 use crate::units::Time;
 
@@ -19,47 +21,125 @@ pins! {
 
 const MOS: Source = Source::new("MOS MCS6500 hardware manual", Standing::DataSheet);
 const SYNERTEK: Source = Source::new("Synertek SY6500", Standing::DataSheet);
-/// MOS gives no figure; this is Synertek's.
-const ADDRESS_HOLD: Time = Time::ns(30.0);
-/// A 6502 has no idle cycle. While a scenario waits, it reads its ROM here.
-const IDLE_ADDRESS: u16 = 0xFFFF;
-const WAKE_UP_CYCLES: u64 = 10;
+const ROCKWELL: Source = Source::new("Rockwell R65C02", Standing::DataSheet);
+const WDC: Source = Source::new("WDC W65C02S", Standing::DataSheet);
+const VECTOR: u16 = 0xFFFF;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Nmos,
+    Rockwell,
+    /// Its figures count from its clock input, and it has three more pins.
+    Wdc,
+}
 
 #[derive(Clone, Copy)]
 struct Figures {
-    /// From φ2 falling to the address, and to R/W.
+    kind: Kind,
+    /// From φ2 falling to the address, to R/W and to SYNC.
     t_ads: Delay,
     t_rws: Delay,
+    t_sys: Delay,
     /// From φ2 rising to write data.
     t_mds: Delay,
     /// The hold of write data.
     t_hw: Delay,
-    /// The setup of read data, in nanoseconds.
+    /// From φ0 to φ1 and φ2.
+    lag: Delay,
+    /// In nanoseconds: the hold of the address, and the setups of read data and of RDY.
+    t_ah: f64,
     t_dsu: f64,
+    t_rdy: f64,
+    /// The clock's period, high time and low time.
+    clock: [Span; 3],
 }
 
 const DELAYS: [&str; 4] = ["tADS", "tRWS", "tMDS", "tHW"];
 
 #[rustfmt::skip]
-const GRADES: [Grade<Figures>; 4] = [
-    Grade("6502", NMOS, Figures {
-        t_ads: MOS.typ_max(200.0, 300.0), t_rws: MOS.typ_max(100.0, 300.0),
-        t_mds: MOS.typ_max(150.0, 200.0), t_hw: MOS.min_typ(10.0, 30.0), t_dsu: 100.0,
-    }),
+const SY6502: Figures = Figures {
+    kind: Kind::Nmos, t_ads: SYNERTEK.always(225.0), t_rws: SYNERTEK.always(225.0),
+    t_sys: SYNERTEK.always(350.0), t_mds: SYNERTEK.always(175.0), t_hw: SYNERTEK.always(60.0),
+    lag: SYNERTEK.min_max(5.0, 65.0), t_ah: 30.0, t_dsu: 100.0, t_rdy: 200.0,
+    clock: [(1000.0, 40_000.0), (460.0, ANY), (480.0, ANY)],
+};
+
+/// What MOS gives no figure for is Synertek's.
+#[rustfmt::skip]
+const MOS6502: Figures = Figures {
+    t_ads: MOS.typ_max(200.0, 300.0), t_rws: MOS.typ_max(100.0, 300.0),
+    t_mds: MOS.typ_max(150.0, 200.0), t_hw: MOS.min_typ(10.0, 30.0),
+    clock: [(1000.0, 40_000.0), (430.0, ANY), (430.0, ANY)], ..SY6502
+};
+
+/// The sheet's clock widths are those of φ2, to which φ0 is held here.
+#[rustfmt::skip]
+const fn rockwell(name: &'static str, row: [f64; 8]) -> Grade<Figures> {
+    let [period, high, low, lag, to_address, to_data, t_dsu, t_rdy] = row;
+    let to_address = ROCKWELL.always(to_address);
+    Grade(name, netlist::Family::mos(0.01, (1.6, 0.1)), Figures {
+        kind: Kind::Rockwell, t_ads: to_address, t_rws: to_address, t_sys: to_address,
+        t_mds: ROCKWELL.always(to_data), t_hw: ROCKWELL.always(30.0), lag: ROCKWELL.max(lag),
+        t_ah: 15.0, t_dsu, t_rdy, clock: [(period, ANY), (high, ANY), (low, 5000.0)],
+    })
+}
+
+const WDC_LEVELS: netlist::Family = netlist::Family::mos(0.001, (1.6, 0.7))
+    .switching([1.5, 2.5, 3.5], [1.5, 2.5, 3.5])
+    .rail_to_rail();
+
+#[rustfmt::skip]
+const GRADES: [Grade<Figures>; 9] = [
+    Grade("6502", NMOS, MOS6502),
     // Every delay at its limit, as designers read the sheet.
     Grade("6502-slowest", NMOS, Figures {
         t_ads: MOS.always(300.0), t_rws: MOS.always(300.0),
-        t_mds: MOS.always(200.0), t_hw: MOS.always(10.0), t_dsu: 100.0,
+        t_mds: MOS.always(200.0), t_hw: MOS.always(10.0), ..MOS6502
     }),
-    Grade("SY6502", NMOS, Figures {
-        t_ads: SYNERTEK.always(225.0), t_rws: SYNERTEK.always(225.0),
-        t_mds: SYNERTEK.always(175.0), t_hw: SYNERTEK.always(60.0), t_dsu: 100.0,
-    }),
+    Grade("SY6502", NMOS, SY6502),
     Grade("SY6502A", NMOS, Figures {
-        t_ads: SYNERTEK.always(140.0), t_rws: SYNERTEK.always(140.0),
-        t_mds: SYNERTEK.always(100.0), t_hw: SYNERTEK.always(60.0), t_dsu: 50.0,
+        t_ads: SYNERTEK.always(140.0), t_rws: SYNERTEK.always(140.0), t_sys: SYNERTEK.always(175.0),
+        t_mds: SYNERTEK.always(100.0), t_dsu: 50.0,
+        clock: [(500.0, 40_000.0), (240.0, ANY), (240.0, ANY)], ..SY6502
+    }),
+    rockwell("R65C02P1", [1000.0, 450.0, 430.0, 50.0, 125.0, 200.0, 100.0, 200.0]),
+    rockwell("R65C02P2", [ 500.0, 220.0, 210.0, 50.0, 100.0, 110.0,  60.0, 110.0]),
+    rockwell("R65C02P3", [ 333.0, 160.0, 150.0, 40.0,  85.0,  85.0,  40.0,  80.0]),
+    rockwell("R65C02P4", [ 250.0, 110.0, 100.0, 30.0,  70.0,  55.0,  30.0,  60.0]),
+    Grade("W65C02S", WDC_LEVELS, Figures {
+        kind: Kind::Wdc, t_ads: WDC.always(30.0), t_rws: WDC.always(30.0), t_sys: WDC.always(30.0),
+        t_mds: WDC.always(25.0), t_hw: WDC.always(10.0), lag: RECALLED.max(22.0),
+        t_ah: 10.0, t_dsu: 10.0, t_rdy: 10.0, clock: [(70.0, ANY), (35.0, ANY), (35.0, ANY)],
     }),
 ];
+
+fn pin_table(grade: &str, fit: Fit) -> Vec<Pin> {
+    let kind = row(&GRADES, grade).kind;
+    let (is_rockwell, is_wdc) = (kind == Kind::Rockwell, kind == Kind::Wdc);
+    let mut pins = vec![
+        pin("D0", &[33, 32, 31, 30, 29, 28, 27, 26], Role::Data),
+        low("/IRQ", &[4], Effect::Interrupt).pulled_up_if(is_rockwell),
+        pin("A0", &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25], Role::BusOutput),
+        pin("RW", &[34], Role::BusOutput),
+        pin("PHI1", &[3], Role::Output),
+        pin("PHI2", &[39], Role::Output),
+        pin("SYNC", &[7], Role::Output),
+        low("RDY", &[2], Effect::Wait).pulled_up_if(!is_wdc),
+        low("/NMI", &[6], Effect::Interrupt).pulled_up_if(is_rockwell),
+        low("/RESET", &[40], Effect::Reset).pulled_up_if(is_rockwell),
+        low("/SO", &[38], Effect::None).pulled_up_if(!is_wdc),
+        pin("VCC", &[8], Role::Supply),
+        pin("GND", &[21], Role::Supply),
+    ];
+    pins.extend((fit == Fit::Socket).then(|| pin("PHI0", &[37], Role::Clock)));
+    if is_wdc {
+        pins.extend([pin("/VPB", &[1], Role::Output), pin("/MLB", &[5], Role::Output)]);
+        pins.push(low("BE", &[36], Effect::Float));
+    } else {
+        pins.push(pin("GND", &[1], Role::SpareGround));
+    }
+    pins
+}
 
 part! {
     /// The pin numbers are those of its connector here, not of the CPU.
@@ -67,23 +147,42 @@ part! {
     power [],
     sections (Bus6502 = std::array::from_fn::<u8, 28, _>(|pin| pin as u8 + 1)),
     grades GRADES,
-    model model,
+    model |model, _, _, _| Mos6502::CPU.model_connector(model),
 }
 
-fn model(model: &mut Model, figures: &Figures, bus: Bus6502, out: Bus6502Out) {
-    model.stimulus(*bus.d, Stage::TriState);
-    model.stimulus(out.a, Stage::TotemPole);
-    let reading = model.node("READING");
-    model.stimulus(Sig::from([out.rw, out.phi1, out.phi2, reading]), Stage::TotemPole);
-    let moved = [out.a.bit(0), out.rw, *bus.d.bit(0), *bus.d.bit(0)];
+fn model(model: &mut Model, fit: Fit) {
+    let figures = row(&GRADES, model.name());
+    let [a0, rw, d0, phi2] = ["A0", "RW", "D0", "PHI2"].map(|name| model.pin(name));
+    let (d, reading, source) = (model.byte("D"), model.mark("READING"), figures.t_ads.source);
+    let clock = model.pin_named("PHI0").filter(|_| figures.kind == Kind::Wdc).unwrap_or(phi2);
     let delays = [figures.t_ads, figures.t_rws, figures.t_mds, figures.t_hw];
-    for ((symbol, delay), to) in DELAYS.into_iter().zip(delays).zip(moved) {
-        model.bench_delay(symbol, out.phi2, to, delay);
+    for ((symbol, delay), to) in DELAYS.into_iter().zip(delays).zip([a0, rw, d0, d0]) {
+        model.bench_delay(symbol, clock, to, delay);
     }
-    let (taken, source) = (out.phi2.falls().when(reading), figures.t_ads.source);
-    model.rule("tDSU", source.at_least(figures.t_dsu), bus.d.changes(), taken.clone());
-    model.rule("tHR", source.at_least(10.0), taken, bus.d.changes());
-    model.not_modelled("NMI, RDY, and any gap between the two phases");
+    let mut taken = clock.falls().when(reading);
+    // MOS gives no limit for RDY, nor a longest period.
+    let or_synertek = if source == MOS { SYNERTEK } else { source };
+    if let Some(rdy) = model.pin_named("RDY") {
+        taken = clock.falls().when(reading & rdy);
+        // An NMOS part writes whatever RDY does.
+        let working = model.mark("WORKING");
+        let sampled = if figures.kind == Kind::Nmos { working & reading } else { working.into() };
+        let setup = or_synertek.at_least(figures.t_rdy);
+        model.rule("tRDY", setup, rdy.changes(), clock.falls().when(sampled));
+        model.bench_delay("tSYS", clock, model.pin("SYNC"), figures.t_sys);
+    }
+    model.rule("tDSU", source.at_least(figures.t_dsu), d.changes(), taken.clone());
+    model.rule("tHR", source.at_least(10.0), taken, d.changes());
+    if let Some(be) = model.pin_named("BE") {
+        model.bench_delay("tBVD", be, a0, WDC.max(25.0));
+    }
+    if fit == Fit::Socket {
+        model.bench_delay(CLOCK_LAG, model.pin("PHI0"), phi2, figures.lag);
+        let [(shortest, longest), high, low] = figures.clock;
+        model.clock_limits("PHI0", source, [(shortest, ANY), high, low]);
+        model.clock_limits("PHI0", or_synertek, [(0.0, longest), (0.0, ANY), (0.0, ANY)]);
+    }
+    model.not_modelled("the response to /NMI and /SO, and any gap between the two phases");
 }
 
 impl HostPart for Mos6502 {
@@ -91,67 +190,90 @@ impl HostPart for Mos6502 {
     const CPU: &'static Cpu = &Cpu {
         family: Family::Mos6502,
         grades: Self::grades,
-        pinout: &[
-            ("A", &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25]),
-            ("D", &[33, 32, 31, 30, 29, 28, 27, 26]),
-            ("RW", &[34]),
-            ("PHI1", &[3]),
-            ("PHI2", &[39]),
-            ("/IRQ", &[4]),
-        ],
-        takes_clock: None,
+        ratings: || ratings(&GRADES, |figures| figures.clock[0].0),
+        pin_table,
+        model,
         address_bus: "A",
         data_bus: "D",
-        interrupt_n: "/IRQ",
+        first_half: Level::Low,
+        clock_pins: &[("PHI2", false), ("PHI1", true), ("PHI0", false)],
         marks: &[Mark { node: "READING", pins: &["PHI2", "RW"], find: marks::falls_while_high }],
         preamble: None,
-        wake_up: (WAKE_UP_CYCLES, Time::ZERO),
+        reset_periods: 2,
+        wake_up: (10, Time::ZERO),
     };
 }
 
 #[derive(Clone)]
-pub(super) struct Control {
-    rw: OutputId,
-    /// φ1 and φ2.
-    phases: [OutputId; 2],
-    reading: OutputId,
+pub(super) struct Timing {
+    kind: Kind,
+    address_hold: Time,
     /// In the order of [`DELAYS`].
     delays: [ArcId; 4],
+    sync: Option<(OutputId, ArcId)>,
 }
 
-impl Control {
-    pub fn new(wiring: &Wiring, bus: &Bus, harness: &mut Harness) -> Result<Self> {
-        wiring.figures(&GRADES)?;
-        let [rw, phi1, phi2, reading] = wiring.outputs(["RW", "PHI1", "PHI2", "READING"])?;
-        harness.drive_number(&[rw, phi1, phi2, reading], 0b0011, Edge::POWER_UP);
-        harness.drive_number(&bus.address, IDLE_ADDRESS.into(), Edge::POWER_UP);
-        Ok(Self { rw, phases: [phi1, phi2], reading, delays: wiring.arcs(DELAYS)? })
+impl one_period::Timing for Timing {
+    fn new(wiring: &Wiring, bus: &mut Bus, harness: &mut Harness) -> Result<Self> {
+        let Figures { kind, t_ah, .. } = row(&GRADES, wiring.part.name);
+        bus.clock.counts_from_input = kind == Kind::Wdc;
+        bus.address.put(harness, VECTOR, Edge::POWER_UP);
+        for (pin, is_high) in [("SYNC", false), ("/VPB", true), ("/MLB", true)] {
+            harness.drive_any(wiring.output(pin), is_high, Edge::POWER_UP);
+        }
+        for lines in [&mut bus.address, &mut bus.data, &mut bus.direction] {
+            lines.float_with(wiring.enable("BE", "tBVD"));
+        }
+        let sync = wiring.output("SYNC").zip(wiring.arc("tSYS"));
+        Ok(Self { kind, address_hold: Time::ns(t_ah), delays: wiring.arcs(DELAYS)?, sync })
     }
 
-    /// Schedules a whole cycle, and returns the time of its end.
-    pub fn cycle(&self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Time {
-        let [to_address, to_rw, to_data, data_hold] = self.delays;
-        let [start, rises, end] = bus.period();
-        harness.drive_number(&self.phases, 0b10, rises);
-        harness.drive_number(&self.phases, 0b01, end);
-
-        let idle = || (bus.firmware.high_read(harness.junk).0, None);
-        let (address, data) = cycle.memory().unwrap_or_else(idle);
-        let (stale, junk) = (start.shifted(ADDRESS_HOLD), harness.brief_junk());
-        let valid = stale.later(harness.simulation.after(start, to_address));
-        harness.drive_junk(&bus.address, junk, stale);
-        harness.drive_number(&bus.address, address.into(), valid);
-        // R/W moves once, as early or as late as it may.
-        let turned = match harness.moves_early(data.is_none().into()) {
-            true => stale,
-            false => stale.later(harness.simulation.after(start, to_rw)),
+    fn begin(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
+        let ([to_address, to_rw, ..], start) = (self.delays, bus.clock.edge);
+        let (address, is_fetch) = match cycle.memory() {
+            Some((address, _)) => (address, matches!(cycle, Cycle::Fetch(_))),
+            None => bus.firmware.high_read(harness.junk),
         };
-        harness.drive(self.rw, Level::from(data.is_none()), turned);
-        if let Some(data) = data {
-            let valid = harness.simulation.after(rises.arriving(), to_data);
-            let held = harness.simulation.after(end, data_hold);
-            bus.write(harness, data, [rises, valid, held]);
+        let (stale, junk) = (start.shifted(self.address_hold), harness.brief_junk());
+        let valid = stale.later(harness.simulation.after(start, to_address));
+        bus.address.put_junk(harness, junk, stale);
+        bus.address.put(harness, address, valid);
+        // R/W and SYNC move once, as early or as late as they may.
+        let when = |harness: &mut Harness, is_high: bool, arc| match harness.moves_early(is_high.into()) {
+            true => stale,
+            false => stale.later(harness.simulation.after(start, arc)),
+        };
+        let reads = !matches!(cycle, Cycle::Write(..));
+        let turns = when(harness, reads, to_rw);
+        bus.direction.put(harness, reads, turns);
+        if let Some((sync, arc)) = self.sync {
+            let turns = when(harness, is_fetch, arc);
+            harness.drive(sync, is_fetch.into(), turns);
         }
-        bus.end_period(harness, cycle, self.reading)
+    }
+
+    fn rise(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
+        if let Cycle::Write(_, data) = cycle {
+            let valid = harness.simulation.after(bus.clock.edge.arriving(), self.delays[2]);
+            one_period::write(bus, harness, data, [bus.clock.edge, valid]);
+        }
+    }
+
+    fn data_held(&self, harness: &mut Harness, end: Edge) -> Edge {
+        harness.simulation.after(end, self.delays[3])
+    }
+
+    fn stall(&self, cycle: Cycle) -> Stall {
+        match (self.kind, cycle) {
+            (Kind::Nmos, Cycle::Write(..)) => Stall::Nothing,
+            _ => Stall::Repeats,
+        }
+    }
+
+    /// In reset it only reads.
+    fn pause(&mut self, bus: &mut Bus, harness: &mut Harness, _: Effect, pause: Pause) {
+        if pause == Pause::First {
+            self.begin(bus, harness, Cycle::Read(VECTOR));
+        }
     }
 }

@@ -1,0 +1,272 @@
+//! The 8085's bus unit. A state begins as CLK falls, and READY is taken as it rises.
+//!
+//! The data sheet times most edges from one another, so they are laid out from the address, each
+//! at its limit.
+
+use super::{Figures, GRADES};
+use crate::bench::devices::Cycle::{self, Acknowledge, Fetch, Idle, Input, Output, Read, Write};
+use crate::bench::devices::Harness;
+use crate::bench::devices::hosts::bus::{Bus, Control, Pause, Wait};
+use crate::bench::devices::hosts::pins::Effect;
+use crate::bench::devices::hosts::wiring::{Wiring, row};
+use crate::design::OutputId;
+use crate::error::Result;
+use crate::netlist::{FindingKind, Level, Subject};
+use crate::sim::Edge;
+use crate::units::Time;
+
+/// A real 8085 would wait for ever.
+const LONGEST_WAIT: Time = Time::ms(2.0);
+
+/// What the bus unit does when it is next called.
+#[derive(Clone, Copy)]
+enum Next {
+    T1,
+    /// CLK rises in T2 or a wait state.
+    LookAtReady,
+    T3,
+    StrobeRises,
+    End,
+}
+
+/// The strobe of the cycle that is being run.
+#[derive(Clone, Copy, Default)]
+struct Strobe {
+    output: OutputId,
+    falls: Edge,
+    /// With the wait states so far.
+    rises: Edge,
+    first_look: Option<Time>,
+}
+
+/// The pins that only the chip has.
+#[derive(Clone)]
+struct Chip {
+    /// S0 and S1.
+    status: [OutputId; 2],
+    hlda: OutputId,
+    reset_out: OutputId,
+    /// The mark of a cycle whose data is taken.
+    reading: OutputId,
+}
+
+#[derive(Clone)]
+pub(in crate::bench::devices::hosts) struct Unit {
+    figures: Figures,
+    period: Time,
+    /// For a read and a write of memory, the same of a port, and an acknowledge.
+    strobes: [OutputId; 5],
+    /// ALE, or on the buffered bus its inverse.
+    latch: OutputId,
+    io: OutputId,
+    /// The nodes that mark T2 and the wait states.
+    marks: [OutputId; 2],
+    /// None on the buffered bus, whose address and data are apart and inverted.
+    chip: Option<Chip>,
+    next: Next,
+    strobe: Strobe,
+    /// The last period was in a reset, a hold or a halt.
+    was_paused: bool,
+}
+
+impl Unit {
+    pub fn new(wiring: &Wiring, bus: &mut Bus, harness: &mut Harness) -> Result<Self> {
+        let chip = wiring.outputs(["S0", "S1", "HLDA", "RESETOUT", "READING"]).ok();
+        let chip = chip.map(|[s0, s1, hlda, reset_out, reading]| {
+            harness.drive_number(&[reset_out, s0, s1, hlda, reading], 1, Edge::POWER_UP);
+            Chip { status: [s0, s1], hlda, reset_out, reading }
+        });
+        let [strobes @ .., latch, io] = wiring.outputs(match chip {
+            Some(_) => ["/RD", "/WR", "/RD", "/WR", "/INTA", "ALE", "IO/M"],
+            None => ["/MEMR", "/MEMW", "/IOR", "/IOW", "/INTA", "/STSTB", "IO"],
+        })?;
+        let marks = wiring.outputs(["T2", "WAITING"])?;
+        harness.drive_number(&strobes, u64::MAX, Edge::POWER_UP);
+        harness.drive(latch, chip.is_none().into(), Edge::POWER_UP);
+        harness.drive_any(wiring.output("SOD"), false, Edge::POWER_UP);
+        harness.drive_number(&marks, 0, Edge::POWER_UP);
+        let (address, data) = (harness.held_junk(), harness.held_junk());
+        bus.address.put(harness, address, Edge::POWER_UP);
+        harness.drive_number(&[io], address >> 16, Edge::POWER_UP);
+        bus.data.put(harness, data, Edge::POWER_UP);
+        let (figures, period) = (row(&GRADES, wiring.part.name), bus.clock.period());
+        let (next, strobe) = (Next::T1, Strobe::default());
+        Ok(Self { figures, period, strobes, latch, io, marks, chip, next, strobe, was_paused: true })
+    }
+
+    /// A time of the data sheet's form after an edge: so many clock periods, less so many nanoseconds.
+    fn after(&self, edge: Edge, periods: f64, less: f64) -> Edge {
+        edge.shifted(self.period.scaled(periods) + Time::ns(-less))
+    }
+
+    /// Schedules T1, the fall of the strobe, and any write data.
+    fn t1(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
+        let ([memr_n, memw_n, ior_n, iow_n, inta_n], figures) = (self.strobes, self.figures);
+        let on_both_halves = |port: u16| u16::from_le_bytes([port as u8; 2]);
+        let (output, address, data, status) = match cycle {
+            Idle => (memr_n, bus.firmware.low_fetch(harness.junk), None, 0b11),
+            Fetch(address) => (memr_n, address, None, 0b11),
+            Read(address) => (memr_n, address, None, 0b10),
+            Write(address, data) => (memw_n, address, Some(data), 0b01),
+            Input(port) => (ior_n, on_both_halves(port), None, 0b10),
+            Output(port, data) => (iow_n, on_both_halves(port), Some(data), 0b01),
+            Acknowledge => (inta_n, bus.firmware.acknowledged_at(harness), None, 0b11),
+        };
+        let (start, is_buffered) = (bus.clock.edge, self.chip.is_none());
+        let valid = start.shifted(Time::ns(figures.address_valid()));
+        let low_valid = valid.shifted(Time::ns(figures.low_lag));
+        let latched = self.after(valid, 0.5, figures.t_al);
+        let falls = self.after(valid, 1.0, figures.t_ac);
+        let [low, high] = if is_buffered { !address } else { address }.to_le_bytes();
+        if let Some(chip) = &self.chip {
+            if std::mem::take(&mut self.was_paused) {
+                harness.drive_number(&self.strobes, u64::MAX, start);
+                harness.drive(chip.reset_out, Level::Low, start);
+            }
+            harness.drive_number(&chip.status, status, valid);
+            harness.drive(chip.reading, (cycle != Idle).into(), valid);
+            bus.address.put(harness, high, valid);
+            bus.data.put(harness, low, low_valid);
+            let (junk, stale) = (harness.brief_junk(), self.after(latched, 0.5, figures.t_la));
+            bus.data.put_junk(harness, junk.filter(|_| stale.at < falls.at), stale);
+        } else {
+            harness.drive_number(&bus.address.outputs[..8], low.into(), low_valid);
+            harness.drive_number(&bus.address.outputs[8..], high.into(), valid);
+        }
+        harness.drive(self.io, matches!(cycle, Input(_) | Output(..) | Acknowledge).into(), valid);
+        harness.drive(self.latch, (!is_buffered).into(), self.after(latched, -0.5, -figures.t_ll));
+        harness.drive(self.latch, is_buffered.into(), latched);
+
+        harness.drive(output, Level::Low, falls);
+        let rises = if let Some(data) = data {
+            let valid = falls.shifted(Time::ns(figures.t_wdl));
+            bus.data.put(harness, if is_buffered { !data } else { data }, valid.arriving());
+            self.after(valid, 1.5, figures.t_dw)
+        } else {
+            bus.data.float(harness, falls);
+            self.after(falls, 1.5, figures.t_cc)
+        };
+        harness.drive_number(&self.marks, 0b01, bus.clock.ahead(2).shifted(self.mark_lag()));
+        self.strobe = Strobe { output, falls, rises, first_look: None };
+    }
+
+    /// The chip's marks outlast the fall of CLK, at which it samples HOLD.
+    fn mark_lag(&self) -> Time {
+        Time::ns(if self.chip.is_some() { 1.0 } else { 0.0 })
+    }
+
+    /// Samples READY. One that is stuck or unknown is a finding, and holds the CPU no longer.
+    fn must_wait(bus: &mut Bus, harness: &mut Harness, waited: Time) -> bool {
+        let Some(input) = bus.wait.as_mut().filter(|_| harness.stop.is_none()) else { return false };
+        let ready = harness.simulation.level(input.wire);
+        if input.is_stuck || ready == Level::High || ready != Level::Low && input.may_be_unknown {
+            return false;
+        }
+        input.is_stuck = ready != Level::Low || waited > LONGEST_WAIT;
+        if input.is_stuck {
+            let net = Subject::Net("READY".to_owned());
+            let message =
+                message![net.clone(), format!(" is {ready} after the host has waited {waited}")];
+            harness.simulation.fault(harness.now, FindingKind::StuckStrobe, net, message);
+        }
+        !input.is_stuck
+    }
+
+    /// Schedules a wait state, or else the end of the strobe.
+    fn look_at_ready(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> (Next, Wait) {
+        let (look, state_ends) = (bus.clock.edge.at, bus.clock.ahead(1).shifted(self.mark_lag()));
+        let waited = look - *self.strobe.first_look.get_or_insert(look);
+        if Self::must_wait(bus, harness, waited) {
+            harness.drive_number(&self.marks, 0b10, state_ends);
+            return (Next::LookAtReady, Wait::Look(2));
+        }
+        harness.drive_number(&self.marks, 0, state_ends);
+        let (rises, figures) = (self.strobe.rises.shifted(waited), self.figures);
+        self.strobe.rises = rises;
+        harness.drive(self.strobe.output, Level::High, rises);
+
+        // The CPU drives its multiplexed bus at all times but in a read and a fetch's T4.
+        let (address, data) = (harness.brief_junk(), harness.brief_junk());
+        let stale = self.after(rises, 0.5, figures.t_ca);
+        bus.address.put_junk(harness, address, stale);
+        if let Some(junk) = address {
+            harness.drive_number(&[self.io], junk >> 16, stale);
+            self.chip.iter().for_each(|chip| harness.drive_number(&chip.status, junk >> 17, stale));
+        }
+        let hold = if matches!(cycle, Write(..) | Output(..)) { figures.t_wd } else { figures.t_rae };
+        let floats = self.chip.is_some() && has_t4(cycle);
+        bus.data.put_junk(harness, data.filter(|_| !floats), self.after(rises, 0.5, hold));
+        (Next::T3, Wait::Edges(1))
+    }
+
+    /// The chip's address and data float. Its strobes do too, but then keep their charge unless
+    /// something else is given the bus.
+    fn leave_bus(&mut self, bus: &mut Bus, harness: &mut Harness, off: Edge) {
+        bus.address.float(harness, off);
+        bus.data.float(harness, off);
+        if let Some(chip) = &self.chip {
+            harness.drive_number(&chip.status, 0, off);
+            harness.drive(chip.reading, Level::Low, off);
+        }
+        self.was_paused = true;
+    }
+}
+
+fn has_t4(cycle: Cycle) -> bool {
+    matches!(cycle, Idle | Fetch(_) | Acknowledge)
+}
+
+impl Control for Unit {
+    fn step(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Wait {
+        let rest_of_cycle = (Next::End, Wait::Look(if has_t4(cycle) { 4 } else { 2 }));
+        let (next, wait) = match (self.next, cycle) {
+            // On the buffered bus an idle is one state with nothing on it.
+            (Next::T1, Idle) if self.chip.is_none() => (Next::End, Wait::Look(2)),
+            // The chip runs its own program for one fetch, and may then halt.
+            (Next::T1, Idle) if bus.is_passing_time && bus.firmware.halts(harness.junk) => {
+                if !self.was_paused {
+                    self.leave_bus(bus, harness, self.after(bus.clock.edge, 0.5, 0.0));
+                }
+                bus.sample_holds(harness);
+                (Next::End, Wait::Look(2))
+            }
+            (Next::T1, _) => {
+                self.t1(bus, harness, cycle);
+                (Next::LookAtReady, Wait::Look(3))
+            }
+            (Next::LookAtReady, _) => self.look_at_ready(bus, harness, cycle),
+            (Next::T3, _) => {
+                bus.sample_holds(harness);
+                match cycle {
+                    Idle | Write(..) | Output(..) => rest_of_cycle,
+                    _ => (Next::StrobeRises, Wait::Until(self.strobe.rises.at)),
+                }
+            }
+            (Next::StrobeRises, _) => {
+                bus.take_data(harness, self.strobe.falls.at + Time::STEP);
+                rest_of_cycle
+            }
+            (Next::End, _) => (Next::T1, Wait::Done),
+        };
+        self.next = next;
+        wait
+    }
+
+    fn pause(&mut self, bus: &mut Bus, harness: &mut Harness, cause: Effect, pause: Pause) {
+        let Some(Chip { hlda, reset_out, .. }) = self.chip else { return };
+        let (start, off) = (bus.clock.edge, self.after(bus.clock.edge, 0.5, -self.figures.t_habf));
+        match (cause, pause) {
+            (Effect::Hold, Pause::First) => {
+                harness.drive(hlda, Level::High, start);
+                harness.release(&[self.strobes[0], self.strobes[1], self.io], off);
+                self.leave_bus(bus, harness, off);
+            }
+            (Effect::Hold, Pause::Last) => harness.drive(hlda, Level::Low, bus.clock.ahead(1)),
+            (_, Pause::First) => {
+                harness.drive(reset_out, Level::High, start);
+                self.leave_bus(bus, harness, off);
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Outputs that move together, and the input that may turn them off at any instant.
+
+use crate::bench::devices::Harness;
+use crate::design::{ArcId, OutputId, WireId};
+use crate::netlist::Level;
+use crate::sim::Edge;
+use crate::units::Time;
+
+/// An input such as BE or TSC. What the kernel has been given cannot be taken back, so the changes
+/// behind one wait here until they are due.
+#[derive(Clone)]
+pub(super) struct Enable {
+    pub wire: WireId,
+    floats_at: Level,
+    delay: ArcId,
+    is_on: bool,
+    /// When the outputs follow its last change.
+    settles: Edge,
+    /// What the outputs carry while they are on.
+    value: Option<u64>,
+    /// In the order of their times.
+    pending: Vec<(Edge, Option<u64>)>,
+}
+
+impl Enable {
+    pub fn new(wire: WireId, floats_at: Level, delay: ArcId) -> Self {
+        let (settles, value, pending) = Default::default();
+        Self { wire, floats_at, delay, is_on: true, settles, value, pending }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Lines {
+    pub outputs: Vec<OutputId>,
+    pub enable: Option<Enable>,
+}
+
+fn drive(harness: &mut Harness, outputs: &[OutputId], value: Option<u64>, due: Edge) {
+    match value {
+        Some(number) => harness.drive_number(outputs, number, due),
+        None => harness.release(outputs, due),
+    }
+}
+
+impl Lines {
+    #[inline]
+    fn change(&mut self, harness: &mut Harness, value: Option<u64>, due: Edge) {
+        match &mut self.enable {
+            Some(enable) if harness.simulation.is_powered() || due.at > Time::ZERO => {
+                let place = enable.pending.partition_point(|(edge, _)| edge.at <= due.at);
+                enable.pending.insert(place, (due, value));
+            }
+            enable => {
+                enable.iter_mut().for_each(|enable| enable.value = value);
+                drive(harness, &self.outputs, value, due);
+            }
+        }
+    }
+
+    pub fn put(&mut self, harness: &mut Harness, number: impl Into<u64>, due: Edge) {
+        self.change(harness, Some(number.into()), due);
+    }
+
+    /// With none, the lines stay as they are.
+    pub fn put_junk(&mut self, harness: &mut Harness, junk: Option<u64>, due: Edge) {
+        if junk.is_some() {
+            self.change(harness, junk, due);
+        }
+    }
+
+    pub fn float(&mut self, harness: &mut Harness, due: Edge) {
+        self.change(harness, None, due);
+    }
+
+    pub fn due(&self) -> Option<Time> {
+        Some(self.enable.as_ref()?.pending.first()?.0.at)
+    }
+
+    /// Follows the enable, and passes on the changes that are due.
+    pub fn serve(&mut self, harness: &mut Harness) {
+        let Some(enable) = &mut self.enable else { return };
+        let is_on = harness.simulation.level(enable.wire) != enable.floats_at;
+        if std::mem::replace(&mut enable.is_on, is_on) != is_on {
+            let changed = harness.simulation.last_edge(enable.wire);
+            enable.settles = harness.simulation.after(changed, enable.delay);
+            drive(harness, &self.outputs, enable.value.filter(|_| is_on), enable.settles);
+        }
+        let count = enable.pending.partition_point(|(edge, _)| edge.at <= harness.now);
+        for (due, value) in enable.pending.drain(..count) {
+            enable.value = value;
+            if is_on {
+                drive(harness, &self.outputs, value, due.later(enable.settles));
+            } else if due.at < enable.settles.at {
+                drive(harness, &self.outputs, value, due);
+            }
+        }
+    }
+}
