@@ -48,3 +48,20 @@ mod tests {
         assert_eq!(["A0", "A01", "7", "A"].map(bus_line), [Some(("A", 0)), None, None, None]);
     }
 }
+
+/// Names in order, with each run such as `E6, E7, E8` as `E6-E8`.
+pub(crate) fn ranges<'a, S: AsRef<str> + ?Sized + 'a>(
+    names: impl IntoIterator<Item = &'a S>,
+) -> String {
+    let split = |name: &'a str| (stem(name), self::split(name).map(|(_, number)| number), name);
+    let mut names: Vec<_> = names.into_iter().map(S::as_ref).map(split).collect();
+    names.sort_unstable();
+    names.dedup();
+    let runs = names
+        .chunk_by(|a, b| a.0 == b.0 && a.1.is_some() && a.1.and_then(|n| n.checked_add(1)) == b.1);
+    let runs = runs.map(|run| match run {
+        [first, _, .., last] => format!("{}-{}", first.2, last.2),
+        _ => run.iter().map(|name| name.2).collect::<Vec<_>>().join(", "),
+    });
+    runs.collect::<Vec<_>>().join(", ")
+}

@@ -18,5 +18,6 @@ pub(crate) use board::library_of;
 pub(crate) use devices::hosts::{CPUS, Cpu, Mark};
 pub(crate) use devices::{Device, Harness, Step, Stimulus, Transfer};
 pub(crate) use runner::{
-    INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run, RunOptions, Trace,
+    Answer, Deed, Doubt, INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run, RunOptions, Trace,
+    probes, survey,
 };

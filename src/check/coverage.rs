@@ -15,6 +15,8 @@ pub(crate) struct Coverage {
     /// Whether any long scenario was run.
     pub ran_long: bool,
     pub overridden: Vec<Overridden>,
+    /// Only standard scenarios that expect no data were run, so nothing says what the board is for.
+    pub only_probes: bool,
 }
 
 /// One of the user's settings that some scenarios ran without.
@@ -44,7 +46,8 @@ impl Coverage {
         });
         let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
         let dropped = setup.dropped_scenarios(assembly);
-        Self { skipped, dropped, ran_long, overridden: overridden.collect() }
+        let only_probes = jobs.iter().all(|job| job.scenario.is_probe);
+        Self { skipped, dropped, ran_long, overridden: overridden.collect(), only_probes }
     }
 
     pub fn misses_a_setting(&self) -> bool {

@@ -3,15 +3,14 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 
 use super::grounds::Grounds;
 use super::known;
 use super::merge::merge;
 use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict, When};
+use super::untested::{dead_memories, untested};
 use crate::bench::{Assembly, Run, Setup};
-use crate::netlist::cell::Cell;
-use crate::netlist::{Corner, Fault, FindingKind, NetId, Package, RuleName, SramRule, Subject};
+use crate::netlist::{Corner, FindingKind, NetId, RuleName, Subject};
 use crate::sim::Edge;
 use crate::timing::Spread;
 use crate::units::Time;
@@ -36,6 +35,10 @@ impl Scope {
 }
 
 pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Scope) -> Outcome {
+    let is_check = matches!(scope, Scope::Check { .. });
+    let untested = if is_check { untested(assembly, runs) } else { Vec::new() };
+    let dead =
+        (is_check && assembly.notes.imported.is_some()).then(|| dead_memories(assembly, runs));
     // A fault is reported from the first run that has it, so the deciding corner goes first.
     let mut runs: Vec<&Run> = runs.iter().collect();
     runs.sort_by_key(|run| (!scope.decides(run), run.corner.is_none()));
@@ -60,10 +63,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         }
         margins.push(margin);
     }
-    if matches!(scope, Scope::Check { .. }) && assembly.notes.imported.is_some() && !runs.is_empty()
-    {
-        findings.extend(untested_memories(assembly, &margins));
-    }
+    findings.extend(dead.into_iter().flatten());
     margins.sort_by_key(|margin| (margin.status, margin.tightest()));
     // A failed expectation is the symptom; what else was found is more likely the cause.
     findings.sort_by_key(|finding| (finding.status, finding.kind == FindingKind::Expectation));
@@ -76,7 +76,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         verdict: Verdict::Incomplete,
         margins,
         findings,
-        untested: Vec::new(),
+        untested,
         title: setup.board.title,
         conditions,
         scenarios: deciding().count(),
@@ -99,6 +99,7 @@ pub(super) fn verdict(outcome: &Outcome, scope: Scope) -> Verdict {
         outcome.expectations > 0 || outcome.margins.iter().any(|margin| margin.count > 0);
     let complete = exercised
         && !outcome.margins.iter().any(Margin::is_missing)
+        && !outcome.grounds.coverage.only_probes
         && !outcome.grounds.coverage.misses_a_setting();
     // With no setup, even a failing finding is not yet a verdict on a user's netlist.
     let unseen = outcome.scenarios == 0 && outcome.grounds.imported.is_some();
@@ -139,20 +140,6 @@ fn when(margin: &Margin) -> Option<When> {
     ];
     let is_broken = |slack: Option<Time>| slack.is_some_and(|slack| slack < Time::ZERO);
     slacks.into_iter().find_map(|(when, slack)| is_broken(slack).then_some(when))
-}
-
-/// A static RAM's limits, unlike a DRAM's, may go unmeasured without making a check incomplete.
-fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding> {
-    let write_pulse = SramRule::Wp.symbol();
-    let writes = margins.iter().filter(|margin| margin.rule == write_pulse && margin.count > 0);
-    let written = FxHashSet::from_iter(writes.map(|margin| &margin.part));
-    let is_ram = |package: &Package| package.part.cells().any(|cell| matches!(cell, Cell::Sram(_)));
-    let rams = assembly.netlist.numbered_packages().filter(|(_, package)| is_ram(package));
-    let names = rams.map(|(id, _)| assembly.netlist.package_name(id));
-    let names = names.filter(|name| !written.contains(name)).map(Subject::Package).collect();
-    let fault =
-        Fault::of_all(FindingKind::UntestedMemory, "no scenario wrote to these RAMs", names)?;
-    Some(Finding::new(Status::Marginal, &fault, None))
 }
 
 /// The electrical faults of the board as the user set it, and as each scenario sets it.
@@ -221,7 +208,8 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             None => occasion += ", mixed delays",
         }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
-        let status = if scope.decides(run) { Status::Fail } else { Status::Marginal };
+        let fails = scope.decides(run) && fault.kind != FindingKind::FightsWrite;
+        let status = if fails { Status::Fail } else { Status::Marginal };
         let trail = |(what, edge): &(String, Edge)| Trail {
             what: what.clone(),
             at: edge.at,

@@ -12,6 +12,7 @@ mod outcome;
 mod scatter;
 mod search;
 pub(crate) mod sweep;
+mod untested;
 
 use std::path::Path;
 use std::sync::Arc;

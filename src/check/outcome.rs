@@ -290,11 +290,9 @@ impl Outcome {
         matches!(self.verdict, Verdict::Pass | Verdict::Marginal)
     }
 
-    /// Whether it would exit 0 under `--strict`, which allows nothing marginal or untested.
+    /// Whether it would exit 0 under `--strict`, which allows nothing marginal.
     pub fn holds_strictly(&self) -> bool {
-        self.holds()
-            && self.untested.is_empty()
-            && self.statuses().all(|status| status != Status::Marginal)
+        self.holds() && self.statuses().all(|status| status != Status::Marginal)
     }
 
     pub(crate) fn statuses(&self) -> impl Iterator<Item = Status> {

@@ -39,6 +39,8 @@ impl Capture {
         } else {
             report::capture::report(&found)
         })?;
-        Ok(if self.strict { found.outcome.holds_strictly() } else { found.outcome.holds() }.into())
+        let outcome = &found.outcome;
+        let is_whole = outcome.holds_strictly() && outcome.untested.is_empty();
+        Ok(if self.strict { is_whole } else { outcome.holds() }.into())
     }
 }

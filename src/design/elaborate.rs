@@ -130,13 +130,14 @@ impl Elaboration {
         let first_output = OutputId(design.outputs.len() as u32);
         let mut function = None;
         if wiring.is_some() {
-            let is_memory = matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_));
-            if is_memory && (inputs.len() > MOST_INPUTS || outputs.len() > MOST_WORD_BITS) {
+            if cell.is_memory() && (inputs.len() > MOST_INPUTS || outputs.len() > MOST_WORD_BITS) {
                 let limits = format!("{MOST_INPUTS} inputs and {MOST_WORD_BITS} outputs");
                 return Err(Error::new(format!("a memory may have at most {limits}")));
             }
             strobes.iter().for_each(|wire| design.wires[wire.index()].is_strobe = true);
-            let output = |(node, &wire)| PlacedOutput { package, node, wire };
+            let is_buffer = matches!(cell, Cell::Gated(gated) if gated.disable.is_some());
+            let passes = is_buffer.then(|| inputs[0]);
+            let output = |(node, &wire)| PlacedOutput { package, node, wire, passes };
             design.outputs.extend(driven.into_iter().zip(&outputs).map(output));
             function = formula(cell).map(|formula| self.functions.of(formula));
         }

@@ -3,6 +3,9 @@
 //! It is elaborated once for a board and its settings. Every run of the kernel, path arithmetic and
 //! both Verilog exports read it.
 
+mod bdd;
+mod cones;
+mod decoder;
 mod elaborate;
 mod function;
 mod placed;
@@ -12,6 +15,7 @@ use std::sync::Arc;
 
 use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
 use crate::units::Time;
+pub(crate) use decoder::{Class, Decoder, Surroundings};
 pub(crate) use function::Function;
 pub(crate) use placed::{
     ArcId, Delays, Element, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,

@@ -58,6 +58,8 @@ pub(crate) struct PlacedOutput {
     pub package: PackageId,
     pub node: NodeId,
     pub wire: WireId,
+    /// For a tri-state buffer, the wire whose level it passes on.
+    pub passes: Option<WireId>,
 }
 
 #[derive(Clone, Copy, Debug)]

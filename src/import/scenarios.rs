@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::setup::{Entry, Memory, Region, Rule, SetupFile};
-use crate::bench::memory_tests::{self, fill, silence, verify, walking_addresses};
-use crate::bench::{Bench, Drawing, Scenario};
+use crate::bench::memory_tests::{self, fill, pattern, silence, verify, walking_addresses};
+use crate::bench::{Bench, Drawing, Scenario, probes};
 use crate::error::{Error, Result};
 use crate::formats::{at_most, image};
 use crate::netlist::cell::Cell;
@@ -33,10 +33,30 @@ pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
         let wait = move |bench: &mut Bench| bench.wait(time);
         board.scenario(Scenario::new("run", "the board runs by itself", wait));
     }
-    for script in &setup.scripts {
-        board.scenario(script.blame(Scenario::from_file(setup.path_of(script)))?);
+    let scripts =
+        setup.scripts.iter().map(|path| path.blame(Scenario::from_file(setup.path_of(path))));
+    let scripts = scripts.collect::<Result<Vec<_>>>()?;
+    scripts.iter().for_each(|script| board.scenario(script.clone()));
+    if board.has_host() {
+        every_cycle(&setup.regions)
+            .into_iter()
+            .for_each(|each| board.scenario(each.probe(scripts.first())));
     }
     Ok(())
+}
+
+fn ram_ranges(regions: &[Region]) -> Vec<RangeInclusive<u16>> {
+    let ram = regions.iter().filter(|region| region.kind == Memory::Ram);
+    ram.map(|region| region.range.clone()).collect()
+}
+
+/// Writes have a scenario to themselves, since one may switch a bank.
+fn every_cycle(regions: &[Region]) -> [Scenario; 2] {
+    let (has_map, ram) = (!regions.is_empty(), ram_ranges(regions));
+    let about = "reads, fetches, refreshes and acknowledges reach only what they should";
+    let reads = Scenario::new("reads", about, move |bench| probes::reads(bench, has_map));
+    let about = "writes to ports, ROM and gaps meet no fight, and change no RAM";
+    [reads, Scenario::new("writes", about, move |bench| probes::writes(bench, &ram))]
 }
 
 /// The ends of a range, and an address in each of its pages that differs from page to page.
@@ -59,15 +79,15 @@ fn gaps(regions: &[Region]) -> Vec<RangeInclusive<u16>> {
 }
 
 fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
-    let of_kind = |kind| regions.iter().filter(move |region| region.kind == kind);
-    let ram = Vec::from_iter(of_kind(Memory::Ram).map(|region| region.range.clone()));
+    let (ram, gaps) = (ram_ranges(regions), gaps(regions));
     let pages = Vec::from_iter(ram.iter().flat_map(each_page));
     // If the decoder ignores an address line, an end of the range also answers with that bit flipped.
     let near = regions.iter().flat_map(|region| [*region.range.start(), *region.range.end()]);
     let near = near.flat_map(|end| (0..16).map(move |line| end ^ 1 << line));
     let near = near.filter(|address| !regions.iter().any(|region| region.range.contains(address)));
-    let outside = Vec::from_iter(gaps(regions).iter().flat_map(each_page).chain(near));
+    let outside = Vec::from_iter(gaps.iter().flat_map(each_page).chain(near));
     if !ram.is_empty() {
+        let ram = ram.clone();
         let lines = move |bench: &mut Bench| {
             for range in &ram {
                 memory_tests::data_lines(bench, *range.start());
@@ -76,7 +96,7 @@ fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
         };
         board.scenario(Scenario::new("lines", "each data and address line of the RAM", lines));
     }
-    for (number, region) in (1..).zip(of_kind(Memory::Rom)) {
+    for (number, region) in (1..).zip(regions.iter().filter(|region| region.kind == Memory::Rom)) {
         board.scenario(rom(region, number, board).map_err(|error| error.within(region.origin))?);
     }
     let kept = pages.clone();
@@ -87,8 +107,18 @@ fn memory(regions: &[Region], board: &Drawing) -> Result<()> {
         }
         silence(bench, outside.iter().copied());
         verify(bench, pages.iter().copied(), 1);
+        for gap in &gaps {
+            let points = bench.points_in(gap);
+            silence(bench, points);
+        }
+        // Each is read at once, since a register that lies over the RAM may switch a bank.
+        for address in Vec::from_iter(ram.iter().flat_map(|range| bench.points_in(range))) {
+            fill(bench, [address], 4);
+            verify(bench, [address], 4);
+            bench.expect_opcode(address, pattern(address, 4));
+        }
     };
-    let about = "each page is RAM of its own, or silent, as declared";
+    let about = "each address is RAM of its own, or silent, as declared";
     board.scenario(Scenario::new("map", about, map));
     if let Some(period) = board.edit(|netlist| longest_refresh_period(netlist)) {
         let idle = move |bench: &mut Bench| {
@@ -125,18 +155,24 @@ fn rom(region: &Region, number: usize, board: &Drawing) -> Result<Scenario> {
     let (range, salt) =
         (region.range.clone(), name.bytes().fold(0u8, |sum, byte| sum.rotate_left(3) ^ byte));
     let offset = region.offset.unwrap_or(usize::from(*range.start()));
-    let pattern =
-        (0..size).map(|place| memory_tests::pattern(place as u16, salt ^ (place >> 16) as u8));
+    let contents = (0..size).map(|place| pattern(place as u16, salt ^ (place >> 16) as u8));
     let name_of_scenario = if number == 1 { "rom".to_owned() } else { format!("rom{number}") };
     let read = move |bench: &mut Bench| {
         let image = bench.image(name);
-        for address in walking_addresses(&range).into_iter().chain(each_page(&range)) {
+        let byte = |address: u16| {
             let place = (offset + usize::from(address - range.start())) % size;
-            bench.expect(address, image.get(place).copied().unwrap_or(0xFF));
+            image.get(place).copied().unwrap_or(0xFF)
+        };
+        for address in walking_addresses(&range).into_iter().chain(each_page(&range)) {
+            bench.expect(address, byte(address));
+        }
+        for address in bench.points_in(&range) {
+            bench.expect(address, byte(address));
+            bench.expect_opcode(address, byte(address));
         }
     };
     let about = intern(&format!("each line and page of {name}"));
-    Ok(Scenario::new(&name_of_scenario, about, read).image(name, pattern.collect()))
+    Ok(Scenario::new(&name_of_scenario, about, read).image(name, contents.collect()))
 }
 
 /// Reads an event such as `NET falls` or `NET falls while OTHER is high`.

@@ -1,12 +1,17 @@
 //! The memory map that `init` proposes, from a trial run.
 
+use std::ops::Range;
+
 use super::setup::{SetupFile, quoted};
 use super::source::Source;
-use crate::bench::memory_tests::{Answer, survey};
-use crate::bench::{Bench, RunOptions, Scenario};
+use crate::bench::{Answer, Bench, RunOptions, Scenario, survey};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, Literal, NetId, Netlist, Role};
+
+const PAGE: usize = 0x100;
+/// A map in more pieces than this is too long to read, so it is given in whole pages.
+const MOST_PIECES: usize = 64;
 
 /// What a RAM chip's control pins tell it while the host reads.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,7 +71,7 @@ fn ram_accesses(bench: &mut Bench, netlist: &Netlist) -> Vec<Vec<Access>> {
 
 /// Expects RAM where a RAM chip is meant to answer, so that `check` fails if it does not work.
 fn expect_ram(answers: &mut [Answer], chips: &[Vec<Access>], is_rom: impl Fn(Answer) -> bool) {
-    let measured = answers.to_vec();
+    let measured = Vec::from_iter(answers.iter().copied().step_by(PAGE));
     for accesses in chips {
         let fullest = accesses.iter().copied().max().filter(|&access| access > Access::Idle);
         let pages = || (0..measured.len()).filter(|&page| Some(accesses[page]) == fullest);
@@ -80,13 +85,14 @@ fn expect_ram(answers: &mut [Answer], chips: &[Vec<Access>], is_rom: impl Fn(Ans
                 answer => is_decoded && !works && !is_rom(answer),
             };
             if is_meant {
-                answers[page] = Answer::Ram;
+                let alike = answers[page * PAGE..][..PAGE].iter_mut();
+                alike.filter(|answer| **answer == measured[page]).for_each(|at| *at = Answer::Ram);
             }
         }
     }
 }
 
-/// What answers the host in each page, as `[[memory]]` tables.
+/// What answers the host at each address, as `[[memory]]` tables.
 pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
     let setup =
         Source { setup: Some(SetupFile::parse("the guessed setup", setup)?), ..source.clone() }
@@ -111,24 +117,49 @@ pub(super) fn measured_map(source: &Source, setup: &str) -> Result<String> {
     let is_rom =
         |answer| matches!(answer, Answer::Fixed([chip, _]) if usize::from(chip) < roms.len());
     expect_ram(&mut answers, &rams, is_rom);
-    let follows = |one: &Answer, next: &Answer| match (*one, *next) {
-        (Answer::Fixed([chip, page]), Answer::Fixed(next)) => next == [chip, page.wrapping_add(1)],
-        (one, next) => one == next,
-    };
-    let (mut text, mut first) = (String::new(), 0);
-    for run in answers.chunk_by(follows) {
-        let range =
-            format!("\n[[memory]]\nrange = \"{first:02X}00-{:02X}FF\"\n", first + run.len() - 1);
-        first += run.len();
-        text += &match run[0] {
+    let (mut text, mut runs) = (String::new(), runs_of(&answers, is_rom));
+    if runs.len() > MOST_PIECES {
+        let mixed = answers.chunks_mut(PAGE).filter(|page| page.iter().any(|at| *at != page[0]));
+        mixed.for_each(|page| page.fill(Answer::Unknown));
+        runs = runs_of(&answers, is_rom);
+    }
+    for (range, answer) in runs {
+        let table =
+            format!("\n[[memory]]\nrange = \"{:04X}-{:04X}\"\n", range.start, range.end - 1);
+        text += &match answer {
             Answer::Silence => continue,
-            Answer::Ram => range + "kind = \"ram\"\n",
-            Answer::Fixed([chip, page]) if run.len() > 1 && is_rom(run[0]) => {
-                let chip = quoted(roms[usize::from(chip)].0);
-                format!("{range}kind = \"rom\"\nchip = {chip}\noffset = \"{page:02X}00\"\n")
+            Answer::Ram => table + "kind = \"ram\"\n",
+            Answer::Fixed([chip, page]) => {
+                let (chip, low) = (quoted(roms[usize::from(chip)].0), range.start % PAGE);
+                format!("{table}kind = \"rom\"\nchip = {chip}\noffset = \"{page:02X}{low:02X}\"\n")
             }
-            _ => range + "kind = \"other\"  # it answers, but neither as RAM nor as ROM\n",
+            _ => table + "kind = \"other\"  # it answers, but neither as RAM nor as ROM\n",
         };
     }
     Ok(text)
+}
+
+/// Each stretch that answers alike, with its first answer. That is `Fixed` only for a ROM.
+fn runs_of(answers: &[Answer], is_rom: impl Fn(Answer) -> bool) -> Vec<(Range<usize>, Answer)> {
+    let follows = |(_, one): &(usize, Answer), &(address, next): &(usize, Answer)| match *one {
+        Answer::Fixed([chip, page]) if address % PAGE == 0 => {
+            next == Answer::Fixed([chip, page.wrapping_add(1)])
+        }
+        one => one == next,
+    };
+    let mut runs = Vec::<(Range<usize>, Answer)>::new();
+    for run in Vec::from_iter(answers.iter().copied().enumerate()).chunk_by(follows) {
+        let (start, answer) = match run[0] {
+            // Within one page, a port's bytes may look like a ROM's.
+            (start, Answer::Fixed(_)) if run.len() <= PAGE || !is_rom(run[0].1) => {
+                (start, Answer::Unknown)
+            }
+            first => first,
+        };
+        match runs.last_mut() {
+            Some((range, Answer::Unknown)) if answer == Answer::Unknown => range.end += run.len(),
+            _ => runs.push((start..start + run.len(), answer)),
+        }
+    }
+    runs
 }

@@ -161,6 +161,10 @@ impl FlipFlop {
 }
 
 impl Cell {
+    pub fn is_memory(&self) -> bool {
+        matches!(self, Self::Rom(_) | Self::Sram(_) | Self::Dram(_))
+    }
+
     pub fn inputs(&self) -> Vec<NodeId> {
         match self {
             Self::Gate(gate) => gate.inputs.iter().map(|input| input.node).collect(),

@@ -181,6 +181,14 @@ impl Package {
         self.nets[self.part.pin_of(node)?.index()]
     }
 
+    pub fn is_memory(&self) -> bool {
+        self.part.cells().any(Cell::is_memory)
+    }
+
+    pub fn is_ram(&self) -> bool {
+        self.part.cells().any(|cell| matches!(cell, Cell::Sram(_) | Cell::Dram(_)))
+    }
+
     pub fn wiring_of(&self, pin: PinNumber) -> Option<Wiring> {
         self.wirings[self.part.sections.iter().position(|section| section.pins.contains(&pin))?]
     }

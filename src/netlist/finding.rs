@@ -40,8 +40,14 @@ pub enum FindingKind {
     UnknownRead,
     /// A scenario or script did not get what it expected.
     Expectation,
-    /// A static RAM of an imported board that no scenario wrote to.
+    /// A static RAM of an imported board that is tied off, or that no cycle can write.
     UntestedMemory,
+    /// A chip answered a kind of cycle that is not meant for it.
+    StrayAnswer,
+    /// A RAM was written by a cycle that is not meant for it.
+    StrayWrite,
+    /// A port that can only be read drives the bus in a write too.
+    FightsWrite,
     /// A rule recorded as a known miss now holds.
     StaleKnown,
     /// A state that the board forbids, by the name that the board gives it.
@@ -92,6 +98,9 @@ impl fmt::Display for FindingKind {
             Self::UnknownRead => "unknown-read",
             Self::Expectation => "expectation",
             Self::UntestedMemory => "untested-memory",
+            Self::StrayAnswer => "stray-answer",
+            Self::StrayWrite => "stray-write",
+            Self::FightsWrite => "fights-write",
             Self::StaleKnown => "stale-known",
             Self::Forbidden(name) => name,
         })

@@ -4,7 +4,7 @@ use anstyle::Style;
 use textwrap::core::Word;
 use textwrap::wrap_algorithms::wrap_first_fit;
 
-use crate::numbered;
+pub(super) use crate::numbered::ranges;
 pub(super) use crate::text::printable;
 
 pub(super) const BOLD: Style = Style::new().bold();
@@ -86,25 +86,6 @@ pub(super) fn fill(words: &[Word], widths: [usize; 2]) -> Vec<String> {
         pieces.take((2 * line.len()).saturating_sub(1)).collect()
     };
     wrap_first_fit(words, &widths.map(|width| width as f64)).into_iter().map(text).collect()
-}
-
-/// Names in order, with each run such as `E6, E7, E8` as `E6-E8`.
-pub(super) fn ranges<'a, S: AsRef<str> + ?Sized + 'a>(
-    names: impl IntoIterator<Item = &'a S>,
-) -> String {
-    let split = |name: &'a str| {
-        (numbered::stem(name), numbered::split(name).map(|(_, number)| number), name)
-    };
-    let mut names: Vec<_> = names.into_iter().map(S::as_ref).map(split).collect();
-    names.sort_unstable();
-    names.dedup();
-    let runs = names
-        .chunk_by(|a, b| a.0 == b.0 && a.1.is_some() && a.1.and_then(|n| n.checked_add(1)) == b.1);
-    let runs = runs.map(|run| match run {
-        [first, _, .., last] => format!("{}-{}", first.2, last.2),
-        _ => run.iter().map(|name| name.2).collect::<Vec<_>>().join(", "),
-    });
-    runs.collect::<Vec<_>>().join(", ")
 }
 
 pub(super) fn plural(count: impl std::fmt::Display, noun: &str) -> String {

@@ -3,6 +3,7 @@
 //! At each instant it applies every change that is due, resolves the nets, and evaluates each
 //! affected cell once. docs/architecture.md gives the delay rules.
 
+mod activity;
 mod bus;
 mod bus_events;
 mod cause;

@@ -16,7 +16,7 @@ pub(crate) use notes::{Choice, Inapplicable, Notes, Offer, Rom};
 
 use super::devices::peripherals::Connector;
 use super::runner::Scenario;
-use crate::design::{Design, PlacedRule};
+use crate::design::{Decoder, Design, PlacedRule};
 use crate::error::{Error, Result};
 use crate::formats::image;
 use crate::netlist::{Netlist, PackageId, Subject};
@@ -37,6 +37,8 @@ pub(crate) struct Assembly {
     pub without: Vec<ShortCut>,
     /// The same board with the user's switches and images, but not the alterations, if there are any.
     pub as_built: Option<Box<Assembly>>,
+    /// Worked out by the first run that asks.
+    pub(super) decoder: OnceLock<Arc<Decoder>>,
     /// Made at the first run.
     design: OnceLock<Result<Arc<Design>>>,
 }
@@ -49,8 +51,8 @@ impl Assembly {
         without: &[ShortCut],
     ) -> Self {
         let (name, without) = (name.to_owned(), without.to_vec());
-        let (edits, design) = Default::default();
-        Self { name, netlist, notes, edits, cold: false, without, as_built: None, design }
+        let (edits, decoder, design) = Default::default();
+        Self { name, netlist, notes, edits, cold: false, without, as_built: None, decoder, design }
     }
 
     /// What every run and export of it reads.

@@ -80,6 +80,11 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
+    /// Whether standard scenarios try every address.
+    pub fn has_probes(&self) -> bool {
+        self.scenarios.iter().any(|scenario| scenario.is_probe)
+    }
+
     pub fn choice(&self, name: &str) -> Option<&Choice> {
         self.choices.iter().find(|choice| choice.name.eq_ignore_ascii_case(name))
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::design::WireId;
-use crate::netlist::Level;
+use crate::netlist::{Level, PackageId};
 use crate::sim::Simulation;
 use crate::units::Time;
 
@@ -73,6 +73,8 @@ pub(crate) struct Sample {
     pub driven: u8,
     /// Something drove the bus at some time in the cycle's data phase.
     pub disturbed: bool,
+    /// The chip that each bit comes from, behind any buffers.
+    pub sources: [Option<PackageId>; 8],
 }
 
 impl Sample {
@@ -87,7 +89,8 @@ impl Sample {
         let disturbed =
             driven != 0 || wires.iter().any(|&wire| simulation.last_change(wire) >= since);
         let levels = wires.map(|wire| simulation.level(wire));
-        Self { at: now, wires, levels, inverted: false, driven, disturbed }
+        let sources = wires.map(|wire| if driven == 0 { None } else { simulation.source(wire) });
+        Self { at: now, wires, levels, inverted: false, driven, disturbed, sources }
     }
 
     /// The same sample of a bus that is active low.

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::memory_tests::{Answer, survey};
+use indexmap::IndexMap;
+
 use super::operations::Bench;
 use super::run::RunOptions;
 use crate::bench::assembly::Assembly;
@@ -31,9 +32,6 @@ pub(crate) struct MemoryMap {
 }
 
 impl MemoryMap {
-    /// Outside RAM, one address in this many is read; and then all of a page, if those differ.
-    pub const STRIDE: usize = 4;
-
     /// With typical parts, straight after a reset. None if the board has no host.
     pub fn measure(assembly: &Assembly, seed: u64) -> Result<Option<Self>> {
         let mut map = None;
@@ -47,43 +45,86 @@ impl MemoryMap {
     }
 }
 
-fn occupant(bench: &mut Bench, cycle: Cycle, if_any: Occupant) -> Occupant {
-    let answers = bench.bare_cycle(cycle).is_some_and(|sample| sample.driven != 0);
-    if answers { if_any } else { Occupant::Nothing }
+/// How a board answers at an address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Silence,
+    Ram,
+    /// With these bytes at an even and an odd address of its page, whatever is written.
+    Fixed([u8; 2]),
+    Unknown,
+}
+
+/// How the board answers at each address. It is tried once in each page for each set of chips that
+/// answers there, and is written to wherever it answers.
+pub(crate) fn survey(bench: &mut Bench) -> Vec<Answer> {
+    let mut by_chips = IndexMap::<_, Vec<u16>>::new();
+    for class in &bench.decoder().classes {
+        let sample = bench.cycle(Cycle::Read(class.addresses[0]));
+        let chips = sample.map(|sample| (sample.driven, sample.sources));
+        by_chips.entry(chips).or_default().extend(&class.addresses);
+    }
+    by_chips.values_mut().for_each(|addresses| addresses.sort_unstable());
+    let pieces = by_chips.values().flat_map(|all| all.chunk_by(|a, b| a >> 8 == b >> 8));
+    let mut pieces = Vec::from_iter(pieces);
+    pieces.sort_unstable_by_key(|piece| piece[0]);
+    let mut answers = vec![Answer::Unknown; 0x10000];
+    for piece in pieces {
+        let answer = answer(bench, piece);
+        piece.iter().for_each(|&address| answers[usize::from(address)] = answer);
+    }
+    answers
+}
+
+fn answer(bench: &mut Bench, piece: &[u16]) -> Answer {
+    let first = piece[0];
+    if bench.cycle(Cycle::Read(first)).is_some_and(|sample| sample.driven == 0) {
+        return Answer::Silence;
+    }
+    let [even, odd] = [0, 1].map(|bit| bench.read(*piece.iter().find(|&at| at & 1 == bit)?));
+    let mut keeps = |byte: u8| {
+        bench.write(first, byte);
+        bench.read(first) == Some(byte)
+    };
+    match even.zip(odd) {
+        _ if keeps(0x5A) && keeps(0xA5) => Answer::Ram,
+        Some(bytes) => Answer::Fixed(bytes.into()),
+        None => Answer::Unknown,
+    }
 }
 
 fn memory(bench: &mut Bench) -> Vec<Occupant> {
-    let pages = Vec::from_iter((0..=0xFF00).step_by(0x100).zip(survey(bench)));
+    let answers = survey(bench);
+    let first_cell = |page: u16| {
+        (page << 8..=page << 8 | 0xFF).find(|&at| answers[usize::from(at)] == Answer::Ram)
+    };
     // Each page of RAM gets its own number. Where two share their cells, the lower one's stays.
-    for &(first, _) in pages.iter().rev().filter(|(_, answer)| *answer == Answer::Ram) {
-        bench.write(first, first.to_be_bytes()[0]);
+    for cell in (0..=0xFF).rev().filter_map(first_cell) {
+        bench.write(cell, cell.to_be_bytes()[0]);
     }
     let mut all = Vec::new();
-    for (first, answer) in pages {
-        let is_ram = answer == Answer::Ram;
-        let kind =
-            match is_ram.then(|| bench.read(first)).flatten().map(|page| u16::from(page) << 8) {
-                Some(original) if original == first => Occupant::Ram,
-                Some(original) if original < first => Occupant::Copy(first - original),
-                _ => Occupant::Other,
-            };
-        let mut read = |stride: usize| {
-            let addresses = (first..=first + 0xFF).step_by(stride);
-            Vec::from_iter(addresses.map(|address| occupant(bench, Cycle::Read(address), kind)))
+    for (page, answers) in (0..).zip(answers.chunks(0x100)) {
+        let ram = match first_cell(page).and_then(|cell| bench.read(cell)).map(u16::from) {
+            Some(original) if original == page => Occupant::Ram,
+            Some(original) if original < page => Occupant::Copy((page - original) << 8),
+            _ => Occupant::Other,
         };
-        let some = read(if is_ram { 0xFF } else { MemoryMap::STRIDE });
-        all.extend(if some.iter().all(|found| *found == some[0]) {
-            vec![some[0]; 0x100]
-        } else {
-            read(1)
-        });
+        all.extend(answers.iter().map(|answer| match answer {
+            Answer::Silence => Occupant::Nothing,
+            Answer::Ram => ram,
+            _ => Occupant::Other,
+        }));
     }
     all
 }
 
 fn ports(bench: &mut Bench) -> Vec<Occupant> {
     let ports = if bench.supports(Cycle::Input(0)).is_ok() { 0..0x100 } else { 0..0 };
-    ports.map(|port| occupant(bench, Cycle::Input(port), Occupant::Other)).collect()
+    let occupant = |port| match bench.bare_cycle(Cycle::Input(port)) {
+        Some(sample) if sample.driven != 0 => Occupant::Other,
+        _ => Occupant::Nothing,
+    };
+    ports.map(occupant).collect()
 }
 
 fn ranges(occupants: &[Occupant]) -> Vec<Range> {

@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use super::operations::{Bench, Expect};
-use crate::bench::devices::Cycle;
 use crate::random::Random;
 
 /// A byte that depends on every bit of the address, so that no two lines can stand in for each other.
@@ -55,34 +54,4 @@ pub fn address_lines(bench: &mut Bench, range: RangeInclusive<u16>) {
 /// Expects the board to leave the data bus alone at each address.
 pub fn silence(bench: &mut Bench, addresses: impl IntoIterator<Item = u16>) {
     addresses.into_iter().for_each(|address| bench.expect(address, Expect::Silence));
-}
-
-/// How a board answers in one page of 256 bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Answer {
-    Silence,
-    Ram,
-    /// With its first two bytes, whatever is written.
-    Fixed([u8; 2]),
-    Unknown,
-}
-
-/// Tries each page of the host's memory space. It writes to them all.
-pub(crate) fn survey(bench: &mut Bench) -> Vec<Answer> {
-    let mut try_page = |page: u8| {
-        let first = u16::from_be_bytes([page, 0]);
-        let Some(sample) = bench.cycle(Cycle::Read(first)) else { return Answer::Unknown };
-        let bytes = sample.byte().zip(bench.read(first + 1));
-        let mut keeps = |byte: u8| {
-            bench.write(first, byte);
-            bench.read(first) == Some(byte)
-        };
-        match bytes {
-            _ if sample.driven == 0 => Answer::Silence,
-            _ if keeps(0x5A) && keeps(0xA5) => Answer::Ram,
-            Some(bytes) => Answer::Fixed(bytes.into()),
-            None => Answer::Unknown,
-        }
-    };
-    (0..=0xFF).map(&mut try_page).collect()
 }

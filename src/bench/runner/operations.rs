@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::capture::Capture;
 use super::host_memory::{Action, HostMemory};
 use super::observer::Observer;
+use super::reach::Reach;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::peripherals::Connected;
@@ -105,6 +106,7 @@ pub struct Bench<'a> {
     /// Whether the scenario has made a capture, and so may be measuring the chips' own delays.
     pub(super) captured: bool,
     pub(super) memory: HostMemory<'a>,
+    pub(super) reach: Reach,
 }
 
 impl Bench<'_> {
@@ -155,7 +157,6 @@ impl Bench<'_> {
 
     /// Makes the next acknowledge put out this address, as the program counter of the moment.
     /// Otherwise it is the run's junk: by default 0000, FFFF, and then others.
-    #[allow(dead_code)]
     pub(crate) fn interrupt_at(&mut self, address: u16) {
         self.host.iter_mut().for_each(|host| host.firmware().interrupted_at = Some(address));
     }
@@ -326,7 +327,9 @@ impl Bench<'_> {
         self.harness.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
         let noted = self.observer.cycle(self.harness.now, &cycle);
         self.harness.attempt(noted)?;
+        let began = self.now();
         let sample = self.run_host(Task::Cycle(cycle)).filter(|_| self.is_running());
+        self.reach.note(cycle, began, &self.harness.simulation);
         if let Some(stimulus) = self.harness.stimulus.as_mut().filter(|_| cycle != Cycle::Idle) {
             stimulus.transfers.push(Transfer { cycle, sample, polled: false });
         }

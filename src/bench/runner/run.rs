@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::host_memory::HostMemory;
 use super::observer::Observer;
 use super::operations::Bench;
+use super::reach::Reach;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::{Cycle, Harness, Junk, Stimulus, Stop};
@@ -63,6 +64,7 @@ pub(crate) struct Run {
     /// The nets that the scenario set or clocked.
     pub stimulated: Vec<NetId>,
     pub expectations: u64,
+    pub reach: Reach,
     /// What each connected device was sent.
     pub received: Vec<(&'static str, Vec<u8>)>,
     /// The files that the devices of a live run have made, which have yet to take their names.
@@ -134,6 +136,7 @@ impl Assembly {
             expectations: 0,
             captured: false,
             memory: HostMemory::default(),
+            reach: Reach::new(design),
         };
         while bench.is_running()
             && bench.host.as_ref().is_some_and(|host| host.is_waking(bench.now()))
@@ -174,7 +177,8 @@ impl Assembly {
         // A run that was refused before its first step has no result.
         let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
         let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
-        let Bench { harness, peripherals, expectations, .. } = bench;
+        bench.reach.finish(&bench.harness.simulation);
+        let Bench { harness, peripherals, expectations, reach, .. } = bench;
         if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();
             let tell = |line: &str| message += &format!("\n{line}");
@@ -199,6 +203,7 @@ impl Assembly {
             end,
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
             expectations,
+            reach,
             received,
             results,
             stimulus: harness.stimulus,

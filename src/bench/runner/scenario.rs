@@ -37,6 +37,10 @@ pub struct Scenario {
     pub(crate) must_end: bool,
     /// For a long scenario, the rules that only it measures.
     pub(crate) long: Option<Vec<RuleName>>,
+    /// It is a standard scenario that tries every address, and expects no data.
+    pub(crate) is_probe: bool,
+    /// For a script, the lines that set the board up before it makes a cycle or expects anything.
+    opening: Option<Arc<Script>>,
     pub(super) steps: Arc<dyn Fn(&mut Bench) + Send + Sync>,
 }
 
@@ -49,20 +53,36 @@ impl Scenario {
     ) -> Self {
         let (settings, images) = Default::default();
         let (name, steps) = (name.to_owned(), Arc::new(steps));
-        Self { name, about, settings, images, cold: false, must_end: false, long: None, steps }
+        let (cold, must_end, is_probe, long, opening) = Default::default();
+        Self { name, about, settings, images, cold, must_end, long, is_probe, opening, steps }
     }
 
     /// A script from its text. Messages call it `name`.
     pub fn from_script(name: &str, text: &str) -> Result<Self> {
         let script = Script::parse(name, text)?;
-        let must_end = script.expects();
-        Ok(Self { must_end, ..Self::new(name, "a script", move |bench| script.run(bench)) })
+        let (must_end, opening) = (script.expects(), Some(Arc::new(script.opening())));
+        Ok(Self {
+            must_end,
+            opening,
+            ..Self::new(name, "a script", move |bench| script.run(bench))
+        })
     }
 
     /// A script from a `.ww` file.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::from_script(&path.display().to_string(), &file::read_text(path, script::MOST_BYTES)?)
+    }
+
+    /// A standard scenario. It begins as `script` does, which may have inputs to set or a reset to make.
+    pub(crate) fn probe(self, script: Option<&Self>) -> Self {
+        let (steps, opening) =
+            (self.steps.clone(), script.and_then(|script| script.opening.clone()));
+        let steps = move |bench: &mut Bench| {
+            opening.iter().for_each(|opening| opening.run(bench));
+            steps(bench);
+        };
+        Self { steps: Arc::new(steps), is_probe: true, ..self }
     }
 
     /// Runs a program first. If it is the `whole` run, it goes on waiting for interrupts when it halts.

@@ -67,9 +67,8 @@ pub(super) fn section(map: &MemoryMap) -> Markup {
     let listed = table(&["Addresses", "Size", "What is there"], rows);
     html! {
         p.aside {
-            "Measured after a reset, with typical parts. The first byte of each page is written and "
-            "read back. Outside RAM, one address in " (MemoryMap::STRIDE) " is read, and then all of "
-            "a page if those differ. Registers that can only be written do not show."
+            "Measured after a reset, with typical parts, at each class of addresses that the decoder "
+            "tells apart. Registers that can only be written do not show."
         }
         (strip(&map.memory))
         @match taken(&map.memory).chain(taken(&map.ports)).count() {

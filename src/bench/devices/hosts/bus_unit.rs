@@ -8,6 +8,7 @@ use super::{i8085, mc6802, mc6809, mos6502, z80};
 use crate::bench::devices::{Cycle, Device, Harness, Sample};
 use crate::design::WireId;
 use crate::error::Result;
+use crate::sim::Simulation;
 use crate::units::Time;
 
 /// The part of a bus unit that is particular to its family.
@@ -72,6 +73,12 @@ impl BusUnit {
     pub fn is_waking(&self, now: Time) -> bool {
         let (cycles, time) = self.cpu.wake_up;
         self.tasks_begun < cycles || now < time
+    }
+
+    /// The wires of its address and of its data, and whether they are active low.
+    pub fn lines(&self, simulation: &Simulation) -> ([WireId; 16], [WireId; 8], bool) {
+        let address = self.bus.address.map(|line| simulation.wire_of(line));
+        (address, self.data_wires, self.cpu.address_bus.starts_with('/'))
     }
 
     pub fn firmware(&mut self) -> &mut Firmware {

@@ -68,6 +68,8 @@ const ACKNOWLEDGE_STEP: u8 = 0x9D;
 pub(crate) struct Firmware {
     /// The address of the next acknowledge, if a scenario has chosen it.
     pub interrupted_at: Option<u16>,
+    /// The same for the next cycle with VMA low, or for the high byte of the next refresh.
+    pub empty_at: Option<u16>,
     /// The scenario gives only the low byte of each port.
     pub has_short_ports: bool,
     idle_cycles: u16,

@@ -22,7 +22,7 @@ pins! {
 }
 
 const SHEET: Source = Source::new("Motorola MC6802", Standing::DataSheet);
-const IO1_ADDRESSES: RangeInclusive<u16> = 0x8000..=0x807F;
+pub(super) const IO1_ADDRESSES: RangeInclusive<u16> = 0x8000..=0x807F;
 /// Where the instruction behind a scenario's cycle is fetched from: the host's own ROM.
 const FIRMWARE: u16 = 0xF800;
 const ADDRESS_HOLD: Time = Time::ns(20.0);
@@ -147,7 +147,9 @@ impl Control {
                 self.put_address(bus, harness, junk, junk_vma, stale);
             }
             // An idle cycle's address is junk too, with VMA low.
-            let (address, data) = cycle.memory().unwrap_or_else(|| (junk_address(harness), None));
+            let mut empty =
+                || bus.firmware.empty_at.take().unwrap_or_else(|| junk_address(harness));
+            let (address, data) = cycle.memory().unwrap_or_else(|| (empty(), None));
             self.put_address(bus, harness, address, cycle != Cycle::Idle, valid);
             let turns = if harness.moves_early(data.is_none().into()) { stale } else { valid };
             harness.drive(self.rw, data.is_none().into(), turns);

@@ -21,7 +21,7 @@ pins! {
 }
 
 const SHEET: Source = Source::new("Motorola MC6809", Standing::DataSheet);
-const IO_ADDRESSES: RangeInclusive<u16> = 0xE800..=0xEFFF;
+pub(super) const IO_ADDRESSES: RangeInclusive<u16> = 0xE800..=0xEFFF;
 /// What the address bus carries in a cycle that does not use it (recalled).
 const IDLE_ADDRESS: u16 = 0xFFFF;
 const ADDRESS_HOLD: Time = Time::ns(20.0);

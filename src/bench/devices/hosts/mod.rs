@@ -7,6 +7,7 @@ mod bus;
 mod bus_unit;
 mod clock;
 mod cpu;
+mod habits;
 mod i8085;
 mod junk;
 mod marks;

@@ -379,7 +379,7 @@ impl Control {
     }
 
     /// T3 of an M1 cycle. The address turns to junk as φ rises, while the fetch's /MREQ is still low.
-    fn begin_refresh(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
+    fn begin_refresh(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
         let [rise, fall, _] = edges(bus);
         match cycle {
             Cycle::Acknowledge => self.strobe(harness, rise, [IORQ_OFF_EARLY, M1_OFF]),
@@ -387,7 +387,8 @@ impl Control {
         };
         // A8 to A15 are the I register. A7 is the bit of R that never counts.
         let a7 = u16::from(harness.junk == Junk::High) << 7;
-        let address = harness.held_junk() as u16 & 0xFF00 | a7 | self.refresh_row;
+        let page = bus.firmware.empty_at.take().unwrap_or(harness.held_junk() as u16);
+        let address = page & 0xFF00 | a7 | self.refresh_row;
         self.refresh_row = (self.refresh_row + 1) & 0x7F;
         self.put_address(bus, harness, address);
         self.strobe(harness, rise, [RFSH_ON]);

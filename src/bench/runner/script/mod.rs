@@ -61,6 +61,17 @@ impl Script {
         Ok(script)
     }
 
+    /// The `set`, `clock` and `wait` lines that it begins with, up to the wait after the last of the
+    /// others.
+    pub fn opening(&self) -> Self {
+        let sets = |line: &Statement| matches!(line.action, Action::Set(..) | Action::Clock(..));
+        let waits = |line: &Statement| matches!(line.action, Action::Wait(_));
+        let lines = self.statements.iter().take_while(|line| sets(line) || waits(line));
+        let mut statements = Vec::from_iter(lines.cloned());
+        statements.truncate(statements.iter().rposition(sets).map_or(0, |last| last + 2));
+        Self { name: self.name.clone(), text: self.text.clone(), statements }
+    }
+
     /// Whether any of its statements can fail.
     pub fn expects(&self) -> bool {
         fn any(statements: &[Statement]) -> bool {

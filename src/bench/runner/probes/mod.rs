@@ -1,0 +1,171 @@
+//! Every kind of cycle, at each class of addresses that the decoder tells apart.
+//!
+//! These need no memory map. A read shows which chips live at an address, and the other cycles
+//! there are judged against that.
+
+mod reads;
+mod writes;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::operations::{Bench, Expect};
+use super::reach::{Doubt, write_rules};
+use crate::bench::devices::{Cycle, Sample};
+use crate::design::{Class, Decoder, Surroundings};
+use crate::netlist::{FindingKind, Level, Message, PackageId, Subject};
+
+pub(crate) use reads::reads;
+pub(crate) use writes::writes;
+
+/// With more classes than this, cycles that expect no data visit one address of each.
+const MOST_CLASSES_IN_FULL: usize = 64;
+
+/// Both ends of some addresses, and one between them that is no round number.
+fn spread(addresses: &[u16]) -> Vec<u16> {
+    let last = addresses.len().saturating_sub(1);
+    let places = [0, last * 21 / 55, last];
+    let mut points = Vec::from_iter(places.iter().filter_map(|&at| addresses.get(at).copied()));
+    points.dedup();
+    points
+}
+
+/// What a probe is to try.
+#[derive(Clone, Copy, PartialEq)]
+enum Space {
+    Memory,
+    Ports,
+}
+
+/// What a read found at an address.
+struct Tenant {
+    sample: Sample,
+    /// The chips that the data came from.
+    chips: Vec<PackageId>,
+    is_ram: bool,
+    is_rom: bool,
+}
+
+impl Bench<'_> {
+    /// The classes of addresses, with the board's open inputs as they are at the first call.
+    pub(crate) fn decoder(&mut self) -> Arc<Decoder> {
+        self.run_now();
+        let simulation = &self.harness.simulation;
+        let clocked =
+            Vec::from_iter(self.clocks.iter().map(|wave| simulation.wire_of(wave.output)));
+        let steady = |wire| simulation.level(wire).known().filter(|_| !clocked.contains(&wire));
+        let Some(host) = &self.host else {
+            return Arc::new(Decoder { classes: Vec::new(), is_exact: true });
+        };
+        let (address, data, is_inverted) = host.lines(simulation);
+        let surroundings =
+            Surroundings { address, data, is_inverted, window: host.cpu.window(), steady: &steady };
+        let work_out = || Arc::new(Decoder::of(simulation.design(), &surroundings));
+        let decoder = self.assembly.decoder.get_or_init(work_out).clone();
+        if !decoder.is_exact {
+            self.doubt(Doubt::Sampled);
+        }
+        decoder
+    }
+
+    /// Both ends of each class's part of a range, and an address between them.
+    pub(crate) fn points_in(&mut self, range: &RangeInclusive<u16>) -> Vec<u16> {
+        self.decoder().classes.iter().flat_map(|class| spread(class.within(range))).collect()
+    }
+
+    /// An opcode fetch, which must find this byte.
+    pub(crate) fn expect_opcode(&mut self, address: u16, byte: u8) {
+        self.expect_from(Cycle::Fetch(address), Expect::from(byte));
+    }
+
+    /// The addresses to probe. There are none where an unknown net decides what is selected, since
+    /// any fight there might be only the model's.
+    fn points(&mut self, space: Space) -> Vec<u16> {
+        let (decoder, mut points) = (self.decoder(), Vec::new());
+        if space == Space::Ports && self.supports(Cycle::Input(0)).is_err() {
+            return points;
+        }
+        let doubles = self.host.as_ref().is_some_and(|host| host.cpu.doubles_ports());
+        for class in &decoder.classes {
+            if let Some(net) = self.unknown_in(class) {
+                self.doubt(Doubt::Skipped(net));
+                continue;
+            }
+            let some = if space == Space::Ports && doubles {
+                let ports = (0..=0xFF).map(|port| port * 0x101);
+                spread(&Vec::from_iter(
+                    ports.filter(|at| class.addresses.binary_search(at).is_ok()),
+                ))
+            } else {
+                spread(&class.addresses)
+            };
+            match decoder.classes.len() > MOST_CLASSES_IN_FULL {
+                true => points.extend(some.get(some.len() / 2)),
+                false => points.extend(some),
+            }
+        }
+        points
+    }
+
+    fn unknown_in(&self, class: &Class) -> Option<String> {
+        let simulation = &self.harness.simulation;
+        let (_, data, _) = self.host.as_ref()?.lines(simulation);
+        let wires = class.depends_on.iter().filter(|wire| !data.contains(wire));
+        let unknown = wires.filter(|&&wire| simulation.level(wire) == Level::X);
+        unknown.map(|&wire| simulation.design().wire_name(wire)).min()
+    }
+
+    /// Runs a cycle that reads, and finds who answered. Unknown data is no fault here.
+    fn tenant(&mut self, cycle: Cycle) -> Option<Tenant> {
+        let sample = self.cycle(cycle)?;
+        let netlist = &self.harness.simulation.design().netlist;
+        let mut chips = Vec::from_iter(sample.sources.into_iter().flatten());
+        chips.sort_by_key(|&chip| &netlist.package(chip).designator);
+        chips.dedup();
+        let is_ram = chips.iter().any(|&chip| netlist.package(chip).is_ram());
+        let is_rom = !is_ram && chips.iter().any(|&chip| netlist.package(chip).is_memory());
+        Some(Tenant { sample, chips, is_ram, is_rom })
+    }
+
+    /// How often these chips have been written so far.
+    fn writes_to(&self, chips: &[PackageId]) -> u64 {
+        let simulation = &self.harness.simulation;
+        let rules = write_rules(simulation.design(), chips);
+        rules.into_iter().map(|rule| simulation.times_measured(rule)).sum()
+    }
+
+    /// Runs some cycles, which must leave the RAM at an address alone if there is one. `what` names
+    /// them. A byte that only goes out of view, as when a bank is switched, has not been written.
+    fn guarding(&mut self, address: u16, what: &str, cycles: impl FnOnce(&mut Self)) {
+        const BYTE: u8 = 0xA6;
+        let ram = self.tenant(Cycle::Read(address)).filter(|tenant| tenant.is_ram);
+        let Some(ram) = ram else { return cycles(self) };
+        self.write(address, BYTE);
+        let keeps = |bench: &mut Self| {
+            bench.cycle(Cycle::Read(address)).is_some_and(|sample| sample.byte() == Some(BYTE))
+        };
+        let (works, before) = (keeps(self), self.writes_to(&ram.chips));
+        cycles(self);
+        if works && !keeps(self) && self.writes_to(&ram.chips) > before {
+            let what = format!(" is written by {what}, which changed the byte at {address:04X}");
+            self.blame(FindingKind::StrayWrite, &ram.chips, what);
+        }
+    }
+
+    /// Reports a fault of some chips. The message is their names, and then `what`.
+    fn blame(&mut self, kind: FindingKind, chips: &[PackageId], what: String) {
+        const MOST_NAMED: usize = 8;
+        let netlist = &self.harness.simulation.design().netlist;
+        let names =
+            Vec::from_iter(chips.iter().map(|&id| Subject::Package(netlist.package_name(id))));
+        let (subject, message) = match names.first() {
+            Some(first) => {
+                (first.clone(), message![Message::list(names.iter().cloned(), MOST_NAMED), what])
+            }
+            None => (self.place(), message!["the board", what]),
+        };
+        if self.is_running() {
+            self.harness.simulation.fault(self.harness.now, kind, subject, message);
+        }
+    }
+}

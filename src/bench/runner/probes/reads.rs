@@ -1,0 +1,112 @@
+//! The cycles that write nothing: reads, fetches, refreshes, I/O reads and acknowledges.
+
+use super::{Space, Tenant};
+use crate::bench::devices::Cycle;
+use crate::bench::runner::memory_tests::pattern;
+use crate::bench::runner::operations::Bench;
+use crate::netlist::{FindingKind, PackageId};
+
+/// `has_map` says that another scenario finds what answers outside the memory map.
+pub(crate) fn reads(bench: &mut Bench, has_map: bool) {
+    let (addresses, ports) = (bench.points(Space::Memory), bench.points(Space::Ports));
+    let mut rams = Vec::new();
+    for &address in &addresses {
+        let Some(tenant) = bench.tenant(Cycle::Read(address)) else { return };
+        if tenant.is_ram {
+            // An unknown byte has no time at which it becomes valid.
+            bench.write(address, pattern(address, 0));
+            rams.extend(&tenant.chips);
+        }
+        if tenant.is_ram || tenant.is_rom {
+            bench.cycle(Cycle::Read(address));
+            bench.cycle(Cycle::Fetch(address));
+        }
+    }
+    idle(bench, &addresses, &rams);
+    if !ports.is_empty() {
+        acknowledges(bench, &addresses);
+    }
+    ports.iter().for_each(|&port| input(bench, port, has_map));
+}
+
+/// Puts each address on the bus in a cycle that means nothing by it: a refresh, or one with VMA low.
+fn idle(bench: &mut Bench, addresses: &[u16], rams: &[PackageId]) {
+    let Some(what) = bench.host.as_ref().and_then(|host| host.cpu.empty_cycle()) else { return };
+    for &address in addresses {
+        // The read ends any earlier write, and any wait in which the bus stands still.
+        bench.cycle(Cycle::Read(address));
+        let before = bench.writes_to(rams);
+        bench.host.iter_mut().for_each(|host| host.firmware().empty_at = Some(address));
+        bench.idle(2);
+        let ram = bench.tenant(Cycle::Read(address)).filter(|tenant| tenant.is_ram);
+        if let Some(ram) = ram.filter(|_| bench.writes_to(rams) > before) {
+            let what = format!(" is written by {what}, with {address:04X} on the bus");
+            bench.blame(FindingKind::StrayWrite, &ram.chips, what);
+        }
+    }
+}
+
+fn input(bench: &mut Bench, port: u16, has_map: bool) {
+    let (mut in_memory, mut in_ports) = (bench.tenant(Cycle::Read(port)), None);
+    bench.guarding(port, "an I/O read", |bench| in_ports = bench.tenant(Cycle::Input(port)));
+    let Some((memory, ports)) = in_memory.take().zip(in_ports) else { return };
+    if memory.chips.is_empty() || memory.chips != ports.chips {
+        return;
+    }
+    let what = if memory.is_ram || memory.is_rom {
+        format!(" answers an I/O read of {port:04X} as it does a memory read")
+    } else if !has_map && !carries_memory(bench, &ports.chips) {
+        format!(" answers a memory read of {port:04X} as it does an I/O read")
+    } else {
+        return;
+    };
+    bench.blame(FindingKind::StrayAnswer, &memory.chips, what);
+}
+
+/// Whether a memory feeds these chips by a bus of its own, as it may a latch or multiplexer that
+/// it shares with the ports.
+fn carries_memory(bench: &Bench, chips: &[PackageId]) -> bool {
+    let (simulation, Some(host)) = (&bench.harness.simulation, &bench.host) else { return false };
+    let (design, (_, data, _)) = (simulation.design(), host.lines(simulation));
+    let memories = design.cells().filter(|placed| placed.cell.is_memory());
+    let private = Vec::from_iter(memories.flat_map(|placed| &placed.outputs));
+    let cells = design.cells().filter(|placed| chips.contains(&placed.package));
+    cells
+        .flat_map(|placed| &placed.inputs)
+        .any(|wire| private.contains(&wire) && !data.contains(wire))
+}
+
+fn acknowledge(bench: &mut Bench, address: u16) -> Option<Tenant> {
+    bench.interrupt_at(address);
+    bench.tenant(Cycle::Acknowledge).filter(|tenant| tenant.sample.driven != 0)
+}
+
+/// An interrupt can come anywhere in a program, so the address must have no say in who answers.
+fn acknowledges(bench: &mut Bench, addresses: &[u16]) {
+    let mut answers = Vec::new();
+    for &address in addresses {
+        let (memory, mut answer) = (bench.tenant(Cycle::Read(address)), None);
+        let what = "an interrupt acknowledge";
+        bench.guarding(address, what, |bench| answer = acknowledge(bench, address));
+        if let Some((memory, answer)) = memory.zip(answer.as_ref())
+            && (memory.is_ram || memory.is_rom)
+            && memory.chips == answer.chips
+        {
+            let what = format!(" answers {what} at {address:04X} as it does a memory read");
+            bench.blame(FindingKind::StrayAnswer, &memory.chips, what);
+        }
+        answers.push((address, answer.is_some()));
+    }
+    let Some(&(silent, _)) = answers.iter().find(|(_, answered)| !answered) else { return };
+    // A device that answers only while it has a request does not follow the address to and fro.
+    for &(address, _) in answers.iter().filter(|(_, answered)| *answered) {
+        let again = [silent, address, silent, address].map(|at| acknowledge(bench, at));
+        if let [None, Some(_), None, Some(tenant)] = again {
+            let what = format!(
+                " answers an interrupt acknowledge when the program counter is {address:04X}, \
+                 and not when it is {silent:04X}"
+            );
+            bench.blame(FindingKind::StrayAnswer, &tenant.chips, what);
+        }
+    }
+}

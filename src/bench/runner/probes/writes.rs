@@ -1,0 +1,119 @@
+//! Writes to every port, and to every address that is not RAM.
+
+use std::ops::RangeInclusive;
+
+use super::{Space, Tenant};
+use crate::bench::devices::Cycle;
+use crate::bench::runner::operations::Bench;
+use crate::bench::runner::reach::Doubt;
+use crate::design::WireId;
+use crate::netlist::FindingKind;
+use crate::units::Time;
+
+/// What a reset leaves in a register, and so the byte that is least likely to switch a bank or turn
+/// two drivers on.
+const CLEAR: u8 = 0x00;
+
+/// `ram` is where the memory map has RAM.
+pub(crate) fn writes(bench: &mut Bench, ram: &[RangeInclusive<u16>]) {
+    let (addresses, ports) = (bench.points(Space::Memory), bench.points(Space::Ports));
+    for address in addresses {
+        let is_ram = ram.iter().any(|range| range.contains(&address))
+            || bench.tenant(Cycle::Read(address)).is_some_and(|tenant| tenant.is_ram);
+        if !is_ram {
+            write_beside_ram(bench, address, ram);
+        }
+    }
+    for port in ports {
+        let output =
+            |bench: &mut Bench| write(bench, Cycle::Input(port), Cycle::Output(port, CLEAR));
+        bench.guarding(port, "an I/O write", output);
+    }
+}
+
+/// The cells of RAM that a write would reach if the decoder ignored some of its upper lines.
+fn aliases(address: u16, ram: &[RangeInclusive<u16>]) -> Vec<u16> {
+    let mut aliases = Vec::new();
+    for range in ram {
+        let with_lines =
+            |mask: u16| [*range.start(), *range.end()].map(|end| end & !mask | address & mask);
+        let all = (4..16).flat_map(|lines| with_lines((1 << lines) - 1));
+        // The widest mask that fits gives the cell of one chip that fills the range.
+        let widest = all.filter(|alias| range.contains(alias)).rev();
+        aliases.extend(widest.take(8));
+    }
+    aliases.sort_unstable();
+    aliases.dedup();
+    aliases
+}
+
+/// RAM may lie under a ROM, but no byte that the map shows may change.
+fn write_beside_ram(bench: &mut Bench, address: u16, ram: &[RangeInclusive<u16>]) {
+    let design = bench.harness.simulation.design().clone();
+    let chips = Vec::from_iter(design.netlist.numbered_packages().map(|(id, _)| id));
+    let cycle = Cycle::Write(address, CLEAR);
+    // The read ends any earlier write.
+    bench.cycle(Cycle::Read(address));
+    let before = bench.writes_to(&chips);
+    write(bench, Cycle::Read(address), cycle);
+    if bench.writes_to(&chips) == before {
+        return;
+    }
+    for alias in aliases(address, ram) {
+        let what = format!("a write to {address:04X}");
+        bench.guarding(alias, &what, |bench| write(bench, Cycle::Read(address), cycle));
+    }
+}
+
+/// Writes where `read` reads. A chip that can only be read may fight the host, which does no harm
+/// until a program writes there. If a register shares the address, one will.
+fn write(bench: &mut Bench, read: Cycle, cycle: Cycle) {
+    let read_began = bench.now();
+    let tenant = bench.tenant(read).filter(|tenant| tenant.sample.driven != 0 && !tenant.is_ram);
+    bench.idle(1);
+    let (began, unrelated) = (bench.now(), clocked(bench, read_began));
+    bench.cycle(cycle);
+    // A fight is logged when it ends.
+    bench.idle(1);
+    let Some(Tenant { chips, is_rom, .. }) = tenant else { return };
+    if is_rom {
+        let netlist = bench.harness.simulation.design().netlist.clone();
+        let doubts: [(_, fn(String) -> Doubt); 2] = [
+            (FindingKind::Contention, Doubt::RomFights),
+            (FindingKind::NotModelled, Doubt::RomWritten),
+        ];
+        for (kind, doubt) in doubts {
+            if !bench.harness.simulation.withdraw(kind, began).is_empty() {
+                chips.iter().for_each(|&chip| bench.doubt(doubt(netlist.package_name(chip))));
+            }
+        }
+    } else if clocked(bench, began).iter().all(|strobe| unrelated.contains(strobe))
+        && !bench.harness.simulation.withdraw(FindingKind::Contention, began).is_empty()
+    {
+        let what = format!(" fights the host in `{cycle}`, so no program may write there");
+        bench.blame(FindingKind::FightsWrite, &chips, what);
+    }
+}
+
+/// The clocks and strobes that have moved since an instant, in chips that take the host's data.
+fn clocked(bench: &Bench, since: Time) -> Vec<WireId> {
+    let (simulation, Some(host)) = (&bench.harness.simulation, &bench.host) else { return vec![] };
+    let (design, mut data) = (simulation.design(), host.lines(simulation).1.to_vec());
+    let buffers = design
+        .outputs
+        .iter()
+        .filter(|output| output.passes.is_some_and(|wire| data.contains(&wire)));
+    let buffered = Vec::from_iter(buffers.map(|output| output.wire));
+    data.extend(buffered);
+    let readers =
+        design.cells().filter(|placed| placed.inputs.iter().any(|wire| data.contains(wire)));
+    let chips = Vec::from_iter(readers.map(|placed| placed.package));
+    let cells =
+        design.cells().filter(|placed| chips.contains(&placed.package) && !placed.cell.is_memory());
+    let strobes = cells.flat_map(|placed| &placed.inputs).copied();
+    strobes
+        .filter(|&wire| {
+            design.wires[wire.index()].is_strobe && simulation.last_change(wire) > since
+        })
+        .collect()
+}

@@ -1,0 +1,61 @@
+//! What the chips have been doing, for scenarios that judge a cycle by more than its data.
+
+use super::kernel::Simulation;
+use crate::design::{OutputId, RuleId, WireId};
+use crate::netlist::{Fault, FindingKind, Level, PackageId};
+use crate::units::Time;
+
+/// More buffers in a row than this are a loop.
+const MOST_BUFFERS: usize = 8;
+
+impl Simulation {
+    /// The chip that a wire's level comes from, through any buffers. None if nothing drives it, or
+    /// if a buffer only passes on a floating bus or the pin of a part with no model.
+    pub fn source(&self, mut wire: WireId) -> Option<PackageId> {
+        let (design, mut source) = (self.design(), None);
+        for _ in 0..MOST_BUFFERS {
+            let drivers = &self.wires.drivers_of[wire.index()];
+            let on = drivers.iter().filter(|&&output| self.wires.output_level(output) != Level::Z);
+            let placed = on.filter_map(|output| design.outputs.get(output.index()));
+            // Of two that fight, the choice must not hang on the order of a file's entries.
+            let name = |package| &design.netlist.package(package).designator;
+            let Some(driver) = placed.min_by_key(|driver| name(driver.package)) else {
+                let net = design.net(wire).map(|net| &design.netlist.nets[net.index()]);
+                let is_unknown = net.is_some_and(|net| net.unknown && !net.external);
+                let is_bus = drivers.iter().any(|output| output.index() < design.outputs.len());
+                return source.filter(|_| !is_bus && !is_unknown);
+            };
+            match driver.passes {
+                Some(data) => (wire, source) = (data, Some(driver.package)),
+                // A memory aside, what feeds a buffer is the state that a port shows.
+                None if design.netlist.package(driver.package).is_memory() => {
+                    return Some(driver.package);
+                }
+                None => return source.or(Some(driver.package)),
+            }
+        }
+        source
+    }
+
+    /// Whether an output drives now, or has turned on after an instant.
+    pub fn has_driven(&self, output: OutputId, after: Time) -> bool {
+        self.wires.output_level(output) != Level::Z
+            || self.wires.turned_on[output.index()].at > after
+    }
+
+    /// How often a rule has been measured so far.
+    pub fn times_measured(&self, rule: RuleId) -> u64 {
+        self.wires.rule_checks[rule.index()].count
+    }
+
+    /// Takes out of the log the faults of a kind that first came at or after an instant.
+    pub fn withdraw(&mut self, kind: FindingKind, since: Time) -> Vec<Fault> {
+        let mut withdrawn = Vec::new();
+        self.wires.log.faults.retain(|_, first| {
+            let stays = first.fault.kind != kind || first.at < since;
+            withdrawn.extend((!stays).then(|| first.fault.clone()));
+            stays
+        });
+        withdrawn
+    }
+}
