@@ -536,12 +536,12 @@ fn a_capacitor_slows_its_net_on_either_side_of_a_jumper_and_before_a_resistor() 
 fn a_memory_that_is_wrongly_supplied_or_never_written_is_found() {
     let (card, setup) = on_its_bus();
     let vpp = "marginal supply: these EPROMs are read as if VPP";
-    let unwritten = "marginal untested-memory: no scenario wrote to these RAMs: U3";
+    let unwritten = "fail untested-memory: these RAMs can never work";
     for (card, setup, expected) in [
         (card.replace("27=VCC 1=VCC", "27=VCC 1=GND"), setup.clone(), vpp),
         (card.replace("27=VCC 1=VCC", "27=VCC"), setup.clone(), vpp),
         (card.replace("28=VCC 20=~RAM", "28=+12V 20=~RAM"), setup.clone(), "fail supply: U3.28"),
-        (card.clone(), setup.replace("\"ram\"", "\"other\""), unwritten),
+        (card.replace("27=~WE", "27=VCC"), setup.replace("\"ram\"", "\"other\""), unwritten),
     ] {
         let found = findings(&on("check b.net --json --setup s.toml", &card, &setup, ""));
         assert!(found.iter().any(|finding| finding.starts_with(expected)), "{expected}: {found:?}");

@@ -25,6 +25,6 @@ pub use scenario::Scenario;
 pub(crate) use memory_map::{Answer, MemoryMap, Occupant, Range, survey};
 pub(crate) use observer::Observer;
 pub(crate) use reach::{Deed, Doubt};
-pub(crate) use run::{Run, RunOptions};
+pub(crate) use run::{Circumstances, Run, RunOptions};
 pub(crate) use time::INTERRUPTED;
 pub(crate) use trace::Trace;
