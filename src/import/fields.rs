@@ -1,6 +1,7 @@
 //! The fields in which an export keeps what KiCad has no place for: writing them, and reading them.
 
 use super::kinds::{Catalogue, Contact, Kind, net_on};
+use crate::bench::hosts::Fit;
 use crate::bench::{Assembly, Cpu, Drawing};
 use crate::error::Result;
 use crate::formats::kicad::Component;
@@ -89,7 +90,14 @@ fn passive_value(component: &Component) -> Result<Option<Value>> {
 /// Places an exported host, with no pin wired.
 pub(super) fn place_host(component: &Component, board: &Drawing) -> Result<PackageId> {
     let (cpu, grade) = Cpu::named(&component.value)?;
-    let id = board.place_host(cpu, grade, component.field("clock").unwrap_or_default().parse()?);
+    let grades = (cpu.grades)();
+    let index = grades.names().iter().position(|name| *name == grade).unwrap_or(0);
+    let id = board.place_host(
+        cpu,
+        Fit::Connector,
+        (grades, index),
+        component.field("clock").unwrap_or_default().parse()?,
+    );
     board.set_host("duty", component.field("duty").unwrap_or("50%"))?;
     Ok(id)
 }

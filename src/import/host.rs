@@ -94,16 +94,24 @@ pub(super) fn bind<'a>(
 
     let mut nets = BTreeMap::new();
     if let Some(socket) = &socket {
-        let on_board = |number: &PinNumber| net_on(&import.contacts[socket.component], &number.to_string());
+        let on_board =
+            |number: &PinNumber| net_on(&import.contacts[socket.component], &number.to_string());
         let real = pins.iter().filter(|(_, pin)| pin.dip_number() > 0);
-        nets.extend(real.filter_map(|(number, _)| Some((*number, board_nets.ids[on_board(number)?]))));
+        nets.extend(
+            real.filter_map(|(number, _)| Some((*number, board_nets.ids[on_board(number)?]))),
+        );
     }
     for (key, names) in &setup.pins {
         let lines = pins_named(&pins, grade, key)?;
         let expand = |name: &String| numbered::range(name).unwrap_or(vec![name.clone()]);
         let names = Vec::from_iter(names.iter().flat_map(expand));
         if names.len() > lines.len() {
-            return key.refuse(format!("{} has {} lines, not {}", key.key, lines.len(), names.len()));
+            return key.refuse(format!(
+                "{} has {} lines, not {}",
+                key.key,
+                lines.len(),
+                names.len()
+            ));
         }
         for (pin, name) in lines.into_iter().zip(names).filter(|(_, name)| !name.is_empty()) {
             nets.insert(pin, key.blame(board.edit(|netlist| netlist.find_net(&name)))?);
@@ -136,7 +144,8 @@ pub(super) fn bind<'a>(
         netlist.wire(id, 0, site, |pin| host.nets.get(&pin).copied().or_else(|| inactive(pin)));
         if let Some(socket) = host.socket.as_ref().filter(|socket| !socket.is_plug) {
             let package = netlist.package(id);
-            import.kinds[socket.component] = Kind::Chip(package.grades.clone(), package.part.clone());
+            import.kinds[socket.component] =
+                Kind::Chip(package.grades.clone(), package.part.clone());
         }
     });
     Ok(host)
@@ -158,9 +167,13 @@ impl Bound<'_> {
                 Role::Input(..) | Role::OpenCollector => (Level::High, "up"),
                 _ => continue,
             };
-            if let Some(&net) = self.nets.get(number).filter(|net| !net.is_rail() && !pulled.contains(net)) {
+            if let Some(&net) =
+                self.nets.get(number).filter(|net| !net.is_rail() && !pulled.contains(net))
+            {
                 self.pull(netlist, *number, net, level);
-                import.assumptions.push(format!("that the host pulls {} {way} with 4.7k", pin.name));
+                import
+                    .assumptions
+                    .push(format!("that the host pulls {} {way} with 4.7k", pin.name));
             }
         }
     }
@@ -191,7 +204,9 @@ impl Bound<'_> {
         }
         if self.named.has_no_speed() {
             let what = "is the slowest grade of its kind that is made for its clock";
-            import.assumptions.push(format!("that the CPU, whose name has no speed, {what}: a {}", self.grade));
+            import
+                .assumptions
+                .push(format!("that the CPU, whose name has no speed, {what}: a {}", self.grade));
         }
         Ok(())
     }

@@ -5,25 +5,28 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::components::Import;
-use super::kinds::Kind;
+use super::kinds::{Kind, net_on};
 use super::names::{Name, Supply};
-use super::setup::quoted;
+use super::setup::{SetupFile, quoted};
 use super::source::Source;
 use super::survey::measured_map;
 use super::switches::{describe, names_a_reset};
-use crate::bench::Cpu;
+use crate::bench::hosts::{Family, Fit, Named, Role};
 use crate::error::Result;
 use crate::formats::kicad::{Pin, PinType};
 use crate::numbered::stem;
 use crate::text::is_unprintable;
+use crate::units::Frequency;
 
-/// Each host, its usual clock, the net names that give its bus away, and its CPU's part number.
-const HOSTS: [(&str, &str, &[&str], &str); 4] = [
-    ("Z80", "2.5MHz", &["MREQ", "IORQ"], "Z80"),
-    ("6809", "1MHz", &["Q"], "6809"),
-    ("6802", "1MHz", &["VMA"], "6802"),
-    ("6502", "1MHz", &["D0"], "6502"),
+/// Each host, its usual clock, and the net names that give its bus away.
+const HOSTS: [(&str, &str, &[&str]); 4] = [
+    ("Z80", "2.5MHz", &["MREQ", "IORQ"]),
+    ("6809", "1MHz", &["Q"]),
+    ("6802", "1MHz", &["VMA"]),
+    ("6502", "1MHz", &["D0"]),
 ];
+
+const GUESS: &str = "  # a guess: give the real rate";
 
 /// What else the host's pins are often called.
 const SYNONYMS: [(&str, &[&str]); 5] = [
@@ -79,21 +82,41 @@ impl Guess<'_> {
         })
     }
 
+    /// The rate that a crystal on a CPU's pins gives it, or else a usual one.
+    fn socket_rate(&self, socket: usize, cpu: &Named) -> String {
+        let schematic = &self.import.source.schematic;
+        let of_crystal = cpu.cpu.pins(cpu.slowest(), Fit::Socket).into_iter().find_map(|pin| {
+            let Role::Crystal(divisor) = pin.role else { return None };
+            let net = net_on(&self.import.contacts[socket], &pin.dip_number().to_string())?;
+            let mut values = schematic.nets[net]
+                .pins
+                .iter()
+                .map(|pin| &schematic.components[pin.component].value);
+            let rate: Frequency = values.find_map(|value| value.parse().ok())?;
+            Some(rate.divided(divisor.into()).to_string())
+        });
+        let is_fast = matches!(cpu.cpu.family, Family::Z80 | Family::I8085);
+        of_crystal.unwrap_or(if is_fast { "2.5MHz" } else { "1MHz" }.to_owned())
+    }
+
     fn host(&mut self) -> Option<String> {
         let schematic = &self.import.source.schematic;
-        let head = |(cpu, clock, ..): &(&str, &str, _, _)| {
-            format!("[host]\ncpu = \"{cpu}\"\nclock = \"{clock}\"  # a guess: give the real rate\n")
+        let head = |cpu: &str, clock: &str| {
+            format!("[host]\ncpu = {}\nclock = \"{clock}\"{GUESS}\n", quoted(cpu))
         };
         for (index, component) in schematic.components.iter().enumerate() {
-            let is_cpu = |host: &&(_, _, _, &str)| component.value.to_uppercase().contains(host.3);
+            let names = [&component.value, &component.symbol].into_iter();
+            let mut cpus = names.filter_map(|name| Some((name, Named::new(name).ok()?)));
             let pins = &self.import.contacts[index];
-            if let Some(host) = HOSTS.iter().find(is_cpu)
+            if let Some((name, cpu)) = cpus.next()
                 && matches!(self.import.kinds[index], Kind::Unknown(_))
                 && pins.len() >= 26
             {
                 self.import.kinds[index] = Kind::CpuSocket;
                 self.bound.extend(pins.iter().map(|(_, net)| *net));
-                let (head, socket) = (head(host), quoted(&component.reference));
+                let name = if cpu.has_no_speed() { name } else { cpu.slowest() };
+                let (head, socket) =
+                    (head(name, &self.socket_rate(index, &cpu)), quoted(&component.reference));
                 return Some(format!(
                     "{head}socket = {socket}  # the host takes this chip's place\n"
                 ));
@@ -103,11 +126,11 @@ impl Guess<'_> {
         let host = HOSTS
             .iter()
             .find(|host| has_data && host.2.iter().any(|name| self.net(name).is_some()))?;
-        let part = (Cpu::named(host.0).ok()?.0.grades)().define(0);
-        let mut text = head(host)
+        let pins = Named::new(host.0).ok()?.cpu.pins(host.0, Fit::Connector);
+        let mut text = head(host.0, host.1)
             + "\n# Each pin or bus of the host, and the net or connector pin that it is on.\n[host.pins]\n";
         let is_one_bus = |one: &str, next: &str| stem(one) == stem(next) && stem(one).len() == 1;
-        for run in part.pins.chunk_by(|one, next| is_one_bus(&one.name, &next.name)) {
+        for run in pins.chunk_by(|one, next| is_one_bus(&one.name, &next.name)) {
             let nets = Vec::from_iter(run.iter().map(|pin| self.net(&pin.name)));
             self.bound.extend(nets.iter().flatten());
             let name_of = |net: &Option<usize>| net.map_or("", |net| &*schematic.nets[net].name);
@@ -205,6 +228,16 @@ impl Guess<'_> {
     }
 }
 
+/// The setup without its guess at a rate, if the board turns out to make its CPU's clock.
+fn with_board_clock(source: &Source, setup: &str) -> Option<String> {
+    let guess = setup.lines().find(|line| line.ends_with(GUESS))?;
+    let setup_file = SetupFile::parse("the guessed setup", &setup.replace(guess, "")).ok();
+    let board = Source { setup: Some(setup_file?), ..source.clone() }.into_board();
+    let assembly = board.setup().assembly().ok()?;
+    let host = assembly.notes.host.as_ref().filter(|host| host.board_clock_starts.is_some())?;
+    Some(setup.replace(guess, &format!("# The board makes its clock, of {}.", host.clock.rate)))
+}
+
 pub(crate) fn init(netlist: &Path) -> Result<String> {
     let source = Source::read(netlist)?;
     let names = Name::of_nets(&source.schematic);
@@ -226,6 +259,7 @@ pub(crate) fn init(netlist: &Path) -> Result<String> {
         }
     }
     if host.is_some() {
+        text = with_board_clock(&source, &text).unwrap_or(text);
         let map = measured_map(&source, &text).unwrap_or_default();
         text += match map.is_empty() {
             true => {

@@ -14,6 +14,7 @@ mod place;
 mod review;
 mod scenarios;
 mod setup;
+mod socket;
 mod source;
 mod supplies;
 mod survey;

@@ -39,9 +39,10 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
         import.check_export(setup)?;
     }
     let nets = import.place(board)?;
-    import.surround(setup, board, &nets)?;
+    let host = import.surround(setup, board, &nets)?;
     if is_guessed {
         board.edit(|netlist| review::review(&mut import, netlist, &nets));
+        host.map(|host| host.settle(&mut import, board)).transpose()?;
         import.note_guesses(board, nets);
     }
     board.edit(find_buses);
@@ -148,7 +149,9 @@ impl Import<'_> {
         }
         if let Some(socket) = setup.host.as_ref().and_then(|host| host.socket.as_ref()) {
             let index = socket.blame(self.component(&socket.value))?;
-            self.kinds[index] = Kind::CpuSocket;
+            if !matches!(self.kinds[index], Kind::Connector) {
+                self.kinds[index] = Kind::CpuSocket;
+            }
         }
         Ok(())
     }
@@ -273,7 +276,12 @@ impl Import<'_> {
     }
 
     /// Adds the clocks, the held levels and the host.
-    fn surround(&mut self, setup: &SetupFile, board: &Drawing, nets: &Nets) -> Result<()> {
+    fn surround<'a>(
+        &mut self,
+        setup: &'a SetupFile,
+        board: &Drawing,
+        nets: &Nets,
+    ) -> Result<Option<host::Bound<'a>>> {
         let site = Site { sheet: SheetId(0), origin: setup.origin() };
         let mut clocks = Vec::new();
         for (index, kind) in self.kinds.iter().enumerate() {
@@ -307,10 +315,7 @@ impl Import<'_> {
             }
             Ok(())
         })?;
-        if let Some(host) = &setup.host {
-            self.assumptions.extend(host::bind(host, board, site)?);
-        }
-        Ok(())
+        setup.host.as_ref().map(|host| host::bind(self, host, board, (nets, site))).transpose()
     }
 }
 

@@ -137,7 +137,7 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
                 _ if leader.is_rail() => continue,
                 Kind::Unknown(_) => !only_reads || !is_held,
                 Kind::Switch(None) => true,
-                Kind::Connector | Kind::CpuSocket => !is_held,
+                Kind::Connector => !is_held,
                 _ => continue,
             };
             let board_net = &mut netlist.nets[id.index()];
@@ -145,7 +145,7 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             let is_new = is_unknown && !std::mem::replace(&mut board_net.unknown, true);
             // Even a passive part can slow a net that a totem-pole output holds.
             matters |= is_unknown && node.is_read;
-            if is_new && node.is_read && matches!(kind, Kind::Connector | Kind::CpuSocket) {
+            if is_new && node.is_read && matches!(kind, Kind::Connector) {
                 open.push(id);
             }
         }

@@ -110,7 +110,8 @@ fn rail_of(name: &str) -> Option<NetId> {
 fn harms(part: &PartDef, pin: &PinDef, supply: Supply) -> bool {
     let is_memory =
         part.cells().any(|cell| matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_)));
-    let is_5v = is_memory || part.name.starts_with("74") && !part.name.starts_with("74C");
+    let is_cpu = part.cells().any(|cell| matches!(cell, Cell::Stimulus(..)));
+    let is_5v = is_memory || is_cpu || part.name.starts_with("74") && !part.name.starts_with("74C");
     match (&*pin.name, supply) {
         ("VBB", supply) => supply != Supply::Negative,
         ("VDD", Supply::Volts(Some(volts))) => volts < LEAST_VDD,

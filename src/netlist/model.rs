@@ -471,6 +471,23 @@ impl Model {
         self.section().is_switch = true;
     }
 
+    /// Begins a section whose pins have no struct, and gives them these names.
+    pub(crate) fn name_section(&mut self, names: &[String]) {
+        self.begun += 1;
+        for (name, number) in names.iter().zip(self.section().pins.clone()) {
+            self.part.pins[number.index()] = PinDef { name: name.clone(), kind: PinKind::Input };
+        }
+    }
+
+    /// The name of the grade that is being modelled.
+    pub(crate) fn name(&self) -> &'static str {
+        self.part.name
+    }
+
+    pub(crate) fn pin_named(&self, name: &str) -> Option<Sig> {
+        Some(self.part.numbered_pins().find(|(_, pin)| pin.name == name)?.0.node().sig())
+    }
+
     /// Outputs that the bench drives.
     pub(crate) fn stimulus<const N: usize>(&mut self, outputs: Sig<N>, stage: Stage) {
         for node in outputs.nodes() {

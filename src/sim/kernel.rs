@@ -113,6 +113,11 @@ impl Simulation {
         self.wires.wires[wire.index()].edge.at
     }
 
+    /// The same, with its cause.
+    pub fn last_edge(&self, wire: WireId) -> Edge {
+        self.wires.wires[wire.index()].edge
+    }
+
     /// The level of every output, in the order of their handles.
     pub fn output_levels(&self) -> Vec<Level> {
         (0..self.wires.outputs.len() as u32)
@@ -171,6 +176,20 @@ impl Simulation {
             self.evaluate_cells();
         }
         self.wires.now + Time::STEP
+    }
+
+    /// The same, but it also stops after an instant at which one of these wires changes, and says so.
+    pub fn run_to_change(&mut self, end: Time, watched: &[WireId]) -> (Time, bool) {
+        for _ in 0..INSTANTS_AT_A_TIME {
+            let Some((now, events)) = self.wires.queue.pop_before(end) else { return (end, false) };
+            self.wires.now = now;
+            self.wires.apply(events);
+            self.evaluate_cells();
+            if watched.iter().any(|&wire| self.last_change(wire) == now) {
+                return (now + Time::STEP, true);
+            }
+        }
+        (self.wires.now + Time::STEP, false)
     }
 
     #[inline(always)]

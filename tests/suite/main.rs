@@ -67,6 +67,8 @@ mod scripts;
 mod series4000;
 mod series74;
 mod short_cuts;
+mod sockets;
+mod standard_scenarios;
 mod terminals;
 mod tr1863;
 mod traces;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Assembly;
-use crate::bench::devices::hosts::Host;
+use crate::bench::devices::hosts::{Host, Named};
 use crate::bench::devices::peripherals::Connector;
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, PinNumber, Value};
@@ -184,6 +184,9 @@ fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> 
     }
     let mut library = Library::default().preferring(&[netlist.package(id).grades.clone()]);
     library.add_chips(netlist);
+    // A CPU has more names than its grades' own.
+    let cpu = Named::new(value).ok().filter(|_| netlist.package(id).is_host());
+    let value = cpu.map_or(value, |cpu| cpu.slowest());
     let part = library.find(value)?.define();
     netlist.replace(id, &part)
 }

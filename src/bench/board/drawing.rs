@@ -5,10 +5,10 @@ use std::ops::{Deref, RangeInclusive};
 
 use super::setup::Setup;
 use crate::bench::assembly::{Choice, Edit, Inapplicable, Known, Notes, Origin, Rom};
-use crate::bench::devices::hosts::{Cpu, Host, HostPart};
+use crate::bench::devices::hosts::{Cpu, Fit, Host, HostPart};
 use crate::bench::devices::peripherals::{Cassette, Connector, Drive, Printer, Terminal};
 use crate::bench::runner::Scenario;
-use crate::netlist::{Card, Draft, PackageId, Placement, Section, Sheet};
+use crate::netlist::{Card, Draft, Grades, PackageId, Placement, Section, Sheet};
 use crate::units::{Frequency, Time};
 
 /// What a board is drawn on. It acts as the board's [`Card`], and also takes its host, connectors,
@@ -68,17 +68,22 @@ impl<'a> Drawing<'a> {
     /// Places the computer that the board is plugged into, as the package `HOST`.
     #[track_caller]
     pub fn host<H: HostPart>(&self, _host: H, clock: Frequency) -> Section<H::Bus> {
-        let package = self.place_host(H::CPU, H::grades().names()[0], clock);
+        let package = self.place_host(H::CPU, Fit::Connector, (H::grades(), 0), clock);
         H::sections(&mut Placement { package, taken: 0 })
     }
 
     /// Places one of a CPU's grades as `HOST`, with no pin wired.
     #[track_caller]
-    pub(crate) fn place_host(&self, cpu: &'static Cpu, grade: &str, clock: Frequency) -> PackageId {
-        let index = (cpu.grades)().names().iter().position(|name| *name == grade).unwrap_or(0);
-        let package = self.add("HOST", (cpu.grades)(), index);
+    pub(crate) fn place_host(
+        &self,
+        cpu: &'static Cpu,
+        fit: Fit,
+        (grades, index): (Grades, usize),
+        clock: Frequency,
+    ) -> PackageId {
+        let package = self.add("HOST", grades, index);
         self.draft.borrow_mut().netlist.join_group("cpu", package);
-        if self.notes.borrow_mut().host.replace(Host::new(cpu, package, clock)).is_some() {
+        if self.notes.borrow_mut().host.replace(Host::new(cpu, fit, package, clock)).is_some() {
             self.draft.borrow_mut().refuse(error!("a board has only one host"));
         }
         package

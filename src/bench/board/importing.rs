@@ -2,6 +2,7 @@
 
 use super::drawing::Drawing;
 use crate::bench::assembly::{Edit, Imported, Known, Offer, Rom};
+use crate::bench::devices::hosts::Host;
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, Sheet};
 
@@ -46,6 +47,10 @@ impl<'a> Drawing<'a> {
 
     pub(crate) fn has_host(&self) -> bool {
         self.notes.borrow().host.is_some()
+    }
+
+    pub(crate) fn edit_host<T>(&self, change: impl FnOnce(&mut Host) -> T) -> Option<T> {
+        self.notes.borrow_mut().host.as_mut().map(change)
     }
 
     pub(crate) fn set_host(&self, name: &str, value: &str) -> Result<()> {

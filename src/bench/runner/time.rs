@@ -43,10 +43,10 @@ impl Bench<'_> {
             self.run_until(due);
             self.host.as_mut()?.react(&mut self.harness);
         }
-        self.host.as_mut()?.sample.take()
+        self.host.as_mut()?.take_sample()
     }
 
-    /// Runs every instant before `end`, unless the run is stopped first.
+    /// Runs every instant before `end`, unless the run is stopped or a pin wakes the host first.
     pub(super) fn run_until(&mut self, end: Time) {
         if !self.is_running() || end <= self.now() {
             return;
@@ -62,12 +62,15 @@ impl Bench<'_> {
             let clocks = self.clocks.iter().filter_map(|clock| clock.due(now));
             let stand_in = self.observer.stand_in().and_then(|device| device.due(now));
             let next = peripherals.chain(clocks).chain(stand_in).fold(last, Time::min);
-            self.harness.now = self.run_before(next);
-            self.harness.now_is_run = false;
+            let (reached, wakes_host) = self.run_before(next);
+            (self.harness.now, self.harness.now_is_run) = (reached, false);
             self.serve_peripherals();
             // An edge at the very end waits, since the scenario may yet stop its clock.
             if self.now() < last {
                 self.tick_clocks();
+            }
+            if wakes_host {
+                return;
             }
         }
         if last < end {
@@ -110,19 +113,26 @@ impl Bench<'_> {
         self.clocks.iter_mut().for_each(|clock| tick(clock));
     }
 
-    /// Returns the time reached, which is `end` unless the run is stopped.
-    fn run_before(&mut self, end: Time) -> Time {
+    /// Returns the time reached, which is `end` unless the run is stopped, or else whether a pin of
+    /// the host has changed that it must hear of.
+    fn run_before(&mut self, end: Time) -> (Time, bool) {
         let mut last = self.now();
         loop {
-            let reached = self.harness.simulation.run_before(end);
+            let simulation = &mut self.harness.simulation;
+            let (reached, wakes_host) =
+                match self.host.as_ref().map_or(&[][..], |host| host.watched()) {
+                    [] => (simulation.run_before(end), false),
+                    watched => simulation.run_to_change(end, watched),
+                };
             if reached < end
+                && !wakes_host
                 && reached - std::mem::replace(&mut last, reached) < Simulation::SHORTEST_STRETCH
             {
                 self.harness.fail(error!("at {reached}, a loop with next to no delay oscillates faster than any real part"));
             }
             self.empty_journal();
-            if !self.heed_interruption() || reached == end {
-                return reached;
+            if !self.heed_interruption() || reached == end || wakes_host {
+                return (reached, wakes_host);
             }
         }
     }

@@ -54,8 +54,9 @@ impl Entry {
 #[derive(Clone, Debug)]
 pub(super) struct Host {
     pub cpu: Entry,
-    /// Settings, such as `clock`.
-    pub settings: Vec<Entry>,
+    /// A CPU in a socket needs none if the board makes its clock.
+    pub clock: Option<Entry>,
+    pub duty: Option<Entry>,
     pub socket: Option<Entry>,
     /// For each pin or bus of the host, its nets.
     pub pins: Vec<(Entry, Vec<String>)>,
@@ -247,10 +248,10 @@ impl Reader<'_> {
             let names = nets.iter().map(|net| self.entry(net).value).collect();
             Some((self.keyed(pin, nets.first()?), names))
         });
-        let duty = host.duty.as_ref().map(|duty| self.keyed("duty", duty));
         Host {
             cpu: self.entry(&host.cpu),
-            settings: [self.keyed("clock", &host.clock)].into_iter().chain(duty).collect(),
+            clock: host.clock.as_ref().map(|clock| self.entry(clock)),
+            duty: host.duty.as_ref().map(|duty| self.entry(duty)),
             socket: host.socket.as_ref().map(|socket| self.entry(socket)),
             pins: pins.collect(),
         }

@@ -37,7 +37,7 @@ pub(super) struct Document {
 #[serde(deny_unknown_fields, expecting = "a table: write [host]")]
 pub(super) struct Host {
     pub cpu: Field,
-    pub clock: Field,
+    pub clock: Option<Field>,
     pub duty: Option<Field>,
     pub socket: Option<Field>,
     #[serde(default)]

@@ -75,15 +75,16 @@ pub(super) struct Bus {
     pub data_valid: Time,
     /// What the last cycle read.
     pub sample: Option<Sample>,
-    data_wires: [WireId; 8],
-    is_active_low: bool,
+    pub data_wires: [WireId; 8],
+    pub is_active_low: bool,
 }
 
 impl Bus {
     pub fn new(wiring: &Wiring, harness: &mut Harness) -> Result<Self> {
         let cpu = wiring.host.cpu;
         let data = wiring.bus(cpu.data_bus);
-        let wires = Vec::from_iter(data.outputs.iter().map(|&line| harness.simulation.wire_of(line)));
+        let wires =
+            Vec::from_iter(data.outputs.iter().map(|&line| harness.simulation.wire_of(line)));
         Ok(Self {
             data_wires: wires.try_into().map_err(|_| error!("the host's data bus is not wired"))?,
             is_active_low: cpu.data_bus.starts_with('/'),
@@ -96,7 +97,7 @@ impl Bus {
             holds: wiring.inputs(Effect::Hold),
             is_requested: false,
             is_passing_time: false,
-data_valid: Time::ZERO,
+            data_valid: Time::ZERO,
             sample: None,
         })
     }

@@ -51,6 +51,8 @@ pub(crate) struct BusUnit {
     /// The maskable interrupt, and the level that asks for it.
     interrupt: Option<(WireId, Level)>,
     reset: Option<ControlInput>,
+    /// It shows a fetch by LIC in the cycle before.
+    has_lic: bool,
     bus: Bus,
     control: Controls,
     /// The wires whose changes wake it: the board's clock, and the inputs that float its outputs.
@@ -86,7 +88,8 @@ impl BusUnit {
             harness.drive(reset_n, Level::Low, Edge::POWER_UP);
             harness.drive(reset_n, Level::Z, bus.clock.ahead(2 * cpu.reset_periods));
         }
-        let enables = bus.groups().into_iter().filter_map(|lines| Some(lines.enable.as_ref()?.wire));
+        let enables =
+            bus.groups().into_iter().filter_map(|lines| Some(lines.enable.as_ref()?.wire));
         let mut watched = Vec::from_iter(enables.chain(bus.clock.input.iter().map(|pin| pin.wire)));
         watched.dedup();
         let interrupt = wiring.pins.iter().find_map(|pin| match pin.role {
@@ -96,6 +99,7 @@ impl BusUnit {
         Ok(Self {
             cpu,
             interrupt,
+            has_lic: wiring.output("LIC").is_some(),
             reset: wiring.inputs(Effect::Reset).pop(),
             bus,
             control,
@@ -116,8 +120,25 @@ impl BusUnit {
         self.waking.is_some()
     }
 
+    /// The cycle that must come before one that a scenario asks for.
+    pub fn preamble(&self, cycle: Cycle) -> Option<Cycle> {
+        match cycle {
+            Cycle::Idle => None,
+            Cycle::Fetch(_) if self.has_lic => Some(Cycle::Idle),
+            _ => self.cpu.preamble,
+        }
+    }
+
     pub fn is_interrupted(&self, simulation: &Simulation) -> bool {
         self.interrupt.is_some_and(|(wire, active)| simulation.level(wire) == active)
+    }
+
+    /// The wires of its address and of its data, and whether they are active low.
+    pub fn lines(&self, simulation: &Simulation) -> ([WireId; 16], [WireId; 8], bool) {
+        let Bus { address, data, data_wires, is_active_low, .. } = &self.bus;
+        // An 8085's data lines carry the low byte of its address.
+        let lines = [&data.outputs[..16 - address.outputs.len()], &address.outputs].concat();
+        (std::array::from_fn(|line| simulation.wire_of(lines[line])), *data_wires, *is_active_low)
     }
 
     pub fn firmware(&mut self) -> &mut Firmware {
@@ -135,14 +156,16 @@ impl BusUnit {
 
     pub fn begin(&mut self, task: Task) {
         (self.task, self.cycles_of_task, self.wait) = (task, 0, Some(Wait::Until(Time::ZERO)));
-        self.bus.is_passing_time = matches!(task, Task::Cycle(Cycle::Idle)) && self.waking.is_none();
+        self.bus.is_passing_time =
+            matches!(task, Task::Cycle(Cycle::Idle)) && self.waking.is_none();
     }
 
     /// Between two cycles: begins a period without one, if a reset or a hold calls for that.
     fn pauses(&mut self, harness: &mut Harness) -> bool {
         let Self { bus, control, reset, .. } = self;
         if bus.clock.cycles() < self.cpu.reset_periods {
-            return self.cpu.family == Family::Z80;
+            // The others make idle cycles meanwhile.
+            return matches!(self.cpu.family, Family::Z80 | Family::I8085);
         }
         if reset.is_none() && !bus.is_requested && self.pause.is_none() {
             return false;

@@ -169,7 +169,8 @@ impl Clock {
                 }
             };
             let lag = self.lag.filter(|_| !self.counts_from_input);
-            self.coming = Some((lag.map_or(edge, |arc| harness.simulation.after(edge, arc)), scheduled));
+            self.coming =
+                Some((lag.map_or(edge, |arc| harness.simulation.after(edge, arc)), scheduled));
         }
         self.coming.map(|(edge, _)| edge)
     }

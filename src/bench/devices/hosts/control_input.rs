@@ -39,7 +39,12 @@ pub(super) struct ControlInput {
 impl ControlInput {
     fn complain(&self, harness: &mut Harness, complaint: String) {
         let pin = Subject::Net(self.name.clone());
-        harness.simulation.fault(harness.now, self.effect.stuck(), pin.clone(), message![pin, complaint]);
+        harness.simulation.fault(
+            harness.now,
+            self.effect.stuck(),
+            pin.clone(),
+            message![pin, complaint],
+        );
     }
 
     /// One that is unknown or floats is a finding, and is taken as inactive.

@@ -62,7 +62,10 @@ impl Cpu {
 
 /// A family's grades with their shortest clock periods, which `period` gives in nanoseconds.
 pub(super) fn ratings<F>(grades: &[Grade<F>], period: fn(&F) -> f64) -> Vec<Grade<Time>> {
-    grades.iter().map(|Grade(name, levels, row)| Grade(name, *levels, Time::ns(period(row)))).collect()
+    grades
+        .iter()
+        .map(|Grade(name, levels, row)| Grade(name, *levels, Time::ns(period(row))))
+        .collect()
 }
 
 /// A board's host, with its settings.

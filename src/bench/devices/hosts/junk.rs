@@ -60,6 +60,8 @@ const ACKNOWLEDGE_STEP: u8 = 0x9D;
 pub(crate) struct Firmware {
     /// The address of the next acknowledge, if a scenario has chosen it.
     pub interrupted_at: Option<u16>,
+    /// The same for the next cycle with VMA low, or for the high byte of the next refresh.
+    pub empty_at: Option<u16>,
     /// The scenario gives only the low byte of each port.
     pub has_short_ports: bool,
     /// An instruction core has met a HALT.
@@ -70,8 +72,8 @@ pub(crate) struct Firmware {
 
 impl Firmware {
     pub(super) fn halts(&self, junk: Junk) -> bool {
- self.is_halted || junk.idling() == Idling::Halted
-}
+        self.is_halted || junk.idling() == Idling::Halted
+    }
 
     /// The address of the next idle fetch of a CPU that starts at 0.
     pub(super) fn low_fetch(&mut self, junk: Junk) -> u16 {

@@ -33,6 +33,8 @@ impl Enable {
 pub(super) struct Lines {
     pub outputs: Vec<OutputId>,
     pub enable: Option<Enable>,
+    /// What they were last given, before there was an enable.
+    last: Option<u64>,
 }
 
 fn drive(harness: &mut Harness, outputs: &[OutputId], value: Option<u64>, due: Edge) {
@@ -43,18 +45,27 @@ fn drive(harness: &mut Harness, outputs: &[OutputId], value: Option<u64>, due: E
 }
 
 impl Lines {
+    pub fn new(outputs: Vec<OutputId>) -> Self {
+        Self { outputs, ..Self::default() }
+    }
+
     #[inline]
     fn change(&mut self, harness: &mut Harness, value: Option<u64>, due: Edge) {
         match &mut self.enable {
-            Some(enable) if harness.simulation.is_powered() || due.at > Time::ZERO => {
+            Some(enable) => {
                 let place = enable.pending.partition_point(|(edge, _)| edge.at <= due.at);
                 enable.pending.insert(place, (due, value));
             }
-            enable => {
-                enable.iter_mut().for_each(|enable| enable.value = value);
+            None => {
+                self.last = value;
                 drive(harness, &self.outputs, value, due);
             }
         }
+    }
+
+    /// Puts them behind an enable, once they have their levels for power-up.
+    pub fn float_with(&mut self, enable: Option<Enable>) {
+        self.enable = enable.map(|enable| Enable { value: self.last, ..enable });
     }
 
     pub fn put(&mut self, harness: &mut Harness, number: impl Into<u64>, due: Edge) {

@@ -26,7 +26,7 @@ pins! {
 
 const MC6802: Source = Source::new("Motorola MC6802", Standing::DataSheet);
 const MC6800: Source = Source::new("Motorola MC6800", Standing::DataSheet);
-const IO1_ADDRESSES: RangeInclusive<u16> = 0x8000..=0x807F;
+pub(super) const IO1_ADDRESSES: RangeInclusive<u16> = 0x8000..=0x807F;
 /// Where the instruction behind a scenario's cycle is fetched from: the host's own ROM.
 const FIRMWARE: u16 = 0xF800;
 const RESET_VECTOR: u16 = 0xFFFE;
@@ -81,7 +81,11 @@ fn pin_table(grade: &str, _: Fit) -> Vec<Pin> {
         pin("D0", &[33, 32, 31, 30, 29, 28, 27, 26], Role::Data),
         low("/RESET", &[40], Effect::Reset).needing_rail_if(!is_6800),
         low("/IRQ", &[4], Effect::Interrupt).pulled_up_if(is_6800),
-        pin("A0", &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25], Role::BusOutput),
+        pin(
+            "A0",
+            &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25],
+            Role::BusOutput,
+        ),
         pin("RW", &[34], Role::BusOutput),
         pin("E", &[37], if is_6800 { Role::Clock } else { Role::Output }).needing_rail_if(is_6800),
         pin("VMA", &[5], Role::Output),
@@ -147,7 +151,9 @@ fn model(model: &mut Model, fit: Fit) {
             model.clock_limits("PHI1", sheet, [(0.0, ANY), (figures.low, 9500.0), (0.0, ANY)]);
         }
     }
-    model.not_modelled("programs, interrupts, the 6802's own RAM, and the gaps between a 6800's phases");
+    model.not_modelled(
+        "programs, interrupts, the 6802's own RAM, and the gaps between a 6800's phases",
+    );
     model.not_modelled("the delay of the logic that decodes I/O1");
 }
 
@@ -233,7 +239,8 @@ impl one_period::Timing for Timing {
             self.put_address(bus, harness, junk, junk_vma, stale);
         }
         // An idle cycle's address is junk too, with VMA low.
-        let (address, data) = cycle.memory().unwrap_or_else(|| (junk_address(harness), None));
+        let mut empty = || bus.firmware.empty_at.take().unwrap_or_else(|| junk_address(harness));
+        let (address, data) = cycle.memory().unwrap_or_else(|| (empty(), None));
         self.put_address(bus, harness, address, cycle != Cycle::Idle, valid);
         let turns = if harness.moves_early(data.is_none().into()) { stale } else { valid };
         bus.direction.put(harness, data.is_none(), turns);

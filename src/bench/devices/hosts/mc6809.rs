@@ -25,7 +25,7 @@ pins! {
 
 const MC6809: Source = Source::new("Motorola MC6809", Standing::DataSheet);
 const MC6809E: Source = Source::new("Motorola MC6809E", Standing::DataSheet);
-const IO_ADDRESSES: RangeInclusive<u16> = 0xE800..=0xEFFF;
+pub(super) const IO_ADDRESSES: RangeInclusive<u16> = 0xE800..=0xEFFF;
 /// What the address bus carries in a cycle that does not use it.
 const IDLE_ADDRESS: u16 = 0xFFFF;
 const RESET_VECTOR: u16 = 0xFFFE;
@@ -118,7 +118,8 @@ part! {
 fn model(model: &mut Model, fit: Fit) {
     let figures = row(&GRADES, model.name());
     let sheet = if figures.is_6809e() { MC6809E } else { MC6809 };
-    let (d, e, q, reading) = (model.byte("D"), model.pin("E"), model.pin("Q"), model.mark("READING"));
+    let (d, e, q, reading) =
+        (model.byte("D"), model.pin("E"), model.pin("Q"), model.mark("READING"));
     let lag = |late| sheet.min_typ_max(0.0, figures.q_lead, figures.q_lead + late);
     model.bench_delay("tAVS", e, q, lag(0.0));
     model.bench_delay("tQF", e, q, lag(figures.q_late));
@@ -155,7 +156,9 @@ fn model(model: &mut Model, fit: Fit) {
         }
     }
     model.not_modelled("the spread of E's duty cycle, 45 to 57%: try it with `--set duty`");
-    model.not_modelled("the response to /FIRQ and /NMI, BUSY, and the cycles taken back in a long DMA");
+    model.not_modelled(
+        "the response to /FIRQ and /NMI, BUSY, and the cycles taken back in a long DMA",
+    );
     model.not_modelled("the delay of the logic that decodes I/O");
 }
 
@@ -239,7 +242,10 @@ impl Timing {
 impl one_period::Timing for Timing {
     fn new(wiring: &Wiring, bus: &mut Bus, harness: &mut Harness) -> Result<Self> {
         let (figures, [io]) = (row(&GRADES, wiring.part.name), wiring.outputs(["IO"])?);
-        let q = match (wiring.output("Q").or_else(|| wiring.stand_in(harness, "Q")), wiring.wire("Q")) {
+        let q = match (
+            wiring.output("Q").or_else(|| wiring.stand_in(harness, "Q")),
+            wiring.wire("Q"),
+        ) {
             (Some(q), _) => {
                 harness.drive(q, Level::Low, Edge::POWER_UP);
                 Quadrature::Own(q, wiring.arcs(["tAVS", "tQF"])?)

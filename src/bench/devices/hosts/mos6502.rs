@@ -119,7 +119,11 @@ fn pin_table(grade: &str, fit: Fit) -> Vec<Pin> {
     let mut pins = vec![
         pin("D0", &[33, 32, 31, 30, 29, 28, 27, 26], Role::Data),
         low("/IRQ", &[4], Effect::Interrupt).pulled_up_if(is_rockwell),
-        pin("A0", &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25], Role::BusOutput),
+        pin(
+            "A0",
+            &[9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25],
+            Role::BusOutput,
+        ),
         pin("RW", &[34], Role::BusOutput),
         pin("PHI1", &[3], Role::Output),
         pin("PHI2", &[39], Role::Output),
@@ -239,10 +243,11 @@ impl one_period::Timing for Timing {
         bus.address.put_junk(harness, junk, stale);
         bus.address.put(harness, address, valid);
         // R/W and SYNC move once, as early or as late as they may.
-        let when = |harness: &mut Harness, is_high: bool, arc| match harness.moves_early(is_high.into()) {
-            true => stale,
-            false => stale.later(harness.simulation.after(start, arc)),
-        };
+        let when =
+            |harness: &mut Harness, is_high: bool, arc| match harness.moves_early(is_high.into()) {
+                true => stale,
+                false => stale.later(harness.simulation.after(start, arc)),
+            };
         let reads = !matches!(cycle, Cycle::Write(..));
         let turns = when(harness, reads, to_rw);
         bus.direction.put(harness, reads, turns);

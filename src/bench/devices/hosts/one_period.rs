@@ -94,7 +94,9 @@ impl<T: Timing> OnePeriod<T> {
             let changed = bus.wait.as_ref().map(|wait| harness.simulation.last_change(wait.wire));
             let is_fresh = self.stalls > 0 && changed.is_some_and(|at| harness.now - at < setup);
             let is_heeded = harness.stop.is_none() && bus.wait.iter().all(|wait| !wait.is_stuck);
-            if bus.must_wait(harness, self.stalls) || is_fresh && is_heeded && self.stalls < MOST_STALLS {
+            if bus.must_wait(harness, self.stalls)
+                || is_fresh && is_heeded && self.stalls < MOST_STALLS
+            {
                 self.stalls += 1;
                 bus.clock.put_off(quarters);
                 return Wait::Brink;
@@ -146,7 +148,8 @@ impl<T: Timing> Control for OnePeriod<T> {
                 self.data_phase = bus.clock.edge.at;
                 harness.drive(self.reading, cycle.reads_memory().into(), bus.clock.edge);
                 self.timing.rise(bus, harness, cycle);
-                let may_stretch = bus.wait.is_some() && matches!(self.timing.stall(cycle), Stall::Stretches(..));
+                let may_stretch =
+                    bus.wait.is_some() && matches!(self.timing.stall(cycle), Stall::Stretches(..));
                 self.next = if may_stretch { Next::Brink } else { Next::End };
                 if may_stretch { Wait::Brink } else { Wait::Look(1) }
             }

@@ -4,6 +4,9 @@ use super::cpu::Cpu;
 use crate::netlist::{Grade, Grades, Level, Model, Outline, Sig, Source, Stage};
 use crate::numbered::stem;
 
+/// The number of a select that a system decodes for its boards. A setup may bind it beside a socket.
+const BESIDE_THE_DIP: u8 = 41;
+
 /// How a host meets its board.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fit {
@@ -97,7 +100,6 @@ impl Pin {
 
     fn fitted(self, fit: Fit) -> Option<Self> {
         let role = match (fit, self.role) {
-            (Fit::Socket, _) if self.dip_number() == 0 => return None,
             (Fit::Connector, Role::Crystal(_) | Role::Supply | Role::SpareGround) => return None,
             (Fit::Connector, Role::Clock) => Role::Output,
             (Fit::Connector, Role::Input(Effect::Reset, _)) => Role::OpenCollector,
@@ -132,7 +134,11 @@ impl Cpu {
 impl Build {
     /// Each pin with its number: on the DIP, or else in the order of the table.
     pub fn numbered_pins(self, grade: &str) -> Vec<(u8, Pin)> {
-        let number = |place, pin: &Pin| if self.fit == Fit::Socket { pin.dip_number() } else { place };
+        let number = |place, pin: &Pin| match (self.fit, pin.dip_number()) {
+            (Fit::Connector, _) => place,
+            (Fit::Socket, 0) => BESIDE_THE_DIP,
+            (Fit::Socket, number) => number,
+        };
         let pins = (1..).zip(self.cpu.pins(grade, self.fit));
         pins.map(|(place, pin)| (number(place, &pin), pin)).collect()
     }
@@ -143,8 +149,9 @@ impl Build {
         let supplies = pins.iter().filter(|(_, pin)| pin.role == Role::Supply);
         let rail = |pin: &Pin| if pin.name == "GND" { "GND" } else { "VCC" };
         let power = Vec::from_iter(supplies.map(|(number, pin)| (*number, rail(pin))));
-        let signals =
-            pins.into_iter().filter(|(_, pin)| !matches!(pin.role, Role::Supply | Role::SpareGround));
+        let signals = pins
+            .into_iter()
+            .filter(|(_, pin)| !matches!(pin.role, Role::Supply | Role::SpareGround));
         let (numbers, names): (Vec<_>, Vec<_>) = signals.map(|(n, pin)| (n, pin.name)).unzip();
         let summary = if self.fit == Fit::Socket { "CPU" } else { "system bus" };
         let rows = (self.cpu.ratings)().into_iter().filter(|rating| rating.0 == grade);

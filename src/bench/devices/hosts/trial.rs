@@ -96,7 +96,8 @@ impl Trial {
             }
             layer = cells.iter().flat_map(|placed| &placed.inputs).copied().collect();
         }
-        let nets = design.netlist.numbered_nets().filter(|(id, _)| reached.contains(&design.wire(*id)));
+        let nets =
+            design.netlist.numbered_nets().filter(|(id, _)| reached.contains(&design.wire(*id)));
         for (_, net) in nets {
             origins.unknown |= net.unknown;
             origins.connector |= net.external;
@@ -158,11 +159,16 @@ impl Trial {
         let periods = self.periods(wire)?;
         let Some([first, .., [fell, last]]) = periods.get(SETTLING..=SETTLING + MEASURED) else {
             let is_elsewhere = origins.unknown || origins.connector && !origins.oscillator;
-            return Ok(if is_elsewhere { BoardClock::Unknown } else { BoardClock::Dead(pin.to_owned()) });
+            return Ok(if is_elsewhere {
+                BoardClock::Unknown
+            } else {
+                BoardClock::Dead(pin.to_owned())
+            });
         };
         let period = ((*last - first[1]) * i64::from(divisor) / MEASURED as i64).max(Time::STEP);
         let duty = if divisor > 1 { 0.5 } else { 1.0 - (*last - *fell).as_ns() / period.as_ns() };
-        let clock = HostClock { rate: Frequency::with_period(period), duty: duty.clamp(0.01, 0.99) };
+        let clock =
+            HostClock { rate: Frequency::with_period(period), duty: duty.clamp(0.01, 0.99) };
         Ok(BoardClock::Runs(clock, first[1]))
     }
 

@@ -39,7 +39,9 @@ impl<'a> Wiring<'a> {
     }
 
     pub fn outputs<const N: usize>(&self, names: [&str; N]) -> Result<[OutputId; N]> {
-        each(names, |name| self.output(name).ok_or_else(|| error!("the host's {name} is not wired")))
+        each(names, |name| {
+            self.output(name).ok_or_else(|| error!("the host's {name} is not wired"))
+        })
     }
 
     pub fn wire(&self, name: &str) -> Option<WireId> {
@@ -49,18 +51,21 @@ impl<'a> Wiring<'a> {
 
     pub fn arc(&self, symbol: &str) -> Option<ArcId> {
         let mut arcs = self.design.arcs.iter();
-        let place = arcs.position(|arc| arc.package == self.host.package && arc.arc.symbol == symbol);
+        let place =
+            arcs.position(|arc| arc.package == self.host.package && arc.arc.symbol == symbol);
         Some(ArcId(place? as u32))
     }
 
     pub fn arcs<const N: usize>(&self, symbols: [&str; N]) -> Result<[ArcId; N]> {
-        each(symbols, |symbol| self.arc(symbol).ok_or_else(|| error!("the host has no delay {symbol}")))
+        each(symbols, |symbol| {
+            self.arc(symbol).ok_or_else(|| error!("the host has no delay {symbol}"))
+        })
     }
 
     /// The lines of a bus, lowest first.
     pub fn bus(&self, name: &str) -> Lines {
         let lines = self.pins.iter().filter(|pin| stem(&pin.name) == name);
-        Lines { outputs: lines.filter_map(|pin| self.output(&pin.name)).collect(), enable: None }
+        Lines::new(lines.filter_map(|pin| self.output(&pin.name)).collect())
     }
 
     /// The inputs of one effect that can ever be active, less those that are already a finding.

@@ -25,7 +25,7 @@ impl<'a, 'b> Bus<'a, 'b> {
 
     pub fn is_interrupted(&self) -> bool {
         let Bench { host, harness, .. } = &*self.bench;
-        host.as_ref().is_some_and(|host| harness.simulation.level(host.interrupt_n) == Level::Low)
+        host.as_ref().is_some_and(|host| host.is_interrupted(&harness.simulation))
     }
 
     /// Runs a cycle, and returns what it read. An undriven or unknown line reads high. Once the run
@@ -43,6 +43,16 @@ impl<'a, 'b> Bus<'a, 'b> {
         let is_known = self.bench.is_known(cycle, &sample) && !is_unanswered;
         self.is_lost = !is_known && matches!(cycle, Cycle::Fetch(_));
         sample.levels.iter().rev().fold(0, |byte, &level| byte << 1 | u8::from(level != Level::Low))
+    }
+
+    /// An idle cycle of a CPU that has halted.
+    pub fn run_halted(&mut self) {
+        let show = |bench: &mut Bench, is_halted| {
+            bench.host.iter_mut().for_each(|host| host.firmware().is_halted = is_halted)
+        };
+        show(self.bench, true);
+        self.run(Cycle::Idle);
+        show(self.bench, false);
     }
 
     /// A fetch if it is the instruction's first cycle, and else a read.

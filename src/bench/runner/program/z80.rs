@@ -114,7 +114,7 @@ impl Z80 {
         }
         let from = self.cpu.registers().pc();
         if self.halted {
-            bus.run(Cycle::Idle);
+            bus.run_halted();
         } else {
             let opcodes = self.execute(bus, &[]);
             let unindexed =

@@ -156,7 +156,8 @@ fn model(model: &mut Model, fit: Fit) {
     let combined = Source::new(combined, Standing::Derived);
     let ([t2, waiting], clk) = (["T2", "WAITING"].map(|name| model.mark(name)), model.pin("CLK"));
     let (data, taken) = if model.pin_named("ALE").is_some() {
-        (model.byte("AD"), Sig::from(["/RD", "/INTA"].map(|name| model.pin(name))).rises())
+        let strobes = ["/RD", "/INTA"].map(|name| model.pin(name));
+        (model.byte("AD"), Sig::from(strobes).rises().when(model.mark("READING")))
     } else {
         model.not_modelled("the delays of the CPU card's address latch, decoder and bus drivers");
         model.not_modelled("HOLD, S0 and S1");
@@ -164,11 +165,15 @@ fn model(model: &mut Model, fit: Fit) {
         (model.byte("/DAT"), Sig::from(strobes).rises())
     };
     // Data is due tRD after the strobe falls, and must stay until it rises.
-    let taken = model.pin_named("ALE").map(|_| model.mark("READING")).into_iter().fold(taken, |edge, mark| edge.when(mark));
     model.rule("tRD", combined.at_least(figures.t_rd - figures.t_cc), data.changes(), taken);
     let (ready, from_address) = (model.pin("READY"), figures.t_ary - figures.address_valid());
     model.rule("tARY", combined.at_least(from_address), ready.changes(), clk.rises().when(t2));
-    model.rule("tRYS", sheet.at_least(figures.t_rys), ready.changes(), clk.rises().when(t2 | waiting));
+    model.rule(
+        "tRYS",
+        sheet.at_least(figures.t_rys),
+        ready.changes(),
+        clk.rises().when(t2 | waiting),
+    );
     if let Some(hold) = model.pin_named("HOLD") {
         let sampled = clk.falls().when(t2 | waiting);
         model.rule("tHDS", sheet.at_least(figures.t_hds), hold.changes(), sampled);

@@ -91,7 +91,18 @@ impl Unit {
         bus.data.put(harness, data, Edge::POWER_UP);
         let (figures, period) = (row(&GRADES, wiring.part.name), bus.clock.period());
         let (next, strobe) = (Next::T1, Strobe::default());
-        Ok(Self { figures, period, strobes, latch, io, marks, chip, next, strobe, was_paused: true })
+        Ok(Self {
+            figures,
+            period,
+            strobes,
+            latch,
+            io,
+            marks,
+            chip,
+            next,
+            strobe,
+            was_paused: true,
+        })
     }
 
     /// A time of the data sheet's form after an edge: so many clock periods, less so many nanoseconds.
@@ -157,7 +168,9 @@ impl Unit {
 
     /// Samples READY. One that is stuck or unknown is a finding, and holds the CPU no longer.
     fn must_wait(bus: &mut Bus, harness: &mut Harness, waited: Time) -> bool {
-        let Some(input) = bus.wait.as_mut().filter(|_| harness.stop.is_none()) else { return false };
+        let Some(input) = bus.wait.as_mut().filter(|_| harness.stop.is_none()) else {
+            return false;
+        };
         let ready = harness.simulation.level(input.wire);
         if input.is_stuck || ready == Level::High || ready != Level::Low && input.may_be_unknown {
             return false;
@@ -173,7 +186,12 @@ impl Unit {
     }
 
     /// Schedules a wait state, or else the end of the strobe.
-    fn look_at_ready(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> (Next, Wait) {
+    fn look_at_ready(
+        &mut self,
+        bus: &mut Bus,
+        harness: &mut Harness,
+        cycle: Cycle,
+    ) -> (Next, Wait) {
         let (look, state_ends) = (bus.clock.edge.at, bus.clock.ahead(1).shifted(self.mark_lag()));
         let waited = look - *self.strobe.first_look.get_or_insert(look);
         if Self::must_wait(bus, harness, waited) {
@@ -193,7 +211,8 @@ impl Unit {
             harness.drive_number(&[self.io], junk >> 16, stale);
             self.chip.iter().for_each(|chip| harness.drive_number(&chip.status, junk >> 17, stale));
         }
-        let hold = if matches!(cycle, Write(..) | Output(..)) { figures.t_wd } else { figures.t_rae };
+        let hold =
+            if matches!(cycle, Write(..) | Output(..)) { figures.t_wd } else { figures.t_rae };
         let floats = self.chip.is_some() && has_t4(cycle);
         bus.data.put_junk(harness, data.filter(|_| !floats), self.after(rises, 0.5, hold));
         (Next::T3, Wait::Edges(1))
@@ -222,7 +241,7 @@ impl Control for Unit {
         let (next, wait) = match (self.next, cycle) {
             // On the buffered bus an idle is one state with nothing on it.
             (Next::T1, Idle) if self.chip.is_none() => (Next::End, Wait::Look(2)),
-            // The chip runs its own program for one fetch, and may then halt.
+            // The chip fetches from its own program, unless that has halted.
             (Next::T1, Idle) if bus.is_passing_time && bus.firmware.halts(harness.junk) => {
                 if !self.was_paused {
                     self.leave_bus(bus, harness, self.after(bus.clock.edge, 0.5, 0.0));

@@ -174,12 +174,22 @@ fn model(model: &mut Model, fit: Fit) {
     model.bench_delay("tF(D)", phi, d0, stated.always(ns(TO_DATA_FLOAT)));
     // Data's hold time is zero, so whatever breaks it breaks the setup time.
     let (rise, fall, wait_n) = (phi.rises(), phi.falls(), model.pin("/WAIT"));
-    model.rule("tS(M1)", stated.at_least(ns(OPCODE_SETUP)), d.changes(), rise.clone().when(fetching));
+    model.rule(
+        "tS(M1)",
+        stated.at_least(ns(OPCODE_SETUP)),
+        d.changes(),
+        rise.clone().when(fetching),
+    );
     model.rule("tS(D)", stated.at_least(ns(DATA_SETUP)), d.changes(), fall.clone().when(reading));
     model.rule("tS(WT)", stated.at_least(WAIT_SETUP[column]), wait_n.changes(), fall.when(pausing));
     if let Some(busrq_n) = model.pin_named("/BUSRQ") {
         let ending = model.mark("ENDING");
-        model.rule("tS(BQ)", stated.at_least(ns(BUSRQ_SETUP)), busrq_n.changes(), rise.when(ending));
+        model.rule(
+            "tS(BQ)",
+            stated.at_least(ns(BUSRQ_SETUP)),
+            busrq_n.changes(),
+            rise.when(ending),
+        );
         model.bench_delay("tF(AD)", phi, a0, stated.max(ns(TO_ADDRESS_FLOAT)));
         model.bench_delay("tF(C)", phi, model.pin("/MREQ"), stated.max(ns(TO_STROBE_FLOAT)));
     }

@@ -186,7 +186,8 @@ impl Unit {
         };
         // A8 to A15 are the I register. A7 is the bit of R that never counts.
         let a7 = u16::from(harness.junk == Junk::High) << 7;
-        let address = harness.held_junk() as u16 & 0xFF00 | a7 | self.refresh_row;
+        let page = bus.firmware.empty_at.take().unwrap_or(harness.held_junk() as u16);
+        let address = page & 0xFF00 | a7 | self.refresh_row;
         self.refresh_row = (self.refresh_row + 1) & 0x7F;
         self.put_address(bus, harness, address);
         self.strobe(harness, rise, [Move::RfshOn]);
@@ -315,7 +316,9 @@ impl Control for Unit {
                 self.strobes_float = true;
                 self.strobe(harness, rise, [Move::BusakOn]);
             }
-            (Effect::Hold, Pause::Last) => _ = self.strobe(harness, bus.clock.ahead(1), [Move::BusakOff]),
+            (Effect::Hold, Pause::Last) => {
+                _ = self.strobe(harness, bus.clock.ahead(1), [Move::BusakOff])
+            }
             (_, Pause::First) => {
                 harness.drive_number(&self.strobes, u64::MAX, rise);
                 self.strobe(harness, rise, [Move::HaltOff]);
