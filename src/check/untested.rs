@@ -134,7 +134,7 @@ pub(super) fn dead_memories(assembly: &Assembly, runs: &[Run]) -> Vec<Finding> {
     }
     [
         (Status::Fail, "these RAMs can never work, since a select or strobe is tied", tied),
-        (Status::Marginal, "no cycle at any address wrote to these RAMs", unreached),
+        (Status::Marginal, "no scenario wrote to these RAMs", unreached),
     ]
     .into_iter()
     .filter_map(|(status, what, names)| {

@@ -65,7 +65,7 @@ impl Class {
     }
 }
 
-/// The functions of the address that select a memory or a driver, and those that clock or load.
+/// The functions that select a memory or a driver, and those of the address that clock or load.
 fn terms(cones: &mut Cones, design: &Design, data: &[WireId]) -> Option<[Vec<Node>; 2]> {
     let (mut selects, mut strobes) = (Vec::new(), Vec::new());
     for placed in design.cells() {
@@ -79,8 +79,11 @@ fn terms(cones: &mut Cones, design: &Design, data: &[WireId]) -> Option<[Vec<Nod
             Cell::Socket(_) => &placed.inputs,
             _ => &[],
         };
+        let shares_bus =
+            placed.cell.is_memory() || placed.outputs.iter().any(|wire| data.contains(wire));
         for &wire in selecting {
-            selects.push(cones.of(wire)?);
+            let select = cones.of(wire)?;
+            selects.extend((shares_bus || cones.follows_address(select)).then_some(select));
         }
         for node in placed.cell.strobes() {
             strobes.push(cones.of(design.wire_at(placed.package, node))?);
@@ -89,10 +92,9 @@ fn terms(cones: &mut Cones, design: &Design, data: &[WireId]) -> Option<[Vec<Nod
             strobes.push(cones.holds(placed)?);
         }
     }
-    Some([selects, strobes].map(|nodes| {
-        let decoded = nodes.into_iter().filter(|&node| cones.follows_address(node));
-        IndexSet::<_, FxBuildHasher>::from_iter(decoded).into_iter().collect()
-    }))
+    strobes.retain(|&strobe| cones.follows_address(strobe));
+    let distinct = |nodes| IndexSet::<_, FxBuildHasher>::from_iter(nodes).into_iter().collect();
+    Some([selects, strobes].map(distinct))
 }
 
 fn classes(design: &Design, surroundings: &Surroundings) -> Option<Vec<Class>> {

@@ -44,7 +44,7 @@ pub enum FindingKind {
     UntestedMemory,
     /// A chip answered a kind of cycle that is not meant for it.
     StrayAnswer,
-    /// A RAM was written by a cycle that is not meant for it.
+    /// A RAM or a register was written by a cycle that is not meant for it.
     StrayWrite,
     /// A port that can only be read drives the bus in a write too.
     FightsWrite,

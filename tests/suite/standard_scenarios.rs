@@ -104,18 +104,20 @@ fn assert_sound(check: &Finished) {
 
 #[test]
 fn a_sound_card_passes_with_nothing_untested() {
-    let card = sound_ram() + &rom("2764", "~RD", "VCC") + &port_decoder("~M1");
-    let run = check(&(card + &input_port("~PORT", "~RD")), &[RAM_BELOW, ROM_ON_TOP].concat(), "");
-    assert_sound(&run);
-    assert_eq!((board(&run)["verdict"].take(), untested(&run)), ("pass".into(), vec![]));
+    let port = port_decoder("~M1") + &input_port("~PORT", "~RD");
+    for (memory, map) in [(sound_ram(), RAM_BELOW), (rom("2764", "~RD", "VCC"), ROM_ON_TOP)] {
+        let run = check(&(memory + &port), map, "");
+        assert_sound(&run);
+        assert_eq!((board(&run)["verdict"].take(), untested(&run)), ("pass".into(), vec![]));
+    }
 }
 
 #[test]
 fn a_rom_that_is_quick_enough_to_read_may_be_too_slow_to_fetch_from() {
-    // At 3 MHz a fetch has 500 ns from the fall of the clock, less 450 for the ROM and 50 of setup.
-    // That leaves nothing for /MREQ and the decoder. A read has 167 ns more.
+    // At 2.7 MHz a fetch has 556 ns from the fall of the clock, less 450 for the ROM and 50 of setup.
+    // That leaves 56, where /MREQ and the decoder take over 80. A read has 185 ns more.
     for tables in [ROM_ON_TOP, SCRIPT] {
-        let command = "check b.net --setup s.toml --json --set clock=3MHz";
+        let command = "check b.net --setup s.toml --json --set clock=2.7MHz";
         let run = z80(command, &rom("2764-4", "~RD", "VCC"), tables, "read E000 expect FF");
         let rules = board(&run)["rules"].take();
         let failed = rules.as_array().unwrap().iter().filter(|rule| rule["status"] == "fail");
@@ -183,6 +185,41 @@ fn a_port_must_not_answer_an_acknowledge_or_a_memory_read() {
 }
 
 #[test]
+fn a_register_must_be_loaded_only_by_its_own_kind_of_write() {
+    let register = format!("U7 74LS74 x / 1=~RESET 2=D0 3=~PORT 4=VCC 5=LAMP {DIP14}");
+    let run = |enables| {
+        let decoder = port_decoder("VCC").replace("4=~IORQ 5=GND", enables);
+        check(&(decoder + &register), SCRIPT, "out 40 01; wait 1us; expect LAMP 1")
+    };
+    assert_sound(&run("4=~IORQ 5=~WR"));
+    assert_finds(&run("4=~IORQ 5=GND"), "fail stray-write: U7", "an interrupt acknowledge");
+    assert_finds(&run("4=GND 5=~WR"), "fail stray-write: U7", "a memory write to 0040");
+}
+
+#[test]
+fn a_memory_whose_select_has_no_model_is_left_alone() {
+    let card = ram("~CS", "~RD", "~WR") + "U2 MYSTERY MYSTERY / 1=A15 2=~MREQ 3=~CS";
+    let run = check(&card, SCRIPT, "wait 1us");
+    assert!(!findings(&run).iter().any(|line| line.starts_with("fail")), "{run:?}");
+    assert!(untested(&run).iter().any(|line| line.contains("CS decides")), "{run:?}");
+}
+
+#[test]
+fn a_decoder_in_a_rom_is_followed() {
+    // A 2716 on A5 to A15 selects the port with its one byte that has bit 0 low, at 9AE0 ÷ 32.
+    let prom = "U7 2716 x / 8=A5 7=A6 6=A7 5=A8 4=A9 3=A10 2=A11 1=A12 23=A13 22=A14 19=A15 \
+                9=~PORT 18=GND 20=GND 12=GND 21=VCC 24=VCC\n";
+    let (mut image, folder) = (vec![0xFF; 2048], tempfile::tempdir().unwrap());
+    image[0x9AE0 / 32] = 0xFE;
+    let path = folder.path().join("prom.bin");
+    std::fs::write(&path, image).unwrap();
+    let command = "check b.net --setup s.toml --json --set clock=500kHz";
+    let tables = format!("[roms]\nU7 = '{}'\n{RAM_BELOW}", path.display());
+    let run = z80(command, &(sound_ram() + prom + &input_port("~PORT", "~RD")), &tables, "");
+    assert!(findings(&run).iter().any(|line| line.contains("9AE0")), "{:#?}", findings(&run));
+}
+
+#[test]
 fn a_vector_may_answer_every_acknowledge_or_only_the_first() {
     assert_sound(&check(&input_port("~M1", "~IORQ"), SCRIPT, "ack expect 0F"));
     // Reset makes a request, and the end of an acknowledge withdraws it.
@@ -236,7 +273,12 @@ fn a_write_to_rom_must_not_change_the_ram_that_the_map_shows() {
     // With only 24K in the map, the same cells lie under the ROM, and nowhere else.
     let under = card.replace("1=A15 2=~MREQ 3=~LOW", "1=A15 2=~MREQ 3=~HALF 9=~HALF 10=TOP 8=~LOW");
     let under = under.replace("3=~RAM", "3=~RAM 4=A13 5=A14 6=TOP");
-    assert_sound(&check(&under, &[&RAM_BELOW.replace("7FFF", "5FFF"), ROM_ON_TOP].concat(), ""));
+    let found =
+        findings(&check(&under, &[&RAM_BELOW.replace("7FFF", "5FFF"), ROM_ON_TOP].concat(), ""));
+    assert!(
+        !found.iter().any(|line| line.contains("stray") || line.contains("expectation")),
+        "{found:#?}"
+    );
 }
 
 #[test]

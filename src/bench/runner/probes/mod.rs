@@ -12,8 +12,10 @@ use std::sync::Arc;
 use super::operations::{Bench, Expect};
 use super::reach::{Doubt, write_rules};
 use crate::bench::devices::{Cycle, Sample};
-use crate::design::{Class, Decoder, Surroundings};
+use crate::design::{Class, Decoder, PlacedCell, PlacedOutput, Surroundings, WireId};
+use crate::netlist::cell::Cell;
 use crate::netlist::{FindingKind, Level, Message, PackageId, Subject};
+use crate::units::Time;
 
 pub(crate) use reads::reads;
 pub(crate) use writes::writes;
@@ -44,6 +46,15 @@ struct Tenant {
     chips: Vec<PackageId>,
     is_ram: bool,
     is_rom: bool,
+}
+
+impl Tenant {
+    /// Whether the same chips gave the same data. A chip whose select is unknown gives none.
+    fn is_same_as(&self, other: &Self) -> bool {
+        !self.chips.is_empty()
+            && (&self.chips, self.sample.levels) == (&other.chips, other.sample.levels)
+            && self.sample.levels.iter().any(|level| level.known().is_some())
+    }
 }
 
 impl Bench<'_> {
@@ -125,6 +136,32 @@ impl Bench<'_> {
         let is_ram = chips.iter().any(|&chip| netlist.package(chip).is_ram());
         let is_rom = !is_ram && chips.iter().any(|&chip| netlist.package(chip).is_memory());
         Some(Tenant { sample, chips, is_ram, is_rom })
+    }
+
+    /// The registers that take the host's data, and have been clocked or cleared after an instant.
+    fn clocked(&self, after: Time) -> Vec<PackageId> {
+        let (simulation, Some(host)) = (&self.harness.simulation, &self.host) else {
+            return vec![];
+        };
+        let (design, (_, data, _)) = (simulation.design(), host.lines(simulation));
+        let is_buffered = |pin: &&PlacedOutput| pin.passes.is_some_and(|wire| data.contains(&wire));
+        let buffered = design.outputs.iter().filter(is_buffered).map(|pin| pin.wire);
+        let data = Vec::from_iter(buffered.chain(data));
+        let has_moved = |wire: &WireId| {
+            design.wires[wire.index()].is_strobe
+                && !data.contains(wire)
+                && simulation.last_change(*wire) > after
+        };
+        let registers = design.cells().filter(|placed| match &placed.cell {
+            Cell::Gated(latch) => latch.disable.is_none(),
+            cell => matches!(cell, Cell::FlipFlop(_)),
+        });
+        let clocked = registers.filter(|PlacedCell { inputs, .. }| {
+            inputs.iter().any(has_moved) && inputs.iter().any(|wire| data.contains(wire))
+        });
+        let mut chips = Vec::from_iter(clocked.map(|placed| placed.package));
+        chips.dedup();
+        chips
     }
 
     /// How often these chips have been written so far.

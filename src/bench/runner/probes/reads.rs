@@ -47,12 +47,11 @@ fn idle(bench: &mut Bench, addresses: &[u16], rams: &[PackageId]) {
 }
 
 fn input(bench: &mut Bench, port: u16, has_map: bool) {
-    let (mut in_memory, mut in_ports) = (bench.tenant(Cycle::Read(port)), None);
-    bench.guarding(port, "an I/O read", |bench| in_ports = bench.tenant(Cycle::Input(port)));
-    let Some((memory, ports)) = in_memory.take().zip(in_ports) else { return };
-    if memory.chips.is_empty() || memory.chips != ports.chips {
-        return;
-    }
+    let mut both = None;
+    bench.guarding(port, "an I/O read", |bench| {
+        both = bench.tenant(Cycle::Read(port)).zip(bench.tenant(Cycle::Input(port)));
+    });
+    let Some((memory, ports)) = both.filter(|(one, other)| one.is_same_as(other)) else { return };
     let what = if memory.is_ram || memory.is_rom {
         format!(" answers an I/O read of {port:04X} as it does a memory read")
     } else if !has_map && !carries_memory(bench, &ports.chips) {
@@ -76,37 +75,53 @@ fn carries_memory(bench: &Bench, chips: &[PackageId]) -> bool {
         .any(|wire| private.contains(&wire) && !data.contains(wire))
 }
 
-fn acknowledge(bench: &mut Bench, address: u16) -> Option<Tenant> {
+/// What an acknowledge does: who answers it, if any chip does, and which registers it clocks.
+fn acknowledge(bench: &mut Bench, address: u16) -> (Option<Tenant>, Vec<PackageId>) {
+    bench.idle(1);
+    let began = bench.now();
     bench.interrupt_at(address);
-    bench.tenant(Cycle::Acknowledge).filter(|tenant| tenant.sample.driven != 0)
+    let answer = bench.tenant(Cycle::Acknowledge).filter(|tenant| tenant.sample.driven != 0);
+    (answer, bench.clocked(began))
 }
 
-/// An interrupt can come anywhere in a program, so the address must have no say in who answers.
+/// An interrupt can come anywhere in a program, so the address must have no say in what it does.
 fn acknowledges(bench: &mut Bench, addresses: &[u16]) {
-    let mut answers = Vec::new();
+    const WHAT: &str = "an interrupt acknowledge";
+    let mut effects = Vec::new();
     for &address in addresses {
-        let (memory, mut answer) = (bench.tenant(Cycle::Read(address)), None);
-        let what = "an interrupt acknowledge";
-        bench.guarding(address, what, |bench| answer = acknowledge(bench, address));
-        if let Some((memory, answer)) = memory.zip(answer.as_ref())
-            && (memory.is_ram || memory.is_rom)
-            && memory.chips == answer.chips
-        {
-            let what = format!(" answers {what} at {address:04X} as it does a memory read");
-            bench.blame(FindingKind::StrayAnswer, &memory.chips, what);
-        }
-        answers.push((address, answer.is_some()));
+        bench.guarding(address, WHAT, |bench| {
+            let memory = bench.tenant(Cycle::Read(address));
+            let (answer, clocked) = acknowledge(bench, address);
+            if let Some((memory, answer)) = memory.zip(answer.as_ref())
+                && (memory.is_ram || memory.is_rom)
+                && memory.is_same_as(answer)
+            {
+                let what = format!(" answers {WHAT} at {address:04X} as it does a memory read");
+                bench.blame(FindingKind::StrayAnswer, &memory.chips, what);
+            }
+            effects.push((address, (answer.is_some(), clocked)));
+        });
     }
-    let Some(&(silent, _)) = answers.iter().find(|(_, answered)| !answered) else { return };
+    let quietest = effects.iter().min_by_key(|(_, (answered, clocked))| (*answered, clocked.len()));
+    let Some((quiet, least)) = quietest else { return };
     // A device that answers only while it has a request does not follow the address to and fro.
-    for &(address, _) in answers.iter().filter(|(_, answered)| *answered) {
-        let again = [silent, address, silent, address].map(|at| acknowledge(bench, at));
-        if let [None, Some(_), None, Some(tenant)] = again {
-            let what = format!(
-                " answers an interrupt acknowledge when the program counter is {address:04X}, \
-                 and not when it is {silent:04X}"
-            );
-            bench.blame(FindingKind::StrayAnswer, &tenant.chips, what);
+    for (address, _) in effects.iter().filter(|(_, effect)| effect != least) {
+        let again = [quiet, address, quiet, address].map(|at| acknowledge(bench, *at));
+        let when =
+            format!("when the program counter is {address:04X}, and not when it is {quiet:04X}");
+        if let [(None, _), (Some(_), _), (None, _), (Some(tenant), _)] = &again {
+            bench.blame(FindingKind::StrayAnswer, &tenant.chips, format!(" answers {WHAT} {when}"));
+        }
+        for chip in &again[1].1 {
+            if again.each_ref().map(|(_, clocked)| clocked.contains(chip))
+                == [false, true, false, true]
+            {
+                bench.blame(
+                    FindingKind::StrayWrite,
+                    &[*chip],
+                    format!(" is clocked by {WHAT} {when}"),
+                );
+            }
         }
     }
 }

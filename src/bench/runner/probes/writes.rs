@@ -6,9 +6,7 @@ use super::{Space, Tenant};
 use crate::bench::devices::Cycle;
 use crate::bench::runner::operations::Bench;
 use crate::bench::runner::reach::Doubt;
-use crate::design::WireId;
-use crate::netlist::FindingKind;
-use crate::units::Time;
+use crate::netlist::{FindingKind, PackageId};
 
 /// What a reset leaves in a register, and so the byte that is least likely to switch a bank or turn
 /// two drivers on.
@@ -24,11 +22,38 @@ pub(crate) fn writes(bench: &mut Bench, ram: &[RangeInclusive<u16>]) {
             write_beside_ram(bench, address, ram);
         }
     }
-    for port in ports {
-        let output =
-            |bench: &mut Bench| write(bench, Cycle::Input(port), Cycle::Output(port, CLEAR));
-        bench.guarding(port, "an I/O write", output);
+    outputs(bench, &ports);
+}
+
+/// A register with an address of its own must tell an I/O write from a memory write.
+fn outputs(bench: &mut Bench, ports: &[u16]) {
+    let mut loaded = Vec::new();
+    for &port in ports {
+        let by_write = write(bench, Cycle::Read(port), Cycle::Write(port, CLEAR));
+        bench.guarding(port, "an I/O write", |bench| {
+            let by_output = write(bench, Cycle::Input(port), Cycle::Output(port, CLEAR));
+            loaded.push((port, by_write, by_output));
+        });
     }
+    for (port, by_write, by_output) in &loaded {
+        for chip in by_output.iter().filter(|chip| by_write.contains(chip)) {
+            let is_decoded = loaded.iter().any(|(_, _, others)| !others.contains(chip));
+            if is_decoded && !feeds_memory(bench, *chip) {
+                let what =
+                    format!(" is loaded by both an I/O write and a memory write to {port:04X}");
+                bench.blame(FindingKind::StrayWrite, &[*chip], what);
+            }
+        }
+    }
+}
+
+/// A latch that holds a memory's write data does no harm by taking other data too.
+fn feeds_memory(bench: &Bench, chip: PackageId) -> bool {
+    let design = bench.harness.simulation.design();
+    let wires =
+        Vec::from_iter(design.outputs.iter().filter(|pin| pin.package == chip).map(|pin| pin.wire));
+    let memories = design.cells().filter(|placed| placed.cell.is_memory());
+    memories.flat_map(|placed| &placed.inputs).any(|wire| wires.contains(wire))
 }
 
 /// The cells of RAM that a write would reach if the decoder ignored some of its upper lines.
@@ -61,21 +86,25 @@ fn write_beside_ram(bench: &mut Bench, address: u16, ram: &[RangeInclusive<u16>]
     }
     for alias in aliases(address, ram) {
         let what = format!("a write to {address:04X}");
-        bench.guarding(alias, &what, |bench| write(bench, Cycle::Read(address), cycle));
+        bench.guarding(alias, &what, |bench| drop(write(bench, Cycle::Read(address), cycle)));
     }
 }
 
 /// Writes where `read` reads. A chip that can only be read may fight the host, which does no harm
-/// until a program writes there. If a register shares the address, one will.
-fn write(bench: &mut Bench, read: Cycle, cycle: Cycle) {
-    let read_began = bench.now();
+/// until a program writes there. If a register shares the address, one will. Returns the registers that
+/// the write loads.
+fn write(bench: &mut Bench, read: Cycle, cycle: Cycle) -> Vec<PackageId> {
     let tenant = bench.tenant(read).filter(|tenant| tenant.sample.driven != 0 && !tenant.is_ram);
     bench.idle(1);
-    let (began, unrelated) = (bench.now(), clocked(bench, read_began));
+    let idled = bench.now();
+    bench.idle(1);
+    let (began, free_running) = (bench.now(), bench.clocked(idled));
     bench.cycle(cycle);
     // A fight is logged when it ends.
     bench.idle(1);
-    let Some(Tenant { chips, is_rom, .. }) = tenant else { return };
+    let mut loaded = bench.clocked(began);
+    loaded.retain(|chip| !free_running.contains(chip));
+    let Some(Tenant { chips, is_rom, .. }) = tenant else { return loaded };
     if is_rom {
         let netlist = bench.harness.simulation.design().netlist.clone();
         let doubts: [(_, fn(String) -> Doubt); 2] = [
@@ -87,33 +116,11 @@ fn write(bench: &mut Bench, read: Cycle, cycle: Cycle) {
                 chips.iter().for_each(|&chip| bench.doubt(doubt(netlist.package_name(chip))));
             }
         }
-    } else if clocked(bench, began).iter().all(|strobe| unrelated.contains(strobe))
+    } else if loaded.is_empty()
         && !bench.harness.simulation.withdraw(FindingKind::Contention, began).is_empty()
     {
         let what = format!(" fights the host in `{cycle}`, so no program may write there");
         bench.blame(FindingKind::FightsWrite, &chips, what);
     }
-}
-
-/// The clocks and strobes that have moved since an instant, in chips that take the host's data.
-fn clocked(bench: &Bench, since: Time) -> Vec<WireId> {
-    let (simulation, Some(host)) = (&bench.harness.simulation, &bench.host) else { return vec![] };
-    let (design, mut data) = (simulation.design(), host.lines(simulation).1.to_vec());
-    let buffers = design
-        .outputs
-        .iter()
-        .filter(|output| output.passes.is_some_and(|wire| data.contains(&wire)));
-    let buffered = Vec::from_iter(buffers.map(|output| output.wire));
-    data.extend(buffered);
-    let readers =
-        design.cells().filter(|placed| placed.inputs.iter().any(|wire| data.contains(wire)));
-    let chips = Vec::from_iter(readers.map(|placed| placed.package));
-    let cells =
-        design.cells().filter(|placed| chips.contains(&placed.package) && !placed.cell.is_memory());
-    let strobes = cells.flat_map(|placed| &placed.inputs).copied();
-    strobes
-        .filter(|&wire| {
-            design.wires[wire.index()].is_strobe && simulation.last_change(wire) > since
-        })
-        .collect()
+    loaded
 }
