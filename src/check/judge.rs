@@ -77,6 +77,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         margins,
         findings,
         untested: Vec::new(),
+        causes: Vec::new(),
         title: setup.board.title,
         conditions,
         scenarios: deciding().count(),
@@ -89,6 +90,8 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     known::accept_findings(&mut outcome, assembly, &runs);
     if matches!(scope, Scope::Check { .. }) {
         outcome.grounds.mended = known::mended(&outcome, assembly);
+    } else {
+        outcome.causes = super::causes::find(&outcome, runs.iter().copied());
     }
     outcome.verdict = verdict(&outcome, scope);
     outcome

@@ -2,6 +2,7 @@
 
 pub(crate) mod baseline;
 pub(crate) mod capture;
+pub(crate) mod causes;
 pub(crate) mod coverage;
 mod grounds;
 mod judge;
@@ -169,6 +170,7 @@ impl Setup {
         outcome.grounds.coverage = Coverage::of(self, &assembly, &jobs);
         outcome.conditions.retain(|(name, value)| was_in_force(name, value, &assembly, &jobs));
         outcome.verdict = judge::verdict(&outcome, scope(runs_long));
+        outcome.causes = causes::find(&outcome, &runs);
         Ok(outcome)
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::causes::Cause;
 use super::grounds::Grounds;
 use super::monte_carlo::MonteCarlo;
 use crate::bench::{Known, Run};
@@ -235,7 +236,8 @@ impl Finding {
     }
 }
 
-/// The result of checking or running a board. Its `Display` is the table that `check` prints.
+/// The result of checking or running a board. Its `Display` is what `check` prints, and with `{:#}`
+/// what `check --verbose` does.
 ///
 /// ```
 /// use wirewrap::{Corner, Time, boards};
@@ -259,6 +261,8 @@ pub struct Outcome {
     pub findings: Vec<Finding>,
     /// What could be wrong unseen, in a sentence each.
     pub untested: Vec<String>,
+    /// The margins and findings by what went wrong first, the gravest first.
+    pub(crate) causes: Vec<Cause>,
     pub(crate) title: &'static str,
     /// The variant and the settings that were in force, as (name, value).
     pub(crate) conditions: Vec<(String, String)>,

@@ -21,7 +21,7 @@ pub(super) struct Check {
     /// Print JSON, with every rule of every chip
     #[arg(long)]
     json: bool,
-    /// Print every rule of each board, as for a single board
+    /// Print every rule of each board, after its causes
     #[arg(short, long, conflicts_with = "json")]
     verbose: bool,
     /// Exit 1 for what is marginal too
@@ -139,9 +139,12 @@ impl Check {
         if self.json {
             print(&report::json::check(&outcomes, &regressions))?;
         } else {
-            print(&match self.verbose || outcomes.len() == 1 {
-                true => Vec::from_iter(outcomes.iter().map(report::margins::report)).join("\n"),
-                false => report::summary::summary(&outcomes),
+            print(&match &outcomes[..] {
+                all if self.verbose => {
+                    Vec::from_iter(all.iter().map(report::margins::verbose)).join("\n")
+                }
+                [only] => report::margins::report(only),
+                _ => report::summary::summary(&outcomes),
             })?;
             compared.iter().try_for_each(|text| print(text))?;
         }

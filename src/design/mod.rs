@@ -4,6 +4,7 @@
 //! both Verilog exports read it.
 
 mod elaborate;
+mod ends;
 mod function;
 mod placed;
 
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
 use crate::units::Time;
+pub(crate) use ends::{End, Shape, ends};
 pub(crate) use function::Function;
 pub(crate) use placed::{
     ArcId, Delays, Element, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,

@@ -2,6 +2,7 @@
 
 use anstyle::Style;
 
+use super::causes;
 use super::margins::{colour, short_source, slack_text, verdict_colour, violation};
 use super::table::{BOLD, Table, paragraph, printable};
 use crate::check::capture::Examination;
@@ -35,6 +36,13 @@ pub(crate) fn report(Examination { outcome, channels, remarks }: &Examination) -
     let falls =
         Vec::from_iter(channels.iter().map(|channel| format!("{}={}", channel.pin, channel.falls)));
     text += &paragraph("", &format!("Falling edges: {}", falls.join(", ")));
+    // What is marginal in a recording is a doubt about its sampling, and is told below.
+    let failures = outcome.causes.iter().filter(|cause| cause.status == Status::Fail);
+    for (number, cause) in (1..).zip(failures) {
+        let (summary, members) = (causes::summary(outcome, cause), causes::members(outcome, cause));
+        text += if number == 1 { "\n" } else { "" };
+        text += &paragraph("", &format!("{number}. {summary} ({}).", members.join("; ")));
+    }
     let (measured, unmeasured): (Vec<_>, Vec<_>) =
         outcome.margins.iter().partition(|margin| margin.count > 0);
     if !measured.is_empty() {

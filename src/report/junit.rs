@@ -2,6 +2,7 @@
 
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
+use super::causes;
 use super::regressions::groups;
 use super::table::printable;
 use crate::check::baseline::Regression;
@@ -22,6 +23,13 @@ fn failure() -> TestCaseStatus {
 fn suite(outcome: &Outcome, regressions: &[Regression], strict: bool) -> TestSuite {
     let fails = |status| status == Status::Fail || strict && status == Status::Marginal;
     let mut suite = TestSuite::new(&outcome.board);
+    for (number, cause) in (1..).zip(&outcome.causes) {
+        let (summary, account) = (causes::summary(outcome, cause), causes::account(outcome, cause));
+        let status = if fails(cause.status) { failure() } else { TestCaseStatus::success() };
+        let mut case = case(outcome, format!("cause {number}: {summary}"), status, account.clone());
+        case.set_system_out(printable(&account));
+        suite.add_test_case(case);
+    }
     for margin in &outcome.margins {
         let name = margin.name().to_string();
         let mut status = match margin.status {

@@ -1,12 +1,12 @@
-//! The table that `check` prints, and the shorter account that `sim` gives.
+//! What `check` prints, and the shorter account that `sim` gives.
 
 use std::fmt;
 
 use anstyle::{AnsiColor, Style};
 use indexmap::IndexMap;
 
-use super::coverage;
 use super::table::{BOLD, Table, paragraph, plural, ranges};
+use super::{causes, coverage};
 use crate::bench::{Assembly, Inapplicable, Setup};
 use crate::check::monte_carlo::MonteCarlo;
 use crate::check::{Finding, Margin, Outcome, Scope, Status, Verdict, Violation, judge};
@@ -14,7 +14,12 @@ use crate::groups::grouped;
 use crate::netlist::{Bound, Corner, FindingKind, Standing};
 use crate::units::Time;
 
-pub(super) const HEADINGS: [&str; 12] = [
+/// The default report keeps within this, and gives its causes at least the second many lines.
+const MOST_LINES: [usize; 2] = [60, 24];
+/// How many lines of what was not tested the default report has.
+const MOST_UNTESTED: usize = 6;
+
+const HEADINGS: [&str; 12] = [
     "rule", "part", "limit", "min", "typ", "max", "worst", "pred.", "count", "status", "", "source",
 ];
 
@@ -46,6 +51,10 @@ impl<'a> Row<'a> {
     pub fn worst(&self) -> &'a Margin {
         let slacks = |margin: &&Margin| (margin.tightest(), margin.worst);
         self.0.iter().copied().min_by_key(slacks).unwrap_or(self.0[0])
+    }
+
+    pub fn has(&self, margin: &Margin) -> bool {
+        self.0.iter().any(|other| std::ptr::eq(*other, margin))
     }
 
     pub fn least_slack(&self, slack: impl Fn(&Margin) -> Option<Time>) -> Option<Time> {
@@ -169,8 +178,26 @@ pub(super) fn faults(outcome: &Outcome, mildest: Status) -> String {
     lines.iter().map(|line| super::table::printable(line) + "\n").collect()
 }
 
-pub(super) fn untested(outcome: &Outcome) -> String {
-    outcome.untested.iter().map(|what| paragraph("", &format!("untested: {what}"))).collect()
+/// The first few of the things that were not tested.
+pub(super) fn untested(indent: &str, outcome: &Outcome, most: usize) -> String {
+    let more = outcome.untested.len().saturating_sub(most);
+    let more = (more > 0).then(|| format!("{more} more, which --verbose lists"));
+    let lines = outcome.untested.iter().take(most).chain(&more);
+    lines.map(|what| paragraph(indent, &format!("untested: {what}"))).collect()
+}
+
+/// The guesses behind a verdict, counted.
+pub(super) fn rests_on(Outcome { grounds, .. }: &Outcome) -> Option<String> {
+    let (inferred, recalled, assumed) =
+        (grounds.inferred_sections, grounds.recalled.len(), grounds.assumptions.len());
+    let guesses = [
+        (inferred, format!("inferred wiring in {inferred} of {} sections", grounds.sections)),
+        (recalled, format!("recalled figures for {}", plural(recalled, "part type"))),
+        (assumed, plural(assumed, "assumption")),
+    ];
+    let guesses =
+        Vec::from_iter(guesses.into_iter().filter(|guess| guess.0 > 0).map(|guess| guess.1));
+    (!guesses.is_empty()).then(|| guesses.join(", "))
 }
 
 pub(super) fn ground_lines(outcome: &Outcome) -> Vec<String> {
@@ -260,11 +287,67 @@ pub(super) fn monte_carlo(MonteCarlo { samples, working, broken, blamed }: &Mont
     text
 }
 
-/// The whole report of one board.
+fn heading(outcome: &Outcome) -> String {
+    format!("{BOLD}{}{BOLD:#}: {}\n", outcome.board, outcome.title)
+        + &paragraph("", &coverage::conditions(outcome))
+        + &coverage::paragraphs("", outcome)
+}
+
+/// Joins those that are not empty, with a blank line before each.
+fn blocks(blocks: impl IntoIterator<Item = String>) -> String {
+    blocks.into_iter().filter(|block| !block.is_empty()).map(|block| format!("\n{block}")).collect()
+}
+
+/// What both reports say between the faults and the verdict.
+fn remarks(outcome: &Outcome, most_untested: usize) -> String {
+    blocks([
+        causes::mended(outcome).iter().map(|line| paragraph("", line)).collect(),
+        outcome.monte_carlo.as_ref().map(monte_carlo).unwrap_or_default(),
+        outcome.grounds.imported.as_ref().map(super::board::unmodelled).unwrap_or_default(),
+        untested("", outcome, most_untested),
+    ])
+}
+
+fn cause_list(outcome: &Outcome, most_lines: usize) -> String {
+    if outcome.causes.is_empty() {
+        return String::new();
+    }
+    let has_rules = outcome.causes.iter().any(|cause| !cause.rules.is_empty());
+    let key = if has_rules { ", each rule with its least slack in ns" } else { "" };
+    format!(
+        "\n{}{key}:\n{}",
+        plural(outcome.causes.len(), "cause"),
+        causes::list(outcome, most_lines)
+    )
+}
+
+/// The default report of one board: its causes and its verdict.
 pub(crate) fn report(outcome: &Outcome) -> String {
-    let mut text = format!("{BOLD}{}{BOLD:#}: {}\n", outcome.board, outcome.title);
-    text += &paragraph("", &coverage::conditions(outcome));
-    text += &coverage::paragraphs("", outcome);
+    let (heading, mut end) = (heading(outcome), remarks(outcome, MOST_UNTESTED));
+    end += &format!("\n{}", verdict(outcome));
+    end.extend(rests_on(outcome).map(|grounds| paragraph("", &format!("It rests on {grounds}."))));
+    let measured = outcome.margins.iter().filter_map(|margin| Some((margin.tightest()?, margin)));
+    let hint = match (outcome.causes.first(), measured.min_by_key(|(slack, _)| *slack)) {
+        (Some(cause), _) => {
+            format!("`explain` with a rule or finding, such as {}, shows why", cause.name(outcome))
+        }
+        (_, Some((slack, margin))) => {
+            format!("The least slack is {slack}, of {}; `explain` shows its paths", margin.name())
+        }
+        _ => "No limit was measured".to_owned(),
+    };
+    end += &paragraph("", &format!("{hint}. --verbose lists every rule."));
+    // The list has a blank line, a heading and a count of the rest.
+    let room = MOST_LINES[0].saturating_sub(heading.lines().count() + end.lines().count() + 3);
+    heading + &cause_list(outcome, room.max(MOST_LINES[1])) + &end
+}
+
+/// The whole report of one board, with the table of its rules.
+pub(crate) fn verbose(outcome: &Outcome) -> String {
+    let mut text = heading(outcome);
+    if !outcome.causes.is_empty() {
+        text += &(cause_list(outcome, usize::MAX) + "\n");
+    }
     let rows = rows(outcome);
     if !rows.is_empty() {
         let mut table = Table::headed("<<>>>>>>><<<", &HEADINGS);
@@ -281,18 +364,9 @@ pub(crate) fn report(outcome: &Outcome) -> String {
         text += "\n\n";
         text += &table.render("");
     }
-    for block in [
-        faults(outcome, Status::Marginal),
-        outcome.monte_carlo.as_ref().map(monte_carlo).unwrap_or_default(),
-        outcome.grounds.imported.as_ref().map(super::board::unmodelled).unwrap_or_default(),
-        untested(outcome),
-        verdict(outcome) + &grounds(outcome),
-    ] {
-        if !block.is_empty() {
-            text += &format!("\n{block}");
-        }
-    }
-    text
+    text + &blocks([faults(outcome, Status::Marginal)])
+        + &remarks(outcome, usize::MAX)
+        + &blocks([verdict(outcome) + &grounds(outcome)])
 }
 
 /// The findings that need no run.
@@ -309,13 +383,20 @@ pub(crate) fn run(outcome: &Outcome, end: Time, status: Status, result: &str) ->
     let measured = plural(outcome.margins.iter().filter(|margin| margin.count > 0).count(), "rule");
     let expected = plural(outcome.expectations, "expectation");
     let (faults, board) = (faults(outcome, Status::Marginal), &outcome.board);
+    // With one fault, its own line says it all.
+    let causes = if faults.lines().count() > 1 {
+        causes::list(outcome, MOST_LINES[1]) + "\n"
+    } else {
+        String::new()
+    };
     format!(
-        "{faults}{board}: {style}{result}{style:#} after {end} ({measured} measured, {expected})\n"
+        "{causes}{faults}{board}: {style}{result}{style:#} after {end} ({measured} measured, {expected})\n"
     )
 }
 
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        anstream::adapter::strip_str(&report(self)).fmt(f)
+        let text = if f.alternate() { verbose(self) } else { report(self) };
+        anstream::adapter::strip_str(&text).fmt(f)
     }
 }

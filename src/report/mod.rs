@@ -4,6 +4,7 @@
 pub(crate) mod board;
 pub(crate) mod bom;
 pub(crate) mod capture;
+mod causes;
 pub(crate) mod coverage;
 pub(crate) mod diagram;
 mod explain;

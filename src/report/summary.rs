@@ -1,59 +1,70 @@
 //! A check of several boards, in a few lines each.
 
 use super::board::unmodelled;
-use super::coverage;
-use super::margins::{HEADINGS, faults, monte_carlo, rows, untested, verdict};
-use super::table::{Table, plural};
-use crate::check::{Outcome, Status};
-use crate::netlist::Corner;
+use super::margins::{monte_carlo, rests_on, untested, verdict_colour, why_incomplete};
+use super::table::{BOLD, paragraph};
+use super::{causes, coverage};
+use crate::check::causes::Cause;
+use crate::check::{Outcome, Status, When};
 
-/// How many of a board's rules are shown, besides all that fail.
-const GRAVEST: usize = 3;
-/// Of the full table's columns, the rule, its slacks with typical parts and at worst, and its status.
-const COLUMNS: [usize; 8] = [0, 1, 2, 4, 6, 7, 9, 10];
+/// How many of a board's causes are shown, and how many if they fail.
+const GRAVEST: usize = 2;
+const MOST_FAILURES: usize = 5;
 
-const KEY: &str = "Slack in ns with typical parts, in the worst run, and as predicted. ? is only predicted;\n\
-                   i rests on inferred wiring, r on a recalled figure; a is between unrelated clocks.\n";
+/// The mildest conditions that break a board, and how many misses it is known to have.
+pub(super) fn account(outcome: &Outcome) -> String {
+    let (known, open): (Vec<_>, Vec<_>) =
+        outcome.causes.iter().partition(|cause| cause.status == Status::Known);
+    // A doubt about the drawing, such as a level that is not guaranteed, is no miss.
+    let is_doubt = |cause: &Cause| {
+        cause.rules.is_empty() && cause.found(outcome).all(|finding| finding.scene.is_none())
+    };
+    let first = open.iter().find(|cause| cause.status == Status::Fail || !is_doubt(cause));
+    let words = match first.map(|first| (first, causes::conditions(outcome, first))) {
+        None if outcome.margins.iter().all(|margin| margin.count == 0) => {
+            "measures no limit".to_owned()
+        }
+        None => "keeps every limit that was measured".to_owned(),
+        Some((first, when)) if first.status == Status::Fail => format!("fails {when}"),
+        Some((first, when)) if first.when <= When::Corner => format!("misses {when}"),
+        Some((_, when)) => format!("holds at every corner, and misses {when}"),
+    };
+    match known.len() {
+        0 => words,
+        1 => format!("but for a known miss, {words}"),
+        count => format!("but for {count} known misses, {words}"),
+    }
+}
 
-fn rests_on(outcome: &Outcome) -> String {
-    let grounds = &outcome.grounds;
-    let parts = [
-        (grounds.inferred_sections, format!("inferred of {} sections", grounds.sections)),
-        (grounds.recalled.len(), "types of part with recalled figures".to_owned()),
-    ];
-    let parts = parts.into_iter().filter(|part| part.0 > 0).map(|(n, what)| format!("{n} {what}"));
-    let assumed = grounds.assumptions.len();
-    let parts = Vec::from_iter(parts.chain((assumed > 0).then(|| plural(assumed, "assumption"))));
-    if parts.is_empty() { String::new() } else { format!("  rests on {}\n", parts.join(", ")) }
+fn heading(outcome @ Outcome { board, verdict, .. }: &Outcome) -> String {
+    let (style, why) = (verdict_colour(*verdict), why_incomplete(outcome));
+    format!("{BOLD}{board}{BOLD:#}: {style}{verdict}{style:#} ({}){why}\n", account(outcome))
 }
 
 pub(crate) fn summary(outcomes: &[Outcome]) -> String {
-    // One table for all, so that the columns line up from board to board.
-    let mut table = Table::headed("<<>>>><<", &COLUMNS.map(|column| HEADINGS[column]));
-    let shown = Vec::from_iter(outcomes.iter().map(|outcome| {
-        let mut rows = rows(outcome);
-        rows.sort_by_key(|row| {
-            (row.worst().status, row.least_slack(|margin| margin.slack(Corner::Typ)))
-        });
-        let failing = rows.iter().take_while(|row| row.worst().status == Status::Fail).count();
-        rows.truncate(failing.max(GRAVEST));
-        for cells in rows.iter().map(|row| row.cells()) {
-            table.styled_row(COLUMNS.map(|column| cells[column].clone()));
+    let mut text = String::new();
+    for outcome in outcomes {
+        text += &heading(outcome);
+        let failing = outcome.causes.iter().filter(|cause| cause.status == Status::Fail).count();
+        let shown = failing.clamp(GRAVEST, MOST_FAILURES).min(outcome.causes.len());
+        for cause in &outcome.causes[..shown] {
+            let (summary, name) = (causes::summary(outcome, cause), cause.name(outcome));
+            text += &paragraph(
+                "  ",
+                &format!("{summary} ({name}: {}).", causes::standing(outcome, cause)),
+            );
         }
-        rows.len()
-    }));
-    let rendered = table.render("  ");
-    let mut lines = rendered.split_inclusive('\n');
-    let mut text = format!("{KEY}\n{}", lines.next().unwrap_or_default());
-    for (outcome, count) in outcomes.iter().zip(shown) {
-        text += &verdict(outcome);
-        text.extend(lines.by_ref().take(count));
-        text += &faults(outcome, Status::Fail);
+        if let rest @ [_, ..] = &outcome.causes[shown..] {
+            text += &format!("  And {}.\n", causes::counted(rest, "more cause"));
+        }
+        text.extend(causes::mended(outcome).iter().map(|line| paragraph("  ", line)));
         text.extend(outcome.monte_carlo.as_ref().map(monte_carlo));
         text.extend(outcome.grounds.imported.as_ref().map(unmodelled));
-        text += &untested(outcome);
+        text += &untested("  ", outcome, GRAVEST);
         text += &coverage::paragraphs("  ", outcome);
-        text += &rests_on(outcome);
+        text.extend(
+            rests_on(outcome).map(|grounds| paragraph("  ", &format!("It rests on {grounds}."))),
+        );
     }
-    text + "\nThese are each board's gravest rules. `check BOARD` or `check --verbose` shows them all.\n"
+    text + "\n`check BOARD` shows all of a board's causes, and `check --verbose` every rule.\n"
 }

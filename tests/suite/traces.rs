@@ -192,3 +192,43 @@ fn gtkwave_opens_the_save_file_with_all_its_signals(board: &wirewrap::Board) {
         );
     }
 }
+
+#[test]
+fn a_trace_keeps_to_the_chosen_signals_and_begins_with_their_levels() {
+    let folder = tempfile::tempdir().unwrap();
+    let sim =
+        |rest: &str| program(WIREWRAP, folder.path(), &format!("sim mem6809 --for 20us {rest}"));
+    assert_eq!(sim("--wave all.vcd").code, Some(0));
+    let (all, from) = (read(&folder.path().join("all.vcd")), 10_600_000);
+    for file in ["few.vcd", "few.fst"] {
+        assert_eq!(
+            sim(&format!("--wave {file} --from 10.6us --signals E,A0..A15,/CAS")).code,
+            Some(0)
+        );
+        let few = read(&folder.path().join(file));
+        assert_eq!(few.len(), 4, "{:?}", few.keys());
+        for (name, changes) in &few {
+            let later = all[name].partition_point(|change| change.0 <= from);
+            let mut expected = all[name][later - 1..].to_vec();
+            expected[0].0 = from;
+            // An FST file gives every signal a first value at its time zero.
+            assert_eq!(
+                changes[changes.partition_point(|change| change.0 < from)..],
+                expected,
+                "{name} in {file}"
+            );
+        }
+        let view = fs::read_to_string(folder.path().join("few.gtkw")).unwrap();
+        assert!(view.contains("[timestart] 10600000\n"), "{view}");
+        assert_eq!(view.lines().filter(|line| line.starts_with("mem6809.")).count(), 4);
+    }
+    for (wrong, complaint) in [
+        ("--signals /CASS", "unknown net `/CASS`; did you mean `/CAS"),
+        ("--signals A0..A16", "unknown net `A16`"),
+        ("--from 21us", "the run ends at 20 us"),
+    ] {
+        let refused = sim(&format!("--wave no.vcd {wrong}"));
+        assert!(refused.code == Some(2) && refused.err.contains(complaint), "{refused:?}");
+        assert!(!folder.path().join("no.vcd").exists());
+    }
+}

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::capture::Capture;
 use super::host_memory::{Action, HostMemory};
 use super::observer::Observer;
+use super::run::Cycles;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::peripherals::Connected;
@@ -103,6 +104,7 @@ pub struct Bench<'a> {
     pub(super) named: FxHashMap<String, WireId>,
     pub(super) expectations: u64,
     /// Whether the scenario has made a capture, and so may be measuring the chips' own delays.
+    pub(super) cycles: Cycles,
     pub(super) captured: bool,
     pub(super) memory: HostMemory<'a>,
 }
@@ -324,6 +326,7 @@ impl Bench<'_> {
     /// Runs one cycle, and returns what it read if it is a read that ran to its end.
     pub(super) fn bare_cycle(&mut self, cycle: Cycle) -> Option<Sample> {
         self.harness.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
+        self.cycles.note(self.harness.now, cycle);
         let noted = self.observer.cycle(self.harness.now, &cycle);
         self.harness.attempt(noted)?;
         let sample = self.run_host(Task::Cycle(cycle)).filter(|_| self.is_running());

@@ -49,6 +49,21 @@ impl<'a> RunOptions<'a> {
     }
 }
 
+/// When each of the host's first cycles began, to say in which one something went wrong.
+#[derive(Default)]
+pub(crate) struct Cycles(Vec<(Time, Cycle)>);
+
+impl Cycles {
+    const MOST: usize = 20_000;
+
+    pub(super) fn note(&mut self, at: Time, cycle: Cycle) {
+        let is_new = cycle != Cycle::Idle || self.0.last().is_some_and(|last| last.1 != cycle);
+        if is_new && self.0.len() < Self::MOST {
+            self.0.push((at, cycle));
+        }
+    }
+}
+
 pub(crate) struct Run {
     pub scenario: String,
     /// None if fast and slow parts were mixed.
@@ -62,6 +77,7 @@ pub(crate) struct Run {
     pub end: Time,
     /// The nets that the scenario set or clocked.
     pub stimulated: Vec<NetId>,
+    pub cycles: Cycles,
     pub expectations: u64,
     /// What each connected device was sent.
     pub received: Vec<(&'static str, Vec<u8>)>,
@@ -76,6 +92,12 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// The host's cycle that was under way just before an instant.
+    pub fn cycle_at(&self, at: Time) -> Option<Cycle> {
+        let begun = self.cycles.0.partition_point(|&(began, _)| began < at);
+        Some(self.cycles.0[begun.checked_sub(1).filter(|_| begun < Cycles::MOST)?].1)
+    }
+
     /// Writes the devices' files. Unless the run `held` to its end, they replace no earlier ones.
     pub fn save_results(&mut self, held: bool, tell: impl FnMut(&str)) -> Result<()> {
         let completeness = Completeness::whole_if(held && !self.interrupted);
@@ -132,6 +154,7 @@ impl Assembly {
             line: None,
             named: Default::default(),
             expectations: 0,
+            cycles: Cycles::default(),
             captured: false,
             memory: HostMemory::default(),
         };
@@ -174,7 +197,7 @@ impl Assembly {
         // A run that was refused before its first step has no result.
         let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
         let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
-        let Bench { harness, peripherals, expectations, .. } = bench;
+        let Bench { harness, peripherals, cycles, expectations, .. } = bench;
         if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();
             let tell = |line: &str| message += &format!("\n{line}");
@@ -198,6 +221,7 @@ impl Assembly {
             began,
             end,
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
+            cycles,
             expectations,
             received,
             results,

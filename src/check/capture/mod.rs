@@ -219,6 +219,7 @@ pub(crate) fn examine(
         untested: untested(&margins),
         margins,
         findings: findings.into_values().collect(),
+        causes: Vec::new(),
         title: part.summary,
         conditions: conditions.map(|(name, value)| (name.to_owned(), value)).to_vec(),
         scenarios: 1,
@@ -229,6 +230,7 @@ pub(crate) fn examine(
         monte_carlo: None,
     };
     outcome.verdict = verdict(&outcome);
+    outcome.causes = super::causes::find(&outcome, []);
     let mut remarks = rig.remarks;
     if matches!(probes.resolution, Resolution::Inferred(_)) {
         remarks.push("the file states no sample rate, so the period is the coarsest that fits its times; --sample-rate gives the true one".to_owned());

@@ -2,7 +2,6 @@
 //! which is then drawn as SVG or as text.
 
 mod axis;
-mod ends;
 mod of_run;
 mod of_scene;
 mod picture;

@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 
-use super::ends::{End, ends};
 use super::of_scene::parts;
 use super::record::{Plan, Take, fill_in};
 use super::signals::{Signal, Signals, distinct};
@@ -10,6 +9,7 @@ use super::{Diagram, Panel};
 use crate::bench::{Assembly, Run};
 use crate::check::Job;
 use crate::design::RuleId;
+use crate::design::{End, ends};
 use crate::error::{Error, Result};
 use crate::netlist::{Bound, RuleName};
 use crate::sim::{Excerpt, Measurement};

@@ -2,12 +2,12 @@
 
 use indexmap::IndexMap;
 
-use super::ends::ends;
 use super::record::{Plan, fill_in};
 use super::signals::{Signal, Signals, distinct};
 use super::{Diagram, Panel, rounded};
 use crate::bench::Setup;
 use crate::check::{Finding, Job, Margin, Scene};
+use crate::design::ends;
 use crate::design::{ArcId, WireId};
 use crate::error::Result;
 use crate::netlist::{Corner, Subject};

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::ends::End;
 use super::signals::Signal;
 use super::{Arrow, Diagram, Panel, Row, Value, rows};
 use crate::bench::{Observer, RunOptions};
 use crate::check::{Job, in_parallel};
+use crate::design::End;
 use crate::design::{Design, RuleId, WireId};
 use crate::error::Result;
 use crate::netlist::{Corner, Level};

@@ -1,7 +1,7 @@
 //! The nets and buses that a diagram has rows for.
 
 use crate::bench::Assembly;
-use crate::design::{Design, WireId};
+use crate::design::{Design, End, WireId};
 use crate::error::Result;
 use crate::netlist::NetId;
 
@@ -112,6 +112,16 @@ impl<'a> Signals<'a> {
         let buses = self.all.iter().filter(|bus| bus.wires.len() >= 8);
         let buses = buses.filter(|bus| bus.wires.iter().all(is_on_host)).cloned();
         distinct(names.iter().filter_map(|name| self.find(name).ok()).chain(buses))
+    }
+}
+
+impl End {
+    pub(super) fn signals(&self, signals: &Signals) -> Vec<Signal> {
+        let live = self.wires.iter().filter(|wire| !wire.is_rail());
+        match self.is_word || self.wires.len() > 3 {
+            true => signals.covering(&self.wires),
+            false => live.map(|&wire| signals.line(wire)).collect(),
+        }
     }
 }
 

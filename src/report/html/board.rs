@@ -1,25 +1,74 @@
 //! One board's part of the page.
 
+use indexmap::IndexSet;
 use maud::{Markup, html};
 
 use super::markup::{badge, details, list, preformatted};
 use super::schematic::Schematic;
 use super::{memory_map, rules};
 use crate::bench::{MemoryMap, Setup};
+use crate::check::causes::Lead;
 use crate::check::{Finding, Outcome, Status};
 use crate::error::Result;
 use crate::groups::grouped;
 use crate::report::diagram::{Diagram, Shown, of_scenes};
 use crate::report::margins::{self, Row};
 use crate::report::table::{plural, ranges};
-use crate::report::{board, coverage};
+use crate::report::{board, causes, coverage};
 use crate::timing::Spread;
 
 /// Of each kind of finding, this many are drawn. The rest are listed.
 const MOST_DRAWN: usize = 3;
 
+/// The place on the page of the row that has a rule.
+fn rule_id(id: &str, row: usize) -> String {
+    format!("{id}-r{row}")
+}
+
+fn finding_id(id: &str, outcome: &Outcome, finding: &Finding) -> String {
+    let index = outcome.findings.iter().position(|other| std::ptr::eq(other, finding));
+    format!("{id}-f{}", index.unwrap_or_default())
+}
+
+/// Each cause links to its rules and findings, which have the diagrams, and to the schematic.
+fn cause_list(id: &str, outcome: &Outcome, rows: &[Row], schematic: &mut Schematic) -> Markup {
+    let entries = outcome.causes.iter().map(|cause| {
+        let places = cause.margins(outcome).filter_map(|margin| rows.iter().position(|row| row.has(margin)));
+        let places = IndexSet::<_>::from_iter(places);
+        let rules = places.into_iter().map(|place| {
+            (rule_id(id, place), format!("{} of {}", rows[place].worst().rule, rows[place].parts()))
+        });
+        let kinds = grouped(cause.found(outcome).map(|finding| (finding.kind, finding)));
+        let findings = kinds.into_iter().map(|(kind, alike)| {
+            let name = if let [only] = alike[..] { only.name() } else { format!("{kind} ({})", alike.len()) };
+            (finding_id(id, outcome, alike[0]), name)
+        });
+        let on_sheets = match cause.lead {
+            Lead::Rule { .. } => schematic.rule(&outcome.margins[cause.rules[0]]),
+            _ => schematic.finding(&outcome.findings[cause.findings[0]]),
+        };
+        html! {
+            li.found {
+                (badge(cause.status))
+                div {
+                    p { b { (causes::summary(outcome, cause)) "." } }
+                    p.aside {
+                        "It happens " (causes::conditions(outcome, cause))
+                        @if cause.guessed { ", and rests on a guess" } "."
+                        @for note in causes::notes(outcome, cause) { " Note: " (note) "." }
+                    }
+                    p.links { @for (place, name) in rules.chain(findings) { a href={ "#" (place) } { (name) } " " } }
+                    (on_sheets)
+                }
+            }
+        }
+    });
+    html! { @if !outcome.causes.is_empty() { ol.causes { @for entry in entries { (entry) } } } }
+}
+
 /// `is_alone` opens the gravest rule, and the lists of those that pass.
 fn rule_list(
+    id: &str,
     (rows, diagrams): (&[Row], impl Iterator<Item = Option<Diagram>>),
     spread: Spread,
     schematic: &mut Schematic,
@@ -27,6 +76,7 @@ fn rule_list(
 ) -> Markup {
     let entries = rows.iter().zip(diagrams).enumerate().map(|(index, (row, diagram))| {
         let pictures = rules::pictures(diagram, schematic.rule(row.worst()));
+        let pictures = html! { div.target id=(rule_id(id, index)) { (pictures) } };
         (row.worst().status, rules::rule(row, spread, pictures, is_alone && index == 0))
     });
     html! {
@@ -40,6 +90,7 @@ fn rule_list(
 }
 
 fn finding_list(
+    id: impl Fn(&Finding) -> String,
     (kinds, mut diagrams): (&[Vec<&Finding>], impl Iterator<Item = Option<Diagram>>),
     schematic: &mut Schematic,
 ) -> Markup {
@@ -47,11 +98,12 @@ fn finding_list(
         @for alike in kinds {
             @let (drawn, rest) = alike.split_at(alike.len().min(MOST_DRAWN));
             @for (finding, diagram) in drawn.iter().zip(&mut diagrams) {
-                (rules::finding(finding, rules::pictures(diagram, schematic.finding(finding))))
+                (rules::finding(&id(finding), finding, rules::pictures(diagram, schematic.finding(finding))))
             }
             @if let Some(Finding { status, kind, .. }) = rest.first() {
                 @let summary = html! { (badge(status)) " " (rest.len()) " more of kind " (kind) };
-                (details("more", false, summary, list(rest.iter().map(|finding| &finding.message))))
+                @let entry = |finding: &&Finding| html! { span.target id=(id(finding)) { (finding.message) } };
+                (details("more", false, summary, list(rest.iter().map(entry))))
             }
         }
     }
@@ -72,11 +124,14 @@ pub(super) fn section(
         rayon::join(|| of_scenes(setup, &shown), || MemoryMap::measure(&assembly, setup.seed));
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));
 
-    let rules = rule_list((&rows, &mut diagrams), outcome.spread, &mut schematic, is_alone);
+    let causes = cause_list(id, outcome, &rows, &mut schematic);
+    let place = |finding: &Finding| finding_id(id, outcome, finding);
+    let rules = rule_list(id, (&rows, &mut diagrams), outcome.spread, &mut schematic, is_alone);
     let samples = outcome.monte_carlo.as_ref().map(margins::monte_carlo);
     let mut parts = vec![
+        ("causes", "Causes", causes),
         ("rules", "Rules", rules),
-        ("findings", "Findings", finding_list((&kinds, diagrams), &mut schematic)),
+        ("findings", "Findings", finding_list(place, (&kinds, diagrams), &mut schematic)),
         (
             "untested",
             "Untested",

@@ -10,7 +10,7 @@ mod shmoo;
 use maud::{DOCTYPE, Markup, html};
 
 use super::diagram::Diagram;
-use super::{coverage, margins};
+use super::{coverage, summary};
 use crate::bench::Setup;
 use crate::check::sweep::{Axis, Point};
 use crate::check::{Outcome, in_parallel};
@@ -60,13 +60,13 @@ pub(crate) fn check(boards: &[(&Setup, &Outcome)], baseline: Option<&str>) -> Re
             tr {
                 td { a href={ "#b" (number) } { (outcome.board) } }
                 td { (badge(outcome.verdict)) }
-                td { (margins::counts(outcome)) }
+                td { (summary::account(outcome)) }
             }
         }
     };
     let body = html! {
         @if boards.len() != 1 {
-            nav aria-label="Boards" { (table(&["Board", "Verdict", "Rules and findings"], contents)) }
+            nav aria-label="Boards" { (table(&["Board", "Verdict", "Causes"], contents)) }
         }
         @if let Some(text) = baseline { (markup::preformatted(text)) }
         @for section in sections { (section) }

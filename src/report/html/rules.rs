@@ -80,11 +80,11 @@ pub(super) fn rule(row: &Row, spread: Spread, pictures: Markup, is_open: bool) -
     details("rule", is_open, summary, body)
 }
 
-pub(super) fn finding(finding: &Finding, pictures: Markup) -> Markup {
+pub(super) fn finding(id: &str, finding: &Finding, pictures: Markup) -> Markup {
     let Finding { status, kind, message, .. } = finding;
     let line = html! { span.found { (badge(status)) span { b { (kind) } " " (message) } } };
     match html! { (pictures) @for block in explain::trails(finding) { (block) } } {
-        body if body.0.is_empty() => html! { p.finding { (line) } },
-        body => details("finding", false, line, body),
+        body if body.0.is_empty() => html! { p.finding.target id=(id) { (line) } },
+        body => details("finding", false, line, html! { div.target id=(id) { (body) } }),
     }
 }

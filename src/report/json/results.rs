@@ -9,6 +9,7 @@ use crate::check::capture::{self, Examination};
 use crate::check::{self, Margin, Outcome, coverage, monte_carlo, sweep};
 use crate::formats::kicad::Component;
 use crate::netlist::Corner;
+use crate::report::causes;
 use crate::report::part::cited;
 use crate::report::regressions::account;
 use crate::units::Time;
@@ -27,9 +28,12 @@ objects! {
         spread: String = outcome.spread.to_string(),
         replays: usize = outcome.replays,
         monte_carlo: Option<MonteCarlo> = outcome.monte_carlo.as_ref().map(MonteCarlo::new),
+        causes: Vec<Cause<'a>> = each(&outcome.causes, |cause| Cause::new((outcome, cause))),
         rules: Vec<Rule<'a>> = each(&outcome.margins, Rule::new),
         findings: Vec<Finding<'a>> = each(&outcome.findings, Finding::new),
         untested: &'a [String] = &outcome.untested,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        mended: Vec<String> = causes::mended(outcome),
         rests_on: RestsOn<'a> = RestsOn::new(&outcome.grounds),
         #[serde(skip_serializing_if = "Option::is_none")]
         channels: Option<Vec<Channel<'a>>> = None,
@@ -42,6 +46,14 @@ objects! {
         overridden: Vec<Overridden<'a>> = board.overridden,
         skipped: Vec<&'a String> = board.skipped,
     }
+    Cause<'a>((outcome, cause): (&Outcome, &'a check::causes::Cause)) {
+        summary: String = causes::summary(outcome, cause),
+        status: String = cause.status.to_string(),
+        when: String = cause.when.to_string(),
+        guessed: bool = cause.guessed,
+        rules: Vec<String> = each(cause.margins(outcome), |margin| margin.name().to_string()),
+        findings: &'a [usize] = &cause.findings,
+    }
     Rule<'a>(margin: &'a Margin) {
         rule: &'a str = &margin.rule,
         part: &'a str = &margin.part,
@@ -49,6 +61,7 @@ objects! {
         slack_ns: Slacks = Slacks::new(margin),
         count: u64 = margin.count,
         status: String = margin.status.to_string(),
+        when: Option<String> = margin.when.map(|when| when.to_string()),
         source: String = match (margin.model, margin.limit.source) {
             (Some(_), source) => cited(source),
             (None, source) => source.of_claim(),
@@ -81,6 +94,7 @@ objects! {
         kind: String = finding.kind.to_string(),
         status: String = finding.status.to_string(),
         message: &'a str = &finding.message,
+        name: String = finding.name(),
     }
     Overridden<'a>(setting: &'a coverage::Overridden) {
         name: &'a str = &setting.name,

@@ -1,25 +1,58 @@
 //! The wires on which a rule's two edges come.
 
-use super::signals::{Signal, Signals};
-use crate::design::{Design, RuleId, Watch, WireId};
+use super::{Design, RuleId, Watch, WireId};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Dram, Input, NodeId, Role, Slope, Sram, SramRule};
+use crate::netlist::{Bound, Dram, DramRule, Input, NodeId, Role, Slope, Sram, SramRule};
 
 /// The wires that one edge may come on.
 #[derive(Clone, Debug, Default)]
-pub(super) struct End {
+pub(crate) struct End {
     pub wires: Vec<WireId>,
     /// They carry a word, of which any change counts.
-    is_word: bool,
+    pub is_word: bool,
 }
 
-impl End {
-    pub fn signals(&self, signals: &Signals) -> Vec<Signal> {
-        let live = self.wires.iter().filter(|wire| !wire.is_rail());
-        match self.is_word || self.wires.len() > 3 {
-            true => signals.covering(&self.wires),
-            false => live.map(|&wire| signals.line(wire)).collect(),
-        }
+/// What sort of time a rule limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Pulse,
+    Period,
+    Setup,
+    Hold,
+    /// Any other least time between two edges.
+    Gap,
+    /// A longest time.
+    Long,
+}
+
+impl Design {
+    /// A rule's shape, and whether each of its edges is a rise, where the rule says so.
+    pub fn shape(&self, rule: RuleId) -> (Shape, [Option<bool>; 2]) {
+        let (placed, ([from, to], _)) = (&self.rules[rule.index()], ends(self, rule));
+        let rises = |watch: &Watch| {
+            [Slope::Rise, Slope::Fall].contains(&watch.slope).then_some(watch.slope == Slope::Rise)
+        };
+        let slopes = match (self.monitor(rule), DramRule::named(&placed.name)) {
+            (Some(monitor), _) => [&monitor.from, &monitor.to].map(rises),
+            (_, Some(DramRule::Rc | DramRule::Rwc | DramRule::Rmw | DramRule::Pc)) => {
+                [Some(false); 2]
+            }
+            (_, Some(DramRule::Rp | DramRule::Cp | DramRule::Cpn)) => [Some(true), Some(false)],
+            (_, Some(DramRule::Ras | DramRule::Cas)) => [Some(false), Some(true)],
+            _ => [None; 2],
+        };
+        let is_write = placed.name == SramRule::Wp.symbol();
+        let shape = match (from.is_word, to.is_word) {
+            _ if placed.limit.bound == Bound::Max => Shape::Long,
+            (true, true) if from.wires == to.wires => Shape::Period,
+            (true, _) => Shape::Setup,
+            (_, true) => Shape::Hold,
+            _ if from.wires != to.wires => Shape::Gap,
+            _ if slopes[0] != slopes[1] || is_write => Shape::Pulse,
+            _ if slopes[0].is_some() => Shape::Period,
+            _ => Shape::Gap,
+        };
+        (shape, slopes)
     }
 }
 
@@ -27,7 +60,7 @@ impl End {
 type Nodes = (Vec<NodeId>, bool);
 
 /// A rule's two ends, and then the other pins of its memory, if it is a memory's.
-pub(super) fn ends(design: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
+pub(crate) fn ends(design: &Design, rule: RuleId) -> ([End; 2], Vec<End>) {
     let placed = &design.rules[rule.index()];
     if let Some(monitor) = design.monitor(rule) {
         let end = |watch: &Watch| End {

@@ -1,0 +1,312 @@
+//! Groups broken rules and findings by what went wrong first.
+//!
+//! They are taken in order, the gravest and most basic first. Each joins the cause that it has the
+//! firmest link to, or else leads a new one.
+
+mod evidence;
+mod links;
+mod path;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+pub(crate) use evidence::{Fight, Miss, Side};
+pub(crate) use path::{Change, Step};
+
+use super::{Finding, Margin, Outcome, Scene, Status, When};
+use crate::bench::Run;
+use crate::design::Shape;
+use crate::groups::grouped;
+use crate::netlist::{FindingKind, Standing, Subject};
+use crate::units::Time;
+use links::{Link, link};
+
+/// One thing that is wrong with a board, and all that follows from it.
+#[derive(Clone, Debug)]
+pub(crate) struct Cause {
+    pub status: Status,
+    pub when: When,
+    /// It rests on inferred wiring, a recalled figure or a part with no model.
+    pub guessed: bool,
+    pub lead: Lead,
+    /// Indices of the outcome's margins and findings, the lead's first.
+    pub rules: Vec<usize>,
+    pub findings: Vec<usize>,
+}
+
+/// What went wrong first.
+#[derive(Clone, Debug)]
+pub(crate) enum Lead {
+    /// The first of its rules, on all these like chips. A rule that no run has paths for has no miss.
+    Rule { miss: Option<Box<Miss>>, parts: Vec<String> },
+    /// Its first finding, and the like ones.
+    Fights(Vec<Fight>),
+    /// Its first finding, which this many more are like.
+    Finding { alike: usize },
+}
+
+/// How near to the root of a trouble something is likely to be, the nearest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// Found without a run.
+    Wiring,
+    /// A pulse that is too short, or should not be there.
+    Pulse,
+    /// Any other miss, fight or forbidden state.
+    Event,
+    /// Data that is wrong, unknown or lost.
+    Symptom,
+}
+
+/// A finding, or a broken rule of some chips that are set as one.
+struct Item {
+    rules: Vec<usize>,
+    finding: Option<usize>,
+    status: Status,
+    when: When,
+    role: Role,
+    guessed: bool,
+    symbol: Option<String>,
+    kind: Option<FindingKind>,
+    subject: Option<Subject>,
+    parts: Vec<String>,
+    /// The nets that a finding names.
+    nets: Vec<String>,
+    miss: Option<Miss>,
+    fight: Option<Fight>,
+    /// The mildest run that has it, and when it first came in each run.
+    run: Option<usize>,
+    seen: Vec<Option<Time>>,
+    /// It is a symptom that comes at every corner, even where nothing else goes wrong.
+    is_its_own: bool,
+}
+
+impl Item {
+    fn of_rules(outcome: &Outcome, rules: Vec<usize>, runs: &[&Run]) -> Self {
+        let margins = Vec::from_iter(rules.iter().map(|&index| &outcome.margins[index]));
+        let (first, (miss, run)) = (margins[0], Miss::of(&margins, runs).unzip());
+        let steps = miss.iter().flat_map(|miss| &miss.sides).flat_map(Side::own_path);
+        let is_pulse =
+            miss.as_ref().is_some_and(|miss| matches!(miss.shape, Shape::Pulse | Shape::Period));
+        Self {
+            finding: None,
+            status: first.status,
+            // A capture has no conditions to choose from.
+            when: first.when.unwrap_or(When::Typical),
+            role: if is_pulse { Role::Pulse } else { Role::Event },
+            guessed: first.limit.source.standing == Standing::Recalled
+                || steps.into_iter().any(|step| step.is_guessed),
+            symbol: Some(first.rule.clone()),
+            kind: None,
+            subject: None,
+            parts: margins.iter().map(|margin| margin.part.clone()).collect(),
+            nets: Vec::new(),
+            fight: None,
+            run: run.flatten(),
+            seen: vec![None; runs.len()],
+            is_its_own: false,
+            miss,
+            rules,
+        }
+    }
+
+    fn of_finding(outcome: &Outcome, index: usize, runs: &[&Run]) -> Self {
+        let finding = &outcome.findings[index];
+        let is_scene = |run: &&Run, scene: &Scene| {
+            (&run.scenario, run.circumstances, &run.delays)
+                == (&scene.scenario, scene.circumstances, &scene.delays)
+                && finding.occurrence_in(run).is_some()
+        };
+        let run = finding
+            .scene
+            .as_ref()
+            .and_then(|scene| runs.iter().position(|run| is_scene(run, scene)));
+        let (mut parts, mut nets) = (Vec::new(), Vec::new());
+        for subject in finding.named.iter().chain(&finding.subjects) {
+            match subject {
+                Subject::Package(part) | Subject::Pin(part, _) => parts.push(part.clone()),
+                Subject::Net(net) => nets.push(net.clone()),
+                _ => {}
+            }
+        }
+        parts.sort();
+        parts.dedup();
+        let role = role(finding);
+        Self {
+            rules: Vec::new(),
+            finding: Some(index),
+            status: finding.status,
+            when: finding.when,
+            guessed: is_guessed(outcome, finding, role, &parts),
+            symbol: None,
+            kind: Some(finding.kind),
+            subject: Some(finding.fault.subject.clone()),
+            miss: None,
+            fight: Fight::of(finding, run.map(|run| runs[run])),
+            seen: runs.iter().map(|run| Some(finding.occurrence_in(run)?.at)).collect(),
+            is_its_own: false,
+            role,
+            parts,
+            nets,
+            run,
+        }
+    }
+
+    /// Whether any run has both. Nothing speaks against it if one is only predicted.
+    fn comes_with(&self, other: &Self) -> bool {
+        let mut both = self.seen.iter().zip(&other.seen);
+        self.run.is_none()
+            || other.run.is_none()
+            || both.any(|(one, other)| one.and(*other).is_some())
+    }
+
+    /// Whether it is a fault of the wiring that shows in a run, as an overload does not.
+    fn does_harm(&self) -> bool {
+        use FindingKind::{FloatingInput, NoPullUp, NotModelled, OutputClash, Supply};
+        match self.kind {
+            Some(FloatingInput | NoPullUp | OutputClash | Supply) => self.status == Status::Fail,
+            kind => kind == Some(NotModelled),
+        }
+    }
+
+    fn order(&self) -> impl Ord + use<> {
+        let is_glitch = self.miss.as_ref().is_some_and(|miss| miss.is_glitch);
+        let is_period = self.miss.as_ref().is_some_and(|miss| matches!(miss.shape, Shape::Period));
+        // A pulse that a part swallowed says less than one that it passed.
+        let is_runt = self.kind == Some(FindingKind::Runt);
+        let at = self.run.and_then(|run| self.seen[run]);
+        let last = (self.role == Role::Symptom, is_runt);
+        (last, gravity(self.status), self.when, self.role, !is_glitch, is_period, at)
+    }
+}
+
+/// What is accepted matters less than what is marginal.
+fn gravity(status: Status) -> (bool, Status) {
+    (status == Status::Known, status)
+}
+
+fn role(finding: &Finding) -> Role {
+    use FindingKind::{Decay, Expectation, Runt, StuckStrobe, UnknownRead, UnknownStrobe, WakeUp};
+    match finding.kind {
+        Decay | Expectation | StuckStrobe | UnknownRead | UnknownStrobe | WakeUp => Role::Symptom,
+        Runt => Role::Pulse,
+        _ if finding.scene.is_none() && finding.when == When::Typical => Role::Wiring,
+        _ => Role::Event,
+    }
+}
+
+fn is_guessed(outcome: &Outcome, finding: &Finding, role: Role, parts: &[String]) -> bool {
+    let grounds = &outcome.grounds;
+    let lacks_model = |finding: &Finding| finding.kind == FindingKind::NotModelled;
+    let on_trails = finding.scene.iter().flat_map(|scene| {
+        finding
+            .trails
+            .iter()
+            .flat_map(|trail| path::steps(&scene.design, &scene.delays, &trail.arcs))
+    });
+    // Nothing says where wrong data came from, so any guess may be behind it.
+    let has_guesses = grounds.inferred_sections > 0 || outcome.findings.iter().any(lacks_model);
+    lacks_model(finding)
+        || role == Role::Symptom && has_guesses
+        || grounds.inferred.values().flatten().any(|part| parts.contains(part))
+        || on_trails.into_iter().any(|step| step.is_guessed)
+}
+
+fn items(outcome: &Outcome, runs: &[&Run]) -> Vec<Item> {
+    let mut broken = Vec::from_iter(outcome.margins.iter().zip(0..));
+    broken.retain(|(margin, _)| margin.status <= Status::Marginal);
+    broken.sort_by_key(|(margin, _)| margin.when);
+    let alike = |margin: &Margin| margin.group.clone().unwrap_or(margin.part.clone());
+    let keyed = broken
+        .into_iter()
+        .map(|(margin, index)| ((&margin.rule, margin.limit, margin.status, alike(margin)), index));
+    let mut items = Vec::from_iter(
+        grouped(keyed).into_values().map(|rules| Item::of_rules(outcome, rules, runs)),
+    );
+    let mut places = FxHashMap::default();
+    for (place, item) in items.iter().enumerate() {
+        let margins = item.rules.iter().map(|&index| &outcome.margins[index]);
+        places.extend(margins.map(|margin| ((&margin.rule, &margin.part, margin.limit), place)));
+    }
+    for (index, run) in runs.iter().enumerate() {
+        for (rule, tally) in run.design.rules.iter().zip(&run.log.tallies) {
+            if let Some(first) = tally.first_violation
+                && let Some(&place) = places.get(&(&rule.name, &rule.owner, rule.limit))
+            {
+                super::merge::lower(&mut items[place].seen[index], first.at());
+            }
+        }
+    }
+    items.extend((0..outcome.findings.len()).map(|index| Item::of_finding(outcome, index, runs)));
+
+    let has_fault = |run: usize| {
+        items.iter().any(|item| item.role != Role::Symptom && item.seen[run].is_some())
+    };
+    let is_its_own = |item: &Item| {
+        let Some(first) = item.run.map(|run| runs[run]).filter(|_| item.when == When::Typical)
+        else {
+            return false;
+        };
+        let is_corner = |run: &Run| {
+            run.corner.is_some()
+                && (&run.scenario, run.circumstances) == (&first.scenario, first.circumstances)
+        };
+        let corners = || (0..runs.len()).filter(|&run| is_corner(runs[run]));
+        corners().all(|run| item.seen[run].is_some()) && !corners().all(has_fault)
+    };
+    let own = Vec::from_iter(items.iter().map(is_its_own));
+    items.iter_mut().zip(own).for_each(|(item, is_its_own)| item.is_its_own = is_its_own);
+    items.sort_by_cached_key(Item::order);
+    items
+}
+
+/// Every broken rule and every finding is in exactly one. The gravest come first.
+pub(super) fn find<'a>(outcome: &Outcome, runs: impl IntoIterator<Item = &'a Run>) -> Vec<Cause> {
+    let items = items(outcome, &Vec::from_iter(runs));
+    // Each item's lead, and whether it is the same as that lead.
+    let mut leads = Vec::<(usize, bool)>::new();
+    for (place, item) in items.iter().enumerate() {
+        let links = items[..place].iter().zip(&leads).filter_map(|(earlier, &(lead, is_same))| {
+            let link = link(earlier, item)?;
+            let is_same = is_same
+                && link == Link::Same
+                && (&earlier.symbol, earlier.kind) == (&item.symbol, item.kind);
+            Some((link, lead, !is_same))
+        });
+        leads.push(links.min().map_or((place, true), |(_, lead, differs)| (lead, !differs)));
+    }
+    let members =
+        leads.into_iter().zip(&items).map(|((lead, is_same), item)| (lead, (item, is_same)));
+    let groups: IndexMap<usize, Vec<(&Item, bool)>> = grouped(members);
+    let mut causes =
+        Vec::from_iter(groups.values().map(|members| (members[0].0.role, cause(members))));
+    // What a run has shown matters more than a doubt about the drawing.
+    causes.sort_by_key(|(role, cause)| {
+        let is_doubt = *role == Role::Wiring && cause.status != Status::Fail;
+        (gravity(cause.status), is_doubt, cause.when)
+    });
+    causes.into_iter().map(|(_, cause)| cause).collect()
+}
+
+fn cause(members: &[(&Item, bool)]) -> Cause {
+    let all = || members.iter().map(|(item, _)| *item);
+    let same = || members.iter().filter(|(_, is_same)| *is_same).map(|(item, _)| *item);
+    let first = members[0].0;
+    let gravest = all().min_by_key(|item| (gravity(item.status), item.when)).unwrap_or(first);
+    let lead = match (first.finding, &first.fight) {
+        (None, _) => Lead::Rule {
+            miss: first.miss.clone().map(Box::new),
+            parts: same().flat_map(|item| item.parts.clone()).collect(),
+        },
+        (_, Some(_)) => Lead::Fights(same().filter_map(|item| item.fight.clone()).collect()),
+        _ => Lead::Finding { alike: same().count() - 1 },
+    };
+    Cause {
+        status: gravest.status,
+        when: gravest.when,
+        guessed: first.guessed,
+        lead,
+        rules: all().flat_map(|item| item.rules.clone()).collect(),
+        findings: all().filter_map(|item| item.finding).collect(),
+    }
+}
