@@ -2,7 +2,7 @@
 
 use super::{Design, RuleId, Watch, WireId};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Bound, Dram, DramRule, Input, NodeId, Role, Slope, Sram, SramRule};
+use crate::netlist::{Bound, Dram, Input, NodeId, Role, Slope, Sram, SramRule};
 
 /// The wires that one edge may come on.
 #[derive(Clone, Debug, Default)]
@@ -32,13 +32,15 @@ impl Design {
         let rises = |watch: &Watch| {
             [Slope::Rise, Slope::Fall].contains(&watch.slope).then_some(watch.slope == Slope::Rise)
         };
-        let slopes = match (self.monitor(rule), DramRule::named(&placed.name)) {
+        let said = |words: &str| {
+            ["fall", "rise"].iter().position(|verb| words.contains(verb)).map(|verb| verb == 1)
+        };
+        // A memory has no monitors, but its rules' meanings name their edges.
+        let slopes = match (self.monitor(rule), placed.meaning.split_once(" to ")) {
             (Some(monitor), _) => [&monitor.from, &monitor.to].map(rises),
-            (_, Some(DramRule::Rc | DramRule::Rwc | DramRule::Rmw | DramRule::Pc)) => {
-                [Some(false); 2]
-            }
-            (_, Some(DramRule::Rp | DramRule::Cp | DramRule::Cpn)) => [Some(true), Some(false)],
-            (_, Some(DramRule::Ras | DramRule::Cas)) => [Some(false), Some(true)],
+            (_, Some((first, second))) => [first, second].map(said),
+            _ if placed.meaning.contains(" high") => [Some(true), Some(false)],
+            _ if placed.meaning.contains(" low") => [Some(false), Some(true)],
             _ => [None; 2],
         };
         let is_write = placed.name == SramRule::Wp.symbol();

@@ -313,7 +313,8 @@ fn cause_list(outcome: &Outcome, most_lines: usize) -> String {
         return String::new();
     }
     let has_rules = outcome.causes.iter().any(|cause| !cause.rules.is_empty());
-    let key = if has_rules { ", each rule with its least slack in ns" } else { "" };
+    let key =
+        if has_rules { ", each rule with its least slack in ns, run or predicted" } else { "" };
     format!(
         "\n{}{key}:\n{}",
         plural(outcome.causes.len(), "cause"),

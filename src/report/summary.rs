@@ -4,8 +4,7 @@ use super::board::unmodelled;
 use super::margins::{monte_carlo, rests_on, untested, verdict_colour, why_incomplete};
 use super::table::{BOLD, paragraph};
 use super::{causes, coverage};
-use crate::check::causes::Cause;
-use crate::check::{Outcome, Status, When};
+use crate::check::{Finding, Outcome, Status, When};
 
 /// How many of a board's causes are shown, and how many if they fail.
 const GRAVEST: usize = 2;
@@ -13,23 +12,33 @@ const MOST_FAILURES: usize = 5;
 
 /// The mildest conditions that break a board, and how many misses it is known to have.
 pub(super) fn account(outcome: &Outcome) -> String {
-    let (known, open): (Vec<_>, Vec<_>) =
-        outcome.causes.iter().partition(|cause| cause.status == Status::Known);
-    // A doubt about the drawing, such as a level that is not guaranteed, is no miss.
-    let is_doubt = |cause: &Cause| {
-        cause.rules.is_empty() && cause.found(outcome).all(|finding| finding.scene.is_none())
+    let known = outcome.causes.iter().filter(|cause| cause.status == Status::Known);
+    let status = if outcome.statuses().any(|status| status == Status::Fail) {
+        Status::Fail
+    } else {
+        Status::Marginal
     };
-    let first = open.iter().find(|cause| cause.status == Status::Fail || !is_doubt(cause));
-    let words = match first.map(|first| (first, causes::conditions(outcome, first))) {
+    let mut margins =
+        Vec::from_iter(outcome.margins.iter().filter(|margin| margin.status == status));
+    // A doubt about the drawing, such as a level that is not guaranteed, is no miss.
+    let counts = |finding: &&Finding| {
+        finding.status == status && (finding.scene.is_some() || status == Status::Fail)
+    };
+    let mut findings = Vec::from_iter(outcome.findings.iter().filter(counts));
+    let of_findings = findings.iter().map(|finding| finding.when);
+    let mildest = margins.iter().filter_map(|margin| margin.when).chain(of_findings).min();
+    margins.retain(|margin| margin.when == mildest);
+    findings.retain(|finding| Some(finding.when) == mildest);
+    let words = match mildest.map(|when| (when, causes::in_words(when, &margins, &findings))) {
         None if outcome.margins.iter().all(|margin| margin.count == 0) => {
             "measures no limit".to_owned()
         }
         None => "keeps every limit that was measured".to_owned(),
-        Some((first, when)) if first.status == Status::Fail => format!("fails {when}"),
-        Some((first, when)) if first.when <= When::Corner => format!("misses {when}"),
-        Some((_, when)) => format!("holds at every corner, and misses {when}"),
+        Some((_, words)) if status == Status::Fail => format!("fails {words}"),
+        Some((when, words)) if when <= When::Corner => format!("misses {words}"),
+        Some((_, words)) => format!("holds at every corner, and misses {words}"),
     };
-    match known.len() {
+    match known.count() {
         0 => words,
         1 => format!("but for a known miss, {words}"),
         count => format!("but for {count} known misses, {words}"),

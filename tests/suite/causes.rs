@@ -79,7 +79,7 @@ fn a_glitch_is_named_with_its_gate_and_the_edges_that_cross() {
     // 21 - 10 + 9 after the NAND, and - 9 + 10 after the inverter.
     let words = [
         "CLOCK is high for only 21 ns, where U3 needs 25 ns",
-        "U1 makes it, from the rise of A to the fall of B",
+        "U1 starts it at the rise of A and ends it at the fall of B",
     ];
     assert_causes(&hazard, &[&words]);
 }
@@ -143,7 +143,7 @@ fn a_long_list_is_cut_and_says_so() {
     let many = circuit(|board, sheet| {
         for number in 1..=40 {
             let open = sheet.shared(&format!("OPEN{number}X"));
-            sheet.wire(board.place(&format!("U{number}"), Ls04).0, [open]);
+            sheet.wire(board.place(&format!("U{number}"), Ls04).0, [*open]);
         }
     });
     let outcome = many.check().unwrap();

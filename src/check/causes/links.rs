@@ -18,18 +18,25 @@ pub(super) enum Link {
     Same,
     /// They share the edge that is at fault, or its source.
     Edge,
-    /// It comes after the other. The best is missing from fewest of its runs, and then is nearest.
-    Follows { runs_without: usize, is_known: bool, gap: Time },
+    /// It comes after the other. The best is the one that it goes with most closely from run to run,
+    /// and then the nearest. A known miss is in every run, so that says nothing of it.
+    Follows { is_known: bool, runs_without: usize, runs_alone: usize, gap: Time },
     /// It is wrong data on a board whose wiring is at fault, or that fails in some other way.
     Wiring,
 }
 
 /// Why `item` belongs with `earlier`, which is as grave or graver.
 pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
+    // What a setup file accepts must not take in what it does not, or hide in it.
+    if earlier.is_accepted != item.is_accepted {
+        return None;
+    }
     if item.role == Role::Symptom {
         return symptom(earlier, item);
     }
-    // What is accepted must not take in what is not, or hide in it.
+    if straddles(earlier, item) {
+        return Some(Link::Edge);
+    }
     if (earlier.status == Status::Known) != (item.status == Status::Known) {
         return None;
     }
@@ -43,6 +50,20 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
         _ => findings(earlier, item),
     };
     direct.or_else(|| mixed(earlier, item))
+}
+
+/// A word that changes at its strobe misses the setup time on one side of it, and the hold time on the other.
+fn straddles(earlier: &Item, item: &Item) -> bool {
+    let (Some(one), Some(other)) = (&earlier.miss, &item.miss) else { return false };
+    let is_pair = matches!(
+        [one.shape, other.shape],
+        [Shape::Setup, Shape::Hold] | [Shape::Hold, Shape::Setup]
+    );
+    let is_at_strobe = other.measured <= Time::ZERO && item.comes_with(earlier);
+    is_pair
+        && earlier.parts.iter().any(|part| item.parts.contains(part))
+        && (0..2).all(|side| one.sides[side].nets == other.sides[1 - side].nets)
+        && (is_at_strobe || item.when > When::Corner && earlier.when > When::Corner)
 }
 
 fn misses(one: &Miss, other: &Miss, earlier: &Item, item: &Item) -> Option<Link> {
@@ -66,12 +87,19 @@ fn misses(one: &Miss, other: &Miss, earlier: &Item, item: &Item) -> Option<Link>
         let is_word = [Shape::Setup, Shape::Hold][side] == one.shape;
         if is_word { slowest(side)[0] == slowest(side)[1] } else { is_same(side) }
     };
-    if earlier.symbol == item.symbol && is_alike(0) && is_alike(1) {
+    let on_like_cards = || {
+        let [one, other] = [earlier, item].map(|item| item.parts[0].rsplit(':').next());
+        one == other && !same_chips
+    };
+    if earlier.symbol == item.symbol
+        && (is_alike(0) && is_alike(1) || on_like_cards() && one.measured == other.measured)
+    {
         return Some(Link::Same);
     }
-    if let (Some([one, _]), Some([other, _])) = (one.source_steps(), other.source_steps())
-        && one.part == other.part
-        && one.output.is_on(&other.output)
+    if let (Some(one), Some(other)) = (one.source_steps(), other.source_steps())
+        && one[0].part == other[0].part
+        && (one[0].output.is_like(&other[0].output)
+            || (0..2).all(|side| one[side].input == other[side].input))
     {
         return Some(Link::Same);
     }
@@ -189,19 +217,17 @@ fn follows(earlier: &Item, item: &Item) -> Option<Link> {
     };
     let runs = (0..item.seen.len()).filter(|&run| item.seen[run].is_some());
     let runs_without = runs.filter(|&run| gap(run).is_none()).count();
+    let both = earlier.seen.iter().zip(&item.seen);
+    let runs_alone = both.filter(|(earlier, item)| earlier.is_some() && item.is_none()).count();
     let is_known = earlier.status == Status::Known;
-    Some(Link::Follows { runs_without, is_known, gap: gap(item.run?)? })
+    Some(Link::Follows { is_known, runs_without, runs_alone, gap: gap(item.run?)? })
 }
 
 /// Wrong or unknown data belongs to what went wrong before it in its run.
 fn symptom(earlier: &Item, item: &Item) -> Option<Link> {
     match earlier.role {
-        // Unless the miss has excused it, it must be seen as a cause of its own.
-        _ if (earlier.status == Status::Known) != (item.status == Status::Known)
-            && item.when == When::Typical =>
-        {
-            None
-        }
+        // A known miss spoils nothing.
+        _ if earlier.status == Status::Known && item.status == Status::Fail => None,
         Role::Wiring => earlier.does_harm().then_some(Link::Wiring),
         Role::Symptom => {
             let is_step = |item: &Item| matches!(item.subject, Some(Subject::Step(..)));

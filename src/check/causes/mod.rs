@@ -64,6 +64,8 @@ struct Item {
     finding: Option<usize>,
     status: Status,
     when: When,
+    /// It is known because a setup file says so.
+    is_accepted: bool,
     role: Role,
     guessed: bool,
     symbol: Option<String>,
@@ -91,6 +93,8 @@ impl Item {
         Self {
             finding: None,
             status: first.status,
+            is_accepted: first.status == Status::Known
+                && first.known.is_some_and(|known| known.entry.is_some()),
             // A capture has no conditions to choose from.
             when: first.when.unwrap_or(When::Typical),
             role: if is_pulse { Role::Pulse } else { Role::Event },
@@ -136,6 +140,7 @@ impl Item {
             rules: Vec::new(),
             finding: Some(index),
             status: finding.status,
+            is_accepted: finding.status == Status::Known,
             when: finding.when,
             guessed: is_guessed(outcome, finding, role, &parts),
             symbol: None,
@@ -176,13 +181,8 @@ impl Item {
         let is_runt = self.kind == Some(FindingKind::Runt);
         let at = self.run.and_then(|run| self.seen[run]);
         let last = (self.role == Role::Symptom, is_runt);
-        (last, gravity(self.status), self.when, self.role, !is_glitch, is_period, at)
+        (last, self.status, self.when, self.role, !is_glitch, is_period, at)
     }
-}
-
-/// What is accepted matters less than what is marginal.
-fn gravity(status: Status) -> (bool, Status) {
-    (status == Status::Known, status)
 }
 
 fn role(finding: &Finding) -> Role {
@@ -273,17 +273,26 @@ pub(super) fn find<'a>(outcome: &Outcome, runs: impl IntoIterator<Item = &'a Run
                 && (&earlier.symbol, earlier.kind) == (&item.symbol, item.kind);
             Some((link, lead, !is_same))
         });
-        leads.push(links.min().map_or((place, true), |(_, lead, differs)| (lead, !differs)));
+        let mut links = Vec::from_iter(links);
+        links.sort();
+        leads.push(links.first().map_or((place, true), |&(_, lead, differs)| (lead, !differs)));
+        // A fight that has a side in each of two others makes them one.
+        let joined = links.iter().filter(|&&(.., differs)| item.fight.is_some() && !differs);
+        let joined = Vec::from_iter(joined.map(|&(_, lead, _)| lead));
+        for (lead, _) in leads.iter_mut().filter(|(lead, _)| joined.contains(lead)) {
+            *lead = joined[0];
+        }
     }
     let members =
         leads.into_iter().zip(&items).map(|((lead, is_same), item)| (lead, (item, is_same)));
     let groups: IndexMap<usize, Vec<(&Item, bool)>> = grouped(members);
     let mut causes =
         Vec::from_iter(groups.values().map(|members| (members[0].0.role, cause(members))));
-    // What a run has shown matters more than a doubt about the drawing.
+    // What is known comes last, and a doubt about the drawing after what the corners have shown.
     causes.sort_by_key(|(role, cause)| {
         let is_doubt = *role == Role::Wiring && cause.status != Status::Fail;
-        (gravity(cause.status), is_doubt, cause.when)
+        let when = if is_doubt { When::Corner } else { cause.when };
+        (cause.status == Status::Known, cause.status, when, is_doubt)
     });
     causes.into_iter().map(|(_, cause)| cause).collect()
 }
@@ -292,7 +301,7 @@ fn cause(members: &[(&Item, bool)]) -> Cause {
     let all = || members.iter().map(|(item, _)| *item);
     let same = || members.iter().filter(|(_, is_same)| *is_same).map(|(item, _)| *item);
     let first = members[0].0;
-    let gravest = all().min_by_key(|item| (gravity(item.status), item.when)).unwrap_or(first);
+    let gravest = all().min_by_key(|item| (item.status, item.when)).unwrap_or(first);
     let lead = match (first.finding, &first.fight) {
         (None, _) => Lead::Rule {
             miss: first.miss.clone().map(Box::new),

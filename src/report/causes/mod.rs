@@ -37,24 +37,32 @@ impl Cause {
 
 /// The mildest conditions that bring a cause about.
 pub(super) fn conditions(outcome: &Outcome, cause: &Cause) -> String {
-    let margins = || cause.margins(outcome).filter(|margin| margin.when == Some(cause.when));
-    let findings = cause.found(outcome).filter(|finding| finding.when == cause.when);
-    let scenes = margins()
-        .flat_map(|margin| &margin.mildest)
-        .chain(findings.flat_map(|finding| &finding.scene));
-    let Some(scene) = scenes.into_iter().next().filter(|_| cause.when != When::Predicted) else {
-        return match cause.when {
+    let first = cause.margins(outcome).filter(|margin| margin.when == Some(cause.when)).take(1);
+    let first = Vec::from_iter(first);
+    let findings =
+        cause.found(outcome).filter(|finding| finding.when == cause.when && first.is_empty());
+    in_words(cause.when, &first, &Vec::from_iter(findings.take(1)))
+}
+
+/// `when` in plain words, with what these rules and findings, which it brings about, add to it.
+pub(super) fn in_words(when: When, margins: &[&Margin], findings: &[&Finding]) -> String {
+    let scenes = || {
+        let of_findings = findings.iter().flat_map(|finding| &finding.scene);
+        margins.iter().flat_map(|margin| &margin.mildest).chain(of_findings)
+    };
+    let Some(scene) = scenes().next().filter(|_| when != When::Predicted) else {
+        return match when {
             When::Typical => "as drawn",
-            When::Predicted => "by path arithmetic, but in no run",
+            When::Predicted => "only by path arithmetic, and in no run",
             _ => "with some parts drawn at random",
         }
         .to_owned();
     };
     let is_broken_at = |corner| {
-        let first = margins().next().and_then(|margin| margin.slack(corner));
-        scene.corner == Some(corner) || first.is_some_and(|slack| slack < Time::ZERO)
+        let mut slacks = margins.iter().filter_map(|margin| margin.slack(corner));
+        scenes().any(|scene| scene.corner == Some(corner)) || slacks.any(|slack| slack < Time::ZERO)
     };
-    let parts = match cause.when {
+    let parts = match when {
         When::Typical => "with typical parts",
         When::Corner => match [Corner::Min, Corner::Max].map(is_broken_at) {
             [true, true] => "with fast parts and with slow ones",
@@ -65,7 +73,7 @@ pub(super) fn conditions(outcome: &Outcome, cause: &Cause) -> String {
         When::Host => "only with all the junk that the CPU's sheet permits",
         _ => "only when one chip is both fast and slow",
     };
-    let is_asynchronous = margins().next().is_some_and(|margin| margin.asynchronous);
+    let is_asynchronous = !margins.is_empty() && margins.iter().all(|margin| margin.asynchronous);
     let luck = match scene.circumstances {
         _ if is_asynchronous => ", at some phases of unrelated clocks",
         under if under.phase != Default::default() => ", at some phases of unrelated clocks",

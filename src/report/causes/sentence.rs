@@ -13,9 +13,10 @@ use crate::units::Time;
 
 /// Of the chips on a path, the slowest so many are named.
 const MOST_CHIPS: usize = 4;
+/// A longer list of like chips gives way to a count.
+const LONGEST_NAMES: usize = 24;
 
 pub(in crate::report) fn summary(outcome: &Outcome, cause: &Cause) -> String {
-    let findings = || cause.findings.iter().map(|&index| &outcome.findings[index]);
     printable(&match &cause.lead {
         Lead::Rule { miss, parts } => {
             let margin = &outcome.margins[cause.rules[0]];
@@ -33,9 +34,7 @@ pub(in crate::report) fn summary(outcome: &Outcome, cause: &Cause) -> String {
             }
         }
         Lead::Fights(fights) => of_fights(fights),
-        Lead::Finding { alike } => {
-            of_finding(&outcome.findings[cause.findings[0]], *alike, findings().count())
-        }
+        Lead::Finding { alike } => of_finding(&outcome.findings[cause.findings[0]], *alike),
     })
 }
 
@@ -124,6 +123,24 @@ fn during(cycle: Option<Cycle>) -> String {
     }
 }
 
+/// Like chips by their designators, or by their number if that would be long.
+fn like_chips(margin: &Margin, parts: &[String]) -> String {
+    match (ranges(parts), margin.model) {
+        (names, Some(model)) if names.len() > LONGEST_NAMES => {
+            format!("{} {model} chips", parts.len())
+        }
+        (names, _) => names,
+    }
+}
+
+/// The nets of a word, and whether they are several. Of a mixed lot it is the one that was measured.
+fn word(side: &Side) -> (String, bool) {
+    match (lines(&side.nets), &side.change) {
+        (names, Some(change)) if names.contains(" and ") => (change.net.clone(), false),
+        (names, _) => (names, side.nets.len() > 1),
+    }
+}
+
 fn of_miss(margin: &Margin, miss: &Miss, parts: &[String]) -> String {
     let [from, to] = &miss.sides;
     let (limit, measured) = (margin.limit.time, miss.measured);
@@ -133,16 +150,41 @@ fn of_miss(margin: &Margin, miss: &Miss, parts: &[String]) -> String {
     let (who, needs) = match (miss.host, margin.model) {
         (Some(cpu), _) => (format!("the {cpu}"), "needs"),
         (_, None) => (format!("the rule {}", margin.rule), "asks for"),
-        _ => (ranges(parts), if parts.len() > 1 { "need" } else { "needs" }),
+        _ => (like_chips(margin, parts), if parts.len() > 1 { "need" } else { "needs" }),
     };
-    let strobe = |side: &Side| side.change.as_ref().map_or("its strobe".to_owned(), edge);
-    let is_known = !from.nets.is_empty() && !to.nets.is_empty();
-    match miss.shape {
-        Shape::Pulse if is_known => {
-            format!("{}, where {who} {needs} {limit}{}", pulse(miss, &took), making(miss))
+    // Any of several pins may begin or end a static RAM's write.
+    let strobe = |side: usize| {
+        let said = margin.meaning.split(" to ").nth(side).unwrap_or_default();
+        match (&miss.sides[side].change, said) {
+            (Some(change @ Change { rises: Some(_), .. }), _) => edge(change),
+            (_, "write begins") => "the start of a write".to_owned(),
+            (_, "write ends") => "the end of a write".to_owned(),
+            (Some(change), _) => edge(change),
+            _ => format!("an edge of {}", lines(&miss.sides[side].nets).replace(" and ", " or ")),
         }
-        Shape::Period if is_known => {
-            format!("{} repeats after only {took}, where {who} {needs} {limit}", net(to))
+    };
+    let event = format!("{} {}", net(to), verb(to.change.as_ref()));
+    let late = through(", which comes", from.own_path());
+    let has_nets = !from.nets.is_empty() && !to.nets.is_empty();
+    match miss.shape {
+        Shape::Pulse if has_nets => {
+            let (net, need) = (net(to), format!("{who} {needs} {limit}"));
+            match (miss.source_steps(), from.change.as_ref().and_then(|change| change.rises)) {
+                _ if measured <= Time::ZERO => {
+                    format!("A pulse on {net} may shrink to nothing, where {need}")
+                }
+                (Some([made, _]), _) if miss.is_glitch => {
+                    format!("A {took} pulse on {net} from {}{}; {need}", made.part, making(miss))
+                }
+                (_, Some(high)) => {
+                    let level = if high { "high" } else { "low" };
+                    format!("{net} is {level} for only {took}, where {need}{}", making(miss))
+                }
+                _ => format!("A pulse on {net} lasts only {took}, where {need}{}", making(miss)),
+            }
+        }
+        Shape::Period if has_nets => {
+            format!("A cycle on {} lasts only {took}, where {who} {needs} {limit}", word(to).0)
         }
         Shape::Setup if miss.host.is_some() && from.nets.len() == 8 => {
             let cycle = match miss.cycle {
@@ -156,52 +198,36 @@ fn of_miss(margin: &Margin, miss: &Miss, parts: &[String]) -> String {
                 through(",", from.own_path())
             )
         }
-        Shape::Setup if is_known => {
-            let comes = if from.nets.len() > 1 { "come" } else { "comes" };
-            let way = through(",", from.own_path());
-            format!("{} {comes} {by} too late for {} at {who}{way}", lines(&from.nets), strobe(to))
+        Shape::Setup if has_nets => {
+            let ((nets, are_many), way) = (word(from), through(",", from.own_path()));
+            let (comes, at) = (
+                if are_many { "come" } else { "comes" },
+                if margin.model.is_some() { "at" } else { "under" },
+            );
+            format!("{nets} {comes} {by} too late for {} {at} {who}{way}", strobe(1))
         }
-        Shape::Hold if is_known => {
-            let changes = if to.nets.len() > 1 { "change" } else { "changes" };
-            let (lines, way) = (lines(&to.nets), through(", which comes", from.own_path()));
-            format!("{lines} {changes} {by} too soon for {who} after {}{way}", strobe(from))
+        Shape::Hold if has_nets => {
+            let (nets, are_many) = word(to);
+            let changes = if are_many { "change" } else { "changes" };
+            format!("{nets} {changes} {by} too soon for {who} after {}{late}", strobe(0))
         }
-        Shape::Long if to.nets.is_empty() || margin.meaning.starts_with("between") => {
+        Shape::Long if margin.meaning.starts_with("between") => {
             format!("{took} pass {} of {who}, where the limit is {limit}", margin.meaning)
         }
-        Shape::Long => {
+        Shape::Long if has_nets => {
             let way = through(",", to.own_path());
-            format!(
-                "{} {} {took} after {}{way}, where {who} {needs} at most {limit}",
-                net(to),
-                verb(to.change.as_ref()),
-                strobe(from)
-            )
+            format!("{event} {took} after {}{way}, where {who} {needs} at most {limit}", strobe(0))
         }
-        _ if from.change.is_some() && to.change.is_some() => {
+        Shape::Gap if from.change.is_some() && to.change.is_some() => {
             let order = if measured < Time::ZERO { "before" } else { "after" };
-            let way = through(", which comes", from.own_path());
-            let event = format!("{} {}", net(to), verb(to.change.as_ref()));
-            format!("{event} {by} too soon for {who}, {took} {order} {}{way}", strobe(from))
+            format!("{event} {by} too soon for {who}, {took} {order} {}{late}", strobe(0))
         }
         _ => format!(
-            "The time from {} is {by} too short for {who}{}",
+            "{} is missed by {by} at {who} ({}){}",
+            margin.rule,
             margin.meaning,
             through(",", from.own_path())
         ),
-    }
-}
-
-fn pulse(miss: &Miss, width: &str) -> String {
-    let net = net(&miss.sides[1]);
-    match (miss.source_steps(), miss.sides[0].change.as_ref().and_then(|change| change.rises)) {
-        (Some([made, _]), _) if miss.is_glitch => {
-            format!("A {width} pulse on {net} from {}", made.part)
-        }
-        (_, Some(high)) => {
-            format!("{net} is {} for only {width}", if high { "high" } else { "low" })
-        }
-        _ => format!("A pulse on {net} lasts only {width}"),
     }
 }
 
@@ -226,41 +252,35 @@ fn making(miss: &Miss) -> String {
         }
         ArcKind::Trigger => format!(": the one-shot {} times it", first.part),
         _ if first.part != second.part || begins == ends => format!(": {} makes it", second.part),
-        _ => format!(": {} makes it, from {} to {}", first.part, edge(begins), edge(ends)),
+        _ => {
+            format!(": {} starts it at {} and ends it at {}", first.part, edge(begins), edge(ends))
+        }
     }
 }
 
 fn of_fights(fights: &[Fight]) -> String {
-    let name = |part: &String| if part == "HOST" { "the CPU".to_owned() } else { part.clone() };
-    let joining = IndexSet::<_>::from_iter(fights.iter().map(|fight| name(&fight.parts[1])));
-    let on = IndexSet::<_>::from_iter(fights.iter().map(|fight| name(&fight.parts[0])));
+    let Fight { parts: [on, joining], cycle, .. } = &fights[0];
+    let name = |part: &str| if part == "HOST" { "the CPU" } else { part }.to_owned();
     let nets = lines(&Vec::from_iter(fights.iter().flat_map(|fight| fight.nets.clone())));
-    let (all, cycle) = (&joining | &on, during(fights[0].cycle));
-    match (all.len(), &on - &joining) {
-        (2, _) => format!("{} both drive {nets}{cycle}", listed(all)),
-        (_, others) if others.is_empty() => {
-            format!("Two of {} drive {nets} at once, as{cycle}", ranges(&all))
-                .trim_end_matches(", as")
-                .to_owned()
-        }
-        (_, others) => {
-            let drives = if joining.len() > 1 { "drive" } else { "drives" };
-            format!("{} {drives} {nets} against {}{cycle}", ranges(&joining), ranges(&others))
-        }
-    }
+    let others =
+        fights.iter().flat_map(|fight| &fight.parts).filter(|part| ![on, joining].contains(part));
+    let others = match IndexSet::<_>::from_iter(others) {
+        others if others.is_empty() => String::new(),
+        others if others.len() == 1 => format!("; {} is in such a fight too", name(others[0])),
+        others => format!("; {} are in such fights too", ranges(others)),
+    };
+    let pair = listed([name(joining), name(on)]).replacen("the CPU and", "The CPU and", 1);
+    format!("{pair} both drive {nets}{}{others}", during(*cycle))
 }
 
-fn of_finding(finding: &Finding, alike: usize, all: usize) -> String {
+fn of_finding(finding: &Finding, alike: usize) -> String {
     let message = finding.fault.message.to_string();
     let more = match alike {
         0 => String::new(),
         _ => format!("; and {} like it", plural(alike, "other")),
     };
     match finding.kind {
-        FindingKind::Expectation if all > 1 => {
-            format!("The board does not do what is expected, first in {message}")
-        }
-        FindingKind::Expectation => format!("The board does not do what is expected in {message}"),
+        FindingKind::Expectation => format!("An expectation fails in {message}"),
         FindingKind::UnknownRead => format!("Data is unknown in {message}"),
         // A sentence that begins with a name keeps that name's case.
         _ if finding.named.first().is_some_and(|name| message.starts_with(&name.to_string())) => {
