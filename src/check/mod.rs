@@ -13,6 +13,7 @@ mod outcome;
 mod scatter;
 mod search;
 pub(crate) mod sweep;
+mod untested;
 
 use std::path::Path;
 use std::sync::Arc;

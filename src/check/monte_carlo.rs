@@ -95,7 +95,10 @@ pub(super) fn sample(
                 sample.broken.insert(occurrence.fault.kind.to_string());
                 let (at, fault) = (occurrence.at, &occurrence.fault);
                 let occasion = format!("at {at} in {}, Monte Carlo sample {number}", run.scenario);
-                let finding = || Finding::new(Status::Marginal, fault, Some(occasion));
+                let finding = || Finding {
+                    when: When::Arcs,
+                    ..Finding::new(Status::Marginal, fault, Some(occasion))
+                };
                 sample.findings.entry(fault.kind).or_insert_with(finding);
             }
         }

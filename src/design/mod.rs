@@ -3,6 +3,9 @@
 //! It is elaborated once for a board and its settings. Every run of the kernel, path arithmetic and
 //! both Verilog exports read it.
 
+mod bdd;
+mod cones;
+mod decoder;
 mod elaborate;
 mod ends;
 mod function;
@@ -14,6 +17,7 @@ use std::sync::Arc;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
 use crate::units::{Frequency, Time};
+pub(crate) use decoder::{Class, Decoder, Surroundings};
 pub(crate) use ends::{End, Shape, ends};
 pub(crate) use function::Function;
 pub(crate) use placed::{

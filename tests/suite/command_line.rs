@@ -31,25 +31,28 @@ fn check_gives_every_rule_as_json() {
 
 #[test]
 fn the_table_is_plain_text_in_a_pipe_and_says_what_it_rests_on() {
-    let run = wirewrap("check mem6809", &[]);
+    let run = wirewrap("check mem6809 --verbose", &[]);
     assert!(!run.out.contains('\x1b') && run.err.is_empty(), "{run:?}");
     assert_eq!(run.out.lines().filter(|line| line.starts_with("tRP ")).count(), 1);
     assert!(run.out.contains("inferred wiring") && run.out.contains("MC3242A"));
+    let short = wirewrap("check mem6809", &[]).out;
+    assert!(short.lines().count() <= 60 && !short.contains("more cause"), "{short}");
+    assert!(!short.contains('\x1b') && short.contains("It rests on inferred wiring"), "{short}");
 }
 
 #[test]
-fn several_boards_are_summed_up_with_all_that_fails_and_the_rest_is_a_flag_away() {
+fn several_boards_are_summed_up_by_their_gravest_causes_and_the_rest_is_a_flag_away() {
     let check = |more: &str| wirewrap(&format!("check eti-dram-1983 eti-gnos-ex {more}"), &[]);
     let has_row = |text: &str, rule: &str| text.lines().any(|line| line.trim().starts_with(rule));
     let (short, long) = (check("").out, check("--verbose").out);
-    assert!(short.lines().count() < 20 && short.contains("eti-gnos-ex: marginal"), "{short}");
+    assert!(short.lines().count() < 30 && short.contains("eti-gnos-ex: marginal"), "{short}");
     assert!(short.contains("inferred") && !has_row(&short, "tRC "), "{short}");
     assert!(has_row(&long, "tRC ") && long.contains("The verdict rests on"), "{long}");
 
-    let (short, long) = (check("--set clock=2MHz"), check("--set clock=2MHz -v").out);
-    let failures = |text: &str| text.lines().filter(|line| line.starts_with("fail ")).count();
-    assert!(short.code == Some(1) && failures(&long) > 0, "{short:?}");
-    assert_eq!(failures(&short.out), failures(&long));
+    let fast = check("--set clock=2MHz");
+    assert_eq!(fast.code, Some(1));
+    assert_eq!(fast.out.matches("fails with typical parts)").count(), 2, "{fast:?}");
+    assert!(!short.contains("fail"), "{short}");
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn what_cannot_be_drawn_is_refused_and_leaves_no_file() {
         ("sim b.net --script s.ww --wave f.svg --rules tsu(D1)", "unknown rule"),
         ("sim b.net --script s.ww --wave f.svg --from 1ms", "nothing to draw"),
         ("sim b.net --script s.ww --wave f.svg --from 9ns --to 8ns", "is not after"),
-        ("sim b.net --script s.ww --signals A", "need --wave FILE.svg"),
+        ("sim b.net --script s.ww --signals A", "need --wave FILE"),
         ("explain b.net tsu(2D) --script s.ww --svg f.svg", "tsu(2D)"),
         ("explain b.net tsu(1D) --script s.ww --svg s.ww", "another input or output"),
     ] {

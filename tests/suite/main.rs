@@ -69,6 +69,7 @@ mod scripts;
 mod series4000;
 mod series74;
 mod short_cuts;
+mod standard_scenarios;
 mod terminals;
 mod tr1863;
 mod traces;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::capture::Capture;
 use super::host_memory::{Action, HostMemory};
 use super::observer::Observer;
+use super::reach::Reach;
 use super::run::Cycles;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
@@ -106,9 +107,10 @@ pub struct Bench<'a> {
     pub(super) named: FxHashMap<String, WireId>,
     pub(super) expectations: u64,
     /// Whether the scenario has made a capture, and so may be measuring the chips' own delays.
-    pub(super) cycles: Cycles,
     pub(super) captured: bool,
     pub(super) memory: HostMemory<'a>,
+    pub(super) reach: Reach,
+    pub(super) cycles: Cycles,
 }
 
 impl Bench<'_> {
@@ -159,7 +161,6 @@ impl Bench<'_> {
 
     /// Makes the next acknowledge put out this address, as the program counter of the moment.
     /// Otherwise it is the run's junk: by default 0000, FFFF, and then others.
-    #[allow(dead_code)]
     pub(crate) fn interrupt_at(&mut self, address: u16) {
         self.host.iter_mut().for_each(|host| host.firmware().interrupted_at = Some(address));
     }
@@ -335,7 +336,9 @@ impl Bench<'_> {
         self.cycles.note(self.harness.now, cycle);
         let noted = self.observer.cycle(self.harness.now, &cycle);
         self.harness.attempt(noted)?;
+        let began = self.now();
         let sample = self.run_host(Task::Cycle(cycle)).filter(|_| self.is_running());
+        self.reach.note(cycle, began, &self.harness.simulation);
         if let Some(stimulus) = self.harness.stimulus.as_mut().filter(|_| cycle != Cycle::Idle) {
             stimulus.transfers.push(Transfer { cycle, sample, polled: false });
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::host_memory::HostMemory;
 use super::observer::Observer;
 use super::operations::Bench;
+use super::reach::Reach;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::{Cycle, Harness, Junk, Stimulus, Stop};
@@ -96,6 +97,7 @@ pub(crate) struct Run {
     pub stimulated: Vec<NetId>,
     pub cycles: Cycles,
     pub expectations: u64,
+    pub reach: Reach,
     /// What each connected device was sent.
     pub received: Vec<(&'static str, Vec<u8>)>,
     /// The files that the devices of a live run have made, which have yet to take their names.
@@ -183,6 +185,7 @@ impl Assembly {
             cycles: Cycles::default(),
             captured: false,
             memory: HostMemory::default(),
+            reach: Reach::new(design),
         };
         while bench.is_running()
             && bench.host.as_ref().is_some_and(|host| host.is_waking(bench.now()))
@@ -223,7 +226,8 @@ impl Assembly {
         // A run that was refused before its first step has no result.
         let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
         let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
-        let Bench { harness, peripherals, clocks, cycles, expectations, .. } = bench;
+        bench.reach.finish(&bench.harness.simulation);
+        let Bench { harness, peripherals, clocks, cycles, expectations, reach, .. } = bench;
         if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();
             let tell = |line: &str| message += &format!("\n{line}");
@@ -256,6 +260,7 @@ impl Assembly {
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
             cycles,
             expectations,
+            reach,
             received,
             results,
             stimulus: harness.stimulus,

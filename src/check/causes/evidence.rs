@@ -172,6 +172,8 @@ pub(crate) struct Fight {
     /// The lines of that bus that both can drive.
     pub nets: Vec<String>,
     pub cycle: Option<Cycle>,
+    /// The ways by which both were turned on.
+    pub(super) steps: Vec<Step>,
 }
 
 impl Fight {
@@ -181,6 +183,7 @@ impl Fight {
         else {
             return None;
         };
+        let mut all_steps = Vec::new();
         let mut sides = [0, 1].map(|side| {
             let part = match [one, other][side] {
                 Subject::Pin(part, _) => part.clone(),
@@ -191,6 +194,7 @@ impl Fight {
                 trail.map(|trail| steps(design, &scene.delays, &trail.arcs)).unwrap_or_default();
             let last = path.last().filter(|step| step.part == part && !step.is_hosts());
             let enable = last.map_or(part.clone(), |step| step.input.net.clone());
+            all_steps.extend(path);
             (trail.map(|trail| trail.at), part, enable)
         });
         sides.sort();
@@ -216,6 +220,12 @@ impl Fight {
         // The middle of it, since it may begin before a cycle does, and end after.
         let middle = began.map_or(scene.at, |began| began + (scene.at - began) / 2);
         let cycle = run.and_then(|run| run.cycle_at(middle));
-        Some(Self { parts: [first, second], enables: [first_enable, second_enable], nets, cycle })
+        Some(Self {
+            parts: [first, second],
+            enables: [first_enable, second_enable],
+            nets,
+            cycle,
+            steps: all_steps,
+        })
     }
 }

@@ -1,11 +1,11 @@
 //! The reasons for which one miss or finding belongs with another.
 
 use super::evidence::{Fight, Miss};
-use super::path::{are_like, slowest};
+use super::path::{Step, are_like, slowest};
 use super::{Item, Role};
 use crate::check::{Status, When};
 use crate::design::Shape;
-use crate::netlist::{FindingKind, Subject};
+use crate::netlist::{ArcKind, FindingKind, Subject};
 use crate::units::Time;
 
 /// A fight, or data that is late, is recorded when it is over. That may be this long after its harm.
@@ -42,6 +42,22 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
     }
     let direct = match (&earlier.miss, &item.miss, &earlier.fight, &item.fight) {
         (Some(one), Some(other), ..) => misses(one, other, earlier, item),
+        (Some(miss), _, _, Some(fight)) => {
+            let is_upset = |step: &Step| {
+                let made = miss.source_steps().filter(|_| miss.is_glitch);
+                made.is_some_and(|[made, _]| step.is_like(made))
+                    || step.kind == ArcKind::Clock && earlier.parts.contains(&step.part)
+            };
+            soon_after(earlier, item).filter(|_| fight.steps.iter().any(is_upset))
+        }
+        (_, Some(miss), Some(fight), _) => {
+            let is_hit = fight.nets.iter().any(|net| miss.sides[0].touches(net));
+            let ends_it = miss.sides[0]
+                .path
+                .iter()
+                .any(|step| step.output.rises.is_none() && step.kind == ArcKind::Disable);
+            soon_after(earlier, item).filter(|_| miss.shape == Shape::Setup && is_hit && ends_it)
+        }
         (Some(miss), None, ..) => pulse(miss, item),
         (None, Some(miss), ..) => {
             pulse(miss, earlier).or_else(|| after_glitch(earlier, miss, item))
@@ -183,6 +199,7 @@ fn findings(earlier: &Item, item: &Item) -> Option<Link> {
     let share_part = earlier.parts.iter().any(|part| item.parts.contains(part));
     let like_bits = nets().any(|(one, other)| are_like(one, other));
     let is_same = match (earlier.role, item.role) {
+        _ if earlier.is_stray() => share_part && (item.is_stray() || item.fight.is_some()),
         (Role::Pulse, Role::Pulse) => share_net || like_bits && share_part,
         // A chip with its supplies swapped has two pins wrong.
         _ if earlier.kind == item.kind && item.kind == Some(FindingKind::Supply) => {
@@ -205,9 +222,14 @@ fn mixed(earlier: &Item, item: &Item) -> Option<Link> {
     };
     let is_near = earlier.parts.iter().any(|part| item.parts.contains(part))
         || item.miss.as_ref().is_some_and(reaches);
-    let link = follows(earlier, item).filter(|_| item.when > When::Corner && is_near)?;
     let is_slow = item.miss.as_ref().is_some_and(|miss| miss.shape == Shape::Long);
-    matches!(link, Link::Follows { gap, .. } if gap <= RECORDED_LATE || is_slow).then_some(link)
+    let follows = if is_slow { follows } else { soon_after };
+    (item.when > When::Corner && is_near).then(|| follows(earlier, item))?
+}
+
+fn soon_after(earlier: &Item, item: &Item) -> Option<Link> {
+    follows(earlier, item)
+        .filter(|link| matches!(link, Link::Follows { gap, .. } if *gap <= RECORDED_LATE))
 }
 
 fn follows(earlier: &Item, item: &Item) -> Option<Link> {

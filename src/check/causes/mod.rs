@@ -174,14 +174,27 @@ impl Item {
         }
     }
 
+    /// Whether it is a chip that takes part in a kind of cycle that is not meant for it.
+    fn is_stray(&self) -> bool {
+        use FindingKind::{FightsWrite, StrayAnswer, StrayWrite};
+        matches!(self.kind, Some(FightsWrite | StrayAnswer | StrayWrite))
+    }
+
     fn order(&self) -> impl Ord + use<> {
         let is_glitch = self.miss.as_ref().is_some_and(|miss| miss.is_glitch);
         let is_period = self.miss.as_ref().is_some_and(|miss| matches!(miss.shape, Shape::Period));
         // A pulse that a part swallowed says less than one that it passed.
         let is_runt = self.kind == Some(FindingKind::Runt);
         let at = self.run.and_then(|run| self.seen[run]);
+        // A chip that answers the wrong cycle makes a fight, and a fight makes read data late.
+        let rank = match (&self.miss, &self.fight) {
+            _ if self.is_stray() => 0,
+            (Some(miss), _) if miss.host.is_some() && miss.shape == Shape::Setup => 3,
+            (Some(_), _) => 1,
+            _ => 2,
+        };
         let last = (self.role == Role::Symptom, is_runt);
-        (last, self.status, self.when, self.role, !is_glitch, is_period, at)
+        (last, self.status, self.when, self.role, rank, !is_glitch, is_period, at)
     }
 }
 
@@ -190,6 +203,10 @@ fn role(finding: &Finding) -> Role {
     match finding.kind {
         Decay | Expectation | StuckStrobe | UnknownRead | UnknownStrobe | WakeUp => Role::Symptom,
         Runt => Role::Pulse,
+        // It came only once a violation had made some state unknown.
+        FindingKind::Contention if finding.when == When::Typical && finding.trails.is_empty() => {
+            Role::Symptom
+        }
         _ if finding.scene.is_none() && finding.when == When::Typical => Role::Wiring,
         _ => Role::Event,
     }
