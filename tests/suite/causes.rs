@@ -187,9 +187,13 @@ fn a_summary_tells_a_miss_with_slow_parts_from_one_that_needs_a_mix() {
     let read =
         format!("check {CARD}.net {CARD}.net --setup {CARD}.toml --script s.ww --set clock=1.5MHz");
     let slow = wirewrap(&read, &[("s.ww", b"read E000")]).out;
-    assert!(slow.contains("card: marginal (misses with slow parts)\n  Read data comes"), "{slow}");
+    assert!(
+        slow.contains("card: marginal (misses with ")
+            && slow.contains("(tDSU@HOST: marginal with slow"),
+        "{slow}"
+    );
     // The ACIA's address hold is missed only by a buffer that is slow for E and fast for the address.
     let mixed =
-        wirewrap("check mek68io mek68io --script s.ww", &[("s.ww", b"read 8008\nidle 2")]).out;
+        wirewrap("check mek68io mek68io --script s.ww", &[("s.ww", b"read 8008\nwait 2us")]).out;
     assert!(mixed.contains("(holds at every corner, and misses only "), "{mixed}");
 }

@@ -27,7 +27,7 @@ fn inverter(quick: fn(Scenario) -> Scenario) -> Setup {
 #[track_caller]
 fn report(setup: &Setup) -> (Verdict, String) {
     let outcome = at_corners(setup);
-    (outcome.verdict, Vec::from_iter(outcome.to_string().split_whitespace()).join(" "))
+    (outcome.verdict, Vec::from_iter(format!("{outcome:#}").split_whitespace()).join(" "))
 }
 
 #[test]

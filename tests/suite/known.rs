@@ -159,7 +159,7 @@ fn wrong_data_is_covered_only_where_it_follows_from_the_accepted_miss() {
 #[test]
 fn keep_going_reports_a_violation_and_spoils_nothing() {
     let [spoiled, kept] = ["sim", "sim --keep-going"].map(|call| command(call, 25, ""));
-    assert!(spoiled.out.contains("Q is X, expected 0"), "{spoiled:?}");
+    assert!(spoiled.out.contains("Q is x, expected 0"), "{spoiled:?}");
     assert_eq!(kept.code, Some(1));
     assert!(kept.out.contains("fail tsu(1D) of U2") && !kept.out.contains("expected"), "{kept:?}");
 }
