@@ -7,6 +7,7 @@ mod bdd;
 mod cones;
 mod decoder;
 mod elaborate;
+mod ends;
 mod function;
 mod placed;
 
@@ -17,6 +18,7 @@ use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
 use crate::units::{Frequency, Time};
 pub(crate) use decoder::{Class, Decoder, Surroundings};
+pub(crate) use ends::{End, Shape, ends};
 pub(crate) use function::Function;
 pub(crate) use placed::{
     ArcId, Delays, Element, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,

@@ -75,6 +75,10 @@ impl FindingKind {
         "expectation",
         "untested-memory",
         "stuck-wait",
+        "stray-answer",
+        "stray-write",
+        "fights-write",
+        "glitch",
     ];
 }
 

@@ -113,7 +113,9 @@ fn a_slow_data_path_beside_a_fast_clock_fails_though_every_corner_passes() {
     let unreplayed = with(&race(), |options| options.search = Search::None);
     assert_eq!(slacks(&unreplayed, "tsu(D)"), ([5.0; 3], 5.0, -15.0));
     let only_predicted = |outcome: &Outcome| {
-        outcome.to_string().lines().any(|row| row.starts_with("tsu") && row.contains("marginal?"))
+        format!("{outcome:#}")
+            .lines()
+            .any(|row| row.starts_with("tsu") && row.contains("marginal?"))
     };
     assert!(only_predicted(&unreplayed) && !only_predicted(&outcome));
 }
@@ -175,7 +177,7 @@ fn a_pulse_is_narrowest_with_a_slow_rise_and_a_fast_fall() {
     assert_eq!(slacks(&pulse.check().unwrap(), "width"), ([5.0; 3], -15.0, -15.0));
     let together = with(&pulse, |options| options.spread = Spread::Package);
     assert_eq!(slacks(&together, "width"), ([5.0; 3], 5.0, 5.0));
-    assert!(together.to_string().contains("Each package is fast or slow"));
+    assert!(format!("{together:#}").contains("Each package is fast or slow"));
 }
 
 #[test]
