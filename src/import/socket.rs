@@ -283,10 +283,10 @@ impl Bound<'_> {
 
     /// Leaves the nets on the clock pins to the bench. Returns the pins that it took off them.
     fn clear_clock_pins(&self, netlist: &mut Netlist) -> Vec<String> {
-        let (joined, mut replaced) = (netlist.joined(), Vec::new());
+        let mut replaced = Vec::new();
         for (number, _) in self.pins.iter().filter(|(_, pin)| pin.role == Role::Clock) {
             let Some(mut net) = netlist.package(self.id).nets[number.index()] else { continue };
-            let node = Node::of(netlist, &joined, net);
+            let node = Node::of(netlist, &netlist.joined(), net);
             if node.rail.is_some() {
                 net = netlist.lift(self.id, *number, "clocked");
             } else {

@@ -255,6 +255,12 @@ pub fn memory_card(reference: &str, value: &str, symbol: &str) -> String {
     )
 }
 
+/// The same round the whole chip, which a connector clocks.
+fn round_a_6502() -> String {
+    let other_pins = "39=PHI2 8=VCC 21=GND 4=VCC 6=VCC 40=VCC 37=CLK\nJ2 CLOCK Conn_01x01 / 1=CLK";
+    memory_card("U9", "MOS6502", "6502").replace("39=PHI2", other_pins)
+}
+
 const MAP: &str = "
 [jumpers]
 JP1 = \"1-2\"
@@ -300,7 +306,7 @@ fn a_memory_card_is_tested_by_its_map_and_each_planted_fault_is_found() {
 
 #[test]
 fn init_finds_the_host_in_its_socket_and_measures_the_map() {
-    let board = memory_card("U9", "MOS6502", "6502");
+    let board = round_a_6502();
     let setup = on("init b.net", &board, "", "").out;
     for line in [
         "socket = \"U9\"",
@@ -319,7 +325,7 @@ fn init_finds_the_host_in_its_socket_and_measures_the_map() {
 
 #[test]
 fn init_expects_ram_where_a_ram_chip_is_selected_though_it_does_not_work() {
-    let board = memory_card("U9", "MOS6502", "6502");
+    let board = round_a_6502();
     for pins in ["22=~OE 27=VCC", "22=VCC 27=~WE", "22=VCC 27=VCC"] {
         let board = board.replace("22=~OE 27=~WE", pins);
         let setup = on("init b.net", &board, "", "").out;
@@ -338,8 +344,7 @@ fn init_expects_no_ram_where_a_sound_chip_is_selected_behind_a_closed_buffer() {
         inner = inner.replace(&format!("=D{line}"), &format!("=M{line}"));
         buffer += &format!(" {}=M{line} {}=D{line}", 2 + line, 18 - line);
     }
-    let board = memory_card("U9", "MOS6502", "6502")
-        .replace(&format!("{JEDEC} 20=~RAM"), &format!("{inner} 20=A15"));
+    let board = round_a_6502().replace(&format!("{JEDEC} 20=~RAM"), &format!("{inner} 20=A15"));
     let setup = on("init b.net", &format!("{board}\n{buffer}"), "", "").out;
     assert!(setup.contains("range = \"2000-3FFF\"\nkind = \"ram\""), "{setup}");
     assert_eq!(setup.matches("[[memory]]").count(), 2, "{setup}");

@@ -29,7 +29,7 @@ fn z80(rate: &str) -> String {
 /// A CPU with R/W and E, and the gates that make a RAM's strobes of them.
 fn with_strobes(cpu: &str, rate: &str) -> String {
     let gates =
-        "U2 74HCT00 x / 1=RW 2=RW 3=W 4=W 5=E 6=~WR 9=RW 10=E 8=~RD 12=GND 13=GND 7=GND 14=VCC";
+        "U2 74ACT00 x / 1=RW 2=RW 3=W 4=W 5=E 6=~WR 9=RW 10=E 8=~RD 12=GND 13=GND 7=GND 14=VCC";
     format!("U9 CPU x / {cpu}\n{}\n{}\n{}", RAM.replace("~CS", "A15"), gates, oscillator(rate))
 }
 

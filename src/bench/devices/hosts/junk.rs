@@ -113,3 +113,65 @@ impl Firmware {
         if self.has_short_ports { harness.held_junk() as u16 & 0xFF00 | port } else { port }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::bench::devices::Junk;
+    use crate::bench::{Bench, Expect, RunOptions};
+    use crate::netlist::{Corner, Level};
+    use crate::units::Time;
+
+    /// What some steps return on a Z80's bus, each of several times.
+    fn seen(junk: Junk, times: usize, step: impl Fn(&mut Bench) -> u16) -> Vec<u16> {
+        let (assembly, mut all) = (crate::boards::eg3014().setup().assembly().unwrap(), Vec::new());
+        let steps = |bench: &mut Bench| all.extend((0..times).map(|_| step(bench)));
+        let options = RunOptions { junk, ..RunOptions::new(Corner::Typ, 0) };
+        assembly.perform("junk", steps, options, &mut ()).unwrap();
+        all
+    }
+
+    fn address(bench: &mut Bench) -> u16 {
+        let is_high = |line| bench.level(&format!("HOST.A{line}")) == Level::High;
+        (0..16).map(is_high).rev().fold(0, |word, bit| word << 1 | u16::from(bit))
+    }
+
+    #[test]
+    fn a_refresh_counts_on_seven_lines_and_holds_the_eighth() {
+        let refresh = |bench: &mut Bench| {
+            bench.idle(1);
+            address(bench)
+        };
+        for (junk, mask, held) in
+            [(Junk::Changing, 0x80, 0), (Junk::Low, 0xFF80, 0), (Junk::High, 0xFF80, 0xFF80)]
+        {
+            let all = seen(junk, 130, refresh);
+            assert!(all.iter().all(|address| address & mask == held), "{junk:?}");
+            assert!((0..128).all(|row| all.iter().any(|address| address & 0x7F == row)));
+        }
+    }
+
+    #[test]
+    fn only_a_port_of_two_digits_has_junk_above_it() {
+        for (line, expected) in [("out 10 00", 0xFF10), ("out 0010 00", 0x0010)] {
+            let output = |bench: &mut Bench| {
+                bench.script(line);
+                address(bench)
+            };
+            assert_eq!(seen(Junk::High, 1, output), [expected]);
+        }
+    }
+
+    #[test]
+    fn acknowledges_come_from_both_ends_of_memory() {
+        let acknowledge = |bench: &mut Bench| {
+            let capture =
+                bench.capture(&["HOST.A0", "HOST.A7"], |bench| bench.acknowledge(Expect::Silence));
+            // Its last two states of 564 ns are the refresh.
+            let at = bench.now() - Time::ns(1500.0);
+            let line = |name| capture.value_before(name, at).unwrap() as u16;
+            line("HOST.A7") << 7 | line("HOST.A0")
+        };
+        assert_eq!(seen(Junk::Changing, 2, acknowledge), [0x00, 0x81]);
+        assert_eq!(seen(Junk::High, 1, acknowledge), [0x81]);
+    }
+}
