@@ -16,7 +16,7 @@ pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 pub(crate) use assembly::{Assembly, Edit, Imported, Inapplicable, Known};
 pub(crate) use board::library_of;
 pub(crate) use devices::hosts::{CPUS, Cpu, Mark};
-pub(crate) use devices::{Device, Harness, Step, Stimulus, Transfer};
+pub(crate) use devices::{Device, Harness, Junk, Step, Stimulus, Transfer};
 pub(crate) use runner::{
     Circumstances, INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run, RunOptions, Trace,
 };

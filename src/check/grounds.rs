@@ -23,6 +23,8 @@ pub(crate) struct Grounds {
     /// The entries of the setup file that accept what no longer happens.
     pub mended: Vec<Known>,
     pub coverage: Coverage,
+    /// The parts with no model from which something follows that would otherwise fail.
+    pub unknown_from: Vec<String>,
 }
 
 impl Grounds {

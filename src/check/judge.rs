@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use super::grounds::Grounds;
 use super::known;
 use super::merge::merge;
-use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict, When};
-use crate::bench::{Assembly, Run, Setup};
+use super::mildest::{harshness, precedence};
+use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict};
+use crate::bench::{Assembly, Junk, Run, Setup};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, Fault, FindingKind, NetId, Package, RuleName, SramRule, Subject};
 use crate::sim::Edge;
@@ -31,28 +32,34 @@ impl Scope {
     }
 
     fn decides(self, run: &Run) -> bool {
-        matches!(self, Self::Run(_)) || run.corner == Some(Corner::Typ)
+        matches!(self, Self::Run(_)) || run.is_decisive()
+    }
+
+    /// Whether a run stands for its scenario, and is no repeat of it.
+    fn counts(self, run: &Run) -> bool {
+        matches!(self, Self::Run(_)) || run.is_decisive() && run.is_plain()
+    }
+
+    fn spread(self) -> Spread {
+        if let Self::Check { spread, .. } = self { spread } else { Spread::Arc }
     }
 }
 
 pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Scope) -> Outcome {
-    // A fault is reported from the first run that has it, so the deciding corner goes first.
+    // A fault is reported from the first run that has it, so the mildest go first.
+    let spread = scope.spread();
     let mut runs: Vec<&Run> = runs.iter().collect();
-    runs.sort_by_key(|run| (!scope.decides(run), run.corner.is_none()));
-    let mut findings = electrical_findings(assembly, &runs);
+    runs.sort_by_cached_key(|run| (!scope.decides(run), precedence(run, spread)));
+    let mut findings = electrical_findings(assembly, &runs, scope);
     findings.extend(run_findings(&runs, scope));
 
     let mut margins = Vec::new();
-    let (spread, mixed_as) = match scope {
-        Scope::Check { spread, .. } => (spread, None),
-        Scope::Run(corner) => (Spread::Arc, Some(corner)),
-    };
+    let mixed_as = if let Scope::Run(corner) = scope { Some(corner) } else { None };
     for (mut margin, rule) in merge(&runs, spread, mixed_as) {
         if margin.count == 0 && assembly.is_inapplicable(rule) {
             continue;
         }
         margin.status = status(assembly, &margin, scope);
-        margin.when = when(&margin);
         margin.known = assembly.known(rule).copied();
         margin.accept(scope);
         if setup.is_unchanged() && matches!(scope, Scope::Check { .. }) {
@@ -64,11 +71,8 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     {
         findings.extend(untested_memories(assembly, &margins));
     }
-    margins.sort_by_key(|margin| (margin.status, margin.tightest()));
-    // A failed expectation is the symptom; what else was found is more likely the cause.
-    findings.sort_by_key(|finding| (finding.status, finding.kind == FindingKind::Expectation));
 
-    let deciding = || runs.iter().filter(|run| scope.decides(run));
+    let deciding = || runs.iter().filter(|run| scope.counts(run));
     let variant = setup.variant.iter().map(|name| ("variant".to_owned(), name.clone()));
     let conditions = variant.chain(setup.conditions(assembly)).collect();
     let mut outcome = Outcome {
@@ -90,6 +94,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     if matches!(scope, Scope::Check { .. }) {
         outcome.grounds.mended = known::mended(&outcome, assembly);
     }
+    outcome.sort();
     outcome.verdict = verdict(&outcome, scope);
     outcome
 }
@@ -98,6 +103,7 @@ pub(super) fn verdict(outcome: &Outcome, scope: Scope) -> Verdict {
     let exercised =
         outcome.expectations > 0 || outcome.margins.iter().any(|margin| margin.count > 0);
     let complete = exercised
+        && outcome.grounds.unknown_from.is_empty()
         && !outcome.margins.iter().any(Margin::is_missing)
         && !outcome.grounds.coverage.misses_a_setting();
     // With no setup, even a failing finding is not yet a verdict on a user's netlist.
@@ -116,7 +122,11 @@ fn status(assembly: &Assembly, margin: &Margin, scope: Scope) -> Status {
     let mut long_only =
         assembly.notes.scenarios.iter().flat_map(|scenario| scenario.long.iter().flatten());
     let covers = |name: &RuleName| name.covers(&margin.rule, &margin.part);
-    if broken(margin.slack(scope.deciding_corner())) {
+    let fails = match scope {
+        Scope::Check { .. } => margin.fails,
+        Scope::Run(corner) => broken(margin.slack(corner)),
+    };
+    if fails {
         Status::Fail
     } else if broken(margin.tightest()) {
         Status::Marginal
@@ -127,18 +137,6 @@ fn status(assembly: &Assembly, margin: &Margin, scope: Scope) -> Status {
     } else {
         Status::Unexercised
     }
-}
-
-fn when(margin: &Margin) -> Option<When> {
-    let slacks = [
-        (When::Typical, margin.slack(Corner::Typ)),
-        (When::Corner, margin.slack(Corner::Min)),
-        (When::Corner, margin.slack(Corner::Max)),
-        (When::Arcs, margin.worst),
-        (When::Predicted, margin.predicted),
-    ];
-    let is_broken = |slack: Option<Time>| slack.is_some_and(|slack| slack < Time::ZERO);
-    slacks.into_iter().find_map(|(when, slack)| is_broken(slack).then_some(when))
 }
 
 /// A static RAM's limits, unlike a DRAM's, may go unmeasured without making a check incomplete.
@@ -156,14 +154,12 @@ fn untested_memories(assembly: &Assembly, margins: &[Margin]) -> Option<Finding>
 }
 
 /// The electrical faults of the board as the user set it, and as each scenario sets it.
-fn electrical_findings(assembly: &Assembly, runs: &[&Run]) -> Vec<Finding> {
+fn electrical_findings(assembly: &Assembly, runs: &[&Run], scope: Scope) -> Vec<Finding> {
     let stimulated = runs
         .iter()
         .flat_map(|run| run.stimulated.iter().map(|&net| run.design.netlist.net_name(net)));
     let stimulated: indexmap::IndexSet<String> = stimulated.collect();
-    let corner = runs.first().map(|run| run.corner);
-    let as_run =
-        runs.iter().filter(|run| Some(run.corner) == corner).map(|run| &run.design.netlist);
+    let as_run = runs.iter().filter(|run| scope.counts(run)).map(|run| &run.design.netlist);
     let mut findings = IndexMap::new();
     for netlist in [&assembly.simulated()].into_iter().chain(as_run) {
         let driven: Vec<NetId> =
@@ -202,7 +198,10 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
         for (key, occurrence) in &run.log.faults {
             let (found_in, _, count) = first.entry(key).or_insert((run, occurrence, 0));
             // Count over all scenarios at one corner, but only one run with mixed delays.
-            if found_in.corner == run.corner && (run.corner.is_some() || *count == 0) {
+            if found_in.corner == run.corner
+                && found_in.circumstances == run.circumstances
+                && (run.corner.is_some() || *count == 0)
+            {
                 *count += occurrence.count;
             }
         }
@@ -220,6 +219,11 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             Some(corner) => occasion += &format!(", {corner} delays"),
             None => occasion += ", mixed delays",
         }
+        match run.circumstances.junk {
+            Junk::Low if run.design.is_hosted => occasion += ", the host's free lines low",
+            Junk::High if run.design.is_hosted => occasion += ", the host's free lines high",
+            _ => {}
+        }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
         let status = if scope.decides(run) { Status::Fail } else { Status::Marginal };
         let trail = |(what, edge): &(String, Edge)| Trail {
@@ -228,11 +232,7 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             arcs: run.causes.chain(edge.cause),
         };
         Finding {
-            when: match run.corner {
-                Some(Corner::Typ) => When::Typical,
-                Some(_) => When::Corner,
-                None => When::Arcs,
-            },
+            when: harshness(run, scope.spread()),
             subjects: vec![lasting(&fault.subject, &run.scenario)],
             trails: occurrence.edges.iter().map(trail).collect(),
             scene: Some(Scene::new(run, occurrence.at)),

@@ -1,7 +1,7 @@
 //! Gives the misses that are accepted the status `known`.
 
 use super::judge::Scope;
-use super::outcome::{Finding, Margin, Outcome, Status, When};
+use super::outcome::{Finding, Margin, Outcome, Status};
 use crate::bench::{Assembly, Known, Run};
 use crate::design::PlacedRule;
 use crate::netlist::{Bound, Fault, FindingKind, Subject};
@@ -15,8 +15,7 @@ impl Margin {
     pub(super) fn accept(&mut self, scope: Scope) {
         let Some(Known { floor: Some(floor), why, entry, .. }) = self.known else { return };
         if self.status == Status::Known && entry.is_some() {
-            let fails = self.when == Some(When::Typical);
-            self.status = if fails { Status::Fail } else { Status::Marginal };
+            self.status = if self.fails { Status::Fail } else { Status::Marginal };
         }
         let slack = match (self.status, entry) {
             (Status::Fail | Status::Marginal, Some(_)) => self.tightest(),
@@ -35,7 +34,9 @@ impl Margin {
     /// The failure of a board whose author records a miss that it does not have.
     pub(super) fn stale(&self) -> Option<Finding> {
         self.known.filter(|known| known.entry.is_none())?;
-        if matches!(self.status, Status::Fail | Status::Known | Status::Skipped) {
+        if matches!(self.status, Status::Fail | Status::Known | Status::Skipped)
+            || self.asynchronous
+        {
             return None;
         }
         let part = Subject::Package(self.part.clone());

@@ -2,7 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::outcome::{Margin, Scene, Status, Violation};
+use super::clocks::{drifts, is_asynchronous};
+use super::mildest::harshness;
+use super::outcome::{Margin, Scene, Status, Violation, When};
 use crate::bench::Run;
 use crate::design::{Design, PlacedRule, RuleId};
 use crate::netlist::{Basis, Corner};
@@ -13,6 +15,8 @@ use crate::units::Time;
 struct Merged<'a> {
     margin: Margin,
     rule: &'a PlacedRule,
+    /// Some run with typical parts measured it and did not break it every time.
+    ever_held: bool,
     /// By corner.
     counts: [u64; 3],
     violations: [u64; 3],
@@ -45,26 +49,22 @@ pub(super) fn merge<'a>(
             let fresh = || Merged {
                 margin: unmeasured(&run.design, rule),
                 rule,
+                ever_held: false,
                 counts: [0; 3],
                 violations: [0; 3],
                 critical: None,
                 worst: None,
                 mildest: None,
             };
-            entry.or_insert_with(fresh).add(run, run.corner.or(mixed_as), id);
+            entry.or_insert_with(fresh).add(run, mixed_as, id);
         }
-        for (&(rule, from, to), measured) in &run.log.pairs {
-            let merged = &mut merged[places[rule.index()]];
-            merged.margin.asynchronous |= !from.is_related_to(to);
-            let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
-            if lower(&mut merged.margin.predicted, race.predict(&run.design, spread)) {
-                merged.critical = Some((run, rule, measured));
-            }
+        for (&(rule, ..), measured) in &run.log.pairs {
+            merged[places[rule.index()]].add_pair(run, rule, measured, spread);
         }
     }
     let mut margins: Vec<_> = merged.into_values().collect();
     share_predictions(&mut margins);
-    margins.into_iter().map(Merged::finish).collect()
+    margins.into_iter().map(|merged| merged.finish(spread)).collect()
 }
 
 /// A run with mixed delays covers a short stretch, which may use only one bank of several. What it
@@ -86,8 +86,9 @@ fn share_predictions(margins: &mut [Merged]) {
 }
 
 impl<'a> Merged<'a> {
-    fn add(&mut self, run: &'a Run, corner: Option<Corner>, rule: RuleId) {
-        let tally = &run.log.tallies[rule.index()];
+    fn add(&mut self, run: &'a Run, mixed_as: Option<Corner>, rule: RuleId) {
+        let (tally, corner) = (&run.log.tallies[rule.index()], run.corner.or(mixed_as));
+        self.ever_held |= run.is_decisive() && tally.violations < tally.count;
         let margin = &mut self.margin;
         if let Some(least) = &tally.least
             && lower(&mut margin.worst, least.slack)
@@ -102,24 +103,53 @@ impl<'a> Merged<'a> {
         }
         let Some(corner) = corner else { return };
         let index = corner as usize;
-        self.counts[index] += tally.count;
-        self.violations[index] += tally.violations;
-        margin.count = margin.count.max(self.counts[index]);
         if let Some(least) = tally.least {
             lower(&mut margin.slacks[index], least.slack);
         }
+        // A scenario counts once, however many circumstances it is run under.
+        if !run.is_plain() && mixed_as.is_none() {
+            return;
+        }
+        self.counts[index] += tally.count;
+        self.violations[index] += tally.violations;
+        margin.count = margin.count.max(self.counts[index]);
         if margin.first_violation.as_ref().is_some_and(|first| first.corner == Some(corner)) {
             margin.violations = self.violations[index];
         }
     }
 
-    fn finish(self) -> (Margin, &'a PlacedRule) {
+    fn add_pair(&mut self, run: &'a Run, rule: RuleId, measured: &'a Measurement, spread: Spread) {
+        let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
+        let (mut predicted, margin) = (race.predict(&run.design, spread), &mut self.margin);
+        let is_broken = measured.slack < Time::ZERO;
+        let have_met = is_broken || measured.to.at - measured.from.at <= Time::STEP;
+        if (have_met || predicted < Time::ZERO) && is_asynchronous(run, rule, &race) {
+            // No delays can do worse than the phase at which the edges come together.
+            let together = margin.limit.slack(Time::ZERO).min(measured.slack);
+            let can_meet = have_met || drifts(run, rule, &race);
+            predicted = if can_meet { together } else { predicted.max(together) };
+            margin.asynchronous |= can_meet;
+        } else {
+            margin.fails |= is_broken && run.is_decisive();
+        }
+        if lower(&mut margin.predicted, predicted) {
+            self.critical = Some((run, rule, measured));
+        }
+    }
+
+    fn finish(self, spread: Spread) -> (Margin, &'a PlacedRule) {
         let scene = |(run, rule, measured): (&Run, RuleId, &Measurement)| {
             let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
             Scene { race: Some((rule, race)), ..Scene::new(run, measured.at()) }
         };
         let mut margin = self.margin;
         (margin.scene, margin.critical) = (self.worst.map(scene), self.critical.map(scene));
+        // A claim of the board's that is missed at every phase is not missed by chance.
+        let is_typical = self.mildest.is_some_and(|(run, ..)| run.is_decisive());
+        margin.fails |= is_typical && self.rule.package.is_none() && !self.ever_held;
+        let is_predicted = margin.predicted.is_some_and(|slack| slack < Time::ZERO);
+        let mildest = self.mildest.map(|(run, ..)| harshness(run, spread));
+        margin.when = mildest.or(is_predicted.then_some(When::Predicted));
         margin.mildest = self.mildest.map(scene);
         for placed in margin.critical.iter().flat_map(Scene::arcs) {
             margin.standing = margin.standing.max(placed.arc.delay.source.standing);
@@ -145,6 +175,7 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         mildest: None,
         critical: None,
         slacks: [None; 3],
+        fails: false,
         limit: rule.limit,
         meaning: rule.meaning.clone(),
         model: rule.package.map(|id| design.netlist.package(id).part.name),

@@ -2,16 +2,21 @@
 
 pub(crate) mod baseline;
 pub(crate) mod capture;
+mod circumstances;
+mod clocks;
 pub(crate) mod coverage;
+mod depends;
 mod grounds;
 mod judge;
 mod known;
 mod merge;
+mod mildest;
 pub(crate) mod monte_carlo;
 mod outcome;
 mod scatter;
 mod search;
 pub(crate) mod sweep;
+mod unknowns;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -27,7 +32,7 @@ pub(crate) use judge::{Scope, judge};
 pub(crate) use outcome::{Breach, Broken, Scene, Trail, Violation};
 
 use self::coverage::{Coverage, was_in_force};
-use crate::bench::{Assembly, Bench, Run, RunOptions, Scenario, Setup, Trace};
+use crate::bench::{Assembly, Bench, Circumstances, Run, RunOptions, Scenario, Setup, Trace};
 use crate::error::Result;
 use crate::netlist::Corner;
 use crate::timing::Spread;
@@ -72,30 +77,53 @@ impl<'a> Job<'a> {
         self.assembly.run(self.scenario, options, &mut ())?.whole()
     }
 
-    fn run_at(&self, corner: Corner) -> Result<Run> {
-        let options = RunOptions { record_chains: true, ..RunOptions::new(corner, self.seed) };
-        let run = self.run(options)?;
-        let rules = run.design.rules.iter().zip(&run.log.tallies);
-        let mut broken = rules.filter(|(_, tally)| tally.violations > 0);
-        if !options.consequences || broken.all(|(rule, _)| self.assembly.known(rule).is_some()) {
-            return Ok(run);
-        }
-        // A violation makes state unknown, which hides later margins. So the margins come from a
-        // second run, in which violations are only measured.
-        let mut measured = self.run(RunOptions { consequences: false, ..options })?;
-        for (key, mut occurrence) in run.log.faults {
-            occurrence.edges.clear();
-            measured.log.faults.entry(key).or_insert(occurrence);
-        }
-        Ok(measured)
+    /// A run with mixed delays and no chains.
+    fn run_mix(
+        &self,
+        delays: &[Time],
+        circumstances: Circumstances,
+        duration: Option<Time>,
+    ) -> Result<Run> {
+        self.run(RunOptions {
+            duration,
+            ..RunOptions::mixed(delays, self.seed).under(circumstances)
+        })
     }
+}
+
+/// The place among some jobs of the one that made a run.
+fn place_of(jobs: &[Job], run: &Run) -> usize {
+    let made = |job: &Job| {
+        job.scenario.name == run.scenario
+            && job.assembly.design().is_ok_and(|design| Arc::ptr_eq(design, &run.design))
+    };
+    jobs.iter().position(made).unwrap_or_default()
+}
+
+fn job_of<'a>(jobs: &'a [Job<'a>], run: &Run) -> &'a Job<'a> {
+    &jobs[place_of(jobs, run)]
 }
 
 /// Each job's runs at the three corners in turn.
 fn run_corners(jobs: &[Job]) -> Result<Vec<Run>> {
     let at_corners: Vec<_> =
         jobs.iter().flat_map(|job| Corner::ALL.map(|corner| (job, corner))).collect();
-    in_parallel(&at_corners, |&(job, corner)| job.run_at(corner))
+    in_parallel(&at_corners, |&(job, corner)| job.run_at(corner, Circumstances::default(), None))
+}
+
+/// As many of some items, in order, as a budget of work pays for. The last may overdraw it.
+fn within_budget<T>(
+    items: impl IntoIterator<Item = T>,
+    budget: u64,
+    work: impl Fn(&T) -> u64,
+) -> Vec<T> {
+    let mut spent = 0;
+    let is_paid = |item: &T| {
+        let was_left = spent < budget;
+        spent += work(item);
+        was_left
+    };
+    items.into_iter().take_while(is_paid).collect()
 }
 
 /// Works on all cores. The results, and which error is reported, do not depend on how many.
@@ -147,6 +175,7 @@ impl Setup {
         let scope = |long| Scope::Check { long, spread: options.spread };
         let mut jobs = jobs_of(false)?;
         let mut runs = run_corners(&jobs)?;
+        let mut varied = circumstances::vary(&jobs, &runs)?;
         let has_long = jobs.len() < assembly.notes.scenarios.len();
         let has_failed = || judge(self, &assembly, &runs, scope(false)).verdict == Verdict::Fail;
         let runs_long = match long {
@@ -156,14 +185,23 @@ impl Setup {
         };
         if runs_long {
             let long_jobs = jobs_of(true)?;
-            runs.extend(run_corners(&long_jobs)?);
+            let corners = run_corners(&long_jobs)?;
+            varied.extend(circumstances::vary(&long_jobs, &corners)?);
+            runs.extend(corners);
             jobs.extend(long_jobs);
         }
 
-        let (witnesses, replays) = search::search(&jobs, &runs, options)?;
+        let (witnesses, replays) = search::search(&jobs, &runs, &varied, options)?;
         let samples = monte_carlo::sample(&jobs, &runs, options.samples, sampled)?;
-        runs.extend(witnesses);
+        runs.extend(varied);
+        let slid = clocks::slide(&jobs, &runs)?;
+        runs.extend(slid.into_iter().chain(witnesses));
+        if options.search != Search::None {
+            mildest::soften(&jobs, &mut runs, options.spread)?;
+        }
         let mut outcome = Outcome { replays, ..judge(self, &assembly, &runs, scope(runs_long)) };
+        unknowns::excuse(&jobs, &mut outcome)?;
+        depends::establish(&jobs, &runs, &mut outcome)?;
         if options.samples > 0 {
             monte_carlo::add_to(&mut outcome, &samples, scope(runs_long));
         }

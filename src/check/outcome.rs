@@ -39,7 +39,8 @@ pub enum Verdict {
     Marginal,
     /// Something fails with typical parts.
     Fail,
-    /// Nothing fails, but a DRAM limit, a claim of the manual, a setting or everything went untested.
+    /// Nothing fails, but a DRAM limit, a claim of the manual, a setting or everything went untested,
+    /// or a part with no model decides whether it works.
     Incomplete,
 }
 
@@ -172,7 +173,7 @@ pub struct Margin {
     pub predicted: Option<Time>,
     /// The least slack of any Monte Carlo sample.
     pub sampled: Option<Time>,
-    /// Its two edges come from unrelated clocks, so any slack can occur.
+    /// Its two edges keep no time with each other and can meet, so any slack can occur.
     pub asynchronous: bool,
     /// The run that gave `worst`.
     pub(crate) scene: Option<Scene>,
@@ -181,6 +182,8 @@ pub struct Margin {
     /// The run with the two paths that give `predicted`.
     pub(crate) critical: Option<Scene>,
     pub(crate) slacks: [Option<Time>; 3],
+    /// Typical parts break it, and not by the chance meeting of asynchronous edges.
+    pub(crate) fails: bool,
     pub(crate) limit: Limit,
     pub(crate) meaning: String,
     /// The part's type, and the group that it is set with.
@@ -348,6 +351,14 @@ impl Outcome {
         self.holds()
             && self.untested.is_empty()
             && self.statuses().all(|status| status != Status::Marginal)
+    }
+
+    /// Puts the gravest first.
+    pub(super) fn sort(&mut self) {
+        self.margins.sort_by_key(|margin| (margin.status, margin.tightest()));
+        // A failed expectation is the symptom; what else was found is more likely the cause.
+        self.findings
+            .sort_by_key(|finding| (finding.status, finding.kind == FindingKind::Expectation));
     }
 
     pub(crate) fn statuses(&self) -> impl Iterator<Item = Status> {

@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::search::{Predictions, RUN_ON, rule_groups};
-use super::{CheckOptions, Job, Search, in_parallel};
-use crate::bench::{Run, RunOptions};
+use super::{CheckOptions, Job, Search, circumstances, in_parallel};
+use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, RuleId};
 use crate::error::Result;
 use crate::netlist::{Corner, FindingKind, Subject};
@@ -13,9 +13,14 @@ use crate::random::Random;
 use crate::timing::Spread;
 use crate::units::Time;
 
-/// How many fresh mixes the scenarios share, and for how long each runs.
+/// How many fresh mixes the scenarios share, and how many times as much a deep search does.
 const MIXES: usize = 192;
-const DEEP_MIXES: usize = 8 * MIXES;
+const DEEP: usize = 8;
+/// The work that the scenarios share for mixes that run to the end. Each scenario has at least
+/// the first number of those, and if they are cheap, at least the second.
+const WORK: u64 = 16_000_000;
+const WHOLE_MIXES: [usize; 2] = [2, 64];
+/// How long the other mixes run.
 const STRETCH: Time = Time::us(80.0);
 /// How many variations are tried of the mixes that leave less slack than was predicted.
 const VARIATIONS: usize = 64;
@@ -36,6 +41,7 @@ struct Mix {
     slow: u64,
     /// If set, a quarter of the choices are drawn again with this seed.
     variation: Option<u64>,
+    circumstances: Circumstances,
 }
 
 impl Mix {
@@ -45,6 +51,7 @@ impl Mix {
             grain: if spread == Spread::Package { 0 } else { number % GRAINS },
             slow: [2, 1, 2, 3][number % 4],
             variation: None,
+            circumstances: circumstances::of_mix(number),
         }
     }
 
@@ -115,11 +122,16 @@ pub(super) fn scatter(
     let mut all =
         Scatter { jobs, corners, predictions, names, trials: Vec::new(), runs: Vec::new() };
 
-    let mixes = if search == Search::Deep { DEEP_MIXES } else { MIXES };
-    let numbers = 0..mixes.div_ceil(jobs.len());
-    let fresh = numbers.flat_map(|number| (0..jobs.len()).map(move |job| (number, job)));
-    let fresh = fresh.map(|(number, job)| all.short(Mix::new(&jobs[job], number, spread), job));
-    all.try_out(fresh.collect())?;
+    let effort = if search == Search::Deep { DEEP } else { 1 };
+    let (each, whole) = ((MIXES * effort).div_ceil(jobs.len()), all.whole_mixes(effort));
+    let mut fresh = Vec::new();
+    for number in 0..whole.iter().copied().fold(each, usize::max) {
+        for job in (0..jobs.len()).filter(|&job| number < each.max(whole[job])) {
+            let short = all.short(Mix::new(&jobs[job], number, spread), job);
+            fresh.push(if number < whole[job] { Trial { until: None, ..short } } else { short });
+        }
+    }
+    all.try_out(fresh)?;
     all.try_out(all.variations())?;
 
     // Some faults, such as a lost refresh, take milliseconds to show.
@@ -138,6 +150,23 @@ impl Scatter<'_> {
         &self.corners[job * Corner::ALL.len()]
     }
 
+    /// For each job, how many mixes run whole. What a cheap job leaves of its share goes to the rest.
+    fn whole_mixes(&self, effort: usize) -> Vec<usize> {
+        let [least, most] = WHOLE_MIXES.map(|count| count * effort);
+        let most = most.max((MIXES * effort).div_ceil(self.jobs.len()));
+        let mut order = Vec::from_iter(0..self.jobs.len());
+        order.sort_by_key(|&job| self.corner(job).work(None));
+        let (mut counts, mut left) = (vec![0; order.len()], WORK * effort as u64);
+        for (done, &job) in order.iter().enumerate() {
+            let (share, work) = (left / (order.len() - done) as u64, self.corner(job).work(None));
+            // A long scenario is mostly waiting, and has its mixes if a short one raises a doubt.
+            let least = if self.jobs[job].scenario.long.is_some() { 0 } else { least };
+            counts[job] = ((share / work) as usize).clamp(least, most);
+            left = left.saturating_sub(counts[job] as u64 * work);
+        }
+        counts
+    }
+
     fn short(&self, mix: Mix, job: usize) -> Trial {
         let Run { began, end, .. } = *self.corner(job);
         Trial { mix, job, until: Some(began + STRETCH).filter(|&until| until < end) }
@@ -146,7 +175,7 @@ impl Scatter<'_> {
     fn run(&self, Trial { mix, job, until }: Trial, record_chains: bool) -> Result<Run> {
         let (design, arcs) = (&self.corner(job).design, (0..).map(ArcId).zip(&self.names[job]));
         let delays = Vec::from_iter(arcs.map(|(arc, names)| design.delay(arc, mix.end(names))));
-        let options = RunOptions::mixed(&delays, self.jobs[job].seed);
+        let options = RunOptions::mixed(&delays, self.jobs[job].seed).under(mix.circumstances);
         let run = self.jobs[job].run(RunOptions { record_chains, duration: until, ..options })?;
         // The circuit is most of a run's memory, and the same in all.
         Ok(Run { design: design.clone(), ..run })
@@ -187,13 +216,27 @@ impl Scatter<'_> {
 
     /// A glitch that one mix makes may do worse with a few other delays, or in another scenario.
     fn variations(&self) -> Vec<Trial> {
-        let parents = Vec::from_iter(self.record_holders().into_keys());
+        let holders = self.record_holders();
+        let parents = Vec::from_iter(holders.keys().copied());
         let children = (0..VARIATIONS).zip(parents.iter().cycle()).map(|(number, &parent)| {
             let (Trial { mix, job, .. }, turn) = (self.trials[parent], number / parents.len());
             let mut random = Random::new(mix.seed, &format!("variation {turn}"));
             let other = (random.next() % self.jobs.len() as u64) as usize;
             let varied = Mix { variation: Some(random.next()), ..mix };
-            self.short(varied, if turn.is_multiple_of(2) { job } else { other })
+            let short = self.short(varied, if turn.is_multiple_of(2) { job } else { other });
+            // What came late in the parent needs as long in its child.
+            let late = holders[&parent]
+                .iter()
+                .filter_map(|rule| self.runs[parent].log.tallies[rule.index()].least);
+            let late = late.map(|least| least.at() + RUN_ON).max().filter(|_| short.job == job);
+            let late = late
+                .filter(|&late| self.corner(job).work(Some(late)) < WORK / 4 / VARIATIONS as u64);
+            Trial {
+                until: short.until.and_then(|until| {
+                    self.corner(short.job).up_to(until.max(late.unwrap_or(until)))
+                }),
+                ..short
+            }
         });
         children.collect()
     }
@@ -217,8 +260,9 @@ impl Scatter<'_> {
     /// Even a stopped refresh counter leaves some rows refreshed, by the host's accesses.
     fn poor_refreshers(&self) -> Vec<usize> {
         let mut poor = Vec::new();
-        for job in 0..self.jobs.len() {
-            let of_job = (0..self.runs.len()).filter(|&place| self.trials[place].job == job);
+        for (job, is_whole) in (0..self.jobs.len()).flat_map(|job| [(job, false), (job, true)]) {
+            let is_like = |trial: Trial| trial.job == job && trial.until.is_none() == is_whole;
+            let of_job = (0..self.runs.len()).filter(|&place| is_like(self.trials[place]));
             let rows = |place: usize| Some((self.runs[place].log.rows_refreshed?, place));
             let mut refreshed = Vec::from_iter(of_job.filter_map(rows));
             refreshed.sort_unstable();
@@ -232,7 +276,7 @@ impl Scatter<'_> {
     }
 
     /// Repeats the runs that found something new, this time recording the cause of each edge.
-    /// A run that found no fault stops just after its last tight measurement.
+    /// Each stops just after its last tight measurement or new fault.
     fn repeat_with_chains(&self) -> Result<Vec<(usize, Run, Vec<RuleId>)>> {
         let mut chosen = self.record_holders();
         let faulty = self.first_with_each(|key| key);
@@ -240,8 +284,9 @@ impl Scatter<'_> {
         in_parallel(&Vec::from_iter(chosen), |(place, rules)| {
             let (trial, first) = (self.trials[*place], &self.runs[*place]);
             let records = rules.iter().filter_map(|rule| first.log.tallies[rule.index()].least);
-            let needed = records.map(|least| least.at() + RUN_ON).max();
-            let needed = needed.filter(|&needed| needed < first.end && !faulty.contains(place));
+            let faults = first.log.faults.values().filter(|_| faulty.contains(place));
+            let needed = records.map(|least| least.at()).chain(faults.map(|fault| fault.at)).max();
+            let needed = needed.map(|last| last + RUN_ON).filter(|&needed| needed < first.end);
             let mut run = self.run(Trial { until: needed.or(trial.until), ..trial }, true)?;
             run.log.pairs.retain(|(rule, ..), measured| {
                 let is_least = run.log.tallies[rule.index()].least == Some(*measured);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::merge::lower;
 use super::scatter::scatter;
-use super::{CheckOptions, Job, in_parallel};
-use crate::bench::{Run, RunOptions};
+use super::{CheckOptions, Job, in_parallel, place_of};
+use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, PlacedRule, RuleId};
 use crate::error::Result;
 use crate::netlist::Corner;
@@ -45,32 +45,37 @@ struct Target<'a> {
     /// The job's runs at the three corners.
     corners: &'a [Run],
     rule: RuleId,
+    /// Those of the runs that showed its races.
+    circumstances: Circumstances,
     /// Its distinct pairs of chains, the most promising last.
     races: Vec<Race>,
 }
 
 /// The runs with mixed delays that found something new, and how many were made in all.
-/// `runs` has the three corners of each job in turn.
+/// `runs` has the three corners of each job in turn, and `varied` those under other circumstances.
 pub(super) fn search(
     jobs: &[Job],
     runs: &[Run],
+    varied: &[Run],
     options: CheckOptions,
 ) -> Result<(Vec<Run>, usize)> {
     if options.search == Search::None {
         return Ok((Vec::new(), 0));
     }
-    let predictions = predict_all(runs, options.spread);
+    let predictions = predict_all(jobs, runs, varied, options.spread);
     let scattered = scatter(jobs, runs, &predictions, options)?;
     let corners = |job: usize| &runs[job * Corner::ALL.len()..][..Corner::ALL.len()];
     let is_wanted = |predicted| options.search == Search::Deep || predicted < FAR_FROM_ZERO;
-    let target = |job: usize, rule, shown_by| {
+    let target = |job: usize, rule, shown_by: &[Run]| {
+        let circumstances = shown_by[0].circumstances;
         let races = races(shown_by, rule, options.spread);
-        Target { job: &jobs[job], corners: corners(job), rule, races }
+        Target { job: &jobs[job], corners: corners(job), rule, circumstances, races }
     };
     let wanted = predictions.values().filter(|prediction| is_wanted(prediction.predicted));
-    let mut targets = Vec::from_iter(
-        wanted.map(|prediction| target(prediction.job, prediction.rule, corners(prediction.job))),
-    );
+    let mut targets =
+        Vec::from_iter(wanted.map(|&Prediction { job, rule, varied: place, .. }| {
+            target(job, rule, place.map_or(corners(job), |place| &varied[place..=place]))
+        }));
     for (job, run, rules) in &scattered.surprises {
         // More replays could not change the status of a rule that this run already breaks.
         let holds = |rule: &&RuleId| {
@@ -116,10 +121,12 @@ pub(super) fn rule_groups(design: &Design) -> Vec<RuleGroup<'_>> {
     design.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
 }
 
-/// The least slack predicted from the corner runs, and the scenario that shows it soonest.
+/// The least slack predicted from the runs without mixed delays, and the scenario that shows it soonest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Prediction {
     pub predicted: Time,
+    /// The run under other circumstances that it comes from, if no corner gives as little.
+    varied: Option<usize>,
     at: Time,
     job: usize,
     rule: RuleId,
@@ -127,21 +134,29 @@ pub(super) struct Prediction {
 
 pub(super) type Predictions<'a> = BTreeMap<RuleGroup<'a>, Prediction>;
 
-fn predict_all(runs: &[Run], spread: Spread) -> Predictions<'_> {
+fn predict_all<'a>(
+    jobs: &[Job],
+    corners: &'a [Run],
+    varied: &'a [Run],
+    spread: Spread,
+) -> Predictions<'a> {
     let mut best = Predictions::new();
-    for (index, run) in runs.iter().enumerate() {
-        let (rule_groups, job) = (rule_groups(&run.design), index / Corner::ALL.len());
+    for (index, run) in corners.iter().chain(varied).enumerate() {
+        let varied = index.checked_sub(corners.len());
+        let job = varied.map_or(index / Corner::ALL.len(), |_| place_of(jobs, run));
+        let rule_groups = rule_groups(&run.design);
         // A glitch that no corner makes may still reach a rule that they leave unmeasured.
         let watched =
             (0..).map(RuleId).zip(&run.design.rules).filter(|(_, rule)| !rule.wires.is_empty());
         for (rule, _) in watched {
-            let unmeasured = Prediction { predicted: Time::LONGEST, at: run.end, job, rule };
+            let unmeasured =
+                Prediction { predicted: Time::LONGEST, varied, at: run.end, job, rule };
             best.entry(rule_groups[rule.index()]).or_insert(unmeasured);
         }
         for (&(rule, ..), measured) in &run.log.pairs {
             let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
             let predicted = race.predict(&run.design, spread);
-            let prediction = Prediction { predicted, at: measured.at(), job, rule };
+            let prediction = Prediction { predicted, varied, at: measured.at(), job, rule };
             let least = best.entry(rule_groups[rule.index()]).or_insert(prediction);
             *least = prediction.min(*least);
         }
@@ -218,19 +233,8 @@ impl<'a> RuleSearch<'a> {
             return Ok(None);
         }
         let (job, rule) = (self.target.job, self.target.rule);
-        let swapped =
-            race.map(|race| (race, race.times_with(&delays))).filter(|(_, [from, to])| to < from);
-        let watch = swapped.map(|(_, [from, to])| [to - LEEWAY, from + LEEWAY]);
-        let options = RunOptions {
-            record_chains: true,
-            duration: self.until,
-            watch,
-            ..RunOptions::mixed(&delays, job.seed)
-        };
-        let mut run = job.run(options)?;
-        if let Some((race, times)) = swapped {
-            pair_by_cycle(&mut run, rule, race, times);
-        }
+        let race = race.map(|race| (rule, race));
+        let mut run = replay(job, &delays, self.target.circumstances, self.until, race)?;
         // Of the other rules, only what this run made tighter than before is worth predicting from.
         let tighter = |other: RuleId, measured: &Measurement| {
             run.log.tallies[other.index()].least == Some(*measured)
@@ -337,6 +341,25 @@ impl<'a> RuleSearch<'a> {
             }
         }
     }
+}
+
+/// A run with mixed delays and with chains, which measures one race even if its edges change places.
+pub(super) fn replay(
+    job: &Job,
+    delays: &[Time],
+    circumstances: Circumstances,
+    duration: Option<Time>,
+    race: Option<(RuleId, &Race)>,
+) -> Result<Run> {
+    let timed = race.map(|(rule, race)| (rule, race, race.times_with(delays)));
+    let swapped = timed.filter(|(.., [from, to])| to < from);
+    let watch = swapped.map(|(.., [from, to])| [to - LEEWAY, from + LEEWAY]);
+    let options = RunOptions::mixed(delays, job.seed).under(circumstances);
+    let mut run = job.run(RunOptions { record_chains: true, duration, watch, ..options })?;
+    if let Some((rule, race, times)) = swapped {
+        pair_by_cycle(&mut run, rule, race, times);
+    }
+    Ok(run)
 }
 
 /// Measures a race whose edges came in the wrong order, which its monitor would take for edges of

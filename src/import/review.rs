@@ -16,6 +16,7 @@ use crate::netlist::{
 
 pub(super) fn review(import: &mut Import, netlist: &mut Netlist, nets: &Nets) {
     drop_mixing_resistors(import, netlist);
+    drop_spare_timers(netlist);
     drop_unsolved(import, netlist);
     mark_unknown_nets(import, netlist, nets);
     excuse_idle_inputs(netlist);
@@ -74,6 +75,41 @@ fn drop_mixing_resistors(import: &mut Import, netlist: &mut Netlist) {
             }
         }
     }
+}
+
+/// A one-shot or timer whose outputs lead nowhere needs no timing parts, so it is left out rather
+/// than cost the rest of its package its model.
+fn drop_spare_timers(netlist: &mut Netlist) {
+    let (pins, unsolved) = (netlist.pins_by_net(), netlist.lowered(false).unsolved);
+    for id in Vec::from_iter(netlist.numbered_packages().map(|(id, _)| id)) {
+        let (package, name) = (netlist.package(id), Subject::Package(netlist.package_name(id)));
+        if package.part.sections.len() < 2 || unsolved.iter().all(|fault| fault.subject != name) {
+            continue;
+        }
+        let is_spare = |section: &SectionDef| {
+            let is_output =
+                |pin: &&PinNumber| package.part.pins[pin.index()].kind == PinKind::Output;
+            let outputs = section.pins.iter().filter(is_output);
+            !outputs
+                .filter_map(|pin| package.nets[pin.index()])
+                .any(|net| leads_on(netlist, &pins, net))
+        };
+        let spare = Vec::from_iter(package.part.sections.iter().map(is_spare));
+        for (wiring, is_spare) in netlist.package_mut(id).wirings.iter_mut().zip(spare) {
+            wiring.take_if(|_| is_spare);
+        }
+    }
+}
+
+/// Whether anything beyond one pin can see a net. `pins` are those of each net.
+fn leads_on(netlist: &Netlist, pins: &[Vec<(PackageId, PinNumber)>], net: NetId) -> bool {
+    let board_net = &netlist.nets[net.index()];
+    let is_labelled = board_net.label.as_ref().is_some_and(|label| !label.contains('.'));
+    pins[net.index()].len() > 1
+        || board_net.external
+        || board_net.unknown
+        || is_labelled
+        || board_net.aliases.iter().filter(|alias| alias.contains('.')).count() > 1
 }
 
 /// Timing networks that cannot be solved have no model, and nor have the chips that they time.
@@ -143,6 +179,9 @@ fn mark_unknown_nets(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             let board_net = &mut netlist.nets[id.index()];
             board_net.external |= matches!(kind, Kind::Connector);
             let is_new = is_unknown && !std::mem::replace(&mut board_net.unknown, true);
+            if is_unknown && matches!(kind, Kind::Unknown(_) | Kind::Switch(None)) {
+                netlist.unmodelled.push((id, drawn.reference.clone()));
+            }
             // Even a passive part can slow a net that a totem-pole output holds.
             matters |= is_unknown && node.is_read;
             if is_new && node.is_read && matches!(kind, Kind::Connector | Kind::CpuSocket) {
@@ -185,15 +224,7 @@ fn matters(package: &Package, pin: PinNumber, leads_on: &dyn Fn(NetId) -> bool) 
 /// An open input of a bit or gate that is not used does no harm in TTL. In CMOS it draws current.
 fn excuse_idle_inputs(netlist: &mut Netlist) {
     let (pins, mut cmos) = (netlist.pins_by_net(), Vec::new());
-    let leads_on = |net: NetId| {
-        let board_net = &netlist.nets[net.index()];
-        let is_labelled = board_net.label.as_ref().is_some_and(|label| !label.contains('.'));
-        pins[net.index()].len() > 1
-            || board_net.external
-            || board_net.unknown
-            || is_labelled
-            || board_net.aliases.iter().filter(|alias| alias.contains('.')).count() > 1
-    };
+    let leads_on = |net| leads_on(netlist, &pins, net);
     let is_idle = |&(id, pin): &(PackageId, PinNumber)| {
         let package = netlist.package(id);
         package.kind_as_wired(pin) == PinKind::Input && !matters(package, pin, &leads_on)

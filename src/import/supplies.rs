@@ -5,11 +5,13 @@ use indexmap::{IndexMap, IndexSet};
 use super::clocks::runs_when_high;
 use super::components::Import;
 use super::kinds::{Kind, net_on};
-use super::names::Supply;
+use super::names::{Name, Supply};
 use super::nets::Nets;
 use crate::formats::kicad::PinType;
 use crate::netlist::cell::Cell;
-use crate::netlist::{Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind, Subject};
+use crate::netlist::{
+    Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind, Subject, Value,
+};
 use crate::units::Ohms;
 
 /// The absolute maximum of memories and of the 74 series, the 74C aside (recalled).
@@ -18,10 +20,13 @@ const MOST_VOLTS: f64 = 7.0;
 const LEAST_VDD: f64 = 10.0;
 /// A smaller resistor between two supplies is taken for a filter, which feeds one from the other.
 const FILTER: Ohms = Ohms(100.0);
+/// The nets that hidden power pins make.
+const HIDDEN: [&str; 4] = ["VCC", "VDD", "GND", "VSS"];
 
 pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
     let (mut unpowered, mut other_volts, mut unreadable) = (Vec::new(), Vec::new(), Vec::new());
     let (schematic, joined) = (&import.source.schematic, netlist.joined());
+    let dead = dead_sets(import, netlist, nets);
     for (component, kind) in import.kinds.iter().enumerate() {
         let (reference, mut is_missing) = (import.reference(component), false);
         let chip = || Subject::Package(reference.to_owned());
@@ -65,7 +70,12 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
             let (name, id, supply) = (&schematic.nets[net].name, nets.ids[net], nets.supplies[net]);
             let wanted = rail_of(&pin.name).filter(|_| pin.kind == PinKind::Power);
             let is_off_its_rail = wanted.is_some_and(|rail| joined[id.index()] != rail);
-            if is_off_its_rail && !netlist.nets[id.index()].unknown
+            if wanted.is_some() && dead.contains(&nets.sets[net]) {
+                let role = format!("{} of a {}", pin.name, part.name);
+                let mut fault = misplaced(number.to_string(), role, net);
+                fault.message = message![fault.message, ", which no supply feeds"];
+                netlist.unsolved.push(fault);
+            } else if is_off_its_rail && !netlist.nets[id.index()].unknown
                 || supply.is_some_and(|supply| harms(part, pin, supply))
             {
                 let role = format!("{} of a {}", pin.name, part.name);
@@ -90,7 +100,7 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
         ("these EPROMs are read as if VPP were on the 5 V supply, but it is not", unreadable),
         (
             "nothing joins these supply nets to the board's supply, but they are taken to be live",
-            unfed(import, nets),
+            unfed(import, nets, &dead),
         ),
     ] {
         netlist.doubts.extend(Fault::of_all(FindingKind::Supply, what, names));
@@ -120,9 +130,46 @@ fn harms(part: &PartDef, pin: &PinDef, supply: Supply) -> bool {
     }
 }
 
+/// The sets of nets that surely have no supply: only chips and capacitors are on them, while the
+/// board's supply is on another. A net that hidden power pins have named is given the benefit of
+/// the doubt, and so is a supply whose source is not drawn.
+fn dead_sets(import: &Import, netlist: &Netlist, nets: &Nets) -> IndexSet<usize> {
+    let is_capacitor = |&id| matches!(netlist.package(id).value, Value::Capacitor(_));
+    let (mut fed, mut named) = (IndexSet::new(), IndexMap::new());
+    for (component, (_, kind, pins)) in import.components().enumerate() {
+        let is_load = match kind {
+            Kind::Chip(..) | Kind::Oscillator(_) | Kind::Capacitor(_) | Kind::Link(_) => true,
+            // A capacitor that is part of no timing network has lost its model by now.
+            Kind::Unknown(_) => import.packages[component].iter().any(is_capacitor),
+            _ => false,
+        };
+        for &(pin, net) in pins {
+            let drives = kind.part_pin(pin).is_some_and(|pin| pin.kind.drives());
+            fed.extend((!is_load || drives).then_some(nets.sets[net]));
+        }
+    }
+    for (name, &set) in Name::of_nets(&import.source.schematic).iter().zip(&nets.sets) {
+        if let Some(supply) = name.supply() {
+            let may_be_hidden = HIDDEN.contains(&&*name.stem.to_uppercase());
+            named.entry(set).or_insert((supply, false)).1 |= may_be_hidden;
+        }
+    }
+    let is_dead = |set: &usize| match named.get(set) {
+        _ if fed.contains(set) || import.source.is_export() => false,
+        Some(&(_, true)) => false,
+        Some((own, _)) => {
+            named.iter().any(|(other, (supply, _))| supply == own && fed.contains(other))
+        }
+        None => named
+            .values()
+            .any(|(supply, _)| nets.supplies[*set].is_none_or(|own| own.rail() == supply.rail())),
+    };
+    nets.sets.iter().copied().filter(is_dead).collect()
+}
+
 /// The supply nets that have chips but no source, while another net of that rail has one. The usual
 /// case is hidden VCC pins on a board whose supply is called +5V.
-fn unfed(import: &Import, nets: &Nets) -> Vec<Subject> {
+fn unfed(import: &Import, nets: &Nets, dead: &IndexSet<usize>) -> Vec<Subject> {
     let (mut loaded, mut fed) = (IndexMap::new(), IndexSet::new());
     for (kind, pins) in import.kinds.iter().zip(&import.contacts) {
         for &(pin, net) in pins.iter().filter(|(_, net)| nets.supplies[*net].is_some()) {
@@ -139,7 +186,7 @@ fn unfed(import: &Import, nets: &Nets) -> Vec<Subject> {
     }
     let rail = |set: usize| nets.supplies[set].map(Supply::rail);
     let live = IndexSet::<_>::from_iter(fed.iter().map(|&set| rail(set)));
-    loaded.retain(|set, _| !fed.contains(set) && live.contains(&rail(*set)));
+    loaded.retain(|set, _| !fed.contains(set) && !dead.contains(set) && live.contains(&rail(*set)));
     let subject = |net: usize| Subject::Net(import.source.schematic.nets[net].name.clone());
     loaded.into_values().map(subject).collect()
 }

@@ -269,6 +269,8 @@ pub(crate) struct Netlist {
     pub unsolved: Vec<Fault>,
     /// The same, where the board may well work all the same.
     pub doubts: Vec<Fault>,
+    /// The nets that a part with no model or an unset jumper may drive, each with its designator.
+    pub unmodelled: Vec<(NetId, String)>,
     /// The unknown nets on which logic waits for something from off the board.
     pub open_inputs: Vec<NetId>,
 }

@@ -11,6 +11,7 @@ use crate::bench::{Assembly, Inapplicable, Setup};
 use crate::check::monte_carlo::MonteCarlo;
 use crate::check::{Finding, Margin, Outcome, Scope, Status, Verdict, Violation, judge};
 use crate::groups::grouped;
+use crate::netlist::some_of;
 use crate::netlist::{Bound, Corner, FindingKind, Standing};
 use crate::units::Time;
 
@@ -212,8 +213,12 @@ pub(super) fn counts(outcome: &Outcome) -> String {
     String::from_iter(rules) + &plural(outcome.findings.len(), "finding")
 }
 
-pub(super) fn why_incomplete(outcome: &Outcome) -> &'static str {
-    match outcome.verdict {
+pub(super) fn why_incomplete(outcome: &Outcome) -> String {
+    let parts = &outcome.grounds.unknown_from;
+    if outcome.verdict == Verdict::Incomplete && !parts.is_empty() {
+        return format!("; it depends on what is not modelled: {}", some_of(parts.clone()));
+    }
+    let why = match outcome.verdict {
         Verdict::Incomplete if outcome.margins.iter().any(Margin::is_missing) => {
             "; DRAM limits and the manual's claims must all be measured"
         }
@@ -225,7 +230,8 @@ pub(super) fn why_incomplete(outcome: &Outcome) -> &'static str {
         }
         Verdict::Incomplete => "; nothing was measured or expected",
         _ => "",
-    }
+    };
+    why.to_owned()
 }
 
 pub(super) fn verdict_colour(verdict: Verdict) -> Style {

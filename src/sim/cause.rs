@@ -21,6 +21,11 @@ impl Cause {
         (self.0 ^ other.0) & Self::DOMAIN == 0
     }
 
+    /// The output of the free clock at its root. None for the host and a scenario's own steps.
+    pub fn clock(self) -> Option<OutputId> {
+        (((self.0 & Self::DOMAIN) >> u32::BITS) as u32).checked_sub(1).map(OutputId)
+    }
+
     /// Of drivers that change one wire at one instant, the highest gives the edge its cause.
     pub(super) fn rank(self) -> u64 {
         self.0 & Self::MARKS

@@ -28,7 +28,6 @@ pub(crate) enum Stop {
 
 /// What a host puts on a line whose level its CPU's sheet leaves free.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[allow(dead_code)]
 pub(crate) enum Junk {
     /// Seeded bits, and a program that runs on while the host idles.
     #[default]

@@ -99,6 +99,34 @@ impl Run {
         output::commit_all(std::mem::take(&mut self.results), completeness, tell)
     }
 
+    /// Whether it was made under the circumstances that `sim` has.
+    pub fn is_plain(&self) -> bool {
+        self.circumstances == Circumstances::default()
+    }
+
+    /// Whether what it breaks fails a check: its parts are typical, and no clock was slipped to
+    /// make two edges meet.
+    pub fn is_decisive(&self) -> bool {
+        self.corner == Some(Corner::Typ) && self.circumstances.phase.slip.is_none()
+    }
+
+    pub fn has_chains(&self) -> bool {
+        self.causes.travelled().next().is_some()
+    }
+
+    /// The duration that repeats it as far as a time, and no further than it went.
+    pub fn up_to(&self, time: Time) -> Option<Time> {
+        (time < self.end || self.cut_short).then_some(time.min(self.end))
+    }
+
+    /// About what repeating it for a duration costs, in transitions. A budget of these, unlike one
+    /// of seconds, gives the same result on any machine.
+    pub fn work(&self, duration: Option<Time>) -> u64 {
+        let share = duration.map_or(1.0, |time| time.as_ns() / self.end.max(time).as_ns());
+        let laying_out = 1000 + 4 * self.design.arcs.len() as u64;
+        laying_out + (self.log.transitions as f64 * share) as u64
+    }
+
     /// Refuses the results of a run that Ctrl-C ended.
     pub fn whole(self) -> Result<Self> {
         if self.interrupted { Err(error!("interrupted")) } else { Ok(self) }

@@ -1,0 +1,207 @@
+//! Failures that follow only from a part with no model. They leave a check incomplete.
+//!
+//! Such a failure has an unknown level on a wire that decides it, and the part can reach that
+//! wire. A fight between drivers whose enables are known, or a known and wrong word, still fails.
+
+use std::collections::BTreeSet;
+
+use indexmap::{IndexMap, IndexSet};
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::Dfs;
+
+use super::outcome::{Broken, Finding, Margin, Outcome, Scene, Status};
+use super::{Job, in_parallel};
+use crate::bench::{Observer, RunOptions};
+use crate::design::{Design, WireId};
+use crate::error::Result;
+use crate::netlist::{ArcKind, FindingKind, Level, PackageId, PinKind, Slope, Subject, some_of};
+use crate::sim::{Excerpt, History, Simulation};
+use crate::units::Time;
+
+/// How long before a CPU complains of a line it may have looked at it.
+const LOOK_BACK: Time = Time::us(1.0);
+
+/// A failure, and the wires that decide it.
+struct Case<'a> {
+    failure: Broken,
+    scene: &'a Scene,
+    wires: Vec<WireId>,
+    /// When one of them must be unknown. None if the failure says that they were.
+    during: Option<[Time; 2]>,
+}
+
+/// The wires that turn a package's outputs on, clock it or strobe it.
+fn controls(design: &Design, package: PackageId) -> Vec<WireId> {
+    use ArcKind::{Access, Bench, Data, Hold, Width};
+    let arcs = design.arcs.iter().filter(|placed| placed.package == package);
+    let arcs =
+        arcs.filter(|placed| !matches!(placed.arc.kind, Data | Access | Hold | Width | Bench));
+    let strobes = pins(design, package, |kind| kind == PinKind::Input).into_iter();
+    let strobes = strobes.filter(|wire| design.wires[wire.index()].is_strobe);
+    arcs.map(|placed| placed.from).chain(strobes).collect()
+}
+
+fn pins(design: &Design, package: PackageId, is_wanted: impl Fn(PinKind) -> bool) -> Vec<WireId> {
+    let connections = design.netlist.package(package).connections();
+    connections
+        .filter(|(_, pin, _)| is_wanted(pin.kind))
+        .map(|(.., net)| design.wire(net))
+        .collect()
+}
+
+fn of_rule(margin: &Margin) -> Option<Case<'_>> {
+    let scene = margin.mildest.as_ref()?;
+    let (design, (rule, race)) = (&*scene.design, scene.race.as_ref()?);
+    // Data is unknown before it is valid whatever drives it, so only clocks and strobes count.
+    let wires = match design.monitor(*rule) {
+        Some(monitor) => {
+            let edges = [&monitor.from, &monitor.to].into_iter().filter(|e| e.slope != Slope::Any);
+            edges.flat_map(|edge| &edge.lines).map(|line| monitor.inputs[line.0]).collect()
+        }
+        None => controls(design, design.rules[rule.index()].package?),
+    };
+    let first = race.measured.from.at.min(race.measured.to.at) - Time::STEP;
+    let during = Some([first.max(Time::STEP), scene.at.max(Time::STEP)]);
+    Some(Case { failure: Broken::Rule(margin.name()), scene, wires, during })
+}
+
+fn of_finding(finding: &Finding) -> Option<Case<'_>> {
+    let scene = finding.scene.as_ref()?;
+    let (design, netlist) = (&*scene.design, &scene.design.netlist);
+    let chips = finding.named.iter().filter_map(|subject| match subject {
+        Subject::Package(name) | Subject::Pin(name, _) => netlist.package_named(name),
+        _ => None,
+    });
+    let nets = finding.named.iter().filter_map(|subject| match subject {
+        Subject::Net(name) => netlist.find_net(name).ok().map(|net| design.wire(net)),
+        _ => None,
+    });
+    let host = netlist.numbered_packages().find(|(_, package)| package.is_host());
+    let of_host =
+        |wanted| host.map_or(Vec::new(), |(id, _)| pins(design, id, |kind| kind == wanted));
+    let since = |from: Time| Some([from.max(Time::ZERO), scene.at]);
+    let (wires, during) = match finding.kind {
+        FindingKind::UnknownRead => (of_host(PinKind::TwoWay), None),
+        FindingKind::UnknownStrobe => {
+            let inputs = chips.flat_map(|chip| pins(design, chip, |kind| kind == PinKind::Input));
+            (inputs.collect(), since(scene.at - Time::STEP))
+        }
+        FindingKind::Expectation => (nets.collect(), since(scene.at)),
+        FindingKind::Contention => {
+            // A fight is reported as it ends, and the enables may take a while to end it.
+            let began = finding.trails.iter().map(|trail| trail.at).max().unwrap_or(scene.at);
+            (chips.flat_map(|chip| controls(design, chip)).collect(), Some([began, began]))
+        }
+        _ => {
+            let mut wires = Vec::from_iter(chips.flat_map(|chip| controls(design, chip)));
+            if wires.is_empty() {
+                wires.extend(nets);
+            }
+            if matches!(finding.kind, FindingKind::Forbidden("stuck-wait")) {
+                wires = of_host(PinKind::Input);
+            }
+            (wires, since(scene.at - LOOK_BACK))
+        }
+    };
+    Some(Case { failure: finding.broken(), scene, wires, during })
+}
+
+/// The parts with no model whose unknown levels can reach any of these wires.
+fn parts_behind(design: &Design, wires: &[WireId]) -> BTreeSet<String> {
+    let mut backwards = DiGraphMap::<WireId, ()>::new();
+    for cell in design.cells() {
+        for &output in cell.outputs.iter().filter(|wire| !wire.is_rail()) {
+            backwards.extend(cell.inputs.iter().map(|&input| (output, input)));
+        }
+    }
+    let mut walk = Dfs::empty(&backwards);
+    walk.stack.extend(wires.iter().filter(|wire| !wire.is_rail()));
+    let mut parts = BTreeSet::new();
+    // The nearest are the ones to name, so the walk ends at each net that one of them may drive.
+    while let Some(wire) = walk.stack.pop() {
+        if !walk.discovered.insert(wire) {
+            continue;
+        }
+        let unmodelled = design.netlist.unmodelled.iter();
+        let here = Vec::from_iter(unmodelled.filter(|(net, _)| design.wire(*net) == wire));
+        if here.is_empty() {
+            walk.stack.extend(backwards.neighbors(wire));
+        }
+        parts.extend(here.into_iter().map(|(_, part)| part.clone()));
+    }
+    parts
+}
+
+/// Notes the level of every wire at power-up.
+struct FirstLevels(Vec<Level>);
+
+impl Observer for FirstLevels {
+    fn powered_up(&mut self, simulation: &Simulation) -> Result<()> {
+        self.0 = simulation.levels();
+        Ok(())
+    }
+}
+
+fn is_unknown(first: Level, history: &History, [from, to]: [Time; 2]) -> bool {
+    let before = history.iter().take_while(|(at, _)| *at <= from).last();
+    before.map_or(first, |&(_, level)| level) == Level::X
+        || history.iter().any(|&(at, level)| from <= at && at <= to && level == Level::X)
+}
+
+/// For each of some cases of one run, the parts that it follows from.
+fn blame(job: &Job, cases: &[&Case]) -> Result<Vec<BTreeSet<String>>> {
+    let stretches = cases.iter().filter_map(|case| case.during).collect();
+    let wanted = Excerpt::new(stretches, cases.iter().flat_map(|case| case.wires.iter().copied()));
+    let (duration, mut first) = (Some(wanted.end() + Time::STEP), FirstLevels(Vec::new()));
+    let options =
+        RunOptions { excerpt: Some(&wanted), duration, ..cases[0].scene.options(job.seed) };
+    let run = job.assembly.run(job.scenario, options, &mut first)?.whole()?;
+    let seen = run.log.excerpt.as_deref().unwrap_or(&wanted);
+    let parts = |case: &&Case| {
+        let mut wires = case.wires.clone();
+        wires.retain(|wire| {
+            let (first, history) = (first.0[wire.index()], &seen.histories[wire]);
+            case.during.is_none_or(|during| is_unknown(first, history, during))
+        });
+        parts_behind(&case.scene.design, &wires)
+    };
+    Ok(cases.iter().map(parts).collect())
+}
+
+pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
+    let findings = outcome.findings.iter().filter(|finding| finding.status == Status::Fail);
+    let margins = outcome.margins.iter().filter(|margin| margin.status == Status::Fail);
+    let cases = findings.filter_map(of_finding).chain(margins.filter_map(of_rule));
+    let cases =
+        Vec::from_iter(cases.filter(|case| !case.scene.design.netlist.unmodelled.is_empty()));
+    let mut by_run = IndexMap::<_, Vec<&Case>>::new();
+    for case in &cases {
+        by_run.entry((&case.scene.scenario, case.scene.circumstances)).or_default().push(case);
+    }
+    let by_run = Vec::from_iter(by_run.into_values());
+    let blamed = in_parallel(&by_run, |cases| {
+        let job = jobs.iter().find(|job| job.scenario.name == cases[0].scene.scenario);
+        job.map_or(Ok(Vec::new()), |job| blame(job, cases))
+    })?;
+    let blamed = by_run.iter().zip(blamed).flat_map(|(cases, parts)| cases.iter().zip(parts));
+    let blamed = blamed.filter(|(_, parts)| !parts.is_empty());
+    let mut excused: IndexMap<_, _> =
+        blamed.map(|(case, parts)| (case.failure.clone(), (case.scene.at, parts))).collect();
+    // A step that has read unknown data cannot get what it expects.
+    for case in &cases {
+        if let Broken::Fault(FindingKind::Expectation, step) = &case.failure
+            && let Some(read) = excused.get(&Broken::Fault(FindingKind::UnknownRead, step.clone()))
+            && read.0 <= case.scene.at
+        {
+            excused.insert(case.failure.clone(), read.clone());
+        }
+    }
+    let mut named = IndexSet::new();
+    for (failure, (_, parts)) in excused {
+        let names = some_of(parts.iter().cloned().collect());
+        outcome.excuse(&failure, &format!("this follows from what is not modelled: {names}"));
+        named.extend(parts);
+    }
+    outcome.grounds.unknown_from = named.into_iter().collect();
+    Ok(())
+}
