@@ -13,6 +13,7 @@ mod caac08;
 mod captures;
 mod cases;
 mod cassette;
+mod chance;
 mod command_line;
 mod common;
 mod coverage;

@@ -6,7 +6,7 @@ use wirewrap::model::{Family, Grade, Model, Path, Source, Standing, Storage};
 use wirewrap::parts::{Dff, FlipFlopOut, Ls14, Ls32};
 use wirewrap::{
     CheckOptions, Corner, Drawing, Farads, HIGH, LOW, Ohms, Outcome, Scenario, Search, Setup,
-    Sheet, Sig, Spread, Status, Time, part,
+    Sheet, Sig, Spread, Status, Time, When, part,
 };
 
 use crate::common::*;
@@ -386,5 +386,49 @@ fn no_sample_breaks_a_rule_that_passes(board: &wirewrap::Board) {
             "{} {name}",
             board.name()
         );
+    }
+}
+
+#[test]
+fn when_gives_the_mildest_delays_that_break_a_rule() {
+    let when = |draw, spread| {
+        with(&paper(draw), |options| options.spread = spread).margin("tsu(D)").unwrap().when
+    };
+    let check = |draw: fn(&Paper, Sig), expected| {
+        assert_eq!([when(draw, Spread::Arc), when(draw, Spread::Package)], [expected; 2]);
+    };
+    fn between(p: &Paper, input: Sig, data: &str, clock: &str) {
+        p.sample("5", p.path("DATA", data, input), p.path("CLOCK", clock, input));
+    }
+    // 11.5 - 8 is under 5; 20 - 20 is, but not 30 - 22.5; and 20 - 30 only with unlike parts.
+    check(|p, input| between(p, input, "4-12", "3-20"), Some(When::Typical));
+    check(|p, input| between(p, input, "5-40", "20-40"), Some(When::Corner));
+    check(|p, input| between(p, input, "10-30", "20-40"), Some(When::Packages));
+    check(|p, input| between(p, input, "4-12", "35-50"), None);
+}
+
+#[test]
+fn a_hazard_is_found_however_late_it_comes() {
+    for wait in ["100us", "50ms"] {
+        let late = circuit(move |board, _| {
+            let p = Paper(board, board.sheet("main", "the test"));
+            let input = p.1.input("IN");
+            // The two meet only if RISE takes less than FALL, as it does at no corner.
+            let fall = p.1.wire(board.place_as("FALL", Nand, "10-30"), [input, HIGH]);
+            let glitch = p.gate("GATE", "1-1", p.path("RISE", "20-40", input), fall);
+            p.1.name("OUT", p.path("BUFFER", "1-1", glitch));
+            board.scenario(Scenario::new("late", "", move |bench| {
+                bench.set("IN", false);
+                bench.wait(wait.parse().unwrap());
+                let seen = bench.capture(&["OUT"], |bench| {
+                    bench.set("IN", true);
+                    bench.wait(Time::us(1.0));
+                });
+                bench.require(seen.rises("OUT").is_empty(), "OUT pulsed");
+            }));
+        });
+        let outcome = late.check().unwrap();
+        let found = outcome.findings.iter().map(|finding| (finding.status, finding.when));
+        assert_eq!(Vec::from_iter(found), [(Status::Marginal, When::Packages)], "{wait}");
     }
 }
