@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use wirewrap::model::{Family, Grade, Model, Path, Source, Standing, Storage};
 use wirewrap::parts::{Dff, FlipFlopOut, Ls14, Ls32};
 use wirewrap::{
-    CheckOptions, Corner, Drawing, Farads, HIGH, LOW, Ohms, Outcome, Scenario, Search, Setup,
-    Sheet, Sig, Spread, Status, Time, When, part,
+    CheckOptions, Corner, Drawing, Farads, HIGH, LOW, Level, Ohms, Outcome, Scenario, Search,
+    Setup, Sheet, Sig, Spread, Status, Time, When, part,
 };
 
 use crate::common::*;
@@ -400,7 +400,7 @@ fn when_gives_the_mildest_delays_that_break_a_rule() {
     fn between(p: &Paper, input: Sig, data: &str, clock: &str) {
         p.sample("5", p.path("DATA", data, input), p.path("CLOCK", clock, input));
     }
-    // 11.5 - 8 is under 5; 20 - 20 is, but not 30 - 22.5; and 20 - 30 only with unlike parts.
+    // 11.5 - 8 is under 5; 40 - 40 is, but not 30 - 22.5; and 20 - 30 only with unlike parts.
     check(|p, input| between(p, input, "4-12", "3-20"), Some(When::Typical));
     check(|p, input| between(p, input, "5-40", "20-40"), Some(When::Corner));
     check(|p, input| between(p, input, "10-30", "20-40"), Some(When::Packages));
@@ -418,13 +418,13 @@ fn a_hazard_is_found_however_late_it_comes() {
             let glitch = p.gate("GATE", "1-1", p.path("RISE", "20-40", input), fall);
             p.1.name("OUT", p.path("BUFFER", "1-1", glitch));
             board.scenario(Scenario::new("late", "", move |bench| {
-                bench.set("IN", false);
+                bench.set("IN", Level::Low);
                 bench.wait(wait.parse().unwrap());
                 let seen = bench.capture(&["OUT"], |bench| {
-                    bench.set("IN", true);
+                    bench.set("IN", Level::High);
                     bench.wait(Time::us(1.0));
                 });
-                bench.require(seen.rises("OUT").is_empty(), "OUT pulsed");
+                bench.require(seen.edges("OUT", Level::High).is_empty(), "OUT pulsed");
             }));
         });
         let outcome = late.check().unwrap();
