@@ -15,7 +15,7 @@ use crate::units::Time;
 
 /// How many pairs of paths of one rule are slid together, and the work that all may take.
 const SLIDES: usize = 4;
-const WORK: u64 = 3_000_000;
+const WORK: u64 = 1_500_000;
 
 /// What an edge keeps time with.
 #[derive(Clone, Copy, PartialEq)]

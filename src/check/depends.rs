@@ -14,6 +14,7 @@ use crate::design::OutputId;
 use crate::error::Result;
 use crate::netlist::{Corner, FindingKind};
 use crate::sim::{Phase, PowerUp};
+use crate::timing::Race;
 use crate::units::Time;
 
 /// How many of the runs that show one miss are repeated.
@@ -164,9 +165,8 @@ impl<'a> Inquiry<'a> {
             let counts =
                 |broken, place: usize| !failures.contains(broken) || self.runs[place].is_decisive();
             let repeat = |broken, place: usize| {
-                let is_swapped = |(_, race): &(_, crate::timing::Race)| {
-                    race.measured.to.at < race.measured.from.at
-                };
+                let is_swapped =
+                    |(_, race): &(_, Race)| race.measured.to.at < race.measured.from.at;
                 let run = &self.runs[place];
                 let race = run.corner.is_none().then(|| first_race(run, broken)).flatten();
                 (place, race.filter(is_swapped).map(|_| broken))
@@ -189,8 +189,10 @@ impl<'a> Inquiry<'a> {
     /// What a run breaks with a kind host. `swapped` is a rule whose edges came in the wrong order.
     fn without_junk(&self, place: usize, swapped: Option<&Broken>) -> Result<HashSet<Broken>> {
         let (run, job) = (&self.runs[place], job_of(self.jobs, &self.runs[place]));
-        let (kind, until) =
-            (Circumstances { junk: Junk::None, ..run.circumstances }, run.up_to(Time::LONGEST));
+        let kind = Circumstances { junk: Junk::None, ..run.circumstances };
+        // A mix is one of many, so it is followed only a little past the last thing that it broke.
+        let last = breaches(run).last().filter(|_| run.corner.is_none()).map(|last| last.at);
+        let until = run.up_to(last.map_or(Time::LONGEST, |last| last + RUN_ON));
         let repeated = match swapped.and_then(|rule| first_race(run, rule)) {
             Some((rule, race)) => replay(job, &run.delays, kind, until, Some((rule, &race)))?,
             None if run.is_decisive() => job.run_at(Corner::Typ, kind, until)?,

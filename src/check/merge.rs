@@ -127,7 +127,9 @@ impl<'a> Merged<'a> {
             // No delays can do worse than the phase at which the edges come together.
             let together = margin.limit.slack(Time::ZERO).min(measured.slack);
             let can_meet = have_met || drifts(run, rule, &race);
-            predicted = if can_meet { together } else { predicted.max(together) };
+            if can_meet && together < Time::ZERO {
+                predicted = together;
+            }
             margin.asynchronous |= can_meet;
         } else {
             margin.fails |= is_broken && run.is_decisive();

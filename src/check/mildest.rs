@@ -15,7 +15,7 @@ use crate::timing::{Race, Spread};
 use crate::units::Time;
 
 /// The work that each round of attempts may take.
-const WORK: u64 = 4_000_000;
+const WORK: u64 = 1_500_000;
 
 /// The arcs of each package.
 fn packages(design: &Design) -> impl Iterator<Item = Vec<ArcId>> {

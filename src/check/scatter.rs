@@ -18,7 +18,9 @@ const MIXES: usize = 192;
 const DEEP: usize = 8;
 /// The work that the scenarios share for mixes that run to the end. Each scenario has at least
 /// the first number of those, and if they are cheap, at least the second.
-const WORK: u64 = 16_000_000;
+const WORK: u64 = 4_000_000;
+/// A board with fewer chips than this has little other work, and gets up to eight times as much.
+const SMALL_BOARD: usize = 24;
 const WHOLE_MIXES: [usize; 2] = [2, 64];
 /// How long the other mixes run.
 const STRETCH: Time = Time::us(80.0);
@@ -156,6 +158,8 @@ impl Scatter<'_> {
         let most = most.max((MIXES * effort).div_ceil(self.jobs.len()));
         let mut order = Vec::from_iter(0..self.jobs.len());
         order.sort_by_key(|&job| self.corner(job).work(None));
+        let chips = self.corner(0).design.arcs.chunk_by(|a, b| a.package == b.package).count();
+        let effort = effort * (SMALL_BOARD / chips.max(1)).clamp(1, 8);
         let (mut counts, mut left) = (vec![0; order.len()], WORK * effort as u64);
         for (done, &job) in order.iter().enumerate() {
             let (share, work) = (left / (order.len() - done) as u64, self.corner(job).work(None));
@@ -229,8 +233,8 @@ impl Scatter<'_> {
                 .iter()
                 .filter_map(|rule| self.runs[parent].log.tallies[rule.index()].least);
             let late = late.map(|least| least.at() + RUN_ON).max().filter(|_| short.job == job);
-            let late = late
-                .filter(|&late| self.corner(job).work(Some(late)) < WORK / 4 / VARIATIONS as u64);
+            let late =
+                late.filter(|&late| self.corner(job).work(Some(late)) < WORK / VARIATIONS as u64);
             Trial {
                 until: short.until.and_then(|until| {
                     self.corner(short.job).up_to(until.max(late.unwrap_or(until)))
