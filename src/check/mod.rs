@@ -17,6 +17,7 @@ mod scatter;
 mod search;
 pub(crate) mod sweep;
 mod unknowns;
+mod untested;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -87,18 +87,20 @@ fn of_finding(finding: &Finding) -> Option<Case<'_>> {
             (inputs.collect(), since(scene.at - Time::STEP))
         }
         FindingKind::Expectation => (nets.collect(), since(scene.at)),
-        FindingKind::Contention => {
+        FindingKind::Contention | FindingKind::FightsWrite => {
             // A fight is reported as it ends, and the enables may take a while to end it.
             let began = finding.trails.iter().map(|trail| trail.at).max().unwrap_or(scene.at);
             (chips.flat_map(|chip| controls(design, chip)).collect(), Some([began, began]))
+        }
+        FindingKind::Forbidden("stuck-wait") => {
+            let pins = host.into_iter().flat_map(|(_, package)| package.connections());
+            let named = pins.filter(|(_, pin, _)| finding.named.contains(&Subject::Net(pin.name.clone())));
+            (named.map(|(.., net)| design.wire(net)).collect(), since(scene.at - LOOK_BACK))
         }
         _ => {
             let mut wires = Vec::from_iter(chips.flat_map(|chip| controls(design, chip)));
             if wires.is_empty() {
                 wires.extend(nets);
-            }
-            if matches!(finding.kind, FindingKind::Forbidden("stuck-wait")) {
-                wires = of_host(PinKind::Input);
             }
             (wires, since(scene.at - LOOK_BACK))
         }
