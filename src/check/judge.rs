@@ -50,7 +50,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     let dead =
         (is_check && assembly.notes.imported.is_some()).then(|| dead_memories(assembly, runs));
     // A fault is reported from the first run that has it, so the mildest go first.
- let spread = scope.spread();
+    let spread = scope.spread();
     let mut runs: Vec<&Run> = runs.iter().collect();
     runs.sort_by_cached_key(|run| (!scope.decides(run), precedence(run, spread)));
     let mut findings = electrical_findings(assembly, &runs, scope);
@@ -138,8 +138,6 @@ fn status(assembly: &Assembly, margin: &Margin, scope: Scope) -> Status {
     } else {
         Status::Unexercised
     }
-}
-
 }
 
 /// The electrical faults of the board as the user set it, and as each scenario sets it.

@@ -94,7 +94,8 @@ fn of_finding(finding: &Finding) -> Option<Case<'_>> {
         }
         FindingKind::Forbidden("stuck-wait") => {
             let pins = host.into_iter().flat_map(|(_, package)| package.connections());
-            let named = pins.filter(|(_, pin, _)| finding.named.contains(&Subject::Net(pin.name.clone())));
+            let named =
+                pins.filter(|(_, pin, _)| finding.named.contains(&Subject::Net(pin.name.clone())));
             (named.map(|(.., net)| design.wire(net)).collect(), since(scene.at - LOOK_BACK))
         }
         _ => {
