@@ -81,6 +81,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         margins,
         findings,
         untested,
+        causes: Vec::new(),
         title: setup.board.title,
         conditions,
         scenarios: deciding().count(),
@@ -93,6 +94,8 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
     known::accept_findings(&mut outcome, assembly, &runs);
     if matches!(scope, Scope::Check { .. }) {
         outcome.grounds.mended = known::mended(&outcome, assembly);
+    } else {
+        outcome.causes = super::causes::find(&outcome, runs.iter().copied());
     }
     outcome.sort();
     outcome.verdict = verdict(&outcome, scope);

@@ -8,6 +8,7 @@ use super::capture::Capture;
 use super::host_memory::{Action, HostMemory};
 use super::observer::Observer;
 use super::reach::Reach;
+use super::run::Cycles;
 use crate::bench::assembly::Assembly;
 use crate::bench::devices::hosts::{BusUnit, Task};
 use crate::bench::devices::peripherals::Connected;
@@ -109,6 +110,7 @@ pub struct Bench<'a> {
     pub(super) captured: bool,
     pub(super) memory: HostMemory<'a>,
     pub(super) reach: Reach,
+    pub(super) cycles: Cycles,
 }
 
 impl Bench<'_> {
@@ -331,6 +333,7 @@ impl Bench<'_> {
     /// Runs one cycle, and returns what it read if it is a read that ran to its end.
     pub(super) fn bare_cycle(&mut self, cycle: Cycle) -> Option<Sample> {
         self.harness.attempt(self.supports(cycle)).filter(|_| self.is_running())?;
+        self.cycles.note(self.harness.now, cycle);
         let noted = self.observer.cycle(self.harness.now, &cycle);
         self.harness.attempt(noted)?;
         let began = self.now();
