@@ -127,8 +127,8 @@ impl<'a> Merged<'a> {
             // No delays can do worse than the phase at which the edges come together.
             let together = margin.limit.slack(Time::ZERO).min(measured.slack);
             let can_meet = have_met || drifts(run, rule, &race);
-            if can_meet && together < Time::ZERO {
-                predicted = together;
+            if together < Time::ZERO {
+                predicted = if can_meet { together } else { predicted.max(together) };
             }
             margin.asynchronous |= can_meet;
         } else {

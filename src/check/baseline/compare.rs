@@ -138,7 +138,24 @@ impl Baseline {
 }
 
 impl Record {
+    /// Whether no rule has lost slack at a corner, or has newly been broken by a mix. Format 1 was
+    /// saved by a search that tried less, so a tighter mix alone shows no change in the board.
+    fn holds_but_for_mixes(&self, outcome: &Outcome, tolerance: Tolerance) -> bool {
+        let rules = rule_records(outcome);
+        self.rules.iter().all(|(key, old)| {
+            let (mut old, [.., worst, predicted]) = (*old, old.slacks);
+            let held = worst.into_iter().chain(predicted).all(|slack| slack >= Time::ZERO);
+            for slack in &mut old.slacks[Corner::ALL.len()..] {
+                *slack = slack.filter(|_| held).map(|_| Time::ZERO);
+            }
+            compare_rule(Some(&old), rules.get(key), tolerance).is_none()
+        })
+    }
+
     fn compare(&self, outcome: &Outcome, tolerance: Tolerance) -> Vec<Regression> {
+        if self.method.is_none() && self.holds_but_for_mixes(outcome, tolerance) {
+            return Vec::new();
+        }
         let regression = |[rule, part]: [String; 2], change| {
             let board = outcome.board.clone();
             Regression { board, rule, part, change, loss: None, model: None, message: None }
