@@ -143,6 +143,8 @@ fn a_finding_is_accepted_by_the_name_that_the_report_gives_it() {
 #[test]
 fn wrong_data_is_covered_only_where_it_follows_from_the_accepted_miss() {
     // With 12 ns, slow parts bring the data 3 ns after the clock, and the old level is stored.
+    let hold = "[[known]]\nrule = 'th(1D)@U2'\nfloor = '-20ns'\nwhy = 'It is the same edge.'\n";
+    let floor = |ns| floor(ns) + hold;
     let late = command("check --strict --json", 12, &floor(-23));
     let findings = late.json()["boards"][0]["findings"].clone();
     assert_eq!(late.code, Some(0), "{findings}");

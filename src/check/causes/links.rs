@@ -3,6 +3,7 @@
 use super::evidence::{Fight, Miss};
 use super::path::{Step, are_like, slowest};
 use super::{Item, Role};
+use crate::bench::Cycle;
 use crate::check::{Status, When};
 use crate::design::Shape;
 use crate::netlist::{ArcKind, FindingKind, Subject};
@@ -159,7 +160,12 @@ fn misses(one: &Miss, other: &Miss, earlier: &Item, item: &Item) -> Option<Link>
     let glitch = one.source_steps().filter(|_| one.is_glitch);
     let is_hit = glitch
         .is_some_and(|[made, _]| other.sides.iter().any(|side| side.touches(&made.output.net)));
-    ((is_late || is_early || is_hit) && item.comes_with(earlier)).then_some(Link::Edge)
+    // A strobe that odd mixes cut short is out of place for the chip's other limits too.
+    let is_cut = one.shape == Shape::Pulse
+        && same_chips
+        && earlier.when > When::Corner
+        && other.sides.iter().any(|side| side.nets == one.sides[0].nets);
+    ((is_late || is_early || is_hit || is_cut) && item.comes_with(earlier)).then_some(Link::Edge)
 }
 
 /// A finding of a stray pulse, and the limit that such a pulse breaks.
@@ -215,8 +221,12 @@ fn findings(earlier: &Item, item: &Item) -> Option<Link> {
 /// One odd mix of delays breaks many limits of a chip at once. The first of them takes the rest.
 fn mixed(earlier: &Item, item: &Item) -> Option<Link> {
     let reaches = |miss: &Miss| {
-        let changes =
-            earlier.miss.iter().flat_map(|miss| &miss.sides).flat_map(|side| &side.change);
+        let strobes = earlier.miss.iter().flat_map(|miss| match miss.shape {
+            Shape::Setup => &miss.sides[1..],
+            Shape::Hold => &miss.sides[..1],
+            _ => &miss.sides[..],
+        });
+        let changes = strobes.flat_map(|side| &side.change);
         let mut nets = changes.map(|change| &change.net).chain(&earlier.nets);
         nets.any(|net| miss.sides.iter().any(|side| side.touches(net)))
     };
@@ -259,6 +269,16 @@ fn symptom(earlier: &Item, item: &Item) -> Option<Link> {
         }
         // A pulse that was swallowed did nothing.
         _ if earlier.kind == Some(FindingKind::Runt) => None,
+        // A script may have met the same stray answer by itself.
+        _ if earlier.is_stray()
+            && earlier.status <= item.status
+            && item.cycle.is_some_and(|cycle| {
+                !matches!(cycle, Cycle::Read(_) | Cycle::Idle)
+                    && earlier.cycle.is_some_and(|other| other.verb() == cycle.verb())
+            }) =>
+        {
+            Some(Link::Wiring)
+        }
         _ => follows(earlier, item).filter(|_| !item.is_its_own),
     }
 }

@@ -14,7 +14,7 @@ pub(crate) use evidence::{Fight, Miss, Side};
 pub(crate) use path::{Change, Step};
 
 use super::{Finding, Margin, Outcome, Scene, Status, When};
-use crate::bench::Run;
+use crate::bench::{Cycle, Run};
 use crate::design::Shape;
 use crate::groups::grouped;
 use crate::netlist::{FindingKind, Standing, Subject};
@@ -76,6 +76,8 @@ struct Item {
     nets: Vec<String>,
     miss: Option<Miss>,
     fight: Option<Fight>,
+    /// The host's cycle in which a finding came.
+    cycle: Option<Cycle>,
     /// The mildest run that has it, and when it first came in each run.
     run: Option<usize>,
     seen: Vec<Option<Time>>,
@@ -106,6 +108,7 @@ impl Item {
             parts: margins.iter().map(|margin| margin.part.clone()).collect(),
             nets: Vec::new(),
             fight: None,
+            cycle: None,
             run: run.flatten(),
             seen: vec![None; runs.len()],
             is_its_own: false,
@@ -148,6 +151,9 @@ impl Item {
             subject: Some(finding.fault.subject.clone()),
             miss: None,
             fight: Fight::of(finding, run.map(|run| runs[run])),
+            cycle: run
+                .zip(finding.scene.as_ref())
+                .and_then(|(run, scene)| runs[run].cycle_at(scene.at)),
             seen: runs.iter().map(|run| Some(finding.occurrence_in(run)?.at)).collect(),
             is_its_own: false,
             role,
@@ -203,6 +209,10 @@ fn role(finding: &Finding) -> Role {
     match finding.kind {
         Decay | Expectation | StuckStrobe | UnknownRead | UnknownStrobe | WakeUp => Role::Symptom,
         Runt => Role::Pulse,
+        // Its trails are the two edges of a pulse on that net.
+        _ if matches!(finding.fault.subject, Subject::Net(_)) && finding.trails.len() == 2 => {
+            Role::Pulse
+        }
         // It came only once a violation had made some state unknown.
         FindingKind::Contention if finding.when == When::Typical && finding.trails.is_empty() => {
             Role::Symptom
