@@ -141,9 +141,9 @@ impl Check {
         } else {
             print(&match &outcomes[..] {
                 all if self.verbose => {
-                    Vec::from_iter(all.iter().map(report::margins::verbose)).join("\n")
+                    Vec::from_iter(all.iter().map(report::check::verbose)).join("\n")
                 }
-                [only] => report::margins::report(only),
+                [only] => report::check::report(only),
                 _ => report::summary::summary(&outcomes),
             })?;
             compared.iter().try_for_each(|text| print(text))?;

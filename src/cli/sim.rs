@@ -12,7 +12,7 @@ use crate::bench::{Assembly, Board, Edit, Observer, Program, RunOptions, Scenari
 use crate::check::{Job, Scene, Scope, Status, first_fault, judge};
 use crate::error::{Error, Result};
 use crate::formats::output;
-use crate::report::{diagram, margins};
+use crate::report::{self, diagram};
 use crate::sim::{Entry, Simulation};
 use crate::text::printable;
 use crate::units::{Time, parse_hex};
@@ -152,7 +152,7 @@ impl Sim {
         saved?;
 
         // A run that holds leaves stdout to what its script prints.
-        let account = margins::run(&outcome, run.end, status, ending);
+        let account = report::check::run(&outcome, run.end, status, ending);
         if status == Status::Fail {
             print(&account)?
         } else {

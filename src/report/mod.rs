@@ -5,6 +5,7 @@ pub(crate) mod board;
 pub(crate) mod bom;
 pub(crate) mod capture;
 mod causes;
+pub(crate) mod check;
 pub(crate) mod coverage;
 pub(crate) mod diagram;
 mod explain;
