@@ -14,6 +14,7 @@ mod captures;
 mod cases;
 mod cassette;
 mod causes;
+mod chance;
 mod command_line;
 mod common;
 mod coverage;
