@@ -221,7 +221,11 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             None => occasion += ", mixed delays",
         }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
-        let status = if scope.decides(run) { Status::Fail } else { Status::Marginal };
+        let status = if scope.decides(run) && !occurrence.is_doubt {
+            Status::Fail
+        } else {
+            Status::Marginal
+        };
         let trail = |(what, edge): &(String, Edge)| Trail {
             what: what.clone(),
             at: edge.at,

@@ -9,6 +9,7 @@ mod known;
 mod merge;
 pub(crate) mod monte_carlo;
 mod outcome;
+mod pulses;
 mod scatter;
 mod search;
 pub(crate) mod sweep;
@@ -162,6 +163,7 @@ impl Setup {
         let (witnesses, replays) = search::search(&jobs, &runs, options)?;
         let samples = monte_carlo::sample(&jobs, &runs, options.samples, sampled)?;
         runs.extend(witnesses);
+        pulses::blame_chance_pulses(&mut runs);
         let mut outcome = Outcome { replays, ..judge(self, &assembly, &runs, scope(runs_long)) };
         if options.samples > 0 {
             monte_carlo::add_to(&mut outcome, &samples, scope(runs_long));

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Design;
 use super::function::Functions;
 use super::placed::{
     Element, MOST_INPUTS, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
-    PlacedWire, RuleId, Watch, WireId,
+    PlacedWire, RuleId, Sampling, Watch, WireId,
 };
+use super::{Design, sampling, strobes};
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
@@ -36,6 +36,7 @@ impl Design {
             work.add_package(id, package).map_err(|error| error.within(&package.designator))?;
         }
         work.add_board_checks(netlist)?;
+        work.design.strobes = strobes::of(&work.design);
         Ok(work.design)
     }
 
@@ -109,10 +110,13 @@ impl Elaboration {
             }
             let Some(Wiring { synchronises, .. }) = wiring else { continue };
             self.design.add_arcs(id, wiring, &section.arcs);
-            for rule in section.rules.iter().filter(|rule| !(synchronises && rule.watches_data())) {
+            let samplings = sampling::of(section, package.is_host(), &mut self.design.captures);
+            let rules = section.rules.iter().zip(samplings);
+            for (rule, sampling) in rules.filter(|(rule, _)| !(synchronises && rule.watches_data()))
+            {
                 let placed = placed(&rule.name, part.meaning(rule), rule.limit, false);
                 let wire = |design: &Design, node| design.wire_at(id, node);
-                self.add_rule(rule, wire, placed, part.family.open_input, first_cell)?;
+                self.add_rule(rule, wire, placed, part.family.open_input, first_cell, sampling)?;
             }
         }
         self.design.outputs_of.push(first_output..self.design.outputs.len() as u32);
@@ -136,7 +140,8 @@ impl Elaboration {
                 return Err(Error::new(format!("a memory may have at most {limits}")));
             }
             strobes.iter().for_each(|wire| design.wires[wire.index()].is_strobe = true);
-            let output = |(node, &wire)| PlacedOutput { package, node, wire };
+            let arcs = [arcs.start, arcs.end].map(|arc| arc as u32);
+            let output = |(node, &wire)| PlacedOutput { package, node, wire, arcs };
             design.outputs.extend(driven.into_iter().zip(&outputs).map(output));
             function = formula(cell).map(|formula| self.functions.of(formula));
         }
@@ -162,6 +167,7 @@ impl Elaboration {
         placed: PlacedRule,
         open: Level,
         first_cell: usize,
+        sampling: Option<Sampling>,
     ) -> Result<()> {
         let Self { design, functions } = self;
         // A part's rule on a pin that is tied to a rail has nothing to measure.
@@ -190,7 +196,8 @@ impl Elaboration {
             wires.extend(&inputs);
             let is_period = rule.from.lines == rule.to.lines && from.slope == to.slope;
             let upsets = rule.upsets.iter().map(|cell| first_cell + cell).collect();
-            let monitor = Monitor { rule: id, inputs, from, to, is_period, window, open, upsets };
+            let monitor =
+                Monitor { rule: id, inputs, from, to, is_period, window, open, upsets, sampling };
             design.elements.push(Element::Monitor(Box::new(monitor)));
         }
         design.rules.push(PlacedRule { wires, ..placed });
@@ -208,7 +215,7 @@ impl Elaboration {
                 wires: Vec::new(),
                 required: true,
             };
-            self.add_rule(&claim.rule, Design::wire, placed, Level::High, 0)?;
+            self.add_rule(&claim.rule, Design::wire, placed, Level::High, 0, None)?;
         }
         for prohibition in &netlist.prohibitions {
             let mut nets = Vec::new();

@@ -6,17 +6,20 @@
 mod elaborate;
 mod function;
 mod placed;
+mod sampling;
+mod strobes;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::netlist::{Corner, NetId, Netlist, NodeId, PackageId, Subject};
+use crate::netlist::{ArcKind, Corner, NetId, Netlist, NodeId, PackageId, Subject};
 use crate::units::Time;
 pub(crate) use function::Function;
 pub(crate) use placed::{
     ArcId, Delays, Element, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
-    PlacedWire, RuleId, Watch, WireId, handles,
+    PlacedWire, RuleId, Sampled, Sampling, Side, Watch, WireId, handles,
 };
+pub(crate) use strobes::{Strobe, StrobePin};
 
 #[derive(Debug, Default)]
 pub(crate) struct Design {
@@ -32,6 +35,10 @@ pub(crate) struct Design {
     pub rules: Vec<PlacedRule>,
     /// The wires of each named bus, then of each set of numbered nodes inside a package.
     pub buses: Vec<Vec<WireId>>,
+    /// The nets that clock, clear, preset, load or trigger something.
+    pub strobes: Vec<Arc<Strobe>>,
+    /// How many lists of clock edges its setup and hold rules need.
+    pub captures: usize,
     /// It has a host.
     pub is_hosted: bool,
     /// The arcs of spare sections, which no run has.
@@ -96,6 +103,12 @@ impl Design {
 
     pub fn delay(&self, arc: ArcId, corner: Corner) -> Time {
         self.arcs[arc.index()].at(corner)
+    }
+
+    /// The arcs by which data reaches an output through its gate, driver or latch.
+    pub fn data_arcs_to(&self, output: OutputId) -> impl Iterator<Item = ArcId> {
+        let [first, end] = self.outputs[output.index()].arcs;
+        (first..end).map(ArcId).filter(|arc| self.arcs[arc.index()].arc.kind == ArcKind::Data)
     }
 
     /// Every arc of the package that this one is in.

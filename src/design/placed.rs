@@ -58,6 +58,8 @@ pub(crate) struct PlacedOutput {
     pub package: PackageId,
     pub node: NodeId,
     pub wire: WireId,
+    /// The first arc of its cell, and the one after the last.
+    pub arcs: [u32; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -146,6 +148,32 @@ pub(crate) struct Monitor {
     pub open: Level,
     /// The elements whose state a violation makes unknown.
     pub upsets: Vec<usize>,
+    /// Only a part's setup and hold rules have this.
+    pub sampling: Option<Sampling>,
+}
+
+/// What a setup or hold rule needs in order to know late data when it comes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampling {
+    /// The number of its list of clock edges, which a setup rule shares with its hold rule.
+    pub captures: usize,
+    pub side: Side,
+    pub sampled: Sampled,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Setup,
+    Hold,
+    /// A setup rule with no hold rule on the same edge.
+    Lone,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sampled {
+    Data,
+    /// A line that the board pulls low to make its host wait.
+    Wait,
 }
 
 /// The edge that starts or ends a measurement, among its monitor's inputs.

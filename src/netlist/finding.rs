@@ -30,7 +30,7 @@ pub enum FindingKind {
     Runt,
     /// A strobe that stayed active to the end of a run.
     StuckStrobe,
-    /// A memory's strobe or address was unknown when it mattered.
+    /// A clock or strobe floated or was unknown, or a memory's address was, when it mattered.
     UnknownStrobe,
     /// A DRAM row lost its data for want of refresh.
     Decay,
@@ -46,6 +46,8 @@ pub enum FindingKind {
     StaleKnown,
     /// A state that the board forbids, by the name that the board gives it.
     Forbidden(&'static str),
+    /// A pulse that nobody meant, on a clock or strobe, changed the state of a part.
+    Glitch,
 }
 
 impl FindingKind {
@@ -84,6 +86,7 @@ impl fmt::Display for FindingKind {
             Self::OutputClash => "output-clash",
             Self::NotModelled => "not-modelled",
             Self::Contention => "contention",
+            Self::Glitch => "glitch",
             Self::Runt => "runt",
             Self::StuckStrobe => "stuck-strobe",
             Self::UnknownStrobe => "unknown-strobe",

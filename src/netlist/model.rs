@@ -478,6 +478,11 @@ impl Model {
         }
     }
 
+    /// A host's WAIT or READY. If the edge that samples it is what pulls it low, it is late.
+    pub(crate) fn wait_line(&mut self, pin: Sig) {
+        self.section().wait_lines.push(pin.node());
+    }
+
     /// A delay that the bench applies to an output.
     pub(crate) fn bench_delay(&mut self, symbol: &'static str, from: Sig, to: Sig, delay: Delay) {
         let arc = DelayArc::new(ArcKind::Bench, [from.node(), to.node()], symbol, delay);

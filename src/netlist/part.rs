@@ -156,6 +156,8 @@ pub(crate) struct SectionDef {
     pub pulled_up: Vec<NodeId>,
     /// Two-way pins that a program may leave as inputs for good.
     pub port_lines: Vec<NodeId>,
+    /// A host's WAIT or READY, which it samples in the middle of a cycle.
+    pub wait_lines: Vec<NodeId>,
     /// Delays that the bench applies, as it does a host's.
     pub arcs: Vec<DelayArc>,
     /// The pins of a 555, whose capacitor becomes a cell.

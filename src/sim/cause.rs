@@ -1,33 +1,59 @@
 //! Why an edge came when it did: the chain of delays back to a stimulus.
 
+use std::cmp::Ordering;
+
 use rustc_hash::FxHashMap;
 
 use crate::design::{ArcId, OutputId};
 use crate::units::Time;
 
-/// A chain of arcs. Edges that came the same way share one, however far apart they are.
+/// The chain of arcs behind an edge, and marks that it takes from the root of that chain. Every
+/// run has the marks, whether or not it records chains.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cause(u64);
 
+/// What a host means by an edge. Gates pass it on, and flip-flops do not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Plain,
+    /// It ends a valid value.
+    Junk,
+    ValidAddress,
+    ValidData,
+}
+
+/// Launches are counted in ticks of about a nanosecond, in this many bits.
+const TICK_SHIFT: u32 = 10;
+const LAUNCH_BITS: u32 = 22;
+/// A host's edge may lead the clock edge that launches it, by up to this many ticks.
+const MOST_LEAD: i64 = 1024;
+
 impl Cause {
-    /// Marks the edges by which a host's or a DRAM's data becomes valid, and all that follows from them.
-    const ARRIVAL: u64 = 1 << 63;
-    /// The marks, which a chain takes from its root in every run.
-    const MARKS: u64 = Self::ARRIVAL | Self::DOMAIN;
+    /// The chain's last link, counted from 1.
+    const LINK: u64 = (1 << Self::LAUNCH_SHIFT) - 1;
+    const LAUNCH_SHIFT: u32 = 22;
+    /// The low bits of the tick at which the root came.
+    const LAUNCH: u64 = ((1 << LAUNCH_BITS) - 1) << Self::LAUNCH_SHIFT;
+    const DOMAIN_SHIFT: u32 = Self::LAUNCH_SHIFT + LAUNCH_BITS;
     /// Which clock the root belongs to. The host and a scenario's own steps are 0.
-    const DOMAIN: u64 = 0x7FFF_FFFF << u32::BITS;
+    const DOMAIN: u64 = Self::TIMED - (1 << Self::DOMAIN_SHIFT);
+    /// It follows from a timer running out, and so is meant for no clock edge in particular.
+    const TIMED: u64 = 1 << 61;
+    const ROLE_SHIFT: u32 = 62;
+    const ROLE: u64 = 3 << Self::ROLE_SHIFT;
 
     pub fn is_related_to(self, other: Self) -> bool {
         (self.0 ^ other.0) & Self::DOMAIN == 0
     }
 
-    /// Of drivers that change one wire at one instant, the highest gives the edge its cause.
-    pub(super) fn rank(self) -> u64 {
-        self.0 & Self::MARKS
+    /// What edges that came the same way share, however far apart they are.
+    pub(super) fn route(self) -> Self {
+        Self(self.0 & (Self::LINK | Self::DOMAIN))
     }
 
-    pub fn is_arrival(self) -> bool {
-        self.0 & Self::ARRIVAL != 0
+    /// Of drivers that change one wire at one instant, the highest gives the edge its cause.
+    pub(super) fn rank(self) -> u64 {
+        self.0 & !Self::LINK
     }
 }
 
@@ -43,19 +69,73 @@ impl Edge {
 
     /// An edge that the bench makes, which no delay moves.
     pub fn root(at: Time) -> Self {
-        Self { at, cause: Cause::default() }
+        Self { at, cause: Cause::default() }.launched_at(at)
     }
 
     /// An edge of a free-running clock, which keeps no phase with any other. The output that makes
     /// it names its domain.
     pub fn of_clock(at: Time, clock: OutputId) -> Self {
-        Self { at, cause: Cause((u64::from(clock.0) + 1) << u32::BITS) }
+        Self::root(at).marked(Cause::DOMAIN, (u64::from(clock.0) + 1) << Cause::DOMAIN_SHIFT)
     }
 
-    /// An edge by which data becomes valid. If that reaches a part after
-    /// its strobe, it is late, not early for the next one.
+    #[inline(always)]
+    fn marked(self, field: u64, bits: u64) -> Self {
+        Self { cause: Cause(self.cause.0 & !field | bits & field), ..self }
+    }
+
+    /// The same edge, as one that the clock edge at this time sets off.
+    pub fn launched_at(self, at: Time) -> Self {
+        self.marked(Cause::LAUNCH, ((at.as_ps() >> TICK_SHIFT) as u64) << Cause::LAUNCH_SHIFT)
+    }
+
+    #[inline(always)]
+    pub fn playing(self, role: Role) -> Self {
+        self.marked(Cause::ROLE, (role as u64) << Cause::ROLE_SHIFT)
+    }
+
+    /// An edge by which a host's write data becomes valid.
     pub fn arriving(self) -> Self {
-        Self { cause: Cause(self.cause.0 | Cause::ARRIVAL), ..self }
+        self.playing(Role::ValidData)
+    }
+
+    /// An edge by which the address of the cycle that began with `start` becomes valid.
+    pub fn addressing(self, start: Self) -> Self {
+        self.launched_at(start.at).playing(Role::ValidAddress)
+    }
+
+    /// An edge that comes when a timer runs out, or that nothing is known of but its time.
+    pub fn timed(self) -> Self {
+        self.launched_at(self.at).playing(Role::Plain).marked(Cause::TIMED, !0)
+    }
+
+    #[inline(always)]
+    pub(super) fn role(self) -> Role {
+        let roles = [Role::Plain, Role::Junk, Role::ValidAddress, Role::ValidData];
+        roles[(self.cause.0 >> Cause::ROLE_SHIFT) as usize]
+    }
+
+    pub(super) fn is_timed(self) -> bool {
+        self.cause.0 & Cause::TIMED != 0
+    }
+
+    /// The tick of its launch: the latest one that has the right low bits.
+    #[inline(always)]
+    fn launch(self) -> i64 {
+        let latest = (self.at.as_ps() >> TICK_SHIFT) + MOST_LEAD;
+        latest
+            - ((latest - (self.cause.0 >> Cause::LAUNCH_SHIFT) as i64) & ((1 << LAUNCH_BITS) - 1))
+    }
+
+    /// Whether it was launched before another edge, with it, or after it. None if their clocks are
+    /// unrelated. A scenario's steps may be a picosecond apart and still be meant as one.
+    #[inline(always)]
+    pub(super) fn launch_order(self, other: Self) -> Option<Ordering> {
+        let order = || ((self.launch() - other.launch()) / 2).cmp(&0);
+        self.cause.is_related_to(other.cause).then(order)
+    }
+
+    pub(super) fn shares_launch(self, other: Self) -> bool {
+        self.launch_order(other) == Some(Ordering::Equal)
     }
 
     pub fn shifted(self, by: Time) -> Self {
@@ -85,7 +165,7 @@ pub(crate) struct Causes {
 const LONGEST_CHAIN: u32 = 512;
 
 /// Chains past this many are cut too, which bounds the memory that they take.
-const MOST_LINKS: usize = 1 << 23;
+const MOST_LINKS: usize = 1 << 21;
 
 impl Causes {
     /// Every arc that any edge has come through.
@@ -94,20 +174,25 @@ impl Causes {
     }
 
     fn link(&self, cause: Cause) -> Option<Link> {
-        Some(self.links[(cause.0 & !Cause::MARKS).checked_sub(1)? as usize])
+        Some(self.links[(cause.0 & Cause::LINK).checked_sub(1)? as usize])
     }
 
     #[inline(never)]
     pub fn extend(&mut self, earlier: Cause, arc: ArcId) -> Cause {
+        Cause(self.link_after(Cause(earlier.0 & Cause::LINK), arc).0 | earlier.rank())
+    }
+
+    /// The same for chains without their marks.
+    fn link_after(&mut self, earlier: Cause, arc: ArcId) -> Cause {
         if let Some(&cause) = self.known.get(&(earlier, arc)) {
             return cause;
         }
         let length = self.link(earlier).map_or(1, |link| link.length + 1);
         let cause = if length > LONGEST_CHAIN || length > 1 && self.links.len() >= MOST_LINKS {
-            self.extend(Cause(earlier.0 & Cause::MARKS), arc)
+            self.link_after(Cause::default(), arc)
         } else {
             self.links.push(Link { earlier, arc, length });
-            Cause(self.links.len() as u64 | earlier.0 & Cause::MARKS)
+            Cause(self.links.len() as u64)
         };
         self.known.insert((earlier, arc), cause);
         cause

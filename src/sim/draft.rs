@@ -105,6 +105,13 @@ pub(super) fn instantiate(design: &Design, seed: u64) -> Vec<Instance> {
         };
         instances.push(Instance { cell, inputs: inputs.clone(), open, slot, arcs });
     }
+    instances.extend(design.strobes.iter().map(|strobe| Instance {
+        cell: other(cells::StrobeWatch::new(strobe)),
+        inputs: vec![strobe.wire],
+        open: Level::Z,
+        slot: Slot::default(),
+        arcs: 0,
+    }));
     instances
 }
 

@@ -77,6 +77,8 @@ pub(super) fn lay_out(design: &Arc<Design>, mut draft: Draft) -> (Wires, Vec<Cel
         bus_drivers: draft.bus_drivers,
         places: Vec::new(),
         touched_buses: Vec::new(),
+        words_due: vec![None; design.outputs.len()],
+        captures: vec![Default::default(); design.captures],
         rule_checks: draft.spoils.into_iter().map(RuleCheck::new).collect(),
         upset: Vec::new(),
         causes: draft.records_chains.then(Default::default),

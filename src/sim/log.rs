@@ -43,6 +43,15 @@ pub(crate) struct Occurrence {
     package: Option<PackageId>,
     /// The edges that brought it about, each with what it was.
     pub edges: Vec<(String, Edge)>,
+    /// The board may well work with it, so it is marginal even with typical parts.
+    pub is_doubt: bool,
+}
+
+impl Occurrence {
+    /// One that has yet to be counted.
+    pub(super) fn new(fault: Fault, at: Time) -> Self {
+        Self { fault, at, count: 0, package: None, edges: Vec::new(), is_doubt: false }
+    }
 }
 
 /// A line of the journal from which traces are written.
@@ -59,6 +68,9 @@ pub(crate) struct Log {
     /// The tightest measurement of each rule for each pair of chains, if chains are recorded.
     pub pairs: IndexMap<(RuleId, Cause, Cause), Measurement, FxBuildHasher>,
     pub faults: IndexMap<(FindingKind, Subject), Occurrence>,
+    /// The clocks and strobes that had a pulse with both edges from one launch. With each is the
+    /// first such pulse to change any state, as the fault that it is unless every corner has it.
+    pub pulses: IndexMap<Subject, Option<Occurrence>>,
     /// Changes of a net's level. Nodes inside packages do not count.
     pub transitions: u64,
     /// The fewest rows that any DRAM has refreshed since its stalest one.
@@ -131,7 +143,7 @@ impl Log {
         }
         let first = |(_, subject): &(_, Subject)| {
             let fault = Fault::new(kind, subject.clone(), Message::default());
-            Occurrence { fault, at, count: 0, package: None, edges: Vec::new() }
+            Occurrence::new(fault, at)
         };
         let occurrence = self.faults.entry(key).or_insert_with_key(first);
         occurrence.count += 1;

@@ -45,7 +45,8 @@ impl Wires {
             }
         }
         if self.causes.is_some() {
-            let pair = self.log.pairs.entry((rule, from.cause, to.cause)).or_insert(measured);
+            let routes = (rule, from.cause.route(), to.cause.route());
+            let pair = self.log.pairs.entry(routes).or_insert(measured);
             if measured.slack < pair.slack {
                 *pair = measured;
             }

@@ -13,6 +13,7 @@ mod excerpt;
 mod ids;
 mod kernel;
 mod lanes;
+mod late;
 mod layout;
 mod log;
 mod measure;
@@ -26,7 +27,7 @@ mod short_cuts;
 mod tables;
 mod wires;
 
-pub(crate) use cause::{Causes, Edge};
+pub(crate) use cause::{Causes, Edge, Role};
 pub(crate) use excerpt::{Excerpt, History};
 pub(crate) use kernel::{Conditions, Simulation};
 pub(crate) use log::{Entry, Log, Measurement, Occurrence};

@@ -9,7 +9,7 @@ use super::lanes::{Lanes, Levels};
 use super::queue::Event;
 use super::readers::{Listening, Slot};
 use super::wires::Wires;
-use crate::design::{ArcId, OutputId, RuleId};
+use crate::design::{ArcId, OutputId, RuleId, WireId};
 use crate::netlist::{FindingKind, Level, Message, Subject};
 use crate::units::Time;
 
@@ -70,6 +70,10 @@ impl<'a> Pins<'a> {
     /// The level on an input's wire, which may be Z. Any input may be asked for, however many there are.
     pub fn wire_level(&self, input: usize) -> Level {
         self.wires.wires[self.wires.inputs[self.slot.first_input as usize + input].index()].level
+    }
+
+    pub fn wire(&self, input: usize) -> WireId {
+        self.wires.inputs[self.slot.first_input as usize + input]
     }
 
     /// The last change of an input's wire.
@@ -174,6 +178,11 @@ impl<'a> Pins<'a> {
     #[inline(always)]
     pub fn listen(&mut self, inputs: Inputs) {
         self.wires.readers.listen(self.cell, Listening::to(inputs));
+    }
+
+    /// The same, for inputs that become unknown or undriven, or stop being so.
+    pub fn listen_for_unknowns(&mut self, inputs: Inputs) {
+        self.wires.readers.listen(self.cell, Listening::to_unknowns(inputs));
     }
 
     /// The same, for inputs that may have risen and inputs that may have fallen.

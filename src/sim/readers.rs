@@ -89,6 +89,10 @@ impl Listening {
         Self { clearing: inputs.mask(), one_way: 0 }
     }
 
+    pub fn to_unknowns(inputs: Lanes) -> Self {
+        Self { clearing: inputs.filled(Level::X), one_way: 0 }
+    }
+
     /// A change to or from an unknown level counts as both a rise and a fall.
     #[inline(always)]
     pub fn to_edges(rising: Lanes, falling: Lanes) -> Self {

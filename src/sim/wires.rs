@@ -7,6 +7,7 @@ use super::bus::{Bus, BusDriver};
 use super::cause::{Cause, Causes, Edge};
 use super::ids::{BusDriverId, BusId, CellId};
 use super::lanes::Lanes;
+use super::late::Captures;
 use super::log::Log;
 use super::queue::{Event, Link, Payload, Queue};
 use super::readers::{Fanout, Flips, Readers};
@@ -108,6 +109,9 @@ pub(super) struct Wires {
     pub places: Vec<Option<(BusDriverId, u8)>>,
     pub touched_buses: Vec<BusId>,
 
+    /// For each output of a memory, when its latest access gives a valid word.
+    pub words_due: Vec<Option<Edge>>,
+    pub captures: Vec<Captures>,
     pub rule_checks: Vec<RuleCheck>,
     /// Cells whose state a violation at this instant makes unknown.
     pub upset: Vec<CellId>,

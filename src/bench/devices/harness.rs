@@ -5,7 +5,7 @@ use crate::design::{OutputId, WireId};
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::random::Random;
-use crate::sim::{Edge, Simulation};
+use crate::sim::{Edge, Role, Simulation};
 use crate::units::Time;
 
 /// Rust behind pins, outside the kernel: a host's bus unit, a peripheral, a scenario's clock, or
@@ -124,7 +124,7 @@ impl Harness {
     }
 
     pub fn release(&mut self, lines: &[OutputId], due: Edge) {
-        self.drive_lines(lines, None, due);
+        self.drive_lines(lines, None, due.playing(Role::Junk));
     }
 
     /// The bench's driver on a wire.

@@ -91,7 +91,7 @@ impl Replay {
         simulation.power_up();
         for &(at, output, level) in later {
             run_before(&mut simulation, at)?;
-            simulation.drive(output, level, Edge::root(at));
+            simulation.drive(output, level, Edge::root(at).timed());
         }
         let end = since_start(stretch.end);
         run_before(&mut simulation, end + grain)?;

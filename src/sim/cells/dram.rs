@@ -274,7 +274,7 @@ impl Dram {
             access.decided && !access.early_write && self.low.contains(CAS) && self.low.contains(G);
         if on && !self.output.is_on() {
             let valid = access.valid.later(pins.after(pins.edge(G), Model::ENABLE_ARC));
-            self.output.turn_on(pins, access.began.later(pins.edge(G)), valid.arriving());
+            self.output.turn_on(pins, access.began.later(pins.edge(G)), valid);
         } else if !on && self.output.is_on() {
             let moved = pins.edge(if self.low.contains(CAS) { G } else { CAS });
             let off = pins.after(moved, Model::DISABLE_ARC);

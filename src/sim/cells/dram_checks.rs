@@ -1,9 +1,11 @@
 //! Measures a DRAM's AC limits, as its strobes move.
 
+use std::cmp::Ordering;
+
 use super::dram::{CAS, RAS, WE};
 use crate::netlist::DramRule::{self, *};
 use crate::netlist::DramTiming;
-use crate::sim::cause::Edge;
+use crate::sim::cause::{Edge, Role};
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
 
@@ -43,6 +45,18 @@ impl Hold {
     }
 }
 
+/// How far the address had got from the row to the column when /CAS fell.
+#[derive(Clone, Copy, Debug)]
+struct Switching {
+    /// The lines that have not changed since /RAS fell.
+    unmoved: Inputs,
+    /// When the last of the others changed.
+    moved: Option<Time>,
+}
+
+/// The lines of one multiplexer all switch within this time.
+const MULTIPLEXER_SKEW: Time = Time::ns(40.0);
+
 #[derive(Debug, Default)]
 pub(super) struct Checks {
     /// Each rule's place among those that this grade has.
@@ -76,6 +90,8 @@ pub(super) struct Checks {
     early_ras: Option<Edge>,
     early_we: Option<Edge>,
     holds: [Hold; 3],
+    /// None once the multiplexer has surely reached the column.
+    switching: Option<Switching>,
     /// The cell that the latest access wrote.
     pub last_written: Option<usize>,
     pub damage: Damage,
@@ -195,6 +211,45 @@ impl Checks {
         }
     }
 
+    /// Whether a line's change should have come before its strobe. None should once the hold is over.
+    #[inline(always)]
+    fn is_late(&mut self, which: usize, line: usize, change: Edge) -> bool {
+        let Hold { strobe, counted, .. } = self.holds[which];
+        match which {
+            DATA if change.role() == Role::ValidData && self.writing[CAS].is_some() => true,
+            _ if counted.contains(line) => false,
+            DATA => change.is_late_for(strobe),
+            ROW => change.is_late_address_for(strobe),
+            _ => self.is_switching(line, change) || change.is_late_address_for(strobe),
+        }
+    }
+
+    /// Whether a change after /CAS is a line's move from the row to the column. One edge often
+    /// launches the multiplexer and /CAS alike, so their launches alone cannot tell.
+    #[inline(always)]
+    fn is_switching(&mut self, line: usize, change: Edge) -> bool {
+        let Some(Switching { unmoved, moved }) = self.switching else { return false };
+        let order = change.launch_order(self.holds[COLUMN].strobe);
+        let is_switching = unmoved.contains(line)
+            && moved.is_none_or(|at| change.at - at <= MULTIPLEXER_SKEW)
+            && change.role() != Role::Junk
+            && matches!(order, Some(Ordering::Less | Ordering::Equal));
+        if is_switching {
+            let unmoved = unmoved.without(Inputs::one(line));
+            self.switching = Some(Switching { unmoved, moved: Some(change.at) });
+        }
+        is_switching
+    }
+
+    /// As the first /CAS of a cycle falls.
+    fn switching_at(&self, pins: &Pins, cas: Edge) -> Option<Switching> {
+        let (ras, lines) = (self.ras_fell?, self.lines[COLUMN]);
+        let moved = Some(pins.latest_edge(lines).at).filter(|&at| at > ras.at);
+        let unmoved = || lines.filter(|&line| pins.edge(line).at <= ras.at).collect();
+        let is_over = moved.is_some_and(|at| cas.at - at > MULTIPLEXER_SKEW);
+        (!is_over).then(|| Switching { unmoved: unmoved(), moved })
+    }
+
     /// Measures the lines that have changed, from their strobe and from /RAS.
     #[inline(always)]
     fn end_hold(
@@ -213,11 +268,12 @@ impl Checks {
                 .flatten()
                 .copied();
             if which == COLUMN && change.at <= strobe.at + self.column_grace {
+                self.is_switching(line, change);
                 self.record(pins, None, Asc, [change, strobe], false);
                 continue;
             }
-            if which == DATA && change.cause.is_arrival() && self.writing[CAS].is_some() {
-                self.record(pins, chip, Ds, [change, strobe], false);
+            if self.is_late(which, line, change) {
+                self.record(pins, chip, [Asr, Asc, Ds][which], [change, strobe], false);
                 continue;
             }
             let (hold, group) =
@@ -274,7 +330,7 @@ impl Checks {
 
     pub fn ras_rose(&mut self, pins: &mut Pins) {
         let ras = pins.edge(RAS);
-        self.ras_rose = Some(ras);
+        (self.ras_rose, self.switching) = (Some(ras), None);
         let write = self.writing[RAS].take();
         for (rule, from) in
             [(Ras, self.ras_fell), (RasMax, self.ras_fell), (Rsh, self.last_access), (Rwl, write)]
@@ -285,8 +341,10 @@ impl Checks {
 
     pub fn cas_fell(&mut self, pins: &mut Pins) {
         let cas = pins.edge(CAS);
+        self.switching = None;
         match self.last_access.replace(cas) {
             None => {
+                self.switching = self.switching_at(pins, cas);
                 self.measure(pins, Rcd, self.ras_fell, cas);
                 self.measure(pins, Cpn, self.cas_rose, cas);
             }
@@ -302,7 +360,7 @@ impl Checks {
 
     pub fn cas_rose(&mut self, pins: &mut Pins) {
         let cas = pins.edge(CAS);
-        self.cas_rose = Some(cas);
+        (self.cas_rose, self.switching) = (Some(cas), None);
         if std::mem::take(&mut self.reading) {
             self.read_ended = Some(cas);
         }

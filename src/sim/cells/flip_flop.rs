@@ -1,7 +1,7 @@
 use super::{Behaviour, Function};
 use crate::netlist::Level::{self, High, Low, X};
 use crate::netlist::cell;
-use crate::sim::cause::Edge;
+use crate::sim::cause::{Edge, Role};
 use crate::sim::pins::{Inputs, Pins};
 
 const CLOCK: usize = 0;
@@ -93,7 +93,8 @@ impl FlipFlop {
                 }
             }
             if let Some((input, arc)) = soonest {
-                let due = pins.after(Edge { at: pins.now(), ..pins.edge(input) }, arc);
+                let control = Edge { at: pins.now(), ..pins.edge(input) };
+                let due = pins.after(control.playing(Role::Plain), arc);
                 pins.drive(output, level, due);
             }
         }

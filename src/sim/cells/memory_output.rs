@@ -50,6 +50,8 @@ impl MemoryOutput {
     /// An access that began with `moved` gives its data at `valid`.
     pub fn turn_on(&mut self, pins: &mut Pins, moved: Edge, valid: Edge) {
         (self.on, self.moved, self.valid) = (true, moved, valid);
+        let due = &mut pins.wires.words_due[pins.slot.first_output as usize..];
+        self.lines.iter().for_each(|&line| due[line] = Some(valid));
         pins.wake_at(valid.at - Time::STEP);
     }
 

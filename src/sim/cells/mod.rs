@@ -3,6 +3,7 @@
 mod dram;
 mod dram_checks;
 mod flip_flop;
+mod forbidden;
 mod function;
 mod gate;
 pub(super) mod gated;
@@ -18,15 +19,17 @@ mod read_port;
 mod rom;
 mod socket;
 mod sram;
+mod strobe;
 mod wide;
 
 pub(super) use dram::Dram;
 pub(super) use flip_flop::{Attention, FlipFlop};
+pub(super) use forbidden::{Condition, Forbidden};
 pub(super) use function::Function;
 pub(super) use gate::Gate;
 pub(super) use gated::Gated;
 pub(super) use gated_word::GatedWord;
-pub(super) use monitor::{Condition, Forbidden, Span};
+pub(super) use monitor::Span;
 pub(super) use multiplexer::Multiplexer;
 pub(super) use one_shot::OneShot;
 pub(super) use oscillator::Oscillator;
@@ -35,6 +38,7 @@ pub(super) use rc::Rc;
 pub(super) use rom::Rom;
 pub(super) use socket::Socket;
 pub(super) use sram::Sram;
+pub(super) use strobe::StrobeWatch;
 pub(super) use wide::{InputLevels, WideFlipFlop, WideGate};
 
 use super::pins::Pins;

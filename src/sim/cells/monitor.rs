@@ -1,11 +1,11 @@
-//! Cells that only watch: a rule between two events, and a forbidden state.
+//! The cell that measures a rule between two events.
 
-use std::sync::Arc;
+use std::cmp::Ordering;
 
-use super::{Behaviour, Function, InputLevels};
-use crate::design::{Monitor, Watch};
-use crate::netlist::{Bound, FindingKind, Input, Level, Message, Slope, Subject, Term};
-use crate::sim::cause::Edge;
+use super::{Behaviour, Function};
+use crate::design::{Monitor, Sampling, Side, Watch};
+use crate::netlist::{Bound, Input, Level, Slope};
+use crate::sim::cause::{Edge, Role};
 use crate::sim::ids::CellId;
 use crate::sim::lanes::Levels;
 use crate::sim::pins::{Inputs, Pins};
@@ -71,8 +71,10 @@ pub(in crate::sim) struct Span {
     window: Option<Function>,
     /// The `to` edge, if it has come first in this window.
     early: Option<Edge>,
-    /// Data lines that were unknown at this clock edge. If they then become valid, they were late.
-    overdue: (Inputs, Edge),
+    sampling: Option<Sampling>,
+    /// When data came that was launched after the latest clock edge. None is late from then until
+    /// the next.
+    moved_on: Time,
     started: Inputs,
     starts: Vec<Edge>,
     awaited: Inputs,
@@ -100,7 +102,8 @@ impl Span {
             must_end: bound == Bound::Max && to.when.is_none() && from.slope != Slope::PowerUp,
             window: window.as_ref().map(Function::new),
             early: None,
-            overdue: Default::default(),
+            sampling: monitor.sampling,
+            moved_on: Time::ZERO,
             started: Inputs::NONE,
             awaited: Inputs::NONE,
             upsets,
@@ -143,13 +146,11 @@ impl Span {
         if self.must_end {
             self.give_up(pins);
         }
-        let (lines, clock) = self.overdue;
-        for line in fired.and(lines) {
-            if pins.edge(line).cause.is_arrival() && pins.level(line).known().is_some() {
-                pins.measure(0, pins.edge(line), clock);
-            }
+        match self.sampling {
+            Some(Sampling { side: Side::Hold, captures, .. }) => note(pins, captures, fired),
+            Some(sampling) => self.look_for_late(pins, sampling, fired),
+            None => {}
         }
-        self.overdue.0 = lines.without(fired);
         if self.awaited != self.to.inputs {
             (self.started, self.awaited, self.fired[0]) =
                 (Inputs::NONE, self.to.inputs, pins.now());
@@ -157,6 +158,40 @@ impl Span {
         self.fired[1] = pins.now();
         self.started = self.started.or(fired);
         fired.for_each(|input| self.starts[input] = pins.edge(input));
+    }
+
+    /// The latest clock edge, while data may yet be late for it.
+    #[inline(always)]
+    fn open_capture(&self, pins: &Pins) -> Option<Edge> {
+        let latest = pins.wires.captures[self.sampling?.captures].before(pins.now()).next();
+        latest.filter(|clock| clock.at >= self.moved_on)
+    }
+
+    /// Measures each line that has changed against the first clock edge that it missed, if any.
+    fn look_for_late(&mut self, pins: &mut Pins, sampling: Sampling, lines: Inputs) {
+        let Some(latest) = self.open_capture(pins) else { return };
+        // Lines mostly move together, and one of them then speaks for all.
+        let mut judged = None;
+        for line in lines {
+            let (change, level) = (pins.edge(line), pins.level(line));
+            if judged == Some(change) {
+                continue;
+            }
+            let is_first = judged.replace(change).is_none();
+            if matches!(change.launch_order(latest), None | Some(Ordering::Greater)) {
+                self.moved_on = pins.now();
+                continue;
+            }
+            let captures = &pins.wires.captures[sampling.captures];
+            let missed = |clock: &Edge| captures.missed(*clock, sampling.sampled, change, level);
+            let Some(clock) = captures.before(pins.now()).take_while(missed).last() else {
+                continue;
+            };
+            let measure = if is_first { Pins::measure } else { Pins::measure_again };
+            if measure(pins, 0, change, clock) {
+                pins.wires.upset.extend(&self.upsets);
+            }
+        }
     }
 
     /// Measures up to now from each start that has had no answer within the limit.
@@ -171,7 +206,15 @@ impl Span {
 
     #[inline(always)]
     fn end(&mut self, pins: &mut Pins) {
-        let ended = self.to.fired(pins).and(self.awaited);
+        let fired = self.to.fired(pins);
+        let mut ended = fired.and(self.awaited);
+        match self.sampling {
+            Some(Sampling { side: Side::Lone, captures, .. }) => note(pins, captures, fired),
+            Some(sampling) if sampling.side == Side::Hold && !ended.is_empty() => {
+                ended = without_late(pins, sampling, ended);
+            }
+            _ => {}
+        }
         if !ended.is_empty() {
             self.measure(pins, ended);
         }
@@ -188,13 +231,36 @@ impl Span {
         }
     }
 
+    /// Deals with the lines that a clock edge finds unknown, or carrying junk.
+    #[inline(always)]
+    fn take_data(&mut self, pins: &mut Pins, clock: Edge) {
+        let unknown = self.started.and(pins.levels(0).at(Level::X));
+        self.started = self.started.without(unknown);
+        let mut is_counted = !self.started.is_empty();
+        for line in unknown {
+            if let Some(due) = pins.wires.word_due(pins.wire(line)) {
+                let measure = if is_counted { Pins::measure_again } else { Pins::measure };
+                measure(pins, 0, due, clock);
+                is_counted = true;
+            }
+        }
+        let is_junk = |line: usize| {
+            let start = self.starts[line];
+            start.role() == Role::Junk && clock.at - start.at >= pins.limit(0)
+        };
+        if let Some(Sampling { captures, .. }) = self.sampling
+            && { self.started }.any(is_junk)
+        {
+            pins.wires.captures[captures].took_junk = Some(clock.at);
+        }
+    }
+
     fn measure(&mut self, pins: &mut Pins, ended: Inputs) {
         if self.looks_back {
             self.look_back(pins);
         }
         if let Some(clock) = ended.first().filter(|_| self.from.slope == Slope::Any) {
-            self.overdue = (self.started.and(pins.levels(0).at(Level::X)), pins.edge(clock));
-            self.started = self.started.without(self.overdue.0);
+            self.take_data(pins, pins.edge(clock));
         }
         let is_first = self.awaited == self.to.inputs && !self.started.is_empty();
         if self.tightest_only && is_first && pins.count_if_harmless(0, self.fired[1]) {
@@ -241,6 +307,24 @@ impl Span {
     }
 }
 
+/// Notes a clock edge, if one of these lines has had it.
+#[inline(always)]
+fn note(pins: &mut Pins, captures: usize, clocks: Inputs) {
+    if let Some(clock) = clocks.first().map(|line| pins.edge(line)) {
+        pins.wires.captures[captures].add(clock);
+    }
+}
+
+/// A late change is the setup rule's to report, and ends no hold.
+#[inline(always)]
+fn without_late(pins: &Pins, sampling: Sampling, lines: Inputs) -> Inputs {
+    let captures = &pins.wires.captures[sampling.captures];
+    let Some(clock) = captures.before(pins.now()).next() else { return lines };
+    let is_late =
+        |line| captures.missed(clock, sampling.sampled, pins.edge(line), pins.level(line));
+    lines.filter(|&line| !is_late(line)).collect()
+}
+
 impl Behaviour for Span {
     fn evaluate(&mut self, pins: &mut Pins) {
         if let Some(window) = &self.window {
@@ -255,9 +339,11 @@ impl Behaviour for Span {
             self.end(pins);
         }
         if self.quiet {
-            let rests = self.looks_back && !self.awaited.is_empty();
-            let from = self.from.edges(if rests { self.overdue.0 } else { self.from.inputs });
-            let to = self.to.edges(self.awaited);
+            let rests =
+                self.looks_back && !self.awaited.is_empty() && self.open_capture(pins).is_none();
+            let from = self.from.edges(if rests { Inputs::NONE } else { self.from.inputs });
+            let is_lone = self.sampling.is_some_and(|sampling| sampling.side == Side::Lone);
+            let to = self.to.edges(if is_lone { self.to.inputs } else { self.awaited });
             pins.listen_for(from[0].or(to[0]), from[1].or(to[1]));
         }
     }
@@ -265,50 +351,6 @@ impl Behaviour for Span {
     fn finish(&mut self, pins: &mut Pins) {
         if self.must_end {
             self.give_up(pins);
-        }
-    }
-}
-
-#[derive(Debug)]
-pub(in crate::sim) enum Condition {
-    Packed(Function),
-    Wide(InputLevels, Arc<Term<Input>>),
-}
-
-/// Reports each time that its condition becomes true.
-#[derive(Debug)]
-pub(in crate::sim) struct Forbidden {
-    pub condition: Condition,
-    pub kind: &'static str,
-    pub why: &'static str,
-    pub entered: bool,
-}
-
-impl Behaviour for Forbidden {
-    fn evaluate(&mut self, pins: &mut Pins) {
-        let (changed, level) = match &mut self.condition {
-            Condition::Packed(function) => (pins.changed().next(), function.of(pins.slot.inputs)),
-            Condition::Wide(inputs, formula) => {
-                (inputs.read(pins), inputs.apply(formula, 0, Level::X))
-            }
-        };
-        let holds = level == Level::High;
-        if !std::mem::replace(&mut self.entered, holds) && holds {
-            let (now, why) = (pins.now(), Subject::Other(self.why.to_owned()));
-            let last = changed.map(|input| ("the last input came".to_owned(), pins.edge(input)));
-            if let Some(edges) =
-                pins.wires
-                    .log
-                    .fault(now, FindingKind::Forbidden(self.kind), why, || Message::prose(self.why))
-            {
-                edges.extend(last);
-            }
-        }
-    }
-
-    fn settle(&mut self, pins: &mut Pins) {
-        if let Condition::Wide(inputs, _) = &mut self.condition {
-            inputs.read(pins);
         }
     }
 }

@@ -1,7 +1,7 @@
 use super::Behaviour;
 use crate::netlist::Level::{self, High, Low, X};
 use crate::netlist::OneShot as Model;
-use crate::sim::cause::Edge;
+use crate::sim::cause::{Edge, Role};
 use crate::sim::pins::Pins;
 use crate::units::Time;
 
@@ -34,7 +34,7 @@ impl OneShot {
             return;
         }
         for (output, level) in [self.state, !self.state].into_iter().enumerate() {
-            let due = pins.after(cause, first_arc + output);
+            let due = pins.after(cause.playing(Role::Plain), first_arc + output);
             self.last_due[output] = due.at.max(self.last_due[output] + Time::STEP);
             pins.send(output, level, Edge { at: self.last_due[output], ..due });
         }
@@ -50,7 +50,7 @@ impl Behaviour for OneShot {
         if fired != Low {
             // A doubtful trigger leaves the outputs unknown until its pulse would have ended.
             self.state = fired;
-            self.ends = pins.after(pins.edge(TRIGGER), Model::WIDTH_ARC);
+            self.ends = pins.after(pins.edge(TRIGGER), Model::WIDTH_ARC).timed();
             pins.wake_at(self.ends.at);
             self.show(pins, pins.edge(TRIGGER), Model::TRIGGER_ARCS);
         } else if self.state != Low && pins.now() >= self.ends.at {

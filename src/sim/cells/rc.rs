@@ -35,6 +35,9 @@ type Key = [u64; 2];
 
 const MEMO: usize = 16;
 
+/// With a longer delay than this it is a timer, and not a slow part of a path.
+const LONGEST_PATH: Time = Time::us(1.0);
+
 impl<T: Copy> Memo<T> {
     const EMPTY: Self = Self([[None; MEMO]; 2]);
 
@@ -98,7 +101,9 @@ impl Rc {
                 .min(Time::LONGEST.as_ps() as f64)
                 .round()
                 .max(2.0);
-            Edge { at: self.since.at + Time::ps(ps as i64), ..pins.after(self.since, curve) }
+            let at = self.since.at + Time::ps(ps as i64);
+            let crossing = Edge { at, ..pins.after(self.since, curve) };
+            if time > LONGEST_PATH.as_ps() as f64 { crossing.timed() } else { crossing }
         });
         if let Some(crossing) = self.crossing {
             pins.wake_at(crossing.at - Time::STEP);

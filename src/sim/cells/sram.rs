@@ -10,7 +10,7 @@ use super::memory_output::Word;
 use super::read_port::{DOUBTFUL_WRITE, ReadPort};
 use crate::netlist::SramRule::{self, *};
 use crate::netlist::{self, FindingKind, Level};
-use crate::sim::cause::Edge;
+use crate::sim::cause::{Edge, Role};
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
 
@@ -53,6 +53,7 @@ struct Write {
 /// The latest write, while its lines have yet to change.
 #[derive(Clone, Copy, Debug, Default)]
 struct Hold {
+    began: Edge,
     ended: Edge,
     address: usize,
     /// The address lines that a violation has put in doubt.
@@ -142,12 +143,16 @@ impl Sram {
         pins: &mut Pins,
         input: usize,
         (setup, deadline): (SramRule, Edge),
-        (hold, ended): (SramRule, Edge),
+        (hold, [began, ended]): (SramRule, [Edge; 2]),
     ) -> (Level, bool) {
         let Line { edge, level, earlier } = self.lines[input];
         let late = edge.at - deadline.at + pins.limit(setup as usize);
         let early = ended.at - edge.at + pins.limit(hold as usize);
-        match earlier.filter(|_| early < late && !edge.cause.is_arrival()) {
+        let is_meant = match edge.role() {
+            Role::ValidData | Role::ValidAddress => edge.is_late_address_for(began) || setup == Dw,
+            _ => edge.is_late_for(began),
+        };
+        match earlier.filter(|_| early < late && !is_meant) {
             Some(meant) => (meant, self.measure(pins, hold, ended, edge)),
             None => {
                 self.hold.steady = self.hold.steady.or(Inputs::one(input));
@@ -157,12 +162,13 @@ impl Sram {
     }
 
     fn end_write(&mut self, pins: &mut Pins, write: Write, ended: Edge) {
-        self.hold = Hold { ended, ..Hold::default() };
+        self.hold = Hold { began: write.began, ended, ..Hold::default() };
         let mut spoiled = self.measure(pins, Wp, write.began, ended);
         spoiled |= self.measure(pins, Cw, write.selected, ended);
         let (mut addressed, mut unknown) = (Edge::POWER_UP, false);
         for (bit, input) in self.port.address.clone().enumerate() {
-            let (level, moved) = self.judge(pins, input, (As, write.began), (Wr, ended));
+            let (level, moved) =
+                self.judge(pins, input, (As, write.began), (Wr, [write.began, ended]));
             if self.hold.steady.contains(input) {
                 addressed = addressed.later(self.lines[input].edge);
                 spoiled |= self.measure(pins, Aw, self.lines[input].edge, ended);
@@ -177,7 +183,7 @@ impl Sram {
         }
         let mut word = Word::UNKNOWN;
         for (bit, input) in self.data.clone().enumerate() {
-            let (level, moved) = self.judge(pins, input, (Dw, ended), (Dh, ended));
+            let (level, moved) = self.judge(pins, input, (Dw, ended), (Dh, [write.began, ended]));
             word.bits |= u32::from(level == Level::High && !moved) << bit;
             word.known |= u32::from(level.known().is_some() && !moved) << bit;
         }
@@ -199,10 +205,17 @@ impl Sram {
     }
 
     fn end_holds(&mut self, pins: &mut Pins) {
-        let Hold { ended, address, steady, .. } = self.hold;
+        let Hold { began, ended, address, steady, .. } = self.hold;
         for input in pins.changed().and(steady) {
             let bit = input.checked_sub(self.data.start);
-            if self.measure(pins, if bit.is_some() { Dh } else { Wr }, ended, pins.edge(input)) {
+            let change = pins.edge(input);
+            let (rule, from, to) = match bit {
+                Some(_) if change.is_late_for(ended) => (Dw, change, ended),
+                Some(_) => (Dh, ended, change),
+                None if change.is_late_for(began) => (As, change, began),
+                None => (Wr, ended, change),
+            };
+            if self.measure(pins, rule, from, to) {
                 if let Some(bit) = bit {
                     self.array.0.entry(address).and_modify(|word| *word = word.without(1 << bit));
                 } else {
@@ -215,7 +228,8 @@ impl Sram {
     }
 
     /// Only a read whose strobes come and go at one address is held to tRC. An address may pass
-    /// through any value, however briefly, on its way to the next.
+    /// through any value, however briefly, on its way to the next: a host's junk, or a state that
+    /// one launching edge both brings and takes away, is no read.
     fn follow_cycles(&mut self, pins: &mut Pins) {
         let moved = pins.changed().and(Inputs::range(self.port.address.clone())).min();
         let reading = self.port.reading(pins) == Level::High;
@@ -224,8 +238,11 @@ impl Sram {
         }
         if let Some(input) = moved {
             for rule in [Rc, Wc] {
-                let addressed =
-                    self.cycles[rule as usize].take().filter(|edge| edge.at > Time::ZERO);
+                let is_passing =
+                    |edge: &Edge| edge.role() == Role::Junk || edge.shares_launch(pins.edge(input));
+                let is_used =
+                    |edge: &Edge| edge.at > Time::ZERO && (rule == Wc || !is_passing(edge));
+                let addressed = self.cycles[rule as usize].take().filter(is_used);
                 let short = |from| pins.measure(rule as usize, from, pins.edge(input));
                 if addressed.is_some_and(short) && rule == Wc {
                     self.array.forget(self.hold.address, self.hold.doubtful);

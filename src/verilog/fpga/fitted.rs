@@ -57,7 +57,7 @@ impl<'a> Fitted<'a> {
             pins.chain(nets).zip(&mut self.outputs).enumerate()
         {
             if std::mem::replace(shown, level) != level {
-                simulation.drive(*output, level, Edge::root(due));
+                simulation.drive(*output, level, Edge::root(due).timed());
                 if let Some(waveform) = self.driven.get_mut(index) {
                     waveform.push((now, level));
                 }

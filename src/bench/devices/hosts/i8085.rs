@@ -80,6 +80,7 @@ fn model(model: &mut Model, (): &(), bus: Bus8085, out: Bus8085Out) {
     let taken = Sig::from([memr_n, ior_n, inta_n]).rises();
     model.rule("tRD", COMBINED.at_least(T_CC.1 - T_RD.1), bus.dat_n.changes(), taken);
     let from_address = COMBINED.at_least(-T_ARY.1 - ADDRESS_VALID.1);
+    model.wait_line(bus.ready);
     model.rule("tARY", from_address, bus.ready.changes(), clk.rises().when(t2));
     model.rule("tRYS", SHEET.at_least(110.0), bus.ready.changes(), clk.rises().when(t2 | waiting));
     model.not_modelled("the delays of the CPU card's address latch, decoder and bus drivers");
@@ -144,6 +145,12 @@ impl Formula {
 
     fn after(self, bus: &Bus, edge: Edge) -> Edge {
         edge.shifted(self.time(bus))
+    }
+
+    /// The same for a strobe, which the sheet times from another pin. The clock edge that really
+    /// launches it comes just before it.
+    fn strobe(self, bus: &Bus, edge: Edge) -> Edge {
+        Edge::root(edge.at + self.time(bus))
     }
 }
 
@@ -219,25 +226,25 @@ impl Control {
                 (inta_n, bus.firmware.acknowledged_at(harness), None)
             }
         };
-        let valid = ADDRESS_VALID.after(bus, boundary(bus));
+        let valid = ADDRESS_VALID.after(bus, boundary(bus)).addressing(boundary(bus));
         let [low, high] = (!address).to_le_bytes();
         harness.drive_number(&bus.address[..8], low.into(), LOW_ADDRESS_LAG.after(bus, valid));
         harness.drive_number(&bus.address[8..], high.into(), valid);
         harness.drive(self.io, cycle.memory().is_none().into(), valid);
-        let latched = T_AL.after(bus, valid);
-        harness.drive(self.ststb_n, Level::Low, latched.shifted(Time::ZERO - T_LL.time(bus)));
+        let latched = T_AL.strobe(bus, valid);
+        harness.drive(self.ststb_n, Level::Low, Edge::root(latched.at - T_LL.time(bus)));
         harness.drive(self.ststb_n, Level::High, latched);
         self.tick(bus, harness);
 
-        let falls = T_AC.after(bus, valid);
+        let falls = T_AC.strobe(bus, valid);
         harness.drive(output, Level::Low, falls);
         let rises = if let Some(data) = data {
             let valid = T_WDL.after(bus, falls);
             harness.drive_number(&bus.data, (!data).into(), valid.arriving());
-            T_DW.after(bus, valid)
+            T_DW.strobe(bus, valid)
         } else {
             harness.release(&bus.data, falls);
-            T_CC.after(bus, falls)
+            T_CC.strobe(bus, falls)
         };
         let first_look = bus.clock.rise(bus.periods).at;
         Strobe { output, is_write: data.is_some(), falls, rises, first_look }
@@ -260,7 +267,7 @@ impl Control {
         }
         harness.drive_number(&self.marks, 0, boundary(bus));
         self.tick(bus, harness);
-        let rises = strobe.rises.shifted(waited);
+        let rises = Edge::root(strobe.rises.at + waited);
         harness.drive(strobe.output, Level::High, rises);
         let data_hold = if strobe.is_write { T_WD } else { T_RAE };
         self.put_junk(bus, harness, T_CA.after(bus, rises), data_hold.after(bus, rises));

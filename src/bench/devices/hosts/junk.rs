@@ -3,7 +3,7 @@
 use crate::bench::devices::{Harness, Junk};
 use crate::design::OutputId;
 use crate::netlist::Level;
-use crate::sim::Edge;
+use crate::sim::{Edge, Role};
 
 impl Harness {
     /// Bits that a program chooses, and may hold for as long as it likes.
@@ -22,7 +22,7 @@ impl Harness {
 
     pub(super) fn drive_junk(&mut self, lines: &[OutputId], junk: Option<u64>, due: Edge) {
         if let Some(junk) = junk {
-            self.drive_number(lines, junk, due);
+            self.drive_number(lines, junk, due.playing(Role::Junk));
         }
     }
 

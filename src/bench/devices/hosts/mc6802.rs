@@ -11,7 +11,7 @@ use crate::design::OutputId;
 use crate::error::Result;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::Edge;
+use crate::sim::{Edge, Role};
 use crate::units::Time;
 
 pins! {
@@ -141,10 +141,11 @@ impl Control {
         // The bus stands still through a wait, which makes long ones cheap.
         if (cycle, self.last) != (Cycle::Idle, Cycle::Idle) {
             let stale = start.shifted(ADDRESS_HOLD);
-            let valid = stale.later(e_rises.shifted(Time::ns(-self.figures.t_av1)));
+            let valid =
+                stale.later(e_rises.shifted(Time::ns(-self.figures.t_av1))).addressing(start);
             if harness.junk != Junk::None {
                 let (junk, junk_vma) = (junk_address(harness), harness.moves_early(Level::High));
-                self.put_address(bus, harness, junk, junk_vma, stale);
+                self.put_address(bus, harness, junk, junk_vma, stale.playing(Role::Junk));
             }
             // An idle cycle's address is junk too, with VMA low.
             let (address, data) = cycle.memory().unwrap_or_else(|| (junk_address(harness), None));

@@ -11,7 +11,7 @@ use crate::design::{ArcId, OutputId};
 use crate::error::Result;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Stage, Standing};
 use crate::parts::sources::NMOS;
-use crate::sim::Edge;
+use crate::sim::{Edge, Role};
 use crate::units::Time;
 
 pins! {
@@ -147,13 +147,13 @@ impl Control {
         harness.drive(self.e, Level::Low, end);
 
         let stale = start.shifted(ADDRESS_HOLD);
-        let valid = stale.later(q_rises.shifted(Time::ns(-self.figures.t_aq)));
+        let valid = stale.later(q_rises.shifted(Time::ns(-self.figures.t_aq))).addressing(start);
         let idle = || (bus.firmware.high_read(harness.junk).0, None);
         let (address, data) = cycle.memory().unwrap_or_else(idle);
         if !self.is_resting
             && let Some(junk) = harness.brief_junk()
         {
-            self.put_address(bus, harness, junk as u16, stale);
+            self.put_address(bus, harness, junk as u16, stale.playing(Role::Junk));
         }
         self.put_address(bus, harness, address, valid);
         // R/W moves once, as early or as late as it may. It never falls early straight after a read,

@@ -140,7 +140,7 @@ impl Control {
         let (stale, junk) = (start.shifted(ADDRESS_HOLD), harness.brief_junk());
         let valid = stale.later(harness.simulation.after(start, to_address));
         harness.drive_junk(&bus.address, junk, stale);
-        harness.drive_number(&bus.address, address.into(), valid);
+        harness.drive_number(&bus.address, address.into(), valid.addressing(start));
         // R/W moves once, as early or as late as it may.
         let turned = match harness.moves_early(data.is_none().into()) {
             true => stale,

@@ -117,6 +117,7 @@ fn model(model: &mut Model, (): &(), bus: BusZ80, out: BusZ80Out) {
     let (rise, fall) = (out.phi.rises(), out.phi.falls());
     model.rule("tS(M1)", SHEET.at_least(50.0), bus.d.changes(), rise.when(fetching));
     model.rule("tS(D)", SHEET.at_least(60.0), bus.d.changes(), fall.clone().when(reading));
+    model.wait_line(bus.wait_n);
     model.rule("tS(WT)", SHEET.at_least(70.0), bus.wait_n.changes(), fall.when(pausing));
     model.not_modelled("/HALT, /NMI, /BUSRQ and /BUSAK, and a reset after power-up");
     model.not_modelled("the setup time of /INT, which comes when it likes");
@@ -324,8 +325,8 @@ impl Control {
         let rise = bus.clock.edge(bus.periods, 0.0);
         let (stale, junk) = (rise.later(self.address_held), harness.brief_junk());
         let valid = stale.later(harness.simulation.after(rise, self.to_address));
-        harness.drive_junk(&bus.address, junk, stale);
-        harness.drive_number(&bus.address, address.into(), valid);
+        harness.drive_junk(&bus.address, junk, stale.launched_at(rise.at));
+        harness.drive_number(&bus.address, address.into(), valid.addressing(rise));
     }
 
     fn t1(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
