@@ -52,6 +52,8 @@ fn pins_of(part: &PartDef, control: Literal) -> Vec<(NodeId, Level)> {
     if part.pin_of(control.node).is_some() {
         return vec![(control.node, Level::from(!control.inverted))];
     }
+    // A program may leave a port line open, and ignore the flag that it sets.
+    let is_port = |node| part.sections.iter().any(|section| section.port_lines.contains(&node));
     let mut cone = indexmap::IndexSet::from([control.node]);
     let mut next = 0;
     while let Some(&node) = cone.get_index(next).filter(|_| control.node.rail().is_none()) {
@@ -67,7 +69,10 @@ fn pins_of(part: &PartDef, control: Literal) -> Vec<(NodeId, Level)> {
         })?;
         Some((node, Level::from(width.from.slope == Slope::Rise)))
     };
-    cone.into_iter().filter(|&node| part.pin_of(node).is_some()).filter_map(pulse).collect()
+    cone.into_iter()
+        .filter(|&node| part.pin_of(node).is_some() && !is_port(node))
+        .filter_map(pulse)
+        .collect()
 }
 
 /// Whether a wire comes from an oscillator, or from a flip-flop that only its clock moves, by way

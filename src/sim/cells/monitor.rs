@@ -246,7 +246,9 @@ impl Span {
         }
         let is_junk = |line: usize| {
             let start = self.starts[line];
-            start.role() == Role::Junk && clock.at - start.at >= pins.limit(0)
+            start.role() == Role::Junk
+                && start.shares_launch(clock)
+                && clock.at - start.at >= pins.limit(0)
         };
         if let Some(Sampling { captures, .. }) = self.sampling
             && { self.started }.any(is_junk)
