@@ -18,6 +18,7 @@ struct Merged<'a> {
     violations: [u64; 3],
     critical: Option<(&'a Run, RuleId, &'a Measurement)>,
     worst: Option<(&'a Run, RuleId, &'a Measurement)>,
+    typical: Option<(&'a Run, RuleId, &'a Measurement)>,
     mildest: Option<(&'a Run, RuleId, &'a Measurement)>,
 }
 
@@ -49,6 +50,7 @@ pub(super) fn merge<'a>(
                 violations: [0; 3],
                 critical: None,
                 worst: None,
+                typical: None,
                 mildest: None,
             };
             entry.or_insert_with(fresh).add(run, run.corner.or(mixed_as), id);
@@ -105,8 +107,11 @@ impl<'a> Merged<'a> {
         self.counts[index] += tally.count;
         self.violations[index] += tally.violations;
         margin.count = margin.count.max(self.counts[index]);
-        if let Some(least) = tally.least {
-            lower(&mut margin.slacks[index], least.slack);
+        if let Some(least) = &tally.least
+            && lower(&mut margin.slacks[index], least.slack)
+            && corner == Corner::Typ
+        {
+            self.typical = Some((run, rule, least));
         }
         if margin.first_violation.as_ref().is_some_and(|first| first.corner == Some(corner)) {
             margin.violations = self.violations[index];
@@ -120,6 +125,7 @@ impl<'a> Merged<'a> {
         };
         let mut margin = self.margin;
         (margin.scene, margin.critical) = (self.worst.map(scene), self.critical.map(scene));
+        margin.typical = self.typical.map(scene);
         margin.mildest = self.mildest.map(scene);
         for placed in margin.critical.iter().flat_map(Scene::arcs) {
             margin.standing = margin.standing.max(placed.arc.delay.source.standing);
@@ -142,6 +148,7 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         sampled: None,
         asynchronous: false,
         scene: None,
+        typical: None,
         mildest: None,
         critical: None,
         slacks: [None; 3],

@@ -1,5 +1,6 @@
 //! Scenarios × corners → verdicts.
 
+pub(crate) mod advice;
 pub(crate) mod baseline;
 pub(crate) mod capture;
 pub(crate) mod coverage;

@@ -176,6 +176,8 @@ pub struct Margin {
     pub asynchronous: bool,
     /// The run that gave `worst`.
     pub(crate) scene: Option<Scene>,
+    /// The run that gave its slack with typical parts.
+    pub(crate) typical: Option<Scene>,
     /// Its first violation in the run that gave `when`.
     pub(crate) mildest: Option<Scene>,
     /// The run with the two paths that give `predicted`.

@@ -111,6 +111,7 @@ pub(crate) fn sweep(
         // Drop what refers to whole circuits, or a long sweep would run out of memory.
         for margin in &mut outcome.margins {
             (margin.critical, margin.scene, margin.mildest) = (None, None, None);
+            margin.typical = None;
         }
         outcome.findings.iter_mut().for_each(|finding| finding.scene = None);
         done();

@@ -7,8 +7,8 @@ use super::{Held, print, warn};
 use crate::bench::Board;
 use crate::error::{Error, Result};
 use crate::formats::output;
-use crate::report::coverage;
 use crate::report::diagram::{Shown, of_scenes};
+use crate::report::{coverage, explain};
 
 #[derive(Args)]
 pub(super) struct Explain {
@@ -34,6 +34,9 @@ impl Explain {
         output::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
         let outcome = setup.check_with(self.thoroughness.options())?;
         print(&outcome.explain(&self.rule)?)?;
+        if let Some(margin) = outcome.margin(&self.rule) {
+            print(&explain::advice(margin, &setup.advice(margin)?))?;
+        }
         coverage::lines(&outcome).iter().for_each(|line| warn(line));
 
         let finding = || outcome.findings_named(&self.rule).next().map(Shown::Finding);

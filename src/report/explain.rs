@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 
 use super::table::{Table, paragraph};
+use crate::check::advice::{Advice, RC_STEP};
 use crate::check::{Finding, Margin, Outcome, Scene, Status, Trail};
 use crate::design::{ArcId, Design};
 use crate::error::{Error, Result};
 use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source, Transition};
 use crate::text::printable;
-use crate::timing::Spread;
+use crate::timing::{Race, Spread};
 use crate::units::Time;
 
 /// A piece of an explanation, for the terminal or for a page.
@@ -17,6 +18,8 @@ pub(super) enum Block {
     Path(Table),
     Gap,
 }
+
+const HEADINGS: [&str; 7] = ["pin", "net", "edge", "through", "delay", "time", "standing"];
 
 fn text(blocks: &[Block]) -> String {
     let each = blocks.iter().map(|block| match block {
@@ -66,88 +69,96 @@ fn is_join(design: &Design, arc: ArcId) -> bool {
     design.arcs[arc.index()].arc.delay == Delay::STEP
 }
 
-/// Both paths with typical and with the worst delays, and the sum.
-fn paths(margin: &Margin, critical: &Scene, spread: Spread) -> Vec<Block> {
-    let Scene { scenario, design, race: Some((_, race)), .. } = critical else {
-        return Vec::new();
-    };
-    let columns = [design.delays_at(Corner::Typ), race.worst_delays(design, spread)];
-    let sum = |chain: &[ArcId], delays: &[Time]| {
-        chain.iter().fold(Time::ZERO, |sum, arc| sum + delays[arc.index()])
-    };
+/// The two paths of a race with these delays, and their sum. `figure` says which of the row's it is.
+fn paths(
+    margin: &Margin,
+    scene: &Scene,
+    race: &Race,
+    delays: &[Time],
+    [title, figure]: [&str; 2],
+) -> Vec<Block> {
+    let Scene { scenario, design, .. } = scene;
+    let sum =
+        |chain: &[ArcId]| chain.iter().fold(Time::ZERO, |sum, arc| sum + race.delays[arc.index()]);
     let roots = [(0, race.measured.from), (1, race.measured.to)]
-        .map(|(side, edge)| edge.at - sum(&race.chains[side], &race.delays));
+        .map(|(side, edge)| edge.at - sum(&race.chains[side]));
     let origin = roots[0].min(roots[1]);
     let weights: IndexMap<ArcId, i64> = race.weights().into_iter().collect();
 
-    let headings = ["pin", "net", "edge", "through", "typ", "time", "worst", "time", "standing"];
-    let mut table = Table::headed("<<<<>>>><", &headings);
-    let total = |table: &mut Table, what: &str, [typ, worst]: [String; 2]| {
-        table.row([what, "", "", "", "", &typ, "", &worst])
-    };
+    let mut table = Table::headed("<<<<>><", &HEADINGS);
+    let total =
+        |table: &mut Table, what: &str, time: String| table.row([what, "", "", "", "", &time]);
     for (side, (chain, root)) in race.chains.iter().zip(roots).enumerate() {
-        let mut times = [root - origin; 2];
-        total(&mut table, ["first edge starts", "second edge starts"][side], times.map(ns));
+        let mut time = root - origin;
+        total(&mut table, ["first edge starts", "second edge starts"][side], ns(time));
         for (index, &arc) in chain.iter().enumerate() {
-            let [typ, worst] = [0, 1].map(|column| columns[column][arc.index()]);
-            times = [times[0] + typ, times[1] + worst];
+            let delay = delays[arc.index()];
+            time = time + delay;
             if !is_join(design, arc) || index + 1 == chain.len() {
                 let shared = if weights[&arc] == 0 { ", shared" } else { "" };
                 let [pin, net, edge, through] = describe(design, arc);
-                let figures = [typ, times[0], worst, times[1]].map(ns);
-                let cells = [format!("  {pin}"), net, edge, through].into_iter().chain(figures);
-                table.row(cells.chain([standing(design, arc, worst) + shared]));
+                let standing = standing(design, arc, delay) + shared;
+                table.row([format!("  {pin}"), net, edge, through, ns(delay), ns(time), standing]);
             }
         }
     }
-    let slacks = columns.each_ref().map(|delays| race.slack_with(delays));
+    let slack = race.slack_with(delays);
     let side = if margin.limit.bound == Bound::Min { "at least" } else { "at most" };
-    total(&mut table, "actual", slacks.map(|slack| ns(margin.limit.measured(slack))));
-    total(&mut table, &format!("required, {side}"), [margin.limit.time; 2].map(ns));
-    total(&mut table, "slack", slacks.map(signed));
+    total(&mut table, "actual", ns(margin.limit.measured(slack)));
+    total(&mut table, &format!("required, {side}"), ns(margin.limit.time));
+    total(&mut table, &format!("slack, {figure}"), signed(slack));
+    let heading = format!("{title}, in {scenario}; times in ns from {origin}:");
+    vec![Block::Gap, Block::Words(heading), Block::Path(table)]
+}
 
-    let heading = format!(
-        "In {scenario}; times in ns from {origin}. Each {spread} is at its worst; a shared arc counts once."
-    );
-    let mut blocks = vec![Block::Gap, Block::Words(heading), Block::Path(table)];
-    if Some(slacks[1]) < margin.predicted {
-        let words = "With those delays the pulse would vanish before it grew so short.";
-        blocks.push(Block::Words(words.to_owned()));
+/// A sum for the typical slack, and for the worst and the predicted where each is less. Each has the
+/// paths of its own run, since other delays may give the edges other causes.
+fn sums(margin: &Margin, spread: Spread) -> Vec<Block> {
+    let of_run = |scene: &Option<Scene>, words| match scene {
+        Some(scene @ Scene { race: Some((_, race)), .. }) => {
+            paths(margin, scene, race, &race.delays, words)
+        }
+        _ => Vec::new(),
+    };
+    let mut blocks = of_run(&margin.typical, ["With typical parts", "typ"]);
+    if margin.worst != margin.slack(Corner::Typ) {
+        blocks.extend(of_run(&margin.scene, ["The worst run", "worst run"]));
     }
-    if slacks[0] < Time::ZERO && margin.slack(Corner::Typ) >= Some(Time::ZERO) {
-        let words = "With typical parts these edges come in another order, which this rule does not \
-                     measure. Another rule may fail for it.";
-        blocks.push(Block::Words(words.to_owned()));
+    if let Some(scene @ Scene { race: Some((_, race)), design, .. }) = &margin.critical
+        && margin.predicted < margin.worst
+    {
+        let delays = race.worst_delays(design, spread);
+        if Some(race.slack_with(&delays)) == margin.predicted {
+            let title = format!(
+                "As predicted, with each {spread} at its worst and a shared one counted once"
+            );
+            blocks.extend(paths(margin, scene, race, &delays, [&title, "predicted"]));
+        } else {
+            let words = "The prediction is that the pulse can shrink until it vanishes.";
+            blocks.extend([Block::Gap, Block::Words(words.to_owned())]);
+        }
     }
-    blocks.push(Block::Words(advice(design, &weights, &columns[1])));
     blocks
 }
 
-/// The packages that would give most slack if they were at the other end of their spread.
-fn advice(design: &Design, weights: &IndexMap<ArcId, i64>, worst: &[Time]) -> String {
-    let mut gains = IndexMap::<_, [Time; 2]>::new();
-    for (&arc, &weight) in weights {
-        let gain = gains.entry(design.arcs[arc.index()].package).or_default();
-        for (gain, corner) in gain.iter_mut().zip([Corner::Min, Corner::Max]) {
-            *gain = *gain + (design.delay(arc, corner) - worst[arc.index()]) * weight;
-        }
-    }
-    gains.sort_by_cached_key(|_, [fast, slow]| -*fast.max(slow));
-    gains.retain(|_, [fast, slow]| *fast.max(slow) > Time::ZERO);
-    let best = gains.iter().take(3).map(|(&id, &[fast, slow])| {
-        let (name, part) = (design.netlist.package_name(id), design.netlist.package(id).part.name);
-        let change = match (part, fast > slow) {
-            ("RC", true) => format!("less R or C at {name}"),
-            ("RC", false) => format!("more R or C at {name}"),
+/// A sentence on the changes that runs have shown to help, or nothing.
+pub(crate) fn advice(margin: &Margin, advice: &[Advice]) -> String {
+    let (Some(Scene { design, .. }), [_, ..]) = (&margin.scene, advice) else {
+        return String::new();
+    };
+    let each = advice.iter().map(|&Advice { package, is_faster, slack }| {
+        let (name, part) =
+            (design.netlist.package_name(package), design.netlist.package(package).part.name);
+        let change = match (part, is_faster) {
+            ("RC", true) => format!("{}% less delay from the RC at {name}", RC_STEP * 100.0),
+            ("RC", false) => format!("{}% more delay from the RC at {name}", RC_STEP * 100.0),
             (_, true) => format!("a fast {name} ({part})"),
             (_, false) => format!("a slow {name} ({part})"),
         };
-        format!("{change}, {} ns", signed(fast.max(slow)))
+        format!("{} ns with {change}", signed(slack))
     });
-    match gains.is_empty() {
-        true => "No part's spread bears on it; only the clock or the limit does.".to_owned(),
-        false => format!("Most margin would come from {}.", Vec::from_iter(best).join("; ")),
-    }
+    let words = format!("Run again, the worst run has {}.", Vec::from_iter(each).join("; "));
+    text(&[Block::Gap, Block::Words(words)])
 }
 
 pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
@@ -160,10 +171,10 @@ pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
             name => format!("{meaning}: {limit}, from {name} ({})", limit.source.standing),
         },
     ];
-    let Some(critical) = &margin.critical else {
+    if margin.worst.is_none() {
         lines.push("No scenario measured it.".to_owned());
         return lines.into_iter().map(Block::Words).collect();
-    };
+    }
     let shown = |slack: Option<Time>| slack.map_or("-".to_owned(), signed);
     let [min, typ, max] = Corner::ALL.map(|corner| shown(margin.slack(corner)));
     let [worst, predicted] = [margin.worst, margin.predicted].map(shown);
@@ -176,7 +187,7 @@ pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
         lines.push("Its edges come from unrelated clocks, so any slack can occur.".to_owned());
     }
     lines.extend(margin.note.iter().map(|note| format!("Note: {note}.")));
-    lines.into_iter().map(Block::Words).chain(paths(margin, critical, spread)).collect()
+    lines.into_iter().map(Block::Words).chain(sums(margin, spread)).collect()
 }
 
 fn trail(Trail { what, at, arcs }: &Trail, Scene { design, delays, .. }: &Scene) -> Vec<Block> {
@@ -186,8 +197,7 @@ fn trail(Trail { what, at, arcs }: &Trail, Scene { design, delays, .. }: &Scene)
         return vec![Block::Gap, Block::Words(words)];
     }
     let heading = format!("{what} at {at}, from an edge at {time}:");
-    let headings = ["pin", "net", "edge", "through", "delay", "time", "standing"];
-    let (start, mut table) = (time, Table::headed("<<<<>><", &headings));
+    let (start, mut table) = (time, Table::headed("<<<<>><", &HEADINGS));
     for &arc in arcs {
         let delay = delays[arc.index()];
         time = time + delay;
@@ -211,7 +221,8 @@ fn finding(finding: &Finding) -> String {
 }
 
 impl Outcome {
-    /// What `wirewrap explain` prints for a rule, as `tRP` or `tRP@E6`, or for a kind of finding.
+    /// The sums that `wirewrap explain` prints for a rule, as `tRP` or `tRP@E6`, or the edges behind
+    /// a kind of finding.
     pub fn explain(&self, name: &str) -> Result<String> {
         let found = self.findings_named(name);
         match (self.margin(name), found.take(3).map(finding).collect::<Vec<_>>()) {

@@ -6,7 +6,7 @@ pub(crate) mod bom;
 pub(crate) mod capture;
 pub(crate) mod coverage;
 pub(crate) mod diagram;
-mod explain;
+pub(crate) mod explain;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;
