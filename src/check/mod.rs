@@ -14,6 +14,7 @@ mod pulses;
 mod scatter;
 mod search;
 pub(crate) mod sweep;
+mod untested;
 
 use std::path::Path;
 use std::sync::Arc;

@@ -60,6 +60,8 @@ pub(crate) struct PlacedOutput {
     pub wire: WireId,
     /// The first arc of its cell, and the one after the last.
     pub arcs: [u32; 2],
+    /// For a tri-state buffer, the wire whose level it passes on.
+    pub passes: Option<WireId>,
 }
 
 #[derive(Clone, Copy, Debug)]
