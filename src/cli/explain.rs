@@ -32,7 +32,12 @@ impl Explain {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let setup = self.changes.apply(boards, &self.board, &self.script)?;
         output::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
-        let outcome = setup.check_with(self.thoroughness.options())?;
+        let mut outcome = setup.check_with(self.thoroughness.options())?;
+        let named = outcome.margin(&self.rule);
+        let is_named = |margin| named.is_some_and(|named| std::ptr::eq(margin, named));
+        if let Some(place) = outcome.margins.iter().position(is_named) {
+            setup.retrace(&mut outcome.margins[place])?;
+        }
         print(&outcome.explain(&self.rule)?)?;
         if let Some(margin) = outcome.margin(&self.rule) {
             print(&explain::advice(margin, &setup.advice(margin)?))?;

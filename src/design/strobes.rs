@@ -52,8 +52,6 @@ fn pins_of(part: &PartDef, control: Literal) -> Vec<(NodeId, Level)> {
     if part.pin_of(control.node).is_some() {
         return vec![(control.node, Level::from(!control.inverted))];
     }
-    // A program may leave a port line open, and ignore the flag that it sets.
-    let is_port = |node| part.sections.iter().any(|section| section.port_lines.contains(&node));
     let mut cone = indexmap::IndexSet::from([control.node]);
     let mut next = 0;
     while let Some(&node) = cone.get_index(next).filter(|_| control.node.rail().is_none()) {
@@ -69,10 +67,7 @@ fn pins_of(part: &PartDef, control: Literal) -> Vec<(NodeId, Level)> {
         })?;
         Some((node, Level::from(width.from.slope == Slope::Rise)))
     };
-    cone.into_iter()
-        .filter(|&node| part.pin_of(node).is_some() && !is_port(node))
-        .filter_map(pulse)
-        .collect()
+    cone.into_iter().filter(|&node| part.pin_of(node).is_some()).filter_map(pulse).collect()
 }
 
 /// Whether a wire comes from an oscillator, or from a flip-flop that only its clock moves, by way
@@ -110,7 +105,10 @@ pub(super) fn of(design: &Design) -> Vec<Arc<Strobe>> {
         for &(control, by_level) in &controls {
             for (node, level) in pins_of(part, control) {
                 let wire = design.wire_at(package, node);
-                if wire.is_rail() || wire == design.wire_at(package, NodeId::OPEN) {
+                // A program may leave a port line open, and ignore the flag that it sets.
+                let is_port =
+                    part.sections.iter().any(|section| section.port_lines.contains(&node));
+                if is_port || wire.is_rail() || wire == design.wire_at(package, NodeId::OPEN) {
                     continue;
                 }
                 let others = controls

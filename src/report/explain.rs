@@ -107,7 +107,9 @@ fn paths(
     total(&mut table, "actual", ns(margin.limit.measured(slack)));
     total(&mut table, &format!("required, {side}"), ns(margin.limit.time));
     total(&mut table, &format!("slack, {figure}"), signed(slack));
-    let heading = format!("{title}, in {scenario}; times in ns from {origin}:");
+    let is_bare = scene.corner.is_none() && race.chains.iter().all(Vec::is_empty);
+    let bare = if is_bare { ", with no paths recorded" } else { "" };
+    let heading = format!("{title}, in {scenario}{bare}; times in ns from {origin}:");
     vec![Block::Gap, Block::Words(heading), Block::Path(table)]
 }
 

@@ -13,8 +13,7 @@ fn sums(text: &str) -> Vec<(String, f64)> {
         let Some(&last) = numbers.last() else { continue };
         if line.contains("edge starts") {
             ends.push(last);
-        } else if line.starts_with("  ") {
-            let end = ends.last_mut().unwrap();
+        } else if let Some(end) = ends.last_mut().filter(|_| line.starts_with("  ")) {
             assert!((*end + numbers[numbers.len() - 2] - last).abs() < 0.2, "{line}\n{text}");
             *end = last;
         } else if line.starts_with("required") {

@@ -163,7 +163,7 @@ fn a_wait_that_the_sampling_edge_asks_for_is_late() {
         let setup = circuit(|board, sheet| {
             let (d, reset_n, (wait_n, ask)) =
                 (sheet.shared("D"), sheet.shared("/RESET"), sheet.net("/WAIT"));
-            sheet.resistor("R1", Ohms(1000.0), *reset_n, HIGH);
+            sheet.resistor("R1", Ohms(4700.0), *reset_n, HIGH);
             let z80 = board.host(Z80, Frequency::hz(2_500_000));
             let host = sheet.wire(z80, BusZ80 { d, reset_n, wait_n, int_n: HIGH });
             sheet.name("/IORQ", host.iorq_n);

@@ -47,9 +47,14 @@ fn a_floating_clock_fails_a_cmos_part_and_is_marginal_for_ttl() {
 
 #[test]
 fn an_unknown_clock_is_a_finding() {
-    let script = "set /G 0; set A 0; set /CLR 1; wait 1us; set A x; wait 1us; set A 0; wait 1us";
-    let outcome = check(behind_a_buffer(), script);
-    assert!(message(&outcome, FindingKind::UnknownStrobe).contains("Y0"));
+    let setup = circuit(|board, sheet| {
+        let clk = sheet.wire(board.place("U1", Ls08).0, [sheet.input("A"), HIGH]);
+        toggle(board, &sheet, sheet.name("CLK", clk), HIGH);
+    });
+    // A CMOS gate's output is unknown while its input is open.
+    let script = "set A 0; wait 1us; set A z; wait 1us; set A 0; wait 1us";
+    let outcome = check(setup.set("U1", "74HCT08"), script);
+    assert!(message(&outcome, FindingKind::UnknownStrobe).contains("is unknown"));
     assert_eq!(status(&outcome, FindingKind::UnknownStrobe), Some(Status::Fail));
 }
 
@@ -70,7 +75,7 @@ fn a_wide_pulse_is_a_glitch_only_if_some_corner_lacks_it() {
     // The inverter falls in 4, 10 or 15 ns before it is scaled.
     let sometimes = racing("1000%");
     assert_eq!(status(&sometimes, FindingKind::Glitch), Some(Status::Marginal));
-    assert_eq!(sometimes.margin("twH(1CLK)").unwrap().worst.unwrap().as_ns(), 100.0 - 60.0 - 25.0);
+    assert_eq!(slack(&sometimes, "twH(1CLK)", wirewrap::Corner::Typ), 100.0 - 60.0 - 25.0);
     let always = racing("3000%");
     assert!(always.findings.is_empty() && always.holds_strictly(), "{always}");
 }
@@ -112,7 +117,10 @@ fn a_select_that_no_strobe_gates_glitches_between_addresses() {
             let select = sheet.wire(board.place("U1", Ls02).0, [host.a.bit(15), LOW]);
             toggle(board, &sheet, sheet.wire(board.place("U2", Ls08).0, [select, HIGH]), HIGH);
         });
-        let outcome = run(&setup.set("U2.2", gate), &"write 4000 00; write FFFF 00;".repeat(8));
+        let outcome = run(
+            &setup.set("U2.2", gate),
+            &"write 4000 00; write FFFF 00; write FFFF 00;".repeat(16),
+        );
         status(&outcome, FindingKind::Glitch)
     };
     assert_eq!((selected("A14"), selected("PHI2")), (Some(Status::Fail), None));
