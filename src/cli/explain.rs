@@ -5,6 +5,7 @@ use clap::Args;
 use super::select::{Changes, Thoroughness, inputs};
 use super::{Held, print, warn};
 use crate::bench::Board;
+use crate::check::Margin;
 use crate::error::{Error, Result};
 use crate::formats::output;
 use crate::report::diagram::{Shown, of_scenes};
@@ -34,7 +35,7 @@ impl Explain {
         output::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
         let mut outcome = setup.check_with(self.thoroughness.options())?;
         let named = outcome.margin(&self.rule);
-        let is_named = |margin| named.is_some_and(|named| std::ptr::eq(margin, named));
+        let is_named = |margin: &Margin| named.is_some_and(|named| std::ptr::eq(margin, named));
         if let Some(place) = outcome.margins.iter().position(is_named) {
             setup.retrace(&mut outcome.margins[place])?;
         }

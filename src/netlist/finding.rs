@@ -77,6 +77,10 @@ impl FindingKind {
         "expectation",
         "untested-memory",
         "stuck-wait",
+        "stray-answer",
+        "stray-write",
+        "fights-write",
+        "glitch",
     ];
 }
 

@@ -64,6 +64,21 @@ impl<'a> RunOptions<'a> {
     }
 }
 
+/// When each of the host's first cycles began, to say in which one something went wrong.
+#[derive(Default)]
+pub(crate) struct Cycles(Vec<(Time, Cycle)>);
+
+impl Cycles {
+    const MOST: usize = 20_000;
+
+    pub(super) fn note(&mut self, at: Time, cycle: Cycle) {
+        let is_new = cycle != Cycle::Idle || self.0.last().is_some_and(|last| last.1 != cycle);
+        if is_new && self.0.len() < Self::MOST {
+            self.0.push((at, cycle));
+        }
+    }
+}
+
 pub(crate) struct Run {
     pub scenario: String,
     /// None if fast and slow parts were mixed.
@@ -80,6 +95,7 @@ pub(crate) struct Run {
     pub end: Time,
     /// The nets that the scenario set or clocked.
     pub stimulated: Vec<NetId>,
+    pub cycles: Cycles,
     pub expectations: u64,
     pub reach: Reach,
     /// What each connected device was sent.
@@ -95,6 +111,12 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// The host's cycle that was under way just before an instant.
+    pub fn cycle_at(&self, at: Time) -> Option<Cycle> {
+        let begun = self.cycles.0.partition_point(|&(began, _)| began < at);
+        Some(self.cycles.0[begun.checked_sub(1).filter(|_| begun < Cycles::MOST)?].1)
+    }
+
     /// Writes the devices' files. Unless the run `held` to its end, they replace no earlier ones.
     pub fn save_results(&mut self, held: bool, tell: impl FnMut(&str)) -> Result<()> {
         let completeness = Completeness::whole_if(held && !self.interrupted);
@@ -160,6 +182,7 @@ impl Assembly {
             line: None,
             named: Default::default(),
             expectations: 0,
+            cycles: Cycles::default(),
             captured: false,
             memory: HostMemory::default(),
             reach: Reach::new(design),
@@ -204,7 +227,7 @@ impl Assembly {
         let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
         let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
         bench.reach.finish(&bench.harness.simulation);
-        let Bench { harness, peripherals, clocks, expectations, reach, .. } = bench;
+        let Bench { harness, peripherals, clocks, cycles, expectations, reach, .. } = bench;
         if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();
             let tell = |line: &str| message += &format!("\n{line}");
@@ -235,6 +258,7 @@ impl Assembly {
             began,
             end,
             stimulated: harness.drivers.keys().map(|wire| NetId(wire.0)).collect(),
+            cycles,
             expectations,
             reach,
             received,

@@ -29,6 +29,10 @@ impl Spell {
         self.ended.at - self.began.at
     }
 
+    fn routes(&self) -> [Cause; 2] {
+        [self.began, self.ended].map(|edge| edge.cause.route())
+    }
+
     fn edges(&self, what: &str) -> [(String, Edge); 2] {
         [(format!("{what} began"), self.began), (format!("{what} ended"), self.ended)]
     }
@@ -86,7 +90,8 @@ impl StrobeWatch {
             Level::X if is_first => spell.width() <= POWER_UP,
             Level::Z => spell.width() <= BUS_OVERLAP,
             Level::X => false,
-            _ => is_first,
+            _ if is_first => true,
+            _ => spell.began.role() != Role::Junk && self.cleared.contains(&spell.routes()),
         };
         if is_excused {
             return;
@@ -139,13 +144,11 @@ impl StrobeWatch {
         };
         let strobe = &self.strobe;
         let Some(place) = strobe.pins.iter().position(|pin| is_changed(&pin)) else { return false };
-        let routes = [spell.began, spell.ended].map(|edge| edge.cause.route());
+        let routes = spell.routes();
         let (kind, why) = if spell.level == Level::X {
             (FindingKind::UnknownStrobe, None)
         } else if spell.began.role() == Role::Junk {
             (FindingKind::Glitch, Some("as the host's lines pass from one value to the next"))
-        } else if self.cleared.contains(&routes) {
-            return true;
         } else if passes_through_a_state(wires, routes) {
             (FindingKind::Glitch, Some("as a decoder passes through a state"))
         } else {
