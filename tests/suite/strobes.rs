@@ -3,7 +3,7 @@
 use wirewrap::hosts::{Bus6502, Mos6502};
 use wirewrap::parts::*;
 use wirewrap::{
-    Drawing, FindingKind, Frequency, HIGH, LOW, Outcome, Scenario, Setup, Sheet, Sig, Status,
+    Drawing, FindingKind, Frequency, HIGH, Outcome, Scenario, Setup, Sheet, Sig, Status,
 };
 
 use crate::common::*;
@@ -114,12 +114,12 @@ fn a_select_that_no_strobe_gates_glitches_between_addresses() {
             let host = sheet.wire(host, Bus6502 { d, irq_n: HIGH });
             sheet.name("PHI2", host.phi2);
             sheet.name("A14", host.a.bit(14));
-            let select = sheet.wire(board.place("U1", Ls02).0, [host.a.bit(15), LOW]);
-            toggle(board, &sheet, sheet.wire(board.place("U2", Ls08).0, [select, HIGH]), HIGH);
+            let select = sheet.wire(board.place("U2", Ls08).0, [host.a.bit(14), HIGH]);
+            toggle(board, &sheet, select, HIGH);
         });
         let outcome = run(
             &setup.set("U2.2", gate),
-            &"write 4000 00; write FFFF 00; write FFFF 00;".repeat(16),
+            &"write 4000 00; write 0000 00; write 0000 00;".repeat(16),
         );
         status(&outcome, FindingKind::Glitch)
     };
