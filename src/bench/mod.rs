@@ -17,7 +17,7 @@ pub(crate) use assembly::{Assembly, Edit, Imported, Inapplicable, Known};
 pub(crate) use board::library_of;
 pub(crate) use devices::Cycle;
 pub(crate) use devices::hosts::{CPUS, Cpu, Mark};
-pub(crate) use devices::{Device, Harness, Step, Stimulus, Transfer};
+pub(crate) use devices::{Device, Harness, Junk, Step, Stimulus, Transfer};
 pub(crate) use runner::{
     Answer, Circumstances, Deed, Doubt, INTERRUPTED, MemoryMap, Observer, Occupant, Range, Run,
     RunOptions, Trace, probes, survey,

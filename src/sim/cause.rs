@@ -46,6 +46,11 @@ impl Cause {
         (self.0 ^ other.0) & Self::DOMAIN == 0
     }
 
+    /// The output of the free clock at its root. None for the host and a scenario's own steps.
+    pub fn clock(self) -> Option<OutputId> {
+        (((self.0 & Self::DOMAIN) >> Self::DOMAIN_SHIFT) as u32).checked_sub(1).map(OutputId)
+    }
+
     /// What edges that came the same way share, however far apart they are.
     pub(super) fn route(self) -> Self {
         Self(self.0 & (Self::LINK | Self::DOMAIN))
