@@ -78,16 +78,21 @@ pub(crate) fn survey(bench: &mut Bench) -> Vec<Answer> {
 
 fn answer(bench: &mut Bench, piece: &[u16]) -> Answer {
     let first = piece[0];
-    if bench.cycle(Cycle::Read(first)).is_some_and(|sample| sample.driven == 0) {
+    let Some(sample) = bench.cycle(Cycle::Read(first)) else { return Answer::Unknown };
+    if sample.driven == 0 {
         return Answer::Silence;
     }
+    // A register keeps a byte too. A RAM behind a latch is told from it by its size.
+    let netlist = &bench.harness.simulation.design().netlist;
+    let is_ram = |&chip| netlist.package(chip).is_ram();
+    let may_be_ram = piece.len() > 0x80 || sample.sources.iter().flatten().any(is_ram);
     let [even, odd] = [0, 1].map(|bit| bench.read(*piece.iter().find(|&at| at & 1 == bit)?));
     let mut keeps = |byte: u8| {
         bench.write(first, byte);
         bench.read(first) == Some(byte)
     };
     match even.zip(odd) {
-        _ if keeps(0x5A) && keeps(0xA5) => Answer::Ram,
+        _ if may_be_ram && keeps(0x5A) && keeps(0xA5) => Answer::Ram,
         Some(bytes) => Answer::Fixed(bytes.into()),
         None => Answer::Unknown,
     }
