@@ -153,8 +153,8 @@ fn wrong_data_is_covered_only_where_it_follows_from_the_accepted_miss() {
         (&"expectation".into(), &"known".into())
     );
     assert_eq!(command("check --strict", 12, &floor(-22)).code, Some(1));
-    // With its input tied high, the flip-flop is wrong for another reason.
-    let wrong = command("check --set U2.2=1", 12, &floor(-23));
+    // With the inverter's input tied low, the flip-flop is wrong for another reason.
+    let wrong = command("check --set U1.1=0", 12, &floor(-23));
     assert_eq!(wrong.code, Some(1), "{wrong:?}");
 }
 

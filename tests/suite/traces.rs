@@ -199,10 +199,10 @@ fn a_trace_keeps_to_the_chosen_signals_and_begins_with_their_levels() {
     let sim =
         |rest: &str| program(WIREWRAP, folder.path(), &format!("sim mem6809 --for 20us {rest}"));
     assert_eq!(sim("--wave all.vcd").code, Some(0));
-    let (all, from) = (read(&folder.path().join("all.vcd")), 10_600_000);
+    let (all, from) = (read(&folder.path().join("all.vcd")), 12_600_000);
     for file in ["few.vcd", "few.fst"] {
         assert_eq!(
-            sim(&format!("--wave {file} --from 10.6us --signals E,A0..A15,/CAS")).code,
+            sim(&format!("--wave {file} --from 12.6us --signals E,A0..A15,/CAS")).code,
             Some(0)
         );
         let few = read(&folder.path().join(file));
@@ -219,7 +219,7 @@ fn a_trace_keeps_to_the_chosen_signals_and_begins_with_their_levels() {
             );
         }
         let view = fs::read_to_string(folder.path().join("few.gtkw")).unwrap();
-        assert!(view.contains("[timestart] 10600000\n"), "{view}");
+        assert!(view.contains("[timestart] 12600000\n"), "{view}");
         assert_eq!(view.lines().filter(|line| line.starts_with("mem6809.")).count(), 4);
     }
     for (wrong, complaint) in [
