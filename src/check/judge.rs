@@ -215,8 +215,8 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             _ => {}
         }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
-        let fails = scope.decides(run) && fault.kind != FindingKind::FightsWrite;
-        let status = if fails { Status::Fail } else { Status::Marginal };
+        let is_doubt = occurrence.is_doubt || fault.kind == FindingKind::FightsWrite;
+        let status = if scope.decides(run) && !is_doubt { Status::Fail } else { Status::Marginal };
         let trail = |(what, edge): &(String, Edge)| Trail {
             what: what.clone(),
             at: edge.at,

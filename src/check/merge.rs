@@ -22,6 +22,7 @@ struct Merged<'a> {
     violations: [u64; 3],
     critical: Option<(&'a Run, RuleId, &'a Measurement)>,
     worst: Option<(&'a Run, RuleId, &'a Measurement)>,
+    typical: Option<(&'a Run, RuleId, &'a Measurement)>,
     mildest: Option<(&'a Run, RuleId, &'a Measurement)>,
 }
 
@@ -54,6 +55,7 @@ pub(super) fn merge<'a>(
                 violations: [0; 3],
                 critical: None,
                 worst: None,
+                typical: None,
                 mildest: None,
             };
             entry.or_insert_with(fresh).add(run, mixed_as, id);
@@ -103,8 +105,11 @@ impl<'a> Merged<'a> {
         }
         let Some(corner) = corner else { return };
         let index = corner as usize;
-        if let Some(least) = tally.least {
-            lower(&mut margin.slacks[index], least.slack);
+        if let Some(least) = &tally.least
+            && lower(&mut margin.slacks[index], least.slack)
+            && corner == Corner::Typ
+        {
+            self.typical = Some((run, rule, least));
         }
         // A scenario counts once, however many circumstances it is run under.
         if !run.is_plain() && mixed_as.is_none() {
@@ -146,6 +151,7 @@ impl<'a> Merged<'a> {
         };
         let mut margin = self.margin;
         (margin.scene, margin.critical) = (self.worst.map(scene), self.critical.map(scene));
+        margin.typical = self.typical.map(scene);
         // A claim of the board's that is missed at every phase is not missed by chance.
         let is_typical = self.mildest.is_some_and(|(run, ..)| run.is_decisive());
         margin.fails |= is_typical && self.rule.package.is_none() && !self.ever_held;
@@ -174,6 +180,7 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         sampled: None,
         asynchronous: false,
         scene: None,
+        typical: None,
         mildest: None,
         critical: None,
         slacks: [None; 3],

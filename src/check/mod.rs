@@ -1,5 +1,6 @@
 //! Scenarios × corners → verdicts.
 
+pub(crate) mod advice;
 pub(crate) mod baseline;
 pub(crate) mod capture;
 pub(crate) mod causes;
@@ -14,6 +15,7 @@ mod merge;
 mod mildest;
 pub(crate) mod monte_carlo;
 mod outcome;
+mod pulses;
 mod scatter;
 mod search;
 pub(crate) mod sweep;
@@ -201,6 +203,7 @@ impl Setup {
         if options.search != Search::None {
             mildest::soften(&jobs, &mut runs, options.spread)?;
         }
+        pulses::blame_chance_pulses(&mut runs);
         let mut outcome = Outcome { replays, ..judge(self, &assembly, &runs, scope(runs_long)) };
         unknowns::excuse(&jobs, &mut outcome)?;
         depends::establish(&jobs, &runs, &mut outcome)?;

@@ -5,10 +5,11 @@ use clap::Args;
 use super::select::{Changes, Thoroughness, inputs};
 use super::{Held, print, warn};
 use crate::bench::Board;
+use crate::check::Margin;
 use crate::error::{Error, Result};
 use crate::formats::output;
-use crate::report::coverage;
 use crate::report::diagram::{Shown, of_scenes};
+use crate::report::{coverage, explain};
 
 #[derive(Args)]
 pub(super) struct Explain {
@@ -32,8 +33,16 @@ impl Explain {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
         let setup = self.changes.apply(boards, &self.board, &self.script)?;
         output::keep_apart(&inputs(&setup, &self.script), self.svg.as_deref().as_slice())?;
-        let outcome = setup.check_with(self.thoroughness.options())?;
+        let mut outcome = setup.check_with(self.thoroughness.options())?;
+        let named = outcome.margin(&self.rule);
+        let is_named = |margin: &Margin| named.is_some_and(|named| std::ptr::eq(margin, named));
+        if let Some(place) = outcome.margins.iter().position(is_named) {
+            setup.retrace(&mut outcome.margins[place])?;
+        }
         print(&outcome.explain(&self.rule)?)?;
+        if let Some(margin) = outcome.margin(&self.rule) {
+            print(&explain::advice(margin, &setup.advice(margin)?))?;
+        }
         coverage::lines(&outcome).iter().for_each(|line| warn(line));
 
         let finding = || outcome.findings_named(&self.rule).next().map(Shown::Finding);

@@ -8,7 +8,7 @@ mod causes;
 pub(crate) mod check;
 pub(crate) mod coverage;
 pub(crate) mod diagram;
-mod explain;
+pub(crate) mod explain;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod junit;

@@ -15,6 +15,7 @@ mod excerpt;
 mod ids;
 mod kernel;
 mod lanes;
+mod late;
 mod layout;
 mod log;
 mod measure;
@@ -28,7 +29,7 @@ mod short_cuts;
 mod tables;
 mod wires;
 
-pub(crate) use cause::{Causes, Edge};
+pub(crate) use cause::{Causes, Edge, Role};
 pub(crate) use chance::{Pattern, Phase, PowerUp};
 pub(crate) use excerpt::{Excerpt, History};
 pub(crate) use kernel::{Conditions, Simulation};

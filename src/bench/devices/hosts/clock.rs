@@ -114,12 +114,17 @@ impl Clock {
 
     /// When an edge will come, so many after the present one, if the clock keeps its rate.
     pub fn ahead(&self, edges: u64) -> Edge {
-        self.edge.shifted(self.schedule(self.halves + edges) - self.scheduled)
+        self.foreseen(self.schedule(self.halves + edges))
     }
 
     /// The same for the instant `share` of the way through the present cycle.
     pub fn at_share(&self, share: f64) -> Edge {
-        self.edge.shifted(self.nominal.time(self.cycles(), share) - self.scheduled)
+        self.foreseen(self.nominal.time(self.cycles(), share))
+    }
+
+    fn foreseen(&self, scheduled: Time) -> Edge {
+        let edge = self.edge.shifted(scheduled - self.scheduled);
+        edge.launched_at(edge.at)
     }
 
     /// Notes a change of the board's clock. A divided one counts only its rises.

@@ -117,7 +117,7 @@ impl Firmware {
 #[cfg(test)]
 mod tests {
     use crate::bench::devices::Junk;
-    use crate::bench::{Bench, Expect, RunOptions};
+    use crate::bench::{Bench, Circumstances, Expect, RunOptions};
     use crate::netlist::{Corner, Level};
     use crate::units::Time;
 
@@ -125,7 +125,10 @@ mod tests {
     fn seen(junk: Junk, times: usize, step: impl Fn(&mut Bench) -> u16) -> Vec<u16> {
         let (assembly, mut all) = (crate::boards::eg3014().setup().assembly().unwrap(), Vec::new());
         let steps = |bench: &mut Bench| all.extend((0..times).map(|_| step(bench)));
-        let options = RunOptions { junk, ..RunOptions::new(Corner::Typ, 0) };
+        let options = RunOptions {
+            circumstances: Circumstances { junk, ..Default::default() },
+            ..RunOptions::new(Corner::Typ, 0)
+        };
         assembly.perform("junk", steps, options, &mut ()).unwrap();
         all
     }

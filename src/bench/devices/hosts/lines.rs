@@ -3,7 +3,7 @@
 use crate::bench::devices::Harness;
 use crate::design::{ArcId, OutputId, WireId};
 use crate::netlist::Level;
-use crate::sim::Edge;
+use crate::sim::{Edge, Role};
 use crate::units::Time;
 
 /// An input such as BE or TSC. What the kernel has been given cannot be taken back, so the changes
@@ -75,7 +75,7 @@ impl Lines {
     /// With none, the lines stay as they are.
     pub fn put_junk(&mut self, harness: &mut Harness, junk: Option<u64>, due: Edge) {
         if junk.is_some() {
-            self.change(harness, junk, due);
+            self.change(harness, junk, due.playing(Role::Junk));
         }
     }
 

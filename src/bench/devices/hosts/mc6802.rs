@@ -14,7 +14,7 @@ use crate::design::OutputId;
 use crate::error::Result;
 use crate::netlist::{self, Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::{NMOS, RECALLED};
-use crate::sim::Edge;
+use crate::sim::{self, Edge};
 use crate::units::Time;
 
 pins! {
@@ -209,7 +209,7 @@ impl Timing {
             false => bus.clock.ahead(1).shifted(Time::ns(-t_av1)),
         };
         let stale = start.shifted(Time::ns(t_ah));
-        [stale, stale.later(valid)]
+        [stale, stale.later(valid).addressing(start)]
     }
 }
 
@@ -236,7 +236,7 @@ impl one_period::Timing for Timing {
         let [stale, valid] = self.address_window(bus);
         if harness.junk != Junk::None {
             let (junk, junk_vma) = (junk_address(harness), harness.moves_early(Level::High));
-            self.put_address(bus, harness, junk, junk_vma, stale);
+            self.put_address(bus, harness, junk, junk_vma, stale.playing(sim::Role::Junk));
         }
         // An idle cycle's address is junk too, with VMA low.
         let mut empty = || bus.firmware.empty_at.take().unwrap_or_else(|| junk_address(harness));

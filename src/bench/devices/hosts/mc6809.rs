@@ -14,7 +14,7 @@ use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{Grade, Level, Model, Part, Shared, Sig, Source, Standing, Subject};
 use crate::parts::sources::{NMOS, RECALLED};
-use crate::sim::Edge;
+use crate::sim::{self, Edge};
 use crate::units::Time;
 
 pins! {
@@ -222,14 +222,14 @@ impl Timing {
                 harness.drive(q, Level::Low, falls);
                 rises
             }
-            Quadrature::Board(_, rises) => rises.shifted(start.at),
+            Quadrature::Board(_, rises) => rises.shifted(start.at).launched_at(rises.at + start.at),
         };
         let valid = match self.figures.is_6809e() {
             true => start.shifted(Time::ns(t_ad)),
             false => q_rises.shifted(Time::ns(-t_aq)),
         };
         let stale = start.shifted(ADDRESS_HOLD);
-        [q_rises, stale, stale.later(valid)]
+        [q_rises, stale, stale.later(valid).addressing(start)]
     }
 
     fn put_status(&self, harness: &mut Harness, q_rises: Edge, [avma, lic]: [bool; 2]) {
@@ -272,7 +272,7 @@ impl one_period::Timing for Timing {
         if !self.is_resting
             && let Some(junk) = harness.brief_junk()
         {
-            self.put_address(bus, harness, junk as u16, stale);
+            self.put_address(bus, harness, junk as u16, stale.playing(sim::Role::Junk));
         }
         self.put_address(bus, harness, address, valid);
         // R/W moves once, as early or as late as it may. It never falls early straight after a read,

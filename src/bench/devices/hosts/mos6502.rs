@@ -241,7 +241,7 @@ impl one_period::Timing for Timing {
         let (stale, junk) = (start.shifted(self.address_hold), harness.brief_junk());
         let valid = stale.later(harness.simulation.after(start, to_address));
         bus.address.put_junk(harness, junk, stale);
-        bus.address.put(harness, address, valid);
+        bus.address.put(harness, address, valid.addressing(start));
         // R/W and SYNC move once, as early or as late as they may.
         let when =
             |harness: &mut Harness, is_high: bool, arc| match harness.moves_early(is_high.into()) {

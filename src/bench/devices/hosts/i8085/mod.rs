@@ -167,6 +167,7 @@ fn model(model: &mut Model, fit: Fit) {
     // Data is due tRD after the strobe falls, and must stay until it rises.
     model.rule("tRD", combined.at_least(figures.t_rd - figures.t_cc), data.changes(), taken);
     let (ready, from_address) = (model.pin("READY"), figures.t_ary - figures.address_valid());
+    model.wait_line(ready);
     model.rule("tARY", combined.at_least(from_address), ready.changes(), clk.rises().when(t2));
     model.rule(
         "tRYS",

@@ -12,7 +12,7 @@ use crate::bench::devices::hosts::wiring::{Wiring, row};
 use crate::design::OutputId;
 use crate::error::Result;
 use crate::netlist::{FindingKind, Level, Subject};
-use crate::sim::Edge;
+use crate::sim::{Edge, Role};
 use crate::units::Time;
 
 /// A real 8085 would wait for ever.
@@ -124,10 +124,10 @@ impl Unit {
             Acknowledge => (inta_n, bus.firmware.acknowledged_at(harness), None, 0b11),
         };
         let (start, is_buffered) = (bus.clock.edge, self.chip.is_none());
-        let valid = start.shifted(Time::ns(figures.address_valid()));
+        let valid = start.shifted(Time::ns(figures.address_valid())).addressing(start);
         let low_valid = valid.shifted(Time::ns(figures.low_lag));
-        let latched = self.after(valid, 0.5, figures.t_al);
-        let falls = self.after(valid, 1.0, figures.t_ac);
+        let latched = launched(self.after(valid, 0.5, figures.t_al));
+        let falls = launched(self.after(valid, 1.0, figures.t_ac));
         let [low, high] = if is_buffered { !address } else { address }.to_le_bytes();
         if let Some(chip) = &self.chip {
             if std::mem::take(&mut self.was_paused) {
@@ -145,7 +145,11 @@ impl Unit {
             harness.drive_number(&bus.address.outputs[8..], high.into(), valid);
         }
         harness.drive(self.io, matches!(cycle, Input(_) | Output(..) | Acknowledge).into(), valid);
-        harness.drive(self.latch, (!is_buffered).into(), self.after(latched, -0.5, -figures.t_ll));
+        harness.drive(
+            self.latch,
+            (!is_buffered).into(),
+            launched(self.after(latched, -0.5, -figures.t_ll)),
+        );
         harness.drive(self.latch, is_buffered.into(), latched);
 
         harness.drive(output, Level::Low, falls);
@@ -199,13 +203,13 @@ impl Unit {
             return (Next::LookAtReady, Wait::Look(2));
         }
         harness.drive_number(&self.marks, 0, state_ends);
-        let (rises, figures) = (self.strobe.rises.shifted(waited), self.figures);
+        let (rises, figures) = (launched(self.strobe.rises.shifted(waited)), self.figures);
         self.strobe.rises = rises;
         harness.drive(self.strobe.output, Level::High, rises);
 
         // The CPU drives its multiplexed bus at all times but in a read and a fetch's T4.
         let (address, data) = (harness.brief_junk(), harness.brief_junk());
-        let stale = self.after(rises, 0.5, figures.t_ca);
+        let stale = self.after(rises, 0.5, figures.t_ca).playing(Role::Junk);
         bus.address.put_junk(harness, address, stale);
         if let Some(junk) = address {
             harness.drive_number(&[self.io], junk >> 16, stale);
@@ -229,6 +233,11 @@ impl Unit {
         }
         self.was_paused = true;
     }
+}
+
+/// The sheet times a strobe from another pin. The clock edge that really launches it comes just before it.
+fn launched(strobe: Edge) -> Edge {
+    strobe.launched_at(strobe.at).playing(Role::Plain)
 }
 
 fn has_t4(cycle: Cycle) -> bool {

@@ -181,6 +181,7 @@ fn model(model: &mut Model, fit: Fit) {
         rise.clone().when(fetching),
     );
     model.rule("tS(D)", stated.at_least(ns(DATA_SETUP)), d.changes(), fall.clone().when(reading));
+    model.wait_line(wait_n);
     model.rule("tS(WT)", stated.at_least(WAIT_SETUP[column]), wait_n.changes(), fall.when(pausing));
     if let Some(busrq_n) = model.pin_named("/BUSRQ") {
         let ending = model.mark("ENDING");

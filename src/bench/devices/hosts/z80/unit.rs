@@ -109,8 +109,8 @@ impl Unit {
         let rise = bus.clock.edge;
         let (stale, junk) = (rise.later(self.address_held), harness.brief_junk());
         let valid = stale.later(harness.simulation.after(rise, self.to_address));
-        bus.address.put_junk(harness, junk, stale);
-        bus.address.put(harness, address, valid);
+        bus.address.put_junk(harness, junk, stale.launched_at(rise.at));
+        bus.address.put(harness, address, valid.addressing(rise));
     }
 
     /// An idle cycle is a fetch that takes nothing from the board.
