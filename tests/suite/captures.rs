@@ -361,7 +361,9 @@ fn it_agrees_with_check_on_our_own_traces() {
         assert!(measured.len() >= least, "{chip}");
         for margin in measured {
             let slack = rule(&captured["boards"][0], margin["rule"].as_str().unwrap()).1;
-            assert_eq!(slack, margin["slack_ns"]["typ"].as_f64(), "{margin}");
+            // `check` has more runs, in which the clock's edges round to other picoseconds.
+            let apart = slack.unwrap() - margin["slack_ns"]["typ"].as_f64().unwrap();
+            assert!(apart.abs() < 0.002, "{slack:?} {margin}");
         }
     }
 

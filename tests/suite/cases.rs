@@ -191,7 +191,7 @@ fn setup_is_checked_to_the_picosecond() {
         assert_eq!(outcome.margin("tsu(1D)@U1").unwrap().violations, 1);
         let told =
             "U1 (74LS74): 1D changes to 1CLK rises: 5 ns measured, needs at least 20 ns (at 2.5";
-        assert!(outcome.to_string().contains(told), "{outcome}");
+        assert!(format!("{outcome:#}").contains(told), "{outcome:#}");
     }
 }
 

@@ -223,7 +223,7 @@ fn row_hold_is_missed_only_if_a_pin_moves() {
     });
     assert_eq!(failures(&outcome), ["tRAH"]);
     assert_eq!(outcome.margin("tRAH").unwrap().violations, 1);
-    assert!(outcome.to_string().contains("5 ns measured, needs at least 20 ns"));
+    assert!(format!("{outcome:#}").contains("5 ns measured, needs at least 20 ns"));
 }
 
 #[test]

@@ -152,12 +152,9 @@ fn every_cpu_runs_on_its_boards_clock() {
 #[test]
 fn every_cpu_runs_on_a_clock_that_stands_in() {
     for (cpu, board) in every_cpu() {
-        assert_runs(on(
-            "sim b.net --setup s.toml --script s.ww --set clock=800kHz",
-            &board,
-            &setup(cpu),
-            ROUND_TRIP,
-        ));
+        let run = check(&setup(cpu), &board, "--set clock=800kHz");
+        assert_eq!(run.json()["boards"][0]["settings"]["clock"], "800kHz", "{cpu}");
+        assert_runs(run);
     }
 }
 
