@@ -42,6 +42,15 @@ shown_as!(Corner: ["min", "typ", "max"]);
 pub struct Source {
     pub(crate) name: &'static str,
     pub(crate) standing: Standing,
+    pub(crate) citation: Option<&'static Citation>,
+}
+
+/// Where in its data sheet a figure is printed, and for what conditions.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Citation {
+    /// Of the PDF, from 1.
+    pub page: u16,
+    pub conditions: &'static str,
 }
 
 /// Where a source gives no minimum, it is this share of the typical figure.
@@ -60,11 +69,12 @@ impl Source {
 
     /// A source by its short name, such as `Fairchild F4116`.
     pub const fn new(name: &'static str, standing: Standing) -> Self {
-        Self { name, standing }
+        Self { name, standing, citation: None }
     }
 
-    pub(super) const fn delay(self, ns: [f64; 3], derived: [bool; 3]) -> Delay {
-        Delay { times: [Time::ns(ns[0]), Time::ns(ns[1]), Time::ns(ns[2])], derived, source: self }
+    pub(crate) const fn delay(self, ns: [f64; 3], derived: [bool; 3]) -> Delay {
+        let times = [Time::ns(ns[0]), Time::ns(ns[1]), Time::ns(ns[2])];
+        Delay { times, derived, test_load: None, source: self }
     }
 
     /// A delay of which all three figures are given.
@@ -124,6 +134,8 @@ impl Source {
 pub struct Delay {
     times: [Time; 3],
     derived: [bool; 3],
+    /// The load in pF up to which its maximum holds, if its source says.
+    pub(crate) test_load: Option<u16>,
     pub(crate) source: Source,
 }
 
@@ -134,6 +146,10 @@ impl Delay {
     /// The figure for a corner.
     pub const fn at(self, corner: Corner) -> Time {
         self.times[corner as usize]
+    }
+
+    pub(crate) fn tested_with(self, test_load: Option<u16>) -> Self {
+        Self { test_load, ..self }
     }
 
     pub(crate) fn is_derived(self, corner: Corner) -> bool {
@@ -170,7 +186,7 @@ impl Delay {
         Self {
             times: [fast.times[0], mid.times[1], slow.times[2]],
             derived: [fast.derived[0], mid.derived[1], slow.derived[2]],
-            source: slow.source,
+            ..slow
         }
     }
 
@@ -183,7 +199,8 @@ impl Delay {
             Alteration::Scaled(factor) => time.scaled(factor),
             Alteration::Fixed(fixed) => fixed,
         });
-        Self { times, derived: [false; 3], source: Source::new("--set", Standing::Derived) }
+        let source = Source::new("--set", Standing::Derived);
+        Self { times, derived: [false; 3], source, ..self }
     }
 }
 

@@ -63,7 +63,7 @@ pub(crate) use data::{
     Wiring,
 };
 pub(crate) use dram::{Dram, DramRule, DramTiming};
-pub(crate) use figure::Bound;
+pub(crate) use figure::{Bound, Citation};
 pub(crate) use finding::{Fault, some_of};
 pub(crate) use memory::{ArcPlaces, Control, MOST_WORD_BITS, ReadPort, Role, Sram, SramRule};
 pub(crate) use part::{PinDef, PinKind, PinNumber, SectionDef, describe};

@@ -27,6 +27,7 @@ mod rom;
 mod rs232;
 mod series4000;
 mod series74;
+pub(crate) mod sheets;
 pub(crate) mod sources;
 mod sram;
 mod tr1863;

@@ -5,7 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::table::{Table, paragraph, plural, ranges};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Corner, Delay, DelayArc, Family, Limit, NodeId, PartDef, PinKind, Source, Standing, Transition,
+    Citation, Corner, Delay, DelayArc, Family, Limit, NodeId, PartDef, PinKind, Source, Standing,
+    Transition,
 };
 use crate::parts::Library;
 
@@ -129,6 +130,13 @@ pub(super) fn cited(source: Source) -> String {
     format!("{} ({})", source.name, source.standing)
 }
 
+/// A source with the page, test load and conditions of one figure.
+fn cited_in_full(source: Source, test_load: Option<u16>) -> String {
+    let Some(Citation { page, conditions }) = source.citation else { return cited(source) };
+    let load = test_load.map(|pf| format!(", {pf} pF")).unwrap_or_default();
+    format!("{} p. {page}{load} {conditions}", cited(source))
+}
+
 /// The voltages and currents of its pins.
 fn levels(part: &PartDef) -> String {
     let Family { input, output, levels, .. } = part.family;
@@ -177,7 +185,9 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
             format!("{:.1}{}", delay.at(corner).as_ns(), if derived { "*" } else { " " })
         });
         let names = [symbol.to_owned(), shortened(&from), shortened(&to)];
-        table.row(names.into_iter().chain(times).chain([cited(delay.source)]));
+        table.row(
+            names.into_iter().chain(times).chain([cited_in_full(delay.source, delay.test_load)]),
+        );
     }
     text += &format!("\n{}", table.render("  "));
     text += "  In ns; * is derived. A name that is no pin is a node inside; add the delays through it.\n";
@@ -187,7 +197,7 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
     if !limits.is_empty() {
         let mut table = Table::headed("<<<<", &["rule", "limit", "from and to", "source"]);
         for (rule, (meaning, limit)) in limits {
-            table.row([rule, limit.to_string(), meaning, cited(limit.source)]);
+            table.row([rule, limit.to_string(), meaning, cited_in_full(limit.source, None)]);
         }
         text += &format!("\n{}", table.render("  "));
     }

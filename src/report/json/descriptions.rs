@@ -79,6 +79,9 @@ objects! {
         typ: Figure = Figure::new((row.delay, Corner::Typ)),
         max: Figure = Figure::new((row.delay, Corner::Max)),
         source: &'static str = row.delay.source.name,
+        page: Option<u16> = row.delay.source.citation.map(|cited| cited.page),
+        load_pf: Option<u16> = row.delay.test_load,
+        conditions: Option<&'static str> = row.delay.source.citation.map(|cited| cited.conditions),
     }
     Figure((delay, corner): (netlist::Delay, Corner)) {
         ns: f64 = delay.at(corner).as_ns(),
@@ -91,6 +94,8 @@ objects! {
         limit_ns: f64 = limit.time.as_ns(),
         standing: String = limit.source.standing.to_string(),
         source: &'static str = limit.source.name,
+        page: Option<u16> = limit.source.citation.map(|cited| cited.page),
+        conditions: Option<&'static str> = limit.source.citation.map(|cited| cited.conditions),
     }
 }
 
