@@ -10,7 +10,7 @@ use crate::formats::kicad::Schematic;
 use crate::formats::recording::Recording;
 use crate::formats::{image, wav};
 use crate::netlist::Corner;
-use crate::report::{board, bom, json, margins};
+use crate::report::{board, bom, json, margins, part};
 use crate::text::printable_lines;
 use crate::units::{Farads, Frequency, Ohms, Time};
 use crate::{import, parts};
@@ -32,6 +32,7 @@ pub fn read(input: &[u8], folder: &Path) -> Result<()> {
         }
         b'd' => disk(&file("f.dsk")),
         b'w' => wav::Crossings::open(&file("f.wav")).map(|crossings| crossings.for_each(drop)),
+        b'p' => part_file(&file("f.toml")),
         b'u' => value(&String::from_utf8_lossy(bytes)),
         _ => Ok(()),
     }
@@ -52,10 +53,10 @@ fn assert_printable(text: &str) {
 fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
     let mut files = bytes.splitn(2, |&byte| byte == 0);
     let netlist = write(folder, "f.net", files.next().unwrap_or_default());
-    // These two keys name further files, which could be any on the machine.
+    // These keys name further files, which could be any on the machine.
     let names_files = |setup: &&[u8]| {
         let text = String::from_utf8_lossy(setup);
-        ["scripts", "roms", "\\", "\0"].iter().any(|word| text.contains(word))
+        ["scripts", "roms", "part_files", "\\", "\0"].iter().any(|word| text.contains(word))
     };
     let setup = files.next().filter(|setup| !names_files(setup));
     let setup = setup.map(|setup| write(folder, "f.toml", setup));
@@ -76,6 +77,15 @@ fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
     margins::electrical(&setup, &assembly);
     let options = RunOptions { duration: Some(Time::ns(300.0)), ..RunOptions::new(Corner::Typ, 0) };
     assembly.perform("idle", |_| (), options, &mut ()).map(drop)
+}
+
+/// Reading one runs its vectors. Each of its parts is then described.
+fn part_file(path: &Path) -> Result<()> {
+    let library = import::with_part_files(&parts::Library::default(), &[path.to_owned()])?;
+    for grades in library.parts().take_while(|grades| library.is_users(grades)) {
+        assert_printable(&part::part(&grades.define(0), &grades.names()));
+    }
+    Ok(())
 }
 
 fn baseline(path: &Path) -> Result<()> {
@@ -115,6 +125,7 @@ mod tests {
             "h:0100000076 89\n:00000001FF".replace(' ', "").as_str(),
             "bwirewrap baseline, format 1\nend",
             "rTime [s],A\n0,1",
+            "p[[part]]\nname = '74LVC04'\nlike = '74HC04'",
             &format!("d{}", "U".repeat(2560)),
         ] {
             assert!(accepts(sound), "{sound}");

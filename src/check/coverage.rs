@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Job;
-use crate::bench::{Assembly, Setup};
+use crate::bench::{Assembly, Kept, Setup};
 use crate::groups::grouped;
 
 #[derive(Clone, Debug, Default)]
@@ -15,6 +15,8 @@ pub(crate) struct Coverage {
     /// Whether any long scenario was run.
     pub ran_long: bool,
     pub overridden: Vec<Overridden>,
+    /// The chips that `family` did not change.
+    pub kept: Vec<Kept>,
 }
 
 /// One of the user's settings that some scenarios ran without.
@@ -44,7 +46,7 @@ impl Coverage {
         });
         let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
         let dropped = setup.dropped_scenarios(assembly);
-        Self { skipped, dropped, ran_long, overridden: overridden.collect() }
+        Self { skipped, dropped, ran_long, overridden: overridden.collect(), kept: assembly.kept() }
     }
 
     pub fn misses_a_setting(&self) -> bool {

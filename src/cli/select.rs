@@ -16,6 +16,9 @@ pub(super) struct Changes {
     /// For a KiCad netlist: its host, memory map, jumpers and rules; `init` writes one
     #[arg(long, value_name = "FILE")]
     setup: Option<PathBuf>,
+    /// A file of your own parts, beside those that the setup names
+    #[arg(long = "part-file", value_name = "FILE")]
+    part_files: Vec<PathBuf>,
     /// A variant of the board; `show` lists them
     #[arg(long, value_name = "NAME")]
     variant: Option<String>,
@@ -66,9 +69,9 @@ impl Changes {
             Some(_) if self.setup.is_some() => {
                 Err(error!("--setup is for a KiCad netlist, and {name} is built in"))
             }
-            Some(board) => Ok(board.clone()),
+            Some(board) => board.clone().with_part_files(&self.part_files),
             None if name.contains(['.', '/', '\\']) || path.is_file() => {
-                Board::from_kicad_beside(path, self.setup.as_deref(), boards)
+                Board::from_kicad_beside(path, self.setup.as_deref(), &self.part_files, boards)
             }
             None => Err(Error::unknown("board", name, boards.iter().map(|board| &board.name))),
         }

@@ -10,6 +10,7 @@ mod init;
 mod kinds;
 mod names;
 mod nets;
+mod part_files;
 mod place;
 mod review;
 mod scenarios;
@@ -21,13 +22,18 @@ mod switches;
 mod weak_lows;
 mod wiring;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use export::export;
 pub(crate) use init::init;
+#[cfg(test)]
+pub(crate) use part_files::tested;
+pub(crate) use part_files::{play, with_part_files};
+pub(crate) use setup::quoted;
 
 use crate::bench::{Board, library_of};
 use crate::error::Result;
+use crate::parts::Library;
 use crate::text::{intern, is_unprintable};
 use setup::SetupFile;
 use source::Source;
@@ -42,10 +48,11 @@ impl Source {
         let printable = |text: &str| text.replace(is_unprintable, " ");
         let mut files = vec![self.file.into()];
         files.extend(self.setup.iter().flat_map(SetupFile::files));
+        let parts = self.parts.clone();
         let mut board = Board::new(&printable(&name), intern(&printable(&title)), move |board| {
             place::draw(&self, board).unwrap_or_else(|error| board.abandon(error));
         });
-        board.files = files;
+        (board.files, board.parts) = (files, parts);
         board
     }
 }
@@ -59,13 +66,14 @@ impl Board {
     /// # Ok::<(), wirewrap::Error>(())
     /// ```
     pub fn from_kicad(netlist: impl AsRef<Path>, setup: Option<&Path>) -> Result<Self> {
-        Self::from_kicad_beside(netlist.as_ref(), setup, &[])
+        Self::from_kicad_beside(netlist.as_ref(), setup, &[], &[])
     }
 
     /// The same for a netlist that one of these boards may have written, with parts of its own.
     pub(crate) fn from_kicad_beside(
         netlist: &Path,
         setup: Option<&Path>,
+        part_files: &[PathBuf],
         boards: &[Self],
     ) -> Result<Self> {
         let mut source = Source::read(netlist)?;
@@ -73,6 +81,28 @@ impl Board {
         if source.is_export() {
             source.parts = library_of(boards);
         }
-        Ok(source.into_board())
+        let part_files = all_part_files(source.setup.as_ref(), part_files);
+        source.parts = with_part_files(&source.parts, &part_files)?;
+        let mut board = source.into_board();
+        board.files.extend(part_files);
+        Ok(board)
     }
+
+    /// The same board, on which `--set` can also fit the parts of these files.
+    pub(crate) fn with_part_files(mut self, paths: &[PathBuf]) -> Result<Self> {
+        self.parts = with_part_files(&self.parts, paths)?;
+        self.files.extend_from_slice(paths);
+        Ok(self)
+    }
+}
+
+/// The part files that a setup names, and then some more.
+fn all_part_files(setup: Option<&SetupFile>, more: &[PathBuf]) -> Vec<PathBuf> {
+    setup.into_iter().flat_map(SetupFile::part_files).chain(more.iter().cloned()).collect()
+}
+
+/// The library with the parts of these boards, and those of a setup's part files and some more.
+pub(crate) fn library(boards: &[Board], setup: Option<&Path>, more: &[PathBuf]) -> Result<Library> {
+    let setup = setup.map(SetupFile::read).transpose()?;
+    with_part_files(&library_of(boards), &all_part_files(setup.as_ref(), more))
 }

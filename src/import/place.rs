@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clocks::Clock;
 use super::components::Import;
@@ -18,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::formats::kicad::Component;
 use crate::netlist::cell::Cell;
 use crate::netlist::{CardId, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
+use crate::parts::families::FAMILY;
 use crate::text::intern;
 use crate::units::{Frequency, Ohms};
 
@@ -104,7 +105,8 @@ impl Import<'_> {
         let is_jumper =
             |index: usize| matches!(self.kinds[index], Kind::Switch(_) | Kind::Connector);
         let edits = board.take_edits(|edit| {
-            self.component(&edit.name).is_ok_and(|index| is_jumper(index) == of_jumpers)
+            let is_family = edit.sets(FAMILY) && !of_jumpers;
+            self.component(&edit.name).map_or(is_family, |index| is_jumper(index) == of_jumpers)
         });
         let edits = edits.into_iter().map(|edit| {
             let origin = Origin::line(intern(&format!("--set {}={}", edit.name, edit.value)), 0);
@@ -115,6 +117,11 @@ impl Import<'_> {
 
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         for entry in self.with_settings(&setup.parts, board, false) {
+            let is_set = setup.parts.iter().all(|own| own.key != entry.key);
+            if is_set && entry.key.eq_ignore_ascii_case(FAMILY) && self.component(&entry.key).is_err() {
+                entry.blame(self.change_family(&entry.value))?;
+                continue;
+            }
             let index = entry.blame(self.component(&entry.key))?;
             // Giving a value to a part that is left off fits it.
             let component = &self.source.schematic.components[index];
@@ -149,6 +156,22 @@ impl Import<'_> {
         if let Some(socket) = setup.host.as_ref().and_then(|host| host.socket.as_ref()) {
             let index = socket.blame(self.component(&socket.value))?;
             self.kinds[index] = Kind::CpuSocket;
+        }
+        Ok(())
+    }
+
+    fn change_family(&mut self, family: &str) -> Result<()> {
+        let library = &self.source.parts;
+        let (letters, mut others) = (library.family(family)?, FxHashMap::default());
+        for kind in &mut self.kinds {
+            let Kind::Chip(_, chip) = &*kind else { continue };
+            let other = || {
+                let found = library.in_family(chip, letters)?.ok()?;
+                Some(Kind::Chip(found.grades.clone(), found.define()))
+            };
+            if let Some(other) = others.entry(chip.name).or_insert_with(other) {
+                *kind = other.clone();
+            }
         }
         Ok(())
     }

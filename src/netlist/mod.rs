@@ -6,6 +6,7 @@
 #[macro_use]
 mod subject;
 
+mod alter;
 mod analogue;
 mod arc;
 mod card;

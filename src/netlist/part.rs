@@ -191,7 +191,7 @@ pub struct PartDef {
 
 impl PartDef {
     /// One with no pins or sections yet.
-    pub(super) fn new(name: &'static str, summary: &'static str, family: Family) -> Self {
+    pub(crate) fn new(name: &'static str, summary: &'static str, family: Family) -> Self {
         let (pins, inner, sections, not_modelled) = Default::default();
         Self { name, summary, family, pins, inner, sections, not_modelled, tailored: false }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::file::BUILT_IN_FILES;
 use super::*;
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
@@ -55,6 +56,8 @@ static BUILT_IN: LazyLock<Vec<Kind>> = kinds! {
 /// The built-in parts, and any that were added at run time, which are searched first.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Library {
+    /// From the user's part files.
+    users: Vec<Grades>,
     added: Vec<Grades>,
 }
 
@@ -76,32 +79,61 @@ impl Library {
     pub fn add_chips(&mut self, netlist: &Netlist) {
         let packages = netlist.packages.iter();
         for chip in packages.filter(|package| package.value == Value::None && !package.is_host()) {
-            if !self.parts().any(|part| *part == chip.grades) {
+            if !self.at_hand().any(|part| *part == chip.grades) {
                 self.added.push(chip.grades.clone());
             }
         }
     }
 
-    /// The same library, in which these parts are searched before all others.
+    /// The same library, in which these parts are searched before the built-in ones.
     pub fn preferring(&self, parts: &[Grades]) -> Self {
-        Self { added: [parts, &self.added].concat() }
+        Self { added: [parts, &self.added].concat(), users: self.users.clone() }
+    }
+
+    /// The same library with a user's parts, which hide any others of their names.
+    pub fn with_users(&self, users: Vec<Grades>) -> Self {
+        Self { users, added: self.added.clone() }
+    }
+
+    pub fn is_users(&self, part: &Grades) -> bool {
+        self.users.contains(part)
     }
 
     /// The parts under their headings, the added ones last.
-    pub fn kinds(&self) -> Vec<(&str, &[Grades])> {
-        let built_in = BUILT_IN.iter().map(|(heading, parts)| (*heading, &parts[..]));
-        let added = ("Parts that come with the boards", &self.added[..]);
-        built_in.chain([added]).filter(|(_, parts)| !parts.is_empty()).collect()
+    pub fn kinds(&self) -> Vec<(&str, Vec<&Grades>)> {
+        let number = |part: &&Grades| families::split(part.names()[0])?.1.parse::<u32>().ok();
+        let built_in = BUILT_IN.iter().map(|(heading, parts)| {
+            let mut parts = Vec::from_iter(parts);
+            if let Some(file) = BUILT_IN_FILES.iter().find(|file| file.heading == *heading) {
+                parts.extend(file.parts.iter());
+                parts.sort_by_key(number);
+            }
+            (*heading, parts)
+        });
+        let others =
+            [("Parts that come with the boards", &self.added), ("Your part files", &self.users)];
+        let others = others.map(|(heading, parts)| (heading, Vec::from_iter(parts)));
+        built_in.chain(others).filter(|(_, parts)| !parts.is_empty()).collect()
     }
 
-    fn parts(&self) -> impl Iterator<Item = &Grades> {
-        self.added.iter().chain(BUILT_IN.iter().flat_map(|(_, parts)| parts))
+    /// The parts that need no file of the library's to be parsed.
+    fn at_hand(&self) -> impl Iterator<Item = &Grades> {
+        self.users.iter().chain(&self.added).chain(BUILT_IN.iter().flat_map(|(_, parts)| parts))
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Grades> {
+        self.at_hand().chain(BUILT_IN_FILES.iter().flat_map(|file| file.parts.iter()))
     }
 
     /// A grade by its name or its order code, in either case.
     pub fn search(&self, code: &str) -> Option<Found<'_>> {
+        let in_files = || Self::among(self.parts(), code);
+        Self::among(self.at_hand(), code).or_else(in_files)
+    }
+
+    fn among<'a>(parts: impl Iterator<Item = &'a Grades>, code: &str) -> Option<Found<'a>> {
         let mut all = Vec::new();
-        for grades in self.parts() {
+        for grades in parts {
             let names = grades.names().into_iter().enumerate();
             all.extend(names.map(|(index, name)| (name, Found { grades, index })));
         }

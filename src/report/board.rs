@@ -45,6 +45,7 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
     }
     let general = [
         ("REF=PART", "any chip, for another with the same pins"),
+        ("family=HCT", "every 74-series chip that is made in that family"),
         ("REF.delay=TIME", "every delay of a chip; or a percentage of each"),
         ("REF.PIN=0", "lift a pin, and tie it to 0, 1 or a net, or leave it open"),
     ];
@@ -119,6 +120,7 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     }
     types.sort_keys();
     text += &block("Parts", types.into_iter().map(|(kind, names)| (kind, ranges(&names))));
+    text.extend(super::coverage::kept(&assembly.kept()).iter().map(|line| paragraph("  ", line)));
 
     text.extend(
         imported.map(unmodelled).filter(|list| !list.is_empty()).map(|list| format!("\n{list}")),

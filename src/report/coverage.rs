@@ -2,10 +2,12 @@
 
 use indexmap::IndexSet;
 
-use super::table::{paragraph, plural, printable};
+use super::table::{paragraph, plural, printable, ranges};
+use crate::bench::Kept;
 use crate::check::coverage::Overridden;
 use crate::check::sweep::Point;
 use crate::check::{Outcome, Verdict};
+use crate::groups::grouped;
 
 /// The settings and how much was run. A setting that was overridden is left to [`lines`].
 pub(super) fn conditions(outcome: &Outcome) -> String {
@@ -37,12 +39,21 @@ fn dropped(names: Vec<&str>) -> Option<String> {
     (!names.is_empty()).then(|| format!("Left out with these settings: {}.", names.join(", ")))
 }
 
+/// A sentence for each reason why `family` left some chips as they were.
+pub(super) fn kept<'a>(chips: impl IntoIterator<Item = &'a Kept>) -> Vec<String> {
+    let chips = IndexSet::<_>::from_iter(chips).into_iter().map(|kept| {
+        ((&kept.family, &kept.why), format!("{} ({})", ranges(&kept.designators), kept.part))
+    });
+    let sentence = |((family, why), chips): (_, Vec<_>)| format!("family={family} leaves {}: {why}.", chips.join(", "));
+    grouped(chips).into_iter().map(sentence).collect()
+}
+
 /// A sentence for each overridden setting, and for the scenarios that were not run.
 pub(crate) fn lines(outcome: &Outcome) -> Vec<String> {
     let coverage = &outcome.grounds.coverage;
     let dropped = dropped(coverage.dropped.iter().map(String::as_str).collect());
     let lines = coverage.overridden.iter().map(overridden).chain(skipped(outcome)).chain(dropped);
-    lines.map(|line| printable(&line)).collect()
+    kept(&coverage.kept).into_iter().chain(lines).map(|line| printable(&line)).collect()
 }
 
 pub(super) fn paragraphs(indent: &str, outcome: &Outcome) -> String {
@@ -67,5 +78,6 @@ pub(super) fn of_sweep(points: &[Point]) -> Vec<String> {
         .map(|(name, scenarios)| format!("These scenarios override {name}: {}.", list(scenarios)));
     let skipped = (!skipped.is_empty())
         .then(|| format!("Skipped where the board fails anyway: {}.", list(skipped)));
-    overridden.chain(skipped).chain(dropped(Vec::from_iter(left_out))).collect()
+    let kept = kept(points.iter().flat_map(|point| &point.outcome.grounds.coverage.kept));
+    kept.into_iter().chain(overridden).chain(skipped).chain(dropped(Vec::from_iter(left_out))).collect()
 }

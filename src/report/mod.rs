@@ -12,6 +12,7 @@ pub(crate) mod json;
 pub(crate) mod junit;
 pub(crate) mod margins;
 pub(crate) mod part;
+pub(crate) mod part_file;
 pub(crate) mod regressions;
 pub(crate) mod schematic;
 pub(crate) mod summary;

@@ -8,7 +8,7 @@ use crate::netlist::{
     Citation, Corner, Delay, DelayArc, Family, Limit, NodeId, PartDef, PinKind, Source, Standing,
     Transition,
 };
-use crate::parts::Library;
+use crate::parts::{Library, families};
 
 /// Arcs with the same figures.
 pub(super) struct DelayRow {
@@ -93,26 +93,20 @@ pub(super) fn limits(part: &PartDef) -> Vec<(String, String, Limit)> {
     limits
 }
 
-/// A grade of the 74 series as its family and its number: `74HC04` is HC and 04.
-fn in_74_series(name: &str) -> Option<(&str, &str)> {
-    let rest = name.strip_prefix("74")?;
-    let (letters, number) = rest.split_at(rest.find(|c: char| c.is_ascii_digit())?);
-    Some((if letters.is_empty() { "74" } else { letters }, number))
-}
-
 pub(crate) fn library(library: &Library) -> String {
-    const FAMILIES: [&str; 10] = ["74", "LS", "S", "F", "ALS", "C", "HC", "HCT", "AC", "ACT"];
+    const FAMILIES: [&str; 10] = ["", "LS", "S", "F", "ALS", "C", "HC", "HCT", "AC", "ACT"];
     const WIDEST_GRADES: usize = 28;
     let mut text = String::new();
     for (kind, parts) in library.kinds() {
         let mut table = Table::new("<<<");
         for grades in parts {
             let (names, summary) = (grades.names(), grades.summary());
-            let split: Option<Vec<_>> = names.iter().map(|name| in_74_series(name)).collect();
+            let split: Option<Vec<_>> = names.iter().map(|name| families::split(name)).collect();
             match split.filter(|split| split.iter().all(|grade| grade.1 == split[0].1)) {
                 Some(split) => {
-                    let offered = |family: &&str| split.iter().any(|grade| grade.0 == *family);
-                    let families: Vec<_> = FAMILIES.into_iter().filter(offered).collect();
+                    let mut families = Vec::from_iter(split.iter().map(|grade| grade.0));
+                    families.sort_by_key(|family| FAMILIES.iter().take_while(|known| *known != family).count());
+                    families.iter_mut().filter(|family| family.is_empty()).for_each(|first| *first = "74");
                     table.row([&format!("74x{}", split[0].1), summary, &families.join(" ")]);
                 }
                 None if names[1..].join(" ").len() > WIDEST_GRADES => {

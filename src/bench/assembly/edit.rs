@@ -8,6 +8,7 @@ use crate::bench::devices::peripherals::Connector;
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, PinNumber, Value};
 use crate::parts::Library;
+use crate::parts::families::FAMILY;
 
 /// Who asked for an edit. Later ones are applied on top of earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +50,8 @@ enum Target {
     Device { connector: usize, field: String },
     /// The part or value of a package, or of a group.
     Packages(Vec<PackageId>),
+    /// Every chip of the 74 series.
+    Family,
     /// `U1.delay`.
     Delays(Vec<PackageId>),
     /// `U1.3`.
@@ -81,9 +84,12 @@ impl Assembly {
         {
             return Ok(target);
         }
+        if edit.sets(FAMILY) {
+            return Ok(Target::Family);
+        }
         let (package, pin) = netlist.pin_named(&edit.name).unwrap_or_else(|| {
             let designators = netlist.packages.iter().map(|package| package.designator.clone());
-            let known = self.settings().into_iter().map(|(name, _)| name).chain(designators);
+            let known = self.settings().into_iter().map(|(name, _)| name).chain(designators).chain([FAMILY.to_owned()]);
             Err(Error::unknown("setting", edit.name.split('.').next().unwrap_or_default(), known))
         })?;
         Ok(Target::Pin(package, pin))
@@ -121,8 +127,9 @@ impl Assembly {
             Target::Host(name) => notes.host.iter_mut().try_for_each(|host| host.set(name, value)),
             Target::Device { connector, field } => notes.connectors[*connector].set(field, value),
             Target::Packages(packages) => {
-                packages.iter().try_for_each(|&id| set_package(Arc::make_mut(netlist), id, value))
+                packages.iter().try_for_each(|&id| set_package(Arc::make_mut(netlist), id, value, &notes.parts))
             }
+            Target::Family => super::family::change(Arc::make_mut(netlist), value, &notes.parts),
             Target::Delays(packages) => {
                 packages.iter().try_for_each(|&id| Arc::make_mut(netlist).alter_delays(id, value))
             }
@@ -159,7 +166,7 @@ impl Assembly {
     /// Whether the board has the setting, package or group that a `--set` of this name changes.
     pub(crate) fn has_setting(&self, name: &str) -> bool {
         let package = name.rsplit_once('.').and_then(|(stem, _)| self.netlist.packages_named(stem));
-        package.is_some() || self.value_of(name).is_some()
+        package.is_some() || name.eq_ignore_ascii_case(FAMILY) || self.value_of(name).is_some()
     }
 
     /// On the board as a scenario needs it: the value that a setting has here, if that is not the
@@ -178,11 +185,11 @@ impl Assembly {
     }
 }
 
-fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> {
+fn set_package(netlist: &mut Netlist, id: PackageId, value: &str, parts: &Library) -> Result<()> {
     if netlist.set_value(id, value)? {
         return Ok(());
     }
-    let mut library = Library::default().preferring(&[netlist.package(id).grades.clone()]);
+    let mut library = parts.preferring(&[netlist.package(id).grades.clone()]);
     library.add_chips(netlist);
     let part = library.find(value)?.define();
     netlist.replace(id, &part)

@@ -2,6 +2,7 @@
 
 mod connectors;
 mod edit;
+mod family;
 mod imported;
 mod known;
 mod notes;
@@ -10,6 +11,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use edit::{Edit, Origin};
+pub(crate) use family::Kept;
 pub(crate) use imported::Imported;
 pub(crate) use known::Known;
 pub(crate) use notes::{Choice, Inapplicable, Notes, Offer, Rom};

@@ -9,6 +9,7 @@ use crate::bench::devices::peripherals::Connector;
 use crate::bench::runner::Scenario;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Netlist, Package, PackageId};
+use crate::parts::Library;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Inapplicable {
@@ -75,6 +76,8 @@ pub(crate) struct Notes {
     pub figures: Vec<(&'static str, Vec<&'static str>)>,
     pub imported: Option<Imported>,
     pub offers: Vec<Offer>,
+    /// The parts that an edit can fit.
+    pub parts: Library,
     /// The settings that an importer has applied already.
     pub drawn_with: Vec<String>,
 }

@@ -7,6 +7,7 @@ mod setup;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::parts::Library;
 pub use drawing::Drawing;
 pub use setup::Setup;
 
@@ -39,6 +40,8 @@ pub struct Board {
     pub(crate) variants: Vec<(&'static str, &'static str)>,
     /// The files that it is drawn from, which no output may replace.
     pub(crate) files: Vec<PathBuf>,
+    /// The parts that `--set` can fit.
+    pub(crate) parts: Library,
     draw: Arc<dyn Fn(&Drawing) + Send + Sync>,
 }
 
@@ -49,8 +52,8 @@ impl Board {
         title: &'static str,
         draw: impl Fn(&Drawing) + Send + Sync + 'static,
     ) -> Self {
-        let (variants, files) = Default::default();
-        Self { name: name.to_owned(), title, manual: None, variants, files, draw: Arc::new(draw) }
+        let (variants, files, parts) = Default::default();
+        Self { name: name.to_owned(), title, manual: None, variants, files, parts, draw: Arc::new(draw) }
     }
 
     /// The name that commands know it by.

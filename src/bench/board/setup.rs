@@ -167,6 +167,7 @@ impl Setup {
         let drawing = Drawing { card, draft: &draft, setup: self, notes, presets };
         (self.board.draw)(&drawing);
         let (mut notes, presets) = (drawing.notes.into_inner(), drawing.presets.into_inner());
+        notes.parts = self.board.parts.clone();
         if !self.scenarios.is_empty() {
             notes.scenarios = self.scenarios.clone();
         }

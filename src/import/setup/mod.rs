@@ -108,6 +108,7 @@ pub(super) struct SetupFile {
     pub rules: Vec<Rule>,
     pub known: Vec<Known>,
     pub scripts: Vec<Entry>,
+    part_files: Vec<Entry>,
     pub run: Option<Time>,
     path: PathBuf,
 }
@@ -121,6 +122,10 @@ impl SetupFile {
     /// A file that an entry names. It lies in the setup file's folder.
     pub fn path_of(&self, entry: &Entry) -> PathBuf {
         self.path.parent().unwrap_or(Path::new("")).join(&entry.value)
+    }
+
+    pub fn part_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.part_files.iter().map(|entry| self.path_of(entry))
     }
 
     /// Where findings say that its clocks, levels and host are. It has no line, since lines move.
@@ -158,6 +163,7 @@ impl SetupFile {
             roms: file.pairs(&written.roms),
             rules: written.rule.iter().map(|table| file.rule(table)).collect::<Result<_>>()?,
             scripts: written.scripts.iter().map(|script| file.entry(script)).collect(),
+            part_files: written.part_files.iter().map(|name| file.entry(name)).collect(),
             known: file.known(&written.known)?,
             run: file.time(&written.run)?,
             ..Self::default()
@@ -182,7 +188,7 @@ impl SetupFile {
 }
 
 /// A text as a TOML string.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let escape = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
         _ if is_unprintable(c) => format!("\\u{:04X}", u32::from(c)),

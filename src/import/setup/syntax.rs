@@ -22,6 +22,7 @@ pub(super) struct Document {
     _format: Option<Field>,
     pub run: Option<Field>,
     pub scripts: Vec<Field>,
+    pub part_files: Vec<Field>,
     pub host: Vec<Spanned<Host>>,
     pub memory: Vec<Region>,
     pub jumpers: Pairs,

@@ -193,13 +193,7 @@ impl Builder<'_> {
         if self.cells.iter().map(|cell| cell.inputs().len()).sum::<usize>() > MOST_INPUTS {
             return entry.whole.refuse(format!("a part's cells have at most {MOST_INPUTS} inputs in all"));
         }
-        let gates = self.cells.iter().filter_map(|cell| match cell {
-            Cell::Gate(gate) => Some(gate.inputs.iter().map(|input| (input.node, gate.output))),
-            _ => None,
-        });
-        let graph = DiGraphMap::<_, ()>::from_edges(gates.flatten());
-        let is_loop = |nodes: &Vec<NodeId>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
-        let Some(mut nodes) = kosaraju_scc(&graph).into_iter().find(is_loop) else { return Ok(()) };
+        let Some(mut nodes) = gate_loop(self.cells.iter()) else { return Ok(()) };
         nodes.sort();
         let names = Vec::from_iter(nodes.iter().map(|&node| self.part.node_name(node))).join(", ");
         bail!(
@@ -207,6 +201,17 @@ impl Builder<'_> {
             self.driven[&nodes[0]]
         )
     }
+}
+
+/// The nodes of a loop that runs only through gates.
+pub(crate) fn gate_loop<'a>(cells: impl Iterator<Item = &'a Cell>) -> Option<Vec<NodeId>> {
+    let gates = cells.filter_map(|cell| match cell {
+        Cell::Gate(gate) => Some(gate.inputs.iter().map(|input| (input.node, gate.output))),
+        _ => None,
+    });
+    let graph = DiGraphMap::<_, ()>::from_edges(gates.flatten());
+    let is_loop = |nodes: &Vec<NodeId>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
+    kosaraju_scc(&graph).into_iter().find(is_loop)
 }
 
 /// In a flip-flop's own equation, its name means the state that it holds.

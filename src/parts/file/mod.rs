@@ -19,7 +19,8 @@ pub(crate) use self::{
     fields::Document,
     grid::{Mark, Vectors},
     limits::rule_name,
-    names::as_ranges,
+    logic::gate_loop,
+    names::{as_ranges, count_of},
     paths::{Way, joins},
     pins::FAMILIES,
 };
@@ -184,6 +185,11 @@ fn grades(
     Grades::new(Outline::new(summary, &[], &[]), rows, |model, (name, define)| {
         *model.part() = PartDef { name, ..define(name) };
     })
+}
+
+/// A part that has no other grade.
+pub(crate) fn one_grade(part: Arc<PartDef>) -> Grades {
+    grades(part.summary, &[part.name], move |_| (*part).clone())
 }
 
 /// Where the figures of a row come from. A row that does not say has the part's source.

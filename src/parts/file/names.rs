@@ -63,6 +63,11 @@ pub(super) fn expand(word: &str) -> Result<Vec<String>> {
     }
 }
 
+/// How many names a word stands for: none, if it is not well formed.
+pub(crate) fn count_of(word: &str) -> usize {
+    expand(word).map_or(0, |names| names.len())
+}
+
 /// The names in a list, which spaces or commas separate.
 pub(super) fn list(text: &str) -> Result<Vec<String>> {
     let mut names = Vec::new();

@@ -23,6 +23,8 @@ objects! {
         verdict: String = outcome.verdict.to_string(),
         settings: Object = object(&outcome.conditions),
         overridden: Vec<Overridden<'a>> = each(&outcome.grounds.coverage.overridden, Overridden::new),
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        kept: Vec<Kept<'a>> = each(&outcome.grounds.coverage.kept, Kept::new),
         skipped: Vec<&'a String> = not_run(outcome),
         spread: String = outcome.spread.to_string(),
         replays: usize = outcome.replays,
@@ -81,6 +83,11 @@ objects! {
         kind: String = finding.kind.to_string(),
         status: String = finding.status.to_string(),
         message: &'a str = &finding.message,
+    }
+    Kept<'a>(kept: &'a crate::bench::Kept) {
+        parts: &'a [String] = &kept.designators,
+        model: &'a str = kept.part,
+        why: &'a str = &kept.why,
     }
     Overridden<'a>(setting: &'a coverage::Overridden) {
         name: &'a str = &setting.name,

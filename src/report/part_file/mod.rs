@@ -104,8 +104,8 @@ fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
     let is_clock = |pin: &PinNumber| logic::clocks(part).any(|clock| clock == pin.node());
     let symbol = |level: Level| level.as_char().to_ascii_uppercase();
     for attempt in 0.. {
-        let mut random = Random::new(attempt);
-        let mut mark = |pin| match (is_clock(pin), Level::from(random.next() >> 20 & 1 == 1)) {
+        let mut random = Random::new(attempt, "vectors");
+        let mut mark = |pin| match (is_clock(pin), Level::from(random.flip())) {
             (true, level) => Mark::Edge(level),
             (false, level) => Mark::Level(level),
         };

@@ -39,11 +39,11 @@ fn facts(part: &PartDef) -> BTreeSet<String> {
 /// What a part's outputs show as its inputs move at random, a few at a time.
 fn behaviour(part: &Arc<PartDef>) -> Vec<Vec<Level>> {
     let pins = |test: fn(PinKind) -> bool| Vec::from_iter(part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin));
-    let (inputs, mut random) = (pins(PinKind::reads), Random::new(7));
+    let (inputs, mut random) = (pins(PinKind::reads), Random::new(0, "inputs"));
     let mut row = vec![Mark::Level(Level::Low); inputs.len()];
     let mut next = |_| {
         for _ in 0..inputs.len().div_ceil(6) {
-            row[(random.next() >> 20) as usize % inputs.len()] = Mark::Level((random.next() >> 20 & 1 == 1).into());
+            row[random.next() as usize % inputs.len()] = Mark::Level(random.flip().into());
         }
         row.clone()
     };
