@@ -31,15 +31,17 @@ struct Builder<'a> {
     driven: IndexMap<NodeId, Origin>,
     /// The nodes that were made for the equations of controls.
     made: IndexMap<Term<NodeId>, NodeId>,
+    one_stage: Vec<NodeId>,
 }
 
-/// Gives a part that has only pins its cells, all in one section.
-pub(super) fn build(part: &mut PartDef, entry: &Table) -> Result<()> {
+/// Gives a part that has only pins its cells, all in one section. Returns the gates that are to
+/// stay one stage each.
+pub(super) fn build(part: &mut PartDef, entry: &Table) -> Result<Vec<NodeId>> {
     let logic = entry.get("logic").map(Field::entries).transpose()?.unwrap_or_default();
     let tables = entry.list("table", MOST_TABLES)?.into_iter().map(Grid::read);
     let tables = tables.collect::<Result<Vec<_>>>()?;
-    let (cells, driven, made) = Default::default();
-    let mut builder = Builder { part, cells, driven, made };
+    let (cells, driven, made, one_stage) = Default::default();
+    let mut builder = Builder { part, cells, driven, made, one_stage };
     for field in &logic {
         let inverse = field.entries().into_iter().flatten().find(|field| field.key == "inverse");
         for text in [Ok(field.key)].into_iter().chain(inverse.map(Field::text)) {
@@ -59,9 +61,9 @@ pub(super) fn build(part: &mut PartDef, entry: &Table) -> Result<()> {
         }
     }
     builder.review(entry)?;
-    let cells = builder.cells;
+    let Builder { cells, one_stage, .. } = builder;
     part.sections = vec![SectionDef { cells, ..SectionDef::default() }];
-    Ok(())
+    Ok(one_stage)
 }
 
 impl Builder<'_> {
@@ -118,7 +120,10 @@ impl Builder<'_> {
             self.gate(output, Stage::TotemPole, &parse(self.part, field)?);
             return Ok(());
         }
-        let table = field.table(&[&["is"][..], &KINDS, &OF_A_FLIP_FLOP].concat())?;
+        let table = field.table(&[&["is", "one_stage"][..], &KINDS, &OF_A_FLIP_FLOP].concat())?;
+        if table.get("one_stage").map(Field::flag).transpose()? == Some(true) {
+            self.one_stage.push(output);
+        }
         let kind = KINDS.iter().find_map(|key| table.get(key));
         if let Some(kind) = kind {
             let others = Vec::from_iter(KINDS.into_iter().chain(OF_A_FLIP_FLOP).filter(|key| *key != kind.key));
@@ -128,7 +133,7 @@ impl Builder<'_> {
                 let pins = self.part.pins.iter().map(|pin| &pin.name);
                 return field.blame(Err(Error::unknown("pin", self.part.node_name(output), pins)));
             }
-        } else if table.entries.iter().any(|field| field.key != "is") {
+        } else if OF_A_FLIP_FLOP.iter().any(|key| table.get(key).is_some()) {
             return self.flip_flop(&table, output, line, &parse);
         }
         let function = parse(self.part, table.need("is")?)?;

@@ -5,6 +5,7 @@ mod delays;
 mod equation;
 mod fields;
 mod grid;
+mod leads;
 mod limits;
 mod logic;
 mod names;
@@ -18,6 +19,7 @@ pub(crate) use self::{
     delays::of_columns,
     fields::Document,
     grid::{Mark, Vectors},
+    leads::lead,
     limits::rule_name,
     logic::gate_loop,
     names::{as_ranges, count_of},
@@ -111,6 +113,7 @@ impl<'a> Entries<'a> {
 
     fn define(&self, entry: &Entry, library: &Library, depth: usize) -> Result<PartDef> {
         let (table, name) = (&entry.table, entry.names[0]);
+        let mut one_stage = None;
         let mut part = match table.get("like") {
             Some(like) => {
                 table.forbid(&["logic", "table"], "does not go with `like`, which gives the logic")?;
@@ -121,7 +124,7 @@ impl<'a> Entries<'a> {
             None => {
                 let mut part = PartDef::new(name, table.need("summary")?.words()?, sources::LS);
                 part.pins = pins::read(table.need("family").and(table.need("pins"))?)?;
-                logic::build(&mut part, table)?;
+                one_stage = Some(logic::build(&mut part, table)?);
                 part
             }
         };
@@ -144,6 +147,7 @@ impl<'a> Entries<'a> {
             logic::divide(&mut part);
         }
         paths::fit(&mut part, table)?;
+        one_stage.iter().for_each(|gates| leads::add(&mut part, gates));
         for field in table.list("not_modelled", MOST_ITEMS)? {
             let what = field.words()?;
             part.not_modelled.extend((!part.not_modelled.contains(&what)).then_some(what));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::import::quoted;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Literal, NodeId, Operator, PartDef, PinKind, Stage, Term};
-use crate::parts::file::{count_of, gate_loop};
+use crate::parts::file::{count_of, gate_loop, lead};
 
 /// An equation, in which `state` names a flip-flop's own output.
 pub(super) fn equation(part: &PartDef, term: &Term<NodeId>, state: &str) -> String {
@@ -71,8 +71,16 @@ pub(super) fn entries(part: &PartDef) -> Option<String> {
     let entry = |cell: &Cell| {
         let name = part.node_name(cell.outputs().first()?.0);
         let value = match cell {
-            Cell::Gate(gate) if gate.stage == Stage::TotemPole => of(&gate.formula()),
-            Cell::Gate(gate) => format!("{{ is = {}, open_collector = true }}", of(&gate.formula())),
+            Cell::Gate(gate) => {
+                let flags = [
+                    (gate.stage == Stage::OpenCollector, ", open_collector = true"),
+                    (gate.inputs.iter().any(|input| lead(gate, input).is_some()), ", one_stage = true"),
+                ];
+                match &*String::from_iter(flags.iter().filter(|flag| flag.0).map(|flag| flag.1)) {
+                    "" => of(&gate.formula()),
+                    flags => format!("{{ is = {}{flags} }}", of(&gate.formula())),
+                }
+            }
             Cell::Gated(gated) => {
                 let key = if gated.disable.is_some() { "output_enable" } else { "latch" };
                 format!("{{ is = {}, {key} = {} }}", literal(gated.data), literal(gated.enable))
