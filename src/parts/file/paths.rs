@@ -31,6 +31,8 @@ pub(crate) struct Way {
     /// False for an AND gate that would fall as an input rises, or a clear that would raise Q.
     is_possible: bool,
     is_memory: bool,
+    /// For a clock, what presets or clears its flip-flop. An edge that those cause clocks nothing.
+    masks: Vec<NodeId>,
 }
 
 impl Way {
@@ -38,8 +40,11 @@ impl Way {
         let mut ways = Vec::new();
         for (index, cell) in part.cells().enumerate() {
             let is_memory = matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_));
+            let masks = masks(part, cell);
             for (arc, place) in cell.arcs_with_places().into_iter().filter(|(arc, _)| !arc.from.is_rail()) {
-                ways.push(Self { arc, slot: (index, place), is_possible: is_possible(cell, &arc), is_memory });
+                let (slot, is_possible) = ((index, place), is_possible(cell, &arc));
+                let masks = if arc.kind == ArcKind::Clock { masks.clone() } else { Vec::new() };
+                ways.push(Self { arc, slot, is_possible, is_memory, masks });
             }
         }
         ways
@@ -73,6 +78,14 @@ impl Way {
     pub fn is_fixed(&self) -> bool {
         self.is_memory && self.arc.kind != ArcKind::Disable
     }
+}
+
+/// A flip-flop's preset and clear, and what the gates that make them read.
+fn masks(part: &PartDef, cell: &Cell) -> Vec<NodeId> {
+    let Cell::FlipFlop(flip_flop) = cell else { return Vec::new() };
+    let controls = [flip_flop.preset, flip_flop.clear].map(|control| control.pin.node);
+    let gates = part.cells().filter(|cell| matches!(cell, Cell::Gate(gate) if controls.contains(&gate.output)));
+    gates.flat_map(Cell::inputs).chain(controls).collect()
 }
 
 fn is_possible(cell: &Cell, arc: &DelayArc) -> bool {
@@ -243,7 +256,11 @@ impl Fitting<'_> {
     fn causes_of(&self, way: &Way) -> IndexMap<Move, [Time; 3]> {
         match self.is_input(way.arc.from) {
             true => [(way.start(), [Time::ZERO; 3])].into(),
-            false => self.causes.get(&way.start()).cloned().unwrap_or_default(),
+            false => {
+                let causes = self.causes.get(&way.start()).into_iter().flatten();
+                let unmasked = causes.filter(|((node, _), _)| !way.masks.contains(node));
+                unmasked.map(|(&cause, &passed)| (cause, passed)).collect()
+            }
         }
     }
 
