@@ -84,7 +84,7 @@ pub use verilog::{Agreement, Export, FpgaExport, FpgaOptions, Replay, VerilogOpt
 /// What a part's author needs, with the macros [`pins!`] and [`part!`].
 pub mod model {
     #[doc(hidden)]
-    pub use crate::netlist::{Bundle, Grades, NetId, Outline, Placement, Scaling};
+    pub use crate::netlist::{Bundle, Grades, NetId, Outline, Placement};
     pub use crate::netlist::{
         Delay, Family, Formula, Grade, Limit, Load, MakeSocket, Model, Part, Path, Pins, Pulse,
         SocketModel, Source, Standing, Storage, Timer, TriState,

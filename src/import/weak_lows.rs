@@ -61,7 +61,7 @@ pub(super) fn loadings(netlist: &Netlist, leader: impl Fn(NetId) -> NetId) -> Ve
             let (loading, kind) =
                 (&mut loadings[leader(net).index()], package.kind_as_wired(number));
             if kind.reads() && family.open_input == Level::High {
-                loading.milliamps += family.input.low;
+                loading.milliamps += package.part.rating(number).input.low;
             }
             loading.is_driven |= kind.drives();
             loading.is_read |= kind.reads();

@@ -1,6 +1,7 @@
 //! The typed front end: packages are placed on a card and wired on its sheets.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::data::{
     Basis, Bus, CardId, Claim, Joins, Net, Netlist, Origin, Package, PackageId, Prohibition,
@@ -9,6 +10,7 @@ use super::data::{
 use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
 use super::grades::Grades;
+use super::part::PartDef;
 use super::pins::{Bundle, Pins};
 use super::port::position_or_push;
 use super::rule::{Event, Rule};
@@ -155,7 +157,8 @@ impl<'a> Card<'a> {
     pub(crate) fn add(&self, designator: &str, grades: Grades, grade: usize) -> PackageId {
         let packages = &mut self.draft.borrow_mut().netlist.packages;
         let name = grades.names()[grade];
-        let twin = packages.iter().find(|other| other.part.name == name);
+        let twin =
+            packages.iter().find(|other| other.part.name == name && other.part.maker.is_none());
         let part = twin.map_or_else(|| grades.define(grade), |twin| twin.part.clone());
         packages.push(Package::new(designator, self.id, (grades, part), Origin::caller()));
         PackageId(packages.len() as u32 - 1)
@@ -254,8 +257,13 @@ impl<'a> Sheet<'a> {
 
     /// Places a grade with every section wired as [`wire_open`](Self::wire_open) wires one.
     #[track_caller]
-    pub(crate) fn place_open(&self, designator: &str, grades: Grades, grade: usize) {
-        let id = self.card.add(designator, grades, grade);
+    pub(crate) fn place_open(&self, designator: &str, grades: Grades, part: Arc<PartDef>) {
+        let package = Package::new(designator, self.card.id, (grades, part), Origin::caller());
+        let id = {
+            let packages = &mut self.card.draft.borrow_mut().netlist.packages;
+            packages.push(package);
+            PackageId(packages.len() as u32 - 1)
+        };
         let sections = self.card.draft.borrow().netlist.package(id).wirings.len();
         for section in 0..sections {
             _ = self.wire_section(id, section, &[]);

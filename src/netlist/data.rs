@@ -190,7 +190,7 @@ impl Package {
 impl fmt::Display for Package {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.value {
-            Value::None | Value::Diode(_) => f.write_str(self.part.name),
+            Value::None | Value::Diode(_) => f.write_str(&self.part.code()),
             Value::Trimmer { whole, set } => {
                 write!(f, "{}%", (set.0 / whole.0 * 1e3).round() / 10.0)
             }
@@ -317,7 +317,8 @@ impl Netlist {
     /// Whether both have the same parts, values and contents on the same nets.
     pub fn is_fitted_as(&self, other: &Self) -> bool {
         let same = |(a, b): (&Package, &Package)| {
-            (a.part.name, a.value, a.alteration) == (b.part.name, b.value, b.alteration)
+            (a.part.name, a.part.maker) == (b.part.name, b.part.maker)
+                && (a.value, a.alteration) == (b.value, b.alteration)
                 && (&a.nets, &a.contents) == (&b.nets, &b.contents)
         };
         self.packages.len() == other.packages.len()

@@ -14,7 +14,7 @@ use super::subject::{Message, Subject};
 /// The voltage across a pull-up while a TTL output holds its net low.
 const PULL_UP_VOLTS: f64 = 5.0 - 0.4;
 
-/// The least high level that TTL and NMOS outputs promise.
+/// The least high level that TTL and NMOS outputs promise, unless a sheet says otherwise.
 const TTL_HIGH_VOLTS: f64 = 2.4;
 
 /// Everything on one net, with the nets that switches and series resistors join to it.
@@ -187,9 +187,10 @@ impl Netlist {
     }
 
     fn overload(&self, node: &Node) -> Option<(FindingKind, Message)> {
-        let family = |id| self.package(id).part.family;
+        let rating = |id, pin| self.package(id).part.rating(pin);
         let sum = |pins: &[(PackageId, PinNumber, PinKind)]| {
-            let inputs = pins.iter().filter(|pin| pin.2.reads()).map(|pin| family(pin.0).input);
+            let inputs =
+                pins.iter().filter(|pin| pin.2.reads()).map(|pin| rating(pin.0, pin.1).input);
             inputs.fold(Currents::default(), |sum, input| Currents {
                 low: sum.low + input.low,
                 high: sum.high + input.high,
@@ -206,7 +207,7 @@ impl Netlist {
             };
             // Sums of tenths of a milliamp must not tip a load that is exactly the rated one.
             let over = |load: f64, rated: f64| load > rated + 1e-9;
-            let rated = family(id).output;
+            let rated = rating(id, number).output;
             let (state, load, rated) = if over(load.low, rated.low) {
                 ("low", load.low, rated.low)
             } else if kind != PinKind::OpenCollector && over(load.high, rated.high) {
@@ -241,9 +242,10 @@ impl Netlist {
         let &(driver, output, _) = drivers.next()?;
         let readers = node.pins.iter().filter(|pin| pin.2.reads() && pin.0 != driver);
         let &(reader, input, _) = readers.max_by(|a, b| needs(a.0).total_cmp(&needs(b.0)))?;
-        (needs(reader) > TTL_HIGH_VOLTS).then(|| {
+        let high = part(driver).rating(output).high_volts.unwrap_or(TTL_HIGH_VOLTS);
+        (needs(reader) > high).then(|| {
             let what = message![
-                format!("may rise only to {TTL_HIGH_VOLTS} V from the {} at ", part(driver).name),
+                format!("may rise only to {high} V from the {} at ", part(driver).name),
                 self.cite_pin(driver, output),
                 format!(", but the {} at ", part(reader).name),
                 self.cite_pin(reader, input),

@@ -53,11 +53,6 @@ pub(crate) struct Citation {
     pub conditions: &'static str,
 }
 
-/// Where a source gives no minimum, it is this share of the typical figure.
-const MIN_OF_TYP: f64 = 0.4;
-/// Where a source gives only one of the typical and the maximum, this is their ratio.
-const MAX_OF_TYP: f64 = 1.6;
-
 impl Source {
     /// Where the rules of an imported board come from.
     pub(crate) const SETUP_FILE: &str = "the setup file";
@@ -84,28 +79,28 @@ impl Source {
 
     /// A delay with no minimum given.
     pub const fn typ_max(self, typ: f64, max: f64) -> Delay {
-        self.delay([typ * MIN_OF_TYP, typ, max], [true, false, false])
+        self.delay([typ * Delay::MIN_OF_TYP, typ, max], [true, false, false])
     }
 
     /// A delay with no typical figure given.
     pub const fn min_max(self, min: f64, max: f64) -> Delay {
-        self.delay([min, (max / MAX_OF_TYP).max(min), max], [false, true, false])
+        self.delay([min, (max / Delay::MAX_OF_TYP).max(min), max], [false, true, false])
     }
 
     /// A delay with no maximum given.
     pub const fn min_typ(self, min: f64, typ: f64) -> Delay {
-        self.delay([min, typ, typ * MAX_OF_TYP], [false, false, true])
+        self.delay([min, typ, typ * Delay::MAX_OF_TYP], [false, false, true])
     }
 
     /// A delay of which only the typical figure is given.
     pub const fn typ(self, typ: f64) -> Delay {
-        self.delay([typ * MIN_OF_TYP, typ, typ * MAX_OF_TYP], [true, false, true])
+        self.delay([typ * Delay::MIN_OF_TYP, typ, typ * Delay::MAX_OF_TYP], [true, false, true])
     }
 
     /// A delay of which only the maximum is given.
     pub const fn max(self, max: f64) -> Delay {
-        let typ = max / MAX_OF_TYP;
-        self.delay([typ * MIN_OF_TYP, typ, max], [true, true, false])
+        let typ = max / Delay::MAX_OF_TYP;
+        self.delay([typ * Delay::MIN_OF_TYP, typ, max], [true, true, false])
     }
 
     /// A delay that holds in every corner, as a memory's access time does.
@@ -140,6 +135,11 @@ pub struct Delay {
 }
 
 impl Delay {
+    /// Where a source gives no minimum, it is this share of the typical figure.
+    pub(crate) const MIN_OF_TYP: f64 = 0.4;
+    /// Where a source gives only one of the typical and the maximum, this is their ratio.
+    pub(crate) const MAX_OF_TYP: f64 = 1.6;
+
     /// The one step that joins two stages inside a part.
     pub(crate) const STEP: Self = Source::new("", Standing::DataSheet).always(0.001);
 
@@ -166,6 +166,11 @@ impl Delay {
         let mut times = [0, 1, 2].map(|i| (self.times[i] - stage.times[i]).max(Time::STEP));
         times.sort();
         Self { times, derived: [0, 1, 2].map(|i| self.derived[i] || stage.derived[i]), ..self }
+    }
+
+    /// The same source's delay with other times, as a share of it has.
+    pub(crate) fn lasting(self, times: [Time; 3]) -> Self {
+        Self { times, ..self }
     }
 
     /// For a memory's time to turn off, how long its word stays valid. Sheets promise nothing, so

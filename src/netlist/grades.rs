@@ -4,20 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::model::Model;
-use super::part::{Family, PartDef};
-use super::scaling::Scaling;
+use super::part::{Family, Maker, PartDef};
 
 /// One family or speed grade of a part: its name, its currents and its row of figures.
 #[derive(Clone, Copy, Debug)]
 pub struct Grade<F>(pub &'static str, pub Family, pub F);
-
-/// Where a grade's figures come from.
-#[derive(Clone, Copy)]
-enum Figures {
-    Row(usize),
-    /// The first row, scaled.
-    Scaled(Scaling),
-}
 
 /// What all the grades of a part share.
 #[doc(hidden)]
@@ -40,7 +31,7 @@ type Behaviour = Box<dyn Fn(&mut Model, usize) + Send + Sync>;
 
 struct Declaration {
     outline: Outline,
-    grades: Vec<Grade<Figures>>,
+    grades: Vec<Grade<()>>,
     behaviour: Behaviour,
 }
 
@@ -50,36 +41,24 @@ struct Declaration {
 pub struct Grades(Arc<Declaration>);
 
 impl Grades {
-    /// A grade for each of `rows`, and then those that are `scaled` from the first row.
+    /// A grade for each of `rows`.
     #[inline(never)]
     pub fn new<F: Send + Sync + 'static>(
         outline: Outline,
         rows: Vec<Grade<F>>,
-        scaled: &[Grade<Scaling>],
         model: fn(&mut Model, &F),
     ) -> Self {
-        let mut grades = Vec::new();
-        for Grade(name, family, _) in &rows {
-            grades.push(Grade(name, *family, Figures::Row(grades.len())));
-        }
-        Self::untyped(outline, grades, scaled, Box::new(move |part, row| model(part, &rows[row].2)))
+        let grades = rows.iter().map(|&Grade(name, family, _)| Grade(name, family, ())).collect();
+        Self::untyped(outline, grades, Box::new(move |part, row| model(part, &rows[row].2)))
     }
 
-    fn untyped(
-        outline: Outline,
-        mut grades: Vec<Grade<Figures>>,
-        scaled: &[Grade<Scaling>],
-        behaviour: Behaviour,
-    ) -> Self {
-        for &Grade(name, family, scaling) in scaled {
-            grades.push(Grade(name, family, Figures::Scaled(scaling)));
-        }
+    fn untyped(outline: Outline, grades: Vec<Grade<()>>, behaviour: Behaviour) -> Self {
         Self(Arc::new(Declaration { outline, grades, behaviour }))
     }
 
     /// A part that has no other grade to change to.
     pub(crate) fn none() -> Self {
-        Self::untyped(Outline::new("", &[], &[]), Vec::new(), &[], Box::new(|_, _| {}))
+        Self::untyped(Outline::new("", &[], &[]), Vec::new(), Box::new(|_, _| {}))
     }
 
     pub(crate) fn summary(&self) -> &'static str {
@@ -92,18 +71,16 @@ impl Grades {
 
     /// Builds the grade at this place among the [`names`](Self::names).
     pub(crate) fn define(&self, index: usize) -> Arc<PartDef> {
-        let Grade(name, family, figures) = self.0.grades[index];
-        let (row, scaling) = match figures {
-            Figures::Row(row) => (row, None),
-            Figures::Scaled(scaling) => (0, Some(scaling)),
-        };
+        self.define_by(index, None)
+    }
+
+    /// The same as one maker sells it.
+    pub(crate) fn define_by(&self, index: usize, maker: Option<Maker>) -> Arc<PartDef> {
+        let Grade(name, family, ()) = self.0.grades[index];
         let mut model = Model::new(name, family, &self.0.outline);
-        (self.0.behaviour)(&mut model, row);
-        let mut part = model.finish();
-        if let Some(scaling) = scaling {
-            part.scale(scaling);
-        }
-        Arc::new(part)
+        model.part().maker = maker;
+        (self.0.behaviour)(&mut model, index);
+        Arc::new(model.finish())
     }
 }
 

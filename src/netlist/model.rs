@@ -179,6 +179,17 @@ impl Model {
         self.part
     }
 
+    /// The part so far.
+    pub(crate) fn part(&mut self) -> &mut PartDef {
+        &mut self.part
+    }
+
+    /// What a data sheet calls the pins of an event: `/CLR` for `/2CLR`, and `D` for a bus.
+    pub(crate) fn label(&self, event: &Event) -> String {
+        let name = self.part.label(event.0.lines[0].in_model());
+        if event.0.lines.len() > 1 { numbered::stem(&name).to_owned() } else { name }
+    }
+
     fn section(&mut self) -> &mut SectionDef {
         &mut self.part.sections[self.begun - 1]
     }

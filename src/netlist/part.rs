@@ -79,6 +79,25 @@ impl Family {
     }
 }
 
+/// What one pin takes and gives, where a data sheet tells more than its family does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rating {
+    pub input: Currents,
+    pub output: Currents,
+    /// The least high level that it promises to a light load.
+    pub high_volts: Option<f64>,
+    /// Its typical and its greatest capacitance in pF, as an input and then as an output.
+    pub picofarads: [[Option<f64>; 2]; 2],
+}
+
+/// Who made a chip, by the letters before its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Maker {
+    pub prefix: &'static str,
+    /// As the tables of figures name it.
+    pub name: &'static str,
+}
+
 /// What a pin is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PinKind {
@@ -179,8 +198,11 @@ impl SectionDef {
 pub struct PartDef {
     pub(crate) name: &'static str,
     pub(crate) summary: &'static str,
+    pub(crate) maker: Option<Maker>,
     pub(crate) family: Family,
     pub(crate) pins: Vec<PinDef>,
+    /// One for each pin, or none at all.
+    pub(crate) ratings: Vec<Rating>,
     /// The names of the nodes inside, which are numbered after the pins.
     pub(crate) inner: Vec<String>,
     pub(crate) sections: Vec<SectionDef>,
@@ -192,8 +214,47 @@ pub struct PartDef {
 impl PartDef {
     /// One with no pins or sections yet.
     pub(super) fn new(name: &'static str, summary: &'static str, family: Family) -> Self {
-        let (pins, inner, sections, not_modelled) = Default::default();
-        Self { name, summary, family, pins, inner, sections, not_modelled, tailored: false }
+        let (maker, pins, ratings, inner, sections, not_modelled, tailored) = Default::default();
+        Self {
+            name,
+            summary,
+            maker,
+            family,
+            pins,
+            ratings,
+            inner,
+            sections,
+            not_modelled,
+            tailored,
+        }
+    }
+
+    /// Its name with its maker's prefix, which finds the same figures again: `SN74LS193`.
+    pub(crate) fn code(&self) -> String {
+        format!("{}{}", self.maker.map_or("", |maker| maker.prefix), self.name)
+    }
+
+    pub(crate) fn rating(&self, pin: PinNumber) -> Rating {
+        let Family { input, output, .. } = self.family;
+        let usual = Rating { input, output, high_volts: None, picofarads: [[None; 2]; 2] };
+        self.ratings.get(pin.index()).copied().unwrap_or(usual)
+    }
+
+    /// A pin's typical and greatest capacitance in pF, where its sheet gives them.
+    pub(crate) fn picofarads(&self, pin: PinNumber) -> [Option<f64>; 2] {
+        match self.pins[pin.index()].kind {
+            kind if kind.reads() || kind.drives() => {
+                self.rating(pin).picofarads[kind.drives() as usize]
+            }
+            _ => [None; 2],
+        }
+    }
+
+    /// A node's name without its section's number: `/CLR` for `/2CLR`.
+    pub(crate) fn label(&self, node: NodeId) -> String {
+        let name = self.node_name(node);
+        let (bar, stem) = name.split_at(usize::from(name.starts_with('/')));
+        format!("{bar}{}", stem.trim_start_matches(|c: char| c.is_ascii_digit()))
     }
 
     pub(crate) fn numbered_pins(&self) -> impl Iterator<Item = (PinNumber, &PinDef)> {

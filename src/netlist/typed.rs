@@ -83,7 +83,6 @@ macro_rules! part {
             power [$($power_pin $power),*],
             sections ($($section = $numbers),+),
             grades $grades,
-            scaled &[],
             whole |model, figures| {$(
                 let (wired, outputs) = model.next_section::<$section>();
                 ($model)(model, figures, wired, outputs);
@@ -96,7 +95,6 @@ macro_rules! part {
         power [$($power_pin:literal $power:literal),*],
         sections ($($section:ty = $numbers:expr),+),
         grades $grades:expr,
-        scaled $scaled:expr,
         whole $whole:expr
     ) => {
         #[doc = concat!($summary, ".\n")]
@@ -115,7 +113,7 @@ macro_rules! part {
                     &[$(($power_pin, $power)),*],
                     &[$(&$numbers),+],
                 );
-                $crate::model::Grades::new(outline, rows, $scaled, $whole)
+                $crate::model::Grades::new(outline, rows, $whole)
             }
 
             #[inline]

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use super::*;
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Corner, Grades, Netlist, Part, PartDef, Value};
+use crate::netlist::{Corner, Grades, Maker, Netlist, Part, PartDef, Value};
 use crate::units::Time;
 
 /// Parts under one heading of `wirewrap parts`.
@@ -63,11 +63,12 @@ pub(crate) struct Library {
 pub(crate) struct Found<'a> {
     pub grades: &'a Grades,
     pub index: usize,
+    pub maker: Option<Maker>,
 }
 
 impl Found<'_> {
     pub fn define(self) -> Arc<PartDef> {
-        self.grades.define(self.index)
+        self.grades.define_by(self.index, self.maker)
     }
 }
 
@@ -100,10 +101,10 @@ impl Library {
 
     /// A grade by its name or its order code, in either case.
     pub fn search(&self, code: &str) -> Option<Found<'_>> {
-        let mut all = Vec::new();
+        let (mut all, maker) = (Vec::new(), order_code::logic_maker(code));
         for grades in self.parts() {
             let names = grades.names().into_iter().enumerate();
-            all.extend(names.map(|(index, name)| (name, Found { grades, index })));
+            all.extend(names.map(|(index, name)| (name, Found { grades, index, maker })));
         }
         let names: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
         // With no speed given it may be any, so the slowest is the one to be held to.
@@ -135,7 +136,7 @@ mod tests {
     /// A buffer with a grade for each name and greatest delay.
     fn buffer(speeds: &[(&'static str, f64)]) -> Grades {
         let rows = speeds.iter().map(|&(name, ns)| Grade(name, sources::LS, ns)).collect();
-        Grades::new(Outline::new("Buffer", &[], &[&[1, 2]]), rows, &[], |model, &ns| {
+        Grades::new(Outline::new("Buffer", &[], &[&[1, 2]]), rows, |model, &ns| {
             let ([a], y) = model.next_section::<[Sig; 1]>();
             model.gate(y, a, Path::both(sources::RECALLED.max(ns)));
         })

@@ -3,8 +3,20 @@
 //! A code counts only if its maker's prefix is known to sell that kind of part under that number:
 //! a CD4040 is a counter, but an LM4040 is a voltage reference and a TMS4050 is a RAM.
 
-/// Of the 74 series, with a family's letters.
-const LOGIC_MAKERS: &str = "SN SNJ DM MC CD HD MM M T TC N S PC GD KS IDT MB F U UPB";
+use crate::netlist::Maker;
+
+/// Of the 74 series, with a family's letters: the prefixes of each maker whose sheets were read.
+const READ_MAKERS: &[(&str, &str)] = &[
+    ("TI", "SN SNJ"),
+    ("Harris", "CD"),
+    ("Fairchild", "DM MM"),
+    ("Motorola", "MC"),
+    ("NXP", "PC N S"),
+    ("Toshiba", "TC"),
+    ("ST", "M T"),
+];
+/// The rest, whose parts get the bare number's figures.
+const OTHER_LOGIC_MAKERS: &str = "HD GD KS IDT MB F U UPB";
 /// Of the 74 series, with no letters. Other makers gave numbers from 5400 to other things.
 const TTL_MAKERS: &str = "SN SNJ DM";
 const CMOS_MAKERS: &str = "CD HEF HCF HCC TC MC1 HD1 BU SCL";
@@ -54,15 +66,31 @@ fn is_suffix(text: &str) -> bool {
         && !bank
 }
 
+fn maker_of(prefix: &str) -> Option<Maker> {
+    READ_MAKERS.iter().find_map(|&(name, prefixes)| {
+        Some(Maker { name, prefix: prefixes.split(' ').find(|known| *known == prefix)? })
+    })
+}
+
+/// Whose figures a code of the 74 series asks for.
+pub(super) fn logic_maker(code: &str) -> Option<Maker> {
+    let code = code.trim().to_ascii_uppercase();
+    series_74(code.strip_suffix("/NOPB").unwrap_or(&code))?;
+    maker_of(split(&code, char::is_ascii_alphabetic).0)
+}
+
 /// `SN74LS74AN` and `54LS74` as `74LS74`.
 fn series_74(code: &str) -> Option<String> {
     let (maker, rest) = split(code, char::is_ascii_alphabetic);
     let (letters, rest) =
         split(rest.strip_prefix("74").or(rest.strip_prefix("54"))?, char::is_ascii_alphabetic);
     let (number, suffix) = split(rest, char::is_ascii_digit);
-    let makers = if letters.is_empty() { TTL_MAKERS } else { LOGIC_MAKERS };
+    let sold = match letters {
+        "" => listed(TTL_MAKERS, maker),
+        _ => listed(OTHER_LOGIC_MAKERS, maker) || maker_of(maker).is_some(),
+    };
     let alone = !suffix.contains("74");
-    (listed(makers, maker) && is_suffix(suffix) && alone).then(|| format!("74{letters}{number}"))
+    (sold && is_suffix(suffix) && alone).then(|| format!("74{letters}{number}"))
 }
 
 /// A library name in its parts: `KM4164B-15` is KM, 4164, B and 15.

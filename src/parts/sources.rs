@@ -4,10 +4,7 @@
 use crate::netlist::Standing::{DataSheet, Recalled, SecondHand};
 use crate::netlist::{Family, Source};
 
-pub const PS_LS: Source = Source::new("PSpice 74LS library", SecondHand);
 pub const PS_FAM: Source = Source::new("PSpice family libraries", SecondHand);
-pub const SPICE_LIB: Source = Source::new("SPICE digital library", SecondHand);
-pub const TI_244: Source = Source::new("TI SDLS144B", DataSheet);
 pub const RECALLED: Source = Source::new("no source found", Recalled);
 
 // LS currents are those of the Fairchild DM74LS00 and DM74LS14 and the TI SN74LS244. The other

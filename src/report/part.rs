@@ -5,8 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::table::{Table, paragraph, plural, ranges};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
-    Citation, Corner, Delay, DelayArc, Family, Limit, NodeId, PartDef, PinKind, Source, Standing,
-    Transition,
+    Citation, Corner, Delay, DelayArc, Limit, Maker, NodeId, PartDef, PinKind, Rating, Source,
+    Standing, Transition,
 };
 use crate::parts::Library;
 
@@ -130,29 +130,64 @@ pub(super) fn cited(source: Source) -> String {
     format!("{} ({})", source.name, source.standing)
 }
 
-/// A source with the page, test load and conditions of one figure.
-fn cited_in_full(source: Source, test_load: Option<u16>) -> String {
-    let Some(Citation { page, conditions }) = source.citation else { return cited(source) };
-    let load = test_load.map(|pf| format!(", {pf} pF")).unwrap_or_default();
-    format!("{} p. {page}{load} {conditions}", cited(source))
+/// Numbers the places that figures come from, so that a row need hold only a number.
+#[derive(Default)]
+struct Citations(IndexSet<String>);
+
+impl Citations {
+    /// A source's name and standing, with the number of its page, test load and conditions.
+    fn cite(&mut self, source: Source, test_load: Option<u16>) -> String {
+        let Some(Citation { page, conditions }) = source.citation else { return cited(source) };
+        let load = test_load.map(|pf| format!(" {pf} pF")).unwrap_or_default();
+        let place = format!("{}, page {page}:{load} {conditions}", source.name);
+        format!("{} [{}]", source.standing, self.0.insert_full(place).0 + 1)
+    }
+
+    fn list(&self) -> String {
+        let line = |(number, place)| paragraph("  ", &format!("[{number}] {place}"));
+        (1..).zip(&self.0).map(line).collect()
+    }
 }
 
-/// The voltages and currents of its pins.
+/// The voltages, currents and capacitances of its pins.
 fn levels(part: &PartDef) -> String {
-    let Family { input, output, levels, .. } = part.family;
-    let has = |test: fn(PinKind) -> bool| part.pins.iter().any(|pin| test(pin.kind));
-    let inputs = format!(
-        "An input is low up to {} V and high from {} V, and takes {} mA when low.",
-        levels.falling[0], levels.rising[2], input.low
-    );
-    let mut outputs = format!("An output sinks {} mA", output.low);
-    if has(|kind| kind.drives() && kind != PinKind::OpenCollector) {
-        let level = if part.family.reaches_rail() { "CMOS" } else { "TTL" };
-        outputs +=
-            &format!(", and gives {} mA at {level} level", (output.high * 100.0).round() / 100.0);
+    let (mut inputs, mut outputs) = (IndexMap::<_, Vec<_>>::new(), IndexMap::<_, Vec<_>>::new());
+    for (number, pin) in part.numbered_pins() {
+        let Rating { input, output, .. } = part.rating(number);
+        let capacitance = match part.picofarads(number) {
+            [Some(typ), Some(max)] => format!(", with {typ} pF ({max} at most)"),
+            [Some(typ), None] => format!(", with {typ} pF"),
+            [None, Some(max)] => format!(", with {max} pF at most"),
+            [None, None] => String::new(),
+        };
+        if pin.kind.reads() {
+            let told = format!("takes {} mA when low{capacitance}", input.low);
+            inputs.entry(told).or_default().push(&*pin.name);
+        }
+        if pin.kind.drives() {
+            let mut told = format!("sinks {} mA", output.low);
+            if pin.kind != PinKind::OpenCollector {
+                let level = if part.family.reaches_rail() { "CMOS" } else { "TTL" };
+                let gives = (output.high * 100.0).round() / 100.0;
+                told += &format!(", and gives {gives} mA at {level} level");
+            }
+            outputs.entry(told + &capacitance).or_default().push(&*pin.name);
+        }
     }
-    let told = [(has(PinKind::reads), inputs), (has(PinKind::drives), outputs + ".")];
-    told.into_iter().filter(|line| line.0).map(|line| paragraph("  ", &line.1)).collect()
+    let (low, high) = (part.family.levels.falling[0], part.family.levels.rising[2]);
+    let thresholds = format!("An input is low up to {low} V and high from {high} V, and");
+    let told = [(&*thresholds, inputs), ("An output", outputs)].map(|(subject, mut kinds)| {
+        // The commonest kind comes first, and the others name their pins.
+        kinds.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
+        let sentence =
+            |(place, (what, pins)): (usize, (String, Vec<&str>))| match (place, pins.len()) {
+                (0, _) => format!("{subject} {what}."),
+                (_, 1) => format!("{} {what}.", pins[0]),
+                _ => format!("Each of {} {what}.", ranges(pins)),
+            };
+        Vec::from_iter(kinds.into_iter().enumerate().map(sentence)).join(" ")
+    });
+    told.iter().filter(|text| !text.is_empty()).map(|text| paragraph("  ", text)).collect()
 }
 
 fn pin_diagram(part: &PartDef) -> String {
@@ -173,6 +208,7 @@ fn pin_diagram(part: &PartDef) -> String {
 pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
     let mut text =
         format!("{}: {}\n\n{}\n{}", part.name, part.summary, pin_diagram(part), levels(part));
+    let mut citations = Citations::default();
     let shortened = |names: &str| match names.match_indices(", ").nth(3) {
         Some((at, _)) => format!("{} ...", &names[..at]),
         None => names.to_owned(),
@@ -186,7 +222,7 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
         });
         let names = [symbol.to_owned(), shortened(&from), shortened(&to)];
         table.row(
-            names.into_iter().chain(times).chain([cited_in_full(delay.source, delay.test_load)]),
+            names.into_iter().chain(times).chain([citations.cite(delay.source, delay.test_load)]),
         );
     }
     text += &format!("\n{}", table.render("  "));
@@ -197,9 +233,17 @@ pub(crate) fn part(part: &PartDef, grades: &[&str]) -> String {
     if !limits.is_empty() {
         let mut table = Table::headed("<<<<", &["rule", "limit", "from and to", "source"]);
         for (rule, (meaning, limit)) in limits {
-            table.row([rule, limit.to_string(), meaning, cited_in_full(limit.source, None)]);
+            table.row([rule, limit.to_string(), meaning, citations.cite(limit.source, None)]);
         }
         text += &format!("\n{}", table.render("  "));
+    }
+    if !citations.0.is_empty() {
+        text += &format!("\n{}", citations.list());
+    }
+    if let Some(Maker { name, .. }) = part.maker {
+        let whose =
+            format!("As {}, it has {name}'s figures wherever its sheet was read.", part.code());
+        text += &format!("\n{}", paragraph("", &whose));
     }
     if !part.not_modelled.is_empty() {
         text += "\n";

@@ -39,7 +39,7 @@ impl<'a> Drawing<'a> {
     #[track_caller]
     pub fn place_open(&self, sheet: &Sheet, designator: &str, part: &str) {
         match crate::parts::Library::default().find(part) {
-            Ok(found) => sheet.place_open(designator, found.grades.clone(), found.index),
+            Ok(found) => sheet.place_open(designator, found.grades.clone(), found.define()),
             Err(unknown) => self.draft.borrow_mut().refuse(unknown),
         }
     }

@@ -3,12 +3,6 @@
 use super::figures::*;
 use crate::netlist::{Expr, Model, Path, Shared, Sig};
 
-columns! {
-    Adding { data_to_sum: Path, c0_to_sum: Path, data_to_c4: Path, c0_to_c4: Path }
-    Checking { to_even: Path, to_odd: Path }
-    Comparing { data: Path, enable: Path }
-}
-
 const GLITCHES: &str = "the glitches of its inner gates: an output changes once, or not at all";
 
 /// The carry out of stages that each (generate, propagate) one, lowest first.
@@ -32,40 +26,32 @@ pins! {
 }
 
 logic! {
-    /// It has the figures of the 74LS83A, which is a 74LS283 with other pins.
+    /// It is a 74LS283 with other pins.
     Ls83 "83": "4-bit adder",
     power [12, 5], io Double, model adder,
     sections (Adder = [10, 8, 3, 1, 11, 7, 4, 16, 13, 9, 6, 2, 15, 14]),
-    figures [LS = Adding {
-        data_to_sum: recalled(15, 24, 15, 24),
-        c0_to_sum: recalled(16, 24, 15, 24),
-        data_to_c4: recalled(11, 17, 12, 17),
-        c0_to_c4: recalled(11, 17, 15, 22),
-    }],
+    families [LS],
 }
 
 logic! {
     Ls283 "283": "4-bit adder",
     power [8, 16], io Double, model adder,
     sections (Adder = [5, 3, 14, 12, 6, 2, 15, 11, 7, 4, 1, 13, 10, 9]),
-    figures [LS = Adding {
-        data_to_sum: ls(15, 24, 15, 24),
-        c0_to_sum: ls(16, 24, 15, 24),
-        data_to_c4: ls(11, 17, 12, 17),
-        c0_to_c4: ls(11, 17, 11, 22),
-    }],
-    scaled [TTL, S, F, HC, HCT, AC, ACT],
+    families [LS, TTL, S, F, HC, HCT, AC, ACT],
 }
 
-fn adder(model: &mut Model, figures: &Adding, pins: Adder, out: AdderOut) {
+fn adder(model: &mut Model, figures: &Figures, pins: Adder, out: AdderOut) {
     let (a, b, c0) = (pins.a.bits(), pins.b.bits(), pins.c0);
     let into = |bit| carry(c0, (0..bit).map(|bit: usize| (a[bit] & b[bit], a[bit] | b[bit])));
-    let paths = |data, carry| move |input| [if input == c0 { carry } else { data }; 2];
-    let to_sum = paths(figures.data_to_sum, figures.c0_to_sum);
+    let paths = |to: &str| {
+        let [data, carry] = ["A,B", "C0"].map(|from| figures.path(from, to));
+        move |input| [if input == c0 { carry } else { data }; 2]
+    };
     for bit in 0..4 {
+        let to_sum = paths(&format!("SUM{}", bit + 1));
         model.gate_with(out.sum.bit(bit), a[bit] ^ b[bit] ^ into(bit), to_sum);
     }
-    model.gate_with(out.c4, into(4), paths(figures.data_to_c4, figures.c0_to_c4));
+    model.gate_with(out.c4, into(4), paths("C4"));
     model.not_modelled(GLITCHES);
 }
 
@@ -80,26 +66,25 @@ logic! {
     Ls85 "85": "4-bit magnitude comparator",
     power [8, 16], io Plain, model comparator,
     sections (Comparator = [10, 12, 13, 15, 9, 11, 14, 1, 2, 3, 4, 7, 6, 5]),
-    figures [LS = ()],
-    scaled [TTL, S, F, HC, HCT],
+    families [LS, TTL, S, F, HC, HCT],
 }
 
-fn comparator(model: &mut Model, (): &(), pins: Comparator, out: ComparatorOut) {
+fn comparator(model: &mut Model, figures: &Figures, pins: Comparator, out: ComparatorOut) {
     let Comparator { less_in, equal_in, greater_in, .. } = pins;
     let (a, b) = (pins.a.bits(), pins.b.bits());
-    let (cascade, equal_cascade) = (ls(14, 22, 11, 17), ls(13, 20, 13, 26));
-    let (first, rest) = ahead(ls(24, 36, 20, 30), cascade);
+    let (cascade, equal_cascade) =
+        (figures.path("EQUAL_IN", "LESS"), figures.path("EQUAL_IN", "EQUAL"));
+    let (first, to_unequal) = ahead(figures.path("A", "LESS"), cascade);
     let above = model.stage("ABOVE", greater(&a, &b), first);
     let below = model.stage("BELOW", greater(&b, &a), first);
-    let paths = |rest, cascade| {
-        move |input| [if input == above || input == below { rest } else { cascade }; 2]
+    let paths = |stage, cascade| {
+        move |input| [if input == above || input == below { stage } else { cascade }; 2]
     };
-    model.gate_with(out.greater, above | !below & !equal_in & !less_in, paths(rest, cascade));
-    model.gate_with(out.less, below | !above & !equal_in & !greater_in, paths(rest, cascade));
-    let to_equal = paths(after(first, ls(27, 45, 23, 45)), equal_cascade);
+    model.gate_with(out.greater, above | !below & !equal_in & !less_in, paths(to_unequal, cascade));
+    model.gate_with(out.less, below | !above & !equal_in & !greater_in, paths(to_unequal, cascade));
+    let to_equal = paths(rest(figures.path("A", "EQUAL"), first), equal_cascade);
     model.gate_with(out.equal, !above & !below & equal_in, to_equal);
     model.not_modelled(GLITCHES);
-    model.not_modelled("the three loads of a bipolar part's A, B and EQUAL_IN");
 }
 
 pins! {
@@ -113,13 +98,13 @@ logic! {
     Ls181 "181": "4-bit arithmetic and logic unit",
     power [12, 24], io Plain, model alu,
     sections (Alu = [2, 23, 21, 19, 1, 22, 20, 18, 6, 5, 4, 3, 8, 7, 14, 9, 10, 11, 13, 16, 15, 17]),
-    figures [LS = ()],
-    scaled [TTL, S, F, HC, HCT],
+    families [LS, TTL, S, F, HC, HCT],
 }
 
-fn alu(model: &mut Model, (): &(), Alu { a, b, s, m, cn_n, equal }: Alu, out: AluOut) {
-    let (s, from_carry, to_f) = (s.bits(), recalled(17, 26, 13, 20), recalled(22, 33, 26, 38));
-    let (first, rest) = ahead(to_f, from_carry);
+fn alu(model: &mut Model, figures: &Figures, Alu { a, b, s, m, cn_n, equal }: Alu, out: AluOut) {
+    let (s, from_carry, to_f) = (s.bits(), figures.path("/CN", "F"), figures.path("A,B", "F"));
+    let (first, from_stage) = ahead(to_f, from_carry);
+    let beyond = |first, to| rest(figures.path("A,B", to), first);
     let stages: [(Sig, Sig); 4] = std::array::from_fn(|bit| {
         let (a, b) = (a.bit(bit), b.bit(bit));
         let generate =
@@ -133,18 +118,18 @@ fn alu(model: &mut Model, (): &(), Alu { a, b, s, m, cn_n, equal }: Alu, out: Al
         |pin, stage| move |input| [if input == cn_n || input == m { pin } else { stage }; 2];
     for (bit, (generate, propagate)) in stages.into_iter().enumerate() {
         let function = generate ^ propagate ^ (m | carry(!cn_n, terms(0..bit)));
-        model.gate_with(out.f.bit(bit), function, paths(from_carry, rest));
+        model.gate_with(out.f.bit(bit), function, paths(from_carry, from_stage));
     }
-    let to_cn4 = paths(recalled(18, 27, 13, 20), after(first, recalled(27, 41, 27, 41)));
+    let to_cn4 = paths(figures.path("/CN", "/CN4"), beyond(first, "/CN4"));
     model.gate_with(out.cn4_n, !carry(!cn_n, terms(0..4)), to_cn4);
     let generates = Expr::any(stages.map(|(generate, _)| generate));
-    model.gate(out.p_n, generates, after(first, recalled(20, 30, 22, 33)));
-    model.gate(out.g_n, carry(stages[0].1, terms(1..4)), after(first, recalled(21, 32, 21, 32)));
-    let decode = after(to_f, recalled(33, 50, 41, 62));
+    model.gate(out.p_n, generates, beyond(first, "/P"));
+    model.gate(out.g_n, carry(stages[0].1, terms(1..4)), beyond(first, "/G"));
+    let decode = beyond(to_f, "EQUAL");
     model.open_collector(equal, Expr::all(out.f.bits()), decode);
     model.not_modelled(GLITCHES);
+    model.not_modelled("delays that differ by mode: each is the slowest");
     model.not_modelled("delays from S and M, which are taken as those from A and from /CN");
-    model.not_modelled("the three to five loads of a bipolar part's inputs");
 }
 
 pins! {
@@ -155,10 +140,9 @@ pins! {
 
 logic! {
     S182 "182": "Look-ahead carry generator",
-    power [8, 16], io Plain, model look_ahead,
+    power [8, 16], io Plain, model even(look_ahead),
     sections (LookAhead = [13, 4, 2, 15, 6, 3, 1, 14, 5, 12, 11, 9, 7, 10]),
-    figures [S = path!(RECALLED: _ 6.5 10, _ 7 10.5), TTL = recalled(11, 17, 15, 22)],
-    scaled [F, HC],
+    families [S, TTL, F, HC],
 }
 
 fn look_ahead(
@@ -173,7 +157,7 @@ fn look_ahead(
     }
     model.gate(out.pout_n, Expr::any(p_n.bits()), path);
     model.gate(out.gout_n, !carry(!g_n.bit(0), (1..4).map(stage)), path);
-    model.not_modelled("the quicker paths from P and G, and their loads of up to eight");
+    model.not_modelled("the quicker paths from P and G");
 }
 
 pins! {
@@ -185,14 +169,13 @@ logic! {
     Ls280 "280": "9-bit parity generator",
     power [7, 14], io Plain, model parity,
     sections (Parity = [8, 9, 10, 11, 12, 13, 1, 2, 4, 5, 6]),
-    figures [LS = Checking { to_even: recalled(33, 50, 29, 45), to_odd: recalled(23, 35, 31, 50) }],
-    scaled [S, F, ALS, HC, HCT, AC, ACT],
+    families [LS, S, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn parity(model: &mut Model, figures: &Checking, Parity { d }: Parity, out: ParityOut) {
+fn parity(model: &mut Model, figures: &Figures, Parity { d }: Parity, out: ParityOut) {
     let odd = d.bits()[1..].iter().fold(Expr::from(d.bit(0)), |sum, &line| sum ^ line);
-    model.gate(out.even, !odd.clone(), figures.to_even);
-    model.gate(out.odd, odd, figures.to_odd);
+    model.gate(out.even, !odd.clone(), figures.path("D", "EVEN"));
+    model.gate(out.odd, odd, figures.path("D", "ODD"));
     model.not_modelled(GLITCHES);
 }
 
@@ -205,19 +188,14 @@ logic! {
     F521 "521": "8-bit identity comparator",
     power [10, 20], io Plain, model identity,
     sections (Identity = [1, 2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19]),
-    figures [
-        F = Comparing { data: recalled(7, 11, 7, 11), enable: recalled(5, 8, 7, 10) },
-        ALS = Comparing { data: recalled(8, 12, 13, 20), enable: recalled(8, 12, 14, 22) },
-    ],
-    scaled [AC, ACT],
+    families [F, ALS, AC, ACT],
 
     also Ls688 "688": "8-bit identity comparator", io Plain, model identity,
-    figures [LS = Comparing { data: ls(12, 18, 17, 23), enable: ls(12, 18, 13, 20) }],
-    scaled [ALS, HC, HCT],
+    families [LS, ALS, HC, HCT],
 }
 
-fn identity(model: &mut Model, figures: &Comparing, pins: Identity, out: IdentityOut) {
-    let Comparing { data, enable } = *figures;
+fn identity(model: &mut Model, figures: &Figures, pins: Identity, out: IdentityOut) {
+    let [data, enable] = ["P,Q", "/G"].map(|from| figures.path(from, "/EQUAL"));
     let differs =
         model.stage("DIFFERS", differ(&pins.p.bits(), &pins.q.bits()), data.before_join());
     let disabled = model.stage("DISABLED", pins.g_n, enable.before_join());
@@ -235,23 +213,25 @@ logic! {
     Ls682 "682": "8-bit magnitude comparator with pull-ups",
     power [10, 20], io Plain, model magnitude::<true>,
     sections (Magnitude = [2, 4, 6, 8, 11, 13, 15, 17, 3, 5, 7, 9, 12, 14, 16, 18, 19, 1]),
-    figures [LS = ()],
-    scaled [HC],
+    families [LS, HC],
 
     also Ls684 "684": "8-bit magnitude comparator", io Plain, model magnitude::<false>,
-    figures [LS = ()],
-    scaled [HC],
+    families [LS, HC],
 }
 
 fn magnitude<const PULLED_UP: bool>(
     model: &mut Model,
-    (): &(),
+    figures: &Figures,
     pins: Magnitude,
     out: MagnitudeOut,
 ) {
     let (p, q) = (pins.p.bits(), pins.q.bits());
-    model.gate(out.equal_n, differ(&p, &q), recalled(15, 25, 17, 25));
-    model.gate(out.greater_n, !greater(&p, &q), recalled(22, 30, 19, 30));
+    let paths = |to| {
+        let [from_p, from_q] = ["P", "Q"].map(|from| figures.path(from, to));
+        move |input| [if p.contains(&input) { from_p } else { from_q }; 2]
+    };
+    model.gate_with(out.equal_n, differ(&p, &q), paths("/EQUAL"));
+    model.gate_with(out.greater_n, !greater(&p, &q), paths("/GREATER"));
     if PULLED_UP {
         q.into_iter().for_each(|line| model.pull_up(line));
     }

@@ -1,6 +1,6 @@
-//! The families of the 74 series: what their pins take and give, and how their speeds compare.
+//! The families of the 74 series: what their pins take and give, and how a function is declared.
 
-use crate::netlist::{Family, Path, Scaling, Source, Standing, TriState};
+use crate::netlist::Family;
 use crate::parts::sources::*;
 
 /// A family, by the letters in its parts' names. `TTL` is the first, which has none.
@@ -78,67 +78,27 @@ impl Series {
         }
     }
 
-    /// Its delays at min, typ and max, and then its limits, as shares of 74LS's. docs/parts.md
-    /// gives the method.
-    const fn against_ls(self) -> ([f64; 3], f64) {
-        match self {
-            Self::LS => ([1.0, 1.0, 1.0], 1.0),
-            Self::TTL => ([0.78, 1.0, 1.47], 1.2),
-            Self::S => ([0.33, 0.38, 0.62], 0.4),
-            Self::F => ([0.28, 0.33, 0.56], 0.4),
-            Self::ALS => ([0.47, 0.7, 0.89], 0.75),
-            Self::C => ([4.0, 8.0, 11.0], 6.0),
-            Self::HC => ([0.86, 0.9, 1.91], 1.47),
-            Self::HCT => ([1.1, 1.15, 1.94], 1.67),
-            Self::AC => ([0.17, 0.4, 0.55], 0.42),
-            Self::ACT => ([0.19, 0.51, 0.67], 0.46),
-        }
+    pub const ALL: [Self; 10] = {
+        use Series::*;
+        [TTL, LS, S, F, ALS, C, HC, HCT, AC, ACT]
+    };
+
+    /// What its parts' names begin with: `74LS`.
+    pub fn prefix(self) -> &'static str {
+        ["74", "74LS", "74S", "74F", "74ALS", "74C", "74HC", "74HCT", "74AC", "74ACT"]
+            [self as usize]
     }
 
-    /// The usual hold time of its flip-flops.
-    const fn hold(self) -> f64 {
-        match self {
-            Self::ALS | Self::C => 0.0,
-            Self::AC | Self::ACT => 1.0,
-            Self::S | Self::F => 2.0,
-            Self::TTL | Self::LS | Self::HC | Self::HCT => 5.0,
-        }
+    /// A part's name as its family and its number.
+    pub fn split(name: &str) -> Option<(Self, &str)> {
+        Self::ALL.into_iter().find_map(|series| {
+            let number = name.strip_prefix(series.prefix())?;
+            number.bytes().all(|byte| byte.is_ascii_digit()).then_some((series, number))
+        })
     }
 
-    /// What turns the figures of `base` into this family's.
-    pub const fn scaling_from(self, base: Self) -> Scaling {
-        let ((ours, our_limits), (theirs, their_limits)) = (self.against_ls(), base.against_ls());
-        let name = match base {
-            Self::TTL => "scaled from 74",
-            Self::LS => "scaled from 74LS",
-            Self::S => "scaled from 74S",
-            Self::F => "scaled from 74F",
-            Self::HC => "scaled from 74HC",
-            _ => panic!("no part is named after this family"),
-        };
-        // No source was found for any 74C part, so its factors are recalled.
-        let standing = if matches!(self, Self::C) { Standing::Recalled } else { Standing::Derived };
-        Scaling {
-            delays: [ours[0] / theirs[0], ours[1] / theirs[1], ours[2] / theirs[2]],
-            limits: our_limits / their_limits,
-            hold: self.hold(),
-            source: Source::new(name, standing),
-        }
-    }
-}
-
-impl Path {
-    /// This 74LS path in another family, for a gap in that family's row.
-    pub(super) const fn scaled(self, series: Series) -> Self {
-        series.scaling_from(Series::LS).path(self)
-    }
-}
-
-impl TriState {
-    /// This 74LS output in another family.
-    pub(super) const fn scaled(self, series: Series) -> Self {
-        let disable = series.scaling_from(Series::LS).delay(self.disable);
-        Self { enable: self.enable.scaled(series), disable }
+    pub fn is_bipolar(self) -> bool {
+        matches!(self, Self::TTL | Self::LS | Self::S | Self::F | Self::ALS)
     }
 }
 
@@ -155,40 +115,23 @@ macro_rules! named {
     };
 }
 
-/// A row of a `table`: the cells, put under their columns in the scaled 74LS row.
-macro_rules! row {
-    (@set $limit:expr, _) => {};
-    (@set $limit:expr, -) => { $limit = None };
-    (@set $limit:expr, $ns:literal) => { $limit = Some(PS_FAM.at_least($ns as f64)) };
-    ($scaled:expr, ($($column:ident),+ $(; $($limit:ident)+)?), ($($cell:expr),+ $(; $($ns:tt)+)?)) => {{
-        let mut row = $scaled;
-        $(row.$column = $cell;)+
-        $($(row!(@set row.needs.$limit, $ns);)+)?
-        row
-    }};
-}
-
 /// [`part!`](crate::part) for one function of the 74 series.
 ///
 /// - `power` is GND and VCC, and `|` separates the pins of like sections.
-/// - `figures` has whole rows, each for one family.
-/// - `table` has more families, under a heading that names the columns which their sources give.
-///   Limits come after a `;`. Other columns, and a limit written `_`, are scaled from the first
-///   row, which must be 74LS. A limit written `-` has no rule.
-/// - The families in `scaled` have no figures of their own, and are scaled from the first row.
+/// - `families` are those that it is made in, and the model is given each one's `Figures`.
+/// - `figures`, in its place, gives the model a value of its own for each family.
 /// - `also` begins another function with the same pins.
 macro_rules! logic {
     (
         $(#[$doc:meta])* $name:ident $number:literal: $summary:literal,
         power $power:tt, io $io:ident, model $model:expr, sections $sections:tt,
-        figures $figures:tt, $(table $table:tt,)? $(scaled $scaled:tt,)?
+        $kind:ident $grades:tt,
         $(#[$next_doc:meta])* also $next:ident $next_number:literal: $next_summary:literal,
         io $next_io:ident, model $next_model:expr, $($rest:tt)+
     ) => {
         logic! {
             $(#[$doc])* $name $number: $summary,
-            power $power, io $io, model $model, sections $sections,
-            figures $figures, $(table $table,)? $(scaled $scaled,)?
+            power $power, io $io, model $model, sections $sections, $kind $grades,
         }
         logic! {
             $(#[$next_doc])* $next $next_number: $next_summary,
@@ -200,35 +143,26 @@ macro_rules! logic {
         $name:ident $number:literal: $summary:literal,
         power [$gnd:literal, $vcc:literal], io $io:ident, model $model:expr,
         sections ($($section:ty = $($numbers:tt)|+),+ $(,)?),
-        figures [$base:ident = $first:expr $(, $series:ident = $figures:expr)* $(,)?],
-        $(table [$columns:tt, $($tabled:ident = $cells:tt),+ $(,)?],)?
-        $(scaled [$($scaled:ident),+],)?
+        $kind:ident [$($series:ident $(= $own:expr)?),+ $(,)?],
     ) => {
         $crate::part! {
             @declare $(#[$doc])* $name: $summary,
             power [$gnd "GND", $vcc "VCC"],
             sections ($($($section = $numbers),+),+),
-            grades const { &[
-                $crate::model::Grade(named!($base $number), Series::$base.family(Io::$io), $first),
-                $($crate::model::Grade(named!($series $number), Series::$series.family(Io::$io), $figures),)*
-                $($($crate::model::Grade(
-                    named!($tabled $number),
-                    Series::$tabled.family(Io::$io),
-                    row!($first.scaled(Series::$tabled), $columns, $cells),
-                )),+)?
-            ] }.as_slice(),
-            scaled const { &[$($($crate::model::Grade(
-                named!($scaled $number),
-                Series::$scaled.family(Io::$io),
-                Series::$scaled.scaling_from(Series::$base),
-            )),+)?] },
-            whole |model, figures| {
+            grades const { &[$(
+                $crate::model::Grade(named!($series $number), Series::$series.family(Io::$io), ($($own)?))
+            ),+] }.as_slice(),
+            whole |model, _own| {
                 model.not_modelled(super::family::CONDITIONS);
+                let figures = super::figures::Figures::of(model.part());
                 $(for _ in 0..[$($numbers),+].len() {
                     let (wired, outputs) = model.next_section::<$section>();
-                    ($model)(model, figures, wired, outputs);
+                    ($model)(model, logic!(@given $kind: &figures, _own), wired, outputs);
                 })+
+                super::ratings::add(model);
             }
         }
     };
+    (@given families: $figures:expr, $own:expr) => { $figures };
+    (@given figures: $figures:expr, $own:expr) => {{ _ = $figures; $own }};
 }

@@ -1,241 +1,212 @@
-//! Short ways to write figures, in nanoseconds, and the rules that clocked parts share.
+//! Finds the figures of one part by the names of its pins, and makes rules of its limits.
+//!
+//! A figure is the part's own if the tables have a row for it, and else is scaled from the nearest
+//! family that has one.
 
 pub(super) use super::family::{Io, Series};
-use crate::netlist::{Corner, Delay, Event, Expr, Limit, Model, Path, Sig, Source, TriState};
-pub(super) use crate::parts::sources::{PS_FAM, PS_LS, RECALLED, SPICE_LIB};
+use super::scaling::Scaling;
+pub(super) use super::stages::*;
+use crate::netlist::{Event, Expr, Limit, Model, PartDef, Path, Sig, Standing, TriState};
+use crate::parts::sheets::{self, Rows};
+#[allow(unused_imports)]
+pub(super) use crate::parts::sources::{PS_FAM, RECALLED};
 
-/// One delay under a data sheet's headings MIN, TYP and MAX, with `_` where the sheet is blank.
-macro_rules! delay {
-    ($source:ident: _ _ $max:literal) => { $source.max($max as f64) };
-    ($source:ident: _ $typ:literal $max:literal) => { $source.typ_max($typ as f64, $max as f64) };
-    ($source:ident: $min:literal _ $max:literal) => { $source.min_max($min as f64, $max as f64) };
-    ($source:ident: $($ns:literal)+) => { $source.min_typ_max($($ns as f64),+) };
+/// The symbols of a rising output and of a falling one. An open drain rises as it turns off.
+pub(super) const EDGES: [[&str; 3]; 2] = [["tpd", "tPLH", "tPLZ"], ["tpd", "tPHL", "tPZL"]];
+pub(super) const ENABLES: [[&str; 2]; 2] = [["ten", "tPZH"], ["ten", "tPZL"]];
+pub(super) const DISABLES: [[&str; 2]; 2] = [["tdis", "tPHZ"], ["tdis", "tPLZ"]];
+
+/// How sheets mark a delay to an output that moves the same way as the input, and one against it.
+const IN_PHASE: [&str; 3] = ["2 levels", "other input low", "in phase"];
+const INVERTED: [&str; 3] = ["3 levels", "other input high", "out of phase"];
+
+/// Marks a row that takes the place of a sheet's misprint.
+pub(super) const CORRECTION: &str = "for a misprint";
+/// Marks a limit that holds only at speeds which a rule cannot know of.
+pub(super) const CONDITIONAL: &str = "above 10MHz";
+
+/// Rows of one family that stand equally high.
+struct Tier {
+    rows: Rows,
+    /// None for the part's own family.
+    scaling: Option<&'static Scaling>,
 }
 
-/// tPLH and tPHL, each as in `delay!`, or one delay for both. The source is the family libraries,
-/// unless another is named.
-macro_rules! path {
-    ($source:ident: $min:tt $typ:tt $max:tt) => { Path::both(delay!($source: $min $typ $max)) };
-    ($source:ident: $($min:tt $typ:tt $max:tt),+) => { Path::new($(delay!($source: $min $typ $max)),+) };
-    ($($delays:tt)+) => { path!(PS_FAM: $($delays)+) };
+/// Where the figures of one part are looked for.
+pub(super) struct Figures {
+    name: &'static str,
+    maker: Option<&'static str>,
+    /// The best first.
+    tiers: Vec<Tier>,
+    /// The tiers up to the first family whose limits are known in full. A width, rate or recovery
+    /// that none of those has is one that the part does not ask for.
+    complete: usize,
 }
 
-/// A tri-state output: by the typ and max of its four delays, or by MIN, TYP and MAX to turn on
-/// and off in the family libraries.
-macro_rules! output {
-    ($source:ident: tPZH $zh:tt $zh_max:tt, tPZL $zl:tt $zl_max:tt, tPHZ $hz:tt $hz_max:tt, tPLZ $lz:tt $lz_max:tt) => {
-        crate::netlist::TriState {
-            enable: path!($source: _ $zh $zh_max, _ $zl $zl_max),
-            disable: delay!($source: _ $hz $hz_max).or(delay!($source: _ $lz $lz_max)),
+impl Figures {
+    pub fn of(part: &PartDef) -> Self {
+        let (series, number) = Series::split(part.name).expect("a name of the 74 series");
+        let maker = part.maker.map(|maker| maker.name);
+        let others = Scaling::of(series).map(|scaling| (scaling.base, Some(scaling)));
+        let (mut tiers, mut complete) = (Vec::new(), None);
+        for (family, scaling) in [(series, None)].into_iter().chain(others) {
+            let all = sheets::recorded(&format!("{}{number}", family.prefix())).by(maker);
+            let read = all.such_that(|row| {
+                row.document.standing == Standing::DataSheet && !row.says(CONDITIONAL)
+            });
+            let is_complete = !read.is_empty() || !all.symbols(&["twH", "twL"]).is_empty();
+            let ranked = [
+                all.such_that(|row| row.says(CORRECTION)),
+                read,
+                all.such_that(|row| row.document.standing != Standing::DataSheet),
+            ];
+            let filled = ranked.into_iter().filter(|rows| !rows.is_empty());
+            tiers.extend(filled.map(|rows| Tier { rows, scaling }));
+            complete = complete.or(is_complete.then_some(tiers.len()));
         }
-    };
-    (on $on_min:tt $on:tt $on_max:tt, off $($off:tt)+) => {
-        on_off(delay!(PS_FAM: $on_min $on $on_max), delay!(PS_FAM: $($off)+))
-    };
-}
-
-/// Declares the columns of a part's figures. A path is named after the input that it begins at.
-macro_rules! columns {
-    ($($(#[$doc:meta])* $row:ident { $($column:ident: $type:ty),+ })+) => {$(
-        $(#[$doc])*
-        #[derive(Clone, Copy)]
-        pub(super) struct $row { $(pub $column: $type),+ }
-
-        impl $row {
-            /// This 74LS row in another family.
-            #[allow(dead_code, reason = "only a part that has a `table` needs it")]
-            pub const fn scaled(self, series: Series) -> Self {
-                Self { $($column: self.$column.scaled(series)),+ }
-            }
-        }
-    )+};
-}
-
-columns! {
-    /// A tri-state buffer.
-    Driving { data: Path, output: TriState }
-    /// Flip-flops with a direct clear. A preset takes as long.
-    Clocked { clock: Path, clear: Path, needs: Needs }
-    /// To an output that moves the same way as the input, and to one that moves against it.
-    Phases { in_phase: Path, inverted: Path }
-}
-
-impl Phases {
-    /// As [`Model::gate_with`] takes them.
-    pub fn paths(self) -> [Path; 2] {
-        [self.in_phase, self.inverted]
-    }
-}
-
-/// For a source that gives one path for both phases.
-pub(super) const fn either(path: Path) -> Phases {
-    Phases { in_phase: path, inverted: path }
-}
-
-/// From the 74LS library: tPLH typ and max, then tPHL typ and max.
-pub(super) const fn ls(rise: u8, rise_max: u8, fall: u8, fall_max: u8) -> Path {
-    PS_LS.path((rise as f64, rise_max as f64), (fall as f64, fall_max as f64))
-}
-
-/// As [`ls`], with no source found.
-pub(super) const fn recalled(rise: u8, rise_max: u8, fall: u8, fall_max: u8) -> Path {
-    RECALLED.path((rise as f64, rise_max as f64), (fall as f64, fall_max as f64))
-}
-
-/// A tri-state output with one figure for turning on and one for turning off.
-pub(super) const fn on_off(enable: Delay, disable: Delay) -> TriState {
-    TriState { enable: Path::both(enable), disable }
-}
-
-/// Splits a `slow` path in two: a stage ahead of a gate whose path is `fast`, and the gate's share.
-pub(super) fn ahead(slow: Path, fast: Path) -> (Path, Path) {
-    let Path { rise, fall } = slow.less(fast);
-    let quicker = std::cmp::min_by_key(rise, fall, |delay| delay.at(Corner::Typ));
-    (Path::both(quicker), slow.less(Path::both(quicker)))
-}
-
-/// What is left of `whole` for the gates that decode a state, once `first` has set the state.
-/// The state may have moved either way, so each corner takes the way that is worse for it.
-pub(super) fn after(first: Path, whole: Path) -> Path {
-    let rest = |whole: Delay| whole.less(first.rise).or(whole.less(first.fall));
-    Path::new(rest(whole.rise), rest(whole.fall))
-}
-
-/// What a clocked part asks of its inputs. A limit that is not given has no rule.
-#[derive(Clone, Copy)]
-pub(super) struct Needs {
-    source: Source,
-    pub setup: Option<Limit>,
-    pub hold: Option<Limit>,
-    pub high: Option<Limit>,
-    pub low: Option<Limit>,
-    pub period: Option<Limit>,
-    pub pulse: Option<Limit>,
-    pub recovery: Option<Limit>,
-}
-
-/// No limits yet; those that follow are from `source`.
-pub(super) const fn needs(source: Source) -> Needs {
-    let none = None;
-    Needs {
-        source,
-        setup: none,
-        hold: none,
-        high: none,
-        low: none,
-        period: none,
-        pulse: none,
-        recovery: none,
-    }
-}
-
-impl Needs {
-    /// The limits that follow are from another source.
-    pub const fn then(self, source: Source) -> Self {
-        Self { source, ..self }
+        Self { name: part.name, maker, complete: complete.unwrap_or(tiers.len()), tiers }
     }
 
-    pub const fn setup(self, ns: f64) -> Self {
-        Self { setup: Some(self.source.at_least(ns)), ..self }
+    /// Two delays of the first tier that has either. Where it gives only one, that serves for both.
+    fn pair<const N: usize>(
+        &self,
+        symbols: [[&str; N]; 2],
+        [from, to]: [&str; 2],
+        unless: &[&str],
+    ) -> Path {
+        let in_tier = |tier: &Tier| {
+            let rows = tier.rows.symbols(symbols.as_flattened()).from(from).to(to);
+            let rows = rows.such_that(|row| !unless.iter().any(|words| row.says(words)));
+            let [first, second] = symbols.map(|symbols| {
+                let delay = rows.symbols(&symbols).delay()?;
+                Some(tier.scaling.map_or(delay, |scaling| scaling.delay(delay)))
+            });
+            Some(Path::new(first.or(second)?, second.or(first)?))
+        };
+        let found = self.tiers.iter().find_map(in_tier);
+        found.unwrap_or_else(|| panic!("{}: no row has {symbols:?} from {from} to {to}", self.name))
     }
 
-    pub const fn hold(self, ns: f64) -> Self {
-        Self { hold: Some(self.source.at_least(ns)), ..self }
+    /// The delays between two pins. Where either is a list, the slowest of them.
+    pub fn path(&self, from: &str, to: &str) -> Path {
+        self.pair(EDGES, [from, to], &[])
     }
 
-    /// The clock's high time.
-    pub const fn high(self, ns: f64) -> Self {
-        Self { high: Some(self.source.at_least(ns)), ..self }
+    /// The paths to an output that moves the same way as the input, and to one that moves against it.
+    pub fn phases(&self, from: &str, to: &str) -> [Path; 2] {
+        [INVERTED, IN_PHASE].map(|other| self.pair(EDGES, [from, to], &other))
     }
 
-    /// The clock's low time.
-    pub const fn low(self, ns: f64) -> Self {
-        Self { low: Some(self.source.at_least(ns)), ..self }
+    /// A tri-state output and its enable.
+    pub fn output(&self, from: &str, to: &str) -> TriState {
+        let Path { rise, fall } = self.pair(DISABLES, [from, to], &[]);
+        TriState { enable: self.pair(ENABLES, [from, to], &[]), disable: rise.or(fall) }
     }
 
-    /// The clock's high time and its low time.
-    pub const fn width(self, ns: f64) -> Self {
-        self.high(ns).low(ns)
+    /// How far it is to the rows of a path, for a choice between two ways of giving one delay.
+    /// The nearest is a maker's own sheet.
+    pub fn distance(&self, from: &str, to: &str) -> usize {
+        let of_tier = |(place, tier): (usize, &Tier)| {
+            let rows = tier.rows.symbols(EDGES.as_flattened()).from(from).to(to);
+            let is_own = rows.all().any(|row| Some(row.document.maker) == self.maker);
+            (!rows.is_empty()).then_some(2 * place + usize::from(!is_own))
+        };
+        self.tiers.iter().enumerate().find_map(of_tier).unwrap_or(usize::MAX)
     }
 
-    /// The clock's top rate.
-    pub const fn mhz(self, rate: f64) -> Self {
-        Self { period: Some(self.source.at_least(1e3 / rate)), ..self }
+    fn limit_in(tiers: &[Tier], symbol: &str, from: &str, to: &str) -> Option<Limit> {
+        tiers.iter().find_map(|tier| {
+            let rows = tier.rows.symbol(symbol).from(from).to(to);
+            let limit = if symbol == "fmax" { rows.period() } else { rows.at_least() }?;
+            Some(tier.scaling.map_or(limit, |scaling| scaling.limit(limit, symbol == "th")))
+        })
     }
 
-    /// The width of a clear, preset or load.
-    pub const fn pulse(self, ns: f64) -> Self {
-        Self { pulse: Some(self.source.at_least(ns)), ..self }
+    /// A limit that the part may not have.
+    pub fn optional(&self, symbol: &str, from: &str, to: &str) -> Option<Limit> {
+        Self::limit_in(&self.tiers[..self.complete], symbol, from, to)
     }
 
-    /// From the end of a clear, preset or load to the next clock.
-    pub const fn recovery(self, ns: f64) -> Self {
-        Self { recovery: Some(self.source.at_least(ns)), ..self }
-    }
-
-    /// These 74LS limits in another family. Limits that follow are from that family's library.
-    pub const fn scaled(self, series: Series) -> Self {
-        const fn scaled(series: Series, limit: Option<Limit>, is_hold: bool) -> Option<Limit> {
-            match limit {
-                Some(limit) => Some(series.scaling_from(Series::LS).limit(limit, is_hold)),
-                None => None,
-            }
-        }
-        Self {
-            source: PS_FAM,
-            setup: scaled(series, self.setup, false),
-            hold: scaled(series, self.hold, true),
-            high: scaled(series, self.high, false),
-            low: scaled(series, self.low, false),
-            period: scaled(series, self.period, false),
-            pulse: scaled(series, self.pulse, false),
-            recovery: scaled(series, self.recovery, false),
-        }
+    /// One that it must have, such as a setup time.
+    pub fn limit(&self, symbol: &str, from: &str, to: &str) -> Limit {
+        let found = Self::limit_in(&self.tiers, symbol, from, to);
+        found.unwrap_or_else(|| panic!("{}: no row has {symbol} from {from} to {to}", self.name))
     }
 
     /// Setup and hold of `data` round `edge`.
     pub fn on_data<const N: usize>(&self, model: &mut Model, data: Sig<N>, edge: &Event) {
-        let limits = [self.setup, self.hold].map(|limit| limit.expect("data has both limits"));
+        let (from, to) = (model.label(&data.changes()), model.label(edge));
+        let limits = ["tsu", "th"].map(|symbol| self.limit(symbol, &from, &to));
         model.setup_hold(data, edge.clone(), limits);
     }
 
     /// The widths and the period of a clock, whose active edge is `edge`.
     pub fn on_clock(&self, model: &mut Model, clock: Sig, edge: fn(Sig) -> Event) {
-        if let Some(limit) = self.high {
+        self.on_clock_like(model, &model.label(&edge(clock)), clock, edge);
+    }
+
+    /// The same with the limits of the pin named `like`.
+    pub fn on_clock_like(&self, model: &mut Model, like: &str, clock: Sig, edge: fn(Sig) -> Event) {
+        if let Some(limit) = self.optional("twH", like, "") {
             model.high_width(clock, limit);
         }
-        if let Some(limit) = self.low {
+        if let Some(limit) = self.optional("twL", like, "") {
             model.low_width(clock, limit);
         }
-        if let Some(limit) = self.period {
+        if let Some(limit) = self.optional("fmax", like, "") {
             model.period(edge(clock), limit);
+        }
+    }
+
+    /// The width of a low pulse.
+    pub fn on_pulse(&self, model: &mut Model, control: Sig) {
+        if let Some(limit) = self.optional("twL", &model.label(&control.falls()), "") {
+            model.low_width(control, limit);
         }
     }
 
     /// The width of an active-low clear, preset or load, and the recovery from it.
     pub fn on_low(&self, model: &mut Model, control: Sig, edge: &Event) {
-        if let Some(limit) = self.pulse {
-            model.low_width(control, limit);
-        }
+        self.on_pulse(model, control);
         self.recover(model, control.rises(), edge);
     }
 
     /// The same for one that is active high.
     pub fn on_high(&self, model: &mut Model, control: Sig, edge: &Event) {
-        if let Some(limit) = self.pulse {
+        if let Some(limit) = self.optional("twH", &model.label(&control.rises()), "") {
             model.high_width(control, limit);
         }
         self.recover(model, control.falls(), edge);
     }
 
     fn recover(&self, model: &mut Model, release: Event, edge: &Event) {
-        match self.recovery {
-            Some(limit) => model.recovery(release, edge.clone(), limit),
-            None => model.not_modelled(
+        if !self.on_release(model, release, edge) {
+            model.not_modelled(
                 "recovery from preset and clear, for which the sources give no figure",
-            ),
+            );
         }
     }
+
+    /// The time from the end of a clear, preset or load to the clock. False if there is no figure.
+    pub fn on_release(&self, model: &mut Model, release: Event, edge: &Event) -> bool {
+        let limit = self.optional("trec", &model.label(&release), &model.label(edge));
+        limit.map(|limit| model.recovery(release, edge.clone(), limit)).is_some()
+    }
+}
+
+/// A model that takes one more argument, which tells like functions apart.
+pub(super) fn given<P, O, K: Copy>(
+    function: fn(&mut Model, &Figures, P, O, K),
+    kind: K,
+) -> impl Fn(&mut Model, &Figures, P, O) {
+    move |model, figures, pins, out| function(model, figures, pins, out, kind)
+}
+
+/// A model that has one path for all its pins.
+pub(super) fn even<P, O>(
+    function: fn(&mut Model, &Path, P, O),
+) -> impl Fn(&mut Model, &Figures, P, O) {
+    move |model, figures, pins, out| function(model, &figures.path("", ""), pins, out)
 }
 
 pub(super) fn inverted_if(inverts: bool, function: impl Into<Expr>) -> Expr {

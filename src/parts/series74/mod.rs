@@ -2,8 +2,12 @@
 
 #[macro_use]
 mod family;
-#[macro_use]
+#[cfg(test)]
+mod audit;
 mod figures;
+mod ratings;
+mod scaling;
+mod stages;
 
 mod arithmetic;
 mod buffers;

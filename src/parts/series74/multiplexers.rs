@@ -1,14 +1,7 @@
 //! Multiplexers.
 
 use super::figures::*;
-use crate::netlist::{Expr, Model, Path, Shared, Sig, Source, Standing, TriState};
-
-columns! {
-    Selecting { data: Path, select: Path, enable: Path }
-    Selecting8 { to_y: Selecting, to_w: Selecting }
-    BusSelecting { data: Path, select: Path, output: TriState }
-    BusSelecting8 { to_y: BusSelecting, to_w: BusSelecting }
-}
+use crate::netlist::{Expr, Model, Path, Shared, Sig};
 
 /// Gives slow control inputs a stage ahead of the output gate, so that data cannot overtake them.
 /// The gate then has these paths, which leave each total as the data sheet has it.
@@ -39,50 +32,30 @@ pins! {
     Selector { s: Sig, g_n: Sig, a: Sig<4> = 1, b: Sig<4> = 1 } -> SelectorOut { y: Sig<4> = 1 }
 }
 
-const MOTOROLA_157: Source = Source::new("Motorola SN74LS157", Standing::DataSheet);
-
 logic! {
     Ls157 "157": "Quad 2-to-1 multiplexer",
     power [8, 16], io Plain, model selector::<false>,
     sections (Selector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
-    figures [LS = Selecting {
-        data: path!(MOTOROLA_157: _ 9 14, _ 9 14),
-        select: path!(MOTOROLA_157: _ 15 23, _ 18 27),
-        enable: path!(MOTOROLA_157: _ 13 20, _ 14 21),
-    }],
-    table [
-              (data,                      select),
-        TTL = (path!(_ 9 14),             path!(_ 15 23, _ 18 27)),
-        S   = (path!(_ 5 7.5, _ 4.5 6.5), path!(_ 9.5 15)),
-        F   = (path!(3 4.5 8, 1.5 3.5 7), path!(4.5 8 15, 3.5 6 9)),
-        ALS = (path!(4 9 14, 2 6 12),     path!(7 15 24, 4 9 13)),
-        HC  = (path!(_ 13 32),            path!(_ 18 31)),
-    ],
-    scaled [C, HCT, AC, ACT],
+    families [LS, TTL, S, F, ALS, C, HC, HCT, AC, ACT],
 
     /// It gives the inverse of what a 74LS157 does.
     also Ls158 "158": "Quad inverting 2-to-1 multiplexer", io Plain, model selector::<true>,
-    figures [LS = Selecting {
-        data: ls(7, 12, 10, 15),
-        select: ls(13, 20, 16, 24),
-        enable: ls(11, 17, 18, 24),
-    }],
-    scaled [S, F, ALS, HC, HCT, AC, ACT],
+    families [LS, S, F, ALS, HC, HCT, AC, ACT],
 }
 
 fn selector<const INVERTS: bool>(
     model: &mut Model,
-    &Selecting { data, select, enable }: &Selecting,
+    figures: &Figures,
     pins: Selector,
     out: SelectorOut,
 ) {
+    let [data, select, enable] = ["A,B", "S", "/G"].map(|from| figures.path(from, "Y"));
     let ([s, g_n], paths) =
         staged(model, data, [("SELECTED", pins.s, select), ("DISABLED", pins.g_n, enable)]);
     for line in 0..4 {
         let function = !g_n & Expr::select(s, pins.b.bit(line), pins.a.bit(line));
         model.gate_with(out.y.bit(line), inverted_if(INVERTS, function), &paths);
     }
-    model.not_modelled("the second load on each of S and /G in the 74LS part");
 }
 
 pins! {
@@ -90,43 +63,26 @@ pins! {
     BusSelector { s: Sig, g_n: Sig, a: Sig<4> = 1, b: Sig<4> = 1, y: Shared<4> = 1 }
 }
 
-const LS257: BusSelecting = BusSelecting {
-    data: ls(8, 13, 10, 15),
-    select: ls(16, 21, 17, 24),
-    output: output!(PS_LS: tPZH 15 30, tPZL 19 30, tPHZ 18 30, tPLZ 16 25),
-};
-
 logic! {
     Ls257 "257": "Quad 2-to-1 multiplexer, tri-state",
     power [8, 16], io TriState, model bus_selector::<false>,
     sections (BusSelector = [1, 15, 2, 5, 11, 14, 3, 6, 10, 13, 4, 7, 9, 12]),
-    figures [LS = LS257],
-    table [
-              (select),
-        S   = (path!(_ 8.5 15)),
-        F   = (path!(4.5 8 15, 3.5 6 9.5)),
-        ALS = (path!(7 _ 18, 6 _ 22)),
-        HC  = (path!(_ 10 25)),
-    ],
-    scaled [HCT, AC, ACT],
+    families [LS, S, F, ALS, HC, HCT, AC, ACT],
 
     /// It gives the inverse of what a 74LS257 does.
     also Ls258 "258": "Quad inverting 2-to-1 multiplexer, tri-state",
     io TriState, model bus_selector::<true>,
-    figures [LS = BusSelecting {
-        data: ls(7, 12, 11, 17),
-        select: ls(14, 21, 19, 24),
-        output: output!(PS_LS: tPZH 15 30, tPZL 20 30, tPHZ 18 30, tPLZ 16 25),
-    }],
-    scaled [S, F, ALS, HC, HCT, AC, ACT],
+    families [LS, S, F, ALS, HC, HCT, AC, ACT],
 }
 
 fn bus_selector<const INVERTS: bool>(
     model: &mut Model,
-    &BusSelecting { data, select, output }: &BusSelecting,
+    figures: &Figures,
     pins: BusSelector,
     (): (),
 ) {
+    let [data, select] = ["A,B", "S"].map(|from| figures.path(from, "Y"));
+    let output = figures.output("/G", "Y");
     let ([s], paths) =
         staged(model, data.before_join(), [("SELECTED", pins.s, select.before_join())]);
     for line in 0..4 {
@@ -147,28 +103,11 @@ logic! {
     Ls153 "153": "Dual 4-to-1 multiplexer",
     power [8, 16], io Plain, model dual_selector,
     sections (DualSelector = [14, 2, 1, 15, 6, 5, 4, 3, 10, 11, 12, 13, 7, 9]),
-    figures [LS = Selecting {
-        data: ls(10, 15, 17, 26),
-        select: ls(19, 29, 25, 38),
-        enable: ls(16, 24, 21, 32),
-    }],
-    table [
-              (data,                      select),
-        TTL = (path!(_ 12 18, _ 15 23),   path!(_ 22 34)),
-        S   = (path!(_ 6 9),              path!(_ 11.5 18, _ 12 18)),
-        F   = (path!(2.5 4.5 8, 2.5 5 8), path!(4.5 8 12, 4.5 8 12)),
-        ALS = (path!(3 _ 10, 4 _ 15),     path!(5 _ 21, 5 _ 21)),
-        HC  = (path!(_ 17 35),            path!(_ 21 38)),
-    ],
-    scaled [HCT, AC, ACT],
+    families [LS, TTL, S, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn dual_selector(
-    model: &mut Model,
-    &Selecting { data, select, enable }: &Selecting,
-    pins: DualSelector,
-    out: DualSelectorOut,
-) {
+fn dual_selector(model: &mut Model, figures: &Figures, pins: DualSelector, out: DualSelectorOut) {
+    let [data, select, enable] = ["FIRST,SECOND", "S", "/G"].map(|from| figures.path(from, "Y"));
     let controls = [
         ("A_SELECTED", pins.s.bit(0), select),
         ("B_SELECTED", pins.s.bit(1), select),
@@ -191,15 +130,14 @@ logic! {
     Ls253 "253": "Dual 4-to-1 multiplexer, tri-state",
     power [8, 16], io Plain, model dual_bus_selector,
     sections (DualBusSelector = [14, 2, 1, 15, 6, 5, 4, 3, 10, 11, 12, 13, 7, 9]),
-    figures [LS = ()],
-    scaled [S, F, ALS, HC, HCT, AC, ACT],
+    families [LS, S, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn dual_bus_selector(model: &mut Model, (): &(), pins: DualBusSelector, (): ()) {
-    let output = output!(PS_LS: tPZH 15 28, tPZL 15 23, tPHZ 27 41, tPLZ 18 27);
-    let select = ls(30, 45, 21, 32).before_join();
+fn dual_bus_selector(model: &mut Model, figures: &Figures, pins: DualBusSelector, (): ()) {
+    let output = figures.output("/G", "Y");
+    let [data, select] = ["FIRST,SECOND", "S"].map(|from| figures.path(from, "Y").before_join());
     let controls = [("A_SELECTED", pins.s.bit(0), select), ("B_SELECTED", pins.s.bit(1), select)];
-    let (s, paths) = staged(model, ls(17, 25, 13, 20).before_join(), controls);
+    let (s, paths) = staged(model, data, controls);
     for (half, lines) in [pins.first, pins.second].into_iter().enumerate() {
         let chosen = model.node(&format!("CHOSEN{}", half + 1));
         model.gate_with(chosen, choose(&s, &lines.bits()), &paths);
@@ -216,11 +154,7 @@ logic! {
     Ls151 "151": "8-to-1 multiplexer",
     power [8, 16], io Plain, model selector8,
     sections (Selector8 = [11, 10, 9, 7, 4, 3, 2, 1, 15, 14, 13, 12, 5, 6]),
-    figures [LS = Selecting8 {
-        to_y: Selecting { data: ls(20, 32, 16, 26), select: ls(27, 43, 18, 30), enable: ls(26, 42, 20, 32) },
-        to_w: Selecting { data: ls(13, 21, 12, 20), select: ls(14, 23, 20, 32), enable: ls(15, 24, 18, 30) },
-    }],
-    scaled [TTL, S, F, ALS, C, HC, HCT, AC, ACT],
+    families [LS, TTL, S, F, ALS, C, HC, HCT, AC, ACT],
 }
 
 /// Three select lines, staged for one output.
@@ -230,9 +164,10 @@ fn selects(names: [&'static str; 3], s: Sig<3>, path: Path) -> [(&'static str, S
 
 const STAGES: [[&str; 3]; 2] = [["Y_S0", "Y_S1", "Y_S2"], ["W_S0", "W_S1", "W_S2"]];
 
-fn selector8(model: &mut Model, figures: &Selecting8, pins: Selector8, out: Selector8Out) {
+fn selector8(model: &mut Model, figures: &Figures, pins: Selector8, out: Selector8Out) {
     for (side, (output, disabled)) in [(out.y, "Y_OFF"), (out.w, "W_OFF")].into_iter().enumerate() {
-        let Selecting { data, select, enable } = [figures.to_y, figures.to_w][side];
+        let [data, select, enable] =
+            ["D", "S", "/G"].map(|from| figures.path(from, ["Y", "W"][side]));
         let [a, b, c] = selects(STAGES[side], pins.s, select);
         let ([s @ .., g_n], paths) = staged(model, data, [a, b, c, (disabled, pins.g_n, enable)]);
         model.gate_with(output, inverted_if(side == 1, !g_n & choose(&s, &pins.d.bits())), paths);
@@ -248,24 +183,14 @@ logic! {
     Ls251 "251": "8-to-1 multiplexer, tri-state",
     power [8, 16], io Plain, model bus_selector8,
     sections (BusSelector8 = [11, 10, 9, 7, 4, 3, 2, 1, 15, 14, 13, 12, 5, 6]),
-    figures [LS = BusSelecting8 {
-        to_y: BusSelecting {
-            data: ls(17, 28, 18, 28),
-            select: ls(29, 45, 28, 45),
-            output: output!(PS_LS: tPZH 30 45, tPZL 26 40, tPHZ 30 45, tPLZ 15 25),
-        },
-        to_w: BusSelecting {
-            data: ls(10, 15, 9, 15),
-            select: ls(20, 33, 21, 33),
-            output: output!(PS_LS: tPZH 17 27, tPZL 24 40, tPHZ 37 55, tPLZ 15 25),
-        },
-    }],
-    scaled [TTL, S, F, ALS, HC, HCT, AC, ACT],
+    families [LS, TTL, S, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn bus_selector8(model: &mut Model, figures: &BusSelecting8, pins: BusSelector8, (): ()) {
+fn bus_selector8(model: &mut Model, figures: &Figures, pins: BusSelector8, (): ()) {
     for (side, (pin, name)) in [(pins.y, "CHOSEN"), (pins.w, "/CHOSEN")].into_iter().enumerate() {
-        let BusSelecting { data, select, output } = [figures.to_y, figures.to_w][side];
+        let to = ["Y", "W"][side];
+        let [data, select] = ["D", "S"].map(|from| figures.path(from, to));
+        let output = figures.output("/G", to);
         let controls = selects(STAGES[side], pins.s, select.before_join());
         let (s, paths) = staged(model, data.before_join(), controls);
         let chosen = model.node(name);
@@ -283,19 +208,11 @@ logic! {
     Ttl150 "150": "16-to-1 multiplexer",
     power [12, 24], io Plain, model selector16,
     sections (Selector16 = [15, 14, 13, 11, 9, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 21, 20, 19, 18, 17, 16, 10]),
-    figures [TTL = Selecting {
-        data: recalled(8, 14, 13, 20),
-        select: recalled(23, 35, 22, 33),
-        enable: recalled(15, 24, 21, 30),
-    }],
+    families [TTL],
 }
 
-fn selector16(
-    model: &mut Model,
-    &Selecting { data, select, enable }: &Selecting,
-    pins: Selector16,
-    out: Selector16Out,
-) {
+fn selector16(model: &mut Model, figures: &Figures, pins: Selector16, out: Selector16Out) {
+    let [data, select, enable] = ["E", "S", "/G"].map(|from| figures.path(from, "W"));
     let [a, b, c] = selects(STAGES[1], pins.s.slice(0), select);
     let controls = [a, b, c, ("W_S3", pins.s.bit(3), select), ("W_OFF", pins.g_n, enable)];
     let ([s @ .., g_n], paths) = staged(model, data, controls);

@@ -2,7 +2,7 @@
 
 use super::figures::*;
 use super::multiplexers::choose;
-use crate::netlist::{Expr, Model, Path, Shared, Sig};
+use crate::netlist::{Expr, Limit, Model, Path, Shared, Sig, TriState};
 
 /// Latches for the words that `address` chooses among. Gives each bit of every word.
 fn words(
@@ -37,28 +37,30 @@ logic! {
     Ls670 "670": "4 x 4 register file, tri-state",
     power [8, 16], io Plain, model register_file,
     sections (RegisterFile = [12, 14, 13, 15, 1, 2, 3, 11, 5, 4, 10, 9, 7, 6]),
-    figures [LS = ()],
-    scaled [HC, HCT],
+    families [LS, HC, HCT],
 }
 
-fn register_file(model: &mut Model, (): &(), pins: RegisterFile, (): ()) {
+fn register_file(model: &mut Model, figures: &Figures, pins: RegisterFile, (): ()) {
     let RegisterFile { gw_n, w, d, gr_n, r, q } = pins;
-    let output = output!(PS_LS: tPZH 15 35, tPZL 22 40, tPHZ 30 50, tPLZ 16 35);
-    let read = ls(23, 40, 25, 45);
-    let (from_data, from_write) = (ls(25, 45, 23, 40), ls(26, 45, 28, 50));
-    let bits = words(model, &w.bits(), &!gw_n, d, [from_data.less(read), from_write.less(read)]);
-    for (bit, cells) in bits.iter().enumerate() {
-        let name = format!("READ{}", bit + 1);
-        let chosen = model.stage(&name, choose(&r.bits(), cells), read.before_join());
+    let output = figures.output("/GR", "Q");
+    let [read, from_data, from_write] = ["R", "D", "/GW"].map(|from| figures.path(from, "Q"));
+    let through = quicker(read, from_data);
+    let into_latch = [from_data, from_write].map(|whole| rest(whole, through));
+    for (bit, cells) in words(model, &w.bits(), &!gw_n, d, into_latch).iter().enumerate() {
+        let chosen = model.node(&format!("READ{}", bit + 1));
+        model.gate_with(chosen, choose(&r.bits(), cells), |input| {
+            [if cells.contains(&input) { through } else { read }.before_join(); 2]
+        });
         model.output_stage(q.bit(bit), chosen, (!gr_n, output));
     }
-    needs(PS_LS).setup(10.0).hold(15.0).on_data(model, d, &gw_n.rises());
-    model.rule("tsu(W)", PS_LS.at_least(15.0), w.changes(), gw_n.falls());
-    model.rule("th(W)", PS_LS.at_least(5.0), gw_n.rises(), w.changes());
+    figures.on_data(model, d, &gw_n.rises());
+    let (setup, width) = (figures.limit("tsu", "W", "/GW"), figures.limit("twL", "/GW", ""));
+    model.rule("tsu(W)", setup, w.changes(), gw_n.falls());
+    model.rule("th(W)", figures.limit("th", "W", "/GW"), gw_n.rises(), w.changes());
     // An address that moves within a short write breaks neither of those.
-    model.rule("tsu(W,end)", PS_LS.at_least(15.0 + 25.0), w.changes(), gw_n.rises());
-    model.low_width(gw_n, PS_LS.at_least(25.0));
-    model.low_width(gr_n, PS_LS.at_least(25.0));
+    let whole_write = Limit { time: setup.time + width.time, ..setup };
+    model.rule("tsu(W,end)", whole_write, w.changes(), gw_n.rises());
+    model.low_width(gw_n, width);
 }
 
 pins! {
@@ -102,8 +104,9 @@ fn small_ram<const INVERTS: bool>(
     // A memory's access time is its maximum with typical parts too.
     let (slowest, pulse) = (figures.tAA.into(), figures.tWP.into());
     let access = Path::both(RECALLED.min_typ_max(figures.tOH.into(), slowest, slowest));
-    let output = on_off(RECALLED.max(figures.tON.into()), RECALLED.max(figures.tOFF.into()));
-    let needs = needs(RECALLED).setup(pulse).hold(figures.tH.into()).high(pulse);
+    let enable = Path::both(RECALLED.max(figures.tON.into()));
+    let output = TriState { enable, disable: RECALLED.max(figures.tOFF.into()) };
+    let limits = [RECALLED.at_least(pulse), RECALLED.at_least(figures.tH.into())];
     let writing = !cs_n & !we_n;
     for (bit, cells) in words(model, &a.bits(), &writing, d, [Path::STEP; 2]).iter().enumerate() {
         let function = inverted_if(INVERTS, choose(&a.bits(), cells));
@@ -111,9 +114,9 @@ fn small_ram<const INVERTS: bool>(
         model.output_stage(q.bit(bit), chosen, (!cs_n & we_n, output));
     }
     let end = Sig::from([cs_n, we_n]).rises().when(writing.clone());
-    needs.on_data(model, d, &end);
-    needs.on_data(model, a, &end);
+    model.setup_hold(d, end.clone(), limits);
+    model.setup_hold(a, end, limits);
     let write = model.stage("WRITE", writing, Path::STEP);
-    needs.on_clock(model, write, Sig::falls);
+    model.high_width(write, RECALLED.at_least(pulse));
     model.not_modelled("unknown outputs during an access: they keep the last word until it ends");
 }

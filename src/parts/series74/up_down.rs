@@ -2,7 +2,7 @@
 
 use super::counters::Radix;
 use super::figures::*;
-use crate::netlist::{Expr, LOW, Model, Path, Sig, Source, Storage};
+use crate::netlist::{Expr, LOW, Model, Path, Sig, Storage};
 
 pins! {
     /// As `clk` rises, loads `d` if `load_n` is low, or counts if `enp_n` and `ent_n` are low:
@@ -15,34 +15,33 @@ logic! {
     Ls169 "169": "4-bit up/down counter with synchronous load",
     power [8, 16], io Plain, model synchronous,
     sections (UpDownCounter = [1, 2, 9, 7, 10, 3, 4, 5, 6, 14, 13, 12, 11, 15]),
-    figures [LS = ()],
-    scaled [S, F, ALS, AC],
+    families [LS, S, F, ALS, AC],
 }
 
-fn synchronous(model: &mut Model, (): &(), pins: UpDownCounter, out: UpDownCounterOut) {
+fn synchronous(model: &mut Model, figures: &Figures, pins: UpDownCounter, out: UpDownCounterOut) {
     let UpDownCounter { up, clk, load_n, enp_n, ent_n, d } = pins;
-    let (q, from_clock, radix) = (out.q.bits(), ls(16, 25, 17, 25), Radix::Binary);
+    let (q, from_clock, radix) = (out.q.bits(), figures.path("CLK", "Q"), Radix::Binary);
     for bit in 0..4 {
         let toggles = !enp_n & !ent_n & Expr::select(up, radix.up(&q, bit), radix.down(&q, bit));
         let next = Expr::select(load_n, Expr::STATE ^ toggles, d.bit(bit));
         model.flip_flop(q[bit], Storage::new(clk, from_clock, next));
     }
     let last_n = model.node("/LAST");
+    let [by_clock, by_up, by_enable] =
+        ["CLK", "UP", "/ENT"].map(|from| figures.path(from, "/RCO").before_join());
     model.gate_with(last_n, !Expr::select(up, Expr::all(q), !Expr::any(q)), |input| {
-        let from_count = after(from_clock, ls(26, 40, 17, 25));
-        [if input == up { ls(23, 35, 15, 25) } else { from_count }.before_join(); 2]
+        if input == up { [by_up; 2] } else { after(from_clock, by_clock) }
     });
-    let disabled = model.stage("DISABLED", ent_n, ls(15, 25, 11, 20).before_join());
+    let disabled = model.stage("DISABLED", ent_n, by_enable);
     model.join(out.rco_n, last_n | disabled);
 
-    let needs = needs(RECALLED).hold(0.0).then(PS_LS).setup(30.0).width(25.0);
     let counting = clk.rises().when(load_n);
-    needs.on_data(model, d, &clk.rises().when(!load_n));
-    needs.on_data(model, enp_n, &counting);
-    needs.on_data(model, ent_n, &counting);
-    needs.setup(35.0).on_data(model, up, &counting);
-    needs.setup(35.0).on_data(model, load_n, &clk.rises());
-    needs.on_clock(model, clk, Sig::rises);
+    figures.on_data(model, d, &clk.rises().when(!load_n));
+    figures.on_data(model, enp_n, &counting);
+    figures.on_data(model, ent_n, &counting);
+    figures.on_data(model, up, &counting);
+    figures.on_data(model, load_n, &clk.rises());
+    figures.on_clock(model, clk, Sig::rises);
 }
 
 pins! {
@@ -54,43 +53,49 @@ pins! {
 
 logic! {
     Ls190 "190": "Decade up/down counter with direct load",
-    power [8, 16], io Plain, model steered,
+    power [8, 16], io Plain, model given(steered, Radix::Decade),
     sections (SteeredCounter = [5, 14, 11, 4, 15, 1, 10, 9, 3, 2, 6, 7, 12, 13]),
-    figures [LS = Radix::Decade],
-    scaled [TTL, F, ALS, HC, HCT],
+    families [LS, TTL, F, ALS, HC, HCT],
 
-    also Ls191 "191": "4-bit up/down counter with direct load", io Plain, model steered,
-    figures [LS = Radix::Binary],
-    scaled [TTL, F, ALS, HC, HCT, AC, ACT],
+    also Ls191 "191": "4-bit up/down counter with direct load", io Plain, model given(steered, Radix::Binary),
+    families [LS, TTL, F, ALS, HC, HCT, AC, ACT],
 }
 
-fn steered(model: &mut Model, &radix: &Radix, pins: SteeredCounter, out: SteeredCounterOut) {
+fn steered(
+    model: &mut Model,
+    figures: &Figures,
+    pins: SteeredCounter,
+    out: SteeredCounterOut,
+    radix: Radix,
+) {
     let SteeredCounter { down, clk, load_n, cten_n, d } = pins;
     let (q, from_clock, from_load) =
-        (out.q.bits(), recalled(16, 24, 24, 36), recalled(22, 33, 33, 50));
+        (out.q.bits(), figures.path("CLK", "Q"), figures.path("/LOAD,D", "Q"));
     for (bit, d) in d.bits().into_iter().enumerate() {
         let toggles = !cten_n & Expr::select(down, radix.down(&q, bit), radix.up(&q, bit));
         let storage = Storage::new(clk, from_clock, Expr::STATE ^ toggles);
         let loaded = storage.preset(!load_n & d, from_load).clear(!load_n & !d, from_load);
         model.flip_flop(q[bit], loaded);
     }
-    let (steering, decode) =
-        (recalled(21, 33, 22, 33), after(from_clock, recalled(28, 42, 37, 52)));
+    let steering = figures.path("DOWN", "MAX_MIN");
+    let decode = after(from_clock, figures.path("CLK", "MAX_MIN"));
     model.gate_with(out.max_min, Expr::select(down, !Expr::any(q), radix.full(q)), |input| {
-        [if input == down { steering } else { decode }; 2]
+        if input == down { [steering; 2] } else { decode }
     });
-    let by_clock = model.stage("BY_CLK", clk, recalled(13, 20, 16, 24).before_join());
-    let by_enable = model.stage("BY_CTEN", cten_n, steering.before_join());
-    let by_count = model.stage("BY_COUNT", !out.max_min, after(steering, recalled(30, 45, 30, 45)));
+    let to_rco = |from| figures.path(from, "/RCO").before_join();
+    let by_clock = model.stage("BY_CLK", clk, to_rco("CLK"));
+    let by_enable = model.stage("BY_CTEN", cten_n, to_rco("/CTEN"));
+    let [_, inverted] = after(steering, to_rco("DOWN"));
+    let by_count = model.stage("BY_COUNT", !out.max_min, inverted);
     model.join(out.rco_n, by_clock | by_enable | by_count);
 
-    let needs = needs(RECALLED).setup(20.0).hold(5.0).width(25.0).pulse(35.0).recovery(30.0);
     let edge = clk.rises().when(load_n);
-    needs.on_data(model, d, &load_n.rises());
-    needs.setup(40.0).hold(0.0).on_data(model, cten_n, &edge);
-    needs.setup(40.0).hold(0.0).on_data(model, down, &edge);
-    needs.on_clock(model, clk, Sig::rises);
-    needs.on_low(model, load_n, &edge);
+    figures.on_data(model, d, &load_n.rises());
+    figures.on_data(model, cten_n, &edge);
+    figures.on_data(model, down, &edge);
+    figures.on_clock(model, clk, Sig::rises);
+    figures.on_low(model, load_n, &edge);
+    model.not_modelled("the separate delays from /LOAD and from D during a load: one spans them");
     model.not_modelled("the false count of some makers' when /CTEN or DOWN moves with CLK low");
     radix.describe(model);
 }
@@ -103,29 +108,26 @@ pins! {
 }
 
 logic! {
-    /// It shares the 74LS193's data sheet.
     Ls192 "192": "Decade up/down counter with two clocks",
-    power [8, 16], io Plain, model dual_clock,
+    power [8, 16], io Plain, model given(dual_clock, Radix::Decade),
     sections (DualClockCounter = [5, 4, 11, 14, 15, 1, 10, 9, 3, 2, 6, 7, 12, 13]),
-    figures [LS = (Radix::Decade, RECALLED)],
-    scaled [TTL, F, ALS, C, HC, HCT],
+    families [LS, TTL, F, ALS, C, HC, HCT],
 
-    also Ls193 "193": "4-bit up/down counter with two clocks", io Plain, model dual_clock,
-    figures [LS = (Radix::Binary, PS_LS)],
-    scaled [TTL, F, ALS, C, HC, HCT],
+    also Ls193 "193": "4-bit up/down counter with two clocks", io Plain, model given(dual_clock, Radix::Binary),
+    families [LS, TTL, F, ALS, C, HC, HCT],
 }
 
 fn dual_clock(
     model: &mut Model,
-    &(radix, source): &(Radix, Source),
+    figures: &Figures,
     pins: DualClockCounter,
     out: DualClockCounterOut,
+    radix: Radix,
 ) {
     let DualClockCounter { up, down, load_n, clr, d } = pins;
     let q = out.q.bits();
-    let from_clock = source.path((27.0, 38.0), (30.0, 47.0));
-    let from_load = source.path((24.0, 40.0), (25.0, 40.0));
-    let to_zero = Path::both(from_load.fall.or(source.typ_max(23.0, 35.0)));
+    let [from_clock, from_load, to_zero] =
+        ["UP,DOWN", "/LOAD,D", "/LOAD,D,CLR"].map(|from| figures.path(from, "Q"));
     let upwards = model.node("UPWARDS");
     let direction = Storage::new(LOW, Path::STEP, Expr::STATE);
     model.flip_flop(upwards, direction.preset(!up, Path::STEP).clear(!down, Path::STEP));
@@ -136,17 +138,16 @@ fn dual_clock(
             .clear(clr | !load_n & !d, to_zero);
         model.flip_flop(q[bit], storage);
     }
-    model.gate(out.co_n, up | !radix.full(q), source.path((17.0, 26.0), (18.0, 24.0)));
-    model.gate(out.bo_n, down | Expr::any(q), source.path((16.0, 24.0), (15.0, 24.0)));
+    model.gate(out.co_n, up | !radix.full(q), figures.path("UP", "/CO"));
+    model.gate(out.bo_n, down | Expr::any(q), figures.path("DOWN", "/BO"));
 
-    let needs = needs(source).setup(20.0).hold(5.0).width(20.0).pulse(20.0).recovery(15.0);
     let edge = Sig::from([up, down]).rises().when(load_n & !clr);
-    needs.on_data(model, d, &load_n.rises().when(!clr));
-    needs.on_clock(model, up, Sig::rises);
-    needs.on_clock(model, down, Sig::rises);
-    needs.on_low(model, load_n, &edge);
-    needs.on_high(model, clr, &edge);
+    figures.on_data(model, d, &load_n.rises().when(!clr));
+    figures.on_clock(model, up, Sig::rises);
+    figures.on_clock(model, down, Sig::rises);
+    figures.on_low(model, load_n, &edge);
+    figures.on_high(model, clr, &edge);
     model.not_modelled("what a real part does when one clock rises while the other is low");
-    model.not_modelled("CLR's own delay: it spans its own figures and those of /LOAD");
+    model.not_modelled("the separate delays from CLR, /LOAD and D: one spans them");
     radix.describe(model);
 }

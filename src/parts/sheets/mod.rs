@@ -5,12 +5,17 @@
 mod rows;
 mod table;
 
+use crate::netlist::Standing;
 pub(crate) use rows::Rows;
 #[allow(unused_imports)]
 pub(crate) use table::{Document, Row, parts};
 
-/// Every row of a part, under its name in the tables: `74HCT595`, `KM4164B-15`.
-#[allow(dead_code)]
+/// The rows that were read in a part's sheets, under its name in the tables: `74HCT595`, `KM4164B-15`.
 pub(crate) fn of(part: &str) -> Rows {
+    recorded(part).such_that(|row| row.document.standing == Standing::DataSheet)
+}
+
+/// The same with the rows that stand in where no sheet was found.
+pub(crate) fn recorded(part: &str) -> Rows {
     Rows::new(table::rows_of(part))
 }

@@ -5,9 +5,9 @@
 use super::table::Row;
 use crate::netlist::{Delay, Limit};
 
-/// The load in pF of an ordinary net on a board. Of a sheet's test loads, the heaviest up to this
-/// is the one that is taken.
-const USUAL_LOAD: u16 = 50;
+/// What a typical CMOS delay gains in ns from 15 pF at 5 V to 50 pF at 4.5 V. It is the median of
+/// the rows that give both.
+const TO_FULL_LOAD: f64 = 3.0;
 
 /// Some rows of one part. Narrow them to one figure, and then ask for it:
 /// `of("74LS193").by(Some("TI")).symbol("trec").from("/LOAD").at_least()`.
@@ -48,14 +48,15 @@ impl Rows {
         self.such_that(|row| symbols.contains(&row.symbol))
     }
 
-    /// Those that name this pin in `from`, or name none there.
-    pub fn from(&self, pin: &str) -> Self {
-        self.such_that(|row| names(row.from, pin))
+    /// Those whose `from` names any of these pins, or none at all. `D` and `D3` name each other,
+    /// pins are joined by commas, and an empty list is every pin.
+    pub fn from(&self, pins: &str) -> Self {
+        self.such_that(|row| share_a_pin(row.from, pins))
     }
 
     /// The same for `to`.
-    pub fn to(&self, pin: &str) -> Self {
-        self.such_that(|row| names(row.to, pin))
+    pub fn to(&self, pins: &str) -> Self {
+        self.such_that(|row| share_a_pin(row.to, pins))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -73,7 +74,7 @@ impl Rows {
     }
 
     /// Those that pass a test: the chosen maker's, or everyone's if none of that maker's does.
-    fn chosen(&self, test: impl Fn(&Row) -> bool) -> Vec<&'static Row> {
+    pub fn chosen(&self, test: impl Fn(&Row) -> bool) -> Vec<&'static Row> {
         let mut rows = Vec::from_iter(self.all().filter(|row| test(row)));
         if rows.iter().any(|row| Some(maker(row)) == self.maker) {
             rows.retain(|row| Some(maker(row)) == self.maker);
@@ -94,7 +95,8 @@ impl Rows {
 
     /// The strictest of the MIN column, in ns.
     pub fn at_least(&self) -> Option<Limit> {
-        self.highest(|row| row.min).map(|(ns, row)| row.source().at_least(ns))
+        let strictest = highest(self.at_one_load(|row| row.min), |row| row.min);
+        strictest.map(|(ns, row)| row.source().at_least(ns))
     }
 
     /// The strictest of the MAX column, in ns.
@@ -104,7 +106,8 @@ impl Rows {
 
     /// The period of the lowest guaranteed rate, which is in MHz in the MIN column.
     pub fn period(&self) -> Option<Limit> {
-        self.lowest(|row| row.min).map(|(mhz, row)| row.source().at_least(1e3 / mhz))
+        let longest = highest(self.at_one_load(|row| row.min), |row| Some(1e3 / row.min?));
+        longest.map(|(ns, row)| row.source().at_least(ns))
     }
 
     /// The slowest maximum at every corner, as a memory's access time is taken.
@@ -114,40 +117,63 @@ impl Rows {
         Some(row.source().always(ns).tested_with(lightest(&rated)))
     }
 
-    /// The rows whose maximum counts: each sheet's at its one chosen load.
-    pub fn rated(&self) -> Vec<&'static Row> {
-        let rows = self.chosen(|row| row.max.is_some());
-        let rank = |row: &Row| row.load.map(|pf| (pf > USUAL_LOAD, pf.abs_diff(USUAL_LOAD)));
+    /// The chosen rows that fill a column. Where a sheet gives one figure twice, that for the
+    /// temperature range is kept, and then that for the lighter load.
+    fn at_one_load(&self, column: fn(&Row) -> Option<f64>) -> Vec<&'static Row> {
+        let rows = self.chosen(|row| column(row).is_some());
+        let rank = |row: &Row| row.load.map(|pf| (row.says(" 25C"), pf));
         let is_best = |row: &&Row| {
-            let mut same_sheet = rows.iter().filter(|other| other.document == row.document);
-            same_sheet.all(|other| rank(other).zip(rank(row)).is_none_or(|(a, b)| a >= b))
+            let mut twins = rows.iter().filter(|other| is_twin(row, other));
+            twins
+                .all(|other| rank(other).zip(rank(row)).is_none_or(|(theirs, ours)| theirs >= ours))
         };
         rows.iter().copied().filter(is_best).collect()
     }
 
-    /// The slowest maximum, the slowest typical figure at a maximum's load, and the fastest minimum.
-    /// What no sheet prints is derived. There is none without a maximum.
+    /// The rows whose maximum counts.
+    pub fn rated(&self) -> Vec<&'static Row> {
+        self.at_one_load(|row| row.max)
+    }
+
+    /// A rated row's typical figure, or else one worked out from its sheet's at a lighter load.
+    fn typical(&self, row: &Row) -> Option<f64> {
+        let lighter = self.all().filter(|other| is_twin(row, other) && other.load < row.load);
+        row.typ.or_else(|| highest(lighter, |other| other.typ).map(|(ns, _)| ns + TO_FULL_LOAD))
+    }
+
+    /// The slowest maximum, the slowest typical figure and the fastest minimum. What no sheet
+    /// prints is derived. There is none without a maximum.
     pub fn delay(&self) -> Option<Delay> {
         let rated = self.rated();
-        let (max, row) = highest(rated.iter().copied(), |row| row.max)?;
-        let typ = highest(rated.iter().copied(), |row| row.typ).map(|(ns, _)| ns);
-        let min = self.lowest(|row| row.min).map(|(ns, _)| ns);
-        let delay = match (min, typ) {
-            (Some(min), Some(typ)) => row.source().min_typ_max(min.min(typ), typ, max),
-            (None, Some(typ)) => row.source().typ_max(typ, max),
-            (Some(min), None) => row.source().min_max(min, max),
-            (None, None) => row.source().max(max),
-        };
-        Some(delay.tested_with(lightest(&rated)))
+        let slowest = |column: &dyn Fn(&Row) -> Option<f64>| highest(rated.iter().copied(), column);
+        let (max, cited) = slowest(&|row| row.max)?;
+        let printed_typ = slowest(&|row| row.typ);
+        let typ = printed_typ.or_else(|| slowest(&|row| self.typical(row)));
+        let typ = typ.map_or(max / Delay::MAX_OF_TYP, |(ns, _)| ns.min(max));
+        let least = |row: &Row| row.min.or_else(|| Some(self.typical(row)? * Delay::MIN_OF_TYP));
+        let fastest = slowest(&|row| least(row).map(|ns| -ns));
+        let min = fastest.map_or(typ * Delay::MIN_OF_TYP, |(ns, _)| -ns);
+        let derived =
+            [fastest.is_none_or(|(_, row)| row.min.is_none()), printed_typ.is_none(), false];
+        Some(cited.source().delay([min, typ.max(min), max], derived).tested_with(lightest(&rated)))
     }
+}
+
+/// Whether two rows are one sheet's figures for one thing.
+fn is_twin(a: &Row, b: &Row) -> bool {
+    (a.document.name, a.symbol, a.from, a.to) == (b.document.name, b.symbol, b.from, b.to)
 }
 
 fn maker(row: &Row) -> &'static str {
     row.document.maker
 }
 
-fn names(pins: &str, pin: &str) -> bool {
-    pins.is_empty() || pins.split(',').any(|named| named == pin)
+fn share_a_pin(ours: &str, theirs: &str) -> bool {
+    let is_line_of = |line: &str, bus| {
+        line.strip_prefix(bus).is_some_and(|bit| bit.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let is_theirs = |a| theirs.split(',').any(|b| is_line_of(a, b) || is_line_of(b, a));
+    ours.is_empty() || theirs.is_empty() || ours.split(',').any(is_theirs)
 }
 
 /// A maximum across sheets holds only for the lightest of their loads.
@@ -179,9 +205,24 @@ mod tests {
     }
 
     #[test]
-    fn of_two_test_loads_the_usual_one_is_taken() {
+    fn of_two_test_loads_the_lighter_is_taken_and_kept() {
         let delay = of("74HC244").by(Some("TI")).symbol("tpd").from("A").to("Y").delay().unwrap();
         assert_eq!((delay.at(Corner::Max), delay.test_load), (Time::ns(29.0), Some(50)));
+    }
+
+    #[test]
+    fn a_typical_figure_at_a_lighter_load_is_raised_and_stands_as_derived() {
+        // Harris gives 15 ns typical at 15 pF, and 46 at most at 50 pF.
+        let delay =
+            of("74HC161").by(Some("Harris")).from("CLK").to("Q").symbol("tpd").delay().unwrap();
+        assert_eq!([Corner::Typ, Corner::Max].map(|corner| delay.at(corner).as_ns()), [18.0, 46.0]);
+        assert!(delay.is_derived(Corner::Typ) && !delay.is_derived(Corner::Max));
+    }
+
+    #[test]
+    fn a_printed_minimum_is_used() {
+        let delay = of("74LS00").by(Some("Fairchild")).symbol("tPLH").delay().unwrap();
+        assert_eq!((delay.at(Corner::Min), delay.is_derived(Corner::Min)), (Time::ns(3.0), false));
     }
 
     #[test]

@@ -19,9 +19,9 @@ macro_rules! tables {
     };
 }
 
-const TABLES: &[[&str; 2]] = tables!("bipolar" "cmos-ti" "memories");
+const TABLES: &[[&str; 2]] = tables!("bipolar" "cmos-ti" "cmos-others" "memories" "unread");
 
-/// One maker's data sheet or data book.
+/// A maker's data sheet or data book, or what stands in for one.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Document {
     /// What reports call it: `TI SN74HC165`.
@@ -30,6 +30,7 @@ pub(crate) struct Document {
     pub title: &'static str,
     /// Its own number, revision and date.
     pub number: &'static str,
+    pub standing: Standing,
 }
 
 /// One line of a sheet's table, as it is printed.
@@ -55,8 +56,8 @@ impl Row {
     }
 
     pub fn source(&'static self) -> Source {
-        let source = Source::new(self.document.name, Standing::DataSheet);
-        Source { citation: Some(&self.citation), ..source }
+        let source = Source::new(self.document.name, self.document.standing);
+        Source { citation: Some(&self.citation).filter(|cited| cited.page > 0), ..source }
     }
 
     /// The tables are part of the program, and a test parses every row, so a bad one is a bug.
@@ -81,7 +82,12 @@ fn cells<const N: usize>(line: &'static str) -> [&'static str; N] {
 
 static DOCUMENTS: LazyLock<FxHashMap<&str, Document>> = LazyLock::new(|| {
     let lines = TABLES.iter().flat_map(|[_, documents]| documents.lines().skip(1));
-    let document = |[name, maker, title, number]: [_; 4]| Document { name, maker, title, number };
+    let document = |[name, maker, title, number]: [_; 4]| {
+        // What is no maker's has its standing in the maker's place.
+        let lesser = [Standing::SecondHand, Standing::Derived, Standing::Recalled];
+        let standing = lesser.into_iter().find(|standing| standing.to_string() == maker);
+        Document { name, maker, title, number, standing: standing.unwrap_or(Standing::DataSheet) }
+    };
     lines.map(|line| document(cells(line))).map(|document| (document.name, document)).collect()
 });
 
@@ -123,7 +129,8 @@ mod tests {
         }
         for (part, row) in parts().flat_map(|part| rows_of(part).iter().map(move |row| (part, row)))
         {
-            assert!(row.citation.page > 0, "{part}: {row:?}");
+            let is_read = row.document.standing == Standing::DataSheet;
+            assert_eq!(row.citation.page > 0, is_read, "{part}: {row:?}");
             assert!(row.min.or(row.typ).or(row.max).is_some(), "{part}: {row:?}");
             assert!(row.min.zip(row.max).is_none_or(|(min, max)| min <= max), "{part}: {row:?}");
         }

@@ -61,15 +61,24 @@ objects! {
     Part<'a>(part: &'a Arc<PartDef>) {
         name: &'a str = part.name,
         summary: &'a str = part.summary,
-        pins: Vec<Pin<'a>> = each(part.numbered_pins(), Pin::new),
+        maker: Option<&'a str> = part.maker.map(|maker| maker.name),
+        pins: Vec<Pin<'a>> = each(part.numbered_pins(), |(number, pin)| Pin::new((part, number, pin))),
         delays: Vec<Delay> = each(delays(part), Delay::new),
         limits: Vec<Limit> = each(limits(part), Limit::new),
         not_modelled: &'a [&'a str] = &part.not_modelled,
     }
-    Pin<'a>((number, pin): (PinNumber, &'a PinDef)) {
+    Pin<'a>((part, number, pin): (&'a PartDef, PinNumber, &'a PinDef)) {
         number: u8 = number.0,
         name: &'a str = &pin.name,
         kind: &'a str = pin.kind.name(),
+        takes_ma: Option<Currents> = pin.kind.reads().then(|| Currents::new(part.rating(number).input)),
+        gives_ma: Option<Currents> = pin.kind.drives().then(|| Currents::new(part.rating(number).output)),
+        typ_pf: Option<f64> = part.picofarads(number)[0],
+        max_pf: Option<f64> = part.picofarads(number)[1],
+    }
+    Currents(currents: netlist::Currents) {
+        low: f64 = currents.low,
+        high: f64 = currents.high,
     }
     Delay(row: DelayRow) {
         symbol: &'static str = row.symbol,

@@ -44,7 +44,7 @@ impl<'a> BoardModule<'a> {
         let modules = chips.map(|(id, package)| {
             let altered = (package.alteration.is_some() || package.part.tailored)
                 .then(|| format!("_{}", netlist.package_name(id)));
-            let wanted = format!("part_{}{}", package.part.name, altered.unwrap_or_default());
+            let wanted = format!("part_{}{}", package.part.code(), altered.unwrap_or_default());
             let module = by_part.entry(wanted).or_insert_with_key(|name| module_names.name(name));
             (id, module.clone())
         });

@@ -1,0 +1,69 @@
+//! Turns one family's figures into another's. `scaling.tsv` has the factors, which
+//! `audit/factors.rs` works out from the tables of figures.
+
+use std::sync::LazyLock;
+
+use super::family::Series;
+use crate::netlist::{Corner, Delay, Limit, Source, Standing};
+use crate::text::intern;
+use crate::units::Time;
+
+pub(super) const TABLE: &str = include_str!("scaling.tsv");
+
+/// A hold time of up to this many nanoseconds says more of the family than of the function.
+pub(super) const SHORT_HOLD: f64 = 5.0;
+
+/// What turns the figures of `base` into those of `family`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scaling {
+    pub family: Series,
+    pub base: Series,
+    /// For min, typ and max.
+    pub delays: [f64; 3],
+    pub limits: f64,
+    /// The hold time in nanoseconds that takes the place of a short one.
+    pub hold: f64,
+    name: &'static str,
+}
+
+/// Each family's bases, the nearest first.
+pub(super) static SCALINGS: LazyLock<Vec<Scaling>> = LazyLock::new(|| {
+    let row = |line: &str| {
+        let cells = Vec::from_iter(line.split('\t'));
+        let family = |cell| Series::split(cells[cell]).expect("a family").0;
+        let [min, typ, max, limits, hold] =
+            [2, 3, 4, 5, 6].map(|cell| cells[cell].parse().expect("a factor"));
+        let name = intern(&format!("scaled from {}", cells[1]));
+        Scaling { family: family(0), base: family(1), delays: [min, typ, max], limits, hold, name }
+    };
+    TABLE.lines().skip(1).map(row).collect()
+});
+
+impl Scaling {
+    pub fn of(family: Series) -> impl Iterator<Item = &'static Self> {
+        SCALINGS.iter().filter(move |scaling| scaling.family == family)
+    }
+
+    /// A scaled figure stands no better than the one that it came from. No source was found for
+    /// any 74C part, so that family's factors are recalled.
+    fn source(&self, of: Source) -> Source {
+        let best = if self.family == Series::C { Standing::Recalled } else { Standing::Derived };
+        Source::new(self.name, of.standing.max(best))
+    }
+
+    pub fn delay(&self, delay: Delay) -> Delay {
+        let [min, typ, max] =
+            Corner::ALL.map(|corner| delay.at(corner).as_ns() * self.delays[corner as usize]);
+        let typ = typ.min(max);
+        self.source(delay.source).delay([min.min(typ), typ, max], [true; 3])
+    }
+
+    pub fn limit(&self, limit: Limit, is_hold: bool) -> Limit {
+        let ns = match (is_hold, limit.time.as_ns()) {
+            (true, ..=SHORT_HOLD) => self.hold,
+            (true, ns) => (ns * self.limits).max(self.hold),
+            (false, ns) => ns * self.limits,
+        };
+        Limit { time: Time::ns(ns), source: self.source(limit.source), ..limit }
+    }
+}
