@@ -25,7 +25,11 @@ pub(crate) fn with_part_files(library: &Library, paths: &[PathBuf]) -> Result<Li
     let mut texts = Vec::new();
     for (place, path) in paths.iter().enumerate() {
         // One file may be named both in the setup and on the command line.
-        let is_same = |other: &PathBuf| other.canonicalize().is_ok_and(|other| path.canonicalize().is_ok_and(|path| path == other));
+        let is_same = |other: &PathBuf| {
+            other
+                .canonicalize()
+                .is_ok_and(|other| path.canonicalize().is_ok_and(|path| path == other))
+        };
         if !paths[..place].iter().any(is_same) {
             texts.push((intern(&path.display().to_string()), file::read_text(path, MOST_BYTES)?));
         }
@@ -38,7 +42,9 @@ pub(crate) fn with_part_files(library: &Library, paths: &[PathBuf]) -> Result<Li
 pub(crate) fn tested(files: &[Document], library: &Library) -> Result<Vec<Grades>> {
     let parts = Entries::of(files)?.build(library)?;
     for Written { grades, vectors } in &parts {
-        for (vectors, seed) in vectors.iter().flat_map(|each| (0..SEEDS).map(move |seed| (each, seed))) {
+        for (vectors, seed) in
+            vectors.iter().flat_map(|each| (0..SEEDS).map(move |seed| (each, seed)))
+        {
             test(grades, vectors, seed)?;
         }
     }
@@ -48,16 +54,27 @@ pub(crate) fn tested(files: &[Document], library: &Library) -> Result<Vec<Grades
 fn test(grades: &Grades, vectors: &Vectors, seed: u64) -> Result<()> {
     let (part, Vectors { inputs, outputs, rows }) = (grades.define(0), vectors);
     let marks = Vec::from_iter(rows.iter().map(|row| row.1.clone()));
-    let seen = play(grades, [inputs, outputs], &marks, seed).map_err(|error| error.within(rows[0].0))?;
+    let seen =
+        play(grades, [inputs, outputs], &marks, seed).map_err(|error| error.within(rows[0].0))?;
     for ((origin, _, expected), seen) in rows.iter().zip(seen) {
         for ((pin, &wanted), level) in outputs.iter().zip(expected).zip(seen) {
             let pin = &part.pins[pin.index()];
             // A sheet's table shows an open collector as its pull-up leaves it.
-            let is_pulled_up = pin.kind == PinKind::OpenCollector && (wanted, level) == (Level::High, Level::Z);
+            let is_pulled_up =
+                pin.kind == PinKind::OpenCollector && (wanted, level) == (Level::High, Level::Z);
             if wanted != Level::X && wanted != level && !is_pulled_up {
-                let [wanted, level] = [wanted, level].map(|level| ["0", "1", "unknown", "Z"][level as usize]);
-                let when = if seed == 0 { "" } else { ", after some of the states that it may power up in" };
-                bail!("{origin}: the {} fails this vector: {} is {level}, not {wanted}{when}", part.name, pin.name);
+                let [wanted, level] =
+                    [wanted, level].map(|level| ["0", "1", "unknown", "Z"][level as usize]);
+                let when = if seed == 0 {
+                    ""
+                } else {
+                    ", after some of the states that it may power up in"
+                };
+                bail!(
+                    "{origin}: the {} fails this vector: {} is {level}, not {wanted}{when}",
+                    part.name,
+                    pin.name
+                );
             }
         }
     }
@@ -88,7 +105,9 @@ pub(crate) fn play(
             for phase in 0..if has_edge { 3 } else { 1 } {
                 for (pin, &mark) in inputs.iter().zip(row) {
                     match (mark, phase) {
-                        (Mark::Level(level), 0) | (Mark::Edge(level), 2) => bench.set(&net(pin), level),
+                        (Mark::Level(level), 0) | (Mark::Edge(level), 2) => {
+                            bench.set(&net(pin), level)
+                        }
                         (Mark::Edge(level), 1) => bench.set(&net(pin), !level),
                         _ => {}
                     }
@@ -105,7 +124,8 @@ pub(crate) fn play(
 
 /// Long enough for a change to pass through every cell in turn.
 fn settling_time(part: &PartDef) -> Time {
-    let slowest = |cell: &Cell| cell.arcs().iter().map(|arc| arc.delay.at(Corner::Max).as_ps()).max();
+    let slowest =
+        |cell: &Cell| cell.arcs().iter().map(|arc| arc.delay.at(Corner::Max).as_ps()).max();
     Time::ns(1.0) + Time::ps(2 * part.cells().filter_map(slowest).sum::<i64>())
 }
 
@@ -117,7 +137,8 @@ mod tests {
     #[test]
     fn the_librarys_own_files_pass_their_vectors() {
         for file in &BUILT_IN_FILES {
-            let parts = tested(&[Document::parse(file.name, file.text).unwrap()], &Library::default());
+            let parts =
+                tested(&[Document::parse(file.name, file.text).unwrap()], &Library::default());
             let count = |parts: &[Grades]| parts.iter().flat_map(Grades::names).count();
             assert_eq!(count(&parts.unwrap()), count(&file.parts), "{}", file.name);
         }

@@ -118,7 +118,10 @@ impl Import<'_> {
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
         for entry in self.with_settings(&setup.parts, board, false) {
             let is_set = setup.parts.iter().all(|own| own.key != entry.key);
-            if is_set && entry.key.eq_ignore_ascii_case(FAMILY) && self.component(&entry.key).is_err() {
+            if is_set
+                && entry.key.eq_ignore_ascii_case(FAMILY)
+                && self.component(&entry.key).is_err()
+            {
                 entry.blame(self.change_family(&entry.value))?;
                 continue;
             }

@@ -24,7 +24,11 @@ impl ReadPort {
         let mut delays = Vec::from_iter([&mut self.access].into_iter().chain(&mut self.hold));
         for control in &mut self.controls {
             delays.push(&mut control.access);
-            delays.extend([&mut control.lead, &mut control.linger, &mut control.disable].into_iter().flatten());
+            delays.extend(
+                [&mut control.lead, &mut control.linger, &mut control.disable]
+                    .into_iter()
+                    .flatten(),
+            );
         }
         delays
     }
@@ -40,7 +44,10 @@ impl Cell {
     pub fn delays_mut(&mut self) -> Vec<&mut Delay> {
         match self {
             Self::Gate(gate) => {
-                let paths = gate.inputs.iter_mut().flat_map(|input| [&mut input.in_phase, &mut input.inverted]);
+                let paths = gate
+                    .inputs
+                    .iter_mut()
+                    .flat_map(|input| [&mut input.in_phase, &mut input.inverted]);
                 paths.flat_map(both).collect()
             }
             Self::Gated(Gated { from_data, from_enable, disable, .. }) => {
@@ -54,13 +61,22 @@ impl Cell {
             Self::Sram(sram) => sram.port.delays_mut(),
             Self::Dram(dram) => {
                 let timing = &mut dram.timing;
-                vec![&mut timing.row_access, &mut timing.column_access, &mut timing.enable_access, &mut timing.disable]
+                vec![
+                    &mut timing.row_access,
+                    &mut timing.column_access,
+                    &mut timing.enable_access,
+                    &mut timing.disable,
+                ]
             }
             Self::OneShot(one_shot) => {
                 let controls = [&mut one_shot.trigger, &mut one_shot.clear].into_iter();
                 controls.flat_map(|control| [&mut control.to_q, &mut control.to_q_n]).collect()
             }
-            Self::Rc(_) | Self::Socket(_) | Self::Oscillator(..) | Self::Stimulus(..) | Self::Pass(_) => Vec::new(),
+            Self::Rc(_)
+            | Self::Socket(_)
+            | Self::Oscillator(..)
+            | Self::Stimulus(..)
+            | Self::Pass(_) => Vec::new(),
         }
     }
 
@@ -72,14 +88,25 @@ impl Cell {
             *delay = delay.lasting([Time::ps(-place); 3]);
         }
         let place = |arc: DelayArc| usize::try_from(-arc.delay.at(Corner::Max).as_ps() - 1).ok();
-        let arcs = self.arcs().into_iter().zip(numbered.arcs()).filter(|(arc, _)| arc.kind != ArcKind::Width);
+        let arcs = self
+            .arcs()
+            .into_iter()
+            .zip(numbered.arcs())
+            .filter(|(arc, _)| arc.kind != ArcKind::Width);
         arcs.filter_map(|(arc, numbered)| Some((arc, place(numbered)?))).collect()
     }
 
     fn renumber(&mut self, moved: &impl Fn(NodeId) -> NodeId) {
         let nodes: Vec<&mut NodeId> = match self {
-            Self::Gate(gate) => gate.inputs.iter_mut().map(|input| &mut input.node).chain([&mut gate.output]).collect(),
-            Self::Gated(gated) => vec![&mut gated.output, &mut gated.data.node, &mut gated.enable.node],
+            Self::Gate(gate) => gate
+                .inputs
+                .iter_mut()
+                .map(|input| &mut input.node)
+                .chain([&mut gate.output])
+                .collect(),
+            Self::Gated(gated) => {
+                vec![&mut gated.output, &mut gated.data.node, &mut gated.enable.node]
+            }
             Self::FlipFlop(flip_flop) => {
                 flip_flop.next = flip_flop.next.map(&mut |node| moved(node));
                 let controls = [&mut flip_flop.clock, &mut flip_flop.preset, &mut flip_flop.clear];
@@ -90,7 +117,12 @@ impl Cell {
             Self::Sram(sram) => sram.port.nodes_mut().chain(&mut sram.data_in).collect(),
             Self::Dram(dram) => {
                 let strobes = [&mut dram.ras_n, &mut dram.cas_n, &mut dram.we_n, &mut dram.g_n];
-                strobes.into_iter().chain(&mut dram.address).chain(&mut dram.d).chain(&mut dram.q).collect()
+                strobes
+                    .into_iter()
+                    .chain(&mut dram.address)
+                    .chain(&mut dram.d)
+                    .chain(&mut dram.q)
+                    .collect()
             }
             Self::Rc(rc) => vec![&mut rc.source, &mut rc.node],
             Self::OneShot(one_shot) => {
@@ -113,7 +145,9 @@ impl Cell {
 impl SectionDef {
     /// The places of its flip-flops and latches among its cells.
     pub fn storage(&self) -> Vec<usize> {
-        let stores = |cell: &Cell| matches!(cell, Cell::FlipFlop(_) | Cell::Gated(Gated { disable: None, .. }));
+        let stores = |cell: &Cell| {
+            matches!(cell, Cell::FlipFlop(_) | Cell::Gated(Gated { disable: None, .. }))
+        };
         (0..self.cells.len()).filter(|&place| stores(&self.cells[place])).collect()
     }
 }
@@ -133,8 +167,12 @@ impl PartDef {
         for SectionDef { cells, rules, .. } in &mut self.sections {
             for cell in cells {
                 match cell {
-                    Cell::Sram(sram) => limits.extend(SramRule::ALL.map(SramRule::symbol).into_iter().zip(&mut sram.limits)),
-                    Cell::Dram(dram) => limits.extend(dram.timing.limits.iter_mut().map(|(rule, limit)| (rule.symbol(), limit))),
+                    Cell::Sram(sram) => limits.extend(
+                        SramRule::ALL.map(SramRule::symbol).into_iter().zip(&mut sram.limits),
+                    ),
+                    Cell::Dram(dram) => limits.extend(
+                        dram.timing.limits.iter_mut().map(|(rule, limit)| (rule.symbol(), limit)),
+                    ),
                     _ => {}
                 }
             }
@@ -157,15 +195,32 @@ impl PartDef {
             _ => node,
         };
         for section in &mut self.sections {
-            let SectionDef { pins, cells, rules, ties, pulled_up, port_lines, arcs, ramp, is_switch: _ } = section;
+            let SectionDef {
+                pins,
+                cells,
+                rules,
+                ties,
+                pulled_up,
+                port_lines,
+                arcs,
+                ramp,
+                is_switch: _,
+            } = section;
             pins.iter_mut().for_each(|pin| *pin = places[pin.index()]);
             cells.iter_mut().for_each(|cell| cell.renumber(&moved));
             for rule in rules {
                 (rule.from, rule.to) = (rule.from.map(moved), rule.to.map(moved));
-                rule.window = rule.window.as_ref().map(|term| Term::map(term, &mut |node| moved(node)));
+                rule.window =
+                    rule.window.as_ref().map(|term| Term::map(term, &mut |node| moved(node)));
             }
             let of_ramp = ramp.iter_mut().flat_map(|ramp| {
-                [&mut ramp.trigger, &mut ramp.threshold, &mut ramp.discharge, &mut ramp.control, &mut ramp.out]
+                [
+                    &mut ramp.trigger,
+                    &mut ramp.threshold,
+                    &mut ramp.discharge,
+                    &mut ramp.control,
+                    &mut ramp.out,
+                ]
             });
             let of_arcs = arcs.iter_mut().flat_map(|arc| [&mut arc.from, &mut arc.to]);
             let nodes = ties.iter_mut().flatten().chain(pulled_up).chain(port_lines);

@@ -44,27 +44,44 @@ impl Library {
         let known = IndexSet::<_>::from_iter(all.map(|(letters, _)| letters));
         let wanted = name.strip_prefix("74").unwrap_or(name);
         let wanted = if wanted.eq_ignore_ascii_case(FIRST) { "" } else { wanted };
-        known.iter().copied().find(|letters| letters.eq_ignore_ascii_case(wanted)).ok_or_else(|| {
-            let names = known.iter().map(|&letters| if letters.is_empty() { FIRST } else { letters });
-            error!("unknown family `{}`; choose from {}", name.escape_debug(), Vec::from_iter(names).join(", "))
-        })
+        known.iter().copied().find(|letters| letters.eq_ignore_ascii_case(wanted)).ok_or_else(
+            || {
+                let names =
+                    known.iter().map(|&letters| if letters.is_empty() { FIRST } else { letters });
+                error!(
+                    "unknown family `{}`; choose from {}",
+                    name.escape_debug(),
+                    Vec::from_iter(names).join(", ")
+                )
+            },
+        )
     }
 
     /// What takes a chip's place in a family. There is nothing to say of a chip that is in that
     /// family already, or is not of the 74 series.
-    pub fn in_family(&self, chip: &PartDef, letters: &str) -> Option<std::result::Result<Found<'_>, Stays>> {
+    pub fn in_family(
+        &self,
+        chip: &PartDef,
+        letters: &str,
+    ) -> Option<std::result::Result<Found<'_>, Stays>> {
         let (_, number) = split(chip.name).filter(|(own, _)| !own.eq_ignore_ascii_case(letters))?;
         let Some(found) = self.search(&format!("74{letters}{number}")) else {
             return Some(Err(Stays::NotMade));
         };
         let other = found.define();
-        let role = |kind: PinKind| if kind.drives() || kind == PinKind::Power { kind } else { PinKind::Input };
-        let pins = |part: &PartDef| Vec::from_iter(part.pins.iter().map(|pin| (role(pin.kind), pin.kind.reads())));
+        let role = |kind: PinKind| {
+            if kind.drives() || kind == PinKind::Power { kind } else { PinKind::Input }
+        };
+        let pins = |part: &PartDef| {
+            Vec::from_iter(part.pins.iter().map(|pin| (role(pin.kind), pin.kind.reads())))
+        };
         Some(if chip.cells().any(|cell| matches!(cell, Cell::OneShot(_))) {
             Err(Stays::OtherWidths)
         } else if pins(chip) != pins(&other) {
             Err(Stays::OtherPins)
-        } else if found.grades.names().contains(&chip.name) && chip.summary == other.summary || logic(chip) == logic(&other) {
+        } else if found.grades.names().contains(&chip.name) && chip.summary == other.summary
+            || logic(chip) == logic(&other)
+        {
             Ok(found)
         } else {
             Err(Stays::OtherFunction)

@@ -44,7 +44,9 @@ pub(super) fn kept<'a>(chips: impl IntoIterator<Item = &'a Kept>) -> Vec<String>
     let chips = IndexSet::<_>::from_iter(chips).into_iter().map(|kept| {
         ((&kept.family, &kept.why), format!("{} ({})", ranges(&kept.designators), kept.part))
     });
-    let sentence = |((family, why), chips): (_, Vec<_>)| format!("family={family} leaves {}: {why}.", chips.join(", "));
+    let sentence = |((family, why), chips): (_, Vec<_>)| {
+        format!("family={family} leaves {}: {why}.", chips.join(", "))
+    };
     grouped(chips).into_iter().map(sentence).collect()
 }
 
@@ -79,5 +81,9 @@ pub(super) fn of_sweep(points: &[Point]) -> Vec<String> {
     let skipped = (!skipped.is_empty())
         .then(|| format!("Skipped where the board fails anyway: {}.", list(skipped)));
     let kept = kept(points.iter().flat_map(|point| &point.outcome.grounds.coverage.kept));
-    kept.into_iter().chain(overridden).chain(skipped).chain(dropped(Vec::from_iter(left_out))).collect()
+    kept.into_iter()
+        .chain(overridden)
+        .chain(skipped)
+        .chain(dropped(Vec::from_iter(left_out)))
+        .collect()
 }

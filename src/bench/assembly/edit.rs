@@ -89,7 +89,12 @@ impl Assembly {
         }
         let (package, pin) = netlist.pin_named(&edit.name).unwrap_or_else(|| {
             let designators = netlist.packages.iter().map(|package| package.designator.clone());
-            let known = self.settings().into_iter().map(|(name, _)| name).chain(designators).chain([FAMILY.to_owned()]);
+            let known = self
+                .settings()
+                .into_iter()
+                .map(|(name, _)| name)
+                .chain(designators)
+                .chain([FAMILY.to_owned()]);
             Err(Error::unknown("setting", edit.name.split('.').next().unwrap_or_default(), known))
         })?;
         Ok(Target::Pin(package, pin))
@@ -126,9 +131,9 @@ impl Assembly {
             Target::Drawing => Ok(()),
             Target::Host(name) => notes.host.iter_mut().try_for_each(|host| host.set(name, value)),
             Target::Device { connector, field } => notes.connectors[*connector].set(field, value),
-            Target::Packages(packages) => {
-                packages.iter().try_for_each(|&id| set_package(Arc::make_mut(netlist), id, value, &notes.parts))
-            }
+            Target::Packages(packages) => packages
+                .iter()
+                .try_for_each(|&id| set_package(Arc::make_mut(netlist), id, value, &notes.parts)),
             Target::Family => super::family::change(Arc::make_mut(netlist), value, &notes.parts),
             Target::Delays(packages) => {
                 packages.iter().try_for_each(|&id| Arc::make_mut(netlist).alter_delays(id, value))

@@ -33,8 +33,11 @@ pub(crate) struct Kept {
 impl Assembly {
     pub fn kept(&self) -> Vec<Kept> {
         let Self { netlist, notes, edits, .. } = self;
-        let is_family = |name: &str| name.eq_ignore_ascii_case(FAMILY) && self.value_of(name).is_none();
-        let Some(edit) = edits.iter().rfind(|edit| is_family(&edit.name)) else { return Vec::new() };
+        let is_family =
+            |name: &str| name.eq_ignore_ascii_case(FAMILY) && self.value_of(name).is_none();
+        let Some(edit) = edits.iter().rfind(|edit| is_family(&edit.name)) else {
+            return Vec::new();
+        };
         let Ok(letters) = notes.parts.family(&edit.value) else { return Vec::new() };
         let mut types = grouped(netlist.numbered_packages().map(|(id, chip)| (chip.part.name, id)));
         types.sort_keys();

@@ -53,7 +53,15 @@ impl Board {
         draw: impl Fn(&Drawing) + Send + Sync + 'static,
     ) -> Self {
         let (variants, files, parts) = Default::default();
-        Self { name: name.to_owned(), title, manual: None, variants, files, parts, draw: Arc::new(draw) }
+        Self {
+            name: name.to_owned(),
+            title,
+            manual: None,
+            variants,
+            files,
+            parts,
+            draw: Arc::new(draw),
+        }
     }
 
     /// The name that commands know it by.

@@ -54,7 +54,9 @@ fn declare(name: &'static str, text: &'static str) -> Vec<Grades> {
         })
     };
     with_entries(name, text, |entries| {
-        let number = |entry: &Entry| split(entry.names[0]).and_then(|(_, number)| number.parse::<u32>().ok());
+        let number = |entry: &Entry| {
+            split(entry.names[0]).and_then(|(_, number)| number.parse::<u32>().ok())
+        };
         let mut functions = grouped(entries.0.iter().map(|entry| (number(entry), entry)));
         functions.sort_keys();
         let function = |alike: Vec<&Entry>| {

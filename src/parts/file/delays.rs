@@ -118,7 +118,8 @@ impl<'a> Figures<'a> {
                     self.index.entry((node, symbol)).or_default().push(self.figures.len());
                 }
             }
-            let (delay, is_bare) = (delay.tested_with(load.map(|pf| pf as u16)), columns[..2] == [None; 2]);
+            let (delay, is_bare) =
+                (delay.tested_with(load.map(|pf| pf as u16)), columns[..2] == [None; 2]);
             self.figures.push(Figure { field, row: self.rows.len(), is_bare, delay });
         }
         if self.figures.len() == count {
@@ -135,15 +136,22 @@ impl<'a> Figures<'a> {
         for &place in self.index.get(&(from, symbol)).into_iter().flatten() {
             let figure = &self.figures[place];
             let row = &self.rows[figure.row];
-            let reaches = row.ends[1].as_ref().map_or(self.pins.contains(&to), |end| end.1.contains(&to));
+            let reaches =
+                row.ends[1].as_ref().map_or(self.pins.contains(&to), |end| end.1.contains(&to));
             if !reaches || ![Slope::Any, slope].contains(&row.slope) {
                 continue;
             }
-            let is_pair = |other: &&&Figure| other.row == figure.row && figure.field.key.ends_with('Z') && other.field.key.ends_with('Z');
+            let is_pair = |other: &&&Figure| {
+                other.row == figure.row
+                    && figure.field.key.ends_with('Z')
+                    && other.field.key.ends_with('Z')
+            };
             if let Some(other) = found.iter().find(|other| !is_pair(other)) {
                 let [from, to] = [from, to].map(|node| part.node_name(node));
                 let (key, origin) = (other.field.key, other.field.origin());
-                return figure.field.refuse(format!("the {key} of {origin} is also from {from} to {to}"));
+                return figure
+                    .field
+                    .refuse(format!("the {key} of {origin} is also from {from} to {to}"));
             }
             self.used.borrow_mut().insert((place, [from, to]));
             found.push(figure);
@@ -163,14 +171,19 @@ impl<'a> Figures<'a> {
         let answers = FxHashSet::from_iter(used.iter().map(|&(place, _)| place));
         if let Some(place) = (0..self.figures.len()).find(|place| !answers.contains(place)) {
             let field = self.figures[place].field;
-            return field.refuse(format!("this part has no path with a {} between these pins", field.key));
+            return field
+                .refuse(format!("this part has no path with a {} between these pins", field.key));
         }
-        let ends = used.iter().flat_map(|&(place, nodes)| [0, 1].map(|end| (self.figures[place].row, end, nodes[end])));
+        let ends = used.iter().flat_map(|&(place, nodes)| {
+            [0, 1].map(|end| (self.figures[place].row, end, nodes[end]))
+        });
         let ends = FxHashSet::from_iter(ends);
         for (place, row) in self.rows.iter().enumerate() {
             for (end, named) in row.ends.iter().enumerate() {
                 let Some((field, nodes)) = named else { continue };
-                let is_unused = |node: &&NodeId| !ends.contains(&(place, end, **node)) && !excused.contains(node);
+                let is_unused = |node: &&NodeId| {
+                    !ends.contains(&(place, end, **node)) && !excused.contains(node)
+                };
                 if let Some(&node) = nodes.iter().find(is_unused) {
                     let name = part.node_name(node);
                     return field.refuse(format!("no path of this row leads {} {name}", field.key));

@@ -66,7 +66,8 @@ impl Parser<'_> {
     }
 
     fn choice(&mut self) -> Parsed {
-        let test = self.chain(&[('|', Operator::Or), ('^', Operator::Xor), ('&', Operator::And)])?;
+        let test =
+            self.chain(&[('|', Operator::Or), ('^', Operator::Xor), ('&', Operator::And)])?;
         if !self.takes('?') {
             return Ok(test);
         }

@@ -20,7 +20,8 @@ pub(crate) struct Document<'a> {
 impl<'a> Document<'a> {
     pub fn parse(name: &'static str, text: &'a str) -> Result<Self> {
         let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
-        let mut file = Self { name, text, line_ends, top: Spanned::new(0..0, DeValue::Boolean(false)) };
+        let mut file =
+            Self { name, text, line_ends, top: Spanned::new(0..0, DeValue::Boolean(false)) };
         let top = DeTable::parse(text).map_err(|error| {
             Error::new(error.message()).within(file.origin(error.span().unwrap_or_default().start))
         })?;
@@ -108,7 +109,9 @@ impl<'a> Field<'a> {
             _ => return self.takes("a maximum, or \"MIN TYP MAX\" with - for a blank"),
         };
         let [min, typ, max] = cells.map(|cell| {
-            (!["-", "–", "—"].contains(&cell)).then(|| self.number_in(cell, range, unit)).transpose()
+            (!["-", "–", "—"].contains(&cell))
+                .then(|| self.number_in(cell, range, unit))
+                .transpose()
         });
         let columns = [min?, typ?, max?];
         if !columns.iter().flatten().is_sorted() {
@@ -128,8 +131,11 @@ impl<'a> Field<'a> {
     /// The entries of a table whose keys are the user's, in the order of the keys.
     pub fn entries(self) -> Result<Vec<Self>> {
         let Some(table) = self.value.get_ref().as_table() else { return self.takes("a table") };
-        let mut entries =
-            Vec::from_iter(table.iter().map(|(key, value)| Self { key: key.get_ref(), value, ..self }));
+        let mut entries = Vec::from_iter(table.iter().map(|(key, value)| Self {
+            key: key.get_ref(),
+            value,
+            ..self
+        }));
         entries.sort_by_key(|entry| entry.key);
         Ok(entries)
     }

@@ -48,7 +48,12 @@ fn mark(symbol: char) -> Result<Mark> {
 fn marks(text: &str, columns: &[Vec<String>]) -> Result<Vec<Mark>> {
     let words = Vec::from_iter(text.split_whitespace());
     if words.len() != columns.len() {
-        bail!("`{}` has {} columns, but the heading has {}", text.trim(), words.len(), columns.len());
+        bail!(
+            "`{}` has {} columns, but the heading has {}",
+            text.trim(),
+            words.len(),
+            columns.len()
+        );
     }
     let mut all = Vec::new();
     for (word, names) in words.iter().zip(columns) {
@@ -64,7 +69,9 @@ fn marks(text: &str, columns: &[Vec<String>]) -> Result<Vec<Mark>> {
 impl Grid {
     pub fn read(field: Field) -> Result<Self> {
         let lines = field.lines()?;
-        let [(origin, heading), rows @ ..] = &lines[..] else { return field.refuse("this is empty") };
+        let [(origin, heading), rows @ ..] = &lines[..] else {
+            return field.refuse("this is empty");
+        };
         if !(1..=MOST_ROWS).contains(&rows.len()) {
             return field.refuse(format!("write a heading, and then from 1 to {MOST_ROWS} rows"));
         }
@@ -75,7 +82,8 @@ impl Grid {
             let columns: [Vec<Vec<String>>; 2] = [inputs?, outputs?];
             // A two-way pin may be on both sides.
             let is_twice = |name: &&String| {
-                let count = |side: &Vec<Vec<String>>| side.iter().flatten().filter(|n| n == name).count();
+                let count =
+                    |side: &Vec<Vec<String>>| side.iter().flatten().filter(|n| n == name).count();
                 columns.iter().any(|side| count(side) > 1)
             };
             match all.iter().find(is_twice) {
@@ -108,22 +116,29 @@ impl Grid {
         let bit = |value: usize, place: usize| value >> (inputs.len() - 1 - place) & 1 == 1;
         let case = |value| {
             let levels = self.names[0].iter().enumerate();
-            let levels = levels.map(|(place, name)| format!("{name}={}", u8::from(bit(value, place))));
+            let levels =
+                levels.map(|(place, name)| format!("{name}={}", u8::from(bit(value, place))));
             Vec::from_iter(levels).join(" ")
         };
         for (origin, [given, results]) in &self.rows {
-            let known = |mark: &Mark| if let Mark::Level(level) = mark { level.known() } else { None };
+            let known =
+                |mark: &Mark| if let Mark::Level(level) = mark { level.known() } else { None };
             let is_plain = |mark: &Mark| known(mark).is_some() || *mark == Mark::Level(Level::X);
             let results = results.iter().map(known).collect::<Option<Vec<_>>>();
             let Some(results) = results.filter(|_| given.iter().all(is_plain)) else {
-                bail!("{origin}: a table's inputs are 0, 1 or X, and its outputs 0 or 1; registers and tri-states go in `logic`");
+                bail!(
+                    "{origin}: a table's inputs are 0, 1 or X, and its outputs 0 or 1; registers and tri-states go in `logic`"
+                );
             };
             for (value, answer) in answers.iter_mut().enumerate() {
                 let differs = |(place, mark)| known(mark) == Some(!bit(value, place));
                 if !given.iter().enumerate().any(differs) {
                     let (other, said) = answer.get_or_insert_with(|| (*origin, results.clone()));
                     if *said != results {
-                        bail!("{origin}: this row and that of {other} disagree for {}", case(value));
+                        bail!(
+                            "{origin}: this row and that of {other} disagree for {}",
+                            case(value)
+                        );
                     }
                 }
             }

@@ -25,7 +25,8 @@ pub(crate) fn lead(gate: &Gate, input: &GateInput) -> Option<Delay> {
         times[place] = match place.checked_sub(1) {
             None => excess.max(Time::STEP),
             Some(last) => {
-                let spread = own.iter().map(|delay| delay.at(corner) - delay.at(Corner::ALL[last])).min()?;
+                let spread =
+                    own.iter().map(|delay| delay.at(corner) - delay.at(Corner::ALL[last])).min()?;
                 excess.clamp(times[last], times[last] + spread)
             }
         };
@@ -42,19 +43,35 @@ pub(super) fn add(part: &mut PartDef, one_stage: &[NodeId]) {
             let Cell::Gate(gate) = cell else { continue };
             let leads = Vec::from_iter(gate.inputs.iter().map(|input| lead(gate, input)));
             for (input, lead) in gate.inputs.iter_mut().zip(leads) {
-                let Some(lead) = lead.filter(|_| !one_stage.contains(&gate.output)) else { continue };
+                let Some(lead) = lead.filter(|_| !one_stage.contains(&gate.output)) else {
+                    continue;
+                };
                 let (node, path) = (input.node, Path::both(lead));
-                let is_same = |stage: &&Gate| (stage.inputs[0].node, stage.inputs[0].in_phase) == (node, path);
-                input.node = stages.iter().find(is_same).map(|stage| stage.output).unwrap_or_else(|| {
-                    let name = format!("{}:ahead", part.node_name(node));
-                    let count = part.inner.iter().filter(|other| other.starts_with(&name)).count();
-                    part.inner.push(if count == 0 { name } else { format!("{name}{}", count + 1) });
-                    let output = part.inner_node(part.inner.len() - 1);
-                    let inputs = vec![GateInput { node, in_phase: path, inverted: path }];
-                    stages.push(Gate { output, stage: Stage::TotemPole, function: Term::Leaf(Input(0)), inputs });
-                    output
-                });
-                (input.in_phase, input.inverted) = (input.in_phase.less(path), input.inverted.less(path));
+                let is_same = |stage: &&Gate| {
+                    (stage.inputs[0].node, stage.inputs[0].in_phase) == (node, path)
+                };
+                input.node =
+                    stages.iter().find(is_same).map(|stage| stage.output).unwrap_or_else(|| {
+                        let name = format!("{}:ahead", part.node_name(node));
+                        let count =
+                            part.inner.iter().filter(|other| other.starts_with(&name)).count();
+                        part.inner.push(if count == 0 {
+                            name
+                        } else {
+                            format!("{name}{}", count + 1)
+                        });
+                        let output = part.inner_node(part.inner.len() - 1);
+                        let inputs = vec![GateInput { node, in_phase: path, inverted: path }];
+                        stages.push(Gate {
+                            output,
+                            stage: Stage::TotemPole,
+                            function: Term::Leaf(Input(0)),
+                            inputs,
+                        });
+                        output
+                    });
+                (input.in_phase, input.inverted) =
+                    (input.in_phase.less(path), input.inverted.less(path));
             }
         }
         cells.extend(stages.into_iter().map(Cell::Gate));

@@ -57,7 +57,9 @@ pub(super) fn apply(part: &mut PartDef, entry: &Table) -> Result<()> {
     for (place, (figure, name, limit, rule)) in given.iter().enumerate() {
         let is_inherited = inherited.contains(name);
         let mut namesakes = given[..place].iter().filter(|other| other.1 == *name);
-        if namesakes.any(|other| is_inherited || other.3.as_ref().map(events) == rule.as_ref().map(events)) {
+        if namesakes
+            .any(|other| is_inherited || other.3.as_ref().map(events) == rule.as_ref().map(events))
+        {
             return figure.refuse(format!("{name} is given twice"));
         }
         match rule {
@@ -81,7 +83,10 @@ fn limit(figure: Field, source: Source) -> Result<Limit> {
 fn replace(part: &mut PartDef, name: &str, limit: Limit) -> Result<()> {
     for (_, old) in part.limits_mut().filter(|(other, _)| *other == name) {
         if old.bound != limit.bound {
-            bail!("{name} takes `{}`", if old.bound == Bound::Min { "at_least" } else { "at_most" });
+            bail!(
+                "{name} takes `{}`",
+                if old.bound == Bound::Min { "at_least" } else { "at_most" }
+            );
         }
         *old = limit;
     }
@@ -111,7 +116,8 @@ fn rules(part: &PartDef, row: &Table, figure: Field, limit: Limit) -> Result<Vec
     let events = [Event::read(part, fields[0])?, Event::read(part, fields[1])?];
     let needs_edge = [figure.key == "trec", !is_general && !figure.key.starts_with("tw")];
     if let Some(end) = (0..2).find(|&end| needs_edge[end] && events[end].slope == Slope::Any) {
-        return fields[end].refuse(format!("for {}, say whether this `rises` or `falls`", figure.key));
+        return fields[end]
+            .refuse(format!("for {}, say whether this `rises` or `falls`", figure.key));
     }
     let of = if is_general { 1 } else { events[1].lines.len() };
     if !events[0].lines.len().is_multiple_of(of) {
@@ -143,14 +149,17 @@ fn rules(part: &PartDef, row: &Table, figure: Field, limit: Limit) -> Result<Vec
             _ => [from, to],
         };
         let rule = Rule { name, limit, from, to, window: None, upsets: Vec::new() };
-        let mut read = [&rule.from, &rule.to].map(|event| {
-            let conditions = event.when.iter().flat_map(|when| when.leaves());
-            Vec::from_iter(event.lines.iter().copied().chain(conditions))
-        }).concat();
+        let mut read = [&rule.from, &rule.to]
+            .map(|event| {
+                let conditions = event.when.iter().flat_map(|when| when.leaves());
+                Vec::from_iter(event.lines.iter().copied().chain(conditions))
+            })
+            .concat();
         read.sort();
         read.dedup();
         if read.len() > MOST_LINES + MOST_CONDITIONS {
-            return figure.refuse(format!("a limit reads at most {} lines", MOST_LINES + MOST_CONDITIONS));
+            return figure
+                .refuse(format!("a limit reads at most {} lines", MOST_LINES + MOST_CONDITIONS));
         }
         Ok(rule)
     };

@@ -126,8 +126,11 @@ impl Builder<'_> {
         }
         let kind = KINDS.iter().find_map(|key| table.get(key));
         if let Some(kind) = kind {
-            let others = Vec::from_iter(KINDS.into_iter().chain(OF_A_FLIP_FLOP).filter(|key| *key != kind.key));
-            let why = format!("does not go with `{}`; give one of them a node of its own", kind.key);
+            let others = Vec::from_iter(
+                KINDS.into_iter().chain(OF_A_FLIP_FLOP).filter(|key| *key != kind.key),
+            );
+            let why =
+                format!("does not go with `{}`; give one of them a node of its own", kind.key);
             table.forbid(&others, &why)?;
             if kind.key != "latch" && self.part.pin_of(output).is_none() {
                 let pins = self.part.pins.iter().map(|pin| &pin.name);
@@ -161,11 +164,15 @@ impl Builder<'_> {
         parse: &dyn Fn(&PartDef, Field) -> Result<Term<NodeId>>,
     ) -> Result<()> {
         let next = match table.get("clock").or(table.get("is")) {
-            Some(_) => table.need("clock").and(table.need("is")).and_then(|is| parse(self.part, is))?,
+            Some(_) => {
+                table.need("clock").and(table.need("is")).and_then(|is| parse(self.part, is))?
+            }
             None => table.need("preset").and(table.need("clear")).map(|_| Term::Leaf(q))?,
         };
         let [clock, preset, clear] = ["clock", "preset", "clear"].map(|key| -> Result<_> {
-            let active = table.get(key).map_or(Ok(Term::constant(false)), |field| parse(self.part, field))?;
+            let active = table
+                .get(key)
+                .map_or(Ok(Term::constant(false)), |field| parse(self.part, field))?;
             Ok(FlipFlopControl { pin: self.literal(active, q, key), path: Path::STEP })
         });
         let q_n = table.get("inverse").map(|field| {
@@ -193,10 +200,14 @@ impl Builder<'_> {
     /// Refuses what is too large, and a loop of gates.
     fn review(&self, entry: &Table) -> Result<()> {
         if self.driven.keys().all(|&node| self.part.pin_of(node).is_none()) {
-            return entry.whole.refuse("this part drives no pin: give it `logic`, a `table` or `like`");
+            return entry
+                .whole
+                .refuse("this part drives no pin: give it `logic`, a `table` or `like`");
         }
         if self.cells.iter().map(|cell| cell.inputs().len()).sum::<usize>() > MOST_INPUTS {
-            return entry.whole.refuse(format!("a part's cells have at most {MOST_INPUTS} inputs in all"));
+            return entry
+                .whole
+                .refuse(format!("a part's cells have at most {MOST_INPUTS} inputs in all"));
         }
         let Some(mut nodes) = gate_loop(self.cells.iter()) else { return Ok(()) };
         nodes.sort();
@@ -226,7 +237,9 @@ fn as_state(term: &Term<NodeId>, q: NodeId) -> Term<NodeId> {
         Term::Leaf(node) if *node == q => Term::State,
         Term::Leaf(_) | Term::State => term.clone(),
         Term::Not(term) => !of(term),
-        Term::Binary(operator, terms) => Term::Binary(*operator, Box::new(terms.each_ref().map(of))),
+        Term::Binary(operator, terms) => {
+            Term::Binary(*operator, Box::new(terms.each_ref().map(of)))
+        }
         Term::Select(terms) => Term::Select(Box::new(terms.each_ref().map(of))),
     }
 }
@@ -243,15 +256,20 @@ fn read_by(section: &SectionDef) -> impl Iterator<Item = Vec<NodeId>> {
 
 /// Refuses a node that leads nowhere and a pin with no use, as a misspelt or forgotten output leaves.
 pub(super) fn refuse_loose_ends(part: &PartDef, entry: &Table) -> Result<()> {
-    let mut used = FxHashSet::from_iter(read_by(&part.sections[0]).take(part.cells().count()).flatten());
+    let mut used =
+        FxHashSet::from_iter(read_by(&part.sections[0]).take(part.cells().count()).flatten());
     let watched = FxHashSet::from_iter(read_by(&part.sections[0]).flatten());
     for outputs in part.cells().map(Cell::outputs) {
         // A flip-flop is of use if either of its outputs is.
-        let is_used = |&(node, _): &(NodeId, _)| part.pin_of(node).is_some() || watched.contains(&node);
+        let is_used =
+            |&(node, _): &(NodeId, _)| part.pin_of(node).is_some() || watched.contains(&node);
         if !outputs.iter().any(is_used) {
             let name = part.node_name(outputs[0].0);
-            let has = |field: &Field| names::list(field.key).is_ok_and(|all| all.iter().any(|n| n == name));
-            let logic = entry.get("logic").and_then(|logic| logic.entries().ok()?.into_iter().find(has));
+            let has = |field: &Field| {
+                names::list(field.key).is_ok_and(|all| all.iter().any(|n| n == name))
+            };
+            let logic =
+                entry.get("logic").and_then(|logic| logic.entries().ok()?.into_iter().find(has));
             let unknown = Error::unknown("pin", name, part.pins.iter().map(|pin| &pin.name));
             let field = logic.or(entry.get("table")).unwrap_or(entry.whole);
             return field.refuse(format!("nothing reads {name}, so it is taken for an {unknown}"));
@@ -260,7 +278,9 @@ pub(super) fn refuse_loose_ends(part: &PartDef, entry: &Table) -> Result<()> {
     }
     let Some(node) = names::signals(part).find(|node| !used.contains(node)) else { return Ok(()) };
     let name = part.node_name(node);
-    entry.need("pins")?.refuse(format!("nothing drives or reads pin {name}; a pin with no use is NC"))
+    entry
+        .need("pins")?
+        .refuse(format!("nothing drives or reads pin {name}; a pin with no use is NC"))
 }
 
 /// Splits a part's one section into those that share no node, as the gates of a 7400 do.
@@ -277,7 +297,9 @@ pub(super) fn divide(part: &mut PartDef) {
     }
     let mut pins = Vec::from_iter(part.numbered_pins());
     pins.retain(|(_, pin)| !matches!(pin.kind, PinKind::Power | PinKind::Unused));
-    pins.sort_by_key(|(_, pin)| (pin.kind.drives(), numbered::stem(&pin.name), numbered::split(&pin.name)));
+    pins.sort_by_key(|(_, pin)| {
+        (pin.kind.drives(), numbered::stem(&pin.name), numbered::split(&pin.name))
+    });
     let mut sections = IndexMap::<usize, SectionDef>::new();
     for (pin, _) in pins {
         sections.entry(sets.find(pin.node().index())).or_default().pins.push(pin);

@@ -43,8 +43,21 @@ const LONGEST_NS: f64 = 1e6;
 const LONGEST_CHAIN: usize = 8;
 
 const KEYS: [&str; 15] = [
-    "name", "summary", "like", "family", "source", "standing", "load", "pins", "levels", "logic",
-    "table", "delays", "limits", "not_modelled", "vectors",
+    "name",
+    "summary",
+    "like",
+    "family",
+    "source",
+    "standing",
+    "load",
+    "pins",
+    "levels",
+    "logic",
+    "table",
+    "delays",
+    "limits",
+    "not_modelled",
+    "vectors",
 ];
 
 /// One `[[part]]`, not yet built.
@@ -78,10 +91,17 @@ impl<'a> Entries<'a> {
                 let mut names = Vec::new();
                 for field in table.need("name").and(table.list("name", MOST_ITEMS))? {
                     let name = part_name(field)?;
-                    let has = |names: &[&str]| names.iter().any(|other| other.eq_ignore_ascii_case(name));
-                    let other = entries.iter().find(|other| has(&other.names)).map(|other| other.table.whole);
+                    let has =
+                        |names: &[&str]| names.iter().any(|other| other.eq_ignore_ascii_case(name));
+                    let other = entries
+                        .iter()
+                        .find(|other| has(&other.names))
+                        .map(|other| other.table.whole);
                     if let Some(other) = other.or(has(&names).then_some(part)) {
-                        return field.refuse(format!("the part at {} is also called {name}", other.origin()));
+                        return field.refuse(format!(
+                            "the part at {} is also called {name}",
+                            other.origin()
+                        ));
                     }
                     names.push(name);
                 }
@@ -101,9 +121,13 @@ impl<'a> Entries<'a> {
         let written = |entry: &Entry| {
             let part = Arc::new(self.define(entry, library, 0)?);
             let grids = entry.table.list("vectors", MOST_ITEMS)?.into_iter();
-            let vectors = grids.map(|grid| Grid::read(grid)?.vectors(&part)).collect::<Result<Vec<_>>>()?;
+            let vectors =
+                grids.map(|grid| Grid::read(grid)?.vectors(&part)).collect::<Result<Vec<_>>>()?;
             if vectors.is_empty() && entry.table.get("like").is_none() {
-                return entry.table.whole.refuse("a part needs `vectors`, to show that its logic is right");
+                return entry
+                    .table
+                    .whole
+                    .refuse("a part needs `vectors`, to show that its logic is right");
             }
             let summary = part.summary;
             Ok(Written { grades: grades(summary, &entry.names, move |_| (*part).clone()), vectors })
@@ -116,7 +140,10 @@ impl<'a> Entries<'a> {
         let mut one_stage = None;
         let mut part = match table.get("like") {
             Some(like) => {
-                table.forbid(&["logic", "table"], "does not go with `like`, which gives the logic")?;
+                table.forbid(
+                    &["logic", "table"],
+                    "does not go with `like`, which gives the logic",
+                )?;
                 let mut part = self.model(entry, like, library, depth)?;
                 table.get("pins").map(|field| pins::renumber(&mut part, field)).transpose()?;
                 part
@@ -136,7 +163,9 @@ impl<'a> Entries<'a> {
         if table.get("like").is_none() {
             logic::refuse_loose_ends(&part, table)?;
             if table.get("limits").is_none() && !part.sections[0].storage().is_empty() {
-                return table.whole.refuse("a part that stores levels needs `limits`; write `limits = []` if it has none");
+                return table.whole.refuse(
+                    "a part that stores levels needs `limits`; write `limits = []` if it has none",
+                );
             }
             if !part.pins.iter().any(|pin| pin.kind == PinKind::Power) {
                 return table.need("pins")?.refuse("no pin is a supply: name GND and VCC");
@@ -156,13 +185,20 @@ impl<'a> Entries<'a> {
     }
 
     /// The part that `like` names: another of the files, or else one of the library.
-    fn model(&self, entry: &Entry, like: Field, library: &Library, depth: usize) -> Result<PartDef> {
+    fn model(
+        &self,
+        entry: &Entry,
+        like: Field,
+        library: &Library,
+        depth: usize,
+    ) -> Result<PartDef> {
         let wanted = like.text()?;
-        let has_it = |other: &&Entry| other.names.iter().any(|name| name.eq_ignore_ascii_case(wanted));
+        let has_it =
+            |other: &&Entry| other.names.iter().any(|name| name.eq_ignore_ascii_case(wanted));
         match self.0.iter().find(has_it).filter(|other| other.names != entry.names) {
-            Some(_) if depth == LONGEST_CHAIN => {
-                like.refuse(format!("`like` leads round a loop, or through more than {LONGEST_CHAIN} parts"))
-            }
+            Some(_) if depth == LONGEST_CHAIN => like.refuse(format!(
+                "`like` leads round a loop, or through more than {LONGEST_CHAIN} parts"
+            )),
             Some(other) => self.define(other, library, depth + 1),
             None => Ok(Arc::unwrap_or_clone(like.blame(library.find(wanted))?.define())),
         }
@@ -172,8 +208,13 @@ impl<'a> Entries<'a> {
 fn part_name(field: Field) -> Result<&'static str> {
     let name = field.text()?;
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || "-_+./".contains(c);
-    if name.len() > LONGEST_NAME || !name.starts_with(char::is_alphanumeric) || !name.chars().all(is_allowed) {
-        return field.refuse(format!("a part's name has up to {LONGEST_NAME} letters, digits and - _ + . /"));
+    if name.len() > LONGEST_NAME
+        || !name.starts_with(char::is_alphanumeric)
+        || !name.chars().all(is_allowed)
+    {
+        return field.refuse(format!(
+            "a part's name has up to {LONGEST_NAME} letters, digits and - _ + . /"
+        ));
     }
     Ok(intern(name))
 }
@@ -201,7 +242,9 @@ fn source_of(row: &Table, part: &Table) -> Result<Source> {
     use Standing::{DataSheet, Derived, Recalled, SecondHand};
     let name = row.get("source").map_or_else(|| part.need("source"), Ok)?.words()?;
     let inherited = part.get("standing").filter(|_| row.get("source").is_none());
-    let Some(field) = row.get("standing").or(inherited) else { return Ok(Source::new(name, SecondHand)) };
+    let Some(field) = row.get("standing").or(inherited) else {
+        return Ok(Source::new(name, SecondHand));
+    };
     let (all, word) = ([DataSheet, SecondHand, Derived, Recalled], field.text()?);
     let found = all.into_iter().find(|standing| standing.to_string() == word);
     let unknown = || Error::unknown("standing", word, all.map(|standing| standing.to_string()));

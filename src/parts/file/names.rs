@@ -17,7 +17,8 @@ fn split<'a>(first: &'a str, last: &'a str) -> (&'a str, [&'a str; 2], &'a str) 
     let is_digit = |c: char| c.is_ascii_digit();
     let alike = first.bytes().zip(last.bytes()).take_while(|(a, b)| a == b).count();
     let is_number = [first, last].iter().any(|end| end[alike..].starts_with(is_digit));
-    let before = if is_number { first[..alike].trim_end_matches(is_digit) } else { &first[..alike] };
+    let before =
+        if is_number { first[..alike].trim_end_matches(is_digit) } else { &first[..alike] };
     let middle = |end: &'a str| {
         let rest = &end[before.len()..];
         let digits = rest.len() - rest.trim_start_matches(is_digit).len();
@@ -71,7 +72,8 @@ pub(crate) fn count_of(word: &str) -> usize {
 /// The names in a list, which spaces or commas separate.
 pub(super) fn list(text: &str) -> Result<Vec<String>> {
     let mut names = Vec::new();
-    for word in text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty()) {
+    for word in text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty())
+    {
         names.extend(expand(word)?);
         if names.len() > LONGEST_LIST {
             bail!("a list has at most {LONGEST_LIST} names");
@@ -152,7 +154,9 @@ mod tests {
             assert_eq!(expand(range).unwrap().join(" "), names);
             assert_eq!(as_ranges(&Vec::from_iter(names.split(' '))), [range]);
         }
-        for wrong in ["A0..D7", "A0..7", "A..A0", "A0..A64", "A01..A03", "A0..", "Z..a0", "é..è", "7"] {
+        for wrong in
+            ["A0..D7", "A0..7", "A..A0", "A0..A64", "A01..A03", "A0..", "Z..a0", "é..è", "7"]
+        {
             assert!(expand(wrong).is_err(), "{wrong}");
         }
     }

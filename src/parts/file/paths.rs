@@ -41,7 +41,9 @@ impl Way {
         for (index, cell) in part.cells().enumerate() {
             let is_memory = matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_));
             let masks = masks(part, cell);
-            for (arc, place) in cell.arcs_with_places().into_iter().filter(|(arc, _)| !arc.from.is_rail()) {
+            for (arc, place) in
+                cell.arcs_with_places().into_iter().filter(|(arc, _)| !arc.from.is_rail())
+            {
                 let (slot, is_possible) = ((index, place), is_possible(cell, &arc));
                 let masks = if arc.kind == ArcKind::Clock { masks.clone() } else { Vec::new() };
                 ways.push(Self { arc, slot, is_possible, is_memory, masks });
@@ -84,7 +86,9 @@ impl Way {
 fn masks(part: &PartDef, cell: &Cell) -> Vec<NodeId> {
     let Cell::FlipFlop(flip_flop) = cell else { return Vec::new() };
     let controls = [flip_flop.preset, flip_flop.clear].map(|control| control.pin.node);
-    let gates = part.cells().filter(|cell| matches!(cell, Cell::Gate(gate) if controls.contains(&gate.output)));
+    let gates = part
+        .cells()
+        .filter(|cell| matches!(cell, Cell::Gate(gate) if controls.contains(&gate.output)));
     gates.flat_map(Cell::inputs).chain(controls).collect()
 }
 
@@ -102,7 +106,9 @@ fn is_possible(cell: &Cell, arc: &DelayArc) -> bool {
             },
             Term::Binary(Operator::Xor, terms) => both_ways(either(of(&terms[0]), of(&terms[1]))),
             Term::Binary(_, terms) => either(of(&terms[0]), of(&terms[1])),
-            Term::Select(terms) => either(both_ways(of(&terms[0])), either(of(&terms[1]), of(&terms[2]))),
+            Term::Select(terms) => {
+                either(both_ways(of(&terms[0])), either(of(&terms[1]), of(&terms[2])))
+            }
         }
     }
     match (cell, arc.kind) {
@@ -121,7 +127,8 @@ fn is_possible(cell: &Cell, arc: &DelayArc) -> bool {
 /// For each way, how many 1 ps steps join it to the pins. Its figure includes them.
 pub(crate) fn joins(part: &PartDef, ways: &[Way]) -> Vec<i64> {
     let only_steps = |end: fn(&DelayArc) -> NodeId| {
-        let mut nodes = grouped(ways.iter().map(|way| (end(&way.arc), way.arc.delay == Delay::STEP)));
+        let mut nodes =
+            grouped(ways.iter().map(|way| (end(&way.arc), way.arc.delay == Delay::STEP)));
         nodes.retain(|&node, steps| part.pin_of(node).is_none() && steps.iter().all(|&step| step));
         nodes
     };
@@ -129,8 +136,12 @@ pub(crate) fn joins(part: &PartDef, ways: &[Way]) -> Vec<i64> {
     // The arcs that share one delay must agree.
     let mut of_slots = FxHashMap::default();
     for Way { arc, slot, .. } in ways {
-        let count = i64::from(after.contains_key(&arc.to)) + i64::from(before.contains_key(&arc.from));
-        of_slots.entry(slot).and_modify(|least: &mut i64| *least = count.min(*least)).or_insert(count);
+        let count =
+            i64::from(after.contains_key(&arc.to)) + i64::from(before.contains_key(&arc.from));
+        of_slots
+            .entry(slot)
+            .and_modify(|least: &mut i64| *least = count.min(*least))
+            .or_insert(count);
     }
     ways.iter().map(|way| of_slots[&way.slot]).collect()
 }
@@ -142,7 +153,11 @@ fn times(delay: Delay) -> [Time; 3] {
 /// What is left of a delay once some has passed. The maximums add up, and the rest give way.
 fn left(whole: Delay, passed: [Time; 3]) -> Delay {
     let [min, typ, max] = [0, 1, 2].map(|i| (times(whole)[i] - passed[i]).max(Time::STEP));
-    if max == Time::STEP { Delay::STEP } else { whole.lasting([min.min(typ).min(max), typ.min(max), max]) }
+    if max == Time::STEP {
+        Delay::STEP
+    } else {
+        whole.lasting([min.min(typ).min(max), typ.min(max), max])
+    }
 }
 
 fn least(one: [Time; 3], other: [Time; 3]) -> [Time; 3] {
@@ -181,12 +196,14 @@ pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<()> {
     let inner = ways.iter().filter(|way| !fitting.is_input(way.arc.from));
     let graph = DiGraphMap::<_, ()>::from_edges(inner.map(|way| (way.arc.from, way.arc.to)));
     let order = IndexSet::<_>::from_iter(kosaraju_scc(&graph).into_iter().rev().flatten());
-    let rank = |way: &Way| order.get_index_of(&way.arc.from).filter(|_| !fitting.is_input(way.arc.from));
+    let rank =
+        |way: &Way| order.get_index_of(&way.arc.from).filter(|_| !fitting.is_input(way.arc.from));
     ways.sort_by_key(|way| (rank(way), way.arc.from, way.slot));
     ways.iter().rev().filter(|way| way.is_possible).for_each(|way| fitting.look_back(way));
 
     let (mut stated, mut changed) = (FxHashSet::default(), FxHashSet::default());
-    for from_one_node in ways.chunk_by_mut(|a, b| (a.arc.from, a.slot.0) == (b.arc.from, b.slot.0)) {
+    for from_one_node in ways.chunk_by_mut(|a, b| (a.arc.from, a.slot.0) == (b.arc.from, b.slot.0))
+    {
         let mut found = Vec::new();
         for way in &*from_one_node {
             let own = fitting.own(way)?;
@@ -199,8 +216,10 @@ pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<()> {
         };
         // An arc that cannot happen alone still counts when inputs move together, or become unknown.
         let delay = |way: &Way| {
-            let stand_in = || spanning(&|other| other.end() == way.end()).or_else(|| spanning(&|_| !is_like));
-            spanning(&|other| other.slot == way.slot).or_else(|| stand_in().filter(|_| !way.is_possible))
+            let stand_in =
+                || spanning(&|other| other.end() == way.end()).or_else(|| spanning(&|_| !is_like));
+            spanning(&|other| other.slot == way.slot)
+                .or_else(|| stand_in().filter(|_| !way.is_possible))
         };
         let delays = Vec::from_iter(from_one_node.iter().map(delay));
         for (way, delay) in from_one_node.iter_mut().zip(delays) {
@@ -221,13 +240,16 @@ pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<()> {
     let mut cells = Vec::from_iter(part.cells_mut().map(Cell::delays_mut));
     for (way, steps) in ways.iter().zip(joins) {
         let is_its_turn_off = |other: &&Way| {
-            other.arc.kind == ArcKind::Disable && other.start() == way.start() && changed.contains(&other.slot)
+            other.arc.kind == ArcKind::Disable
+                && other.start() == way.start()
+                && changed.contains(&other.slot)
         };
         *cells[way.slot.0][way.slot.1] = match stated.contains(&way.slot) {
             true if steps > 0 => left(way.arc.delay, [Time::ps(steps); 3]),
-            false if way.lingers() => {
-                ways.iter().find(is_its_turn_off).map_or(way.arc.delay, |off| off.arc.delay.lingering())
-            }
+            false if way.lingers() => ways
+                .iter()
+                .find(is_its_turn_off)
+                .map_or(way.arc.delay, |off| off.arc.delay.lingering()),
             _ => way.arc.delay,
         };
     }
@@ -280,15 +302,23 @@ impl Fitting<'_> {
             let max = figure.delay.at(Corner::Max);
             if max == Time::ZERO && way.arc.kind != ArcKind::Hold {
                 if way.is_memory || self.is_input(from) && self.part.pin_of(to).is_some() {
-                    return figure.field.refuse("a delay from an input to an output must be above 0");
+                    return figure
+                        .field
+                        .refuse("a delay from an input to an output must be above 0");
                 }
                 delays.push(Delay::STEP);
             } else if way.lingers() && !self.figures.names_its_start(figure) {
                 // A sheet's tOH is from the address, unless it says otherwise.
             } else if way.is_fixed() && figure.is_bare {
-                delays.push(figure.delay.source.always(max.as_ns()).tested_with(figure.delay.test_load));
+                delays.push(
+                    figure.delay.source.always(max.as_ns()).tested_with(figure.delay.test_load),
+                );
             } else {
-                delays.push(if way.is_memory { figure.delay } else { left(figure.delay, [Time::ZERO; 3]) });
+                delays.push(if way.is_memory {
+                    figure.delay
+                } else {
+                    left(figure.delay, [Time::ZERO; 3])
+                });
             }
         }
         Ok(delays.into_iter().reduce(Delay::or))
@@ -304,7 +334,9 @@ impl Fitting<'_> {
             for &(to, symbol) in onward.ends.iter().filter(|_| !way.is_memory) {
                 let question = Question { from, slope, to, symbol };
                 let answers = self.figures.answer(self.part, question)?;
-                if let Some(zero) = answers.iter().find(|figure| figure.delay.at(Corner::Max) == Time::ZERO) {
+                if let Some(zero) =
+                    answers.iter().find(|figure| figure.delay.at(Corner::Max) == Time::ZERO)
+                {
                     return zero.field.refuse("a delay from an input to an output must be above 0");
                 }
                 match answers.iter().map(|figure| figure.delay).reduce(Delay::or) {
@@ -313,10 +345,11 @@ impl Fitting<'_> {
                 }
                 is_asked |= !answers.is_empty() && !self.adjacent.contains(&[from, to]);
             }
-            let quicker = |one: Delay, other: Delay| match one == Delay::STEP || other == Delay::STEP {
-                true => Delay::STEP,
-                false => one.lasting(least(times(one), times(other))),
-            };
+            let quicker =
+                |one: Delay, other: Delay| match one == Delay::STEP || other == Delay::STEP {
+                    true => Delay::STEP,
+                    false => one.lasting(least(times(one), times(other))),
+                };
             shares.extend(rests.into_iter().reduce(quicker));
         }
         let share = shares.into_iter().reduce(Delay::or).filter(|_| is_asked);
@@ -325,12 +358,21 @@ impl Fitting<'_> {
             true => share.is_some_and(|share| share != way.arc.delay),
             false => is_last,
         };
-        let own = Question { from: way.arc.from, slope: Slope::Any, to: way.arc.to, symbol: way.arc.symbol };
+        let own = Question {
+            from: way.arc.from,
+            slope: Slope::Any,
+            to: way.arc.to,
+            symbol: way.arc.symbol,
+        };
         match missing.or(share.is_none().then_some(own)).filter(|_| is_needed) {
             Some(Question { from, to, symbol, .. }) => {
                 let [from, to] = [from, to].map(|node| self.part.node_name(node));
                 let symbol = if symbol == "tPZ" { "tdis" } else { symbol };
-                let why = if self.is_like { ", which shares a stage with a delay that is given" } else { "" };
+                let why = if self.is_like {
+                    ", which shares a stage with a delay that is given"
+                } else {
+                    ""
+                };
                 let field = self.entry.get("delays").unwrap_or(self.entry.whole);
                 field.refuse(format!("there is no delay for {symbol} from {from} to {to}{why}"))
             }

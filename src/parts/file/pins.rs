@@ -17,7 +17,8 @@ pub(super) fn read(field: Field) -> Result<Vec<PinDef>> {
     let mut taken = FxHashSet::default();
     for entry in field.entries()? {
         let Some(first) = entry.key.parse::<u8>().ok().filter(|&number| number > 0) else {
-            return entry.refuse("a key of `pins` is a pin's number, with the names from that pin on");
+            return entry
+                .refuse("a key of `pins` is a pin's number, with the names from that pin on");
         };
         for (number, name) in (usize::from(first)..).zip(entry.blame(names::list(entry.text()?))?) {
             if number > MOST_PINS {
@@ -48,7 +49,8 @@ pub(super) fn renumber(part: &mut PartDef, field: Field) -> Result<()> {
     let mut pins = read(field)?;
     let is_signal = |pin: &PinDef| !matches!(pin.kind, PinKind::Power | PinKind::Unused);
     let known = || part.pins.iter().filter(|pin| is_signal(pin)).map(|pin| &pin.name);
-    if let Some(pin) = pins.iter().find(|pin| is_signal(pin) && known().all(|old| *old != pin.name)) {
+    if let Some(pin) = pins.iter().find(|pin| is_signal(pin) && known().all(|old| *old != pin.name))
+    {
         return field.blame(Err(Error::unknown("pin", &pin.name, known())));
     }
     let mut places = Vec::new();
@@ -125,7 +127,9 @@ pub(super) fn set_levels(part: &mut PartDef, entry: &Table) -> Result<()> {
             }
             match THRESHOLDS.contains(&field.key) {
                 true => set_threshold(part, field)?,
-                false => pins.iter().try_for_each(|pin| rate(&mut part.ratings[pin.index()], field))?,
+                false => {
+                    pins.iter().try_for_each(|pin| rate(&mut part.ratings[pin.index()], field))?
+                }
             }
         }
         let levels = &mut part.family.levels;

@@ -10,11 +10,15 @@ use crate::parts::file::{count_of, gate_loop, lead};
 /// An equation, in which `state` names a flip-flop's own output.
 pub(super) fn equation(part: &PartDef, term: &Term<NodeId>, state: &str) -> String {
     let is_chained = |inner: &Term<NodeId>, operator: Operator| match inner {
-        Term::Binary(other, _) => *other == operator || (*other, operator) == (Operator::And, Operator::Or),
+        Term::Binary(other, _) => {
+            *other == operator || (*other, operator) == (Operator::And, Operator::Or)
+        }
         _ => false,
     };
     let operand = |inner: &Term<NodeId>, within: Option<Operator>| match inner {
-        Term::Binary(..) | Term::Select(_) if !within.is_some_and(|within| is_chained(inner, within)) => {
+        Term::Binary(..) | Term::Select(_)
+            if !within.is_some_and(|within| is_chained(inner, within)) =>
+        {
             format!("({})", equation(part, inner, state))
         }
         _ => equation(part, inner, state),
@@ -43,7 +47,9 @@ pub(super) fn clocks(part: &PartDef) -> impl Iterator<Item = NodeId> {
         _ => None,
     });
     direct.flat_map(|node| {
-        let gates = part.cells().filter(move |cell| matches!(cell, Cell::Gate(gate) if gate.output == node));
+        let gates = part
+            .cells()
+            .filter(move |cell| matches!(cell, Cell::Gate(gate) if gate.output == node));
         gates.flat_map(Cell::inputs).chain([node])
     })
 }
@@ -60,21 +66,26 @@ fn is_plain(part: &PartDef) -> bool {
         matches!(pin.kind, PinKind::Power | PinKind::Unused) || used.contains(&number.node())
     });
     let mut names = FxHashSet::from_iter(part.pins.iter().map(|pin| pin.name.to_uppercase()));
-    let has_names = part.inner.iter().all(|name| count_of(name) == 1 && names.insert(name.to_uppercase()));
+    let has_names =
+        part.inner.iter().all(|name| count_of(name) == 1 && names.insert(name.to_uppercase()));
     !has_extras && is_modelled && has_names && gate_loop(part.cells()).is_none()
 }
 
 /// There are none for a part that is more than gates, latches and flip-flops.
 pub(super) fn entries(part: &PartDef) -> Option<String> {
     let of = |term: &Term<NodeId>| quoted(&equation(part, term, ""));
-    let literal = |Literal { node, inverted }| of(&if inverted { !Term::Leaf(node) } else { node.into() });
+    let literal =
+        |Literal { node, inverted }| of(&if inverted { !Term::Leaf(node) } else { node.into() });
     let entry = |cell: &Cell| {
         let name = part.node_name(cell.outputs().first()?.0);
         let value = match cell {
             Cell::Gate(gate) => {
                 let flags = [
                     (gate.stage == Stage::OpenCollector, ", open_collector = true"),
-                    (gate.inputs.iter().any(|input| lead(gate, input).is_some()), ", one_stage = true"),
+                    (
+                        gate.inputs.iter().any(|input| lead(gate, input).is_some()),
+                        ", one_stage = true",
+                    ),
                 ];
                 match &*String::from_iter(flags.iter().filter(|flag| flag.0).map(|flag| flag.1)) {
                     "" => of(&gate.formula()),
@@ -86,10 +97,16 @@ pub(super) fn entries(part: &PartDef) -> Option<String> {
                 format!("{{ is = {}, {key} = {} }}", literal(gated.data), literal(gated.enable))
             }
             Cell::FlipFlop(flip_flop) => {
-                let mut keys = vec![format!("is = {}", quoted(&equation(part, &flip_flop.next, name)))];
-                for (key, (_, control)) in ["clock", "preset", "clear"].into_iter().zip(flip_flop.controls()) {
+                let mut keys =
+                    vec![format!("is = {}", quoted(&equation(part, &flip_flop.next, name)))];
+                for (key, (_, control)) in
+                    ["clock", "preset", "clear"].into_iter().zip(flip_flop.controls())
+                {
                     let is_idle = (control.pin.node, control.pin.inverted) == (NodeId::LOW, false);
-                    keys.extend((key == "clock" || !is_idle).then(|| format!("{key} = {}", literal(control.pin))));
+                    keys.extend(
+                        (key == "clock" || !is_idle)
+                            .then(|| format!("{key} = {}", literal(control.pin))),
+                    );
                 }
                 keys.extend(flip_flop.q_n.map(|node| format!("inverse = {}", of(&node.into()))));
                 keys.extend(flip_flop.power_up.map(|level| format!("power_up = {level}")));

@@ -24,11 +24,15 @@ fn listed(part: &PartDef, nodes: impl IntoIterator<Item = NodeId>) -> String {
 
 /// A key whose value is a list of rows.
 fn rows(key: &str, rows: impl IntoIterator<Item = String>) -> String {
-    format!("{key} = [\n{}]\n", String::from_iter(rows.into_iter().map(|row| format!("  {{ {row} }},\n"))))
+    format!(
+        "{key} = [\n{}]\n",
+        String::from_iter(rows.into_iter().map(|row| format!("  {{ {row} }},\n")))
+    )
 }
 
 pub(crate) fn part_file(part: &Arc<PartDef>, library: &Library) -> Result<String> {
-    let mut text = format!("[[part]]\nname = {}\nsummary = {}\n", quoted(part.name), quoted(part.summary));
+    let mut text =
+        format!("[[part]]\nname = {}\nsummary = {}\n", quoted(part.name), quoted(part.summary));
     let logic = logic::entries(part);
     match logic {
         Some(_) => text += &format!("family = {}\n", quoted(family(part, library))),
@@ -49,10 +53,13 @@ pub(crate) fn part_file(part: &Arc<PartDef>, library: &Library) -> Result<String
 /// Its family's letters, unless its pins behave otherwise than the family's on an RC network.
 fn family(part: &PartDef, library: &Library) -> &'static str {
     let analogue = |family: Family| (family.open_input, family.levels.bias, family.levels.output);
-    let letters = families::split(part.name).map(|(letters, _)| if letters.is_empty() { "TTL" } else { letters });
+    let letters = families::split(part.name)
+        .map(|(letters, _)| if letters.is_empty() { "TTL" } else { letters });
     let usual = FAMILIES.iter().find(|(name, _)| *name == letters.unwrap_or("4000"));
     let is_alike = |(_, code): &&(_, &str)| {
-        library.search(code).is_some_and(|found| analogue(found.define().family) == analogue(part.family))
+        library
+            .search(code)
+            .is_some_and(|found| analogue(found.define().family) == analogue(part.family))
     };
     usual.filter(is_alike).map_or(part.name, |(name, _)| name)
 }
@@ -60,7 +67,9 @@ fn family(part: &PartDef, library: &Library) -> &'static str {
 fn pins(part: &PartDef) -> String {
     let names = Vec::from_iter(part.pins.iter().map(|pin| &*pin.name));
     let half = names.len().div_ceil(2);
-    let side = |(side, names)| format!("pins.{} = {}\n", 1 + side * half, quoted(&as_ranges(names).join(" ")));
+    let side = |(side, names)| {
+        format!("pins.{} = {}\n", 1 + side * half, quoted(&as_ranges(names).join(" ")))
+    };
     names.chunks(half).enumerate().map(side).collect()
 }
 
@@ -81,8 +90,12 @@ fn levels(part: &PartDef) -> String {
         }
         if pin.kind.drives() {
             let (output, pf) = (rating.output, capacitance("CO", rating.picofarads[1]));
-            let high = rating.high_volts.map(|volts| format!(", VOH = {volts}")).unwrap_or_default();
-            figures.push((format!("IOL = {}, IOH = {}{high}{pf}", output.low, output.high), number.node()));
+            let high =
+                rating.high_volts.map(|volts| format!(", VOH = {volts}")).unwrap_or_default();
+            figures.push((
+                format!("IOL = {}, IOH = {}{high}{pf}", output.low, output.high),
+                number.node(),
+            ));
         }
     }
     let row = |(figures, mut nodes): (String, Vec<NodeId>)| {
@@ -96,7 +109,9 @@ fn levels(part: &PartDef) -> String {
 /// depends on the state at power-up.
 fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
     let pins = |test: fn(PinKind) -> bool| {
-        let mut pins = Vec::from_iter(part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin));
+        let mut pins = Vec::from_iter(
+            part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin),
+        );
         pins.sort_by_key(|pin| figures::order(part, pin.node()));
         pins
     };
@@ -109,9 +124,13 @@ fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
             (true, level) => Mark::Edge(level),
             (false, level) => Mark::Level(level),
         };
-        let marks = Vec::from_iter((0..VECTORS).map(|_| Vec::from_iter(inputs.iter().map(&mut mark))));
+        let marks =
+            Vec::from_iter((0..VECTORS).map(|_| Vec::from_iter(inputs.iter().map(&mut mark))));
         let mut seen = play(grades, [&inputs, &outputs], &marks, 0)?;
-        for seed in 1..4 * VECTORS as u64 * u64::from(part.sections.iter().any(|section| !section.storage().is_empty())) {
+        for seed in 1..4
+            * VECTORS as u64
+            * u64::from(part.sections.iter().any(|section| !section.storage().is_empty()))
+        {
             let other = play(grades, [&inputs, &outputs], &marks, seed)?;
             for (level, other) in seen.iter_mut().flatten().zip(other.into_iter().flatten()) {
                 *level = Level::X.select(*level, other);
@@ -125,18 +144,31 @@ fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
             let mut symbols = symbols.into_iter();
             let column = |word: &str| {
                 let count = crate::parts::file::count_of(word);
-                format!("{:1$}", String::from_iter(symbols.by_ref().take(count)), word.len().max(count))
+                format!(
+                    "{:1$}",
+                    String::from_iter(symbols.by_ref().take(count)),
+                    word.len().max(count)
+                )
             };
             Vec::from_iter(names.split_whitespace().map(column)).join(" ")
         };
         let written = |mark: &Mark| match *mark {
             Mark::Level(level) => symbol(level),
-            Mark::Edge(level) => if level == Level::High { '^' } else { 'v' },
+            Mark::Edge(level) => {
+                if level == Level::High {
+                    '^'
+                } else {
+                    'v'
+                }
+            }
         };
         let mut text = format!("{} | {}\n", names[0], names[1]);
         for (marks, levels) in marks.iter().zip(seen) {
             let given = columns(&names[0], marks.iter().map(written).collect());
-            text += &format!("{given} | {}\n", columns(&names[1], levels.into_iter().map(symbol).collect()).trim_end());
+            text += &format!(
+                "{given} | {}\n",
+                columns(&names[1], levels.into_iter().map(symbol).collect()).trim_end()
+            );
         }
         return Ok(format!(
             "# These are recorded from the library's model. Write your own from the data sheet.\nvectors = \"\"\"\n{text}\"\"\"\n"

@@ -13,7 +13,10 @@ fn facts(part: &PartDef) -> BTreeSet<String> {
     let name = |node| part.node_name(node);
     let term = |term: &Term<NodeId>, state| logic::equation(part, term, state);
     let levels = &part.family.levels;
-    let mut facts = BTreeSet::from([format!("{:?} {levels:?} {:?}", part.family.open_input, part.not_modelled)]);
+    let mut facts = BTreeSet::from([format!(
+        "{:?} {levels:?} {:?}",
+        part.family.open_input, part.not_modelled
+    )]);
     for (number, pin) in part.numbered_pins() {
         let rating = part.rating(number);
         let taken = pin.kind.reads().then_some(rating.input);
@@ -22,23 +25,45 @@ fn facts(part: &PartDef) -> BTreeSet<String> {
     }
     for way in Way::all(part) {
         let (arc, slope) = (way.arc, way.start().1);
-        let times = Corner::ALL.map(|corner| (arc.delay.at(corner), arc.delay.standing(corner).max(crate::netlist::Standing::Derived)));
-        facts.insert(format!("{} {slope:?} {} {} {times:?} {:?}", name(arc.from), name(arc.to), arc.symbol, arc.delay.test_load));
+        let times = Corner::ALL.map(|corner| {
+            (
+                arc.delay.at(corner),
+                arc.delay.standing(corner).max(crate::netlist::Standing::Derived),
+            )
+        });
+        facts.insert(format!(
+            "{} {slope:?} {} {} {times:?} {:?}",
+            name(arc.from),
+            name(arc.to),
+            arc.symbol,
+            arc.delay.test_load
+        ));
     }
     for section in &part.sections {
-        facts.extend(section.limits().map(|(rule, limit)| format!("{rule} {limit} {}", limit.source.standing)));
+        facts.extend(
+            section
+                .limits()
+                .map(|(rule, limit)| format!("{rule} {limit} {}", limit.source.standing)),
+        );
         for rule in &section.rules {
-            let conditions = [&rule.from.when, &rule.to.when].map(|when| when.as_ref().map(|when| term(when, "")));
+            let conditions = [&rule.from.when, &rule.to.when]
+                .map(|when| when.as_ref().map(|when| term(when, "")));
             facts.insert(format!("{} {} {conditions:?}", rule.name, part.meaning(rule)));
         }
     }
-    facts.extend(part.cells().flat_map(Cell::outputs).map(|(node, stage)| format!("{} {stage:?}", name(node))));
+    facts.extend(
+        part.cells()
+            .flat_map(Cell::outputs)
+            .map(|(node, stage)| format!("{} {stage:?}", name(node))),
+    );
     facts
 }
 
 /// What a part's outputs show as its inputs move at random, a few at a time.
 fn behaviour(part: &Arc<PartDef>) -> Vec<Vec<Level>> {
-    let pins = |test: fn(PinKind) -> bool| Vec::from_iter(part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin));
+    let pins = |test: fn(PinKind) -> bool| {
+        Vec::from_iter(part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin))
+    };
     let (inputs, mut random) = (pins(PinKind::reads), Random::new(0, "inputs"));
     let mut row = vec![Mark::Level(Level::Low); inputs.len()];
     let mut next = |_| {
@@ -55,7 +80,8 @@ fn behaviour(part: &Arc<PartDef>) -> Vec<Vec<Level>> {
         }
     }
     let rows = Vec::from_iter((0..300).map(&mut next));
-    let seen = play(&one_grade(Arc::new(part)), [&inputs, &pins(PinKind::drives)], &rows, 0).unwrap();
+    let seen =
+        play(&one_grade(Arc::new(part)), [&inputs, &pins(PinKind::drives)], &rows, 0).unwrap();
     // By then every latch has been open.
     seen[200..].to_vec()
 }
