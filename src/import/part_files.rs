@@ -140,7 +140,7 @@ mod tests {
             let parts =
                 tested(&[Document::parse(file.name, file.text).unwrap()], &Library::default());
             let count = |parts: &[Grades]| parts.iter().flat_map(Grades::names).count();
-            assert_eq!(count(&parts.unwrap()), count(&file.parts), "{}", file.name);
+            assert_eq!(count(&parts.unwrap()), count(file.parts()), "{}", file.name);
         }
     }
 }

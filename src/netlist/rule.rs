@@ -5,7 +5,7 @@ use super::figure::Limit;
 use super::signal::{NetId, Sig};
 use super::term::Term;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Slope {
     Rise,
     Fall,

@@ -106,7 +106,7 @@ impl Library {
         let built_in = BUILT_IN.iter().map(|(heading, parts)| {
             let mut parts = Vec::from_iter(parts);
             if let Some(file) = BUILT_IN_FILES.iter().find(|file| file.heading == *heading) {
-                parts.extend(file.parts.iter());
+                parts.extend(file.parts());
                 parts.sort_by_key(number);
             }
             (*heading, parts)
@@ -123,7 +123,7 @@ impl Library {
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Grades> {
-        self.at_hand().chain(BUILT_IN_FILES.iter().flat_map(|file| file.parts.iter()))
+        self.at_hand().chain(BUILT_IN_FILES.iter().flat_map(|file| file.parts()))
     }
 
     /// A grade by its name or its order code, in either case.

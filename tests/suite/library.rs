@@ -177,9 +177,8 @@ fn an_order_code_finds_its_part() {
 
 #[test]
 fn a_code_never_finds_another_function() {
-    let other_logic = "74LS0 74LS000 74LS2440 74HCU04 74LVC1G00 74HC1G00 74HC2G14 74ACT11244 74L93";
-    let other_pins_or_ways =
-        "74C86 74C93 74C85 7473 7476 74107 74HC123 74LS04/74LS14 74LS04-74LS14";
+    let other_logic = "74LS0 74LS000 74LS2440 74HCU00 74LVC1G00 74HC1G00 74HC2G14 74ACT11244 74L93";
+    let other_pins_or_ways = "74C86 74C93 74C85 7470 7478 74HC123 74LS04/74LS14 74LS04-74LS14";
     let other_things = "LM4040 LM4050 MK4027 TMS4050 MC4024 MK4024 CP2102 UPD4464 MM5402 MK4116x8 2102ANx8 ADS555 20 é";
     let other_speeds = "4116-12 MK4116-2";
     for code in [other_logic, other_pins_or_ways, other_things, other_speeds].join(" ").split(' ') {

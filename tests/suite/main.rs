@@ -53,6 +53,7 @@ mod mem6809_io;
 mod memories;
 mod mutation;
 mod outputs;
+mod part_files;
 mod parts;
 mod port_traffic;
 mod programs;

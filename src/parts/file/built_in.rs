@@ -1,7 +1,7 @@
 //! The library's own part files. One is parsed when a search first gets this far, and a part is
 //! built when it is asked for. A test builds them all and runs their vectors.
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use super::{Document, Entries, Entry, grades};
 use crate::groups::grouped;
@@ -14,7 +14,13 @@ pub(crate) struct BuiltInFile {
     pub heading: &'static str,
     pub name: &'static str,
     pub text: &'static str,
-    pub parts: LazyLock<Vec<Grades>>,
+    parts: OnceLock<Vec<Grades>>,
+}
+
+impl BuiltInFile {
+    pub fn parts(&self) -> &[Grades] {
+        self.parts.get_or_init(|| declare(self.name, self.text))
+    }
 }
 
 macro_rules! files {
@@ -23,7 +29,7 @@ macro_rules! files {
             heading: $heading,
             name: $name,
             text: include_str!(concat!("../files/", $name)),
-            parts: LazyLock::new(|| declare($name, include_str!(concat!("../files/", $name)))),
+            parts: OnceLock::new(),
         }),+]
     };
 }

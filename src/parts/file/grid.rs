@@ -77,7 +77,7 @@ impl Grid {
         }
         let columns = || -> Result<[Vec<Vec<String>>; 2]> {
             let all = names::list(&heading.replace('|', " "))?;
-            let [inputs, outputs] =
+            let [inputs, outputs]: [Result<_>; 2] =
                 sides(heading)?.map(|side| side.split_whitespace().map(names::expand).collect());
             let columns: [Vec<Vec<String>>; 2] = [inputs?, outputs?];
             // A two-way pin may be on both sides.
