@@ -12,13 +12,13 @@ use crate::parts::sheets::{self, Rows};
 pub(super) use crate::parts::sources::{PS_FAM, RECALLED};
 
 /// The symbols of a rising output and of a falling one. An open drain rises as it turns off.
-pub(super) const EDGES: [[&str; 3]; 2] = [["tpd", "tPLH", "tPLZ"], ["tpd", "tPHL", "tPZL"]];
+const EDGES: [[&str; 3]; 2] = [["tpd", "tPLH", "tPLZ"], ["tpd", "tPHL", "tPZL"]];
 pub(super) const ENABLES: [[&str; 2]; 2] = [["ten", "tPZH"], ["ten", "tPZL"]];
 pub(super) const DISABLES: [[&str; 2]; 2] = [["tdis", "tPHZ"], ["tdis", "tPLZ"]];
 
 /// How sheets mark a delay to an output that moves the same way as the input, and one against it.
-const IN_PHASE: [&str; 3] = ["2 levels", "other input low", "in phase"];
-const INVERTED: [&str; 3] = ["3 levels", "other input high", "out of phase"];
+pub(super) const IN_PHASE: [&str; 3] = ["2 levels", "other input low", "in phase"];
+pub(super) const INVERTED: [&str; 3] = ["3 levels", "other input high", "out of phase"];
 
 /// Marks a row that takes the place of a sheet's misprint.
 pub(super) const CORRECTION: &str = "for a misprint";
@@ -118,7 +118,7 @@ impl Figures {
         tiers.iter().find_map(|tier| {
             let rows = tier.rows.symbol(symbol).from(from).to(to);
             let limit = if symbol == "fmax" { rows.period() } else { rows.at_least() }?;
-            Some(tier.scaling.map_or(limit, |scaling| scaling.limit(limit, symbol == "th")))
+            Some(tier.scaling.map_or(limit, |scaling| scaling.limit(limit, symbol)))
         })
     }
 

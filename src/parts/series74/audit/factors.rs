@@ -9,12 +9,15 @@ use super::percent;
 use crate::netlist::{Corner, Delay, Limit, Standing};
 use crate::parts::sheets::{self, Rows};
 
-/// With fewer limits than this in both families, limits take the factor of maximum delays.
-const FEWEST_LIMITS: usize = 8;
+/// With fewer limits of a kind than this, they take the factor of maximum delays.
+const FEWEST_LIMITS: usize = 4;
+/// With as few hold times, a short one becomes at least this many nanoseconds.
+const LEAST_HOLD: f64 = 1.0;
 
 /// One figure of one function, in the base family and in the other.
 struct Sample<F> {
     number: &'static str,
+    symbol: &'static str,
     base: F,
     real: F,
 }
@@ -23,7 +26,6 @@ struct Sample<F> {
 struct Samples {
     delays: Vec<Sample<Delay>>,
     limits: Vec<Sample<Limit>>,
-    holds: Vec<Sample<Limit>>,
 }
 
 /// From a sheet, or else second-hand.
@@ -53,21 +55,17 @@ fn samples(scaling: &Scaling) -> Samples {
                 if let [Some(base), Some(real)] =
                     rows.each_ref().map(|rows| best(&rows.symbols(symbols), Rows::delay))
                 {
-                    samples.delays.push(Sample { number, base, real });
+                    samples.delays.push(Sample { number, symbol: symbols[0], base, real });
                 }
             }
             let symbols =
                 if to.is_empty() { ["twH", "twL", "fmax"] } else { ["tsu", "trec", "th"] };
             for symbol in symbols {
                 let figure = if symbol == "fmax" { Rows::period } else { Rows::at_least };
-                match rows.each_ref().map(|rows| best(&rows.symbol(symbol), figure)) {
-                    [Some(base), Some(real)] if symbol == "th" => {
-                        samples.holds.push(Sample { number, base, real })
-                    }
-                    [Some(base), Some(real)] if base.time.as_ns() > 0.0 => {
-                        samples.limits.push(Sample { number, base, real })
-                    }
-                    _ => {}
+                if let [Some(base), Some(real)] =
+                    rows.each_ref().map(|rows| best(&rows.symbol(symbol), figure))
+                {
+                    samples.limits.push(Sample { number, symbol, base, real });
                 }
             }
         }
@@ -95,17 +93,23 @@ fn fitted(scaling: &Scaling, samples: &Samples, but: &str) -> Option<Scaling> {
     let up = |factor: f64| (factor * 100.0 - 1e-6).ceil() / 100.0;
     let min = (factor(Corner::Min, 0.05)? * 100.0 + 1e-6).floor() / 100.0;
     let (typ, max) = (up(factor(Corner::Typ, 0.5)?), up(factor(Corner::Max, 0.95)?));
-    let limits = samples.limits.iter().filter(|sample| sample.number != but);
-    let ratios = limits.map(|sample| sample.real.time.as_ns() / sample.base.time.as_ns());
-    let limits = quantile(ratios, 0.9).filter(|_| samples.limits.len() >= FEWEST_LIMITS);
-    let holds = samples
-        .holds
-        .iter()
-        .filter(|sample| sample.number != but && sample.base.time.as_ns() <= SHORT_HOLD);
-    let hold = quantile(holds.map(|sample| sample.real.time.as_ns()), 0.9);
+    let limits = || samples.limits.iter().filter(|sample| sample.number != but);
+    let [setups, pulses] = [&["tsu", "trec"][..], &["twH", "twL", "fmax"]].map(|symbols| {
+        let alike = limits()
+            .filter(|sample| symbols.contains(&sample.symbol) && sample.base.time.as_ns() > 0.0);
+        let ratios =
+            Vec::from_iter(alike.map(|sample| sample.real.time.as_ns() / sample.base.time.as_ns()));
+        quantile(ratios.iter().copied(), 0.9)
+            .filter(|_| ratios.len() >= FEWEST_LIMITS)
+            .map_or(max, up)
+    });
+    let holds =
+        limits().filter(|sample| sample.symbol == "th" && sample.base.time.as_ns() <= SHORT_HOLD);
+    let holds = Vec::from_iter(holds.map(|sample| sample.real.time.as_ns()));
+    let least = if holds.len() < FEWEST_LIMITS { LEAST_HOLD } else { 0.0 };
     let mut fitted = *scaling;
-    (fitted.delays, fitted.limits) = ([min, typ, max], limits.map_or(max, up));
-    fitted.hold = hold.unwrap_or(scaling.hold).max(0.0);
+    (fitted.delays, fitted.setups, fitted.pulses) = ([min, typ, max], setups, pulses);
+    fitted.hold = quantile(holds.into_iter(), 0.9).unwrap_or(least).max(least);
     Some(fitted)
 }
 
@@ -133,11 +137,8 @@ impl Errors {
                 self.typ.push(ratio(Corner::Typ));
                 self.max.push(ratio(Corner::Max));
             }
-            for (limits, is_hold) in [(&samples.limits, false), (&samples.holds, true)] {
-                let limits = limits.iter().filter(|sample| sample.number == number);
-                self.lax.extend(
-                    limits.map(|sample| blind.limit(sample.base, is_hold).time < sample.real.time),
-                );
+            for sample in samples.limits.iter().filter(|sample| sample.number == number) {
+                self.lax.push(blind.limit(sample.base, sample.symbol).time < sample.real.time);
             }
         }
     }
@@ -164,7 +165,7 @@ impl Errors {
 /// `UPDATE_SCALING=1` rewrites the table.
 #[test]
 fn the_factors_are_those_that_the_rows_give() {
-    let mut table = "family\tbase\tmin\ttyp\tmax\tlimits\thold\t".to_owned();
+    let mut table = "family\tbase\tmin\ttyp\tmax\tsetups\tpulses\thold\t".to_owned();
     table += "delays tried\ttyp error %\tmax excess %\tmax unsafe %\tmin unsafe %\tlimits tried\tlimits unsafe %\n";
     let mut overall = Errors::default();
     for scaling in SCALINGS.iter() {
@@ -172,15 +173,15 @@ fn the_factors_are_those_that_the_rows_give() {
         errors.add(scaling, &samples);
         overall.add(scaling, &samples);
         // 74C has no rows, and keeps its recalled factors.
-        let Scaling { family, base, delays, limits, hold, .. } =
+        let Scaling { family, base, delays, setups, pulses, hold, .. } =
             fitted(scaling, &samples, "").unwrap_or(*scaling);
         assert_eq!(samples.delays.is_empty(), family == Series::C, "{scaling:?}");
-        let numbers = delays.into_iter().chain([limits, hold]).chain(errors.columns());
+        let numbers = delays.into_iter().chain([setups, pulses, hold]).chain(errors.columns());
         let cells = String::from_iter(numbers.map(|number| format!("\t{}", number + 0.0)));
         table += &format!("{}\t{}{cells}\n", family.prefix(), base.prefix());
     }
     let overall = overall.columns();
-    println!("{table}all\t\t\t\t\t\t\t{}", overall.map(|number| number.to_string()).join("\t"));
+    println!("{table}all\t\t\t\t\t\t\t\t{}", overall.map(|number| number.to_string()).join("\t"));
     assert!(overall[3] <= 10.0 && overall[6] <= 15.0, "too much of what is scaled is unsafe");
     if std::env::var_os("UPDATE_SCALING").is_some() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/src/parts/series74/scaling.tsv");
@@ -190,7 +191,7 @@ fn the_factors_are_those_that_the_rows_give() {
 }
 
 #[test]
-fn a_derived_minimum_is_seldom_above_a_printed_one() {
+fn a_derived_minimum_is_near_the_median_of_the_printed_ones() {
     let mut ratios = Vec::new();
     for name in sheets::parts().filter(|name| Series::split(name).is_some()) {
         let all = sheets::of(name);
@@ -211,5 +212,5 @@ fn a_derived_minimum_is_seldom_above_a_printed_one() {
         "{above} of {} printed minimums are below 0.4 x typ: least {least:.2}, median {median:.2}",
         ratios.len()
     );
-    assert!(ratios.len() > 20 && (0.25..0.5).contains(&median));
+    assert!(ratios.len() >= 10 && (0.35..0.5).contains(&median));
 }

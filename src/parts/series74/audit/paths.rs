@@ -15,6 +15,16 @@ pub(super) enum Ending {
     TurnsOff,
 }
 
+pub(super) struct Way {
+    pub to: NodeId,
+    pub ending: Ending,
+    pub ns: f64,
+    /// The last pin moves as the first did.
+    pub in_phase: bool,
+    /// It leads through a third pin.
+    pub is_indirect: bool,
+}
+
 /// Whether a function can move with an input, and whether it can move against it.
 fn phases(function: &Term<NodeId>, input: NodeId) -> [bool; 2] {
     let either = |terms: &[Term<NodeId>]| {
@@ -60,23 +70,17 @@ impl<'a> Paths<'a> {
         Self { part, arcs: section.cells.iter().flat_map(live_arcs).collect() }
     }
 
-    /// Every way from a pin to another, as the pin, what it does, the time in ns, and whether the
-    /// way leads through a third pin.
-    pub fn from(&self, pin: NodeId) -> Vec<(NodeId, Ending, f64, bool)> {
+    /// Every way from a pin to another.
+    pub fn from(&self, pin: NodeId) -> Vec<Way> {
         let mut ends = Vec::new();
         for rises in [false, true] {
-            self.walk(&mut vec![pin], rises, 0.0, &mut ends);
+            self.walk(&mut vec![pin], [rises; 2], 0.0, &mut ends);
         }
         ends
     }
 
-    fn walk(
-        &self,
-        way: &mut Vec<NodeId>,
-        rises: bool,
-        ns: f64,
-        ends: &mut Vec<(NodeId, Ending, f64, bool)>,
-    ) {
+    /// `began` is how the first node of `way` moved, and `rises` how its last one does.
+    fn walk(&self, way: &mut Vec<NodeId>, [began, rises]: [bool; 2], ns: f64, ends: &mut Vec<Way>) {
         let here = way[way.len() - 1];
         for arc in self.arcs.iter().filter(|arc| arc.from == here) {
             let goes_up = arc.edge == Transition::Rise;
@@ -100,10 +104,10 @@ impl<'a> Paths<'a> {
             };
             if self.part.pin_of(arc.to).is_some() {
                 let is_indirect = way[1..].iter().any(|&node| self.part.pin_of(node).is_some());
-                ends.push((arc.to, ending, ns, is_indirect));
+                ends.push(Way { to: arc.to, ending, ns, in_phase: began == goes_up, is_indirect });
             }
             way.push(arc.to);
-            self.walk(way, goes_up || ending == Ending::TurnsOff, ns, ends);
+            self.walk(way, [began, goes_up || ending == Ending::TurnsOff], ns, ends);
             way.pop();
         }
     }

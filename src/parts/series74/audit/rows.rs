@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ptr;
 
 use super::super::family::Series;
-use super::super::figures::{CONDITIONAL, CORRECTION};
+use super::super::figures::{CONDITIONAL, CORRECTION, IN_PHASE, INVERTED};
 use super::paths::{Ending, Paths};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Maker, PartDef, PinKind, Slope};
@@ -14,11 +14,32 @@ use crate::parts::sheets::{self, Row, Rows};
 /// The steps that join stages, and thirds of a delay, leave a few picoseconds over.
 const TOLERANCE: f64 = 0.01;
 
-/// Paths that share a cell with a slower one, so that the model is slower than the sheet.
-const SLOWER: &str = "";
+/// Paths on which the model is slower than the sheet, as type numbers, rows and the reason.
+const SLOWER: &str = "
+    156 A>/FIRST,/SECOND A,/G1,/G2,/C2>/FIRST,/SECOND -- one delay for both phases
+    161 /CLR>RCO -- by way of Q
+    162,163 CLK>RCO -- by way of Q, which a clear moves later than that
+    165 D7>Q D7>/Q D7>Q,/Q -- shared with /LOAD
+    181 A>/CN4 A>/G A>/P A>F A>EQUAL B>EQUAL -- A is shared with B, and EQUAL is by way of F
+    190,191 D>Q DOWN>/RCO -- shared with /LOAD, and by way of MAX_MIN
+    192,193 CLR>Q -- shared with /LOAD
+    193 D>Q /LOAD>/CO,/BO CLR>/CO,/BO D>/CO,/BO -- shared with /LOAD, and by way of Q
+    259 /CLR>Q /G>Q -- shared with S
+    299 /CLR>QA,QH -- shared with IO
+    393 Q0>Q1 Q1>Q2 Q2>Q3 -- the bare number takes another maker's times from the clock
+";
 
 /// Rows that the model has no place for.
-const UNPLACED: &str = "";
+const UNPLACED: &str = "
+    90,92,93 CKA>Q3 -- with Q0 wired to CKB
+    162,163 twL:/CLR> -- the direct clear's, in a table that is shared with the 160 and 161
+    163 /CLR>Q -- likewise
+    166 th:D,INH>CLK th:D,SER,/LOAD,INH>CLK -- INH, which may rise at any time that CLK is high
+    192,193 th:/LOAD>UP,DOWN -- the sheet does not say from what
+    193 th:UP>DOWN th:DOWN>UP -- the rows do not say between which edges
+    374 th:D>CLK -- only with data faster than 10 MHz
+    670 trec:/GW> -- the sheet does not say to what
+";
 
 /// The rows that are not met exactly, as `161 /CLR>RCO`, each with the cases that show it.
 type Departures = BTreeMap<String, BTreeSet<String>>;
@@ -81,14 +102,19 @@ impl Tally {
                         (Ending::TurnsLow, &["ten", "tPZL"]),
                         (Ending::TurnsOff, &["tdis", "tPHZ", "tPLZ"]),
                     ];
-                    for (ending, symbols) in endings {
-                        let longest = |indirect| {
-                            let ways = ways.iter().filter(|way| {
-                                (way.0, way.1, way.3) == (pin.node(), ending, indirect)
-                            });
-                            ways.map(|way| way.2).reduce(f64::max)
-                        };
-                        let Some(model) = longest(false).or(longest(true)) else { continue };
+                    for ((ending, symbols), in_phase) in
+                        endings.into_iter().flat_map(|it| [(it, true), (it, false)])
+                    {
+                        let ways =
+                            ways.iter().filter(|way| (way.to, way.ending) == (pin.node(), ending));
+                        let is_indirect = ways.clone().all(|way| way.is_indirect);
+                        let ways = ways.filter(|way| {
+                            (way.in_phase, way.is_indirect) == (in_phase, is_indirect)
+                        });
+                        let Some(model) = ways.map(|way| way.ns).reduce(f64::max) else { continue };
+                        let other_phase = if in_phase { INVERTED } else { IN_PHASE };
+                        let rows =
+                            rows.such_that(|row| !other_phase.iter().any(|words| row.says(words)));
                         let rated = rows.symbols(symbols).rated();
                         unplaced.retain(|row| !rated.iter().any(|placed| ptr::eq(*placed, *row)));
                         let correction = corrected.from(&part.label(from)).to(&label);
