@@ -64,17 +64,17 @@ fn addressable(
     out: AddressableLatchOut,
 ) {
     let AddressableLatch { clr_n, g_n, s, d } = pins;
-    let (from_data, opening) = (figures.path("D", "Q"), figures.path("/G,/CLR,S", "Q"));
+    let path = figures.path("D,/G,/CLR,S", "Q");
     for (number, q) in out.q.bits().into_iter().enumerate() {
         let chosen = || !g_n & Expr::equals(&s.bits(), number);
-        let data = (d & (clr_n | chosen()), from_data);
-        model.latch(q, data, (!clr_n | chosen(), opening));
+        let data = (d & (clr_n | chosen()), path);
+        model.latch(q, data, (!clr_n | chosen(), path));
     }
     figures.on_data(model, d, &g_n.rises().when(clr_n));
     figures.on_data(model, s, &g_n.rises().when(clr_n));
     figures.on_clock(model, g_n, Sig::rises);
     figures.on_pulse(model, clr_n);
-    model.not_modelled("the separate delays from /G, /CLR and the address: one spans them");
+    model.not_modelled("the separate delays from D, /G, /CLR and the address: one spans them");
 }
 
 pins! {

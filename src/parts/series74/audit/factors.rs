@@ -94,9 +94,11 @@ fn fitted(scaling: &Scaling, samples: &Samples, but: &str) -> Option<Scaling> {
     let min = (factor(Corner::Min, 0.05)? * 100.0 + 1e-6).floor() / 100.0;
     let (typ, max) = (up(factor(Corner::Typ, 0.5)?), up(factor(Corner::Max, 0.95)?));
     let limits = || samples.limits.iter().filter(|sample| sample.number != but);
+    // The ratio to a limit of a few nanoseconds says little.
     let [setups, pulses] = [&["tsu", "trec"][..], &["twH", "twL", "fmax"]].map(|symbols| {
-        let alike = limits()
-            .filter(|sample| symbols.contains(&sample.symbol) && sample.base.time.as_ns() > 0.0);
+        let alike = limits().filter(|sample| {
+            symbols.contains(&sample.symbol) && sample.base.time.as_ns() > SHORT_HOLD
+        });
         let ratios =
             Vec::from_iter(alike.map(|sample| sample.real.time.as_ns() / sample.base.time.as_ns()));
         quantile(ratios.iter().copied(), 0.9)

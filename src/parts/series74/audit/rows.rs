@@ -24,7 +24,7 @@ const SLOWER: &str = "
     190,191 D>Q DOWN>/RCO -- shared with /LOAD, and by way of MAX_MIN
     192,193 CLR>Q -- shared with /LOAD
     193 D>Q /LOAD>/CO,/BO CLR>/CO,/BO D>/CO,/BO -- shared with /LOAD, and by way of Q
-    259 /CLR>Q /G>Q -- shared with S
+    259 /CLR>Q /G>Q D>Q S>Q -- one delay for all four
     299 /CLR>QA,QH -- shared with IO
     393 Q0>Q1 Q1>Q2 Q2>Q3 -- the bare number takes another maker's times from the clock
 ";
