@@ -144,6 +144,7 @@ fn a_faster_ram_is_fitted_by_name_and_takes_its_access_time_at_every_corner() {
         ["min", "typ", "max"].map(|corner| access[corner]["ns"].as_f64().unwrap()),
         [55.0; 3]
     );
+    assert!(ram["not_modelled"].to_string().contains("for it keeps the 6264-15's"), "{ram}");
     let slow = "[[part]]\nname = 'SLOW'\nlike = '4164-15'\nsource = 'a test'\nlimits = { rule = 'tRP', at_least = 900 }";
     let run = with("show eti-dram-1983 --part-file p.toml --set dram=SLOW", "", slow, "");
     assert_exits(&run, 0, "dram=SLOW");
@@ -170,7 +171,7 @@ fn a_mistake_gets_its_line_and_its_cause() {
         ("tpd = 45", "tPLH = 45", "17: there is no delay for tPHL from CLK to ZERO"),
         ("\"CLK /CLR\", to", "\"CLK\", to", "17: there is no delay for tPLH from /CLR to ZERO"),
         ("\"CLK /CLR\", to", "\"CLK /CLR D0\", to", "20: no path of this row leads from D0"),
-        ("to = \"ZERO\", tpd", "tpd", "is also from CLK to Q"),
+        ("to = \"ZERO\", tpd", "tpd", "20: the tPHL of p.toml:19 is also from /CLR to Q0"),
         (", tdis = 25", "", "17: there is no delay for tdis from /OE to Q0"),
         ("CLK rises while", "CLK while", "24: for tsu, say whether this `rises` or `falls`"),
         ("| 1011   0", "| 1010   0", "32: the PORT4 fails this vector: Q3 is 1, not 0"),

@@ -24,7 +24,8 @@ pub(crate) fn rule_name(part: &PartDef, symbol: &str, lines: &[NodeId]) -> Strin
 }
 
 /// Adds the rows of `limits`. One that the part has from its `like` gets the new figure.
-pub(super) fn apply(part: &mut PartDef, entry: &Table) -> Result<()> {
+/// True if it keeps any that the rows do not give.
+pub(super) fn apply(part: &mut PartDef, entry: &Table) -> Result<bool> {
     let mut given = Vec::new();
     for row in entry.list("limits", MOST_ROWS)? {
         let row = row.table(&[&OTHER_KEYS[..], &BETWEEN_TWO, &OF_ONE].concat())?;
@@ -68,7 +69,7 @@ pub(super) fn apply(part: &mut PartDef, entry: &Table) -> Result<()> {
             None => return figure.blame(Err(Error::unknown("rule", name, &inherited))),
         }
     }
-    Ok(())
+    Ok(inherited.iter().any(|name| given.iter().all(|other| other.1 != *name)))
 }
 
 fn limit(figure: Field, source: Source) -> Result<Limit> {

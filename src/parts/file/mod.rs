@@ -159,7 +159,7 @@ impl<'a> Entries<'a> {
         part.summary = table.get("summary").map_or(Ok(part.summary), Field::words)?;
         table.get("family").map(|field| pins::set_family(&mut part, field, library)).transpose()?;
         pins::set_levels(&mut part, table)?;
-        limits::apply(&mut part, table)?;
+        let keeps_limits = limits::apply(&mut part, table)?;
         if table.get("like").is_none() {
             logic::refuse_loose_ends(&part, table)?;
             if table.get("limits").is_none() && !part.sections[0].storage().is_empty() {
@@ -175,7 +175,14 @@ impl<'a> Entries<'a> {
             part = model.finish();
             logic::divide(&mut part);
         }
-        paths::fit(&mut part, table)?;
+        let keeps_figures = paths::fit(&mut part, table)? || keeps_limits;
+        if let Some(like) = table.get("like").filter(|_| keeps_figures) {
+            let what = format!(
+                "figures that its file does not give, for it keeps the {}'s",
+                like.words()?
+            );
+            part.not_modelled.push(intern(&what));
+        }
         one_stage.iter().for_each(|gates| leads::add(&mut part, gates));
         for field in table.list("not_modelled", MOST_ITEMS)? {
             let what = field.words()?;

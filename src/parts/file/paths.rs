@@ -185,8 +185,8 @@ struct Fitting<'a> {
     causes: FxHashMap<Move, IndexMap<Move, [Time; 3]>>,
 }
 
-/// Gives a part's arcs the figures of its `delays`.
-pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<()> {
+/// Gives a part's arcs the figures of its `delays`. True if it keeps any that it had.
+pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<bool> {
     let mut ways = Way::all(part);
     let (figures, is_like) = (Figures::read(part, entry)?, entry.get("like").is_some());
     let adjacent = ways.iter().map(|way| [way.arc.from, way.arc.to]).collect();
@@ -253,7 +253,8 @@ pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<()> {
             _ => way.arc.delay,
         };
     }
-    Ok(())
+    let has_figure = |way: &&Way| way.is_possible && way.arc.delay != Delay::STEP && !way.lingers();
+    Ok(ways.iter().filter(has_figure).any(|way| !changed.contains(&way.slot)))
 }
 
 impl Fitting<'_> {

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::groups::grouped;
 use crate::import::{play, quoted};
 use crate::netlist::{Family, Grades, Level, NodeId, PartDef, PinKind, PinNumber};
-use crate::parts::file::{FAMILIES, Mark, as_ranges, one_grade};
+use crate::parts::file::{FAMILIES, Mark, as_ranges, count_of, one_grade};
 use crate::parts::{Library, families};
 use crate::random::Random;
 
@@ -105,6 +105,11 @@ fn levels(part: &PartDef) -> String {
     rows("levels", [thresholds].into_iter().chain(grouped(figures).into_iter().map(row)))
 }
 
+/// A text as wide as the column of a name or range.
+fn padded(text: &str, heading: &str) -> String {
+    format!("{text:0$}", heading.len().max(count_of(heading)))
+}
+
 /// What the library's model does as its inputs move at random. An output is left open where it
 /// depends on the state at power-up.
 fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
@@ -142,14 +147,8 @@ fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
         let names = [&inputs, &outputs].map(|pins| listed(part, pins.iter().map(|pin| pin.node())));
         let columns = |names: &str, symbols: Vec<char>| {
             let mut symbols = symbols.into_iter();
-            let column = |word: &str| {
-                let count = crate::parts::file::count_of(word);
-                format!(
-                    "{:1$}",
-                    String::from_iter(symbols.by_ref().take(count)),
-                    word.len().max(count)
-                )
-            };
+            let column =
+                |word| padded(&String::from_iter(symbols.by_ref().take(count_of(word))), word);
             Vec::from_iter(names.split_whitespace().map(column)).join(" ")
         };
         let written = |mark: &Mark| match *mark {
@@ -162,7 +161,10 @@ fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
                 }
             }
         };
-        let mut text = format!("{} | {}\n", names[0], names[1]);
+        let heading = |names: &str| {
+            Vec::from_iter(names.split_whitespace().map(|word| padded(word, word))).join(" ")
+        };
+        let mut text = format!("{} | {}\n", heading(&names[0]), heading(&names[1]).trim_end());
         for (marks, levels) in marks.iter().zip(seen) {
             let given = columns(&names[0], marks.iter().map(written).collect());
             text += &format!(
