@@ -3,6 +3,7 @@
 //! A gate takes the delay of the input that changed last, so a decoder's enable could bring an
 //! output on before its select has had its time. A slow input therefore gets a stage ahead of the gate.
 
+use super::names::new_node;
 use crate::netlist::cell::{Cell, Gate, GateInput};
 use crate::netlist::{Corner, Delay, Input, NodeId, PartDef, Path, Stage, Term};
 use crate::units::Time;
@@ -52,15 +53,7 @@ pub(super) fn add(part: &mut PartDef, one_stage: &[NodeId]) {
                 };
                 input.node =
                     stages.iter().find(is_same).map(|stage| stage.output).unwrap_or_else(|| {
-                        let name = format!("{}:ahead", part.node_name(node));
-                        let count =
-                            part.inner.iter().filter(|other| other.starts_with(&name)).count();
-                        part.inner.push(if count == 0 {
-                            name
-                        } else {
-                            format!("{name}{}", count + 1)
-                        });
-                        let output = part.inner_node(part.inner.len() - 1);
+                        let output = new_node(part, node, "ahead");
                         let inputs = vec![GateInput { node, in_phase: path, inverted: path }];
                         stages.push(Gate {
                             output,

@@ -101,9 +101,7 @@ impl Builder<'_> {
             return Literal { node, inverted };
         }
         let node = self.made.get(&term).copied().unwrap_or_else(|| {
-            // No name in a file has a colon, so this one is free.
-            self.part.inner.push(format!("{}:{role}", self.part.node_name(output)));
-            let node = self.part.inner_node(self.part.inner.len() - 1);
+            let node = names::new_node(self.part, output, role);
             self.gate(node, Stage::TotemPole, &term);
             self.made.insert(term, node);
             node

@@ -111,6 +111,16 @@ pub(super) fn node(part: &PartDef, name: &str) -> Result<NodeId> {
     found.ok_or_else(|| Error::unknown("pin or node", name, known))
 }
 
+/// Adds a node inside, which is named after the one that it serves: `Q0_CLOCK`.
+pub(super) fn new_node(part: &mut PartDef, served: NodeId, role: &str) -> NodeId {
+    let mut name = format!("{}_{}", part.node_name(served), role.to_uppercase());
+    while signals(part).any(|node| part.node_name(node).eq_ignore_ascii_case(&name)) {
+        name.push('\'');
+    }
+    part.inner.push(name);
+    part.inner_node(part.inner.len() - 1)
+}
+
 pub(super) fn nodes(part: &PartDef, text: &str) -> Result<Vec<NodeId>> {
     list(text)?.iter().map(|name| node(part, name)).collect()
 }
