@@ -10,7 +10,7 @@ use crate::formats::kicad::Schematic;
 use crate::formats::recording::Recording;
 use crate::formats::{image, wav};
 use crate::netlist::Corner;
-use crate::report::{board, bom, json, margins, part};
+use crate::report::{board, bom, json, margins};
 use crate::text::printable_lines;
 use crate::units::{Farads, Frequency, Ohms, Time};
 use crate::{import, parts};
@@ -83,7 +83,7 @@ fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
 fn part_file(path: &Path) -> Result<()> {
     let library = import::with_part_files(&parts::Library::default(), &[path.to_owned()])?;
     for grades in library.parts().take_while(|grades| library.is_users(grades)) {
-        assert_printable(&part::part(&grades.define(0), &grades.names()));
+        assert_printable(&json::parts(&[grades.define(0)]));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 //! output on before its select has had its time. A slow input therefore gets a stage ahead of the gate.
 
 use super::names::new_node;
+use super::paths::left;
 use crate::netlist::cell::{Cell, Gate, GateInput};
 use crate::netlist::{Corner, Delay, Input, NodeId, PartDef, Path, Stage, Term};
 use crate::units::Time;
@@ -63,8 +64,10 @@ pub(super) fn add(part: &mut PartDef, one_stage: &[NodeId]) {
                         });
                         output
                     });
-                (input.in_phase, input.inverted) =
-                    (input.in_phase.less(path), input.inverted.less(path));
+                for Path { rise, fall } in [&mut input.in_phase, &mut input.inverted] {
+                    let passed = Corner::ALL.map(|corner| lead.at(corner));
+                    (*rise, *fall) = (left(*rise, passed), left(*fall, passed));
+                }
             }
         }
         cells.extend(stages.into_iter().map(Cell::Gate));

@@ -71,6 +71,11 @@ impl Way {
         (self.arc.from, slope)
     }
 
+    /// Whether it takes no time to speak of.
+    pub fn is_step(&self) -> bool {
+        self.arc.delay.at(Corner::Max) == Time::STEP
+    }
+
     /// Whether it is the time for which a memory's word outlasts a control.
     pub fn lingers(&self) -> bool {
         self.arc.symbol == "tOH" && self.arc.sense != Sense::Any
@@ -127,8 +132,7 @@ fn is_possible(cell: &Cell, arc: &DelayArc) -> bool {
 /// For each way, how many 1 ps steps join it to the pins. Its figure includes them.
 pub(crate) fn joins(part: &PartDef, ways: &[Way]) -> Vec<i64> {
     let only_steps = |end: fn(&DelayArc) -> NodeId| {
-        let mut nodes =
-            grouped(ways.iter().map(|way| (end(&way.arc), way.arc.delay == Delay::STEP)));
+        let mut nodes = grouped(ways.iter().map(|way| (end(&way.arc), way.is_step())));
         nodes.retain(|&node, steps| part.pin_of(node).is_none() && steps.iter().all(|&step| step));
         nodes
     };
@@ -151,7 +155,7 @@ fn times(delay: Delay) -> [Time; 3] {
 }
 
 /// What is left of a delay once some has passed. The maximums add up, and the rest give way.
-fn left(whole: Delay, passed: [Time; 3]) -> Delay {
+pub(super) fn left(whole: Delay, passed: [Time; 3]) -> Delay {
     let [min, typ, max] = [0, 1, 2].map(|i| (times(whole)[i] - passed[i]).max(Time::STEP));
     if max == Time::STEP {
         Delay::STEP
@@ -253,7 +257,7 @@ pub(super) fn fit(part: &mut PartDef, entry: &Table) -> Result<bool> {
             _ => way.arc.delay,
         };
     }
-    let has_figure = |way: &&Way| way.is_possible && way.arc.delay != Delay::STEP && !way.lingers();
+    let has_figure = |way: &&Way| way.is_possible && !way.is_step() && !way.lingers();
     Ok(ways.iter().filter(has_figure).any(|way| !changed.contains(&way.slot)))
 }
 

@@ -94,9 +94,9 @@ pub(super) fn set_family(part: &mut PartDef, field: Field, library: &Library) ->
         let pin = model.numbered_pins().find(|(_, pin)| test(pin.kind));
         model.rating(pin.map_or(PinNumber(1), |(number, _)| number))
     };
-    // Capacitance belongs to a part, and not to its family.
+    // Capacitance and a promised high level belong to a part, and not to its family.
     let (input, picofarads) = (first(PinKind::reads).input, Default::default());
-    let rating = Rating { input, picofarads, ..first(PinKind::drives) };
+    let rating = Rating { input, picofarads, high_volts: None, ..first(PinKind::drives) };
     (part.family, part.ratings) = (model.family, vec![rating; part.pins.len()]);
     Ok(())
 }

@@ -6,9 +6,7 @@ use super::logic::equation;
 use super::{listed, rows};
 use crate::groups::grouped;
 use crate::import::quoted;
-use crate::netlist::{
-    Bound, Corner, Delay, NodeId, PartDef, Rule, Slope, Source, Standing, Trigger,
-};
+use crate::netlist::{Bound, Corner, NodeId, PartDef, Rule, Slope, Source, Standing, Trigger};
 use crate::numbered;
 use crate::parts::file::{Way, joins, of_columns, rule_name};
 use crate::units::Time;
@@ -50,7 +48,7 @@ fn verb(slope: Slope) -> &'static str {
 /// A delay's columns, with what would be derived left blank, and where they come from.
 fn written(way: &Way, steps: i64) -> (String, Option<(Source, Option<u16>)>) {
     let delay = way.arc.delay;
-    if delay == Delay::STEP {
+    if way.is_step() {
         return ("0".to_owned(), None);
     }
     let times = Corner::ALL.map(|corner| delay.at(corner) + Time::ps(steps));
@@ -73,10 +71,7 @@ fn written(way: &Way, steps: i64) -> (String, Option<(Source, Option<u16>)>) {
 
 fn delays(part: &PartDef, in_full: bool) -> Vec<(String, Option<Source>)> {
     let ways = Way::all(part);
-    let figures = ways
-        .iter()
-        .zip(joins(part, &ways))
-        .filter(|(way, _)| in_full || way.arc.delay != Delay::STEP);
+    let figures = ways.iter().zip(joins(part, &ways)).filter(|(way, _)| in_full || !way.is_step());
     let figures = figures.filter(|(way, _)| !way.lingers());
     let by_arc = grouped(figures.map(|(way, steps)| {
         (([way.arc.from, way.arc.to], way.arc.symbol), (way.start().1, written(way, steps)))

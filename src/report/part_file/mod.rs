@@ -10,12 +10,14 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::groups::grouped;
 use crate::import::{play, quoted};
+use crate::netlist::cell::Cell;
 use crate::netlist::{Family, Grades, Level, NodeId, PartDef, PinKind, PinNumber};
 use crate::parts::file::{FAMILIES, Mark, as_ranges, count_of, one_grade};
 use crate::parts::{Library, families};
 use crate::random::Random;
 
 const VECTORS: usize = 16;
+const LATCH_SEEDS: u64 = 4;
 
 /// Nodes as one text, with ranges where they run in order.
 fn listed(part: &PartDef, nodes: impl IntoIterator<Item = NodeId>) -> String {
@@ -44,7 +46,7 @@ pub(crate) fn part_file(part: &Arc<PartDef>, library: &Library) -> Result<String
     if let Some(logic) = logic {
         let left_out = part.not_modelled.iter().map(|what| format!("  {},\n", quoted(what)));
         text += &format!("not_modelled = [\n{}]\n", String::from_iter(left_out));
-        text += &vectors(part, &one_grade(part.clone()))?;
+        text += &vectors(part)?;
         text += &format!("\n[part.logic]\n{logic}");
     }
     Ok(text)
@@ -105,6 +107,17 @@ fn levels(part: &PartDef) -> String {
     rows("levels", [thresholds].into_iter().chain(grouped(figures).into_iter().map(row)))
 }
 
+/// The part with its flip-flops in one state at power-up, but for those that have their own.
+fn powering_up(part: &PartDef, state: Level) -> Grades {
+    let mut part = part.clone();
+    for cell in part.cells_mut() {
+        if let Cell::FlipFlop(flip_flop) = cell {
+            flip_flop.power_up.get_or_insert(state);
+        }
+    }
+    one_grade(Arc::new(part))
+}
+
 /// A text as wide as the column of a name or range.
 fn padded(text: &str, heading: &str) -> String {
     format!("{text:0$}", heading.len().max(count_of(heading)))
@@ -112,7 +125,8 @@ fn padded(text: &str, heading: &str) -> String {
 
 /// What the library's model does as its inputs move at random. An output is left open where it
 /// depends on the state at power-up.
-fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
+fn vectors(part: &PartDef) -> Result<String> {
+    let grades = &powering_up(part, Level::X);
     let pins = |test: fn(PinKind) -> bool| {
         let mut pins = Vec::from_iter(
             part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin),
@@ -132,10 +146,7 @@ fn vectors(part: &PartDef, grades: &Grades) -> Result<String> {
         let marks =
             Vec::from_iter((0..VECTORS).map(|_| Vec::from_iter(inputs.iter().map(&mut mark))));
         let mut seen = play(grades, [&inputs, &outputs], &marks, 0)?;
-        for seed in 1..4
-            * VECTORS as u64
-            * u64::from(part.sections.iter().any(|section| !section.storage().is_empty()))
-        {
+        for seed in 1..LATCH_SEEDS {
             let other = play(grades, [&inputs, &outputs], &marks, seed)?;
             for (level, other) in seen.iter_mut().flatten().zip(other.into_iter().flatten()) {
                 *level = Level::X.select(*level, other);

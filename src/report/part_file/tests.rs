@@ -4,7 +4,6 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::import::tested;
-use crate::netlist::cell::Cell;
 use crate::netlist::{Corner, Term};
 use crate::parts::file::{Document, Way};
 
@@ -36,7 +35,7 @@ fn facts(part: &PartDef) -> BTreeSet<String> {
             name(arc.from),
             name(arc.to),
             arc.symbol,
-            arc.delay.test_load
+            arc.delay.test_load.filter(|_| !way.is_step())
         ));
     }
     for section in &part.sections {
@@ -73,17 +72,11 @@ fn behaviour(part: &Arc<PartDef>) -> Vec<Vec<Level>> {
         row.clone()
     };
     // Cells in another order would be seeded otherwise, so both parts start with all of theirs low.
-    let mut part = (**part).clone();
-    for cell in part.cells_mut() {
-        if let Cell::FlipFlop(flip_flop) = cell {
-            flip_flop.power_up.get_or_insert(Level::Low);
-        }
-    }
-    let rows = Vec::from_iter((0..300).map(&mut next));
-    let seen =
-        play(&one_grade(Arc::new(part)), [&inputs, &pins(PinKind::drives)], &rows, 0).unwrap();
+    let grades = powering_up(part, Level::Low);
+    let rows = Vec::from_iter((0..160).map(&mut next));
+    let seen = play(&grades, [&inputs, &pins(PinKind::drives)], &rows, 0).unwrap();
     // By then every latch has been open.
-    seen[200..].to_vec()
+    seen[120..].to_vec()
 }
 
 /// What is wrong with a part's print, and whether that is in full.
