@@ -91,6 +91,9 @@ const WRONG: &[(&str, usize, &str)] = &[
     ("minipro/7475.txt", 3, "D moves as G falls, inside the setup time, and it expects the new D"),
     ("smart-ic-tester/74390.txt", 4, "it expects QB to count while it holds CKB low"),
     ("smart-ic-tester/74597.txt", 2, "it loads a stored 1 into the last stage, and expects L"),
+    ("minipro/74623.txt", 6, "with both ways on it drives A low, and expects B high"),
+    ("minipro/74589.txt", 1, "it holds /OE high, as a 597's clear rests, and expects levels"),
+    ("smart-ic-tester/74589.txt", 4, "it holds /OE high, as a 597's clear rests, and expects L"),
     ("minipro/7433.txt", 18, "a NOR gate with both inputs low lets go, but pin 13 expects L"),
     ("smart-ic-tester/74165.txt", 4, "a load shows H at QH at once, but it expects a clock first"),
 ];
