@@ -11,6 +11,7 @@ mod logic;
 mod names;
 mod paths;
 mod pins;
+mod ways;
 
 use std::sync::Arc;
 
@@ -23,8 +24,8 @@ pub(crate) use self::{
     limits::rule_name,
     logic::gate_loop,
     names::{as_ranges, count_of},
-    paths::{Way, joins},
     pins::FAMILIES,
+    ways::{Way, joins},
 };
 use super::{Library, sources};
 use crate::error::{Error, Result};

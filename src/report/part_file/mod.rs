@@ -17,7 +17,8 @@ use crate::parts::{Library, families};
 use crate::random::Random;
 
 const VECTORS: usize = 16;
-const LATCH_SEEDS: u64 = 4;
+/// A latch always powers up with a seeded level, so a part that has one is run this often.
+const LATCH_SEEDS: u64 = 32;
 
 /// Nodes as one text, with ranges where they run in order.
 fn listed(part: &PartDef, nodes: impl IntoIterator<Item = NodeId>) -> String {
@@ -137,6 +138,8 @@ fn vectors(part: &PartDef) -> Result<String> {
     let (inputs, outputs) = (pins(|kind| kind == PinKind::Input), pins(PinKind::drives));
     let is_clock = |pin: &PinNumber| logic::clocks(part).any(|clock| clock == pin.node());
     let symbol = |level: Level| level.as_char().to_ascii_uppercase();
+    let has_latch =
+        part.cells().any(|cell| matches!(cell, Cell::Gated(gated) if gated.disable.is_none()));
     for attempt in 0.. {
         let mut random = Random::new(attempt, "vectors");
         let mut mark = |pin| match (is_clock(pin), Level::from(random.flip())) {
@@ -146,7 +149,7 @@ fn vectors(part: &PartDef) -> Result<String> {
         let marks =
             Vec::from_iter((0..VECTORS).map(|_| Vec::from_iter(inputs.iter().map(&mut mark))));
         let mut seen = play(grades, [&inputs, &outputs], &marks, 0)?;
-        for seed in 1..LATCH_SEEDS {
+        for seed in (1..LATCH_SEEDS).filter(|_| has_latch) {
             let other = play(grades, [&inputs, &outputs], &marks, seed)?;
             for (level, other) in seen.iter_mut().flatten().zip(other.into_iter().flatten()) {
                 *level = Level::X.select(*level, other);

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::*;
 use crate::import::tested;
-use crate::netlist::{Corner, Term};
+use crate::netlist::{Corner, Standing, Term};
 use crate::parts::file::{Document, Way};
 
 /// All that decides what a part does and when, by name, and so whatever the order of its cells.
@@ -24,19 +24,11 @@ fn facts(part: &PartDef) -> BTreeSet<String> {
     }
     for way in Way::all(part) {
         let (arc, slope) = (way.arc, way.start().1);
-        let times = Corner::ALL.map(|corner| {
-            (
-                arc.delay.at(corner),
-                arc.delay.standing(corner).max(crate::netlist::Standing::Derived),
-            )
-        });
-        facts.insert(format!(
-            "{} {slope:?} {} {} {times:?} {:?}",
-            name(arc.from),
-            name(arc.to),
-            arc.symbol,
-            arc.delay.test_load.filter(|_| !way.is_step())
-        ));
+        let figure =
+            |corner| (arc.delay.at(corner), arc.delay.standing(corner).max(Standing::Derived));
+        let figures = (!way.is_step()).then(|| (Corner::ALL.map(figure), arc.delay.test_load));
+        let (from, to) = (name(arc.from), name(arc.to));
+        facts.insert(format!("{from} {slope:?} {to} {} {figures:?}", arc.symbol));
     }
     for section in &part.sections {
         facts.extend(
