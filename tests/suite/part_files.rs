@@ -173,7 +173,7 @@ fn a_mistake_gets_its_line_and_its_cause() {
         ("\"CLK /CLR\", to", "\"CLK /CLR D0\", to", "20: no path of this row leads from D0"),
         ("to = \"ZERO\", tpd", "tpd", "20: the tPHL of p.toml:19 is also from /CLR to Q0"),
         (", tdis = 25", "", "17: there is no delay for tdis from /OE to Q0"),
-        ("CLK rises while", "CLK while", "24: for tsu, say whether this `rises` or `falls`"),
+        ("CLK rises while", "CLK while", "24: for th, say whether this `rises` or `falls`"),
         ("| 1011   0", "| 1010   0", "32: the PORT4 fails this vector: Q3 is 1, not 0"),
         ("0    0   0   X ", "1    0   0   X ", "31: the PORT4 fails this vector"),
         ("^   1011 ", "^   101 ", "32: `101` does not have a level for each of D0 D1 D2 D3"),

@@ -108,6 +108,10 @@ fn levels(part: &PartDef) -> String {
     rows("levels", [thresholds].into_iter().chain(grouped(figures).into_iter().map(row)))
 }
 
+fn has_latch(part: &PartDef) -> bool {
+    part.cells().any(|cell| matches!(cell, Cell::Gated(gated) if gated.disable.is_none()))
+}
+
 /// The part with its flip-flops in one state at power-up, but for those that have their own.
 fn powering_up(part: &PartDef, state: Level) -> Grades {
     let mut part = part.clone();
@@ -138,8 +142,6 @@ fn vectors(part: &PartDef) -> Result<String> {
     let (inputs, outputs) = (pins(|kind| kind == PinKind::Input), pins(PinKind::drives));
     let is_clock = |pin: &PinNumber| logic::clocks(part).any(|clock| clock == pin.node());
     let symbol = |level: Level| level.as_char().to_ascii_uppercase();
-    let has_latch =
-        part.cells().any(|cell| matches!(cell, Cell::Gated(gated) if gated.disable.is_none()));
     for attempt in 0.. {
         let mut random = Random::new(attempt, "vectors");
         let mut mark = |pin| match (is_clock(pin), Level::from(random.flip())) {
@@ -149,7 +151,7 @@ fn vectors(part: &PartDef) -> Result<String> {
         let marks =
             Vec::from_iter((0..VECTORS).map(|_| Vec::from_iter(inputs.iter().map(&mut mark))));
         let mut seen = play(grades, [&inputs, &outputs], &marks, 0)?;
-        for seed in (1..LATCH_SEEDS).filter(|_| has_latch) {
+        for seed in (1..LATCH_SEEDS).filter(|_| has_latch(part)) {
             let other = play(grades, [&inputs, &outputs], &marks, seed)?;
             for (level, other) in seen.iter_mut().flatten().zip(other.into_iter().flatten()) {
                 *level = Level::X.select(*level, other);

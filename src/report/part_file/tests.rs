@@ -50,8 +50,9 @@ fn facts(part: &PartDef) -> BTreeSet<String> {
     facts
 }
 
-/// What a part's outputs show as its inputs move at random, a few at a time.
-fn behaviour(part: &Arc<PartDef>) -> Vec<Vec<Level>> {
+/// What a part's outputs show as its inputs move at random, a few at a time. There is no level
+/// where it depends on how a latch powered up.
+fn behaviour(part: &Arc<PartDef>) -> Vec<Option<Level>> {
     let pins = |test: fn(PinKind) -> bool| {
         Vec::from_iter(part.numbered_pins().filter(|(_, pin)| test(pin.kind)).map(|(pin, _)| pin))
     };
@@ -65,10 +66,16 @@ fn behaviour(part: &Arc<PartDef>) -> Vec<Vec<Level>> {
     };
     // Cells in another order would be seeded otherwise, so both parts start with all of theirs low.
     let grades = powering_up(part, Level::Low);
-    let rows = Vec::from_iter((0..160).map(&mut next));
-    let seen = play(&grades, [&inputs, &pins(PinKind::drives)], &rows, 0).unwrap();
-    // By then every latch has been open.
-    seen[120..].to_vec()
+    let rows = Vec::from_iter((0..120).map(&mut next));
+    let seen =
+        |seed| play(&grades, [&inputs, &pins(PinKind::drives)], &rows, seed).unwrap().concat();
+    let mut levels = Vec::from_iter(seen(0).into_iter().map(Some));
+    for other in (1..8).filter(|_| has_latch(part)).map(seen) {
+        for (level, other) in levels.iter_mut().zip(other) {
+            *level = level.filter(|&level| level == other);
+        }
+    }
+    levels
 }
 
 /// What is wrong with a part's print, and whether that is in full.
@@ -81,7 +88,10 @@ fn read_back(part: &Arc<PartDef>) -> std::result::Result<bool, String> {
         return Err(format!("{}: {fact}", part.name));
     }
     let in_full = !text.contains("\nlike = ");
-    match in_full && behaviour(part) != behaviour(&back) {
+    let differ = |(one, other): (Option<Level>, Option<Level>)| {
+        one.zip(other).is_some_and(|(one, other)| one != other)
+    };
+    match in_full && behaviour(part).into_iter().zip(behaviour(&back)).any(differ) {
         true => Err(format!("{} behaves otherwise", part.name)),
         false => Ok(in_full),
     }
