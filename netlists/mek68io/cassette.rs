@@ -8,8 +8,7 @@ use wirewrap::parts::{
     Mc3301, Mc14538, PhaseLockedLoop, PrecisionMonostable, Ripple7,
 };
 use wirewrap::{
-    Cassette, Drawing, Farads, Frequency, HIGH, LOW, Loader, Ohms, Section, Shared, Sheet, Sig,
-    Time,
+    Cassette, Drawing, Farads, Frequency, HIGH, LOW, Loader, Ohms, Shared, Sheet, Sig, Time,
 };
 
 use super::scenarios::{Map, Registers};
@@ -51,13 +50,16 @@ pub fn draw(board: &Drawing, txd: Sig, clock_4800: Sig, clock_19200: Sig) -> Rec
     let peaks = sheet.name("PEAKS", sheet.wire(u2b, Amplifier { input, feedback }).out);
     let (half_cycle, short) = discriminator(&sheet, peaks);
     let shift = sheet.name("SHIFT", sheet.wire(u19e, [half_cycle]));
+    let buffering =
+        sheet.inferred("U13B cannot sink the 0.8 mA of U20A's clear, and U19 has a buffer spare");
+    let clr_n = buffering.wire(u19d, [short]);
     let (u20a, u20b) = board.place("U20", Ls74);
-    let first = sheet.wire(u20a, Dff { d: HIGH, clk: shift, pre_n: HIGH, clr_n: short }).q;
+    let first = sheet.wire(u20a, Dff { d: HIGH, clk: shift, pre_n: HIGH, clr_n }).q;
     let second = Dff { d: sheet.name("FIRST_SHORT", first), clk: shift, pre_n: HIGH, clr_n: HIGH };
     let rxd = sheet.name("TAPE_DATA", sheet.wire(u20b, second).q);
 
     let sheet = board.sheet("clock recovery", "§2.1.4");
-    let [by_4, vco] = clock_recovery(&sheet, shift, short, u19d);
+    let [by_4, vco] = clock_recovery(&sheet, shift, clr_n);
 
     let sheet = board.sheet("data rate", "§2.1.5");
     let fast = sheet.shared("RATE_1200");
@@ -132,11 +134,11 @@ fn discriminator(sheet: &Sheet, peaks: Sig) -> (Sig, Sig) {
 }
 
 /// The loop's 4800 and 19200 Hz.
-fn clock_recovery(sheet: &Sheet, shift: Sig, short: Sig, buffer: Section<[Sig; 1]>) -> [Sig; 2] {
+fn clock_recovery(sheet: &Sheet, shift: Sig, short: Sig) -> [Sig; 2] {
     let board = sheet.card();
     let timed_out_n = sheet.shared("/TIMED_OUT");
     let pulse = sheet.inferred("the text has a pulse clear U18B; C18 and CR1 are left over for it");
-    pulse.capacitor("C18", Farads(200e-12), pulse.wire(buffer, [short]), *timed_out_n);
+    pulse.capacitor("C18", Farads(200e-12), short, *timed_out_n);
     pulse.pull_up("R16", Ohms(10e3), timed_out_n);
     pulse.diode("CR1", Diode::Silicon, *timed_out_n, HIGH);
 

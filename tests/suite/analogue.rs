@@ -130,9 +130,9 @@ fn tolerances_and_thresholds_spread_the_corners() {
     // 1135 Ω to 3.5 V beside 20k to 4.4 V is 1074 Ω to 3.548 V. It starts at 0.404 V, with 105 pF.
     let expected = 1.074 * 105.0 * ((3.548f64 - 0.404) / (3.548 - 1.6)).ln();
     assert!((typ - expected).abs() < 0.1, "{typ} against {expected}");
-    // 5% on R and on C, with thresholds of 1.4 and 1.9 V.
+    // 5% on R and on C, with thresholds of 1.4 V (Fairchild) and 2.0 V (Motorola).
     assert!(
-        (min / typ - 0.73).abs() < 0.02 && (max / typ - 1.46).abs() < 0.02,
+        (min / typ - 0.73).abs() < 0.02 && (max / typ - 1.61).abs() < 0.02,
         "{min} {typ} {max}"
     );
 }

@@ -73,7 +73,8 @@ fn every_function_agrees_with_its_verilog_on_random_stimulus() {
     let quiet = "74LS30 74LS133 4068 4078 4116-15 4164-15 41256-20 82S23 6850";
     let (mut seen, mut faults) = (BTreeSet::new(), Vec::new());
     for part in library() {
-        if !seen.insert(format!("{}{}", part["summary"], part["pins"])) {
+        let pins = each(&part, "pins").map(|pin| format!("{}{}", pin["name"], pin["kind"]));
+        if !seen.insert(part["summary"].to_string() + &String::from_iter(pins)) {
             continue;
         }
         let name = part["name"].as_str().unwrap().to_owned();
@@ -120,16 +121,16 @@ fn a_scaled_figure_never_stands_as_one_that_was_read() {
     };
     // From second-hand figures, from a data sheet's, from recalled ones, and by recalled factors.
     for (name, standing) in [
-        ("74AC161", "derived"),
+        ("74ACT32", "derived"),
         ("74ACT244", "derived"),
-        ("74HC191", "recalled"),
+        ("74HC533", "recalled"),
         ("74C00", "recalled"),
     ] {
         assert_eq!(standings(name), [standing.to_owned()].into(), "{name}");
     }
-    // The 74LS244 takes 18 ns at most, and docs/parts.md gives the factor.
+    // TI's 74HCT244 takes 42 ns at most, and docs/parts.md gives the factor.
     let slowest = described("74ACT244")["delays"][0]["max"]["ns"].as_f64().unwrap();
-    assert!((slowest - 18.0 * 0.67).abs() < 0.01, "{slowest}");
+    assert!((slowest - 42.0 * 0.39).abs() < 0.01, "{slowest}");
 }
 
 fn found(code: &str) -> Option<String> {
@@ -192,7 +193,7 @@ fn a_code_never_finds_another_function() {
 fn the_list_and_a_part_fit_the_page() {
     let (list, part) = (wirewrap("parts", &[]).out, wirewrap("parts 74HC595", &[]).out);
     assert!(list.contains("Shift registers\n") && list.contains("  74x595  "), "{list}");
-    for told in ["16  VCC", "tsu(SER)", "scaled from 74LS (derived)", "Not modelled: ", "74LS595"] {
+    for told in ["16  VCC", "tsu(SER)", "TI SN74HC595, page 6", "Not modelled: ", "74LS595"] {
         assert!(part.contains(told), "{told}\n{part}");
     }
     assert_eq!(list.lines().chain(part.lines()).find(|line| line.chars().count() > 100), None);

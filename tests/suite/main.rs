@@ -45,6 +45,7 @@ mod kicad_order;
 mod kicad_symbols;
 mod library;
 mod lm555;
+mod makers;
 mod mc6821;
 mod mc6850;
 mod mek68io;

@@ -233,8 +233,8 @@ fn clocked_parts_hold_their_inputs_to_their_limits() {
 
 #[test]
 fn a_scaled_grade_runs_at_its_own_speed() {
-    // 12 ns typical for the 74LS244, by the 0.51 of docs/parts.md.
-    let steps = "set U1.2 0; wait 100ns; set U1.2 1; wait 6.1ns; expect U1.18 0; wait 0.1ns; expect U1.18 1";
+    // 15 ns typical for TI's 74HCT244, by the 0.37 of scaling.tsv.
+    let steps = "set U1.2 0; wait 100ns; set U1.2 1; wait 5.5ns; expect U1.18 0; wait 0.1ns; expect U1.18 1";
     let setup = grounded("74LS244", &[1, 4, 6, 8, 11, 13, 15, 17, 19]).set("U1", "SN74ACT244PW");
     assert_clean(&run(&setup, steps));
 }

@@ -7,7 +7,7 @@ pub(super) use super::family::{Io, Series};
 use super::scaling::Scaling;
 pub(super) use super::stages::*;
 use crate::netlist::{Event, Expr, Limit, Model, PartDef, Path, Sig, Standing, TriState};
-use crate::parts::sheets::{self, Rows};
+use crate::parts::sheets::{self, Row, Rows};
 #[allow(unused_imports)]
 pub(super) use crate::parts::sources::{PS_FAM, RECALLED};
 
@@ -22,8 +22,15 @@ pub(super) const INVERTED: [&str; 3] = ["3 levels", "other input high", "out of 
 
 /// Marks a row that takes the place of a sheet's misprint.
 pub(super) const CORRECTION: &str = "for a misprint";
+/// Marks a row that counts beside the sheets, since the maker that it tells of is slower than they are.
+const STAND_IN: &str = "for want of";
 /// Marks a limit that holds only at speeds which a rule cannot know of.
 pub(super) const CONDITIONAL: &str = "above 10MHz";
+
+/// Whether a row counts as some maker's own word.
+pub(super) fn is_a_makers(row: &Row) -> bool {
+    row.document.standing == Standing::DataSheet || row.says(STAND_IN)
+}
 
 /// Rows of one family that stand equally high.
 struct Tier {
@@ -51,9 +58,7 @@ impl Figures {
         let (mut tiers, mut complete) = (Vec::new(), None);
         for (family, scaling) in [(series, None)].into_iter().chain(others) {
             let all = sheets::recorded(&format!("{}{number}", family.prefix())).by(maker);
-            let read = all.such_that(|row| {
-                row.document.standing == Standing::DataSheet && !row.says(CONDITIONAL)
-            });
+            let read = all.such_that(|row| is_a_makers(row) && !row.says(CONDITIONAL));
             let is_complete = !read.is_empty() || !all.symbols(&["twH", "twL"]).is_empty();
             let ranked = [
                 all.such_that(|row| row.says(CORRECTION)),

@@ -153,8 +153,13 @@ impl Rows {
         let least = |row: &Row| row.min.or_else(|| Some(self.typical(row)? * Delay::MIN_OF_TYP));
         let fastest = slowest(&|row| least(row).map(|ns| -ns));
         let min = fastest.map_or(typ * Delay::MIN_OF_TYP, |(ns, _)| -ns);
-        let derived =
-            [fastest.is_none_or(|(_, row)| row.min.is_none()), printed_typ.is_none(), false];
+        // A figure from a lesser source than the maximum's must not pass for one of the cited sheet's.
+        let is_lesser = |row: &Row| row.document.standing > cited.document.standing;
+        let derived = [
+            fastest.is_none_or(|(_, row)| row.min.is_none() || is_lesser(row)),
+            printed_typ.is_none_or(|(_, row)| is_lesser(row)),
+            false,
+        ];
         Some(cited.source().delay([min, typ.max(min), max], derived).tested_with(lightest(&rated)))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ptr;
 
 use super::super::family::Series;
-use super::super::figures::{CONDITIONAL, CORRECTION, IN_PHASE, INVERTED};
+use super::super::figures::{CONDITIONAL, CORRECTION, IN_PHASE, INVERTED, is_a_makers};
 use super::paths::{Ending, Paths};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Maker, PartDef, PinKind, Slope};
@@ -178,8 +178,8 @@ fn every_maximum_and_limit_of_a_built_part_is_its_sheets() {
         if bare.ratings.is_empty() || bare.cells().any(|cell| matches!(cell, Cell::OneShot(_))) {
             continue;
         }
-        let all = sheets::of(name);
-        for maker in all.makers().into_iter().map(Some).chain([None]) {
+        let all = sheets::recorded(name).such_that(is_a_makers);
+        for maker in sheets::of(name).makers().into_iter().map(Some).chain([None]) {
             let part =
                 found.grades.define_by(found.index, maker.map(|name| Maker { prefix: "", name }));
             let rows = all.such_that(|row| maker.is_none_or(|maker| maker == row.document.maker));
