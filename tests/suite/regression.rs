@@ -20,7 +20,7 @@ fn explain_gives_a_sum_that_adds_up() {
     };
     assert_eq!((row("actual")[0], row("required")[0], row("slack")[0]), (57.0, 45.0, 12.0));
     assert!(
-        ["74LS74 tPHL", "second-hand", "shared", "inferred wiring", "Most margin"]
+        ["74LS74 tPHL", "data sheet", "shared", "inferred wiring", "Most margin"]
             .iter()
             .all(|word| run.out.contains(word)),
         "{run:?}"
