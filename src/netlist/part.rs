@@ -213,7 +213,7 @@ pub struct PartDef {
 
 impl PartDef {
     /// One with no pins or sections yet.
-    pub(super) fn new(name: &'static str, summary: &'static str, family: Family) -> Self {
+    pub(crate) fn new(name: &'static str, summary: &'static str, family: Family) -> Self {
         let (maker, pins, ratings, inner, sections, not_modelled, tailored) = Default::default();
         Self {
             name,
