@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Job;
-use crate::bench::{Assembly, Setup};
+use crate::bench::{Assembly, Kept, Setup};
 use crate::groups::grouped;
 
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,8 @@ pub(crate) struct Coverage {
     pub overridden: Vec<Overridden>,
     /// Only standard scenarios that expect no data were run, so nothing says what the board is for.
     pub only_probes: bool,
+    /// The chips that `family` did not change.
+    pub kept: Vec<Kept>,
 }
 
 /// One of the user's settings that some scenarios ran without.
@@ -47,7 +49,7 @@ impl Coverage {
         let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
         let dropped = setup.dropped_scenarios(assembly);
         let only_probes = jobs.iter().all(|job| job.scenario.is_probe);
-        Self { skipped, dropped, ran_long, overridden: overridden.collect(), only_probes }
+        Self { skipped, dropped, ran_long, overridden: overridden.collect(), only_probes, kept: assembly.kept() }
     }
 
     pub fn misses_a_setting(&self) -> bool {

@@ -42,12 +42,16 @@ shown_as!(Corner: ["min", "typ", "max"]);
 pub struct Source {
     pub(crate) name: &'static str,
     pub(crate) standing: Standing,
+    pub(crate) citation: Option<&'static Citation>,
 }
 
-/// Where a source gives no minimum, it is this share of the typical figure.
-const MIN_OF_TYP: f64 = 0.4;
-/// Where a source gives only one of the typical and the maximum, this is their ratio.
-const MAX_OF_TYP: f64 = 1.6;
+/// Where in its data sheet a figure is printed, and for what conditions.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Citation {
+    /// Of the PDF, from 1.
+    pub page: u16,
+    pub conditions: &'static str,
+}
 
 impl Source {
     /// Where the rules of an imported board come from.
@@ -60,11 +64,12 @@ impl Source {
 
     /// A source by its short name, such as `Fairchild F4116`.
     pub const fn new(name: &'static str, standing: Standing) -> Self {
-        Self { name, standing }
+        Self { name, standing, citation: None }
     }
 
-    pub(super) const fn delay(self, ns: [f64; 3], derived: [bool; 3]) -> Delay {
-        Delay { times: [Time::ns(ns[0]), Time::ns(ns[1]), Time::ns(ns[2])], derived, source: self }
+    pub(crate) const fn delay(self, ns: [f64; 3], derived: [bool; 3]) -> Delay {
+        let times = [Time::ns(ns[0]), Time::ns(ns[1]), Time::ns(ns[2])];
+        Delay { times, derived, test_load: None, source: self }
     }
 
     /// A delay of which all three figures are given.
@@ -74,28 +79,28 @@ impl Source {
 
     /// A delay with no minimum given.
     pub const fn typ_max(self, typ: f64, max: f64) -> Delay {
-        self.delay([typ * MIN_OF_TYP, typ, max], [true, false, false])
+        self.delay([typ * Delay::MIN_OF_TYP, typ, max], [true, false, false])
     }
 
     /// A delay with no typical figure given.
     pub const fn min_max(self, min: f64, max: f64) -> Delay {
-        self.delay([min, (max / MAX_OF_TYP).max(min), max], [false, true, false])
+        self.delay([min, (max / Delay::MAX_OF_TYP).max(min), max], [false, true, false])
     }
 
     /// A delay with no maximum given.
     pub const fn min_typ(self, min: f64, typ: f64) -> Delay {
-        self.delay([min, typ, typ * MAX_OF_TYP], [false, false, true])
+        self.delay([min, typ, typ * Delay::MAX_OF_TYP], [false, false, true])
     }
 
     /// A delay of which only the typical figure is given.
     pub const fn typ(self, typ: f64) -> Delay {
-        self.delay([typ * MIN_OF_TYP, typ, typ * MAX_OF_TYP], [true, false, true])
+        self.delay([typ * Delay::MIN_OF_TYP, typ, typ * Delay::MAX_OF_TYP], [true, false, true])
     }
 
     /// A delay of which only the maximum is given.
     pub const fn max(self, max: f64) -> Delay {
-        let typ = max / MAX_OF_TYP;
-        self.delay([typ * MIN_OF_TYP, typ, max], [true, true, false])
+        let typ = max / Delay::MAX_OF_TYP;
+        self.delay([typ * Delay::MIN_OF_TYP, typ, max], [true, true, false])
     }
 
     /// A delay that holds in every corner, as a memory's access time does.
@@ -124,16 +129,27 @@ impl Source {
 pub struct Delay {
     times: [Time; 3],
     derived: [bool; 3],
+    /// The load in pF up to which its maximum holds, if its source says.
+    pub(crate) test_load: Option<u16>,
     pub(crate) source: Source,
 }
 
 impl Delay {
+    /// Where a source gives no minimum, it is this share of the typical figure.
+    pub(crate) const MIN_OF_TYP: f64 = 0.4;
+    /// Where a source gives only one of the typical and the maximum, this is their ratio.
+    pub(crate) const MAX_OF_TYP: f64 = 1.6;
+
     /// The one step that joins two stages inside a part.
     pub(crate) const STEP: Self = Source::new("", Standing::DataSheet).always(0.001);
 
     /// The figure for a corner.
     pub const fn at(self, corner: Corner) -> Time {
         self.times[corner as usize]
+    }
+
+    pub(crate) fn tested_with(self, test_load: Option<u16>) -> Self {
+        Self { test_load, ..self }
     }
 
     pub(crate) fn is_derived(self, corner: Corner) -> bool {
@@ -150,6 +166,11 @@ impl Delay {
         let mut times = [0, 1, 2].map(|i| (self.times[i] - stage.times[i]).max(Time::STEP));
         times.sort();
         Self { times, derived: [0, 1, 2].map(|i| self.derived[i] || stage.derived[i]), ..self }
+    }
+
+    /// The same source's delay with other times, as a share of it has.
+    pub(crate) fn lasting(self, times: [Time; 3]) -> Self {
+        Self { times, ..self }
     }
 
     /// For a memory's time to turn off, how long its word stays valid. Sheets promise nothing, so
@@ -170,7 +191,7 @@ impl Delay {
         Self {
             times: [fast.times[0], mid.times[1], slow.times[2]],
             derived: [fast.derived[0], mid.derived[1], slow.derived[2]],
-            source: slow.source,
+            ..slow
         }
     }
 
@@ -183,7 +204,8 @@ impl Delay {
             Alteration::Scaled(factor) => time.scaled(factor),
             Alteration::Fixed(fixed) => fixed,
         });
-        Self { times, derived: [false; 3], source: Source::new("--set", Standing::Derived) }
+        let source = Source::new("--set", Standing::Derived);
+        Self { times, derived: [false; 3], source, ..self }
     }
 }
 

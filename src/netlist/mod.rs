@@ -6,6 +6,7 @@
 #[macro_use]
 mod subject;
 
+mod alter;
 mod analogue;
 mod arc;
 mod card;
@@ -31,7 +32,6 @@ mod pins;
 mod port;
 mod ramp;
 mod rule;
-mod scaling;
 mod signal;
 mod socket;
 mod switch;
@@ -50,7 +50,6 @@ pub use model::{Model, Pulse, Storage, TriState};
 pub use part::{Family, PartDef};
 pub use pins::{Bundle, Pins};
 pub use rule::Event;
-pub use scaling::Scaling;
 pub use signal::{Driver, HIGH, LOW, NetId, OPEN, Shared, Sig};
 pub use socket::{Load, MakeSocket, SocketModel};
 pub use typed::{Part, Placement, Section};
@@ -63,10 +62,10 @@ pub(crate) use data::{
     Wiring,
 };
 pub(crate) use dram::{Dram, DramRule, DramTiming};
-pub(crate) use figure::Bound;
+pub(crate) use figure::{Bound, Citation};
 pub(crate) use finding::{Fault, some_of};
 pub(crate) use memory::{ArcPlaces, Control, MOST_WORD_BITS, ReadPort, Role, Sram, SramRule};
-pub(crate) use part::{PinDef, PinKind, PinNumber, SectionDef, describe};
+pub(crate) use part::{Currents, Maker, PinDef, PinKind, PinNumber, Rating, SectionDef, describe};
 pub(crate) use port::{Input, Literal, NodeId, Stage};
 pub(crate) use rule::{Rule, Slope, Trigger};
 pub(crate) use socket::Socket;

@@ -61,15 +61,24 @@ objects! {
     Part<'a>(part: &'a Arc<PartDef>) {
         name: &'a str = part.name,
         summary: &'a str = part.summary,
-        pins: Vec<Pin<'a>> = each(part.numbered_pins(), Pin::new),
+        maker: Option<&'a str> = part.maker.map(|maker| maker.name),
+        pins: Vec<Pin<'a>> = each(part.numbered_pins(), |(number, pin)| Pin::new((part, number, pin))),
         delays: Vec<Delay> = each(delays(part), Delay::new),
         limits: Vec<Limit> = each(limits(part), Limit::new),
         not_modelled: &'a [&'a str] = &part.not_modelled,
     }
-    Pin<'a>((number, pin): (PinNumber, &'a PinDef)) {
+    Pin<'a>((part, number, pin): (&'a PartDef, PinNumber, &'a PinDef)) {
         number: u8 = number.0,
         name: &'a str = &pin.name,
         kind: &'a str = pin.kind.name(),
+        takes_ma: Option<Currents> = pin.kind.reads().then(|| Currents::new(part.rating(number).input)),
+        gives_ma: Option<Currents> = pin.kind.drives().then(|| Currents::new(part.rating(number).output)),
+        typ_pf: Option<f64> = part.picofarads(number)[0],
+        max_pf: Option<f64> = part.picofarads(number)[1],
+    }
+    Currents(currents: netlist::Currents) {
+        low: f64 = currents.low,
+        high: f64 = currents.high,
     }
     Delay(row: DelayRow) {
         symbol: &'static str = row.symbol,
@@ -79,6 +88,9 @@ objects! {
         typ: Figure = Figure::new((row.delay, Corner::Typ)),
         max: Figure = Figure::new((row.delay, Corner::Max)),
         source: &'static str = row.delay.source.name,
+        page: Option<u16> = row.delay.source.citation.map(|cited| cited.page),
+        load_pf: Option<u16> = row.delay.test_load,
+        conditions: Option<&'static str> = row.delay.source.citation.map(|cited| cited.conditions),
     }
     Figure((delay, corner): (netlist::Delay, Corner)) {
         ns: f64 = delay.at(corner).as_ns(),
@@ -91,6 +103,8 @@ objects! {
         limit_ns: f64 = limit.time.as_ns(),
         standing: String = limit.source.standing.to_string(),
         source: &'static str = limit.source.name,
+        page: Option<u16> = limit.source.citation.map(|cited| cited.page),
+        conditions: Option<&'static str> = limit.source.citation.map(|cited| cited.conditions),
     }
 }
 
