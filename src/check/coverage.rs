@@ -49,7 +49,14 @@ impl Coverage {
         let skipped = skipped.map(|scenario| scenario.name.clone()).collect();
         let dropped = setup.dropped_scenarios(assembly);
         let only_probes = jobs.iter().all(|job| job.scenario.is_probe);
-        Self { skipped, dropped, ran_long, overridden: overridden.collect(), only_probes, kept: assembly.kept() }
+        Self {
+            skipped,
+            dropped,
+            ran_long,
+            overridden: overridden.collect(),
+            only_probes,
+            kept: assembly.kept(),
+        }
     }
 
     pub fn misses_a_setting(&self) -> bool {

@@ -154,12 +154,11 @@ fn electrical_findings(assembly: &Assembly, runs: &[&Run], scope: Scope) -> Vec<
     for netlist in [&assembly.simulated()].into_iter().chain(as_run) {
         let driven: Vec<NetId> =
             stimulated.iter().filter_map(|name| netlist.find_net(name).ok()).collect();
-        // A typical TTL output gives 3.4 V, and a typical CMOS input switches at 2.5 V.
         let status =
-            |kind| if kind == FindingKind::WeakHigh { Status::Marginal } else { Status::Fail };
+            |fault: &Fault| if fault.is_tolerated { Status::Marginal } else { Status::Fail };
         let faults = netlist.electrical_faults(&driven).into_iter();
         let doubts = netlist.doubts(&driven).map(|doubt| (Status::Marginal, doubt));
-        for (status, fault) in faults.map(|fault| (status(fault.kind), fault)).chain(doubts) {
+        for (status, fault) in faults.map(|fault| (status(&fault), fault)).chain(doubts) {
             let entry = findings.entry((fault.kind, fault.subject.clone()));
             let finding = entry.or_insert_with(|| Finding::new(status, &fault, None));
             finding.subjects.extend(fault.members);

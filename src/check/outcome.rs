@@ -267,7 +267,7 @@ impl Finding {
 
     /// A finding with no run to draw. `occasion` says when it came, if it came in a run.
     pub(crate) fn new(status: Status, fault: &Fault, occasion: Option<String>) -> Self {
-        let Fault { kind, subject, members, message } = fault;
+        let Fault { kind, subject, members, message, .. } = fault;
         let occasion = occasion.map(|words| format!(" ({words})")).unwrap_or_default();
         Self {
             kind: *kind,

@@ -17,6 +17,9 @@ const PULL_UP_VOLTS: f64 = 5.0 - 0.4;
 /// The least high level that TTL and NMOS outputs promise, unless a sheet says otherwise.
 const TTL_HIGH_VOLTS: f64 = 2.4;
 
+/// An estimate of how many times its rated current a typical output gives at a usable level.
+const TYPICAL_DRIVE: f64 = 4.0;
+
 /// Everything on one net, with the nets that switches and series resistors join to it.
 #[derive(Clone, Default)]
 struct Node {
@@ -92,10 +95,13 @@ impl Netlist {
             let (net, node) = (Subject::Net(self.net_name(id)), &nodes[id.index()]);
             // The supply feeds a rail's loads, even where a jumper ties a port's line to it.
             let overload = || self.overload(node).filter(|_| !id.is_rail());
-            let found = self.drive_fault(id, node).or_else(overload);
+            let miswired = self.drive_fault(id, node).map(|(kind, what)| (kind, what, false));
+            // A typical TTL output gives 3.4 V, and a typical CMOS input switches at 2.5 V.
             let weak = self.weak_high(node).filter(|_| !id.is_rail());
-            for (kind, what) in found.into_iter().chain(weak) {
-                faults.push(Fault::new(kind, net.clone(), message![net.clone(), " ", what]));
+            let weak = weak.map(|(kind, what)| (kind, what, true));
+            for (kind, what, is_tolerated) in miswired.or_else(overload).into_iter().chain(weak) {
+                let fault = Fault::new(kind, net.clone(), message![net.clone(), " ", what]);
+                faults.push(Fault { is_tolerated, ..fault });
             }
         }
         faults
@@ -186,7 +192,8 @@ impl Netlist {
         }
     }
 
-    fn overload(&self, node: &Node) -> Option<(FindingKind, Message)> {
+    /// An overloaded driver, and whether typical parts would bear the load.
+    fn overload(&self, node: &Node) -> Option<(FindingKind, Message, bool)> {
         let rating = |id, pin| self.package(id).part.rating(pin);
         let sum = |pins: &[(PackageId, PinNumber, PinKind)]| {
             let inputs =
@@ -197,10 +204,10 @@ impl Netlist {
             })
         };
         let all = sum(&node.pins);
-        let mut drivers = node.pins.chunk_by(|a, b| a.0 == b.0).flat_map(|pins| {
+        let drivers = node.pins.chunk_by(|a, b| a.0 == b.0).flat_map(|pins| {
             pins.iter().filter(|pin| pin.2.drives()).map(move |pin| (*pin, sum(pins)))
         });
-        drivers.find_map(|((id, number, kind), same_chip)| {
+        let overloads = drivers.filter_map(|((id, number, kind), same_chip)| {
             let load = Currents {
                 low: node.pull_up_current + all.low - same_chip.low,
                 high: all.high - same_chip.high,
@@ -225,8 +232,9 @@ impl Netlist {
                 format!(" gives {rated} mA; it feeds "),
                 inputs,
             ];
-            Some((FindingKind::FanOut, what))
-        })
+            Some((FindingKind::FanOut, what, load <= TYPICAL_DRIVE * rated))
+        });
+        overloads.min_by_key(|&(.., is_tolerated)| is_tolerated)
     }
 
     /// A pull-up takes a TTL output on to the rail, and an open collector drives no high at all.

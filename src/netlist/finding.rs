@@ -122,6 +122,8 @@ pub(crate) struct Fault {
     /// If one fault stands for a list of pins, nets or packages: all of them.
     pub members: Vec<Subject>,
     pub message: Message,
+    /// Typical parts work in spite of it, so it is only not guaranteed.
+    pub is_tolerated: bool,
 }
 
 /// How many names of a list are printed.
@@ -129,7 +131,7 @@ const MOST_LISTED: usize = 12;
 
 impl Fault {
     pub fn new(kind: FindingKind, subject: Subject, message: Message) -> Self {
-        Self { kind, subject, members: Vec::new(), message }
+        Self { kind, subject, members: Vec::new(), message, is_tolerated: false }
     }
 
     pub fn placed_twice(name: &str, first: impl fmt::Display, second: impl fmt::Display) -> Self {
@@ -142,7 +144,7 @@ impl Fault {
     pub fn of_all(kind: FindingKind, what: &str, members: Vec<Subject>) -> Option<Self> {
         let message = message![what, ": ", Message::list(members.iter().cloned(), MOST_LISTED)];
         let subject = Subject::Other(what.to_owned());
-        (!members.is_empty()).then_some(Self { kind, subject, members, message })
+        (!members.is_empty()).then_some(Self { members, ..Self::new(kind, subject, message) })
     }
 }
 

@@ -12,6 +12,14 @@ fn only_finding(setup: &Setup, kind: FindingKind) -> String {
     message(&outcome, kind).to_owned()
 }
 
+/// The message of a load that is over the rating, but that typical parts bear.
+#[track_caller]
+fn slight_overload(setup: &Setup) -> String {
+    let outcome = setup.check().unwrap();
+    assert_nothing_fails(&outcome);
+    message(&outcome, FindingKind::FanOut).to_owned()
+}
+
 #[test]
 fn a_floating_input_names_its_line_of_rust() {
     let line = line!() + 1;
@@ -51,11 +59,9 @@ fn an_ls_gate_drives_twenty_ls_inputs_and_no_more() {
             (1..=loads).for_each(|n| _ = sheet.wire(board.place(&format!("U{n}"), Ls04).0, [net]));
         })
     };
-    assert_nothing_fails(&loaded(20).check().unwrap());
-    assert!(
-        only_finding(&loaded(21), FindingKind::FanOut).contains("takes 8.40 mA when low, but U0.2")
-    );
-    assert!(only_finding(&loaded(17).set("U1", "74S04"), FindingKind::FanOut).contains("8.40 mA"));
+    assert!(loaded(20).check().unwrap().findings.is_empty());
+    assert!(slight_overload(&loaded(21)).contains("takes 8.40 mA when low, but U0.2"));
+    assert!(slight_overload(&loaded(17).set("U1", "74S04")).contains("8.40 mA"));
 }
 
 #[test]
@@ -65,8 +71,10 @@ fn a_pull_up_counts_against_the_drivers_current() {
         sheet.wire(board.place("U1", Ls05).0, OpenCollector { inputs: [HIGH], y });
         sheet.pull_up("R1", Ohms(1000.0), y);
     });
-    assert_nothing_fails(&pulled.check().unwrap());
-    only_finding(&pulled.set("R1", "330R"), FindingKind::FanOut);
+    assert!(pulled.check().unwrap().findings.is_empty());
+    // 4.6 V across 330R is 14 mA, and across 100R is 46 mA, of a rated 8.
+    slight_overload(&pulled.clone().set("R1", "330R"));
+    only_finding(&pulled.set("R1", "100R"), FindingKind::FanOut);
 }
 
 #[test]
