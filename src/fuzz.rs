@@ -25,6 +25,7 @@ pub fn read(input: &[u8], folder: &Path) -> Result<()> {
         b's' => Scenario::from_file(file("f.ww")).map(drop),
         b'h' => Program::from_file(file("f.rom"), None)
             .and(image::read(&file("f.rom"))?.into_rom(2048).map(drop)),
+        b'j' => fuse_map(bytes),
         b'b' => baseline(&file("f.txt")),
         b'r' => {
             Recording::read(&file("f.csv"), None, &mut |all| Ok((0..all.len().min(8)).collect()))
@@ -78,6 +79,24 @@ fn netlist(bytes: &[u8], folder: &Path) -> Result<()> {
     assembly.perform("idle", |_| (), options, &mut ()).map(drop)
 }
 
+/// A JEDEC file, tried in each kind of chip. It counts as accepted if one takes it.
+fn fuse_map(bytes: &[u8]) -> Result<()> {
+    let run = |chip: &'static str| {
+        let bytes = bytes.to_vec();
+        let board = Board::new("f", "", move |board| {
+            board.place_open(&board.sheet("main", ""), "U1", chip);
+            board.program("U1", bytes.clone());
+        });
+        let assembly = board.setup().assembly()?;
+        assert_printable(&board::show(&board, &assembly));
+        let duration = Some(Time::ns(300.0));
+        let options = RunOptions { duration, ..RunOptions::new(Corner::Typ, 0) };
+        assembly.perform("idle", |_| (), options, &mut ()).map(drop)
+    };
+    let chips = ["ATF16V8C", "GAL20V8", "ATF22V10C", "PAL16L8", "PAL16R4", "PAL16R6", "PAL16R8"];
+    chips.map(run).into_iter().fold(Err(error!("no chip takes it")), Result::or)
+}
+
 fn baseline(path: &Path) -> Result<()> {
     let text = Baseline::read(path)?.to_text();
     std::fs::write(path, text).expect("the folder can be written");
@@ -121,5 +140,6 @@ mod tests {
             assert!(!accepts(&format!("{sound}\n:010001007688")), "{sound}");
         }
         assert!(!accepts("wRIFF"));
+        assert!(accepts("j*QF2048*F1*") && !accepts("j*QF2049*F1*"));
     }
 }

@@ -13,7 +13,9 @@ pub use devices::hosts;
 pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
 pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
-pub(crate) use assembly::{Assembly, Edit, Imported, Inapplicable, Known};
+pub(crate) use assembly::{
+    Assembly, Edit, Imported, Inapplicable, Known, programmed, unprogrammed,
+};
 pub(crate) use board::library_of;
 pub(crate) use devices::hosts::{CPUS, Cpu, Mark};
 pub(crate) use devices::{Device, Harness, Step, Stimulus, Transfer};

@@ -22,7 +22,7 @@ pub(super) struct Changes {
     /// Change a switch, value, chip or setting: SW1=open, E84=74S04, clock=1.25MHz
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = pair)]
     settings: Vec<(String, String)>,
-    /// Attach a file, such as a ROM image; `show` lists the names
+    /// Attach a file, such as a ROM image or a GAL's fuse map; `show` lists the names
     #[arg(long = "attach", value_name = "NAME=FILE", value_parser = pair)]
     attachments: Vec<(String, String)>,
     /// Chooses the power-up state and the junk on the host's bus [default: 0]
@@ -81,6 +81,11 @@ impl Changes {
         setup = self.variant.iter().fold(setup, |setup, variant| setup.variant(variant));
         setup = self.settings.iter().fold(setup, |setup, (name, value)| setup.set(name, value));
         setup = self.attachments.iter().fold(setup, |setup, (name, file)| setup.attach(name, file));
+        // A board that cannot be assembled is refused later, by the command.
+        let names_files = self.setup.is_some() || !self.attachments.is_empty();
+        if let Some(Ok(assembly)) = names_files.then(|| setup.assembly()) {
+            assembly.notes.warnings.iter().for_each(|why| super::warn(&format!("warning: {why}")));
+        }
         let mut scenarios = scripts.iter().map(Scenario::from_file);
         scenarios.try_fold(setup, |setup, scenario| Ok(setup.scenario(scenario?)))
     }

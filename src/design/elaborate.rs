@@ -76,7 +76,8 @@ impl Elaboration {
             buses.extend(stems.into_values().filter(|lines| lines.len() > 1));
         }
 
-        let floating = PlacedWire { rest: Level::Z, is_rail: false, is_strobe: false };
+        let floating =
+            PlacedWire { rest: Level::Z, is_rail: false, is_strobe: false, is_kept: false };
         wires.resize(count as usize, floating);
         for (_, net, rail) in netlist.pulls() {
             let (rest, pull) = (&mut wires[wire(net).index()].rest, (rail == NetId::HIGH).into());
@@ -84,6 +85,18 @@ impl Elaboration {
         }
         for (net, _) in netlist.numbered_nets().filter(|(_, net)| net.unknown) {
             wires[wire(net).index()].rest = Level::X;
+        }
+        // A resistor or a TTL input gives more current than a keeper holds against.
+        let ttl = netlist.packages.iter().filter(|chip| chip.part.family.open_input == Level::High);
+        let ttl = ttl.flat_map(Package::connections).filter(|(_, pin, _)| pin.kind.reads());
+        let biased = IndexSet::<WireId>::from_iter(ttl.map(|(.., net)| wire(net)));
+        for package in &netlist.packages {
+            let pins = package.wired_sections().flat_map(|section| &section.kept);
+            for kept in pins.filter_map(|&pin| package.net_on(pin)).map(wire) {
+                if wires[kept.index()].rest == Level::Z && !biased.contains(&kept) {
+                    wires[kept.index()] = PlacedWire { rest: Level::X, is_kept: true, ..floating };
+                }
+            }
         }
         for (rail, rest) in [(NetId::HIGH, Level::High), (NetId::LOW, Level::Low)] {
             wires[wire(rail).index()] = PlacedWire { rest, is_rail: true, ..floating };

@@ -51,6 +51,8 @@ pub(crate) struct PlacedWire {
     pub is_rail: bool,
     /// It feeds a clock or strobe input.
     pub is_strobe: bool,
+    /// A keeper holds its last level. `rest` is then only what it has until it is first driven.
+    pub is_kept: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -42,6 +42,9 @@ enum Record {
 
 /// Tells records from raw bytes by the extension or, failing that, by the first line.
 pub(crate) fn read(path: &Path) -> Result<Image> {
+    if super::jedec::is_named(path) {
+        return Err(Error::file("read", path, "it is a fuse map for a GAL or PAL, not an image"));
+    }
     let bytes = file::read(path, MOST_BYTES)?;
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let named_records =

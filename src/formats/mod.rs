@@ -4,6 +4,7 @@ pub(crate) mod disk;
 pub(crate) mod file;
 pub(crate) mod gtkw;
 pub(crate) mod image;
+pub(crate) mod jedec;
 pub(crate) mod kicad;
 pub(crate) mod names;
 pub(crate) mod output;

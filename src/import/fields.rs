@@ -4,8 +4,9 @@ use super::kinds::{Catalogue, Contact, Kind, net_on};
 use crate::bench::{Assembly, Cpu, Drawing};
 use crate::error::Result;
 use crate::formats::kicad::Component;
-use crate::netlist::{PackageId, Value};
+use crate::netlist::{Fuses, PackageId, Value};
 use crate::parts::Diode;
+use crate::parts::gal::Chip;
 use crate::text::intern;
 use crate::units::{Ohms, Time, parse_percent};
 
@@ -19,6 +20,8 @@ const SYNCHRONISERS: &str = "Synchronisers";
 const KNOWN: &str = "Known ";
 const ASYNCHRONOUS: &str = "Asynchronous";
 const CONTENTS: &str = "Contents";
+/// Those of a GAL or PAL, as 0 and 1 from the first.
+const FUSES: &str = "Fuses";
 
 /// The fields that describe a package.
 pub(super) fn of(assembly: &Assembly, id: PackageId) -> Vec<(String, String)> {
@@ -48,6 +51,9 @@ pub(super) fn of(assembly: &Assembly, id: PackageId) -> Vec<(String, String)> {
         field(ASYNCHRONOUS, "yes".to_owned());
     }
     field(CONTENTS, package.contents.iter().map(|byte| format!("{byte:02X}")).collect());
+    if let Fuses::Set(fuses) = &package.part.fuses {
+        field(FUSES, fuses.iter().map(|&fuse| if fuse { '1' } else { '0' }).collect());
+    }
     let host = notes.host.iter().filter(|host| host.package == id);
     host.flat_map(|host| host.settings()).for_each(|(name, value)| field(&name, value));
     fields.retain(|(_, text)| !text.is_empty());
@@ -112,6 +118,13 @@ pub(super) fn apply(component: &Component, id: PackageId, board: &Drawing) -> Re
         }
         component.field(GROUP).into_iter().for_each(|group| netlist.join_group(group, id));
     });
+    let gal = board.edit(|netlist| Chip::of(&netlist.package(id).part));
+    if let Some((gal, digits)) = gal.zip(component.field(FUSES)) {
+        let fuse = |digit: char| Some(digit.to_digit(2)? == 1);
+        let fuses = digits.chars().map(fuse).collect::<Option<Vec<_>>>();
+        let part = gal.programmed(&fuses.ok_or_else(|| error!("`Fuses` is not binary"))?, "")?;
+        board.edit(|netlist| netlist.package_mut(id).part = part);
+    }
     let chip = intern(&component.reference);
     for (name, text) in &component.fields {
         let Some(rule) = name.strip_prefix(KNOWN) else { continue };

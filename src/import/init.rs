@@ -183,6 +183,13 @@ impl Guess<'_> {
                 Kind::Unknown(_) if pins.len() > 4 => {
                     writeln!(parts, "# {name} = \"absent\"  # {}", comment(&component.value))
                 }
+                Kind::Chip(_, part) if part.fuses == crate::netlist::Fuses::Blank => {
+                    writeln!(
+                        roms,
+                        "# {name} = \"fuses.jed\"  # without it, this {} has no model",
+                        part.name
+                    )
+                }
                 Kind::Chip(_, part) if part.cells().any(is_rom) => {
                     writeln!(roms, "# {name} = \"image.bin\"")
                 }

@@ -5,6 +5,7 @@ mod components;
 mod diodes;
 mod export;
 mod fields;
+mod gals;
 mod host;
 mod init;
 mod kinds;

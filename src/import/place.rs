@@ -35,6 +35,7 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
     if is_guessed {
         import.substitute(setup, board)?;
         import.set_jumpers(setup, board)?;
+        import.program_gals(setup, board)?;
     } else {
         import.check_export(setup)?;
     }

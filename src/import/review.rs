@@ -208,7 +208,8 @@ fn excuse_idle_inputs(netlist: &mut Netlist) {
     for id in Vec::from_iter(idle.map(|(id, _)| id)) {
         let floats = pins[id.index()]
             .iter()
-            .filter(|pin| netlist.package(pin.0).part.family.open_input == Level::X);
+            .filter(|pin| netlist.package(pin.0).part.family.open_input == Level::X)
+            .filter(|pin| !netlist.package(pin.0).may_float(pin.1));
         cmos.extend(floats.map(|&(id, pin)| netlist.pin_subject(id, pin)));
         netlist.nets[id.index()].is_idle = true;
     }

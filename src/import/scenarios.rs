@@ -16,8 +16,11 @@ const MOST_CONDITIONS: usize = 24;
 
 pub(super) fn add(setup: &SetupFile, board: &Drawing) -> Result<()> {
     for rom in &setup.roms {
-        let (name, size) = rom.blame(board.rom_named(&rom.key))?;
         let path = setup.path_of(rom);
+        if rom.blame(board.program_gal(&rom.key, &path))? {
+            continue;
+        }
+        let (name, size) = rom.blame(board.rom_named(&rom.key))?;
         let image = rom.blame(image::read(&path))?.into_rom(size);
         board.program(name, rom.blame(image.map_err(|why| Error::file("attach", &path, why)))?);
     }

@@ -9,10 +9,12 @@ use super::names::Supply;
 use super::nets::Nets;
 use crate::formats::kicad::PinType;
 use crate::netlist::cell::Cell;
-use crate::netlist::{Fault, FindingKind, NetId, Netlist, PartDef, PinDef, PinKind, Subject};
+use crate::netlist::{
+    Fault, FindingKind, Fuses, NetId, Netlist, PartDef, PinDef, PinKind, Subject,
+};
 use crate::units::Ohms;
 
-/// The absolute maximum of memories and of the 74 series, the 74C aside (recalled).
+/// The absolute maximum of memories, of GALs and of the 74 series, the 74C aside (recalled).
 const MOST_VOLTS: f64 = 7.0;
 /// The VDD of an NMOS part is 12 V.
 const LEAST_VDD: f64 = 10.0;
@@ -110,7 +112,9 @@ fn rail_of(name: &str) -> Option<NetId> {
 fn harms(part: &PartDef, pin: &PinDef, supply: Supply) -> bool {
     let is_memory =
         part.cells().any(|cell| matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_)));
-    let is_5v = is_memory || part.name.starts_with("74") && !part.name.starts_with("74C");
+    let is_5v = is_memory
+        || part.fuses != Fuses::None
+        || part.name.starts_with("74") && !part.name.starts_with("74C");
     match (&*pin.name, supply) {
         ("VBB", supply) => supply != Supply::Negative,
         ("VDD", Supply::Volts(Some(volts))) => volts < LEAST_VDD,

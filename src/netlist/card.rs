@@ -9,6 +9,7 @@ use super::data::{
 use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
 use super::grades::Grades;
+use super::part::Fuses;
 use super::pins::{Bundle, Pins};
 use super::port::position_or_push;
 use super::rule::{Event, Rule};
@@ -156,6 +157,7 @@ impl<'a> Card<'a> {
         let packages = &mut self.draft.borrow_mut().netlist.packages;
         let name = grades.names()[grade];
         let twin = packages.iter().find(|other| other.part.name == name);
+        let twin = twin.filter(|twin| !matches!(twin.part.fuses, Fuses::Set(_)));
         let part = twin.map_or_else(|| grades.define(grade), |twin| twin.part.clone());
         packages.push(Package::new(designator, self.id, (grades, part), Origin::caller()));
         PackageId(packages.len() as u32 - 1)

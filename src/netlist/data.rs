@@ -176,6 +176,10 @@ impl Package {
         self.part.sections.iter().zip(&self.wirings).filter_map(|(section, w)| w.map(|_| section))
     }
 
+    pub fn may_float(&self, pin: PinNumber) -> bool {
+        self.part.sections.iter().any(|section| section.may_float.contains(&pin.node()))
+    }
+
     /// The net on a node, if that is a pin which is wired.
     pub fn net_on(&self, node: NodeId) -> Option<NetId> {
         self.nets[self.part.pin_of(node)?.index()]
@@ -318,7 +322,7 @@ impl Netlist {
     pub fn is_fitted_as(&self, other: &Self) -> bool {
         let same = |(a, b): (&Package, &Package)| {
             (a.part.name, a.value, a.alteration) == (b.part.name, b.value, b.alteration)
-                && (&a.nets, &a.contents) == (&b.nets, &b.contents)
+                && (&a.nets, &a.contents, &a.part.fuses) == (&b.nets, &b.contents, &b.part.fuses)
         };
         self.packages.len() == other.packages.len()
             && self.packages.iter().zip(&other.packages).all(same)

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::data::{Net, Netlist, PackageId, Value};
 use super::figure::Alteration;
-use super::part::{PartDef, PinKind, PinNumber};
+use super::part::{Fuses, PartDef, PinKind, PinNumber};
 use super::signal::NetId;
 use crate::error::{Error, Result};
 use crate::units::{Ohms, parse_percent};
 
 impl Netlist {
-    /// Puts another part in a package's socket, if every wired pin keeps its direction.
+    /// Puts another part in a package's socket, if every wired pin keeps its direction. Those of a
+    /// GAL or PAL are up to its fuses.
     pub fn replace(&mut self, id: PackageId, part: &Arc<PartDef>) -> Result<()> {
         let package = self.package_mut(id);
         let misfit = |why: String| {
@@ -26,7 +27,7 @@ impl Netlist {
         {
             let supply = old.kind == PinKind::Power || new.kind == PinKind::Power;
             let role = |kind: PinKind| (kind.reads(), kind.drives(), kind == PinKind::Power);
-            if (supply || net.is_some())
+            if (supply || net.is_some() && part.fuses == Fuses::None)
                 && (role(old.kind) != role(new.kind) || supply && old.name != new.name)
             {
                 let [old, new] =

@@ -59,9 +59,7 @@ impl Package {
 }
 
 impl Netlist {
-    /// `stimulated` lists the nets that a script or scenario drives.
-    pub fn electrical_faults(&self, stimulated: &[NetId]) -> Vec<Fault> {
-        let joined = self.joined();
+    fn nodes(&self, joined: &[NetId], stimulated: &[NetId]) -> Vec<Node> {
         let mut nodes = vec![Node::default(); self.nets.len()];
         for (id, package) in self.numbered_packages() {
             for (number, _, net) in package.connections() {
@@ -85,7 +83,13 @@ impl Netlist {
         for net in stimulated {
             nodes[joined[net.index()].index()].driven_from_outside = true;
         }
+        nodes
+    }
 
+    /// `stimulated` lists the nets that a script or scenario drives.
+    pub fn electrical_faults(&self, stimulated: &[NetId]) -> Vec<Fault> {
+        let joined = self.joined();
+        let nodes = self.nodes(&joined, stimulated);
         let mut faults = [self.duplicate_designators(), self.unsolved.clone()].concat();
         faults.extend(self.supply_short(&joined).into_iter().chain(self.untied(&joined)));
         for (id, _) in self.numbered_nets() {
@@ -103,11 +107,31 @@ impl Netlist {
 
     /// What may or may not be wrong. `stimulated` lists the nets that a script or scenario drives.
     pub fn doubts(&self, stimulated: &[NetId]) -> impl Iterator<Item = Fault> {
+        let pulled_inside = self.pulled_up_inside(stimulated);
         let stimulated = FxHashSet::from_iter(stimulated);
         let open = self.open_inputs.iter().filter(|net| !stimulated.contains(net));
         let what = "nothing says what these inputs from off the board do, so they are unknown";
         let open = open.map(|&net| Subject::Net(self.net_name(net))).collect();
-        self.doubts.iter().cloned().chain(Fault::of_all(FindingKind::FloatingInput, what, open))
+        let open = Fault::of_all(FindingKind::FloatingInput, what, open);
+        self.doubts.iter().cloned().chain(open).chain(pulled_inside)
+    }
+
+    /// The inputs in use that nothing holds but a chip's own weak pull-up.
+    fn pulled_up_inside(&self, stimulated: &[NetId]) -> Option<Fault> {
+        let nodes = self.nodes(&self.joined(), stimulated);
+        let open =
+            self.numbered_nets().map(|(id, _)| (id, &nodes[id.index()])).filter(|(id, node)| {
+                let is_held = id.is_rail() || node.driven_from_outside || node.pulled;
+                !is_held && !node.pins.iter().any(|pin| pin.2.drives())
+            });
+        let used = open.flat_map(|(_, node)| &node.pins).filter(|&&(id, pin, _)| {
+            let package = self.package(id);
+            package.may_float(pin)
+                && package.part.cells().any(|cell| cell.inputs().contains(&pin.node()))
+        });
+        let what = "these inputs are open, and read high only by a weak pull-up inside the chip";
+        let pins = used.map(|&(id, pin, _)| self.pin_subject(id, pin)).collect();
+        Fault::of_all(FindingKind::FloatingInput, what, pins)
     }
 
     fn duplicate_designators(&self) -> Vec<Fault> {
@@ -170,9 +194,11 @@ impl Netlist {
             let mut sections = self.package(id).wired_sections();
             sections.any(|section| section.port_lines.contains(&pin.node()))
         });
+        let mut readers = node.pins.iter().filter(|pin| pin.2.reads());
+        let may_float = readers.all(|&(id, pin, _)| self.package(id).may_float(pin));
         if totem_poles > 0 && (drivers > 1 + port_lines.count() || net.is_rail()) {
             fault(FindingKind::OutputClash, "shorts a totem-pole output: ", PinKind::drives)
-        } else if unheld && drivers == 0 && !node.pulled {
+        } else if unheld && drivers == 0 && !node.pulled && !may_float {
             fault(FindingKind::FloatingInput, "has no driver, and feeds ", PinKind::reads)
         } else if open_collectors == drivers
             && drivers > 0

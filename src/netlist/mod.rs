@@ -66,7 +66,7 @@ pub(crate) use dram::{Dram, DramRule, DramTiming};
 pub(crate) use figure::{Bound, Citation};
 pub(crate) use finding::{Fault, some_of};
 pub(crate) use memory::{ArcPlaces, Control, MOST_WORD_BITS, ReadPort, Role, Sram, SramRule};
-pub(crate) use part::{PinDef, PinKind, PinNumber, SectionDef, describe};
+pub(crate) use part::{Fuses, PinDef, PinKind, PinNumber, SectionDef, describe};
 pub(crate) use port::{Input, Literal, NodeId, Stage};
 pub(crate) use rule::{Rule, Slope, Trigger};
 pub(crate) use socket::Socket;

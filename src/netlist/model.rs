@@ -7,7 +7,7 @@ use super::expr::Expr;
 use super::figure::{Delay, Limit, Path};
 use super::grades::Outline;
 use super::level::Level;
-use super::part::{Family, PartDef, PinDef, PinKind, PinNumber, SectionDef};
+use super::part::{Family, Fuses, PartDef, PinDef, PinKind, PinNumber, SectionDef};
 use super::pins::{Bundle, PinNames, Pins};
 use super::port::{Literal, NodeId, Stage};
 use super::rule::{Event, Rule};
@@ -150,6 +150,19 @@ impl Model {
         }
         let mut nodes = numbers.into_iter().map(|number| number.node().sig().id());
         move || nodes.next().expect("as many numbers as names")
+    }
+
+    /// Begins the one section of a GAL or PAL, whose fuses decide what each `pin` is.
+    pub(crate) fn programmable(
+        &mut self,
+        family: Family,
+        fuses: Fuses,
+        pin: impl Fn(PinNumber) -> PinDef,
+    ) {
+        (self.begun, self.part.family, self.part.fuses) = (1, family, fuses);
+        for number in self.section().pins.clone() {
+            self.part.pins[number.index()] = pin(number);
+        }
     }
 
     /// Derives each pin's kind from the cells on it.
@@ -435,6 +448,11 @@ impl Model {
     /// A pin that rests high, by a pull-up inside the package.
     pub fn pull_up(&mut self, pin: Sig) {
         self.section().pulled_up.push(pin.node());
+    }
+
+    /// A pin that may be left open.
+    pub(crate) fn may_float(&mut self, pin: Sig) {
+        self.section().may_float.push(pin.node());
     }
 
     /// Two-way pins that a program may leave as inputs, so that a totem-pole output may feed them.

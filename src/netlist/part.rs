@@ -1,5 +1,7 @@
 //! One grade of a part, once it is built: its pins, cells, figures and limits.
 
+use std::sync::Arc;
+
 use super::analogue::{Levels, Ramp, Thevenin};
 use super::arc::DelayArc;
 use super::cell::Cell;
@@ -154,6 +156,10 @@ pub(crate) struct SectionDef {
     pub ties: Vec<[NodeId; 2]>,
     /// Pins with a pull-up inside the package.
     pub pulled_up: Vec<NodeId>,
+    /// Pins that may be left open: nothing reads them, or the chip itself then reads them high.
+    pub may_float: Vec<NodeId>,
+    /// Pins with a keeper, which holds a net's last level once nothing drives it.
+    pub kept: Vec<NodeId>,
     /// Two-way pins that a program may leave as inputs for good.
     pub port_lines: Vec<NodeId>,
     /// Delays that the bench applies, as it does a host's.
@@ -173,6 +179,15 @@ impl SectionDef {
     }
 }
 
+/// What a GAL or PAL is programmed with. Other parts have none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Fuses {
+    #[default]
+    None,
+    Blank,
+    Set(Arc<[bool]>),
+}
+
 /// One grade of one part, as the simulator, the checks and the exporters see it.
 #[doc(hidden)]
 #[derive(Clone, Debug)]
@@ -187,13 +202,14 @@ pub struct PartDef {
     pub(crate) not_modelled: Vec<&'static str>,
     /// Its figures come from the components round one package, so no other shares them.
     pub(crate) tailored: bool,
+    pub(crate) fuses: Fuses,
 }
 
 impl PartDef {
     /// One with no pins or sections yet.
     pub(super) fn new(name: &'static str, summary: &'static str, family: Family) -> Self {
-        let (pins, inner, sections, not_modelled) = Default::default();
-        Self { name, summary, family, pins, inner, sections, not_modelled, tailored: false }
+        let (pins, inner, sections, not_modelled, fuses) = Default::default();
+        Self { name, summary, family, pins, inner, sections, not_modelled, tailored: false, fuses }
     }
 
     pub(crate) fn numbered_pins(&self) -> impl Iterator<Item = (PinNumber, &PinDef)> {

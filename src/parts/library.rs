@@ -48,6 +48,7 @@ static BUILT_IN: LazyLock<Vec<Kind>> = kinds! {
         Rom2332 Rom2364 Rom23128 Mcm6670 Eprom2716 Eprom2732 Eprom2764 Eprom27128 Eprom27256
         Eprom27512 Eprom27c010 Eeprom28c16 Eeprom28c64 Eeprom28c256 Flash39sf010 Flash39sf020
         Flash39sf040 Sram2102 Sram2114 Sram6116 Sram6264 Sram62256 Sram628128 Sram628512;
+    "GALs and PALs": Gal16v8 Gal20v8 Gal22v10 Pal16l8 Pal16r4 Pal16r6 Pal16r8;
     "Other parts": Ls608 Mc3301 N8t28 Mc1488 Mc1489 Mc3242 Mc6821 I8202 Mc6850 Mc14411 Lm555 Xr2207
         Xr2211 Tr1863 Fd1771 Fd1791 Oscillator;
 };
@@ -106,6 +107,9 @@ impl Library {
             all.extend(names.map(|(index, name)| (name, Found { grades, index })));
         }
         let names: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
+        let is_gal =
+            gal::is_meant_by(code) && !names.iter().any(|name| name.eq_ignore_ascii_case(code));
+        let code = if is_gal { gal::grade_named(code)? } else { code };
         // With no speed given it may be any, so the slowest is the one to be held to.
         let matches = order_code::matches(code, &names).into_iter().map(|place| all[place].1);
         match Vec::from_iter(matches)[..] {

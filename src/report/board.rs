@@ -83,7 +83,9 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     });
     let devices = assembly.notes.connectors.iter().flat_map(|connector| connector.attachments());
     let devices = devices.map(|(name, about)| (name, about.into()));
-    text += &block("Attachments (--attach NAME=FILE)", images.chain(devices));
+    let gals = assembly.gals().into_iter();
+    let gals = gals.map(|(name, grade)| (name, format!("a JEDEC file for a {grade}")));
+    text += &block("Attachments (--attach NAME=FILE)", images.chain(gals).chain(devices));
     let scenarios =
         assembly.notes.scenarios.iter().map(|Scenario { name, about, long, .. }| {
             (name.clone(), format!("{about}{}", if long.is_some() { " (long)" } else { "" }))
@@ -123,6 +125,8 @@ pub(crate) fn show(board: &Board, assembly: &Assembly) -> String {
     text.extend(
         imported.map(unmodelled).filter(|list| !list.is_empty()).map(|list| format!("\n{list}")),
     );
+
+    text += &super::equations::equations(netlist);
 
     text += "\nNamed nets, by sheet\n";
     let vectors = netlist.vectors();

@@ -6,6 +6,7 @@ pub(crate) mod bom;
 pub(crate) mod capture;
 pub(crate) mod coverage;
 pub(crate) mod diagram;
+mod equations;
 mod explain;
 pub(crate) mod html;
 pub(crate) mod json;

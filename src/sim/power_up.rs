@@ -37,11 +37,17 @@ impl Simulation {
         (self.wires.settling, self.wires.log.journal) = (false, journal);
         self.wake_everything();
         self.wires.log.transitions = 0;
+        for (resolver, wire) in self.wires.resolvers.iter_mut().zip(&design.wires) {
+            resolver.is_kept = wire.is_kept;
+        }
         for output in &mut self.wires.outputs {
             let wire = output.wire.index();
-            let Resolver { rail, lane, .. } = self.wires.resolvers[wire];
-            output.sole =
-                sole_drivers && self.wires.drivers_of[wire].len() == 1 && !rail && lane.is_none();
+            let Resolver { rail, lane, is_kept, .. } = self.wires.resolvers[wire];
+            output.sole = sole_drivers
+                && self.wires.drivers_of[wire].len() == 1
+                && !rail
+                && !is_kept
+                && lane.is_none();
         }
         self.wires.evaluate_tables();
         self.evaluate_cells();

@@ -12,6 +12,8 @@ use crate::netlist::Level::{self, High, Low, X, Z};
 pub(super) struct Resolver {
     /// A rail keeps its level whatever drives it.
     pub rail: bool,
+    /// It stays as it is while nothing drives it. This is off until time zero.
+    pub is_kept: bool,
     /// Its place in a bus, which then does the resolving.
     pub lane: Option<(BusId, u8)>,
     touched: bool,
@@ -123,8 +125,9 @@ impl Wires {
         while let Some(id) = self.touched.pop() {
             let resolver = &mut self.resolvers[id.index()];
             resolver.touched = false;
-            let ((level, fighting), cause) =
-                (resolver.resolve(self.wires[id.index()].rest), resolver.cause.0);
+            let wire = &self.wires[id.index()];
+            let rest = if resolver.is_kept { wire.level } else { wire.rest };
+            let ((level, fighting), cause) = (resolver.resolve(rest), resolver.cause.0);
             if fighting != resolver.fighting && !self.settling {
                 resolver.fighting = fighting;
                 self.contend(id, fighting);

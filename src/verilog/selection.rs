@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use crate::bench::Assembly;
 use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
-use crate::netlist::{FindingKind, NetId, Netlist, Package, PackageId, Value};
+use crate::netlist::{FindingKind, Fuses, NetId, Netlist, Package, PackageId, Value};
 
 pub(super) struct Selection {
     pub inside: BTreeSet<PackageId>,
@@ -44,6 +44,13 @@ fn unmodelled(assembly: &Assembly, netlist: &Netlist) -> Vec<Unmodelled> {
             let nets = package.connections().map(|(.., net)| net).collect();
             parts.push(Unmodelled { name, value: format!("{package}, {why}"), nets });
         }
+    }
+    for (id, blank) in
+        netlist.numbered_packages().filter(|(_, chip)| chip.part.fuses == Fuses::Blank)
+    {
+        let nets = blank.connections().map(|(.., net)| net).filter(|net| !net.is_rail()).collect();
+        let (name, value) = (netlist.package_name(id), format!("{blank}, not programmed"));
+        parts.push(Unmodelled { name, value, nets });
     }
     let Some(imported) = &assembly.notes.imported else { return parts };
 

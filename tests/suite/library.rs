@@ -73,6 +73,10 @@ fn every_function_agrees_with_its_verilog_on_random_stimulus() {
     let quiet = "74LS30 74LS133 4068 4078 4116-15 4164-15 41256-20 82S23 6850";
     let (mut seen, mut faults) = (BTreeSet::new(), Vec::new());
     for part in library() {
+        // A blank GAL has no model. gals.rs exports programmed ones.
+        if part["not_modelled"].to_string().contains("JEDEC") {
+            continue;
+        }
         if !seen.insert(format!("{}{}", part["summary"], part["pins"])) {
             continue;
         }

@@ -32,6 +32,8 @@ mod fd179x_rig;
 mod figures;
 mod floppy;
 mod fpga;
+mod fuse_maps;
+mod gals;
 mod hostile_names;
 #[cfg(unix)]
 mod html;

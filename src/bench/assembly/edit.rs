@@ -6,8 +6,9 @@ use super::Assembly;
 use crate::bench::devices::hosts::Host;
 use crate::bench::devices::peripherals::Connector;
 use crate::error::{Error, Result};
-use crate::netlist::{Netlist, PackageId, PinNumber, Value};
+use crate::netlist::{Fuses, Netlist, PackageId, PinNumber, Value};
 use crate::parts::Library;
+use crate::parts::gal::Chip;
 
 /// Who asked for an edit. Later ones are applied on top of earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,6 +185,11 @@ fn set_package(netlist: &mut Netlist, id: PackageId, value: &str) -> Result<()> 
     }
     let mut library = Library::default().preferring(&[netlist.package(id).grades.clone()]);
     library.add_chips(netlist);
-    let part = library.find(value)?.define();
+    let mut part = library.find(value)?.define();
+    // Another grade of a GAL keeps the fuses. Another device is blank.
+    if let (Fuses::Set(fuses), Some(chip)) = (&netlist.package(id).part.fuses, Chip::of(&part)) {
+        let is_alike = netlist.package(id).part.summary == part.summary;
+        part = chip.programmed(fuses, "").ok().filter(|_| is_alike).unwrap_or(part);
+    }
     netlist.replace(id, &part)
 }

@@ -2,6 +2,7 @@
 
 mod connectors;
 mod edit;
+mod gals;
 mod imported;
 mod known;
 mod notes;
@@ -10,6 +11,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use edit::{Edit, Origin};
+pub(crate) use gals::{programmed, unprogrammed};
 pub(crate) use imported::Imported;
 pub(crate) use known::Known;
 pub(crate) use notes::{Choice, Inapplicable, Notes, Offer, Rom};
@@ -111,15 +113,19 @@ impl Assembly {
     pub fn attachments(&self) -> impl Iterator<Item = String> {
         let connectors =
             self.notes.connectors.iter().flat_map(Connector::attachments).map(|(name, _)| name);
-        self.notes.roms.iter().map(|rom| rom.name.to_owned()).chain(connectors)
+        let gals = self.gals().into_iter().map(|(name, _)| name);
+        self.notes.roms.iter().map(|rom| rom.name.to_owned()).chain(gals).chain(connectors)
     }
 
-    /// Applies one `--attach NAME=FILE`, to a device or a ROM.
+    /// Applies one `--attach NAME=FILE`, to a device, a GAL or a ROM.
     pub(super) fn attach(&mut self, name: &str, path: &Path) -> Result<()> {
         for connector in &mut self.notes.connectors {
             if connector.attach(name, path)? {
                 return Ok(());
             }
+        }
+        if self.attach_fuses(name, path)? {
+            return Ok(());
         }
         let rom = self.rom(name).map_err(|error| error.within(&self.name))?;
         let size = self.notes.roms[rom].capacity(&self.netlist);

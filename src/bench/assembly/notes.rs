@@ -69,6 +69,11 @@ pub(crate) struct Notes {
     pub assumptions: Vec<&'static str>,
     pub choices: Vec<Choice>,
     pub roms: Vec<Rom>,
+    /// The GALs and PALs of an imported board that have no fuses, and so no package: each one's
+    /// designator and grade.
+    pub blank_gals: Vec<(String, &'static str)>,
+    /// What is amiss in the files that were read, but changes no result.
+    pub warnings: indexmap::IndexSet<String>,
     pub connectors: Vec<Connector>,
     /// The addresses that are declared to be the board's.
     pub occupied: Vec<RangeInclusive<u16>>,

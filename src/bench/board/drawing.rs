@@ -8,6 +8,7 @@ use crate::bench::assembly::{Choice, Edit, Inapplicable, Known, Notes, Origin, R
 use crate::bench::devices::hosts::{Cpu, Host, HostPart};
 use crate::bench::devices::peripherals::{Cassette, Connector, Drive, Printer, Terminal};
 use crate::bench::runner::Scenario;
+use crate::formats::jedec::Jedec;
 use crate::netlist::{Card, Draft, PackageId, Placement, Section, Sheet};
 use crate::units::{Frequency, Time};
 
@@ -121,8 +122,20 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// What the ROMs of that name hold unless the user attaches an image.
+    /// What the ROMs of that name hold unless the user attaches an image. For a GAL or PAL, give
+    /// its designator and the bytes of its JEDEC file.
+    #[track_caller]
     pub fn program(&self, name: &str, image: Vec<u8>) {
+        if let Some((id, chip)) = self.edit(|netlist| netlist.gal_named(name)) {
+            match Jedec::parse(&image).and_then(|file| chip.programmed(&file.fuses, &file.remarks))
+            {
+                Ok(part) => self.edit(|netlist| netlist.package_mut(id).part = part),
+                Err(why) => {
+                    self.draft.borrow_mut().refuse(why.within(format!("the fuse map of {name}")))
+                }
+            }
+            return;
+        }
         match self.notes.borrow_mut().roms.iter_mut().find(|rom| rom.name == name) {
             Some(rom) => rom.image = image,
             None => self.draft.borrow_mut().refuse(error!("no ROM is called {name}")),

@@ -1,7 +1,9 @@
 //! What an importer needs of a drawing, beyond what a board in Rust does.
 
+use std::path::{Path, PathBuf};
+
 use super::drawing::Drawing;
-use crate::bench::assembly::{Edit, Imported, Known, Offer, Rom};
+use crate::bench::assembly::{Edit, Imported, Known, Offer, Rom, programmed};
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, Sheet};
 
@@ -54,6 +56,29 @@ impl<'a> Drawing<'a> {
 
     pub(crate) fn rom_in(&self, name: &'static str, chip: PackageId, image: Vec<u8>) {
         self.notes.borrow_mut().roms.push(Rom { name, packages: vec![chip], image });
+    }
+
+    /// The file that the user has last attached under this name.
+    pub(crate) fn attachment(&self, name: &str) -> Option<PathBuf> {
+        let mut all = self.setup.attachments.iter();
+        all.rfind(|(other, _)| other.eq_ignore_ascii_case(name)).map(|(_, path)| path.clone())
+    }
+
+    pub(crate) fn note_blank_gal(&self, designator: &str, grade: &'static str) {
+        self.notes.borrow_mut().blank_gals.push((designator.to_owned(), grade));
+    }
+
+    /// Returns false if no GAL or PAL has this name. A file that the user attaches comes first.
+    pub(crate) fn program_gal(&self, name: &str, path: &Path) -> Result<bool> {
+        let Some((id, chip)) = self.edit(|netlist| netlist.gal_named(name)) else {
+            return Ok(false);
+        };
+        if !self.setup.attaches(name) {
+            let (part, warning) = programmed(chip, path)?;
+            self.edit(|netlist| netlist.package_mut(id).part = part);
+            self.notes.borrow_mut().warnings.extend(warning);
+        }
+        Ok(true)
     }
 
     /// The name and size of each ROM.

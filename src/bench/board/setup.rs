@@ -95,7 +95,7 @@ impl Setup {
         self.variant.is_none() && self.settings.is_empty() && self.scenarios.is_empty()
     }
 
-    /// Whether the circuit, its host or a ROM may differ from what the board's author checked.
+    /// Whether the circuit, its host, a ROM or a GAL may differ from what the board's author checked.
     pub(crate) fn changes_board(&self) -> Result<bool> {
         if self.variant.is_some() || !self.settings.is_empty() {
             return Ok(true);
@@ -104,7 +104,9 @@ impl Setup {
             return Ok(false);
         }
         let assembly = self.assembly()?;
-        Ok(self.attachments.iter().any(|(name, _)| assembly.rom(name).is_ok()))
+        let is_chip =
+            |name| assembly.rom(name).is_ok() || assembly.netlist.gal_named(name).is_some();
+        Ok(self.attachments.iter().any(|(name, _)| is_chip(name)))
     }
 
     /// The scenarios that the board's author leaves out under the user's settings or attachments.
@@ -182,6 +184,7 @@ impl Setup {
         for (name, path) in &self.attachments {
             assembly.attach(name, path)?;
         }
+        assembly.review_gals();
         assembly.share_no_console()?;
         Ok(assembly)
     }

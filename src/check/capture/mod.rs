@@ -180,6 +180,9 @@ pub(crate) fn examine(
     rate: Option<Frequency>,
 ) -> Result<Examination> {
     let part = library.preferring(&CPUS.map(|cpu| (cpu.grades)())).find(part)?.define();
+    if part.fuses != crate::netlist::Fuses::None {
+        bail!("the rules of a {} depend on its fuses, so it is checked only on a board", part.name);
+    }
     if part.sections.iter().all(|section| section.limits().next().is_none()) {
         bail!("{} has no timing rule to hold a recording to", part.name);
     }

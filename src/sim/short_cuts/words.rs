@@ -29,8 +29,13 @@ impl Buses {
         let design = draft.design;
         let mut all = Self { buses: Vec::new(), places: vec![None; design.wires.len()] };
         design.buses.iter().for_each(|lines| all.add(lines));
-        // Each swallowed pulse on a strobe is reported, which a bus driver does not do.
-        let strobes = all.places.iter_mut().zip(&design.wires).filter(|(_, wire)| wire.is_strobe);
+        // Each swallowed pulse on a strobe is reported, which a bus driver does not do. Nor has a
+        // bus any keepers.
+        let strobes = all
+            .places
+            .iter_mut()
+            .zip(&design.wires)
+            .filter(|(_, wire)| wire.is_strobe || wire.is_kept);
         strobes.for_each(|(place, _)| *place = None);
         all
     }

@@ -443,6 +443,18 @@ impl Translation<'_> {
         }
     }
 
+    /// The same, with a register for its keeper if it has one. `bit` carries the result.
+    fn kept(&mut self, wire: WireId, bit: Bit) -> Logic {
+        let drives = self.drives.get(&wire).into_iter().flatten();
+        let on = Logic::any(drives.map(|drive| drive.on.clone())).folded();
+        if !self.partition.design.wires[wire.index()].is_kept || on.as_constant().is_some() {
+            return self.resolved(wire);
+        }
+        let name = self.names.name(&format!("{}_kept", self.stem(wire)));
+        let held = self.register(name, self.starts_high(wire), |_| bit.into());
+        Logic::select(on, self.resolved(wire), held)
+    }
+
     fn finish(mut self) -> Rtl {
         // Each net goes under the first package that drives it.
         let undriven = self.comment("The nets that nothing drives".to_owned());
@@ -456,7 +468,7 @@ impl Translation<'_> {
             if ticks == 0 && !self.partition.is_synchronised(wire) {
                 let driver = self.partition.drivers.get(&wire).map(|drivers| drivers[0]);
                 let heading = driver.map_or(undriven, |driver| self.headings[driver]);
-                nets.push(((heading, driver), Item::Assign(bit, self.resolved(wire))));
+                nets.push(((heading, driver), Item::Assign(bit, self.kept(wire, bit))));
                 let has_pin = self.partition.pins.contains_key(&wire);
                 if self.partition.net(wire).is_some() && self.drives.contains_key(&wire) && !has_pin
                 {

@@ -7,7 +7,7 @@ use super::part::{self, is_port, port_name};
 use crate::design::Design;
 use crate::formats::names::{Namer, clean};
 use crate::netlist::cell::Cell;
-use crate::netlist::{Basis, Level, NetId, Netlist, Package, PackageId, PinKind};
+use crate::netlist::{Basis, Fuses, Level, NetId, Netlist, Package, PackageId, PinKind};
 use crate::verilog::selection::Selection;
 use crate::verilog::text::{comment, hex_file, net_identifiers};
 
@@ -42,7 +42,8 @@ impl<'a> BoardModule<'a> {
         let mut module_names = Namer::default();
         let mut by_part = IndexMap::new();
         let modules = chips.map(|(id, package)| {
-            let altered = (package.alteration.is_some() || package.part.tailored)
+            let is_unique = package.part.tailored || package.part.fuses != Fuses::None;
+            let altered = (package.alteration.is_some() || is_unique)
                 .then(|| format!("_{}", netlist.package_name(id)));
             let wanted = format!("part_{}{}", package.part.name, altered.unwrap_or_default());
             let module = by_part.entry(wanted).or_insert_with_key(|name| module_names.name(name));
@@ -118,6 +119,12 @@ impl<'a> BoardModule<'a> {
         for net in self.unknown_nets().map(|net| self.carrier(net)) {
             text += &format!("  assign (pull0, pull1) {net} = 1'bx; // its driver has no model\n");
         }
+        for (id, _) in netlist.numbered_nets().filter(|(id, _)| self.is_kept(*id)) {
+            let (net, kept) = (self.carrier(id), format!("\\{}.kept ", self.carrier(id)));
+            text +=
+                &format!("  reg {kept}; // by a pin's keeper\n  always @({net}) {kept}= {net};\n");
+            text += &format!("  assign (weak0, weak1) {net} = {kept};\n");
+        }
         for (index, sheet) in netlist.sheet_names().enumerate() {
             text += &format!("\n  // Sheet {}\n", comment(&sheet));
             for (id, package) in netlist.numbered_packages() {
@@ -158,6 +165,10 @@ impl<'a> BoardModule<'a> {
         read
     }
 
+    fn is_kept(&self, net: NetId) -> bool {
+        self.design.wires[net.index()].is_kept
+    }
+
     fn unknown_nets(&self) -> impl Iterator<Item = NetId> {
         let unknown = self.netlist().numbered_nets().filter(|(_, net)| net.unknown);
         unknown.map(|(id, _)| id).filter(|&id| !self.design.wire(id).is_rail())
@@ -170,6 +181,7 @@ impl<'a> BoardModule<'a> {
         let driven: IndexSet<&str> = driven
             .chain(netlist.pulls().map(|(_, net, _)| net))
             .chain(self.unknown_nets())
+            .chain(self.ports.iter().copied().filter(|&net| self.is_kept(net)))
             .map(|net| self.carrier(net))
             .collect();
         let port = |&net: &NetId| {
