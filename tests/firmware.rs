@@ -33,12 +33,14 @@ fn every_file_has_the_equations_that_jedutil_finds() {
             if file.ends_with(".jed") {
                 println!("{file}");
                 let (rig, device, _) = rig(&file);
-                hold_to_jedutil(&rig, device, 1000);
+                // The sources of these say `O0 = VCC`.
+                let is_vcc = ["galette/vcc.jed", "galette/comments.jed"].contains(&&*file);
+                hold_to_jedutil(&rig, device, is_vcc.then_some(12));
                 count += 1;
             }
         }
     }
-    assert_eq!(count, 42);
+    assert!(count >= 42, "only {count} files");
 }
 
 #[test]

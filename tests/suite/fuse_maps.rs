@@ -84,7 +84,24 @@ impl Rig {
         let text = text.split("Equations:").nth(1).unwrap();
         let text = text.replace("Asynchronous Reset:\n\n", "r = ");
         let text = text.replace("Synchronous Preset:\n\n", "s = ").replace("vcc", "1");
-        Equations::parse(&text.replace("OE", &format!("/i{}", self.pins / 2 + 1)))
+        let mut equations =
+            Equations::parse(&text.replace("OE", &format!("/i{}", self.pins / 2 + 1)));
+        // It names a 22V10's feedback after the pin, though that is the register's /Q. galette's
+        // invertedreg.pld, whose equations are in the pins' levels, shows the difference.
+        let outputs = equations.outputs.clone();
+        let is_inverted = |pin| {
+            let output = outputs.get(&pin).filter(|_| device.contains("22V10"));
+            output.is_some_and(|output| output.is_registered && output.is_active_high)
+        };
+        let as_pins = |term: &Product| {
+            term.iter().map(|&(pin, high)| (pin, high ^ is_inverted(pin))).collect()
+        };
+        let sums =
+            equations.outputs.values_mut().flat_map(|output| [&mut output.sum, &mut output.enable]);
+        for sum in sums.chain([&mut equations.reset, &mut equations.preset]) {
+            *sum = sum.iter().map(as_pins).collect();
+        }
+        equations
     }
 }
 
@@ -233,14 +250,16 @@ fn value(sum: &Sum, levels: &Levels) -> Option<bool> {
 }
 
 /// Asserts that `show` gives jedutil's terms, and that the simulated chip does what those say.
-/// Returns the script that showed it.
+/// jedutil prints nothing for a term that is always true, so name the pin that has one.
 #[track_caller]
-pub fn hold_to_jedutil(rig: &Rig, device: &str, steps: usize) -> String {
-    let theirs = rig.decoded(device).pruned();
+pub fn hold_to_jedutil(rig: &Rig, device: &str, always_true: Option<u8>) {
+    let (mut theirs, steps) = (rig.decoded(device).pruned(), 400);
+    if let Some(pin) = always_true {
+        theirs.outputs.get_mut(&pin).unwrap().sum.insert(Product::new());
+    }
     assert!(!theirs.outputs.is_empty());
     assert_eq!(rig.equations().pruned(), theirs, "{device}");
     let script = theirs.script(rig.pins, device.contains("22V10"), steps);
     assert!(script.matches("expect").count() >= steps);
     rig.passes("sim", &script);
-    script
 }

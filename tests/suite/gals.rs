@@ -98,9 +98,9 @@ fn random_maps() -> Vec<(&'static str, &'static str, Map)> {
         let map = || Map::new(count).blown([xor, xor + 3, xor + 4, xor + 6]);
         let last = if count == 2194 { 15 } else { 19 };
         let or_last = |row, pair| above(row, pair) || pair == last;
-        add(chip, chip, map().blown([syn, ac1 + 1, ac1 + 7]), &|row, pair| {
-            or_last(row, pair) || pair == last - 2
-        });
+        // In simple mode some columns carry the next macrocell's pin.
+        let simple = |row: usize, pair| or_last(row.saturating_sub(8), pair) || pair == last - 2;
+        add(chip, chip, map().blown([syn, ac1 + 1, ac1 + 7]), &simple);
         add(chip, chip, map().blown([syn, ac0]).blown(ac1..ac1 + 8), &or_last);
         add(chip, chip, map().blown([ac0, ac1, ac1 + 3, ac1 + 5]), &or_last);
     }
@@ -126,7 +126,7 @@ fn random_maps() -> Vec<(&'static str, &'static str, Map)> {
 #[ignore = "needs jedutil"]
 fn every_device_and_mode_does_what_jedutil_reads_in_its_fuses() {
     for (chip, device, map) in random_maps() {
-        hold_to_jedutil(&map.rig(chip), device, 400);
+        hold_to_jedutil(&map.rig(chip), device, None);
     }
 }
 
@@ -137,7 +137,7 @@ fn both_styles_of_verilog_agree_with_the_gates() {
     for (chip, _, map) in [0, 1, 5, 7, 11].map(|place| &maps[place]) {
         let rig = map.rig(chip);
         let script = rig.equations().script(rig.pins, chip.contains("22V10"), 40);
-        rig.passes("verilog --verify -o timed", &script);
+        rig.passes("verilog --verify -o timed --style timed", &script);
         rig.passes("verilog --verify -o fpga --style fpga", &script);
     }
 }
@@ -153,7 +153,7 @@ fn a_late_input_breaks_the_setup_time_of_its_own_register() {
     rig.passes("check", &script("12ns", "expect P19 1;expect P18 0"));
     let (code, report) = rig.scripted("check", &script("11.999ns", "expect P18 0"));
     assert!(
-        code == 1 && report.contains("tsu(D19)") && !report.contains("expectation"),
+        code == 1 && report.contains("tsu(D19)") && !report.contains("fail expectation"),
         "{report}"
     );
     let (_, report) = rig.scripted("sim", &script("5ns", "expect P19 x;expect P18 0"));
@@ -270,7 +270,9 @@ fn a_keeper_holds_in_verilog_too() {
             1 - level
         )
     };
-    for style in ["-o timed", "-o plain --plain", "-o fpga --style fpga"] {
+    for style in
+        ["-o timed --style timed", "-o plain --style timed --plain", "-o fpga --style fpga"]
+    {
         map.rig("ATF22V10C")
             .passes(&format!("verilog --verify {style}"), &(hold(0) + &hold(1) + &hold(0)));
     }
@@ -301,7 +303,7 @@ fn a_file_for_another_device_is_refused_with_its_cause() {
         ("PAL16R4", text(Map::new(2048)).replace("test", "Device p16l8"), "it is for a 16L8"),
         ("GAL16V8", text(latch()).replace("L0000 0", "L0000 1"), "fuse checksum"),
         ("GAL16LV8", text(latch()), "--set U1=GAL16V8"),
-        ("2716", text(latch()), "U1"),
+        ("2716", text(latch()), "a fuse map for a GAL or PAL, not an image"),
     ] {
         let (code, error) =
             Rig::new(chip, file.as_bytes()).wirewrap("check b.net --attach U1=f.jed");
@@ -326,7 +328,7 @@ fn a_netlists_gal_has_no_model_until_a_file_is_given() {
             .contains("(ATF16V8B-15, registered mode)")
     );
     assert_eq!(rig.wirewrap("show b.net --setup s.toml --svg sheets").0, 0);
-    let sheet = std::fs::read_to_string(rig.folder.path().join("sheets/main.svg")).unwrap();
+    let sheet = std::fs::read_to_string(rig.folder.path().join("sheets/b-main.svg")).unwrap();
     assert!(sheet.contains("GAL16V8D-25") && sheet.contains("IO19") && !sheet.contains("no model"));
 }
 
