@@ -45,7 +45,7 @@ impl<'a> BoardModule<'a> {
             let is_unique = package.part.tailored || package.part.fuses != Fuses::None;
             let altered = (package.alteration.is_some() || is_unique)
                 .then(|| format!("_{}", netlist.package_name(id)));
-            let wanted = format!("part_{}{}", package.part.name, altered.unwrap_or_default());
+            let wanted = format!("part_{}{}", package.part.code(), altered.unwrap_or_default());
             let module = by_part.entry(wanted).or_insert_with_key(|name| module_names.name(name));
             (id, module.clone())
         });
