@@ -82,7 +82,7 @@ impl Device {
 
     fn grades(self) -> Grades {
         let rows = self.chips().map(|chip| Grade(chip.name, UNREAD, chip)).collect();
-        Grades::new(self.outline(), rows, &[], |model, chip| model::blank(model, chip))
+        Grades::new(self.outline(), rows, |model, chip| model::blank(model, chip))
     }
 }
 
