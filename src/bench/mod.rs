@@ -14,7 +14,7 @@ pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
 pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
 pub(crate) use assembly::{
-    Assembly, Edit, Imported, Inapplicable, Known, programmed, unprogrammed,
+    Assembly, Edit, Imported, Inapplicable, Kept, Known, programmed, unprogrammed,
 };
 pub(crate) use board::library_of;
 pub(crate) use devices::hosts::{CPUS, Cpu, Mark};

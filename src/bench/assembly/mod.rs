@@ -2,6 +2,7 @@
 
 mod connectors;
 mod edit;
+mod family;
 mod gals;
 mod imported;
 mod known;
@@ -11,6 +12,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use edit::{Edit, Origin};
+pub(crate) use family::Kept;
 pub(crate) use gals::{programmed, unprogrammed};
 pub(crate) use imported::Imported;
 pub(crate) use known::Known;
