@@ -201,6 +201,8 @@ impl PartDef {
                 rules,
                 ties,
                 pulled_up,
+                may_float,
+                kept,
                 port_lines,
                 arcs,
                 ramp,
@@ -224,6 +226,7 @@ impl PartDef {
             });
             let of_arcs = arcs.iter_mut().flat_map(|arc| [&mut arc.from, &mut arc.to]);
             let nodes = ties.iter_mut().flatten().chain(pulled_up).chain(port_lines);
+            let nodes = nodes.chain(may_float).chain(kept);
             nodes.chain(of_ramp).chain(of_arcs).for_each(|node| *node = moved(*node));
         }
     }
