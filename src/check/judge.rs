@@ -11,7 +11,7 @@ use super::mildest::{harshness, precedence};
 use super::outcome::{Finding, Margin, Outcome, Scene, Status, Trail, Verdict};
 use super::untested::{dead_memories, untested};
 use crate::bench::{Assembly, Junk, Run, Setup};
-use crate::netlist::{Corner, FindingKind, NetId, RuleName, Subject};
+use crate::netlist::{Corner, Fault, FindingKind, NetId, RuleName, Subject};
 use crate::sim::Edge;
 use crate::timing::Spread;
 use crate::units::Time;

@@ -10,7 +10,7 @@ use super::data::{
 use super::expr::Expr;
 use super::figure::{Bound, Limit, Source, Standing};
 use super::grades::Grades;
-use super::part::PartDef;
+use super::part::{Fuses, PartDef};
 use super::pins::{Bundle, Pins};
 use super::port::position_or_push;
 use super::rule::{Event, Rule};
@@ -159,6 +159,7 @@ impl<'a> Card<'a> {
         let name = grades.names()[grade];
         let twin =
             packages.iter().find(|other| other.part.name == name && other.part.maker.is_none());
+        let twin = twin.filter(|twin| !matches!(twin.part.fuses, Fuses::Set(_)));
         let part = twin.map_or_else(|| grades.define(grade), |twin| twin.part.clone());
         packages.push(Package::new(designator, self.id, (grades, part), Origin::caller()));
         PackageId(packages.len() as u32 - 1)

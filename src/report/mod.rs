@@ -8,6 +8,7 @@ mod causes;
 pub(crate) mod check;
 pub(crate) mod coverage;
 pub(crate) mod diagram;
+mod equations;
 pub(crate) mod explain;
 pub(crate) mod html;
 pub(crate) mod json;

@@ -3,6 +3,7 @@
 mod connectors;
 mod edit;
 mod family;
+mod gals;
 mod imported;
 mod known;
 mod notes;
@@ -12,6 +13,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use edit::{Edit, Origin};
 pub(crate) use family::Kept;
+pub(crate) use gals::{programmed, unprogrammed};
 pub(crate) use imported::Imported;
 pub(crate) use known::Known;
 pub(crate) use notes::{Choice, Inapplicable, Notes, Offer, Rom};
@@ -115,15 +117,19 @@ impl Assembly {
     pub fn attachments(&self) -> impl Iterator<Item = String> {
         let connectors =
             self.notes.connectors.iter().flat_map(Connector::attachments).map(|(name, _)| name);
-        self.notes.roms.iter().map(|rom| rom.name.to_owned()).chain(connectors)
+        let gals = self.gals().into_iter().map(|(name, _)| name);
+        self.notes.roms.iter().map(|rom| rom.name.to_owned()).chain(gals).chain(connectors)
     }
 
-    /// Applies one `--attach NAME=FILE`, to a device or a ROM.
+    /// Applies one `--attach NAME=FILE`, to a device, a GAL or a ROM.
     pub(super) fn attach(&mut self, name: &str, path: &Path) -> Result<()> {
         for connector in &mut self.notes.connectors {
             if connector.attach(name, path)? {
                 return Ok(());
             }
+        }
+        if self.attach_fuses(name, path)? {
+            return Ok(());
         }
         let rom = self.rom(name).map_err(|error| error.within(&self.name))?;
         let size = self.notes.roms[rom].capacity(&self.netlist);

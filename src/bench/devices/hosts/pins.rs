@@ -160,7 +160,7 @@ impl Build {
             model.name_section(names);
             build.model(model);
         };
-        Grades::new(Outline::new(summary, &power, &[&numbers]), rows.collect(), &[], model)
+        Grades::new(Outline::new(summary, &power, &[&numbers]), rows.collect(), model)
     }
 
     fn model(self, model: &mut Model) {
