@@ -204,6 +204,7 @@ impl PartDef {
                 may_float,
                 kept,
                 port_lines,
+                wait_lines,
                 arcs,
                 ramp,
                 is_switch: _,
@@ -226,7 +227,7 @@ impl PartDef {
             });
             let of_arcs = arcs.iter_mut().flat_map(|arc| [&mut arc.from, &mut arc.to]);
             let nodes = ties.iter_mut().flatten().chain(pulled_up).chain(port_lines);
-            let nodes = nodes.chain(may_float).chain(kept);
+            let nodes = nodes.chain(may_float).chain(kept).chain(wait_lines);
             nodes.chain(of_ramp).chain(of_arcs).for_each(|node| *node = moved(*node));
         }
     }
