@@ -49,7 +49,7 @@ pub fn draw(board: &Drawing, bus: &Bus, control: impl FnOnce(Sig) -> Control) {
 
     let md: Shared<8> = sheet.shared("MD");
     for (bit, line) in md.bits().into_iter().enumerate() {
-        let chip = board.place(&format!("IC{}", 3 + bit), Dram4164);
+        let chip = board.place_as(&format!("IC{}", 3 + bit), Dram4164, "TMS4164-15");
         board.group("dram", &chip);
         let Control { ras_n, cas_n, we_n, .. } = control;
         sheet.wire(chip, DramPins { ras_n, cas_n, we_n, a: *ma, d: *line, q: line });

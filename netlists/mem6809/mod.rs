@@ -55,7 +55,7 @@ fn draw(board: &Drawing) {
         serial::draw(board, &bus, irq_n, decoded.bdio, &register);
     }
 
-    board.assume("that TI's TMS4116-15, whose sheet was not found, matches Fairchild's F4116-2");
+    board.assume("that TI's TMS4116-15, whose sheet was not found, asks no more than Fairchild's F4116-2 or Mostek's MK4116-2");
     board.assume("that E keeps the duty cycle set; a 6809 allows 45 to 57%");
     board.inapplicable(&["tCP", "tPC"], "dram", "the board never uses page mode");
     board.known(

@@ -1,37 +1,16 @@
-//! EPROMs, EEPROMs and flash memories, as they are read. The first grade of each is its slowest.
+//! EPROMs, EEPROMs and flash memories, as they are read.
 
-use super::rom::{PLAIN, RomFigures};
-use super::sources::{Cited, NMOS, TERRA, UNCITED};
-use crate::netlist::{Family, Grade, Model, Role, Shared, Sig, Source, Standing};
-
-const M2716: Cited = Cited::All(Source::new("ST M2716", Standing::DataSheet));
-const AM27C256: Cited = Cited::All(Source::new("AMD Am27C256", Standing::DataSheet));
-const AT27C256: Cited = Cited::All(Source::new("Atmel AT27C256R", Standing::DataSheet));
+use super::rom::{RomFigures, RomPins};
+use super::sources::NMOS;
+use super::speeds::{Speed, speeds};
+use crate::netlist::{Family, Model, NodeId, Role, Shared, Sig};
 
 const EPROM: Family = NMOS.driving((2.1, 0.4));
 
-/// The times that EPROMs of one speed have in common, whatever their maker and size.
-const SPEEDS: [RomFigures; 10] = table! { RomFigures:
-    [tAA tOE tDF ..PLAIN]
-    [450 150 130]
-    [300 120 105]
-    [250 100  85]
-    [200  75  60]
-    [150  65  50]
-    [120  60  40]
-    [100  50  30]
-    [ 90  45  30]
-    [ 70  35  30]
-    [ 45  25  25]
-};
-
-fn common(name: &'static str, cited: Cited, access: u16) -> Grade<RomFigures> {
-    let row = SPEEDS.iter().find(|row| row.tAA == access).expect("a listed speed");
-    Grade(name, EPROM, RomFigures { cited, ..*row })
-}
-
-fn recalled(name: &'static str, access: u16) -> Grade<RomFigures> {
-    common(name, UNCITED, access)
+fn read_side(model: &mut Model, speed: &Speed, roles: &[(Role, Sig)], [a, d]: [Vec<NodeId>; 2]) {
+    let figures = RomFigures(speed.read(model));
+    let controls = Vec::from_iter(roles.iter().map(|&(role, pin)| figures.control(role, pin)));
+    figures.add(model, &controls, &a, &d);
 }
 
 pins! {
@@ -41,10 +20,9 @@ pins! {
 
 const PROGRAMMING: &str = "programming, and any level on VPP but that for reading";
 
-fn eprom<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EpromPins<N>, (): ()) {
-    let controls =
-        [figures.control(Role::Select, pins.ce_n), figures.control(Role::Output, pins.oe_n)];
-    figures.add(model, &controls, &pins.a.nodes(), &pins.d.nodes());
+fn eprom<const N: usize>(model: &mut Model, speed: &Speed, pins: EpromPins<N>, (): ()) {
+    let roles = [(Role::Select, pins.ce_n), (Role::Output, pins.oe_n)];
+    read_side(model, speed, &roles, [pins.a.nodes(), pins.d.nodes()]);
     model.not_modelled(PROGRAMMING);
 }
 
@@ -53,15 +31,16 @@ pins! {
     PgmEpromPins<N> { ce_n: Sig, oe_n: Sig, pgm_n: Sig, a: Sig<N>, d: Shared<8> }
 }
 
-fn pgm_eprom<const N: usize>(
-    model: &mut Model,
-    figures: &RomFigures,
-    pins: PgmEpromPins<N>,
-    (): (),
-) {
-    let PgmEpromPins { ce_n, oe_n, pgm_n, a, d } = pins;
-    read_side(model, figures, EepromPins { ce_n, oe_n, we_n: pgm_n, a, d });
+fn pgm_eprom<const N: usize>(model: &mut Model, speed: &Speed, pins: PgmEpromPins<N>, (): ()) {
+    let roles = [(Role::Select, pins.ce_n), (Role::Output, pins.oe_n), (Role::Write, pins.pgm_n)];
+    read_side(model, speed, &roles, [pins.a.nodes(), pins.d.nodes()]);
     model.not_modelled(PROGRAMMING);
+}
+
+/// In the large EPROMs /PGM may be at either level for a read.
+fn large_eprom<const N: usize>(model: &mut Model, speed: &Speed, pins: PgmEpromPins<N>, (): ()) {
+    let PgmEpromPins { ce_n, oe_n, a, d, .. } = pins;
+    eprom(model, speed, EpromPins { ce_n, oe_n, a, d }, ());
 }
 
 pins! {
@@ -69,14 +48,9 @@ pins! {
     EepromPins<N> { ce_n: Sig, oe_n: Sig, we_n: Sig, a: Sig<N>, d: Shared<8> }
 }
 
-fn read_side<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EepromPins<N>) {
+fn eeprom<const N: usize>(model: &mut Model, speed: &Speed, pins: EepromPins<N>, (): ()) {
     let roles = [(Role::Select, pins.ce_n), (Role::Output, pins.oe_n), (Role::Write, pins.we_n)];
-    let controls = roles.map(|(role, pin)| figures.control(role, pin));
-    figures.add(model, &controls, &pins.a.nodes(), &pins.d.nodes());
-}
-
-fn eeprom<const N: usize>(model: &mut Model, figures: &RomFigures, pins: EepromPins<N>, (): ()) {
-    read_side(model, figures, pins);
+    read_side(model, speed, &roles, [pins.a.nodes(), pins.d.nodes()]);
     model.not_modelled(
         "writing, erasing, commands, write protection and busy signals: a write strobe is a finding",
     );
@@ -86,29 +60,27 @@ part! {
     Eprom2716: "2K × 8 EPROM",
     power [12 "GND", 21 "VPP", 24 "VCC"],
     sections (EpromPins<11> = [18, 20, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades grades! { RomFigures:
-        [name       family cited   tAA tOE tDF ..PLAIN]
-        ["2716"     EPROM  M2716   450 120 100]
-        ["2716-1"   EPROM  M2716   350 120 100]
-        ["27C16"    EPROM  UNCITED 450 120 100]
-        ["27C16-30" EPROM  UNCITED 300 120 100]
-    },
+    grades speeds("2716", EPROM),
     model eprom,
+}
+
+part! {
+    /// Its pins are not those of a 2732, and its one enable is as slow as its address.
+    Eprom2532: "4K × 8 EPROM with one enable",
+    power [12 "GND", 21 "VPP", 24 "VCC"],
+    sections (RomPins<12> = [20, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 18, 9, 10, 11, 13, 14, 15, 16, 17]),
+    grades speeds("2532", EPROM),
+    model |model: &mut Model, speed, pins: RomPins<12>, ()| {
+        read_side(model, speed, &[(Role::Select, pins.cs_n)], [pins.a.nodes(), pins.d.nodes()]);
+        model.not_modelled(PROGRAMMING);
+    },
 }
 
 part! {
     Eprom2732: "4K × 8 EPROM",
     power [12 "GND", 24 "VCC"],
     sections (EpromPins<12> = [18, 20, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 21, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades grades! { RomFigures:
-        [name       family tAA tOE tDF ..PLAIN]
-        ["2732"     EPROM  450 150 130]
-        ["2732-30"  EPROM  300 150 130]
-        ["2732-25"  EPROM  250 100  90]
-        ["2732-20"  EPROM  200  70  60]
-        ["27C32"    EPROM  450 150 130]
-        ["27C32-20" EPROM  200  75  60]
-    },
+    grades speeds("2732", EPROM),
     model eprom,
 }
 
@@ -116,11 +88,7 @@ part! {
     Eprom2764: "8K × 8 EPROM",
     power [1 "VPP", 14 "GND", 28 "VCC"],
     sections (PgmEpromPins<13> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [
-        common("2764-4", TERRA, 450), common("2764-3", TERRA, 300), common("2764", TERRA, 250), common("2764-2", TERRA, 200),
-        recalled("27C64", 250), recalled("27C64-20", 200), recalled("27C64-15", 150),
-        recalled("27C64-12", 120), recalled("27C64-10", 100),
-    ],
+    grades speeds("2764", EPROM),
     model pgm_eprom,
 }
 
@@ -128,11 +96,7 @@ part! {
     Eprom27128: "16K × 8 EPROM",
     power [1 "VPP", 14 "GND", 28 "VCC"],
     sections (PgmEpromPins<14> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [
-        recalled("27128-4", 450), recalled("27128-3", 300), recalled("27128", 250), recalled("27128-2", 200),
-        recalled("27C128", 250), recalled("27C128-20", 200), recalled("27C128-15", 150),
-        recalled("27C128-12", 120),
-    ],
+    grades speeds("27128", EPROM),
     model pgm_eprom,
 }
 
@@ -140,21 +104,7 @@ part! {
     Eprom27256: "32K × 8 EPROM",
     power [1 "VPP", 14 "GND", 28 "VCC"],
     sections (EpromPins<15> = [20, 22, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 27, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades grades! { RomFigures:
-        [name        family cited    tAA tOE tDF tOH ..PLAIN]
-        ["27256-3"   EPROM  UNCITED  300 120 105   0]
-        ["27256"     EPROM  UNCITED  250 100  85   0]
-        ["27256-2"   EPROM  UNCITED  200  75  60   0]
-        ["27C256"    EPROM  UNCITED  250 100  85   0]
-        ["27C256-20" EPROM  AM27C256 200  50  30   0]
-        ["27C256-15" EPROM  AM27C256 150  50  30   0]
-        ["27C256-12" EPROM  AM27C256 120  50  30   0]
-        ["27C256-10" EPROM  UNCITED  100  50  30   0]
-        ["27C256-90" EPROM  AM27C256  90  40  25   0]
-        ["27C256-70" EPROM  AM27C256  70  40  25   0]
-        ["27C256-55" EPROM  AM27C256  55  35  25   0]
-        ["27C256-45" EPROM  AT27C256  45  20  20   7]
-    },
+    grades speeds("27256", EPROM),
     model eprom,
 }
 
@@ -162,12 +112,7 @@ part! {
     Eprom27512: "64K × 8 EPROM",
     power [14 "GND", 28 "VCC"],
     sections (EpromPins<16> = [20, 22, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 27, 1, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades [
-        recalled("27512-3", 300), recalled("27512", 250), recalled("27512-2", 200),
-        recalled("27C512", 250), recalled("27C512-20", 200), recalled("27C512-15", 150),
-        recalled("27C512-12", 120), recalled("27C512-10", 100), recalled("27C512-90", 90),
-        recalled("27C512-70", 70), recalled("27C512-45", 45),
-    ],
+    grades speeds("27512", EPROM),
     model eprom,
 }
 
@@ -176,30 +121,62 @@ part! {
     Eprom27c010: "128K × 8 EPROM",
     power [1 "VPP", 16 "GND", 32 "VCC"],
     sections (PgmEpromPins<17> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades [
-        recalled("27C010", 200), recalled("27C010-15", 150), recalled("27C010-12", 120),
-        recalled("27C010-10", 100), recalled("27C010-90", 90), recalled("27C010-70", 70),
-        recalled("27C010-45", 45),
-    ],
-    model |model, figures, PgmEpromPins::<17> { ce_n, oe_n, a, d, .. }, ()| eprom(model, figures, EpromPins { ce_n, oe_n, a, d }, ()),
+    grades speeds("27C010", EPROM),
+    model large_eprom,
 }
 
-const EEPROM: [RomFigures; 3] = table! { RomFigures:
-    [tAA tOE tDF ..PLAIN]
-    [250 100  60]
-    [200  80  55]
-    [150  70  50]
-};
+part! {
+    /// /PGM may be at either level for a read.
+    Eprom27c020: "256K × 8 EPROM",
+    power [1 "VPP", 16 "GND", 32 "VCC"],
+    sections (PgmEpromPins<18> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 13, 14, 15, 17, 18, 19, 20, 21]),
+    grades speeds("27C020", EPROM),
+    model large_eprom,
+}
 
-fn named(names: [&'static str; 3], speeds: [RomFigures; 3]) -> [Grade<RomFigures>; 3] {
-    std::array::from_fn(|speed| Grade(names[speed], EPROM, speeds[speed]))
+part! {
+    Eprom27c040: "512K × 8 EPROM",
+    power [1 "VPP", 16 "GND", 32 "VCC"],
+    sections (EpromPins<19> = [22, 24, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 31, 13, 14, 15, 17, 18, 19, 20, 21]),
+    grades speeds("27C040", EPROM),
+    model eprom,
+}
+
+part! {
+    Eprom27c080: "1M × 8 EPROM",
+    power [16 "GND", 32 "VCC"],
+    sections (EpromPins<20> = [22, 24, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 31, 1, 13, 14, 15, 17, 18, 19, 20, 21]),
+    grades speeds("27C080", EPROM),
+    model eprom,
+}
+
+pins! {
+    /// An EPROM sixteen bits wide, which drives `d` while both enables are low. An image has the low
+    /// byte of each word first.
+    WordEpromPins { ce_n: Sig, oe_n: Sig, pgm_n: Sig, a: Sig<16>, d: Shared<16> }
+}
+
+part! {
+    /// /PGM may be at either level for a read.
+    Eprom27c1024: "64K × 16 EPROM",
+    power [1 "VPP", 11 "GND", 30 "GND", 40 "VCC"],
+    sections (WordEpromPins = [
+        2, 20, 39, 21, 22, 23, 24, 25, 26, 27, 28, 29, 31, 32, 33, 34, 35, 36, 37,
+        19, 18, 17, 16, 15, 14, 13, 12, 10, 9, 8, 7, 6, 5, 4, 3,
+    ]),
+    grades speeds("27C1024", EPROM),
+    model |model: &mut Model, speed, pins: WordEpromPins, ()| {
+        let roles = [(Role::Select, pins.ce_n), (Role::Output, pins.oe_n)];
+        read_side(model, speed, &roles, [pins.a.nodes(), pins.d.nodes()]);
+        model.not_modelled(PROGRAMMING);
+    },
 }
 
 part! {
     Eeprom28c16: "2K × 8 EEPROM",
     power [12 "GND", 24 "VCC"],
     sections (EepromPins<11> = [18, 20, 21, 8, 7, 6, 5, 4, 3, 2, 1, 23, 22, 19, 9, 10, 11, 13, 14, 15, 16, 17]),
-    grades named(["28C16-25", "28C16-20", "28C16-15"], EEPROM),
+    grades speeds("28C16", EPROM),
     model eeprom,
 }
 
@@ -207,7 +184,7 @@ part! {
     Eeprom28c64: "8K × 8 EEPROM",
     power [14 "GND", 28 "VCC"],
     sections (EepromPins<13> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades named(["28C64-25", "28C64-20", "28C64-15"], EEPROM),
+    grades speeds("28C64", EPROM),
     model eeprom,
 }
 
@@ -215,22 +192,15 @@ part! {
     Eeprom28c256: "32K × 8 EEPROM",
     power [14 "GND", 28 "VCC"],
     sections (EepromPins<15> = [20, 22, 27, 10, 9, 8, 7, 6, 5, 4, 3, 25, 24, 21, 23, 2, 26, 1, 11, 12, 13, 15, 16, 17, 18, 19]),
-    grades named(["28C256-25", "28C256-20", "28C256-15"], EEPROM),
+    grades speeds("28C256", EPROM),
     model eeprom,
 }
-
-const FLASH: [RomFigures; 3] = table! { RomFigures:
-    [tAA tOE tDF ..PLAIN]
-    [ 70  35  25]
-    [ 55  35  20]
-    [ 45  30  15]
-};
 
 part! {
     Flash39sf010: "128K × 8 flash memory",
     power [16 "GND", 32 "VCC"],
     sections (EepromPins<17> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades named(["39SF010-70", "39SF010-55", "39SF010-45"], FLASH),
+    grades speeds("39SF010", EPROM),
     model eeprom,
 }
 
@@ -238,7 +208,7 @@ part! {
     Flash39sf020: "256K × 8 flash memory",
     power [16 "GND", 32 "VCC"],
     sections (EepromPins<18> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades named(["39SF020-70", "39SF020-55", "39SF020-45"], FLASH),
+    grades speeds("39SF020", EPROM),
     model eeprom,
 }
 
@@ -246,6 +216,6 @@ part! {
     Flash39sf040: "512K × 8 flash memory",
     power [16 "GND", 32 "VCC"],
     sections (EepromPins<19> = [22, 24, 31, 12, 11, 10, 9, 8, 7, 6, 5, 27, 26, 23, 25, 4, 28, 29, 3, 2, 30, 1, 13, 14, 15, 17, 18, 19, 20, 21]),
-    grades named(["39SF040-70", "39SF040-55", "39SF040-45"], FLASH),
+    grades speeds("39SF040", EPROM),
     model eeprom,
 }

@@ -45,8 +45,9 @@ static BUILT_IN: LazyLock<Vec<Kind>> = kinds! {
         Cd4071 Cd4072 Cd4073 Cd4075 Cd4077 Cd4078 Cd4081 Cd4082 Cd4093 Cd4094 Cd4511 Cd4518 Cd4520
         Mc14538 Mc14583 Cd40106;
     "Memories": Dram4116 Dram4164 Dram4416 Dram4464 Dram41256 Tbp24s10 Tms2716 Prom82s23 Prom82s123
-        Rom2332 Rom2364 Rom23128 Mcm6670 Eprom2716 Eprom2732 Eprom2764 Eprom27128 Eprom27256
-        Eprom27512 Eprom27c010 Eeprom28c16 Eeprom28c64 Eeprom28c256 Flash39sf010 Flash39sf020
+        Rom2332 Rom2364 Rom23128 Mcm6670 Eprom2716 Eprom2532 Eprom2732 Eprom2764 Eprom27128 Eprom27256
+        Eprom27512 Eprom27c010 Eprom27c020 Eprom27c040 Eprom27c080 Eprom27c1024
+        Eeprom28c16 Eeprom28c64 Eeprom28c256 Flash39sf010 Flash39sf020
         Flash39sf040 Sram2102 Sram2114 Sram6116 Sram6264 Sram62256 Sram628128 Sram628512;
     "Other parts": Ls608 Mc3301 N8t28 Mc1488 Mc1489 Mc3242 Mc6821 I8202 Mc6850 Mc14411 Lm555 Xr2207
         Xr2211 Tr1863 Fd1771 Fd1791 Oscillator;
@@ -101,14 +102,16 @@ impl Library {
 
     /// A grade by its name or its order code, in either case.
     pub fn search(&self, code: &str) -> Option<Found<'_>> {
-        let (mut all, maker) = (Vec::new(), order_code::logic_maker(code));
+        let mut all = Vec::new();
         for grades in self.parts() {
             let names = grades.names().into_iter().enumerate();
-            all.extend(names.map(|(index, name)| (name, Found { grades, index, maker })));
+            all.extend(names.map(|(index, name)| (name, grades, index)));
         }
-        let names: Vec<&str> = all.iter().map(|(name, _)| *name).collect();
+        let names: Vec<&str> = all.iter().map(|(name, ..)| *name).collect();
+        let found =
+            |(name, grades, index)| Found { grades, index, maker: order_code::maker(code, name) };
         // With no speed given it may be any, so the slowest is the one to be held to.
-        let matches = order_code::matches(code, &names).into_iter().map(|place| all[place].1);
+        let matches = order_code::matches(code, &names).into_iter().map(|place| found(all[place]));
         match Vec::from_iter(matches)[..] {
             [only] => Some(only),
             ref several => {

@@ -1,10 +1,8 @@
 //! Motorola's PIA. What it does is from the data sheet; the registers inside are one way to do that.
 
 use super::inner::after;
-use super::sources::RECALLED;
-use crate::netlist::{
-    Expr, Family, Grade, LOW, Model, Path, Shared, Sig, Source, Standing, Storage, TriState,
-};
+use super::speeds::{Figures, Safest, Speed, speeds};
+use crate::netlist::{Expr, Family, LOW, Model, Path, Shared, Sig, Storage, TriState};
 
 pins! {
     /// While `e`, `cs0` and `cs1` are high and `cs2_n` is low, `rs` chooses port A or its direction
@@ -17,26 +15,8 @@ pins! {
     }
 }
 
-const SHEET: Source = Source::new("Motorola MC6821", Standing::DataSheet);
-
-/// In nanoseconds.
-#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
-struct Figures {
-    tcyc: u16,
-    PWEL: u16,
-    PWEH: u16,
-    tAS: u16,
-    tDDR: u16,
-    tDSW: u16,
-    /// Where the figures below come from.
-    source: Source,
-    /// From E to a port or to C2.
-    output: u16,
-    /// From C1 to the end of a handshake.
-    restore: u16,
-    tIR: u16,
-    tRL: u16,
-}
+/// The delays from E to a port or to C2. One figure serves for all, and the sheet's are equal.
+const TO_LINES: &str = "tPDW tCA2 tCB2 tRS1";
 
 const PINS: Family = Family::mos(0.01, (1.6, 0.2));
 
@@ -48,12 +28,7 @@ part! {
         2, 3, 4, 5, 6, 7, 8, 9, 40, 39, 38,
         10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 37,
     ]),
-    grades grades! { Figures:
-        [name    family tcyc PWEL PWEH tAS tDDR tDSW source   output restore  tIR  tRL]
-        ["6821"  PINS   1000  430  450  80  290  165 SHEET      1000    2000 1600 1000]
-        ["68A21" PINS    670  280  280  60  180   80 RECALLED    670    1350 1100  660]
-        ["68B21" PINS    500  210  220  40  150   60 RECALLED    500    1000  850  500]
-    },
+    grades speeds("6821", PINS),
     model pia,
 }
 
@@ -152,8 +127,8 @@ impl Side {
 
     fn request(&self, model: &mut Model, figures: &Figures, irq_n: Shared) {
         let request = self.flags[0] & self.control[0] | self.flags[1] & self.control[3];
-        let release = after(4, figures.source.max(figures.tIR.into()));
-        let response = after(2, figures.source.max(1000.0));
+        let release = after(4, figures.slowest("tIR").up_to());
+        let response = after(2, figures.slowest("tRS3").up_to());
         model.open_collector(irq_n, !request, Path::new(release, response));
     }
 
@@ -170,7 +145,8 @@ impl Side {
         let (off, answered) = (!bit5 | bit4 | bit3, model.node(&format!("ANSWERED_{name}")));
         let next = Expr::select(begins, !answered, Expr::STATE);
         let asked = register(model, &format!("ASKED_{name}"), clock, next, off.clone());
-        let answer = Path::both(figures.source.max((figures.restore - figures.output).into()));
+        let to_lines = figures.slowest(TO_LINES).value;
+        let answer = Path::both(figures.slowest("tRS2").map(|ns| ns - to_lines).up_to());
         model
             .flip_flop(answered, Storage::new(self.flags[0], answer, asked).clear(off, Path::STEP));
         Expr::select(bit4, bit3, !Expr::select(bit3, pulse, asked ^ answered))
@@ -184,7 +160,7 @@ impl Side {
 }
 
 fn line_drivers(figures: &Figures) -> TriState {
-    let delay = after(3, figures.source.max(figures.output.into()));
+    let delay = after(3, figures.slowest(TO_LINES).up_to());
     TriState { enable: Path::both(delay), disable: delay }
 }
 
@@ -222,11 +198,11 @@ fn side_b(model: &mut Model, figures: &Figures, pins: &Pia, access: &Access) -> 
 /// These come before the registers, so a miss is reported but does not make the registers unknown.
 fn pulse_rules(model: &mut Model, figures: &Figures, pins: &Pia) {
     let (e, reset_n) = (pins.e, pins.reset_n);
-    model.rule("tcyc", SHEET.at_least(figures.tcyc.into()), e.falls(), e.falls());
-    model.rule("tcyc(max)", SHEET.at_most(10_000.0), e.falls(), e.falls());
-    model.rule("PWEL", SHEET.at_least(figures.PWEL.into()), e.falls(), e.rises());
-    model.rule("PWEH", SHEET.at_least(figures.PWEH.into()), e.rises(), e.falls());
-    let reset = figures.source.at_least(figures.tRL.into());
+    model.rule("tcyc", figures.at_least("tcyc"), e.falls(), e.falls());
+    model.rule("tcyc(max)", figures.slowest("tcyc").at_most(), e.falls(), e.falls());
+    model.rule("PWEL", figures.at_least("PWEL"), e.falls(), e.rises());
+    model.rule("PWEH", figures.at_least("PWEH"), e.rises(), e.falls());
+    let reset = figures.at_least("tRL");
     model.rule("tRL", reset, reset_n.falls(), reset_n.rises());
 }
 
@@ -236,7 +212,7 @@ fn interrupt_rules(model: &mut Model, figures: &Figures, side: &Side, [c1, c2]: 
     for (number, line, rising, is_input) in
         [(1, c1, c1_rising, !LOW), (2, c2, c2_rising, !c2_output)]
     {
-        let (name, limit) = (format!("C{}{number}", side.name), figures.source.at_least(500.0));
+        let (name, limit) = (format!("C{}{number}", side.name), figures.at_least("PWI"));
         let (high, low) = (is_input.clone() & rising, is_input & !rising);
         let [rises, falls] = [line.rises(), line.falls()];
         let [start, end] = [rises.clone(), falls.clone()].map(|edge| edge.when(high.clone()));
@@ -248,20 +224,21 @@ fn interrupt_rules(model: &mut Model, figures: &Figures, side: &Side, [c1, c2]: 
 
 fn bus_rules(model: &mut Model, figures: &Figures, pins: &Pia, selected: Sig) {
     let Pia { d, e, rw, rs, cs0, cs1, cs2_n, .. } = *pins;
-    let (setup, hold) = (SHEET.at_least(figures.tAS.into()), SHEET.at_least(10.0));
+    let (setup, hold) = (figures.get("tAS tCS", Safest::HighestMin), figures.at_least("tAH tCH"));
     let address = Sig::from([rw, rs.bit(0), rs.bit(1), cs0, cs1, cs2_n]);
-    model.rule("tAS", setup, address.changes(), e.rises().when(selected));
+    model.rule("tAS", setup.at_least(), address.changes(), e.rises().when(selected));
     model.rule("tAH", hold, e.falls().when(selected), address.changes());
     // A change while E is high has missed its setup by that much more.
-    let late = SHEET.at_most(-f64::from(figures.tAS));
+    let late = setup.map(|ns| -ns).at_most();
     model.rule("tAS(late)", late, e.rises(), address.changes().when(e & selected));
     model.rule("tAS(late select)", late, e.rises(), selected.rises().when(e));
     let taken = e.falls().when(selected & !rw);
-    model.rule("tDSW", SHEET.at_least(figures.tDSW.into()), d.changes(), taken.clone());
-    model.rule("tDHW", hold, taken, d.changes());
+    model.rule("tDSW", figures.at_least("tDSW"), d.changes(), taken.clone());
+    model.rule("tDHW", figures.at_least("tDHW"), taken, d.changes());
 }
 
-fn pia(model: &mut Model, figures: &Figures, pins: Pia, (): ()) {
+fn pia(model: &mut Model, speed: &Speed, pins: Pia, (): ()) {
+    let figures = &speed.read(model);
     pulse_rules(model, figures, &pins);
     let selected = model.stage("SELECTED", pins.cs0 & pins.cs1 & !pins.cs2_n, Path::STEP);
     let access = Access::new(model, &pins, selected);
@@ -270,8 +247,8 @@ fn pia(model: &mut Model, figures: &Figures, pins: Pia, (): ()) {
     // What is read is taken as the cycle begins, so that no line can change it under the host.
     let reading = model.stage("READING", access.strobe & pins.rw, Path::STEP);
     let drivers = TriState {
-        enable: Path::both(after(2, SHEET.max(figures.tDDR.into()))),
-        disable: after(2, SHEET.min_max(20.0, 50.0)),
+        enable: Path::both(after(2, figures.slowest("tDDR").up_to())),
+        disable: after(2, figures.span("tDHR")),
     };
     let [rs0, rs1] = pins.rs.bits();
     for (bit, d) in pins.d.bits().into_iter().enumerate() {
@@ -289,8 +266,8 @@ fn pia(model: &mut Model, figures: &Figures, pins: Pia, (): ()) {
     interrupt_rules(model, figures, &a, [pins.ca1, *pins.ca2]);
     interrupt_rules(model, figures, &b, [pins.cb1, *pins.cb2]);
     bus_rules(model, figures, &pins, selected);
-    model.not_modelled("the 200 ns setup of a port's inputs: a read takes them as E rises");
+    model.not_modelled("the setup time of a port's inputs: a read takes them as E rises");
     model.not_modelled("the E pulse that must come between two edges on an interrupt input");
-    model.not_modelled("the current of side A's pull-ups, and their slow rise to a CMOS level");
+    model.not_modelled("the slow rise of side A's pull-ups to a CMOS level");
     model.not_modelled("what the data pins do before read data is valid: here they float");
 }

@@ -5,10 +5,8 @@ mod receiver;
 mod transmitter;
 
 use super::inner::{after, register};
-use super::sources::RECALLED;
-use crate::netlist::{
-    Expr, Family, Grade, Level, Limit, Model, Path, Shared, Sig, Source, Standing, TriState,
-};
+use super::speeds::{Figures, Safest, Speed, speeds};
+use crate::netlist::{Expr, Family, Level, Model, Path, Shared, Sig, TriState};
 
 pins! {
     /// While `e`, `cs0` and `cs1` are high and `cs2_n` is low, `rs` low is the control and status
@@ -20,42 +18,13 @@ pins! {
     -> AciaOut { txd: Sig, rts_n: Sig }
 }
 
-const SHEET: Source = Source::new("Motorola MC6850", Standing::DataSheet);
-
-/// In nanoseconds.
-#[expect(non_snake_case, reason = "these are the data sheets' symbols")]
-struct Figures {
-    tcyc: u16,
-    PWEL: u16,
-    PWEH: u16,
-    tAS: u16,
-    tDDR: u16,
-    tDSW: u16,
-    /// Where the figures below come from.
-    serial: Source,
-    /// A serial clock's least period and pulse width: when it is divided, and when it is not.
-    tc: u16,
-    PWC: u16,
-    tc_x1: u16,
-    PWC_x1: u16,
-    /// The most to TXD, /RTS and /IRQ.
-    tTDD: u16,
-    tRTS: u16,
-    tIR: u16,
-}
-
 const PINS: Family = Family::mos(0.01, (1.6, 0.1));
 
 part! {
     Mc6850: "Asynchronous communications interface adapter",
     power [1 "GND", 12 "VCC"],
     sections (Acia = [22, 21, 20, 19, 18, 17, 16, 15, 14, 13, 11, 8, 10, 9, 3, 4, 2, 24, 23, 7, 6, 5]),
-    grades grades! { Figures:
-        [name    family tcyc PWEL PWEH tAS tDDR tDSW serial     tc PWC tc_x1 PWC_x1 tTDD tRTS  tIR]
-        ["6850"  PINS   1000  430  450  80  290  165 SHEET    1250 600  2000    900  600  560 1200]
-        ["68A50" PINS    670  280  280  60  180   80 RECALLED 1000 450  1333    650  540  480  900]
-        ["68B50" PINS    500  210  220  40  150   60 RECALLED  666 280  1000    500  460  400  700]
-    },
+    grades speeds("6850", PINS),
     model acia,
 }
 
@@ -132,26 +101,34 @@ impl Control {
 /// miss is reported but leaves those running.
 fn clock_rules(model: &mut Model, figures: &Figures, pins: &Acia, control: &Control) {
     let e = pins.e;
-    model.rule("tcyc", SHEET.at_least(figures.tcyc.into()), e.falls(), e.falls());
-    model.rule("tcyc(max)", SHEET.at_most(10_000.0), e.falls(), e.falls());
-    model.rule("PWEL", SHEET.at_least(figures.PWEL.into()), e.falls(), e.rises());
+    model.rule("tcyc", figures.at_least("tcyc"), e.falls(), e.falls());
+    model.rule("tcyc(max)", figures.slowest("tcyc").at_most(), e.falls(), e.falls());
+    model.rule("PWEL", figures.at_least("PWEL"), e.falls(), e.rises());
 
-    let least = |ns| figures.serial.at_least(ns);
     let undivided = !control.reset & control.undivided();
-    let modes = [("", !control.reset & !control.undivided()), (",x1", undivided.clone())];
-    let clocks = [[figures.tc, figures.PWC], [figures.tc_x1, figures.PWC_x1]];
+    let modes = [
+        (
+            "",
+            !control.reset & !control.undivided(),
+            figures.such_that(|row| row.says("divide by 16")),
+        ),
+        (",x1", undivided.clone(), figures.such_that(|row| !row.says("divide by 16"))),
+    ];
     for (name, clock) in [("RXCLK", pins.rx_clk), ("TXCLK", pins.tx_clk)] {
-        for ((mode, in_use), limits) in modes.iter().zip(clocks) {
-            let [period, phase] = limits.map(f64::from);
+        for (mode, in_use, figures) in &modes {
+            // To the whole nanosecond, so that a clock at the very rate passes.
+            let rate = figures.get("fC", Safest::LowestMax);
+            let period = rate.map(|mhz| (1e3 / mhz).floor()).at_least();
+            let [high, low] = ["PWCH", "PWCL"].map(|symbol| figures.at_least(symbol));
             let [rises, falls] = [clock.rises(), clock.falls()].map(|e| e.when(in_use.clone()));
-            model.rule(&format!("tc({name}{mode})"), least(period), rises.clone(), rises.clone());
-            model.rule(&format!("PWCH({name}{mode})"), least(phase), rises.clone(), falls.clone());
-            model.rule(&format!("PWCL({name}{mode})"), least(phase), falls, rises);
+            model.rule(&format!("tc({name}{mode})"), period, rises.clone(), rises.clone());
+            model.rule(&format!("PWCH({name}{mode})"), high, rises.clone(), falls.clone());
+            model.rule(&format!("PWCL({name}{mode})"), low, falls, rises);
         }
     }
     let sampled = pins.rx_clk.rises().when(undivided);
-    model.rule("tRDS", least(250.0), pins.rxd.changes(), sampled.clone());
-    model.rule("tRDH", least(250.0), sampled, pins.rxd.changes());
+    model.rule("tRDS", figures.at_least("tRDS"), pins.rxd.changes(), sampled.clone());
+    model.rule("tRDH", figures.at_least("tRDH"), sampled, pins.rxd.changes());
 }
 
 /// A select that comes after E has risen, or ends before E does, cuts its strobe short of PWEH.
@@ -169,20 +146,25 @@ fn strobes(model: &mut Model, pins: &Acia) -> Strobes {
 
 fn bus_rules(model: &mut Model, figures: &Figures, pins: &Acia, strobes: &Strobes) {
     let Acia { d, e, rw, rs, cs0, cs1, cs2_n, .. } = *pins;
-    let least = |ns| -> Limit { SHEET.at_least(ns) };
     let (address, selected) = (Sig::from([rw, rs, cs0, cs1, cs2_n]), cs0 & cs1 & !cs2_n);
     let begins = e.rises().when(selected.clone());
-    model.rule("tAS", least(figures.tAS.into()), address.changes(), begins);
-    model.rule("tAH", least(10.0), e.falls().when(selected.clone()), address.changes());
+    model.rule("tAS", figures.at_least("tAS tCS"), address.changes(), begins);
+    model.rule(
+        "tAH",
+        figures.at_least("tAH tCH"),
+        e.falls().when(selected.clone()),
+        address.changes(),
+    );
     let Strobes { read_status, read_data, write_control, write_data } = *strobes;
     let any = Sig::from([read_status, read_data, write_control, write_data]);
-    model.rule("PWEH", least(figures.PWEH.into()), any.rises(), any.falls());
+    model.rule("PWEH", figures.at_least("PWEH"), any.rises(), any.falls());
     let taken = e.falls().when(selected & !rw);
-    model.rule("tDSW", least(figures.tDSW.into()), d.changes(), taken.clone());
-    model.rule("tDHW", least(10.0), taken, d.changes());
+    model.rule("tDSW", figures.at_least("tDSW"), d.changes(), taken.clone());
+    model.rule("tDHW", figures.at_least("tDHW"), taken, d.changes());
 }
 
-fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
+fn acia(model: &mut Model, speed: &Speed, pins: Acia, out: AciaOut) {
+    let figures = &speed.read(model);
     let [cold, reset] = ["COLD", "RESET"].map(|name| model.node(name));
     let control = Control { bits: model.nodes("CONTROL"), cold, reset };
     clock_rules(model, figures, &pins, &control);
@@ -195,8 +177,8 @@ fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
     let empty = model.stage("TDRE", !reset & !pins.cts_n & !sent.waiting, Path::STEP);
     let request = receive_interrupts & (got.full | got.carrier_lost) | cr5 & !cr6 & empty;
     let request = model.stage("REQUEST", request, Path::STEP);
-    let [to_txd, to_rts, to_irq] = [figures.tTDD, figures.tRTS, figures.tIR]
-        .map(|ns| Path::both(figures.serial.max(ns.into())));
+    let [to_txd, to_rts, to_irq] =
+        ["tTDD", "tRTS", "tIR"].map(|symbol| Path::both(figures.slowest(symbol).up_to()));
     model.gate(out.txd, !(sent.space | cr5 & cr6 & !cold), to_txd);
     model.gate(out.rts_n, cold | cr6 & !cr5, to_rts);
     model.open_collector(pins.irq_n, !request, to_irq);
@@ -215,8 +197,8 @@ fn acia(model: &mut Model, figures: &Figures, pins: Acia, out: AciaOut) {
     let reading = model.stage("READING", strobes.read_status | strobes.read_data, Path::STEP);
     // Three stages come between E and the drivers.
     let drivers = TriState {
-        enable: Path::both(after(3, SHEET.max(figures.tDDR.into()))),
-        disable: after(3, SHEET.min_max(20.0, 50.0)),
+        enable: Path::both(after(3, figures.slowest("tDDR").up_to())),
+        disable: after(3, figures.span("tDHR")),
     };
     for (bit, (q, flag)) in model.nodes::<8>("READ").into_iter().zip(status).enumerate() {
         model.flip_flop(q, register(reading, Expr::select(pins.rs, got.data[bit], flag)));

@@ -3,6 +3,7 @@
 //! A code counts only if its maker's prefix is known to sell that kind of part under that number:
 //! a CD4040 is a counter, but an LM4040 is a voltage reference and a TMS4050 is a RAM.
 
+use super::{memory_codes, speeds};
 use crate::netlist::Maker;
 
 /// Of the 74 series, with a family's letters: the prefixes of each maker whose sheets were read.
@@ -20,8 +21,8 @@ const OTHER_LOGIC_MAKERS: &str = "HD GD KS IDT MB F U UPB";
 /// Of the 74 series, with no letters. Other makers gave numbers from 5400 to other things.
 const TTL_MAKERS: &str = "SN SNJ DM";
 const CMOS_MAKERS: &str = "CD HEF HCF HCC TC MC1 HD1 BU SCL";
-const MEMORY_AND_LSI_MAKERS: &str = "AM AS6C AT CAT CY D EF GM HD HM HN HY I IDT KM LH M M5K M5L \
-    M5M MB MBM MC MCM MK MM MN MOS MSM N NM NMC P R S SST SY TC TMM TMS UM UPD W X";
+const MEMORY_AND_LSI_MAKERS: &str = "AM AS6C AT CAT CY D EF F GM HD HM HN HT HY I IDT KM LH M M5K \
+    M5L M5M MB MBM MC MCM MK MM MN MOS MSM MX N NM NMC P R S SST SY TC TMM TMS UM UPD UT W X";
 /// Numbers that only these makers sell as the library's part.
 const SECOND_SOURCES: &[(&str, &str)] = &[
     ("555", "NE SE SA NA LM UA"),
@@ -41,7 +42,7 @@ pub(super) fn matches(code: &str, names: &[&str]) -> Vec<usize> {
     match (named(code), series_74(code)) {
         (Some(place), _) => vec![place],
         (None, Some(name)) => Vec::from_iter(named(&name)),
-        (None, None) => by_number(code, names),
+        (None, None) => by_number(&memory_codes::usual(code), names),
     }
 }
 
@@ -72,11 +73,19 @@ fn maker_of(prefix: &str) -> Option<Maker> {
     })
 }
 
-/// Whose figures a code of the 74 series asks for.
-pub(super) fn logic_maker(code: &str) -> Option<Maker> {
+fn logic_maker(code: &str) -> Option<Maker> {
     let code = code.trim().to_ascii_uppercase();
     series_74(code.strip_suffix("/NOPB").unwrap_or(&code))?;
     maker_of(split(&code, char::is_ascii_alphabetic).0)
+}
+
+/// Whose figures a code asks for, given the grade that it found.
+pub(super) fn maker(code: &str, name: &str) -> Option<Maker> {
+    if !speeds::is_listed(name) {
+        return logic_maker(code);
+    }
+    let (code, name) = (memory_codes::usual(&code.trim().to_ascii_uppercase()), Name::of(name));
+    memory_codes::maker(code.split_once(name.number)?.0).filter(|_| name.maker.is_empty())
 }
 
 /// `SN74LS74AN` and `54LS74` as `74LS74`.
@@ -114,7 +123,8 @@ impl<'a> Name<'a> {
 
     fn is_sold_by(&self, maker: &str) -> bool {
         let second_sources = SECOND_SOURCES.iter().find(|(number, _)| *number == self.number);
-        let cmos = self.number.starts_with("40") || self.number.starts_with("45");
+        // Mostek's MK4564 is a DRAM.
+        let cmos = self.maker != "MK" && ["40", "45"].iter().any(|n| self.number.starts_with(n));
         match second_sources {
             Some((_, makers)) => listed(makers, self.maker) && listed(makers, maker),
             None if cmos => listed(CMOS_MAKERS, maker),

@@ -4,7 +4,6 @@
 use crate::netlist::Standing::{Recalled, SecondHand};
 use crate::netlist::{Family, Source};
 
-pub const PS_FAM: Source = Source::new("PSpice family libraries", SecondHand);
 pub const RECALLED: Source = Source::new("no source found", Recalled);
 
 // LS currents are those of the Fairchild DM74LS00 and DM74LS14 and the TI SN74LS244. The other
@@ -22,23 +21,3 @@ pub const HC: Family = HCT.switching([1.35, 2.5, 3.15], [1.35, 2.5, 3.15]);
 pub const LS_SCHMITT: Family = LS.switching([1.4, 1.6, 1.9], [0.5, 0.8, 1.0]);
 /// The memories and processors of the time, which drive one standard TTL load.
 pub const NMOS: Family = Family::mos(0.01, (2.0, 0.2));
-
-/// The figures of a row that were read in a source, by their symbols. The rest are recalled.
-#[derive(Clone, Copy)]
-pub enum Cited {
-    All(Source),
-    Only(Source, &'static [&'static str]),
-}
-
-impl Cited {
-    pub fn source(self, symbol: &str) -> Source {
-        match self {
-            Self::Only(_, symbols) if !symbols.contains(&symbol) => RECALLED,
-            Self::Only(source, _) | Self::All(source) => source,
-        }
-    }
-}
-
-pub const UNCITED: Cited = Cited::All(RECALLED);
-/// The Terra library gives only a memory's access time.
-pub const TERRA: Cited = Cited::Only(Source::new("Terra EDA library", SecondHand), &["tAA"]);

@@ -18,13 +18,6 @@ macro_rules! grades {
     ($row:ident: $heading:tt $($cells:tt)+) => { [$(grades!(@row $row $heading $cells)),+] };
 }
 
-/// One figure of a row that has a `cited` column, as its source's `always`, `max` or `at_least`.
-macro_rules! figure {
-    ($row:ident.$symbol:ident, $kind:ident) => {
-        $row.cited.source(stringify!($symbol)).$kind($row.$symbol.into())
-    };
-}
-
 /// [`part!`](crate::part) for parts that share a pinout, each with its summary, model and grades.
 macro_rules! same_pins {
     (

@@ -1,4 +1,4 @@
-//! A bare 4116-15, driven at its pins. The limits are those of Fairchild's F4116-2.
+//! DRAMs driven at their pins. Most tests are of Fairchild's F4116-2.
 
 use wirewrap::parts::{Dram4116, Dram4164, Dram4416, Dram41256, DramPins, NibbleDramPins};
 use wirewrap::{Bench, Corner, FindingKind, Level, Outcome, Setup, Time};
@@ -18,6 +18,7 @@ pub fn chip() -> Setup {
         };
         sheet.wire(board.place("U1", Dram4116), pins);
     })
+    .set("U1", "F4116-2")
 }
 
 /// Plays `time:NET=level` words, with the times in ns from now. `A` takes a hex number, and
@@ -248,9 +249,11 @@ fn chip_64k() -> Setup {
 
 #[test]
 fn seven_refresh_bits_lose_half_of_a_256_row_dram() {
-    for (part, rows, level) in
-        [("4164-15", 128, 'x'), ("4164-15", 256, '1'), ("KM4164B-15", 128, '1')]
-    {
+    let seven_bits = "KM4164B-15 D4164C-15 HM4864P-2 MK4564N-20 MCM6665AP-15 M5K4164ANP-15 MB8264A-15 MSM3764-15";
+    let eight_bits = "4164-15 4164-10 TMS4164-15NL MT4264-15 HY4164-15";
+    let kept = seven_bits.split(' ').map(|part| (part, 128, '1'));
+    let lost = eight_bits.split(' ').map(|part| (part, 128, 'x'));
+    for (part, rows, level) in kept.chain(lost).chain([("4164-15", 256, '1')]) {
         let outcome = chip_64k().set("U1", part).run(Corner::Typ, |bench| {
             wake(bench);
             write(bench, 0x05, 0, 1);
@@ -275,9 +278,9 @@ fn seven_refresh_bits_lose_half_of_a_256_row_dram() {
 fn a_4164_needs_only_one_of_trch_and_trrh_and_samsungs_has_tcpn() {
     let open = "0:A=1 100:/RAS=0 130:A=2 140:/CAS=0";
     for (part, words, broken) in [
-        ("4164-15", "300:/RAS=1 305:/WE=0 400:/CAS=1", &[][..]),
-        ("4164-15", "300:/RAS=1 304:/WE=0 400:/CAS=1", &["tRRH"]),
-        ("4164-15", "300:/CAS=1 301:/RAS=1 302:/WE=0", &[]),
+        ("TMS4164-15", "300:/RAS=1 305:/WE=0 400:/CAS=1", &[][..]),
+        ("TMS4164-15", "300:/RAS=1 304:/WE=0 400:/CAS=1", &["tRRH"]),
+        ("TMS4164-15", "300:/CAS=1 301:/RAS=1 302:/WE=0", &[]),
         (
             "KM4164B-15",
             "300:/RAS=1 499:/CAS=1 500:/RAS=0 528:/CAS=0 800:/CAS=1 800:/RAS=1",

@@ -165,6 +165,11 @@ fn an_order_code_finds_its_part() {
         ("4116", "4116-25"),
         ("HM62256BLP-7", "62256-70"),
         ("TMS2716JL-45", "TMS2716-45"),
+        ("MK4116P-2", "4116-15"),
+        ("TMS2532JL-45", "2532-45"),
+        ("AM27C1024-150DC", "27C1024-15"),
+        ("CY7C199-15PC", "7C199-15"),
+        ("SN74123N", "74123"),
         ("D2716", "2716"),
         ("P8202A", "8202A"),
         ("NE555P", "NE555"),
@@ -180,8 +185,8 @@ fn a_code_never_finds_another_function() {
     let other_logic = "74LS0 74LS000 74LS2440 74HCU04 74LVC1G00 74HC1G00 74HC2G14 74ACT11244 74L93";
     let other_pins_or_ways =
         "74C86 74C93 74C85 7473 7476 74107 74HC123 74LS04/74LS14 74LS04-74LS14";
-    let other_things = "LM4040 LM4050 MK4027 TMS4050 MC4024 MK4024 CP2102 UPD4464 MM5402 MK4116x8 2102ANx8 ADS555 20 é";
-    let other_speeds = "4116-12 MK4116-2";
+    let other_things = "LM4040 LM4050 MK4027 TMS4050 MC4024 MK4024 CP2102 UPD4464 CD4564 MM5402 MK4116x8 2102ANx8 ADS555 20 é";
+    let other_speeds = "4116-12 4116-2 4164-2 HM4864-4 TMS2716-1";
     for code in [other_logic, other_pins_or_ways, other_things, other_speeds].join(" ").split(' ') {
         assert_eq!(found(code), None, "{code}");
     }

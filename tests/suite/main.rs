@@ -51,6 +51,7 @@ mod mek68io;
 mod mem6809;
 mod mem6809_io;
 mod memories;
+mod memory_makers;
 mod mutation;
 mod outputs;
 mod parts;

@@ -34,3 +34,4 @@ pub use self::{
     gates::*, latches::*, multiplexers::*, one_shots::*, open_collectors::*, register_files::*,
     registers::*, ripple::*, shift_registers::*, stored_shifters::*, transceivers::*, up_down::*,
 };
+pub(super) use ratings::rate;

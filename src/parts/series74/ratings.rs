@@ -2,7 +2,7 @@
 //! was found, it keeps those of its family.
 
 use super::family::Series;
-use crate::netlist::{Currents, Model, Rating};
+use crate::netlist::{Currents, Model, PartDef, Rating};
 use crate::parts::sheets::{self, Row, Rows};
 
 type Column = fn(&Row) -> Option<f64>;
@@ -17,6 +17,11 @@ pub(super) fn add(model: &mut Model) {
         }
         return;
     }
+    rate(part, &rows);
+}
+
+/// The same for any part, from these rows.
+pub(in crate::parts) fn rate(part: &mut PartDef, rows: &Rows) {
     let levels = &mut part.family.levels;
     if levels.rising == levels.falling {
         levels.rising[0] = lowest(&rows.symbol("VIL"), |row| row.max).unwrap_or(levels.rising[0]);

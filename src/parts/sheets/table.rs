@@ -19,7 +19,8 @@ macro_rules! tables {
     };
 }
 
-const TABLES: &[[&str; 2]] = tables!("bipolar" "cmos-ti" "cmos-others" "memories" "unread");
+const TABLES: &[[&str; 2]] =
+    tables!("bipolar" "cmos-ti" "cmos-others" "memories" "memories-unread" "unread");
 
 /// A maker's data sheet or data book, or what stands in for one.
 #[derive(Debug, PartialEq, Eq)]
