@@ -54,6 +54,7 @@ mod memories;
 mod memory_makers;
 mod mutation;
 mod outputs;
+mod part_files;
 mod parts;
 mod port_traffic;
 mod programs;

@@ -18,9 +18,12 @@ fn figure(code: &str, symbol: &str) -> (f64, String) {
         part[list].as_array().unwrap().iter().find(|item| item[key] == symbol).cloned()
     };
     let figure =
-        named("limits", "name").or_else(|| Some(named("delays", "symbol")?["max"].clone()));
+        named("limits", "rule").or_else(|| Some(named("delays", "symbol")?["max"].clone()));
     let figure = figure.unwrap_or_else(|| panic!("{code} has no {symbol}: {part}"));
-    (figure["ns"].as_f64().unwrap(), figure["standing"].as_str().unwrap().to_owned())
+    (
+        figure["ns"].as_f64().or(figure["limit_ns"].as_f64()).unwrap(),
+        figure["standing"].as_str().unwrap().to_owned(),
+    )
 }
 
 fn assert_figures(cases: &[(&str, &str, f64, &str)]) {
@@ -45,8 +48,8 @@ fn a_code_gets_its_makers_figure_and_a_bare_number_the_safest() {
         ("MC68B50P", "tRDS", 30.0, "data sheet"),
         ("68A21", "tRL", 660.0, "data sheet"),
         // ST's -20 is as quick as its -15, which other makers' are not.
-        ("M27C512-20F1", "tAA", 150.0, "data sheet"),
-        ("27C512-20", "tAA", 200.0, "recalled"),
+        ("M27C512-20F1", "tACC", 150.0, "data sheet"),
+        ("27C512-20", "tACC", 200.0, "recalled"),
     ]);
 }
 
@@ -59,10 +62,10 @@ fn a_speed_is_read_as_its_maker_writes_it_and_a_borrowed_figure_says_so() {
         ("µPD4164C-3", "tRAC", 150.0, "derived"),
         ("D416C-2", "tRAC", 200.0, "data sheet"),
         ("HM4716AP-2", "tRAC", 150.0, "data sheet"),
-        ("uPD2114LC-2", "tAA", 300.0, "data sheet"),
-        ("P2114L-2", "tAA", 200.0, "data sheet"),
+        ("uPD2114LC-2", "tACC", 300.0, "data sheet"),
+        ("P2114L-2", "tACC", 200.0, "data sheet"),
         ("IDT6116LA20TPG", "tWP", 12.0, "data sheet"),
-        ("M27C4001-10F1", "tAA", 100.0, "derived"),
+        ("M27C4001-10F1", "tACC", 100.0, "derived"),
     ]);
 }
 

@@ -8,8 +8,6 @@ use super::scaling::Scaling;
 pub(super) use super::stages::*;
 use crate::netlist::{Event, Expr, Limit, Model, PartDef, Path, Sig, Standing, TriState};
 use crate::parts::sheets::{self, Rows};
-#[allow(unused_imports)]
-pub(super) use crate::parts::sources::{PS_FAM, RECALLED};
 
 /// The symbols of a rising output and of a falling one. An open drain rises as it turns off.
 const EDGES: [[&str; 3]; 2] = [["tpd", "tPLH", "tPLZ"], ["tpd", "tPHL", "tPZL"]];

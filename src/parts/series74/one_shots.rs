@@ -4,6 +4,7 @@ use std::f64::consts::LN_2;
 
 use super::figures::*;
 use crate::netlist::{Expr, Formula, Model, Path, Pulse, Shared, Sig, Source, Standing, Timer};
+use crate::parts::sources::RECALLED;
 use crate::units::Ohms;
 
 /// The formulas below join what the sheets print to what was read off their graphs.
