@@ -129,18 +129,13 @@ impl Library {
 
     /// A grade by its name or its order code, in either case.
     pub fn search(&self, code: &str) -> Option<Found<'_>> {
-<<<<<<< HEAD
-        let mut all = Vec::new();
-        for grades in self.parts() {
-=======
         let in_files = || Self::among(self.parts(), code);
         Self::among(self.at_hand(), code).or_else(in_files)
     }
 
     fn among<'a>(parts: impl Iterator<Item = &'a Grades>, code: &str) -> Option<Found<'a>> {
-        let (mut all, maker) = (Vec::new(), order_code::logic_maker(code));
+        let mut all = Vec::new();
         for grades in parts {
->>>>>>> figs
             let names = grades.names().into_iter().enumerate();
             all.extend(names.map(|(index, name)| (name, grades, index)));
         }

@@ -26,6 +26,7 @@ fn words(
         (0..1 << address.len()).map(cell).collect()
     })
 }
+use crate::parts::sources::RECALLED;
 
 pins! {
     /// The word that `w` chooses follows `d` while `gw_n` is low. The one that `r` chooses is
