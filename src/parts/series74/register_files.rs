@@ -3,6 +3,7 @@
 use super::figures::*;
 use super::multiplexers::choose;
 use crate::netlist::{Expr, Limit, Model, Path, Shared, Sig, TriState};
+use crate::parts::sources::RECALLED;
 
 /// Latches for the words that `address` chooses among. Gives each bit of every word.
 fn words(
@@ -26,7 +27,6 @@ fn words(
         (0..1 << address.len()).map(cell).collect()
     })
 }
-use crate::parts::sources::RECALLED;
 
 pins! {
     /// The word that `w` chooses follows `d` while `gw_n` is low. The one that `r` chooses is

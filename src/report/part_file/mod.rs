@@ -17,7 +17,8 @@ use crate::parts::{Library, families};
 use crate::random::Random;
 
 const VECTORS: usize = 16;
-const LATCH_SEEDS: u64 = 4;
+/// A latch always powers up with a seeded level, so a part that has one is run this often.
+const LATCH_SEEDS: u64 = 32;
 
 /// Nodes as one text, with ranges where they run in order.
 fn listed(part: &PartDef, nodes: impl IntoIterator<Item = NodeId>) -> String {
@@ -107,6 +108,10 @@ fn levels(part: &PartDef) -> String {
     rows("levels", [thresholds].into_iter().chain(grouped(figures).into_iter().map(row)))
 }
 
+fn has_latch(part: &PartDef) -> bool {
+    part.cells().any(|cell| matches!(cell, Cell::Gated(gated) if gated.disable.is_none()))
+}
+
 /// The part with its flip-flops in one state at power-up, but for those that have their own.
 fn powering_up(part: &PartDef, state: Level) -> Grades {
     let mut part = part.clone();
@@ -146,7 +151,7 @@ fn vectors(part: &PartDef) -> Result<String> {
         let marks =
             Vec::from_iter((0..VECTORS).map(|_| Vec::from_iter(inputs.iter().map(&mut mark))));
         let mut seen = play(grades, [&inputs, &outputs], &marks, 0)?;
-        for seed in 1..LATCH_SEEDS {
+        for seed in (1..LATCH_SEEDS).filter(|_| has_latch(part)) {
             let other = play(grades, [&inputs, &outputs], &marks, seed)?;
             for (level, other) in seen.iter_mut().flatten().zip(other.into_iter().flatten()) {
                 *level = Level::X.select(*level, other);
