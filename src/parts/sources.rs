@@ -1,7 +1,7 @@
 //! Where the library's figures come from, and the currents of its logic families.
 //! docs/parts.md gives each source's full title.
 
-use crate::netlist::Standing::{Recalled, SecondHand};
+use crate::netlist::Standing::Recalled;
 use crate::netlist::{Family, Source};
 
 pub const RECALLED: Source = Source::new("no source found", Recalled);
