@@ -59,6 +59,7 @@ mod mek68io;
 mod mem6809;
 mod mem6809_io;
 mod memories;
+mod memory_makers;
 mod mutation;
 mod outputs;
 mod part_files;

@@ -3,6 +3,7 @@
 use super::figures::*;
 use super::multiplexers::choose;
 use crate::netlist::{Expr, Limit, Model, Path, Shared, Sig, TriState};
+use crate::parts::sources::RECALLED;
 
 /// Latches for the words that `address` chooses among. Gives each bit of every word.
 fn words(
