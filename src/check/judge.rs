@@ -103,8 +103,9 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
 }
 
 pub(super) fn verdict(outcome: &Outcome, scope: Scope) -> Verdict {
-    let exercised =
-        outcome.expectations > 0 || outcome.margins.iter().any(|margin| margin.count > 0);
+    let exercised = outcome.expectations > 0
+        || outcome.margins.iter().any(|margin| margin.count > 0)
+        || outcome.findings.iter().any(|finding| finding.kind == FindingKind::Glitch);
     let complete = exercised
         && outcome.grounds.unknown_from.is_empty()
         && !outcome.margins.iter().any(Margin::is_missing)

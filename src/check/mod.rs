@@ -32,8 +32,7 @@ pub use search::Search;
 
 pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
-#[allow(unused_imports)]
-pub(crate) use outcome::{Breach, Broken, Scene, Trail, Violation};
+pub(crate) use outcome::{Broken, Scene, Trail, Violation};
 
 use self::coverage::{Coverage, was_in_force};
 use crate::bench::{Assembly, Bench, Circumstances, Run, RunOptions, Scenario, Setup, Trace};

@@ -75,7 +75,7 @@ pub(crate) struct Violation {
 
 /// The first time in a run that a rule was broken, or that a fault came.
 #[derive(Clone, Debug)]
-pub(crate) struct Breach {
+pub(super) struct Breach {
     pub at: Time,
     pub what: Broken,
 }
@@ -111,8 +111,6 @@ pub(crate) struct Scene {
     /// None for mixed delays.
     pub corner: Option<Corner>,
     pub circumstances: Circumstances,
-    /// All that the run broke, the earliest first.
-    pub breaches: Vec<Breach>,
     pub at: Time,
     /// A rule and its two paths. None for a finding.
     pub race: Option<(RuleId, Race)>,
@@ -126,7 +124,6 @@ impl Scene {
             delays: run.delays.clone(),
             corner: run.corner,
             circumstances: run.circumstances,
-            breaches: breaches(run),
             at,
             race: None,
         }

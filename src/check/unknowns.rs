@@ -77,11 +77,15 @@ fn of_finding(finding: &Finding) -> Option<Case<'_>> {
         _ => None,
     });
     let host = netlist.numbered_packages().find(|(_, package)| package.is_host());
-    let of_host =
-        |wanted| host.map_or(Vec::new(), |(id, _)| pins(design, id, |kind| kind == wanted));
     let since = |from: Time| Some([from.max(Time::ZERO), scene.at]);
+    // The bench files a bad read under a net if it has traced the data there.
+    let traced = match &finding.fault.subject {
+        Subject::Net(name) => netlist.find_net(name).ok().map(|net| design.wire(net)),
+        _ => None,
+    };
     let (wires, during) = match finding.kind {
-        FindingKind::UnknownRead => (of_host(PinKind::TwoWay), None),
+        FindingKind::UnknownRead => (vec![traced?], None),
+        FindingKind::Expectation if traced.is_some() => (vec![traced?], None),
         FindingKind::UnknownStrobe => {
             let inputs = chips.flat_map(|chip| pins(design, chip, |kind| kind == PinKind::Input));
             (inputs.collect(), since(scene.at - Time::STEP))
@@ -188,19 +192,9 @@ pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
     })?;
     let blamed = by_run.iter().zip(blamed).flat_map(|(cases, parts)| cases.iter().zip(parts));
     let blamed = blamed.filter(|(_, parts)| !parts.is_empty());
-    let mut excused: IndexMap<_, _> =
-        blamed.map(|(case, parts)| (case.failure.clone(), (case.scene.at, parts))).collect();
-    // A step that has read unknown data cannot get what it expects.
-    for case in &cases {
-        if let Broken::Fault(FindingKind::Expectation, step) = &case.failure
-            && let Some(read) = excused.get(&Broken::Fault(FindingKind::UnknownRead, step.clone()))
-            && read.0 <= case.scene.at
-        {
-            excused.insert(case.failure.clone(), read.clone());
-        }
-    }
+    let excused = Vec::from_iter(blamed.map(|(case, parts)| (case.failure.clone(), parts)));
     let mut named = IndexSet::new();
-    for (failure, (_, parts)) in excused {
+    for (failure, parts) in excused {
         let names = some_of(parts.iter().cloned().collect());
         outcome.excuse(&failure, &format!("this follows from what is not modelled: {names}"));
         named.extend(parts);

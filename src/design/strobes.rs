@@ -1,4 +1,4 @@
-//! Finds the nets on which any pulse changes the state of a flip-flop, latch or one-shot.
+//! Finds the nets on which any pulse changes the state of a flip-flop, latch or one-shot, or writes a RAM.
 
 use std::sync::Arc;
 
@@ -6,7 +6,9 @@ use indexmap::IndexMap;
 
 use super::{Design, PlacedCell, WireId};
 use crate::netlist::cell::{Cell, Gated};
-use crate::netlist::{Corner, Level, Literal, NodeId, PackageId, PartDef, Slope, Stage};
+use crate::netlist::{
+    Corner, Level, Literal, NodeId, PackageId, PartDef, Role, Slope, Sram, Stage,
+};
 use crate::units::Time;
 
 #[derive(Debug)]
@@ -30,7 +32,10 @@ pub(crate) struct StrobePin {
     pub active: Option<Level>,
     pub outputs: Vec<WireId>,
     /// The levels on other wires at which the cell is cleared or preset, whatever this pin does.
+    /// For a RAM, those at which it is not selected.
     pub overrides: Vec<(WireId, Level)>,
+    /// It is a RAM's write pin, whose effect does not show on the outputs.
+    pub writes: bool,
 }
 
 /// A cell's controls, each with whether it acts by its level.
@@ -42,6 +47,25 @@ fn controls(cell: &Cell) -> Vec<(Literal, bool)> {
         }
         Cell::Gated(Gated { enable, disable: None, .. }) => vec![(*enable, true)],
         Cell::OneShot(one_shot) => vec![(one_shot.trigger.pin, false), (one_shot.clear.pin, true)],
+        Cell::Sram(sram) => sram_pins(sram, Role::Write),
+        Cell::Dram(dram) => vec![(Literal { node: dram.we_n, inverted: true }, true)],
+        _ => Vec::new(),
+    }
+}
+
+/// A static RAM's pins of one role, each true when it does not allow a read.
+fn sram_pins(sram: &Sram, role: Role) -> Vec<(Literal, bool)> {
+    let pins = sram.port.controls.iter().filter(|control| control.role == role);
+    pins.map(|control| (Literal { inverted: !control.pin.inverted, ..control.pin }, true)).collect()
+}
+
+/// What keeps a RAM from being written.
+fn deselects(cell: &Cell) -> Vec<(Literal, bool)> {
+    match cell {
+        Cell::Sram(sram) => sram_pins(sram, Role::Select),
+        Cell::Dram(dram) => {
+            [dram.ras_n, dram.cas_n].map(|node| (Literal { node, inverted: false }, true)).into()
+        }
         _ => Vec::new(),
     }
 }
@@ -111,8 +135,10 @@ pub(super) fn of(design: &Design) -> Vec<Arc<Strobe>> {
                 if is_port || wire.is_rail() || wire == design.wire_at(package, NodeId::OPEN) {
                     continue;
                 }
+                let deselects = deselects(&placed.cell);
                 let others = controls
                     .iter()
+                    .chain(&deselects)
                     .filter(|(other, by_level)| *by_level && other.node != control.node);
                 let overrides = others.map(|(other, _)| {
                     (design.wire_at(package, other.node), Level::from(!other.inverted))
@@ -131,6 +157,7 @@ pub(super) fn of(design: &Design) -> Vec<Arc<Strobe>> {
                     active: by_level.then_some(level),
                     outputs: placed.outputs.clone(),
                     overrides: overrides.collect(),
+                    writes: placed.cell.is_memory(),
                 });
             }
         }

@@ -1,8 +1,10 @@
 //! What the chips have been doing, for scenarios that judge a cycle by more than its data.
 
+use indexmap::IndexSet;
+
 use super::kernel::Simulation;
 use crate::design::{OutputId, RuleId, WireId};
-use crate::netlist::{Fault, FindingKind, Level, PackageId};
+use crate::netlist::{Fault, FindingKind, Level, Message, PackageId, Subject};
 use crate::units::Time;
 
 /// More buffers in a row than this are a loop.
@@ -35,6 +37,48 @@ impl Simulation {
             }
         }
         source
+    }
+
+    /// The net of a part with no model from which a wire's unknown level may come. A cell that
+    /// stores may have taken it long ago, by any of its inputs but the host's `data`.
+    pub fn unmodelled_behind(&self, wire: WireId, data: &[WireId]) -> Option<WireId> {
+        let design = self.design();
+        let unmodelled = design.netlist.unmodelled.iter().map(|&(net, _)| design.wire(net));
+        let unmodelled = Vec::from_iter(unmodelled);
+        // With each wire is whether its level now is what counts.
+        let (mut reached, mut next) = (IndexSet::from([(wire, true)]), 0);
+        let mut found = Vec::new();
+        while let Some(&(wire, is_now)) = reached.get_index(next).filter(|_| !unmodelled.is_empty())
+        {
+            next += 1;
+            if wire.is_rail()
+                || if is_now { self.level(wire) != Level::X } else { data.contains(&wire) }
+            {
+                continue;
+            }
+            if unmodelled.contains(&wire) && !self.is_driven(wire) {
+                found.push(wire);
+            }
+            for cell in design.cells() {
+                let Some(place) = cell.outputs.iter().position(|&own| own == wire) else {
+                    continue;
+                };
+                let output = OutputId(cell.first_output.0 + place as u32);
+                if !is_now || self.wires.output_level(output) == Level::X {
+                    let stores = cell.cell.is_memory() || !cell.cell.strobes().is_empty();
+                    reached.extend(cell.inputs.iter().map(|&input| (input, is_now && !stores)));
+                }
+            }
+        }
+        found.into_iter().min_by_key(|&wire| design.wire_name(wire))
+    }
+
+    /// Reports a fault that the board may well work with.
+    pub fn doubt(&mut self, at: Time, kind: FindingKind, subject: Subject, message: Message) {
+        let key = (kind, subject.clone());
+        if self.wires.log.fault(at, kind, subject, || message).is_some() {
+            self.wires.log.faults.entry(key).and_modify(|first| first.is_doubt = true);
+        }
     }
 
     /// Whether an output drives now, or has turned on after an instant.

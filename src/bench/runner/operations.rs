@@ -48,13 +48,19 @@ impl Expect {
         (mask >> bit & 1 == 1).then(|| (value >> bit & 1 == 1).into())
     }
 
+    fn is_missed(self, sample: &Sample, bit: usize) -> bool {
+        let is_driven = sample.driven >> bit & 1 == 1;
+        match self {
+            Self::Bits { .. } => self.level(bit).is_some_and(|level| level != sample.levels[bit]),
+            Self::Silence => is_driven,
+            Self::Driven => !is_driven,
+        }
+    }
+
     fn is_met(self, sample: &Sample) -> bool {
         match self {
-            Self::Bits { .. } => {
-                (0..8).all(|bit| self.level(bit).is_none_or(|l| l == sample.levels[bit]))
-            }
             Self::Silence => !sample.disturbed,
-            Self::Driven => sample.driven == 0xFF,
+            _ => !(0..8).any(|bit| self.is_missed(sample, bit)),
         }
     }
 }
@@ -351,9 +357,38 @@ impl Bench<'_> {
     pub(super) fn is_known(&mut self, cycle: Cycle, sample: &Sample) -> bool {
         let unknown = sample.levels.contains(&Level::X);
         if unknown {
-            self.fault(FindingKind::UnknownRead, format!("{cycle} gave unknown data, {sample}"));
+            let what = format!("{cycle} gave unknown data, {sample}");
+            self.bad_read(
+                FindingKind::UnknownRead,
+                sample,
+                |bit| sample.levels[bit] == Level::X,
+                what,
+            );
         }
         !unknown
+    }
+
+    /// Reports a read. If a part with no model may account for every wrong bit, it goes under that
+    /// part's net, so that it cannot stand for a real fault later in the step.
+    fn bad_read(
+        &mut self,
+        kind: FindingKind,
+        sample: &Sample,
+        is_wrong: impl Fn(usize) -> bool,
+        what: String,
+    ) {
+        let simulation = &self.harness.simulation;
+        let wrong = (0..8).filter(|&bit| is_wrong(bit));
+        let behind =
+            wrong.map(|bit| simulation.unmodelled_behind(sample.wires[bit], &sample.wires));
+        match behind.collect::<Option<Vec<_>>>().as_deref() {
+            Some(&[wire, ..]) if self.is_running() => {
+                let net = Subject::Net(simulation.design().wire_name(wire));
+                let message = message![self.place(), ": ", what];
+                self.harness.simulation.fault(self.harness.now, kind, net, message);
+            }
+            _ => self.fault(kind, what),
+        }
     }
 
     pub(super) fn expect_from(&mut self, cycle: Cycle, expected: Expect) {
@@ -391,9 +426,16 @@ impl Bench<'_> {
         }
         let let_go = matches!(expected, Expect::Silence) && sample.driven == 0;
         let earlier = if let_go { " after driving the bus earlier in the cycle" } else { "" };
-        self.insist(expected.is_met(sample), || {
-            format!("{cycle} gave {sample}{earlier}, expected {expected}{when}").into()
-        });
+        self.expectations += u64::from(self.is_running());
+        if !expected.is_met(sample) {
+            let what = format!("{cycle} gave {sample}{earlier}, expected {expected}{when}");
+            self.bad_read(
+                FindingKind::Expectation,
+                sample,
+                |bit| expected.is_missed(sample, bit),
+                what,
+            );
+        }
     }
 
     /// Reads an address, and returns the instant at which the host took the data.

@@ -76,7 +76,6 @@ impl Measured {
                 delays,
                 corner: None,
                 circumstances: Default::default(),
-                breaches: Vec::new(),
                 at,
                 race: None,
             });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Behaviour;
-use crate::design::{ArcId, Design, PlacedCell, Strobe, StrobePin};
+use crate::design::{ArcId, Design, PlacedCell, Strobe, StrobePin, WireId};
 use crate::netlist::{ArcKind, BUS_OVERLAP, Fault, FindingKind, Level, Message, Subject};
 use crate::sim::cause::{Cause, Edge, Role};
 use crate::sim::log::Occurrence;
@@ -112,8 +112,10 @@ impl StrobeWatch {
     /// An open TTL input reads high, though noise may clock it. An open MOS input reads anything.
     fn report_float(&self, wires: &mut Wires, spell: Spell) {
         let Wires { design, log, wires: levels, now, .. } = wires;
+        // A RAM reports an unknown write pin itself.
         let is_free = |pin: &&StrobePin| {
-            pin.overrides.iter().all(|&(wire, level)| levels[wire.index()].level != level)
+            !pin.writes
+                && pin.overrides.iter().all(|&(wire, level)| levels[wire.index()].level != level)
         };
         let reads_high = |pin: &&StrobePin| {
             design.netlist.package(pin.package).part.family.open_input == Level::High
@@ -133,6 +135,14 @@ impl StrobeWatch {
     /// Reports a pulse or an unknown level if it has changed a cell's state, and says if it has.
     fn judge(&mut self, wires: &mut Wires, spell: Spell) -> bool {
         let is_changed = |pin: &&StrobePin| {
+            if pin.writes {
+                let allows =
+                    |&(wire, level): &(WireId, Level)| wires.wires[wire.index()].level == !level;
+                let is_ending = wires.now == spell.ended.at;
+                return is_ending
+                    && pin.active == Some(spell.level)
+                    && pin.overrides.iter().all(allows);
+            }
             let mut outputs = pin.outputs.iter().map(|wire| &wires.wires[wire.index()]);
             if spell.level == Level::X {
                 return outputs.any(|wire| wire.level == Level::X);

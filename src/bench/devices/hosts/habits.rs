@@ -24,6 +24,10 @@ impl Cpu {
         self.family == Family::Z80
     }
 
+    pub(crate) fn has_vma(&self) -> bool {
+        self.family == Family::Mc6802
+    }
+
     /// The cycle in which it may put out any address, and transfers nothing.
     pub(crate) fn empty_cycle(&self) -> Option<&'static str> {
         match self.family {

@@ -62,6 +62,8 @@ pub(crate) struct Firmware {
     pub interrupted_at: Option<u16>,
     /// The same for the next cycle with VMA low, or for the high byte of the next refresh.
     pub empty_at: Option<u16>,
+    /// The next write has VMA low, as the last cycle of a 6800's TST has.
+    pub writes_without_vma: bool,
     /// The scenario gives only the low byte of each port.
     pub has_short_ports: bool,
     /// An instruction core has met a HALT.

@@ -241,7 +241,8 @@ impl one_period::Timing for Timing {
         // An idle cycle's address is junk too, with VMA low.
         let mut empty = || bus.firmware.empty_at.take().unwrap_or_else(|| junk_address(harness));
         let (address, data) = cycle.memory().unwrap_or_else(|| (empty(), None));
-        self.put_address(bus, harness, address, cycle != Cycle::Idle, valid);
+        let is_test = data.is_some() && std::mem::take(&mut bus.firmware.writes_without_vma);
+        self.put_address(bus, harness, address, cycle != Cycle::Idle && !is_test, valid);
         let turns = if harness.moves_early(data.is_none().into()) { stale } else { valid };
         bus.direction.put(harness, data.is_none(), turns);
     }

@@ -4,6 +4,7 @@
 //! there are judged against that.
 
 mod reads;
+mod vma;
 mod writes;
 
 use std::ops::RangeInclusive;

@@ -23,6 +23,7 @@ pub(crate) fn reads(bench: &mut Bench, has_map: bool) {
         }
     }
     idle(bench, &addresses, &rams);
+    super::vma::reads(bench, &addresses);
     if !ports.is_empty() {
         acknowledges(bench, &addresses);
     }

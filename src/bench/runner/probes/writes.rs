@@ -20,6 +20,9 @@ pub(crate) fn writes(bench: &mut Bench, ram: &[RangeInclusive<u16>]) {
             || bench.tenant(Cycle::Read(address)).is_some_and(|tenant| tenant.is_ram);
         if !is_ram {
             write_beside_ram(bench, address, ram);
+            super::vma::write(bench, address, |bench| {
+                write(bench, Cycle::Read(address), Cycle::Write(address, CLEAR))
+            });
         }
     }
     outputs(bench, &ports);
