@@ -1,6 +1,7 @@
 //! Runs with typical parts under other junk, from other power-up states and at other phases.
 
 use super::clocks::is_asynchronous;
+use super::pulses::is_self_timed;
 use super::{Job, in_parallel};
 use crate::bench::{Circumstances, Junk, Run, RunOptions};
 use crate::design::RuleId;
@@ -80,14 +81,14 @@ impl Job<'_> {
     }
 }
 
-/// Whether only asynchronous edges broke a rule of a flip-flop or the like, which then settles to
-/// one level or the other. A memory makes no such promise.
+/// Whether only asynchronous edges, or a pulse that it times itself, broke a rule of a flip-flop or
+/// the like, which then settles all the same. A memory makes no such promise.
 fn resolves(run: &Run, rule: RuleId) -> bool {
     let pairs = run.log.pairs.iter();
     let mut broken = pairs.filter(|(key, measured)| key.0 == rule && measured.slack < Time::ZERO);
     run.design.monitor(rule).is_some()
         && broken.all(|(_, measured)| {
             let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
-            is_asynchronous(run, rule, &race)
+            is_asynchronous(run, rule, &race) || is_self_timed(&run.design, rule, &race)
         })
 }

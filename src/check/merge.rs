@@ -5,12 +5,16 @@ use indexmap::IndexMap;
 use super::clocks::{drifts, is_asynchronous};
 use super::mildest::harshness;
 use super::outcome::{Margin, Scene, Status, Violation, When};
+use super::pulses::is_self_timed;
 use crate::bench::Run;
 use crate::design::{Design, PlacedRule, RuleId};
 use crate::netlist::{Basis, Corner};
 use crate::sim::Measurement;
 use crate::timing::{Race, Spread};
 use crate::units::Time;
+
+const SELF_TIMED: &str =
+    "the chip ends this pulse itself, which works unless one stage is much quicker than another";
 
 struct Merged<'a> {
     margin: Margin,
@@ -136,6 +140,8 @@ impl<'a> Merged<'a> {
                 predicted = if can_meet { together } else { predicted.max(together) };
             }
             margin.asynchronous |= can_meet;
+        } else if is_broken && is_self_timed(&run.design, rule, &race) {
+            margin.note.get_or_insert_with(|| SELF_TIMED.to_owned());
         } else {
             margin.fails |= is_broken && run.is_decisive();
         }

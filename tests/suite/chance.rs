@@ -151,3 +151,80 @@ fn a_chip_that_no_supply_reaches_fails() {
     }
     assert_ne!(board("7=GND 14=VCC", "").0["verdict"], "fail", "hidden pins");
 }
+
+#[test]
+fn a_synchroniser_is_one_cause() {
+    let (board, _) =
+        check("", HANDSHAKE, SCRIPTED, "clock SLOW 250kHz; clock FAST 4MHz; wait 20us");
+    assert_eq!(board["causes"].as_array().unwrap().len(), 1, "{:#}", board["causes"]);
+}
+
+#[test]
+fn an_rc_oscillator_keeps_no_time_with_a_can() {
+    let lines = |clock: &str| {
+        format!(
+            "U1 NE555 NE555 / 1=GND 2=TH 3=TICK 4=VCC 6=TH 7=DIS 8=VCC
+             R1 1k R / 1=VCC 2=DIS
+             R2 4k7 R / 1=DIS 2=TH
+             C1 1n C / 1=TH 2=GND
+             X1 4MHz CXO_DIP14 / 8=CAN 7=GND 14=VCC
+             U2 74LS74 x / 1=VCC 2=BACK 3=TICK 4=VCC 5=HALF 6=BACK 10=VCC 11={clock} 12=HALF 13=VCC 9=OUT 7=GND 14=VCC"
+        )
+    };
+    for (clock, status, is_asynchronous) in [("CAN", "marginal", true), ("TICK", "pass", false)] {
+        let (board, _) = check("", &lines(clock), SCRIPTED, "wait 60us");
+        let setup = rule(&board, "tsu(2D)", "U2");
+        assert!(setup["status"] == status && setup["asynchronous"] == is_asynchronous, "{setup}");
+    }
+}
+
+#[test]
+fn a_counter_that_clears_itself_is_marginal_and_counts() {
+    // The maker's own divide-by-ten. After 20 clocks it has been cleared, and no stage is unknown.
+    let lines = "U1 74LS93 x / 14=CLK 1=Q0 2=Q1 3=Q3 12=Q0 9=Q1 8=Q2 11=Q3 10=GND 5=VCC";
+    let (board, found) = check("", lines, SCRIPTED, "clock CLK 1MHz; wait 30us");
+    assert_eq!((board["verdict"].as_str(), found), (Some("marginal"), vec![]));
+    // As short a pulse from elsewhere may end before the counter has answered.
+    let lines = lines.replace("2=Q1 3=Q3", "2=R 3=R");
+    let script = "set R 0; set CLK 0; wait 1us; set R 1; wait 26ns; set R 0; wait 1us";
+    assert_eq!(check("", &lines, SCRIPTED, script).0["verdict"], "fail");
+}
+
+#[test]
+fn a_wide_glitch_on_a_write_strobe_is_found_while_the_ram_is_selected() {
+    // From 1 to 2, a slow ripple counter is at 0 for longer than the RAM needs for a write.
+    let lines = |select: &str| {
+        let tied =
+            [2, 3, 4, 5, 6, 7, 8, 9, 10, 21, 23, 24, 25].map(|pin| format!(" {pin}=GND")).concat();
+        let data = [11, 12, 13, 15, 16, 17, 18, 19].map(|pin| format!(" {pin}=D{pin}")).concat();
+        format!(
+            "U1 74LS74 x / 1=~R 2=~Q0 3=CLK 4=VCC 5=Q0 6=~Q0 7=GND 14=VCC
+             U4 74LS74 x / 1=~R 2=~Q1 3=~Q0 4=VCC 5=Q1 6=~Q1 7=GND 14=VCC
+             U2 74LS32 x / 1=Q0 2=Q1 3=~WE 7=GND 14=VCC
+             U3 6264-15 x / 14=GND 28=VCC 26=VCC 20={select} 22=~OE 27=~WE{tied}{data}"
+        )
+    };
+    let script =
+        "set ~R 0; set ~OE 1; set ON 0; set OFF 1; wait 1us; set ~R 1; clock CLK 500kHz; wait 9us";
+    for (select, glitches) in [("ON", true), ("OFF", false)] {
+        let lines = lines(select) + "\nJ1 x Conn_01x02 / 1=ON 2=OFF";
+        let (_, found) = check("--set U4.delay=300ns", &lines, SCRIPTED, script);
+        let is_glitch =
+            |finding: &String| finding.starts_with("fail glitch") && finding.contains("~WE");
+        assert_eq!(found.iter().any(is_glitch), glitches, "{found:#?}");
+    }
+}
+
+#[test]
+fn a_miss_that_takes_one_chip_both_fast_and_slow_is_by_arcs() {
+    // One gate takes 5.6 to 22 ns, so two are slower than one unless they are fast while it is slow.
+    let lines = "
+        U1 74LS32 x / 1=IN 2=GND 3=D 4=IN 5=GND 6=K1 9=K1 10=GND 8=K2 7=GND 14=VCC";
+    let setup = format!(
+        "{SCRIPTED}\n[[rule]]\nname = \"lead\"\nfrom = \"D rises\"\nto = \"K2 rises\"\nat_least = \"2ns\""
+    );
+    let script = "set IN 0; wait 1us; set IN 1; wait 1us";
+    let (board, _) = check("", lines, &setup, script);
+    assert_eq!(board["causes"][0]["when"], "arcs", "{board:#}");
+    assert_eq!(check("--spread package", lines, &setup, script).0["verdict"], "pass");
+}

@@ -56,6 +56,7 @@ mod mek68io;
 mod mem6809;
 mod mem6809_io;
 mod memories;
+mod motorola_cards;
 mod mutation;
 mod outputs;
 mod parts;

@@ -32,6 +32,10 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
     if earlier.is_accepted != item.is_accepted {
         return None;
     }
+    // What follows from a part with no model has been excused, so a failure has another cause.
+    if earlier.kind == Some(FindingKind::NotModelled) && item.status < earlier.status {
+        return None;
+    }
     if item.role == Role::Symptom {
         return symptom(earlier, item);
     }
@@ -80,7 +84,9 @@ fn straddles(earlier: &Item, item: &Item) -> bool {
     is_pair
         && earlier.parts.iter().any(|part| item.parts.contains(part))
         && (0..2).all(|side| one.sides[side].nets == other.sides[1 - side].nets)
-        && (is_at_strobe || item.when > When::Corner && earlier.when > When::Corner)
+        && (is_at_strobe
+            || earlier.is_asynchronous && item.is_asynchronous
+            || item.when > When::Corner && earlier.when > When::Corner)
 }
 
 fn misses(one: &Miss, other: &Miss, earlier: &Item, item: &Item) -> Option<Link> {

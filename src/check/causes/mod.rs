@@ -66,6 +66,8 @@ struct Item {
     when: When,
     /// It is known because a setup file says so.
     is_accepted: bool,
+    /// Only the chance meeting of unrelated edges breaks it.
+    is_asynchronous: bool,
     role: Role,
     guessed: bool,
     symbol: Option<String>,
@@ -94,6 +96,7 @@ impl Item {
             miss.as_ref().is_some_and(|miss| matches!(miss.shape, Shape::Pulse | Shape::Period));
         Self {
             finding: None,
+            is_asynchronous: first.asynchronous && first.status != Status::Fail,
             status: first.status,
             is_accepted: first.status == Status::Known
                 && first.known.is_some_and(|known| known.entry.is_some()),
@@ -142,6 +145,7 @@ impl Item {
         Self {
             rules: Vec::new(),
             finding: Some(index),
+            is_asynchronous: false,
             status: finding.status,
             is_accepted: finding.status == Status::Known,
             when: finding.when,

@@ -267,6 +267,9 @@ impl one_period::Timing for Timing {
 
     fn begin(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
         let [q_rises, stale, valid] = self.quadrature(bus, harness);
+        if one_period::is_powering_up(bus, cycle) {
+            return;
+        }
         let idle = || (bus.firmware.high_read(harness.junk).0, None);
         let (address, data) = cycle.memory().unwrap_or_else(idle);
         if !self.is_resting

@@ -233,6 +233,9 @@ impl one_period::Timing for Timing {
     }
 
     fn begin(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
+        if one_period::is_powering_up(bus, cycle) {
+            return;
+        }
         let ([to_address, to_rw, ..], start) = (self.delays, bus.clock.edge);
         let (address, is_fetch) = match cycle.memory() {
             Some((address, _)) => (address, matches!(cycle, Cycle::Fetch(_))),

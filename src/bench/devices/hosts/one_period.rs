@@ -44,6 +44,12 @@ pub(super) trait Timing: Sized {
     }
 }
 
+/// Whether this is the idle cycle that begins at power-up. A board's clock may be high then, with a
+/// memory enabled, so the address must not move until it has fallen.
+pub(super) fn is_powering_up(bus: &Bus, cycle: Cycle) -> bool {
+    cycle == Cycle::Idle && bus.clock.input.is_some() && bus.clock.edge.at == Time::ZERO
+}
+
 /// Turns the data bus on with junk, and then makes it valid.
 pub(super) fn write(bus: &mut Bus, harness: &mut Harness, byte: u8, [on, valid]: [Edge; 2]) {
     let junk = harness.brief_junk();
