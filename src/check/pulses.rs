@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::bench::Run;
-use crate::design::{Design, RuleId};
+use crate::design::{Design, PlacedArc, RuleId};
 use crate::netlist::cell::Cell;
 use crate::netlist::{ArcKind, Bound, Corner};
 use crate::timing::Race;
@@ -22,7 +22,7 @@ pub(super) fn is_self_timed(design: &Design, rule: RuleId, race: &Race) -> bool 
     }
     let round =
         weights.iter().filter(|(_, net)| *net > 0).map(|(arc, _)| &design.arcs[arc.index()]);
-    let (own, others): (Vec<_>, Vec<_>) =
+    let (own, others): (Vec<&PlacedArc>, Vec<_>) =
         round.partition(|arc| Some(arc.package) == placed.package);
     let mut answers =
         own.iter().filter(|own| matches!(own.arc.kind, ArcKind::Clear | ArcKind::Preset));
