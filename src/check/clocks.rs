@@ -2,13 +2,14 @@
 
 use indexmap::IndexMap;
 
+use super::outcome::{Finding, Status};
 use super::search::{RUN_ON, rule_groups};
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
-use crate::design::{ArcId, Design, OutputId, RuleId};
+use crate::design::{ArcId, Design, Monitor, OutputId, PlacedRule, RuleId};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
-use crate::netlist::{ArcKind, Bound, Corner};
+use crate::netlist::{ArcKind, Bound, Corner, Fault, FindingKind, Subject};
 use crate::sim::{Edge, Measurement, Phase};
 use crate::timing::Race;
 use crate::units::Time;
@@ -162,4 +163,26 @@ fn races_only(mut run: Run) -> Run {
     run.log.pairs = pairs;
     run.log.faults.clear();
     run
+}
+
+/// The chips that have a longest period for a clock, which is tied to a rail.
+pub(super) fn stopped(design: &Design) -> Option<Finding> {
+    let is_stopped = |&(id, rule): &(RuleId, &PlacedRule)| {
+        let is_tied = |monitor: &Monitor| {
+            let lines = &monitor.from.lines;
+            monitor.is_period
+                && monitor.from.when.is_none()
+                && lines.iter().all(|line| monitor.inputs[line.0].is_rail())
+        };
+        let is_chip = rule.package.is_some_and(|id| !design.netlist.package(id).is_host());
+        rule.limit.bound == Bound::Max && is_chip && design.monitor(id).is_some_and(is_tied)
+    };
+    let rules = (0..).map(RuleId).zip(&design.rules).filter(is_stopped);
+    let chips = Vec::from_iter(rules.map(|(_, rule)| Subject::Package(rule.owner.clone())));
+    let what = "these chips need a clock that never stops, but it is tied to a rail";
+    Some(Finding::new(
+        Status::Fail,
+        &Fault::of_all(FindingKind::Forbidden("no-clock"), what, chips)?,
+        None,
+    ))
 }

@@ -71,6 +71,8 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         margins.push(margin);
     }
     findings.extend(dead.into_iter().flatten());
+    let hosted = runs.first().filter(|run| is_check && run.design.is_hosted);
+    findings.extend(hosted.and_then(|run| super::clocks::stopped(&run.design)));
 
     let deciding = || runs.iter().filter(|run| scope.counts(run));
     let variant = setup.variant.iter().map(|name| ("variant".to_owned(), name.clone()));

@@ -2,7 +2,9 @@
 
 use indexmap::IndexSet;
 
+use super::cause::Edge;
 use super::kernel::Simulation;
+use super::late::WriteEnd;
 use crate::design::{OutputId, RuleId, WireId};
 use crate::netlist::{Fault, FindingKind, Level, Message, PackageId, Subject};
 use crate::units::Time;
@@ -71,6 +73,11 @@ impl Simulation {
             }
         }
         found.into_iter().min_by_key(|&wire| design.wire_name(wire))
+    }
+
+    /// Says when the write data that the host has on some wires will end.
+    pub fn end_write(&mut self, edge: Edge, wires: [WireId; 8]) {
+        self.wires.write_end = Some(WriteEnd { edge, wires });
     }
 
     /// Reports a fault that the board may well work with.

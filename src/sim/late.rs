@@ -59,10 +59,27 @@ impl Captures {
         edges.filter(move |edge| edge.at < now).take(REMEMBERED - 1)
     }
 
+    /// Whether the edges up to this one have come evenly. Such a clock is no strobe for the host's
+    /// write data, but samples the bus for something else, as a video latch does.
+    #[inline(never)]
+    fn runs_freely(&self, clock: Edge) -> bool {
+        let earlier = Vec::from_iter(self.before(clock.at).take(3).map(|edge| edge.at));
+        let [third, second, first] = earlier[..] else { return false };
+        let period = (clock.at - third).as_ps();
+        [third - second, second - first].iter().all(|gap| gap.as_ps().abs_diff(period) <= 2)
+    }
+
     /// Whether a line's change to `level` should have come before one of them.
     #[inline(always)]
     pub fn missed(&self, clock: Edge, sampled: Sampled, change: Edge, level: Level) -> bool {
         match sampled {
+            Sampled::Data
+                if change.role() == Role::ValidData
+                    && change.shares_launch(clock)
+                    && self.runs_freely(clock) =>
+            {
+                false
+            }
             Sampled::Data if self.took_junk == Some(clock.at) => change.is_late_address_for(clock),
             Sampled::Data => change.is_late_for(clock),
             // A late release only adds a wait state. A request that the sampling edge itself sets
@@ -79,7 +96,21 @@ impl Captures {
 /// No word is followed back through more cells than this.
 const LONGEST_WAY_BACK: usize = 24;
 
+/// The edge at which a host's latest write data ends, and the wires that it was on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WriteEnd {
+    pub edge: Edge,
+    pub wires: [WireId; 8],
+}
+
 impl Wires {
+    /// The end of the host's write data, if a strobe that the end of that write set off comes after it.
+    #[inline(always)]
+    pub(super) fn data_gone(&self, captures: usize, strobe: Edge) -> Option<WriteEnd> {
+        let end = self.write_end.as_ref().filter(|end| end.edge.shares_launch(strobe))?;
+        (end.edge.at < strobe.at && !self.captures[captures].runs_freely(strobe)).then_some(*end)
+    }
+
     /// If a wire is unknown because a memory's access is not over, when its word is due there. The
     /// word may never come, since the end of the cycle can cut the access short.
     #[cold]

@@ -79,6 +79,7 @@ pub(super) fn lay_out(design: &Arc<Design>, mut draft: Draft) -> (Wires, Vec<Cel
         touched_buses: Vec::new(),
         words_due: vec![None; design.outputs.len()],
         captures: vec![Default::default(); design.captures],
+        write_end: None,
         rule_checks: draft.spoils.into_iter().map(RuleCheck::new).collect(),
         upset: Vec::new(),
         causes: draft.records_chains.then(Default::default),

@@ -7,7 +7,7 @@ use super::bus::{Bus, BusDriver};
 use super::cause::{Cause, Causes, Edge};
 use super::ids::{BusDriverId, BusId, CellId};
 use super::lanes::Lanes;
-use super::late::Captures;
+use super::late::{Captures, WriteEnd};
 use super::log::Log;
 use super::queue::{Event, Link, Payload, Queue};
 use super::readers::{Fanout, Flips, Readers};
@@ -112,6 +112,7 @@ pub(super) struct Wires {
     /// For each output of a memory, when its latest access gives a valid word.
     pub words_due: Vec<Option<Edge>>,
     pub captures: Vec<Captures>,
+    pub write_end: Option<WriteEnd>,
     pub rule_checks: Vec<RuleCheck>,
     /// Cells whose state a violation at this instant makes unknown.
     pub upset: Vec<CellId>,

@@ -114,3 +114,51 @@ fn what_only_the_hosts_junk_breaks_says_so() {
         card("6502", &(decoder("VCC", "GND") + flag), "", "repeat 40; read 0000 expect none; end");
     assert_eq!(board["causes"][0]["when"], "host", "{:#}", board["causes"]);
 }
+
+/// A flip-flop on D0.
+fn register(clock: &str) -> String {
+    format!("U2 74LS374 x / 1=GND 2=OUT 3=D0 11={clock} 10=GND 20=VCC\n")
+}
+
+fn rule<'a>(board: &'a Value, start: &str) -> &'a Value {
+    let is_it =
+        |rule: &&Value| rule["part"] == "U2" && rule["rule"].as_str().unwrap().starts_with(start);
+    board["rules"].as_array().unwrap().iter().find(is_it).unwrap()
+}
+
+#[test]
+fn a_strobe_that_comes_after_the_write_data_has_gone_misses_its_hold() {
+    let gates = "U3 74LS32 x / 1=~AT 2=GND 3=S1 4=S1 5=GND 6=S2 9=S2 10=GND 8=S3 12=S3 13=GND 11=S4 7=GND 14=VCC\n";
+    let check = |clock| {
+        card(
+            "6502",
+            &(decoder("E", "RW") + gates + &register(clock)),
+            "",
+            "write 8000 5A; wait 2us",
+        )
+        .0
+    };
+    // The data lasts 30 ns. The decoder takes 14, and each gate 14 more.
+    let (late, prompt) = (check("S4"), check("~AT"));
+    assert_eq!(rule(&late, "th(")["status"], "fail");
+    assert_eq!(rule(&late, "th(")["slack_ns"]["typ"], 30.0 - 14.0 - 4.0 * 14.0);
+    assert_ne!(rule(&late, "tsu(")["status"], "fail");
+    assert_eq!(rule(&prompt, "th(")["slack_ns"]["typ"], 30.0 - 14.0);
+}
+
+#[test]
+fn a_register_that_samples_every_cycle_is_not_meant_for_write_data() {
+    let (board, _) = card("6502", &register("E"), "", "write 8000 5A; wait 2us");
+    assert_ne!(rule(&board, "tsu(")["status"], "fail", "{board:#}");
+}
+
+#[test]
+fn a_peripheral_whose_e_is_tied_fails() {
+    for (e, is_faulty) in [("E", false), ("VCC", true), ("GND", true)] {
+        let acia = format!(
+            "U2 6850 x / 1=GND 2=VCC 3=GND 4=GND 8=GND 9=VCC 10=VCC 11=A0 12=VCC 13=RW 14={e} 23=GND 24=GND"
+        );
+        let (_, found) = card("6502", &acia, "", "wait 2us");
+        assert_eq!(has(&found, "fail no-clock", "U2"), is_faulty, "{found:#?}");
+    }
+}

@@ -147,7 +147,10 @@ impl Span {
             self.give_up(pins);
         }
         match self.sampling {
-            Some(Sampling { side: Side::Hold, captures, .. }) => note(pins, captures, fired),
+            Some(Sampling { side: Side::Hold, captures, .. }) => {
+                note(pins, captures, fired);
+                self.miss_write_data(pins, captures, fired);
+            }
             Some(sampling) => self.look_for_late(pins, sampling, fired),
             None => {}
         }
@@ -158,6 +161,19 @@ impl Span {
         self.fired[1] = pins.now();
         self.started = self.started.or(fired);
         fired.for_each(|input| self.starts[input] = pins.edge(input));
+    }
+
+    /// A strobe that comes after the host's write data has gone misses its hold time, however long
+    /// the bus has been steady since.
+    #[inline(always)]
+    fn miss_write_data(&self, pins: &mut Pins, captures: usize, clocks: Inputs) {
+        if let Some(clock) = clocks.first().map(|line| pins.edge(line))
+            && let Some(end) = pins.wires.data_gone(captures, clock)
+            && { self.to.inputs }.any(|line| end.wires.contains(&pins.wire(line)))
+            && pins.measure(0, clock, end.edge)
+        {
+            pins.wires.upset.extend(&self.upsets);
+        }
     }
 
     /// The latest clock edge, while data may yet be late for it.
@@ -234,6 +250,13 @@ impl Span {
     /// Deals with the lines that a clock edge finds unknown, or carrying junk.
     #[inline(always)]
     fn take_data(&mut self, pins: &mut Pins, clock: Edge) {
+        if let Some(Sampling { captures, side: Side::Setup, .. }) = self.sampling
+            && let Some(end) = pins.wires.data_gone(captures, clock)
+        {
+            // That is the hold rule's to report.
+            self.started =
+                self.started.filter(|&line| !end.wires.contains(&pins.wire(line))).collect();
+        }
         let unknown = self.started.and(pins.levels(0).at(Level::X));
         self.started = self.started.without(unknown);
         let mut is_counted = !self.started.is_empty();

@@ -128,7 +128,11 @@ impl<T: Timing> OnePeriod<T> {
             let stale = Edge { at: held.at.max(bus.data_valid), ..held };
             let junk = harness.brief_junk();
             bus.data.put_junk(harness, junk, stale);
-            bus.data.float(harness, stale.shifted(WRITE_JUNK));
+            let floats = stale.shifted(WRITE_JUNK);
+            bus.data.float(harness, floats);
+            harness
+                .simulation
+                .end_write(if junk.is_some() { stale } else { floats }, bus.data_wires);
         }
         bus.sample_holds(harness);
         (self.next, self.stalls) = (Next::Begin, 0);
