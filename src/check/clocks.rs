@@ -6,10 +6,10 @@ use super::outcome::{Finding, Status};
 use super::search::{RUN_ON, rule_groups};
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
-use crate::design::{ArcId, Design, Monitor, OutputId, PlacedRule, RuleId};
+use crate::design::{ArcId, Design, OutputId, RuleId};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
-use crate::netlist::{ArcKind, Bound, Corner, Fault, FindingKind, Subject};
+use crate::netlist::{ArcKind, Bound, Corner, Fault, FindingKind, NodeId, Rule, Subject};
 use crate::sim::{Edge, Measurement, Phase};
 use crate::timing::Race;
 use crate::units::Time;
@@ -167,18 +167,17 @@ fn races_only(mut run: Run) -> Run {
 
 /// The chips that have a longest period for a clock, which is tied to a rail.
 pub(super) fn stopped(design: &Design) -> Option<Finding> {
-    let is_stopped = |&(id, rule): &(RuleId, &PlacedRule)| {
-        let is_tied = |monitor: &Monitor| {
-            let lines = &monitor.from.lines;
-            monitor.is_period
-                && monitor.from.when.is_none()
-                && lines.iter().all(|line| monitor.inputs[line.0].is_rail())
+    let mut chips = Vec::new();
+    for (id, package) in design.netlist.numbered_packages().filter(|(_, chip)| !chip.is_host()) {
+        let is_stopped = |rule: &Rule<NodeId>| {
+            let is_period = rule.from == rule.to && rule.from.when.is_none();
+            let is_tied = rule.from.lines.iter().all(|&line| design.wire_at(id, line).is_rail());
+            rule.limit.bound == Bound::Max && is_period && is_tied
         };
-        let is_chip = rule.package.is_some_and(|id| !design.netlist.package(id).is_host());
-        rule.limit.bound == Bound::Max && is_chip && design.monitor(id).is_some_and(is_tied)
-    };
-    let rules = (0..).map(RuleId).zip(&design.rules).filter(is_stopped);
-    let chips = Vec::from_iter(rules.map(|(_, rule)| Subject::Package(rule.owner.clone())));
+        if package.part.sections.iter().flat_map(|section| &section.rules).any(is_stopped) {
+            chips.push(Subject::Package(design.netlist.package_name(id)));
+        }
+    }
     let what = "these chips need a clock that never stops, but it is tied to a rail";
     Some(Finding::new(
         Status::Fail,

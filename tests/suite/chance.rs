@@ -156,7 +156,7 @@ fn a_chip_that_no_supply_reaches_fails() {
 fn a_synchroniser_is_one_cause() {
     let (board, _) =
         check("", HANDSHAKE, SCRIPTED, "clock SLOW 250kHz; clock FAST 4MHz; wait 20us");
-    assert_eq!(board["causes"].as_array().unwrap().len(), 1, "{:#}", board["causes"]);
+    assert_eq!(board["causes"][0]["rules"], serde_json::json!(["tsu(1D)@U2", "th(1D)@U2"]));
 }
 
 #[test]
@@ -168,6 +168,7 @@ fn an_rc_oscillator_keeps_no_time_with_a_can() {
              R2 4k7 R / 1=DIS 2=TH
              C1 1n C / 1=TH 2=GND
              X1 4MHz CXO_DIP14 / 8=CAN 7=GND 14=VCC
+             J1 OUT Conn_01x02 / 1=CAN 2=GND
              U2 74LS74 x / 1=VCC 2=BACK 3=TICK 4=VCC 5=HALF 6=BACK 10=VCC 11={clock} 12=HALF 13=VCC 9=OUT 7=GND 14=VCC"
         )
     };
@@ -180,7 +181,7 @@ fn an_rc_oscillator_keeps_no_time_with_a_can() {
 
 #[test]
 fn a_counter_that_clears_itself_is_marginal_and_counts() {
-    // The maker's own divide-by-ten. After 20 clocks it has been cleared, and no stage is unknown.
+    // The maker's own divide-by-ten. A stage that went unknown would be a finding on the next one's clock.
     let lines = "U1 74LS93 x / 14=CLK 1=Q0 2=Q1 3=Q3 12=Q0 9=Q1 8=Q2 11=Q3 10=GND 5=VCC";
     let (board, found) = check("", lines, SCRIPTED, "clock CLK 1MHz; wait 30us");
     assert_eq!((board["verdict"].as_str(), found), (Some("marginal"), vec![]));

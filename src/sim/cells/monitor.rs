@@ -257,6 +257,14 @@ impl Span {
             self.started =
                 self.started.filter(|&line| !end.wires.contains(&pins.wire(line))).collect();
         }
+        // Junk that this very edge sets off comes after it.
+        let is_set_off = |&line: &usize| {
+            let start = self.starts[line];
+            start.at == clock.at && start.role() == Role::Junk && start.shares_launch(clock)
+        };
+        if self.fired[1] == clock.at && self.sampling.is_some() {
+            self.started = self.started.without(self.started.filter(is_set_off).collect());
+        }
         let unknown = self.started.and(pins.levels(0).at(Level::X));
         self.started = self.started.without(unknown);
         let mut is_counted = !self.started.is_empty();

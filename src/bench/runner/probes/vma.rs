@@ -91,14 +91,18 @@ pub(super) fn reads(bench: &mut Bench, addresses: &[u16]) {
 }
 
 /// Repeats a write with VMA low, as a TST ends (recalled). `loads` makes it, and says what it loaded.
-pub(super) fn write(
-    bench: &mut Bench,
-    address: u16,
-    loads: impl FnOnce(&mut Bench) -> Vec<PackageId>,
-) {
-    if has_vma(bench) {
+pub(super) fn write(bench: &mut Bench, address: u16, loads: impl Fn(&mut Bench) -> Vec<PackageId>) {
+    // A glitch may load a register too, but not every time.
+    const TIMES: usize = 4;
+    if !has_vma(bench) {
+        return;
+    }
+    let test = |bench: &mut Bench| {
         bench.host.iter_mut().for_each(|host| host.firmware().writes_without_vma = true);
-        for chip in loads(bench) {
+        loads(bench)
+    };
+    for chip in test(bench) {
+        if (1..TIMES).all(|_| test(bench).contains(&chip)) {
             let what = format!(" is loaded by a write with VMA low, as in a TST of {address:04X}");
             blame(bench, FindingKind::StrayWrite, chip, what);
         }
