@@ -1,6 +1,7 @@
 //! Fights between drivers, and pulses that a driver swallowed.
 
 use super::cause::Edge;
+use super::cells::passes_through_a_state;
 use super::wires::{Fight, Wires};
 use crate::design::{OutputId, WireId};
 use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject};
@@ -12,8 +13,14 @@ impl Wires {
         let [pin, _] = self.design.output_subjects(output);
         let what = " swallowed a pulse on the clock or strobe ";
         let message = message![pin.clone(), what, net, "; a faster part would pass it"];
-        if let Some(edges) = self.log.fault(self.now, FindingKind::Runt, pin, || message) {
+        let key = (FindingKind::Runt, pin);
+        if let Some(edges) = self.log.fault(self.now, key.0, key.1.clone(), || message) {
             edges.push(("the pulse would have ended".to_owned(), end));
+            // The board works for as long as a decoder's glitch is swallowed.
+            let start = self.outputs[output.index()].due;
+            let is_glitch = start.shares_launch(end)
+                && passes_through_a_state(self, [start, end].map(|edge| edge.cause.route()));
+            self.log.faults.entry(key).and_modify(|first| first.is_doubt = is_glitch);
         }
     }
 

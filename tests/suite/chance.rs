@@ -185,6 +185,13 @@ fn a_counter_that_clears_itself_is_marginal_and_counts() {
     let lines = "U1 74LS93 x / 14=CLK 1=Q0 2=Q1 3=Q3 12=Q0 9=Q1 8=Q2 11=Q3 10=GND 5=VCC";
     let (board, found) = check("", lines, SCRIPTED, "clock CLK 1MHz; wait 30us");
     assert_eq!((board["verdict"].as_str(), found), (Some("marginal"), vec![]));
+    // From 7 to 8 a 74LS161 shows 15 for 5 ns, which a typical 74LS00 does not pass.
+    let synchronous = "
+        U1 74LS161 x / 1=~C 2=CLK 3=GND 4=GND 5=GND 6=GND 7=VCC 9=VCC 10=VCC 11=Q3 13=Q1 8=GND 16=VCC
+        U2 74LS00 x / 1=Q1 2=Q3 3=~C 7=GND 14=VCC";
+    let (board, found) = check("", synchronous, SCRIPTED, "clock CLK 1MHz; wait 30us");
+    assert_eq!(board["verdict"], "marginal");
+    assert_found(&found, &["marginal runt", "~C"]);
     // As short a pulse from elsewhere may end before the counter has answered.
     let lines = lines.replace("2=Q1 3=Q3", "2=R 3=R");
     let script = "set R 0; set CLK 0; wait 1us; set R 1; wait 26ns; set R 0; wait 1us";

@@ -103,7 +103,10 @@ fn a_clock_that_is_high_at_power_up_makes_no_fight() {
     );
     let setup = "run = \"5us\"\n[host]\ncpu = \"6809E\"\nsocket = \"U9\"";
     let done = on("check b.net --setup s.toml --json --set U3.delay=400%", &lines, setup, "");
-    assert_eq!(done.code, Some(0), "{:#?}", findings(&done));
+    // So slow a buffer may overlap the other in some mix, but never with typical parts.
+    let causes = done.json()["boards"][0]["causes"].take();
+    let is_mixed = |finding: &String| finding.contains(" delays");
+    assert!(findings(&done).iter().all(is_mixed), "{causes:#}");
 }
 
 #[test]

@@ -38,7 +38,7 @@ pub(super) use rc::Rc;
 pub(super) use rom::Rom;
 pub(super) use socket::Socket;
 pub(super) use sram::Sram;
-pub(super) use strobe::StrobeWatch;
+pub(super) use strobe::{StrobeWatch, passes_through_a_state};
 pub(super) use wide::{InputLevels, WideFlipFlop, WideGate};
 
 use super::pins::Pins;

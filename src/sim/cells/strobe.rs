@@ -197,7 +197,7 @@ impl StrobeWatch {
 
 /// Whether a pulse begins as one flip-flop is clocked and ends as another is, which the pulse itself
 /// has no part in. Only a run that records chains can tell.
-fn passes_through_a_state(wires: &Wires, routes: [Cause; 2]) -> bool {
+pub(in crate::sim) fn passes_through_a_state(wires: &Wires, routes: [Cause; 2]) -> bool {
     let (Some(causes), design) = (&wires.causes, &wires.design) else { return false };
     let placed = |arc: ArcId| &design.arcs[arc.index()];
     let is_logic = |kind| matches!(kind, ArcKind::Data | ArcKind::Enable | ArcKind::Disable);

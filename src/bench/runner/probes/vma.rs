@@ -5,13 +5,17 @@ use crate::bench::devices::Cycle;
 use crate::bench::runner::operations::Bench;
 use crate::design::OutputId;
 use crate::netlist::cell::Cell;
-use crate::netlist::{FindingKind, Level, PackageId, PinKind, Subject};
+use crate::netlist::{FindingKind, Level, Package, PackageId, PinKind, Subject};
 
 /// Whether each of some cycles has the suspect address. No divider keeps step with this.
 const TURNS: [bool; 8] = [false, true, true, false, true, false, false, true];
 
 fn has_vma(bench: &Bench) -> bool {
     bench.host.as_ref().is_some_and(|host| host.cpu.has_vma())
+}
+
+fn is_peripheral(package: &Package) -> bool {
+    package.connections().any(|(_, pin, _)| pin.kind == PinKind::TwoWay)
 }
 
 fn blame(bench: &mut Bench, kind: FindingKind, chip: PackageId, what: String) {
@@ -33,7 +37,7 @@ fn signs(bench: &Bench) -> Vec<(PackageId, Level)> {
         if package.is_memory() || !package.part.cells().any(stores) {
             continue;
         }
-        if package.connections().any(|(_, pin, _)| pin.kind == PinKind::TwoWay) {
+        if is_peripheral(package) {
             let outputs = (0..).map(OutputId).zip(&design.outputs);
             let own = outputs.filter(|(_, output)| output.package == id);
             signs.extend(
@@ -102,7 +106,9 @@ pub(super) fn write(bench: &mut Bench, address: u16, loads: impl Fn(&mut Bench) 
         loads(bench)
     };
     for chip in test(bench) {
-        if (1..TIMES).all(|_| test(bench).contains(&chip)) {
+        // The reads have judged a peripheral, whose inner strobes move with any junk.
+        let package = bench.harness.simulation.design().netlist.package(chip);
+        if !is_peripheral(package) && (1..TIMES).all(|_| test(bench).contains(&chip)) {
             let what = format!(" is loaded by a write with VMA low, as in a TST of {address:04X}");
             blame(bench, FindingKind::StrayWrite, chip, what);
         }
