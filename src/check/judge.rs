@@ -215,7 +215,8 @@ fn run_findings(runs: &[&Run], scope: Scope) -> Vec<Finding> {
             _ => {}
         }
         occasion.extend((count > 1).then(|| format!("; {count} times in all")));
-        let is_doubt = occurrence.is_doubt || fault.kind == FindingKind::FightsWrite;
+        let is_doubt = occurrence.is_doubt
+            || matches!(fault.kind, FindingKind::FightsWrite | FindingKind::LateWait);
         let status = if scope.decides(run) && !is_doubt { Status::Fail } else { Status::Marginal };
         let trail = |(what, edge): &(String, Edge)| Trail {
             what: what.clone(),

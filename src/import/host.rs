@@ -198,6 +198,10 @@ impl Bound<'_> {
             }
             if self.socket.is_some() {
                 host.stuck_inputs = board.edit(|netlist| self.report_tied_inputs(&trial, netlist));
+                host.has_power_on_reset = self.pins.iter().any(|(_, pin)| {
+                    matches!(pin.role, Role::Input(Effect::Reset, _))
+                        && trial.follows_power_on(&pin.name)
+                });
                 self.find_clock(import, board, &trial, &mut host)?;
             }
             board.edit_host(|old| *old = host);

@@ -3,6 +3,7 @@
 use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::figure::{Delay, Source};
 use super::port::{Literal, NodeId};
+use crate::units::Time;
 
 /// A voltage behind a resistance.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,6 +89,16 @@ impl Curve {
     }
 }
 
+/// What becomes of the delays of capacitors that only a rail charges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PowerOn {
+    Elapsed,
+    /// They start empty.
+    InFull,
+    /// They start empty, but none takes longer than this.
+    Within(Time),
+}
+
 /// A capacitor's node, as the logic level that its receiver sees.
 #[derive(Clone, Debug)]
 pub(crate) struct Rc {
@@ -104,6 +115,8 @@ pub(crate) struct Rc {
     pub nominal: [f64; 2],
     /// Starts discharged, not at rest.
     pub cold: bool,
+    /// The node's voltage while the capacitor is discharged: that of the rail at its other end.
+    pub empty: f64,
 }
 
 impl Rc {

@@ -48,6 +48,8 @@ pub enum FindingKind {
     StrayWrite,
     /// A port that can only be read drives the bus in a write too.
     FightsWrite,
+    /// A wait is asked for only after the CPU has looked.
+    LateWait,
     /// A rule recorded as a known miss now holds.
     StaleKnown,
     /// A state that the board forbids, by the name that the board gives it.
@@ -80,6 +82,7 @@ impl FindingKind {
         "stray-answer",
         "stray-write",
         "fights-write",
+        "late-wait",
         "glitch",
     ];
 }
@@ -108,6 +111,7 @@ impl fmt::Display for FindingKind {
             Self::StrayAnswer => "stray-answer",
             Self::StrayWrite => "stray-write",
             Self::FightsWrite => "fights-write",
+            Self::LateWait => "late-wait",
             Self::StaleKnown => "stale-known",
             Self::Forbidden(name) => name,
         })

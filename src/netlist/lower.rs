@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analogue::{Levels, OneShot, Rc, Thevenin};
+use super::analogue::{Levels, OneShot, PowerOn, Rc, Thevenin};
 use super::cell::Cell;
 use super::data::{Joins, Netlist, Package, PackageId, Value};
 use super::finding::{Fault, FindingKind};
@@ -41,9 +41,9 @@ pub(super) struct Branch {
 }
 
 impl Netlist {
-    /// The netlist to simulate. If it is `cold`, capacitors that only a rail charges start empty.
-    pub fn lowered(&self, cold: bool) -> Self {
-        self.gathered().as_ref().unwrap_or(self).lower(cold)
+    /// The netlist to simulate.
+    pub fn lowered(&self, power_on: PowerOn) -> Self {
+        self.gathered().as_ref().unwrap_or(self).lower(power_on)
     }
 
     /// Closed switches make one node of their nets. If a capacitor is on such a node, this gives
@@ -76,7 +76,7 @@ impl Netlist {
         gathered
     }
 
-    fn lower(&self, cold: bool) -> Self {
+    fn lower(&self, power_on: PowerOn) -> Self {
         let mut work = Lowering {
             drawn: self,
             pins: self.pins_by_net(),
@@ -90,7 +90,8 @@ impl Netlist {
             work.tailor(id);
             work.orient_switches(id);
             for ramp in package.wired_sections().filter_map(|section| section.ramp) {
-                work.lower_ramp(id, ramp, cold).unwrap_or_else(|why| work.refuse(id, &why));
+                work.lower_ramp(id, ramp, power_on == PowerOn::InFull)
+                    .unwrap_or_else(|why| work.refuse(id, &why));
             }
         }
         // One straight on an output goes first, since networks beyond it hang on that output too.
@@ -101,7 +102,7 @@ impl Netlist {
         });
         for (id, _) in capacitors {
             if !work.absorbed.contains(&id) {
-                let solved = work.lower_capacitor(id, cold);
+                let solved = work.lower_capacitor(id, power_on);
                 solved.unwrap_or_else(|why| work.refuse(id, why));
             }
         }
@@ -269,7 +270,7 @@ impl Lowering<'_> {
         Some(sum)
     }
 
-    fn lower_capacitor(&mut self, id: PackageId, cold: bool) -> Result<(), &'static str> {
+    fn lower_capacitor(&mut self, id: PackageId, power_on: PowerOn) -> Result<(), &'static str> {
         let package = self.drawn.package(id);
         let ([Some(a), Some(b)], Value::Capacitor(farads)) = (&package.nets[..], package.value)
         else {
@@ -338,6 +339,7 @@ impl Lowering<'_> {
             .and_then(|net| self.capacitors(net).first().copied());
         let network = Network {
             capacitor,
+            empty: if [*a, *b].contains(&NetId::HIGH) { SUPPLY_VOLTS } else { 0.0 },
             series: coupled.is_some(),
             resistors,
             diode,
@@ -345,7 +347,7 @@ impl Lowering<'_> {
             source_farads: on_source.map_or(0.0, |(_, farads, _)| farads.0),
             receivers,
         };
-        let (rc, switches) = network.solve(PinNumber(1).node(), PinNumber(2).node(), cold);
+        let (rc, switches) = network.solve(PinNumber(1).node(), PinNumber(2).node(), power_on);
         if !switches {
             self.refuse(id, "never takes its net across the threshold of a typical input");
         }

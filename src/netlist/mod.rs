@@ -55,7 +55,7 @@ pub use signal::{Driver, HIGH, LOW, NetId, OPEN, Shared, Sig};
 pub use socket::{Load, MakeSocket, SocketModel};
 pub use typed::{Part, Placement, Section};
 
-pub(crate) use analogue::{OneShot, Ramp, Rc, Thevenin};
+pub(crate) use analogue::{OneShot, PowerOn, Ramp, Rc, Thevenin};
 pub(crate) use arc::{ArcKind, DelayArc, Sense, Transition};
 pub(crate) use card::Draft;
 pub(crate) use data::{

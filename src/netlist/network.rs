@@ -1,7 +1,7 @@
 //! Solves the network round one capacitor for its curves and its delays over the tolerances.
 
-use super::analogue::{Curve, Exponential, Levels, Rc, Thevenin};
-use super::figure::{Source, Standing};
+use super::analogue::{Curve, Exponential, Levels, PowerOn, Rc, Thevenin};
+use super::figure::{Delay, Source, Standing};
 use super::port::NodeId;
 
 pub(super) const SUPPLY_VOLTS: f64 = 5.0;
@@ -50,6 +50,8 @@ pub(super) struct Diode {
 #[derive(Clone, Debug)]
 pub(super) struct Network {
     pub capacitor: Toleranced,
+    /// The node's voltage while that is discharged.
+    pub empty: f64,
     /// The capacitor is in series with the source, not across the node.
     pub series: bool,
     pub resistors: Vec<(Far, Toleranced)>,
@@ -128,14 +130,18 @@ impl Network {
     /// capacitor that is the width of the pulse.
     fn delay(&self, high: bool, side: f64, threshold: usize, cold: bool) -> Option<f64> {
         let curve = self.curve(high, side);
-        let start = if cold { 0.0 } else { self.curve(!high, side).rest() + curve.jump };
-        let thresholds =
-            if high != self.series { self.receivers[0].rising } else { self.receivers[0].falling };
+        let start = if cold { self.empty } else { self.curve(!high, side).rest() + curve.jump };
+        let falls_from_supply = cold && self.empty > 0.0;
+        let thresholds = if high != self.series && !falls_from_supply {
+            self.receivers[0].rising
+        } else {
+            self.receivers[0].falling
+        };
         curve.time(start, thresholds[threshold])
     }
 
     /// The cell, and whether a typical receiver ever switches.
-    pub fn solve(&self, source: NodeId, node: NodeId, cold: bool) -> (Rc, bool) {
+    pub fn solve(&self, source: NodeId, node: NodeId, power_on: PowerOn) -> (Rc, bool) {
         let undriven = self.source == [None; 2];
         let typical = [false, true].map(|high| self.delay(high, 0.0, 1, undriven));
         let delays = [false, true].map(|high| {
@@ -151,14 +157,22 @@ impl Network {
             let [min, typ, max] = [min, typ, max].map(|ps| if known { ps / 1e3 } else { 0.001 });
             RC_MODEL.min_typ_max(min, typ, max)
         });
+        let shortened = |delay: Delay| match power_on {
+            PowerOn::Within(most) if undriven => {
+                let [min, typ, max] = super::Corner::ALL.map(|at| delay.at(at).min(most).as_ns());
+                RC_MODEL.min_typ_max(min, typ, max)
+            }
+            _ => delay,
+        };
         let rc = Rc {
             source,
             node,
             curves: [false, true].map(|high| self.curve(high, 0.0)),
             thresholds: [self.receivers[0].falling[1], self.receivers[0].rising[1]],
             nominal: delays.map(|delay| delay.at(super::Corner::Typ).as_ps().max(1) as f64),
-            delays,
-            cold: cold && undriven,
+            delays: delays.map(shortened),
+            cold: undriven && power_on != PowerOn::Elapsed,
+            empty: self.empty,
         };
         let switches = match (undriven, self.series) {
             (true, _) => true,

@@ -62,7 +62,7 @@ impl Timing {
         // An astable has no rest, so it always starts with its capacitor empty.
         let (cold, [source, node]) =
             (cold || self.astable, [1, 2].map(|pin| PinNumber(pin).node()));
-        Rc { source, node, curves, thresholds: THIRDS, delays, nominal, cold }
+        Rc { source, node, curves, thresholds: THIRDS, delays, nominal, cold, empty: 0.0 }
     }
 }
 

@@ -1,9 +1,14 @@
 //! Fights between drivers, and pulses that a driver swallowed.
 
-use super::cause::Edge;
+use super::cause::{Edge, Role};
 use super::wires::{Fight, Wires};
 use crate::design::{OutputId, WireId};
 use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject};
+use crate::units::Time;
+
+/// A slow EPROM takes up to this long to let go. While the address moves, the next chip may come on
+/// meanwhile: that happens on most boards, and nothing reads the bus then.
+const LONGEST_TURN_OFF: Time = Time::ns(150.0);
 
 impl Wires {
     #[cold]
@@ -34,9 +39,19 @@ impl Wires {
         }
     }
 
+    /// Whether a host's address, on its way between two values, selected the second driver.
+    fn is_begun_by_junk(&self, fight: &Fight) -> bool {
+        let is_chip = |id: &Option<OutputId>| {
+            let placed = id.and_then(|id| self.design.outputs.get(id.index()));
+            placed.is_some_and(|placed| !self.design.netlist.package(placed.package).is_host())
+        };
+        let [one, other] = fight.turned_on;
+        one.later(other).role() == Role::Junk && fight.drivers.iter().all(is_chip)
+    }
+
     fn report(&mut self, fight: &Fight) {
         let span = self.now - fight.since;
-        if span <= BUS_OVERLAP {
+        if span <= BUS_OVERLAP || span <= LONGEST_TURN_OFF && self.is_begun_by_junk(fight) {
             return;
         }
         let net = Subject::Net(self.design.wire_name(fight.wire));

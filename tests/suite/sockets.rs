@@ -330,3 +330,37 @@ fn an_8085_on_a_connector_has_its_multiplexed_bus() {
                 ALE = \"ALE\"\nRD = \"~RD\"\nWR = \"~WR\"\n\"IO/M\" = \"IOM\"\n";
     assert_runs(on("sim b.net --setup s.toml --script s.ww", &board, pins, ROUND_TRIP));
 }
+
+#[test]
+fn a_capacitor_that_resets_the_cpu_clears_the_boards_registers_too() {
+    // Either takes about 40 ms. U6 would start high in some runs if nothing cleared it.
+    let to_ground = "R1 10k R / 1=VCC 2=RC\nC1 10u C / 1=RC 2=GND
+        U5 74HCT14 x / 1=RC 2=RESET 3=RESET 4=~RESET 5=GND 9=GND 11=GND 13=GND 7=GND 14=VCC";
+    let to_supply = "R1 10k R / 1=GND 2=RC\nC1 2u2 C / 1=RC 2=VCC
+        U5 74HCT14 x / 1=RC 2=~RESET 3=GND 5=GND 9=GND 11=GND 13=GND 7=GND 14=VCC";
+    let register = "U6 74LS74 x / 1=~RESET 2=D0 3=~WR 4=VCC 5=BANK 7=GND 14=VCC";
+    let run = |reset: &str, register: &str| {
+        let board = format!("{}\n{reset}\n{register}", rewired(&z80("2MHz"), 26, "~RESET"));
+        let script = "expect ~RESET 1; expect BANK 0";
+        on("check b.net --setup s.toml --script s.ww", &board, &setup("Z80"), script)
+    };
+    assert_runs(run(to_ground, register));
+    assert_runs(run(to_supply, register));
+    assert_says(run(to_ground, &register.replace("1=~RESET", "1=VCC")), &["BANK"]);
+}
+
+#[test]
+fn a_wait_that_is_asked_for_after_the_cpu_has_looked_is_reported() {
+    // /CS falls in T1. It reaches Q1 as T2 begins, Q2 as T3 does, and Q3 a state later.
+    let late_waits = |first: u8| {
+        let generator = format!(
+            "U5 74LS175 x / 1=VCC 9=CLK 4=~CS 2=Q1 3=~Q1 5=Q1 7=Q2 6=~Q2 12=Q2 10=Q3 13=VCC 8=GND 16=VCC
+             U6 74LS00 x / 1=~Q{first} 2=Q{} 3=~WAIT 7=GND 14=VCC",
+            first + 1
+        );
+        let board = format!("{}\n{generator}", rewired(&z80("2MHz"), 24, "~WAIT"));
+        let found = findings(&check(&setup("Z80"), &board, ""));
+        found.iter().filter(|line| line.starts_with("marginal late-wait")).count()
+    };
+    assert_eq!([1, 2].map(late_waits), [0, 1]);
+}

@@ -105,11 +105,10 @@ fn assert_sound(check: &Finished) {
 #[test]
 fn a_sound_card_passes_with_nothing_untested() {
     let port = port_decoder("~M1") + &input_port("~PORT", "~RD");
-    for (memory, map) in [(sound_ram(), RAM_BELOW), (rom("2764", "~RD", "VCC"), ROM_ON_TOP)] {
-        let run = check(&(memory + &port), map, "");
-        assert_sound(&run);
-        assert_eq!((board(&run)["verdict"].take(), untested(&run)), ("pass".into(), vec![]));
-    }
+    let card = sound_ram() + &rom("2764", "~RD", "VCC") + &port;
+    let run = check(&card, &[RAM_BELOW, ROM_ON_TOP].concat(), "");
+    assert_sound(&run);
+    assert_eq!((board(&run)["verdict"].take(), untested(&run)), ("pass".into(), vec![]));
 }
 
 #[test]
@@ -273,12 +272,7 @@ fn a_write_to_rom_must_not_change_the_ram_that_the_map_shows() {
     // With only 24K in the map, the same cells lie under the ROM, and nowhere else.
     let under = card.replace("1=A15 2=~MREQ 3=~LOW", "1=A15 2=~MREQ 3=~HALF 9=~HALF 10=TOP 8=~LOW");
     let under = under.replace("3=~RAM", "3=~RAM 4=A13 5=A14 6=TOP");
-    let found =
-        findings(&check(&under, &[&RAM_BELOW.replace("7FFF", "5FFF"), ROM_ON_TOP].concat(), ""));
-    assert!(
-        !found.iter().any(|line| line.contains("stray") || line.contains("expectation")),
-        "{found:#?}"
-    );
+    assert_sound(&check(&under, &[&RAM_BELOW.replace("7FFF", "5FFF"), ROM_ON_TOP].concat(), ""));
 }
 
 #[test]

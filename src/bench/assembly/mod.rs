@@ -19,7 +19,7 @@ use super::runner::Scenario;
 use crate::design::{Decoder, Design, PlacedRule};
 use crate::error::{Error, Result};
 use crate::formats::image;
-use crate::netlist::{Netlist, PackageId, Subject};
+use crate::netlist::{Netlist, PackageId, PowerOn, Subject};
 use crate::sim::ShortCut;
 use notes::rom_size;
 
@@ -63,7 +63,8 @@ impl Assembly {
 
     /// The netlist with its timing networks as cells.
     pub fn simulated(&self) -> Arc<Netlist> {
-        let mut netlist = self.netlist.lowered(self.cold);
+        let warm = self.notes.host.as_ref().map_or(PowerOn::Elapsed, |host| host.power_on());
+        let mut netlist = self.netlist.lowered(if self.cold { PowerOn::InFull } else { warm });
         for id in self.asynchronous() {
             let part = Arc::make_mut(&mut netlist.package_mut(id).part);
             part.sections.iter_mut().for_each(|section| section.rules.clear());

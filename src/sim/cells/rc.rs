@@ -72,8 +72,11 @@ impl Rc {
     }
 
     fn rest(&mut self, source: bool) {
-        self.volts =
-            if self.model.cold { 0.0 } else { self.model.curves[usize::from(source)].rest() };
+        self.volts = if self.model.cold {
+            self.model.empty
+        } else {
+            self.model.curves[usize::from(source)].rest()
+        };
         self.high = self.volts > self.model.thresholds[1];
     }
 

@@ -254,7 +254,7 @@ impl Writer<'_> {
             format!(".INIT(INIT[{output}]), .FALLING({falling:?}), .RISING({rising:?})");
         let sides = [("LOW", Transition::Fall), ("HIGH", Transition::Rise)];
         for (((side, edge), curve), nominal) in sides.into_iter().zip(&rc.curves).zip(rc.nominal) {
-            let rest = if rc.cold { 0.0 } else { curve.rest() };
+            let rest = if rc.cold { rc.empty } else { curve.rest() };
             let stretch = delays.giving(ArcKind::Data, edge).as_ps() as f64 / nominal;
             let (jump, [knee0, knee1]) = (curve.jump, curve.knees);
             parameters += &format!(

@@ -9,7 +9,7 @@ use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness, Sample};
 use crate::design::{OutputId, WireId};
 use crate::error::Result;
-use crate::netlist::Level;
+use crate::netlist::{FindingKind, Level, Subject};
 use crate::sim::Edge;
 use crate::units::Time;
 
@@ -66,6 +66,9 @@ pub(super) struct Bus {
     pub direction: Lines,
     pub firmware: Firmware,
     pub wait: Option<ControlInput>,
+    /// When that was last sampled, and whether it has ever added a state.
+    wait_sampled: Time,
+    has_waited: bool,
     pub holds: Vec<ControlInput>,
     /// One of those was active when the last cycle sampled them.
     pub is_requested: bool,
@@ -94,6 +97,8 @@ impl Bus {
             direction: wiring.bus("RW"),
             firmware: Firmware::default(),
             wait: wiring.inputs(Effect::Wait).pop(),
+            wait_sampled: Time::ZERO,
+            has_waited: false,
             holds: wiring.inputs(Effect::Hold),
             is_requested: false,
             is_passing_time: false,
@@ -114,7 +119,44 @@ impl Bus {
 
     /// Samples the wait input, after so many states that it has added to this cycle.
     pub fn must_wait(&mut self, harness: &mut Harness, states: u64) -> bool {
-        self.wait.as_mut().is_some_and(|wait| wait.holds(harness, states, Time::ZERO))
+        let waits = self.wait.as_mut().is_some_and(|wait| wait.holds(harness, states, Time::ZERO));
+        self.note_wait(harness, waits);
+        waits
+    }
+
+    /// Notes a sample of the wait input. A line that does add states may fall at other times too.
+    pub fn note_wait(&mut self, harness: &mut Harness, waits: bool) {
+        self.wait_sampled = self.clock.edge.at;
+        if waits && !std::mem::replace(&mut self.has_waited, true) {
+            harness.simulation.withdraw(FindingKind::LateWait, Time::ZERO);
+        }
+    }
+
+    /// As a transfer ends: reports a request for a wait that came after the last sample.
+    pub fn look_for_late_wait(&self, harness: &mut Harness) {
+        let Some(input) = self.wait.as_ref().filter(|input| !self.has_waited && !input.is_stuck)
+        else {
+            return;
+        };
+        let late = harness.simulation.last_change(input.wire) - self.wait_sampled;
+        // Anything sooner was set off by the sampling edge or before it, and misses the setup time.
+        let is_next_launch = late >= self.clock.period() / 2;
+        if is_next_launch
+            && harness.simulation.level(input.wire) == input.active
+            && harness.stop.is_none()
+        {
+            let pin = Subject::Net(input.name.clone());
+            let what = format!(
+                " falls {late} after the {} has sampled it, and never adds a wait state",
+                input.cpu
+            );
+            harness.simulation.fault(
+                harness.now,
+                FindingKind::LateWait,
+                pin.clone(),
+                message![pin, what],
+            );
+        }
     }
 
     pub fn sample_holds(&mut self, harness: &mut Harness) {

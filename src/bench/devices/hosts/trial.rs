@@ -12,7 +12,7 @@ use crate::bench::devices::{Harness, Junk};
 use crate::design::{Design, PlacedCell, WireId};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
-use crate::netlist::{Corner, Level, Netlist};
+use crate::netlist::{Corner, Level, Netlist, PowerOn};
 use crate::sim::{Conditions, Edge, Simulation};
 use crate::units::{Frequency, Time};
 
@@ -41,6 +41,10 @@ struct Origins {
     unknown: bool,
     connector: bool,
     oscillator: bool,
+    /// A capacitor that only a rail charges.
+    power_on: bool,
+    /// A one-shot, or any other capacitor.
+    timer: bool,
     /// Anything that stores a level or takes time, or a loop.
     state: bool,
 }
@@ -52,7 +56,7 @@ pub(crate) struct Trial {
 
 impl Trial {
     pub fn new(netlist: &Netlist, host: &Host) -> Result<Self> {
-        let design = Arc::new(Design::new(&Arc::new(netlist.lowered(false)))?);
+        let design = Arc::new(Design::new(&Arc::new(netlist.lowered(PowerOn::Elapsed)))?);
         Ok(Self { design, host: Host { board_clock_starts: Some(Time::ZERO), ..host.clone() } })
     }
 
@@ -91,6 +95,10 @@ impl Trial {
             let cells = Vec::from_iter(layer.iter().filter_map(|wire| drivers.get(wire)).flatten());
             for placed in &cells {
                 origins.oscillator |= matches!(placed.cell, Cell::Oscillator(..));
+                let is_rc = matches!(placed.cell, Cell::Rc(_));
+                let is_undriven = placed.inputs.iter().all(|wire| wire.is_rail());
+                origins.power_on |= is_rc && is_undriven;
+                origins.timer |= is_rc && !is_undriven || matches!(placed.cell, Cell::OneShot(_));
                 origins.state |= !matches!(placed.cell, Cell::Gate(_) | Cell::Stimulus(..))
                     && !matches!(&placed.cell, Cell::Gated(buffer) if buffer.disable.is_some());
             }
@@ -108,6 +116,12 @@ impl Trial {
     /// Whether a pin of the host may be unknown for want of a model.
     pub fn follows_unknown(&self, pin: &str) -> bool {
         self.wire(pin).is_some_and(|wire| self.origins(wire).unknown)
+    }
+
+    /// Whether a capacitor's charging at power-up reaches a pin, with no timer to draw that out.
+    pub fn follows_power_on(&self, pin: &str) -> bool {
+        let origins = self.wire(pin).map(|wire| self.origins(wire));
+        origins.is_some_and(|origins| origins.power_on && !origins.timer)
     }
 
     /// The level that rails, resistors and gates keep a pin at, whatever the host does.

@@ -198,7 +198,9 @@ impl Unit {
     ) -> (Next, Wait) {
         let (look, state_ends) = (bus.clock.edge.at, bus.clock.ahead(1).shifted(self.mark_lag()));
         let waited = look - *self.strobe.first_look.get_or_insert(look);
-        if Self::must_wait(bus, harness, waited) {
+        let waits = Self::must_wait(bus, harness, waited);
+        bus.note_wait(harness, waits);
+        if waits {
             harness.drive_number(&self.marks, 0b10, state_ends);
             return (Next::LookAtReady, Wait::Look(2));
         }
@@ -271,6 +273,7 @@ impl Control for Unit {
                 }
             }
             (Next::StrobeRises, _) => {
+                bus.look_for_late_wait(harness);
                 bus.take_data(harness, self.strobe.falls.at + Time::STEP);
                 rest_of_cycle
             }

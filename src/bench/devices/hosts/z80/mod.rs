@@ -170,6 +170,11 @@ fn model(model: &mut Model, fit: Fit) {
         }
     };
     model.bench_delay("tD(AD)", phi, a0, beside(Move::MreqOn, ADDRESS_LAG, TO_ADDRESS));
+    // The sheet gives a fetch's address no hold time, so only a typical part keeps it past /MREQ.
+    let [soonest, typical] = [Corner::Min, Corner::Typ].map(|at| stated.max(ns(TO_ADDRESS)).at(at));
+    let [soonest, typical] = [soonest, typical].map(Time::as_ns);
+    let held = sheet(column, Standing::Derived).min_typ_max(soonest, typical, typical);
+    model.bench_delay("tH(AD)", phi, a0, held);
     model.bench_delay("tD(D)", phi, d0, beside(Move::WrOnEarly, DATA_LAG, TO_DATA));
     model.bench_delay("tF(D)", phi, d0, stated.always(ns(TO_DATA_FLOAT)));
     // Data's hold time is zero, so whatever breaks it breaks the setup time.

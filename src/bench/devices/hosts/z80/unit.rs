@@ -44,6 +44,8 @@ pub(in crate::bench::devices::hosts) struct Unit {
     pausing: OutputId,
     ending: Option<OutputId>,
     to_address: ArcId,
+    /// How long a fetch's address outlasts the rise of φ in T3.
+    address_hold: ArcId,
     to_data: ArcId,
     to_float: ArcId,
     /// For the address and for the strobes.
@@ -70,7 +72,8 @@ impl Unit {
     pub fn new(wiring: &Wiring, bus: &mut Bus, harness: &mut Harness) -> Result<Self> {
         let column = row(&GRADES, wiring.part.name);
         let [fetching, reading, pausing] = wiring.outputs(["FETCHING", "READING", "PAUSING"])?;
-        let [to_address, to_data, to_float] = wiring.arcs(["tD(AD)", "tD(D)", "tF(D)"])?;
+        let [to_address, address_hold, to_data, to_float] =
+            wiring.arcs(["tD(AD)", "tH(AD)", "tD(D)", "tF(D)"])?;
         let moves = MOVES.map(|(pin, _, symbol, _)| wiring.output(pin).zip(wiring.arc(symbol)));
         for pin in ["/MREQ", "/IORQ", "/RD", "/WR", "/M1", "/RFSH", "/BUSAK", "/HALT"] {
             harness.drive_any(wiring.output(pin), true, Edge::POWER_UP);
@@ -86,6 +89,7 @@ impl Unit {
             pausing,
             ending: wiring.output("ENDING").filter(|_| !bus.holds.is_empty()),
             to_address,
+            address_hold,
             to_data,
             to_float,
             to_bus_float: wiring.arcs(["tF(AD)", "tF(C)"]).ok(),
@@ -173,7 +177,7 @@ impl Unit {
         (Next::T3Rise, Wait::Edges(1))
     }
 
-    /// T3 of an M1 cycle. The address turns to junk as φ rises, while the fetch's /MREQ is still low.
+    /// T3 of an M1 cycle. The address may turn to junk while the fetch's /MREQ is still low.
     fn begin_refresh(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
         let rise = bus.clock.edge;
         if cycle != Idle {
@@ -189,6 +193,7 @@ impl Unit {
         let page = bus.firmware.empty_at.take().unwrap_or(harness.held_junk() as u16);
         let address = page & 0xFF00 | a7 | self.refresh_row;
         self.refresh_row = (self.refresh_row + 1) & 0x7F;
+        self.address_held = harness.simulation.after(rise, self.address_hold);
         self.put_address(bus, harness, address);
         self.strobe(harness, rise, [Move::RfshOn]);
     }
@@ -242,6 +247,10 @@ impl Unit {
 impl Control for Unit {
     fn step(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) -> Wait {
         let (edge, wait) = (bus.clock.edge, Wait::Edges(1));
+        let watching_wait = if bus.wait.is_some() { Wait::Look(1) } else { wait };
+        if let Next::T3Fall = self.next {
+            bus.look_for_late_wait(harness);
+        }
         let (next, wait) = match (self.next, cycle) {
             (Next::T1Rise, _) => {
                 self.t1_rise(bus, harness, cycle);
@@ -259,12 +268,12 @@ impl Control for Unit {
             }
             (Next::WaitRise, _) => {
                 harness.drive(self.pausing, Level::High, edge.shifted(Time::STEP));
-                (Next::WaitFall, if bus.wait.is_some() { Wait::Look(1) } else { wait })
+                (Next::WaitFall, watching_wait)
             }
             (Next::WaitFall, _) => self.wait_fall(bus, harness, cycle),
             (Next::T3Rise, Idle | Fetch(_) | Acknowledge) => {
                 self.begin_refresh(bus, harness, cycle);
-                (Next::T3Fall, wait)
+                (Next::T3Fall, watching_wait)
             }
             (Next::T3Rise, Read(_) | Input(_)) => {
                 self.sample_busrq(bus, harness);
@@ -273,7 +282,7 @@ impl Control for Unit {
             }
             (Next::T3Rise, _) => {
                 self.sample_busrq(bus, harness);
-                (Next::T3Fall, wait)
+                (Next::T3Fall, watching_wait)
             }
             (Next::T3Fall, Idle | Fetch(_) | Acknowledge) => {
                 self.strobe(harness, edge, [Move::MreqOn]);
