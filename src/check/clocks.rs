@@ -67,6 +67,23 @@ pub(super) fn is_asynchronous(run: &Run, rule: RuleId, race: &Race) -> bool {
     let is_unrelated = matches!(sources(run, race), [Some(from), Some(to)] if from != to);
     run.design.rules[rule.index()].limit.bound == Bound::Min && is_unrelated
         || drifts(run, rule, race)
+        || is_oversampled(run, rule, race)
+}
+
+/// Whether a register takes a CPU's strobe on a clock that is divided to give the CPU's own. The
+/// strobe's delay is no small part of that clock's period, so either of two edges may take it.
+fn is_oversampled(run: &Run, rule: RuleId, race: &Race) -> bool {
+    let kind = |arc: &ArcId| run.design.arcs[arc.index()].arc.kind;
+    let dividers = |chain: &[ArcId]| chain.iter().filter(|arc| kind(arc) == ArcKind::Clock).count();
+    let host_arc = |chain: &[ArcId]| chain.iter().position(|arc| kind(arc) == ArcKind::Bench);
+    let is_sampling = run.design.monitor(rule).is_some_and(|monitor| monitor.sampling.is_some());
+    is_sampling
+        && [0, 1].into_iter().any(|side| {
+            let (strobe, clock) = (&race.chains[side][..], &race.chains[1 - side][..]);
+            [race.measured.from, race.measured.to][side].is_plain()
+                && host_arc(clock).is_none()
+                && host_arc(strobe).is_some_and(|at| dividers(&strobe[..at]) > dividers(clock))
+        })
 }
 
 /// Whether the tolerance of a one-shot or RC network alone can carry one edge past the other:

@@ -72,6 +72,13 @@ pub(super) fn untested(assembly: &Assembly, runs: &[Run]) -> Vec<String> {
     unfetched.retain(|name| fetches_differ && !undriven.contains(name));
     say(undriven.iter().collect(), "# never drove the bus", "# never drove the bus");
     say(unclocked.iter().collect(), "# was never clocked", "# were never clocked");
+    let held = never(runs, Deed::Run);
+    let held = held.iter().filter(|name| !unclocked.contains(*name)).collect();
+    say(
+        held,
+        "# was held cleared or preset throughout",
+        "# were held cleared or preset throughout",
+    );
     say(unwritten.iter().collect(), "# was never written", "# were never written");
     let unfetched_words = "no opcode was fetched from #";
     say(unfetched.iter().collect(), unfetched_words, unfetched_words);
@@ -88,6 +95,11 @@ pub(super) fn untested(assembly: &Assembly, runs: &[Run]) -> Vec<String> {
         named(|doubt| if let Doubt::RomWritten(rom) = doubt { Some(rom) } else { None }),
         "what a write does to the ROM #: it reaches the chip's write pin, and can change it",
         "what a write does to the ROMs #: it reaches their write pins, and can change them",
+    );
+    say(
+        named(|doubt| if let Doubt::ReadLoads(chip) = doubt { Some(chip) } else { None }),
+        "whether a program reads the port of #, which a read loads from the data bus",
+        "whether a program reads the ports of #, which a read loads from the data bus",
     );
     say(
         named(|doubt| if let Doubt::Skipped(net) = doubt { Some(net) } else { None }),

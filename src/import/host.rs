@@ -202,6 +202,14 @@ impl Bound<'_> {
                     matches!(pin.role, Role::Input(Effect::Reset, _))
                         && trial.follows_power_on(&pin.name)
                 });
+                let is_never_reset = self.pins.iter().any(|(_, pin)| {
+                    matches!(pin.role, Role::Input(Effect::Reset, active) if trial.tied_level(&pin.name) == Some(!active))
+                });
+                if is_never_reset && !host.has_power_on_reset {
+                    let note =
+                        "that the CPU starts as if reset, though nothing resets it at power-up";
+                    import.assumptions.push(note.to_owned());
+                }
                 self.find_clock(import, board, &trial, &mut host)?;
             }
             board.edit_host(|old| *old = host);

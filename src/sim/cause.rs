@@ -119,6 +119,11 @@ impl Edge {
         roles[(self.cause.0 >> Cause::ROLE_SHIFT) as usize]
     }
 
+    /// Whether it is neither junk, nor the start of a valid address or of write data.
+    pub fn is_plain(self) -> bool {
+        self.role() == Role::Plain
+    }
+
     pub(super) fn is_timed(self) -> bool {
         self.cause.0 & Cause::TIMED != 0
     }

@@ -346,6 +346,8 @@ fn a_capacitor_that_resets_the_cpu_clears_the_boards_registers_too() {
     };
     assert_runs(run(to_ground, register));
     assert_runs(run(to_supply, register));
+    let inverted = to_supply.replace("1=GND 2=RC", "1=VCC 2=RC").replace("2=VCC", "2=GND");
+    assert_says(run(&inverted, register), &["never runs"]);
     assert_says(run(to_ground, &register.replace("1=~RESET", "1=VCC")), &["BANK"]);
 }
 
@@ -363,4 +365,31 @@ fn a_wait_that_is_asked_for_after_the_cpu_has_looked_is_reported() {
         found.iter().filter(|line| line.starts_with("marginal late-wait")).count()
     };
     assert_eq!([1, 2].map(late_waits), [0, 1]);
+}
+
+#[test]
+fn a_strobe_is_asynchronous_only_to_a_clock_that_is_quicker_than_the_cpus() {
+    let setup_time = |board: String| {
+        let rules = check(&setup("Z80A"), &board, "").json()["boards"][0]["rules"].take();
+        let mut rules = rules.as_array().unwrap().iter();
+        let rule = rules.find(|rule| rule["rule"] == "tsu(D)" && rule["part"] == "U6").unwrap();
+        (rule["status"].clone(), rule["asynchronous"].clone())
+    };
+    // Two dividers and the CPU typically take 25 + 25 + 53 ns, and the oscillator's period is 83.
+    let dividers = "U5 74LS74 x / 1=VCC 4=VCC 10=VCC 13=VCC 3=OSC 2=~H 6=~H 5=H 11=H 12=~CLK 8=~CLK \
+        9=CLK 7=GND 14=VCC";
+    let register = "U6 74LS74 x / 1=VCC 4=VCC 2=~MREQ 3=OSC 5=SEEN 7=GND 14=VCC";
+    let divided = z80("12MHz").replace("8:OUT=CLK", "8:OUT=OSC");
+    assert_eq!(
+        setup_time(format!("{divided}\n{dividers}\n{register}")),
+        ("marginal".into(), true.into())
+    );
+    // On the CPU's own clock /MREQ has 125 ns, and the CPU and six gates take over 53 + 6 x 14.
+    let gates = "U5 74LS32 x / 1=~MREQ 2=GND 3=M1 4=M1 5=GND 6=M2 9=M2 10=GND 8=M3 12=M3 13=GND 11=M4 7=GND 14=VCC
+        U7 74LS32 x / 1=M4 2=GND 3=M5 4=M5 5=GND 6=M6 7=GND 14=VCC";
+    let register = register.replace("2=~MREQ 3=OSC", "2=M6 3=CLK");
+    assert_eq!(
+        setup_time(format!("{}\n{gates}\n{register}", z80("4MHz"))),
+        ("fail".into(), false.into())
+    );
 }

@@ -340,3 +340,36 @@ fn a_ram_that_is_tied_off_fails_whatever_the_map_says() {
     let unselected = check(&card.replace("4=GND 5=GND 6=VCC", "4=GND 5=GND 6=A15"));
     assert_finds(&unselected, "marginal untested-memory", "U3");
 }
+
+#[test]
+fn a_cards_buffer_must_not_open_for_an_io_read_at_its_memorys_address() {
+    let lines = (0..8).map(|bit| format!("{}=D{bit} {}=B{bit} ", 2 + bit, 18 - bit));
+    let lines = String::from_iter(lines);
+    let run = |enable| {
+        let buffer = format!("U3 74LS245 x / 1=~RD 19={enable} {lines} {DIP20}");
+        check(&(sound_ram().replace("=D", "=B") + &buffer), RAM_BELOW, "")
+    };
+    assert_finds(&run("A15"), "fail stray-answer: U1", "data buffer that drives the bus in an I/O");
+    assert_eq!(run("~RAM").code, Some(0));
+}
+
+#[test]
+fn a_register_that_a_read_loads_fails_only_if_an_input_shares_its_port() {
+    let register = format!("U7 74LS74 x / 1=~RESET 2=D0 3=~PORT 4=VCC 5=LAMP {DIP14}\n");
+    let card = port_decoder("~M1") + &register;
+    let alone = check(&card, SCRIPT, "out 40 01");
+    assert_eq!(alone.code, Some(0));
+    assert!(untested(&alone).iter().any(|line| line.contains("reads the port of U7")), "{alone:?}");
+    let shared = check(&(card + &input_port("~PORT", "~RD")), SCRIPT, "out 40 01");
+    assert_finds(&shared, "fail stray-write: U7", "an I/O read of U5");
+}
+
+#[test]
+fn a_register_that_is_never_let_out_of_clear_is_named() {
+    let card = format!(
+        "U2 74LS04 x / 1=~RESET 2=RESET {DIP14}\nU7 74LS74 x / 1=RESET 2=D0 3=~WR 4=VCC 5=LAMP {DIP14}"
+    );
+    let held =
+        |card: &str| untested(&check(card, SCRIPT, "out 40 01")).join("; ").contains("U7 was held");
+    assert!(held(&card) && !held(&card.replace("1=RESET", "1=~RESET")));
+}

@@ -2,7 +2,7 @@
 
 use super::operations::Bench;
 use crate::bench::devices::Cycle;
-use crate::design::{Design, OutputId, PlacedCell, RuleId};
+use crate::design::{Design, OutputId, PlacedCell, RuleId, WireId};
 use crate::netlist::cell::Cell;
 use crate::netlist::{DramRule, PackageId, SramRule, Stage};
 use crate::sim::Simulation;
@@ -15,6 +15,8 @@ pub(crate) enum Deed {
     Drive,
     /// A flip-flop or latch in it is clocked.
     Clock,
+    /// A flip-flop in it is out of preset and clear.
+    Run,
     /// It is a RAM, and is written.
     Store,
     /// It is a memory, and gives an opcode.
@@ -32,6 +34,8 @@ pub(crate) enum Doubt {
     RomFights(String),
     /// A write reaches this EEPROM.
     RomWritten(String),
+    /// An I/O read loads this register from the data bus.
+    ReadLoads(String),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,6 +65,24 @@ pub(super) fn write_rules(design: &Design, chips: &[PackageId]) -> Vec<RuleId> {
     design.cells().filter(|placed| chips.contains(&placed.package)).filter_map(write_rule).collect()
 }
 
+/// The clock of a flip-flop, or the enable of a latch.
+pub(super) fn clock_of(placed: &PlacedCell) -> Option<WireId> {
+    match &placed.cell {
+        Cell::FlipFlop(_) => Some(placed.inputs[0]),
+        Cell::Gated(latch) if latch.disable.is_none() => Some(placed.inputs[1]),
+        _ => None,
+    }
+}
+
+/// Whether a signal has kept a flip-flop preset or cleared ever since an instant.
+fn is_held(placed: &PlacedCell, simulation: &Simulation, since: Time) -> bool {
+    let Cell::FlipFlop(flip_flop) = &placed.cell else { return false };
+    [&flip_flop.preset, &flip_flop.clear].iter().zip(&placed.inputs[1..]).any(|(control, &wire)| {
+        let is_active = simulation.level(wire).known() == Some(!control.pin.inverted);
+        is_active && !wire.is_rail() && simulation.last_change(wire) <= since
+    })
+}
+
 impl Reach {
     pub(super) fn new(design: &Design) -> Self {
         let memories = design.cells().filter(|placed| placed.cell.is_memory());
@@ -78,8 +100,8 @@ impl Reach {
         }
     }
 
-    /// Fills in the deeds, at the end of a run.
-    pub(super) fn finish(&mut self, simulation: &Simulation) {
+    /// Fills in the deeds, at the end of a run whose scenario `began` then.
+    pub(super) fn finish(&mut self, simulation: &Simulation, began: Time) {
         let design = simulation.design();
         let is_chip = |placed: &&PlacedCell| !design.netlist.package(placed.package).is_host();
         for placed in design.cells().filter(is_chip) {
@@ -87,13 +109,9 @@ impl Reach {
             if matches!(placed.cell.outputs()[..], [(_, Stage::TriState), ..]) {
                 add(Deed::Drive, simulation.has_driven(placed.first_output, Time::ZERO));
             }
-            let clock = match &placed.cell {
-                Cell::FlipFlop(_) => Some(placed.inputs[0]),
-                Cell::Gated(latch) if latch.disable.is_none() => Some(placed.inputs[1]),
-                _ => None,
-            };
-            if let Some(clock) = clock.filter(|clock| !clock.is_rail()) {
+            if let Some(clock) = clock_of(placed).filter(|clock| !clock.is_rail()) {
                 add(Deed::Clock, simulation.last_change(clock) > Time::ZERO);
+                add(Deed::Run, !is_held(placed, simulation, began));
             }
             if let Some(rule) = write_rule(placed) {
                 add(Deed::Store, simulation.times_measured(rule) > 0);
@@ -102,6 +120,7 @@ impl Reach {
                 add(Deed::Fetch, self.unfetched.iter().all(|(chip, _)| *chip != placed.package));
             }
         }
+        self.deeds.sort_by_key(|&(chip, deed, _)| (chip, deed));
         self.deeds.dedup();
     }
 }

@@ -254,7 +254,7 @@ impl Assembly {
         // A run that was refused before its first step has no result.
         let was_refused = matches!(bench.harness.stop, Some(Stop::Error(_))) && end == began;
         let results = if was_refused { Vec::new() } else { bench.finish_peripherals() };
-        bench.reach.finish(&bench.harness.simulation);
+        bench.reach.finish(&bench.harness.simulation, began);
         let Bench { harness, peripherals, clocks, cycles, expectations, reach, .. } = bench;
         if let Some(Stop::Error(error)) = harness.stop {
             let mut message = error.to_string();

@@ -45,7 +45,7 @@ struct Origins {
     power_on: bool,
     /// A one-shot, or any other capacitor.
     timer: bool,
-    /// Anything that stores a level or takes time, or a loop.
+    /// Anything but that first capacitor that stores a level or takes time, or a loop.
     state: bool,
 }
 
@@ -99,7 +99,8 @@ impl Trial {
                 let is_undriven = placed.inputs.iter().all(|wire| wire.is_rail());
                 origins.power_on |= is_rc && is_undriven;
                 origins.timer |= is_rc && !is_undriven || matches!(placed.cell, Cell::OneShot(_));
-                origins.state |= !matches!(placed.cell, Cell::Gate(_) | Cell::Stimulus(..))
+                origins.state |= !(is_rc && is_undriven)
+                    && !matches!(placed.cell, Cell::Gate(_) | Cell::Stimulus(..))
                     && !matches!(&placed.cell, Cell::Gated(buffer) if buffer.disable.is_some());
             }
             layer = cells.iter().flat_map(|placed| &placed.inputs).copied().collect();

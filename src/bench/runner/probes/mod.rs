@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::operations::{Bench, Expect};
-use super::reach::{Doubt, write_rules};
+use super::reach::{Doubt, clock_of, write_rules};
 use crate::bench::devices::{Cycle, Sample};
 use crate::design::{Class, Decoder, PlacedCell, PlacedOutput, Surroundings, WireId};
 use crate::netlist::cell::Cell;
@@ -162,6 +162,13 @@ impl Bench<'_> {
         let mut chips = Vec::from_iter(clocked.map(|placed| placed.package));
         chips.dedup();
         chips
+    }
+
+    /// Whether a chip's clock or latch enable, as against its clear, has moved after an instant.
+    fn has_loaded(&self, chip: PackageId, after: Time) -> bool {
+        let simulation = &self.harness.simulation;
+        let cells = simulation.design().cells().filter(|placed| placed.package == chip);
+        cells.filter_map(clock_of).any(|clock| simulation.last_change(clock) > after)
     }
 
     /// How often these chips have been written so far.

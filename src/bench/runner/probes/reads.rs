@@ -2,6 +2,7 @@
 
 use super::{Space, Tenant};
 use crate::bench::devices::Cycle;
+use crate::bench::hosts::Fit;
 use crate::bench::runner::memory_tests::pattern;
 use crate::bench::runner::operations::Bench;
 use crate::netlist::{FindingKind, PackageId};
@@ -27,6 +28,32 @@ pub(crate) fn reads(bench: &mut Bench, has_map: bool) {
         acknowledges(bench, &addresses);
     }
     ports.iter().for_each(|&port| input(bench, port, has_map));
+    if bench.assembly.notes.host.as_ref().is_some_and(|host| host.fit != Fit::Socket) {
+        buffers(bench, &ports, &addresses);
+    }
+}
+
+/// A card's data buffer that opens for an I/O read, since the upper byte happens to be its memory's,
+/// fights whichever card has that port.
+fn buffers(bench: &mut Bench, ports: &[u16], addresses: &[u16]) {
+    let is_silent =
+        |bench: &mut Bench, cycle| bench.cycle(cycle).is_some_and(|bus| bus.driven == 0);
+    for &port in ports {
+        let passes_nothing = |answer: Tenant| answer.sample.driven != 0 && answer.chips.is_empty();
+        if !bench.tenant(Cycle::Input(port)).is_some_and(passes_nothing) {
+            continue;
+        }
+        let memory = bench.tenant(Cycle::Read(port)).filter(|it| it.is_ram || it.is_rom);
+        let mut others = addresses.iter().map(|other| other & 0xFF00 | port & 0xFF);
+        if let Some(memory) = memory
+            && let Some(other) = others.find(|&other| is_silent(bench, Cycle::Input(other)))
+        {
+            let what = format!(
+                " has a data buffer that drives the bus in an I/O read of {port:04X}, and not of {other:04X}"
+            );
+            return bench.blame(FindingKind::StrayAnswer, &memory.chips, what);
+        }
+    }
 }
 
 /// Puts each address on the bus in a cycle that means nothing by it: a refresh, or one with VMA low.

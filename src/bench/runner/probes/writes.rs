@@ -35,6 +35,11 @@ fn outputs(bench: &mut Bench, ports: &[u16]) {
             loaded.push((port, by_write, by_output));
         });
     }
+    for (port, ..) in &loaded {
+        let is_decoded =
+            |chip: &PackageId| loaded.iter().any(|(.., others)| !others.contains(chip));
+        input(bench, *port, is_decoded);
+    }
     for (port, by_write, by_output) in &loaded {
         for chip in by_output.iter().filter(|chip| by_write.contains(chip)) {
             let is_decoded = loaded.iter().any(|(_, _, others)| !others.contains(chip));
@@ -43,6 +48,41 @@ fn outputs(bench: &mut Bench, ports: &[u16]) {
                     format!(" is loaded by both an I/O write and a memory write to {port:04X}");
                 bench.blame(FindingKind::StrayWrite, &[*chip], what);
             }
+        }
+    }
+}
+
+/// A register that a read of its port loads takes whatever is on the bus. That does no harm until a
+/// program reads there, and if an input shares the port, one will.
+fn input(bench: &mut Bench, port: u16, is_decoded: impl Fn(&PackageId) -> bool) {
+    bench.idle(1);
+    let idled = bench.now();
+    bench.idle(1);
+    let (began, free_running) = (bench.now(), bench.clocked(idled));
+    let Some(answer) = bench.tenant(Cycle::Input(port)) else { return };
+    bench.idle(1);
+    let mut loaded = bench.clocked(began);
+    loaded.retain(|chip| {
+        let is_meant = free_running.contains(chip) || answer.chips.contains(chip);
+        !is_meant
+            && is_decoded(chip)
+            && bench.has_loaded(*chip, began)
+            && !feeds_memory(bench, *chip)
+    });
+    if loaded.is_empty() {
+        return;
+    }
+    let by_output = write(bench, Cycle::Input(port), Cycle::Output(port, CLEAR));
+    for chip in loaded {
+        let netlist = bench.harness.simulation.design().netlist.clone();
+        match answer.chips.first().filter(|_| by_output.contains(&chip)) {
+            Some(&input) => {
+                let input = netlist.package_name(input);
+                let what =
+                    format!(" is loaded by an I/O read of {input} at {port:04X}, as by a write");
+                bench.blame(FindingKind::StrayWrite, &[chip], what);
+            }
+            None => bench.doubt(Doubt::ReadLoads(netlist.package_name(chip))),
         }
     }
 }
