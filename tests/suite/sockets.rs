@@ -372,7 +372,7 @@ fn a_strobe_is_asynchronous_only_to_a_clock_that_is_quicker_than_the_cpus() {
     let setup_time = |board: String| {
         let rules = check(&setup("Z80A"), &board, "").json()["boards"][0]["rules"].take();
         let mut rules = rules.as_array().unwrap().iter();
-        let rule = rules.find(|rule| rule["rule"] == "tsu(D)" && rule["part"] == "U6").unwrap();
+        let rule = rules.find(|rule| rule["rule"] == "tsu(1D)" && rule["part"] == "U6").unwrap();
         (rule["status"].clone(), rule["asynchronous"].clone())
     };
     // Two dividers and the CPU typically take 25 + 25 + 53 ns, and the oscillator's period is 83.
