@@ -91,22 +91,19 @@ fn a_wrong_byte_fails_though_its_step_first_read_a_part_with_no_model() {
 }
 
 #[test]
-fn a_clock_that_is_high_at_power_up_makes_no_fight() {
-    // A Johnson counter with no reset makes E and Q. Two buffers share the map, and drive while E is high.
+fn a_clock_that_is_high_at_power_up_makes_no_glitch() {
+    // A Johnson counter with no reset makes E and Q. U3 changes at each cycle in the lower half of the map.
     let (address, data) = (bus("A", 8..24), bus("D", (24..32).rev()));
     let lines = format!(
         "U9 6809E x / 1=GND 2=VCC 3=VCC 4=VCC 7=VCC 32=RW 34=E 35=Q 37=VCC 39=GND 40=VCC{address}{data}
          X1 4MHz CXO_DIP14 / 8=CLK 7=GND 14=VCC
          U1 74HCT74 x / 1=VCC 2=~E 3=CLK 4=VCC 5=Q 8=~E 9=E 10=VCC 11=CLK 12=Q 13=VCC 7=GND 14=VCC
-         U2 74LS139 x / 1=~E 2=A15 3=GND 4=~LOW 5=~HIGH 8=GND 16=VCC
-         U3 74LS125 x / 1=~LOW 2=GND 3=BUS 4=~HIGH 5=VCC 6=BUS 7=GND 14=VCC"
+         U2 74LS139 x / 1=~E 2=A15 3=GND 4=~LOW 8=GND 16=VCC
+         U3 74LS74 x / 1=VCC 2=BACK 3=~LOW 4=VCC 6=BACK 7=GND 14=VCC"
     );
     let setup = "run = \"5us\"\n[host]\ncpu = \"6809E\"\nsocket = \"U9\"";
-    let done = on("check b.net --setup s.toml --json --set U3.delay=400%", &lines, setup, "");
-    // So slow a buffer may overlap the other in some mix, but never with typical parts.
-    let causes = done.json()["boards"][0]["causes"].take();
-    let is_mixed = |finding: &String| finding.contains(" delays");
-    assert!(findings(&done).iter().all(is_mixed), "{causes:#}");
+    let done = on("check b.net --setup s.toml --json", &lines, setup, "");
+    assert_eq!(done.code, Some(0), "{:#?}", findings(&done));
 }
 
 #[test]
