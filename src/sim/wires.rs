@@ -60,7 +60,7 @@ pub(super) struct Output {
     /// Its wire feeds a clock or strobe input.
     strobe: bool,
     /// When it is to take `next`.
-    due: Edge,
+    pub due: Edge,
 }
 
 impl Output {
