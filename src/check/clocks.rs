@@ -2,13 +2,14 @@
 
 use indexmap::IndexMap;
 
+use super::outcome::{Finding, Status};
 use super::search::{RUN_ON, rule_groups};
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, OutputId, RuleId};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
-use crate::netlist::{ArcKind, Bound, Corner};
+use crate::netlist::{ArcKind, Bound, Corner, Fault, FindingKind, NodeId, Rule, Subject};
 use crate::sim::{Edge, Measurement, Phase};
 use crate::timing::Race;
 use crate::units::Time;
@@ -67,6 +68,23 @@ pub(super) fn is_asynchronous(run: &Run, rule: RuleId, race: &Race) -> bool {
     let is_unrelated = matches!(sources(run, race), [Some(from), Some(to)] if from != to);
     run.design.rules[rule.index()].limit.bound == Bound::Min && is_unrelated
         || drifts(run, rule, race)
+        || is_oversampled(run, rule, race)
+}
+
+/// Whether a register takes a CPU's strobe on a clock that is divided to give the CPU's own. The
+/// strobe's delay is no small part of that clock's period, so either of two edges may take it.
+fn is_oversampled(run: &Run, rule: RuleId, race: &Race) -> bool {
+    let kind = |arc: &ArcId| run.design.arcs[arc.index()].arc.kind;
+    let dividers = |chain: &[ArcId]| chain.iter().filter(|arc| kind(arc) == ArcKind::Clock).count();
+    let host_arc = |chain: &[ArcId]| chain.iter().position(|arc| kind(arc) == ArcKind::Bench);
+    let is_sampling = run.design.monitor(rule).is_some_and(|monitor| monitor.sampling.is_some());
+    is_sampling
+        && [0, 1].into_iter().any(|side| {
+            let (strobe, clock) = (&race.chains[side][..], &race.chains[1 - side][..]);
+            [race.measured.from, race.measured.to][side].is_plain()
+                && host_arc(clock).is_none()
+                && host_arc(strobe).is_some_and(|at| dividers(&strobe[..at]) > dividers(clock))
+        })
 }
 
 /// Whether the tolerance of a one-shot or RC network alone can carry one edge past the other:
@@ -162,4 +180,25 @@ fn races_only(mut run: Run) -> Run {
     run.log.pairs = pairs;
     run.log.faults.clear();
     run
+}
+
+/// The chips that have a longest period for a clock, which is tied to a rail.
+pub(super) fn stopped(design: &Design) -> Option<Finding> {
+    let mut chips = Vec::new();
+    for (id, package) in design.netlist.numbered_packages().filter(|(_, chip)| !chip.is_host()) {
+        let is_stopped = |rule: &Rule<NodeId>| {
+            let is_period = rule.from == rule.to && rule.from.when.is_none();
+            let is_tied = rule.from.lines.iter().all(|&line| design.wire_at(id, line).is_rail());
+            rule.limit.bound == Bound::Max && is_period && is_tied
+        };
+        if package.part.sections.iter().flat_map(|section| &section.rules).any(is_stopped) {
+            chips.push(Subject::Package(design.netlist.package_name(id)));
+        }
+    }
+    let what = "these chips need a clock that never stops, but it is tied to a rail";
+    Some(Finding::new(
+        Status::Fail,
+        &Fault::of_all(FindingKind::Forbidden("no-clock"), what, chips)?,
+        None,
+    ))
 }

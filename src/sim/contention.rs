@@ -1,9 +1,15 @@
 //! Fights between drivers, and pulses that a driver swallowed.
 
-use super::cause::Edge;
+use super::cause::{Edge, Role};
+use super::cells::passes_through_a_state;
 use super::wires::{Fight, Wires};
 use crate::design::{OutputId, WireId};
 use crate::netlist::{BUS_OVERLAP, FindingKind, Level, Subject};
+use crate::units::Time;
+
+/// A slow EPROM takes up to this long to let go. While the address moves, the next chip may come on
+/// meanwhile: that happens on most boards, and nothing reads the bus then.
+const LONGEST_TURN_OFF: Time = Time::ns(150.0);
 
 impl Wires {
     #[cold]
@@ -12,8 +18,14 @@ impl Wires {
         let [pin, _] = self.design.output_subjects(output);
         let what = " swallowed a pulse on the clock or strobe ";
         let message = message![pin.clone(), what, net, "; a faster part would pass it"];
-        if let Some(edges) = self.log.fault(self.now, FindingKind::Runt, pin, || message) {
+        let key = (FindingKind::Runt, pin);
+        if let Some(edges) = self.log.fault(self.now, key.0, key.1.clone(), || message) {
             edges.push(("the pulse would have ended".to_owned(), end));
+            // The board works for as long as a decoder's glitch is swallowed.
+            let start = self.outputs[output.index()].due;
+            let is_glitch = start.shares_launch(end)
+                && passes_through_a_state(self, [start, end].map(|edge| edge.cause.route()));
+            self.log.faults.entry(key).and_modify(|first| first.is_doubt = is_glitch);
         }
     }
 
@@ -34,9 +46,19 @@ impl Wires {
         }
     }
 
+    /// Whether a host's address, on its way between two values, selected the second driver.
+    fn is_begun_by_junk(&self, fight: &Fight) -> bool {
+        let is_chip = |id: &Option<OutputId>| {
+            let placed = id.and_then(|id| self.design.outputs.get(id.index()));
+            placed.is_some_and(|placed| !self.design.netlist.package(placed.package).is_host())
+        };
+        let [one, other] = fight.turned_on;
+        one.later(other).role() == Role::Junk && fight.drivers.iter().all(is_chip)
+    }
+
     fn report(&mut self, fight: &Fight) {
         let span = self.now - fight.since;
-        if span <= BUS_OVERLAP {
+        if span <= BUS_OVERLAP || span <= LONGEST_TURN_OFF && self.is_begun_by_junk(fight) {
             return;
         }
         let net = Subject::Net(self.design.wire_name(fight.wire));

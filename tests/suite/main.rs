@@ -60,6 +60,7 @@ mod mem6809;
 mod mem6809_io;
 mod memories;
 mod memory_makers;
+mod motorola_cards;
 mod mutation;
 mod outputs;
 mod part_files;
