@@ -143,7 +143,15 @@ fn a_fast_clock_breaks_the_precharge_time_and_the_fetch() {
 
 #[test]
 fn cas_glitches_unless_the_block_is_latched() {
-    assert_fails(&expander().variant("unlatched").check().unwrap(), &["tCAS"]);
+    // A fetch's address may move before /MREQ rises, though not in a typical Z80.
+    let block_glitches = |variant: &str| {
+        let command = format!("check eg3014 --script idle.ww --json {variant}");
+        let report = wirewrap(&command, &[("idle.ww", b"wait 40us")]).json();
+        let causes = report["boards"][0]["causes"].as_array().unwrap();
+        let mut summaries = causes.iter().map(|cause| cause["summary"].as_str().unwrap());
+        summaries.any(|words| words.contains("pulse on /CAS") && words.contains("K falls before"))
+    };
+    assert!(block_glitches("--variant unlatched") && !block_glitches(""));
 }
 
 #[test]
