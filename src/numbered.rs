@@ -49,6 +49,27 @@ mod tests {
     }
 }
 
+/// The ends of a run such as `E6-E8`.
+pub(crate) fn range_ends(range: &str) -> Option<[&str; 2]> {
+    let cuts = range.match_indices('-').map(|(at, _)| [&range[..at], &range[at + 1..]]);
+    cuts.into_iter().find(|ends| {
+        ends.iter().all(|end| split(end).is_some())
+            && stem(ends[0]).eq_ignore_ascii_case(stem(ends[1]))
+    })
+}
+
+/// Whether a list such as [`ranges`] writes has a name. Case does not matter.
+pub(crate) fn is_listed(list: &str, name: &str) -> bool {
+    let number = |name| split(name).map(|(_, number)| number);
+    list.split(',').map(str::trim).chain([list]).any(|item| {
+        item.eq_ignore_ascii_case(name)
+            || range_ends(item).is_some_and(|[first, last]| {
+                stem(first).eq_ignore_ascii_case(stem(name))
+                    && (number(first)..=number(last)).contains(&number(name))
+            })
+    })
+}
+
 /// Names in order, with each run such as `E6, E7, E8` as `E6-E8`.
 pub(crate) fn ranges<'a, S: AsRef<str> + ?Sized + 'a>(
     names: impl IntoIterator<Item = &'a S>,

@@ -6,14 +6,14 @@ use std::collections::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::mildest::{first_race, witnesses};
-use super::outcome::{Broken, Outcome, Status, When, breaches};
+use super::outcome::{Broken, Margin, Outcome, Scene, Status, When, breaches};
 use super::search::{RUN_ON, replay};
 use super::{Job, in_parallel, job_of};
 use crate::bench::{Circumstances, Junk, Run};
-use crate::design::OutputId;
+use crate::design::{OutputId, Shape};
 use crate::error::Result;
 use crate::netlist::{Corner, FindingKind};
-use crate::sim::{Phase, PowerUp};
+use crate::sim::{Phase, PowerUp, Role};
 use crate::timing::Race;
 use crate::units::Time;
 
@@ -23,6 +23,10 @@ const REPEATS: usize = 3;
 const NUDGE: Time = Time::ns(40.0);
 /// For how many failures the flip-flop to blame is sought.
 const MOST_TRACED: usize = 4;
+
+/// The note on a failure that runs have shown to hang on a phase.
+pub(crate) const BY_PHASE: &str =
+    "it is asynchronous: only some phases of unrelated clocks give it";
 
 struct Inquiry<'a> {
     jobs: &'a [Job<'a>],
@@ -42,10 +46,7 @@ pub(super) fn establish(jobs: &[Job], runs: &[Run], outcome: &mut Outcome) -> Re
     let failures = outcome.failures();
     for (number, failure) in failures.iter().enumerate() {
         if inquiry.is_luck(failure)? {
-            outcome.excuse(
-                failure,
-                "it is asynchronous: only some phases of unrelated clocks give it",
-            );
+            outcome.excuse(failure, BY_PHASE);
         } else if number < MOST_TRACED
             && let Some(store) = inquiry.store_to_blame(failure)?
         {
@@ -54,7 +55,7 @@ pub(super) fn establish(jobs: &[Job], runs: &[Run], outcome: &mut Outcome) -> Re
     }
     let junk_only = inquiry.junk_only(&failures)?;
     for margin in &mut outcome.margins {
-        if junk_only.contains(&Broken::Rule(margin.name())) {
+        if junk_only.contains(&Broken::Rule(margin.name())) && !outlasts_hosts_hold(margin) {
             margin.when = Some(When::Host);
         }
     }
@@ -62,6 +63,17 @@ pub(super) fn establish(jobs: &[Job], runs: &[Run], outcome: &mut Outcome) -> Re
         finding.when = When::Host;
     }
     Ok(())
+}
+
+/// Whether a part needs a word for longer than the host holds it. Junk only marks the end of that
+/// hold time, and a run without junk holds the word for longer than the CPU's sheet promises.
+fn outlasts_hosts_hold(margin: &Margin) -> bool {
+    let Some(Scene { design, race: Some((rule, race)), .. }) = &margin.mildest else {
+        return false;
+    };
+    design.shape(*rule).0 == Shape::Hold
+        && race.measured.to.role() == Role::Junk
+        && race.measured.from.role() != Role::Junk
 }
 
 impl<'a> Inquiry<'a> {
@@ -219,6 +231,7 @@ impl Outcome {
         }
         for finding in self.findings.iter_mut().filter(|finding| finding.broken() == *broken) {
             finding.message += &format!("; {words}");
+            finding.note.get_or_insert_with(|| words.to_owned());
         }
     }
 

@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::coverage::Coverage;
+use super::outcome::Broken;
 use crate::bench::{Assembly, Imported, Inapplicable, Known};
 use crate::netlist::cell::Cell;
 use crate::netlist::{Basis, Corner, Package, Standing};
@@ -23,8 +24,11 @@ pub(crate) struct Grounds {
     /// The entries of the setup file that accept what no longer happens.
     pub mended: Vec<Known>,
     pub coverage: Coverage,
-    /// The parts with no model from which something follows that would otherwise fail.
+    /// The parts with no model from which something follows that would otherwise fail. The likeliest
+    /// to decide it come first.
     pub unknown_from: Vec<String>,
+    /// The misses and findings that follow only from parts with no model, each with those parts.
+    pub unknown_effects: IndexMap<Broken, Vec<String>>,
 }
 
 impl Grounds {

@@ -76,7 +76,14 @@ pub(super) fn accept_findings(outcome: &mut Outcome, assembly: &Assembly, runs: 
         let entries = entries.collect::<Option<Vec<_>>>().unwrap_or_default();
         let seen = runs.iter().filter_map(|run| Some((run, finding.occurrence_in(run)?)));
         let mut seen = seen.peekable();
-        if let Some(known) = entries.first() {
+        let name = finding.name();
+        let is_its_name = |known: &&Known| {
+            known.floor.is_none()
+                && name.eq_ignore_ascii_case(&format!("{}@{}", known.name, known.subject))
+        };
+        if let Some(known) =
+            entries.first().copied().or(assembly.notes.known.iter().find(is_its_name))
+        {
             (finding.status, finding.why) = (Status::Known, Some(known.why));
         } else if matches!(finding.kind, FindingKind::Expectation | FindingKind::UnknownRead)
             && seen.peek().is_some()

@@ -30,6 +30,7 @@ use rayon::prelude::*;
 pub use outcome::{Finding, Margin, Outcome, Status, Verdict, When};
 pub use search::Search;
 
+pub(crate) use depends::BY_PHASE;
 pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
 #[allow(unused_imports)]

@@ -8,6 +8,7 @@ use super::monte_carlo::MonteCarlo;
 use crate::bench::{Circumstances, Known, Run, RunOptions};
 use crate::design::{ArcId, Design, PlacedArc, PlacedRule, RuleId};
 use crate::netlist::{Corner, Fault, FindingKind, Limit, RuleName, Standing, Subject};
+use crate::numbered::{is_listed, ranges};
 use crate::sim::Occurrence;
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -234,6 +235,9 @@ impl Margin {
     }
 }
 
+/// A list of subjects that is longer than this is cut short in a finding's name.
+const LONGEST_LIST: usize = 48;
+
 /// A fault with no slack.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -254,6 +258,8 @@ pub struct Finding {
     pub(crate) fault: Fault,
     /// Why a setup file accepts it.
     pub(crate) why: Option<&'static str>,
+    /// What it was found to depend on. Its message ends with this.
+    pub(crate) note: Option<String>,
     pub(crate) trails: Vec<Trail>,
     /// Its first occurrence in the run that gave `when`.
     pub(crate) scene: Option<Scene>,
@@ -278,15 +284,28 @@ impl Finding {
             subjects: if members.is_empty() { vec![subject.clone()] } else { members.clone() },
             fault: fault.clone(),
             why: None,
+            note: None,
             trails: Vec::new(),
             scene: None,
         }
     }
 
-    /// As a setup file's `[[known]]` names it: `fan-out@RESET`.
+    /// As `explain` and a setup file's `[[known]]` name it: `fan-out@RESET`. A long list has its
+    /// first subject and a count of the rest, so that it gets another name if it grows.
     pub(crate) fn name(&self) -> String {
-        let subjects = Vec::from_iter(self.subjects.iter().map(Subject::to_string));
-        format!("{}@{}", self.kind, subjects.join(", "))
+        let names = Vec::from_iter(
+            self.subjects.iter().map(|subject| subject.without_remark().to_string()),
+        );
+        let list = if names.len() > 1 { ranges(&names).replace(", ", ",") } else { names.concat() };
+        let is_long = list.len() > LONGEST_LIST;
+        match &self.subjects[..] {
+            // What a board forbids is told apart by a whole sentence.
+            [Subject::Other(_)] if is_long || list.is_empty() => self.kind.to_string(),
+            [_, rest @ ..] if is_long && !rest.is_empty() => {
+                format!("{}@{},+{}", self.kind, names[0], rest.len())
+            }
+            _ => format!("{}@{list}", self.kind),
+        }
     }
 
     pub(crate) fn occurrence_in<'a>(&self, run: &'a Run) -> Option<&'a Occurrence> {
@@ -334,10 +353,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// A rule by its symbol, as `tRP` for its tightest part or `tRP@E6` for one.
+    /// A rule by its symbol, as `tRP` for its tightest part or `tRP@E6` for one. With a group or
+    /// a list, as `tRP@dram` or `tRP@E6,E7`, it is the tightest of those.
     pub fn margin(&self, rule: &str) -> Option<&Margin> {
         let name = RuleName::parse(rule);
-        let named = self.margins.iter().filter(|margin| name.matches(&margin.rule, &margin.part));
+        let named = self.margins.iter().filter(|margin| {
+            let has = |parts| {
+                margin.group.iter().chain([&margin.part]).any(|part| is_listed(parts, part))
+            };
+            name.symbol.eq_ignore_ascii_case(&margin.rule) && name.part.as_deref().is_none_or(has)
+        });
         named.min_by_key(|margin| (margin.tightest().unwrap_or(Time::LONGEST), margin.worst))
     }
 

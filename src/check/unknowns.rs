@@ -3,6 +3,7 @@
 //! Such a failure has an unknown level on a wire that decides it, and the part can reach that
 //! wire. A fight between drivers whose enables are known, or a known and wrong word, still fails.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
@@ -15,11 +16,15 @@ use crate::bench::{Observer, RunOptions};
 use crate::design::{Design, WireId};
 use crate::error::Result;
 use crate::netlist::{ArcKind, FindingKind, Level, PackageId, PinKind, Slope, Subject, some_of};
+use crate::numbered::stem;
 use crate::sim::{Excerpt, History, Simulation};
 use crate::units::Time;
 
 /// How long before a CPU complains of a line it may have looked at it.
 const LOOK_BACK: Time = Time::us(1.0);
+
+/// How schematics begin the designators of what is no chip.
+const DISCRETES: [&str; 11] = ["C", "CR", "D", "FB", "L", "Q", "R", "RN", "RP", "RV", "Y"];
 
 /// A failure, and the wires that decide it.
 struct Case<'a> {
@@ -171,15 +176,21 @@ fn blame(job: &Job, cases: &[&Case]) -> Result<Vec<BTreeSet<String>>> {
     Ok(cases.iter().map(parts).collect())
 }
 
-pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
-    let findings = outcome.findings.iter().filter(|finding| finding.status == Status::Fail);
-    let margins = outcome.margins.iter().filter(|margin| margin.status == Status::Fail);
+/// The misses and findings of one status that follow from parts with no model, with those parts.
+fn effects(
+    jobs: &[Job],
+    outcome: &Outcome,
+    status: Status,
+) -> Result<Vec<(Broken, BTreeSet<String>)>> {
+    let findings = outcome.findings.iter().filter(|finding| finding.status == status);
+    let margins = outcome.margins.iter().filter(|margin| margin.status == status);
     let cases = findings.filter_map(of_finding).chain(margins.filter_map(of_rule));
     let cases =
         Vec::from_iter(cases.filter(|case| !case.scene.design.netlist.unmodelled.is_empty()));
     let mut by_run = IndexMap::<_, Vec<&Case>>::new();
     for case in &cases {
-        by_run.entry((&case.scene.scenario, case.scene.circumstances)).or_default().push(case);
+        let Scene { scenario, circumstances, delays, .. } = case.scene;
+        by_run.entry((scenario, circumstances, delays)).or_default().push(case);
     }
     let by_run = Vec::from_iter(by_run.into_values());
     let blamed = in_parallel(&by_run, |cases| {
@@ -199,12 +210,65 @@ pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
             excused.insert(case.failure.clone(), read.clone());
         }
     }
-    let mut named = IndexSet::new();
-    for (failure, (_, parts)) in excused {
-        let names = some_of(parts.iter().cloned().collect());
-        outcome.excuse(&failure, &format!("this follows from what is not modelled: {names}"));
-        named.extend(parts);
+    Ok(excused.into_iter().map(|(failure, (_, parts))| (failure, parts)).collect())
+}
+
+/// The RAMs that nothing wrote, if a part with no model has a say in the strobes of each.
+fn unreached(design: &Design, finding: &Finding) -> Option<(Broken, BTreeSet<String>)> {
+    if (finding.kind, finding.status) != (FindingKind::UntestedMemory, Status::Marginal) {
+        return None;
     }
-    outcome.grounds.unknown_from = named.into_iter().collect();
+    let behind = |ram: &Subject| {
+        let ram = design.netlist.package_named(&ram.to_string())?;
+        Some(parts_behind(design, &controls(design, ram))).filter(|parts| !parts.is_empty())
+    };
+    let parts = finding.subjects.iter().map(behind).collect::<Option<Vec<_>>>()?;
+    Some((finding.broken(), parts.into_iter().flatten().collect()))
+}
+
+fn is_discrete(part: &str) -> bool {
+    DISCRETES.contains(&stem(part))
+}
+
+pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
+    let mut all = effects(jobs, outcome, Status::Fail)?;
+    let (Some(job), false) = (jobs.first(), all.is_empty()) else { return Ok(()) };
+    let deciding = IndexSet::<_>::from_iter(all.iter().flat_map(|(_, parts)| parts.clone()));
+    let times_named = |part: &String| all.iter().filter(|(_, parts)| parts.contains(part)).count();
+    let mut deciding = Vec::from_iter(deciding);
+    deciding
+        .sort_by_cached_key(|part| (is_discrete(part), Reverse(times_named(part)), part.clone()));
+    // The check is incomplete now, so what is only marginal changes no verdict by joining them.
+    all.extend(effects(jobs, outcome, Status::Marginal)?);
+    let design = job.assembly.design()?;
+    all.extend(outcome.findings.iter().filter_map(|finding| unreached(design, finding)));
+    for (failure, parts) in all {
+        let mut parts = Vec::from_iter(parts);
+        parts.sort_by_key(|part| is_discrete(part));
+        let names = some_of(parts.clone());
+        outcome.excuse(&failure, &format!("this follows from what is not modelled: {names}"));
+        outcome.grounds.unknown_effects.insert(failure, parts);
+    }
+    outcome.grounds.unknown_from = deciding;
     Ok(())
+}
+
+impl Finding {
+    /// Whether it is a list of the parts that have no model, or of the jumpers that are not set.
+    pub(crate) fn lists_unmodelled(&self) -> bool {
+        self.kind == FindingKind::NotModelled && !self.fault.members.is_empty()
+    }
+}
+
+impl Outcome {
+    /// The parts in such a list: chips first, and of them those from which the most follows.
+    pub(crate) fn by_weight<'a>(&self, list: &'a Finding) -> Vec<&'a Subject> {
+        let mut parts = Vec::from_iter(&list.fault.members);
+        parts.sort_by_cached_key(|part| {
+            let name = part.without_remark().to_string();
+            let place = self.grounds.unknown_from.iter().position(|other| *other == name);
+            (is_discrete(&name), place.unwrap_or(usize::MAX))
+        });
+        parts
+    }
 }

@@ -1,8 +1,9 @@
 //! A first setup file for a netlist, from its names and from a trial run.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::components::Import;
 use super::kinds::{Kind, net_on};
@@ -11,10 +12,12 @@ use super::setup::{SetupFile, quoted};
 use super::source::Source;
 use super::survey::measured_map;
 use super::switches::{describe, names_a_reset};
+use crate::bench::Assembly;
 use crate::bench::hosts::{Family, Fit, Named, Role};
 use crate::error::Result;
 use crate::formats::kicad::{Pin, PinType};
-use crate::numbered::stem;
+use crate::netlist::{FindingKind, Subject};
+use crate::numbered::{split, stem};
 use crate::text::is_unprintable;
 use crate::units::Frequency;
 
@@ -25,6 +28,9 @@ const HOSTS: [(&str, &str, &[&str]); 4] = [
     ("6802", "1MHz", &["VMA"]),
     ("6502", "1MHz", &["D0"]),
 ];
+
+/// The fewest that any 8-bit CPU has: a 6507's.
+const LEAST_ADDRESS_LINES: usize = 13;
 
 const GUESS: &str = "  # a guess: give the real rate";
 
@@ -57,11 +63,16 @@ fn comment(text: &str) -> String {
     text.replace(is_unprintable, " ")
 }
 
+/// Pins of the host by name, each with its net.
+type Clashes = BTreeMap<String, String>;
+
 struct Guess<'a> {
     import: Import<'a>,
     names: Vec<Name>,
     /// The nets that the guessed host is on.
     bound: BTreeSet<usize>,
+    /// The pins of a host on a connector that would be on one of the board's own outputs.
+    clashes: &'a Clashes,
 }
 
 impl Guess<'_> {
@@ -99,6 +110,44 @@ impl Guess<'_> {
         of_crystal.unwrap_or(if is_fast { "2.5MHz" } else { "1MHz" }.to_owned())
     }
 
+    /// The chips with no model that put out a whole address, as a CPU does.
+    fn unknown_cpus(&self) -> Vec<String> {
+        let puts_out_address = |(pin, net): &&(&Pin, usize)| {
+            let is_address =
+                split(&self.names[*net].stem).is_some_and(|(bus, _)| bus.eq_ignore_ascii_case("A"));
+            is_address && !matches!(pin.kind, PinType::Input | PinType::Passive)
+        };
+        let cpus = self.import.components().filter(|(_, kind, pins)| {
+            matches!(kind, Kind::Unknown(_))
+                && pins.iter().filter(puts_out_address).count() >= LEAST_ADDRESS_LINES
+        });
+        cpus.map(|(chip, ..)| format!("{} ({})", chip.reference, chip.value)).collect()
+    }
+
+    /// Comments on a CPU that is not known, and on why there is no host if there is none.
+    fn host_remarks(&self, has_host: bool) -> String {
+        let (mut text, cpus) = (String::new(), self.unknown_cpus());
+        if !cpus.is_empty() && !self.import.kinds.iter().any(|kind| matches!(kind, Kind::CpuSocket))
+        {
+            _ = writeln!(
+                text,
+                "# {} may be the CPU, but is none that wirewrap knows.\n\
+                 # If a known CPU has the same pins, name that as the `cpu` of a [host], and the chip as its `socket`.",
+                comment(&cpus.join(" or "))
+            );
+        }
+        _ = match self.clashes.values().next() {
+            _ if has_host => Ok(()),
+            Some(net) => writeln!(
+                text,
+                "# The board drives {} itself, which a CPU on its connector would do, so there is no [host].",
+                comment(net)
+            ),
+            None => writeln!(text, "# No CPU or CPU bus was found, so there is no [host]."),
+        };
+        text
+    }
+
     fn host(&mut self) -> Option<String> {
         let schematic = &self.import.source.schematic;
         let head = |cpu: &str, clock: &str| {
@@ -122,6 +171,10 @@ impl Guess<'_> {
                 ));
             }
         }
+        // A board that makes its own address, or has a CPU and makes its clock, is no card for a host.
+        if self.clashes.keys().any(|pin| stem(pin) == "A" || !self.unknown_cpus().is_empty()) {
+            return None;
+        }
         let has_data = (0..8).all(|line| self.net(&format!("D{line}")).is_some());
         let host = HOSTS
             .iter()
@@ -142,9 +195,11 @@ impl Guess<'_> {
                 [first, .., last] if in_order => quoted(&format!("{first}..{last}")),
                 _ => format!("[{}]", Vec::from_iter(names.iter().copied().map(quoted)).join(", ")),
             };
-            let mark = if names == [""] { "# " } else { "" };
+            let is_driven = run.iter().any(|pin| self.clashes.contains_key(&pin.name));
+            let mark = if names == [""] || is_driven { "# " } else { "" };
+            let why = if is_driven { "  # the board drives this net itself" } else { "" };
             let pin = if run.len() > 1 { stem(&run[0].name) } else { &run[0].name };
-            _ = writeln!(text, "{mark}{} = {value}", key(pin));
+            _ = writeln!(text, "{mark}{} = {value}{why}", key(pin));
         }
         Some(text)
     }
@@ -228,20 +283,41 @@ impl Guess<'_> {
     }
 }
 
+fn assembled(source: &Source, setup: &str) -> Option<Arc<Assembly>> {
+    let setup = SetupFile::parse("the guessed setup", setup).ok()?;
+    Source { setup: Some(setup), ..source.clone() }.into_board().setup().assembly().ok()
+}
+
+/// The outputs of a setup's host that the board's own outputs would short. A short on the data bus
+/// is the board's fault whatever the host, so it is left for `check` to find.
+fn clashes(source: &Source, setup: &str) -> Option<Clashes> {
+    let netlist = assembled(source, setup)?.simulated();
+    let (_, host) = netlist.numbered_packages().find(|(_, package)| package.is_host())?;
+    let mut clashes = Clashes::new();
+    for fault in netlist.electrical_faults(&[]) {
+        if let (FindingKind::OutputClash, Subject::Net(name)) = (fault.kind, &fault.subject) {
+            let net = netlist.find_net(name).ok();
+            let pins = host.connections().filter(|&(_, pin, on)| {
+                Some(on) == net && pin.kind.drives() && stem(&pin.name) != "D"
+            });
+            clashes.extend(pins.map(|(_, pin, _)| (pin.name.clone(), name.clone())));
+        }
+    }
+    Some(clashes)
+}
+
 /// The setup without its guess at a rate, if the board turns out to make its CPU's clock.
 fn with_board_clock(source: &Source, setup: &str) -> Option<String> {
     let guess = setup.lines().find(|line| line.ends_with(GUESS))?;
-    let setup_file = SetupFile::parse("the guessed setup", &setup.replace(guess, "")).ok();
-    let board = Source { setup: Some(setup_file?), ..source.clone() }.into_board();
-    let assembly = board.setup().assembly().ok()?;
+    let assembly = assembled(source, &setup.replace(guess, ""))?;
     let host = assembly.notes.host.as_ref().filter(|host| host.board_clock_starts.is_some())?;
     Some(setup.replace(guess, &format!("# The board makes its clock, of {}.", host.clock.rate)))
 }
 
-pub(crate) fn init(netlist: &Path) -> Result<String> {
-    let source = Source::read(netlist)?;
+/// A setup with no map, and whether it has a host.
+fn draft(source: &Source, clashes: &Clashes) -> (String, bool) {
     let names = Name::of_nets(&source.schematic);
-    let mut guess = Guess { import: Import::new(&source), names, bound: BTreeSet::new() };
+    let mut guess = Guess { import: Import::new(source), names, bound: BTreeSet::new(), clashes };
     let is_export = source.is_export();
     let host = guess.host().filter(|_| !is_export);
     let [clocks, levels, parts, roms] = guess.suggestions();
@@ -252,13 +328,24 @@ pub(crate) fn init(netlist: &Path) -> Result<String> {
         if host.is_some() { "# " } else { "" },
     );
     text += "\n";
-    text += host.as_deref().unwrap_or("# No CPU or CPU bus was found, so there is no [host].\n");
+    text += &guess.host_remarks(host.is_some());
+    text += host.as_deref().unwrap_or_default();
     for (heading, lines) in TABLES.iter().zip([guess.jumpers(), clocks, levels, parts, roms]) {
         if !lines.is_empty() && !is_export {
             text += &format!("\n# {heading}\n{lines}");
         }
     }
-    if host.is_some() {
+    (text, host.is_some())
+}
+
+pub(crate) fn init(netlist: &Path) -> Result<String> {
+    let source = Source::read(netlist)?;
+    let (mut text, mut has_host) = draft(&source, &Clashes::new());
+    // In a socket the host only stands for the board's CPU, so a clash there is the board's own.
+    if has_host && text.contains("\n[host.pins]\n") {
+        (text, has_host) = draft(&source, &clashes(&source, &text).unwrap_or_default());
+    }
+    if has_host {
         text = with_board_clock(&source, &text).unwrap_or(text);
         let map = measured_map(&source, &text).unwrap_or_default();
         text += match map.is_empty() {

@@ -70,7 +70,7 @@ impl Bound<'_> {
         let socket = self.socket.as_ref()?;
         let subject = Subject::Pin(socket.reference.clone(), number.to_string());
         let what = format!(" is the {} of a {}, {what}", pin.name, self.grade);
-        Some(Fault::new(kind, subject.clone(), message![subject.noting(socket.origin), what]))
+        Some(Fault::new(kind, subject.clone(), message![subject.drawn_at(socket.origin), what]))
     }
 
     /// Reports the pins that are open, on a rail or weakly driven, and mends them so that it runs.

@@ -33,7 +33,7 @@ pub(super) fn check(import: &Import, netlist: &mut Netlist, nets: &Nets) {
         let misplaced = |number: String, role: String, net: usize| {
             let subject = Subject::Pin(reference.to_owned(), number);
             let what = format!(" is the {role}, but is on {}", schematic.nets[net].name);
-            let message = message![subject.clone().noting(import.origin(component)), what];
+            let message = message![subject.clone().drawn_at(import.origin(component)), what];
             Fault::new(FindingKind::Supply, subject, message)
         };
         if let Kind::Oscillator(_) = kind {

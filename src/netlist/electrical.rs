@@ -267,7 +267,7 @@ impl Netlist {
     fn cite_pin(&self, id: PackageId, pin: PinNumber) -> Subject {
         let package = self.package(id);
         let origin = package.wiring_of(pin).map_or(package.origin, |wiring| wiring.origin);
-        self.pin_subject(id, pin).noting(origin)
+        self.pin_subject(id, pin).drawn_at(origin)
     }
 
     fn list_pins(&self, node: &Node, test: fn(PinKind) -> bool) -> Message {

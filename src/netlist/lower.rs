@@ -119,7 +119,7 @@ impl Netlist {
 impl Lowering<'_> {
     pub fn refuse(&mut self, id: PackageId, why: &str) {
         let package = Subject::Package(self.drawn.package_name(id));
-        let message = message![package.clone().noting(self.drawn.package(id).origin), " ", why];
+        let message = message![package.clone().drawn_at(self.drawn.package(id).origin), " ", why];
         self.lowered.unsolved.push(Fault::new(FindingKind::NotModelled, package, message));
     }
 

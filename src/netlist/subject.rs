@@ -20,6 +20,8 @@ pub(crate) enum Subject {
     Fight(Box<[Subject; 2]>),
     /// A subject with a remark in brackets. Made by [`Subject::noting`].
     Noted(Box<Subject>, String),
+    /// The same with where it is drawn, which a cause leaves out. Made by [`Subject::drawn_at`].
+    Drawn(Box<Subject>, String),
     /// What is on no schematic, such as a type of part or a peripheral.
     Other(String),
 }
@@ -31,13 +33,18 @@ impl Subject {
         Self::Fight(Box::new(sides))
     }
 
-    /// Adds a remark, such as a value or where it is drawn: `U1.4 (ram.rs:12)`.
+    /// Adds a remark, such as a value: `R1 (4k7)`.
     pub fn noting(self, remark: impl fmt::Display) -> Self {
         Self::Noted(Box::new(self), remark.to_string())
     }
 
-    fn without_remark(&self) -> &Self {
-        if let Self::Noted(subject, _) = self { subject } else { self }
+    /// Adds where it is drawn: `U1.4 (ram.rs:12)`.
+    pub fn drawn_at(self, origin: impl fmt::Display) -> Self {
+        Self::Drawn(Box::new(self), origin.to_string())
+    }
+
+    pub fn without_remark(&self) -> &Self {
+        if let Self::Noted(subject, _) | Self::Drawn(subject, _) = self { subject } else { self }
     }
 }
 
@@ -53,7 +60,9 @@ impl fmt::Display for Subject {
             Self::Step(script, Some(line)) => write!(f, "{script}:{line}"),
             Self::Bench => f.write_str("the bench"),
             Self::Fight(sides) => write!(f, "{} {}", sides[0], sides[1]),
-            Self::Noted(subject, remark) => write!(f, "{subject} ({remark})"),
+            Self::Noted(subject, remark) | Self::Drawn(subject, remark) => {
+                write!(f, "{subject} ({remark})")
+            }
         }
     }
 }
@@ -139,6 +148,15 @@ impl Message {
             Piece::Prose(text) => possible_names(text).collect(),
             Piece::Words(_) => Vec::new(),
         })
+    }
+
+    /// The sentence without where each thing is drawn.
+    pub fn brief(&self) -> String {
+        let shorten = |piece: &Piece| match piece {
+            Piece::Subject(Subject::Drawn(subject, _)) => Piece::Subject((**subject).clone()),
+            _ => piece.clone(),
+        };
+        Self(self.0.iter().map(shorten).collect()).to_string()
     }
 
     /// The sentence with other words, such as "it", wherever it names `subject`.

@@ -8,6 +8,7 @@ use crate::check::{Finding, Margin, Outcome, Scene, Status, Trail};
 use crate::design::{ArcId, Design};
 use crate::error::{Error, Result};
 use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source, Transition};
+use crate::numbered::is_listed;
 use crate::text::printable;
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -224,7 +225,7 @@ fn finding(finding: &Finding) -> String {
 
 impl Outcome {
     /// The sums that `wirewrap explain` prints for a rule, as `tRP` or `tRP@E6`, or the edges behind
-    /// a kind of finding.
+    /// a finding, as `contention` or `fan-out@RESET`.
     pub fn explain(&self, name: &str) -> Result<String> {
         let found = self.findings_named(name);
         match (self.margin(name), found.take(3).map(finding).collect::<Vec<_>>()) {
@@ -234,10 +235,15 @@ impl Outcome {
         }
     }
 
-    pub(crate) fn findings_named(&self, kind: &str) -> impl Iterator<Item = &Finding> {
-        self.findings
-            .iter()
-            .filter(move |finding| finding.kind.to_string().eq_ignore_ascii_case(kind))
+    pub(crate) fn findings_named(&self, name: &str) -> impl Iterator<Item = &Finding> {
+        let RuleName { symbol: kind, part: list } = RuleName::parse(name);
+        self.findings.iter().filter(move |finding| {
+            let mut subjects = finding.subjects.iter().map(|subject| subject.without_remark());
+            finding.kind.to_string().eq_ignore_ascii_case(&kind)
+                && list.as_ref().is_none_or(|list| {
+                    subjects.any(|subject| is_listed(list, &subject.to_string()))
+                })
+        })
     }
 
     pub(crate) fn unknown_rule(&self, name: &str) -> Error {
@@ -245,9 +251,11 @@ impl Outcome {
         let spell = |margin: &Margin| {
             if has_part { margin.name().to_string() } else { margin.rule.clone() }
         };
+        let spell_finding =
+            |finding: &Finding| if has_part { finding.name() } else { finding.kind.to_string() };
         let names = self.margins.iter().map(spell);
         let known: indexmap::IndexSet<String> =
-            names.chain(self.findings.iter().map(|finding| finding.kind.to_string())).collect();
+            names.chain(self.findings.iter().map(spell_finding)).collect();
         Error::unknown("rule or finding", name, known).within(&self.board)
     }
 

@@ -233,10 +233,14 @@ pub(super) fn counts(outcome: &Outcome) -> String {
 }
 
 pub(super) fn why_incomplete(outcome: &Outcome) -> String {
+    let depends_on = |parts| format!("; it depends on what is not modelled: {}", some_of(parts));
     let parts = &outcome.grounds.unknown_from;
     if outcome.verdict == Verdict::Incomplete && !parts.is_empty() {
-        return format!("; it depends on what is not modelled: {}", some_of(parts.clone()));
+        return depends_on(parts.clone());
     }
+    let lists = outcome.findings.iter().filter(|finding| finding.lists_unmodelled());
+    let parts = lists.flat_map(|list| outcome.by_weight(list));
+    let parts = Vec::from_iter(parts.map(|part| part.without_remark().to_string()));
     let why = match outcome.verdict {
         Verdict::Incomplete if outcome.margins.iter().any(Margin::is_missing) => {
             "; DRAM limits and the manual's claims must all be measured"
@@ -247,6 +251,7 @@ pub(super) fn why_incomplete(outcome: &Outcome) -> String {
         Verdict::Incomplete if outcome.scenarios == 0 && outcome.grounds.imported.is_some() => {
             "; nothing was simulated: give --script, or a --setup such as `wirewrap init` writes"
         }
+        Verdict::Incomplete if !parts.is_empty() => return depends_on(parts),
         Verdict::Incomplete => "; nothing was measured or expected",
         _ => "",
     };

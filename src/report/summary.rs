@@ -4,7 +4,7 @@ use super::board::unmodelled;
 use super::margins::{monte_carlo, rests_on, untested, verdict_colour, why_incomplete};
 use super::table::{BOLD, paragraph};
 use super::{causes, coverage};
-use crate::check::{Finding, Outcome, Status, When};
+use crate::check::{Broken, Finding, Outcome, Status, When};
 
 /// How many of a board's causes are shown, and how many if they fail.
 const GRAVEST: usize = 2;
@@ -25,6 +25,10 @@ pub(super) fn account(outcome: &Outcome) -> String {
         finding.status == status && (finding.scene.is_some() || status == Status::Fail)
     };
     let mut findings = Vec::from_iter(outcome.findings.iter().filter(counts));
+    // Nor is what follows only from a part with no model.
+    let effects = &outcome.grounds.unknown_effects;
+    margins.retain(|margin| !effects.contains_key(&Broken::Rule(margin.name())));
+    findings.retain(|finding| !effects.contains_key(&finding.broken()));
     let of_findings = findings.iter().map(|finding| finding.when);
     let mildest = margins.iter().filter_map(|margin| margin.when).chain(of_findings).min();
     margins.retain(|margin| margin.when == mildest);
@@ -33,6 +37,7 @@ pub(super) fn account(outcome: &Outcome) -> String {
         None if outcome.margins.iter().all(|margin| margin.count == 0) => {
             "measures no limit".to_owned()
         }
+        None if !effects.is_empty() => "misses nothing that can be judged".to_owned(),
         None => "keeps every limit that was measured".to_owned(),
         Some((_, words)) if status == Status::Fail => format!("fails {words}"),
         Some((when, words)) if when <= When::Corner => format!("misses {words}"),

@@ -6,13 +6,14 @@ use super::Assembly;
 use crate::design::{Design, PlacedRule};
 use crate::error::{Error, Result};
 use crate::netlist::{FindingKind, Origin, Subject};
+use crate::numbered::{is_listed, range_ends};
 use crate::units::Time;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Known {
     /// A rule's symbol, or a kind of finding.
     pub name: &'static str,
-    /// The rule's part or group, or the finding's subjects with commas between them.
+    /// The rule's parts or group, or the finding's subjects: a list such as `U1,U4-U7`.
     pub subject: &'static str,
     /// The least slack that is accepted. A finding has none.
     pub floor: Option<Time>,
@@ -24,14 +25,18 @@ pub(crate) struct Known {
 
 impl Known {
     pub fn accepts(&self, kind: FindingKind, subject: &Subject) -> bool {
-        let subject = subject.to_string();
         self.floor.is_none()
             && self.name.eq_ignore_ascii_case(&kind.to_string())
-            && self.subjects().chain([self.subject]).any(|name| name.eq_ignore_ascii_case(&subject))
+            && [subject, subject.without_remark()]
+                .iter()
+                .any(|name| is_listed(self.subject, &name.to_string()))
     }
 
-    fn subjects(&self) -> impl Iterator<Item = &'static str> {
-        self.subject.split(',').map(str::trim)
+    /// The names that are written out, each of which must be on the board.
+    fn subjects(&self, exists: impl Fn(&str) -> bool) -> Vec<&'static str> {
+        let items = self.subject.split(',').map(str::trim);
+        let ends = |item| range_ends(item).filter(|_| !exists(item)).map_or(vec![item], Vec::from);
+        if exists(self.subject) { vec![self.subject] } else { items.flat_map(ends).collect() }
     }
 }
 
@@ -45,7 +50,7 @@ impl Assembly {
     pub fn covers(&self, known: &Known, rule: &PlacedRule) -> bool {
         known.floor.is_some()
             && known.name.eq_ignore_ascii_case(&rule.name)
-            && self.owns(known.subject, rule)
+            && (self.owns(known.subject, rule) || is_listed(known.subject, &rule.owner))
     }
 
     /// Refuses an entry of a setup file that names nothing on the board.
@@ -64,11 +69,17 @@ impl Assembly {
     }
 
     fn review_rule(&self, known: &Known, design: &Design) -> Result<()> {
-        if design.rules.iter().any(|rule| self.covers(known, rule)) {
+        let exists = |part: &str| {
+            let mut rules = design.rules.iter();
+            rules.any(|rule| known.name.eq_ignore_ascii_case(&rule.name) && self.owns(part, rule))
+        };
+        let is_covered = design.rules.iter().any(|rule| self.covers(known, rule));
+        let missing = known.subjects(exists).into_iter().find(|part| !exists(part));
+        if is_covered && missing.is_none() {
             return Ok(());
         }
         let names = design.rules.iter().map(|rule| format!("{}@{}", rule.name, rule.owner));
-        let name = format!("{}@{}", known.name, known.subject);
+        let name = format!("{}@{}", known.name, missing.unwrap_or(known.subject));
         Err(Error::unknown("rule", &name, IndexSet::<_>::from_iter(names)))
     }
 
@@ -102,8 +113,14 @@ impl Assembly {
         };
         // A script that is given on the command line may not be given every time.
         let is_script = |name: &str| name.ends_with(".ww");
-        let is_found = |name: &str| exists(name) || is_fight(name) || is_script(name);
-        match known.subjects().find(|name| !is_found(name) && !exists(known.subject)) {
+        // The name of a long list ends in a count of the rest.
+        let is_count = |name: &str| {
+            known.subject.contains(',')
+                && name.strip_prefix('+').is_some_and(|count| count.parse::<u32>().is_ok())
+        };
+        let is_found =
+            |name: &str| exists(name) || is_fight(name) || is_script(name) || is_count(name);
+        match known.subjects(exists).into_iter().find(|name| !is_found(name)) {
             Some(name) => Err(Error::unknown("net, pin, part or scenario", name, &names)),
             None => Ok(()),
         }

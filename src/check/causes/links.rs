@@ -32,6 +32,9 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
     if earlier.is_accepted != item.is_accepted {
         return None;
     }
+    if !item.unknown_from.is_empty() {
+        return unmodelled(earlier, item);
+    }
     if item.role == Role::Symptom {
         return symptom(earlier, item);
     }
@@ -59,7 +62,7 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
                 .any(|step| step.output.rises.is_none() && step.kind == ArcKind::Disable);
             soon_after(earlier, item).filter(|_| miss.shape == Shape::Setup && is_hit && ends_it)
         }
-        (Some(miss), None, ..) => pulse(miss, item),
+        (Some(miss), None, ..) => pulse(miss, item).or_else(|| stray_write(earlier, item)),
         (None, Some(miss), ..) => {
             pulse(miss, earlier).or_else(|| after_glitch(earlier, miss, item))
         }
@@ -67,6 +70,21 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
         _ => findings(earlier, item),
     };
     direct.or_else(|| mixed(earlier, item))
+}
+
+/// What follows from a part with no model belongs with the finding that names the part. If a setup
+/// file accepts that finding, it belongs with the rest of what follows from the part.
+fn unmodelled(earlier: &Item, item: &Item) -> Option<Link> {
+    let has_one = |parts: &[String]| item.unknown_from.iter().any(|part| parts.contains(part));
+    let names_it = earlier.kind == Some(FindingKind::NotModelled) && has_one(&earlier.parts);
+    (names_it || has_one(&earlier.unknown_from)).then_some(Link::Wiring)
+}
+
+/// A RAM whose writes are out of time with typical parts also takes some that are not meant for it.
+fn stray_write(earlier: &Item, item: &Item) -> Option<Link> {
+    let same_chip = earlier.parts.iter().any(|part| item.parts.contains(part));
+    let is_milder = earlier.status == Status::Fail && item.status == Status::Marginal;
+    (item.kind == Some(FindingKind::StrayWrite) && same_chip && is_milder).then_some(Link::Edge)
 }
 
 /// A word that changes at its strobe misses the setup time on one side of it, and the hold time on the other.
@@ -207,9 +225,9 @@ fn findings(earlier: &Item, item: &Item) -> Option<Link> {
     let is_same = match (earlier.role, item.role) {
         _ if earlier.is_stray() => share_part && (item.is_stray() || item.fight.is_some()),
         (Role::Pulse, Role::Pulse) => share_net || like_bits && share_part,
-        // A chip with its supplies swapped has two pins wrong.
-        _ if earlier.kind == item.kind && item.kind == Some(FindingKind::Supply) => {
-            earlier.parts == item.parts
+        // Like faults of the drawing are mended together. A list has a sentence of its own.
+        (Role::Wiring, Role::Wiring) if earlier.kind == item.kind => {
+            earlier.status == item.status && !earlier.is_list && !item.is_list
         }
         _ if earlier.kind == item.kind => share_net || like_bits && share_part,
         (Role::Wiring, _) => share_net && earlier.does_harm(),

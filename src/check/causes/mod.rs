@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use evidence::{Fight, Miss, Side};
 pub(crate) use path::{Change, Step};
 
-use super::{Finding, Margin, Outcome, Scene, Status, When};
+use super::{Broken, Finding, Margin, Outcome, Scene, Status, When};
 use crate::bench::{Cycle, Run};
 use crate::design::Shape;
 use crate::groups::grouped;
@@ -41,8 +41,8 @@ pub(crate) enum Lead {
     Rule { miss: Option<Box<Miss>>, parts: Vec<String> },
     /// Its first finding, and the like ones.
     Fights(Vec<Fight>),
-    /// Its first finding, which this many more are like.
-    Finding { alike: usize },
+    /// Its first finding, and the indices of those that are like it.
+    Finding { alike: Vec<usize> },
 }
 
 /// How near to the root of a trouble something is likely to be, the nearest first.
@@ -68,6 +68,10 @@ struct Item {
     is_accepted: bool,
     role: Role,
     guessed: bool,
+    /// The parts with no model that it follows from, if that is all that brings it about.
+    unknown_from: Vec<String>,
+    /// It is a finding that lists several parts, pins or nets.
+    is_list: bool,
     symbol: Option<String>,
     kind: Option<FindingKind>,
     subject: Option<Subject>,
@@ -102,6 +106,8 @@ impl Item {
             role: if is_pulse { Role::Pulse } else { Role::Event },
             guessed: first.limit.source.standing == Standing::Recalled
                 || steps.into_iter().any(|step| step.is_guessed),
+            unknown_from: unknown_from(outcome, &Broken::Rule(first.name())),
+            is_list: false,
             symbol: Some(first.rule.clone()),
             kind: None,
             subject: None,
@@ -130,7 +136,7 @@ impl Item {
             .and_then(|scene| runs.iter().position(|run| is_scene(run, scene)));
         let (mut parts, mut nets) = (Vec::new(), Vec::new());
         for subject in finding.named.iter().chain(&finding.subjects) {
-            match subject {
+            match subject.without_remark() {
                 Subject::Package(part) | Subject::Pin(part, _) => parts.push(part.clone()),
                 Subject::Net(net) => nets.push(net.clone()),
                 _ => {}
@@ -146,6 +152,8 @@ impl Item {
             is_accepted: finding.status == Status::Known,
             when: finding.when,
             guessed: is_guessed(outcome, finding, role, &parts),
+            unknown_from: unknown_from(outcome, &finding.broken()),
+            is_list: !finding.fault.members.is_empty(),
             symbol: None,
             kind: Some(finding.kind),
             subject: Some(finding.fault.subject.clone()),
@@ -199,9 +207,13 @@ impl Item {
             (Some(_), _) => 1,
             _ => 2,
         };
-        let last = (self.role == Role::Symptom, is_runt);
+        let last = (!self.unknown_from.is_empty(), self.role == Role::Symptom, is_runt);
         (last, self.status, self.when, self.role, rank, !is_glitch, is_period, at)
     }
+}
+
+fn unknown_from(outcome: &Outcome, broken: &Broken) -> Vec<String> {
+    outcome.grounds.unknown_effects.get(broken).cloned().unwrap_or_default()
 }
 
 fn role(finding: &Finding) -> Role {
@@ -313,11 +325,15 @@ pub(super) fn find<'a>(outcome: &Outcome, runs: impl IntoIterator<Item = &'a Run
     let members =
         leads.into_iter().zip(&items).map(|((lead, is_same), item)| (lead, (item, is_same)));
     let groups: IndexMap<usize, Vec<(&Item, bool)>> = grouped(members);
+    let is_doubt = |members: &[(&Item, bool)]| {
+        members[0].0.role == Role::Wiring
+            && members.iter().all(|(item, _)| item.unknown_from.is_empty())
+    };
     let mut causes =
-        Vec::from_iter(groups.values().map(|members| (members[0].0.role, cause(members))));
+        Vec::from_iter(groups.values().map(|members| (is_doubt(members), cause(members))));
     // What is known comes last, and a doubt about the drawing after what the corners have shown.
-    causes.sort_by_key(|(role, cause)| {
-        let is_doubt = *role == Role::Wiring && cause.status != Status::Fail;
+    causes.sort_by_key(|(is_doubt, cause)| {
+        let is_doubt = *is_doubt && cause.status != Status::Fail;
         let when = if is_doubt { When::Corner } else { cause.when };
         (cause.status == Status::Known, cause.status, when, is_doubt)
     });
@@ -335,12 +351,12 @@ fn cause(members: &[(&Item, bool)]) -> Cause {
             parts: same().flat_map(|item| item.parts.clone()).collect(),
         },
         (_, Some(_)) => Lead::Fights(same().filter_map(|item| item.fight.clone()).collect()),
-        _ => Lead::Finding { alike: same().count() - 1 },
+        _ => Lead::Finding { alike: same().skip(1).filter_map(|item| item.finding).collect() },
     };
     Cause {
         status: gravest.status,
         when: gravest.when,
-        guessed: first.guessed,
+        guessed: first.guessed || !first.unknown_from.is_empty(),
         lead,
         rules: all().flat_map(|item| item.rules.clone()).collect(),
         findings: all().filter_map(|item| item.finding).collect(),

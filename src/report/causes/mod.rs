@@ -9,13 +9,16 @@ pub(super) use sentence::summary;
 use super::margins::{colour, slack_text};
 use super::table::{paragraph, plural, ranges};
 use crate::check::causes::{Cause, Lead};
-use crate::check::{Finding, Margin, Outcome, Status, When};
+use crate::check::{BY_PHASE, Finding, Margin, Outcome, Scene, Status, When};
 use crate::groups::grouped;
 use crate::netlist::Corner;
 use crate::units::Time;
 
-/// How many of the rules or findings that follow from a cause are named.
-const MOST_NAMED: usize = 8;
+/// How many columns the names of a cause's rules and findings may fill.
+const ROOM_FOR_NAMES: usize = 120;
+
+const AS_DRAWN: &str = "as drawn";
+const AT_SOME_PHASES: &str = "at some phases of unrelated clocks";
 
 impl Cause {
     pub(super) fn margins<'a>(&'a self, outcome: &'a Outcome) -> impl Iterator<Item = &'a Margin> {
@@ -24,6 +27,12 @@ impl Cause {
 
     pub(super) fn found<'a>(&'a self, outcome: &'a Outcome) -> impl Iterator<Item = &'a Finding> {
         self.findings.iter().map(|&index| &outcome.findings[index])
+    }
+
+    /// Whether it is the list of the parts that have no model.
+    fn is_unmodelled(&self, outcome: &Outcome) -> bool {
+        matches!(self.lead, Lead::Finding { .. })
+            && outcome.findings[self.findings[0]].lists_unmodelled()
     }
 
     /// What `explain` takes to show it.
@@ -37,6 +46,9 @@ impl Cause {
 
 /// The mildest conditions that bring a cause about.
 pub(super) fn conditions(outcome: &Outcome, cause: &Cause) -> String {
+    if cause.is_unmodelled(outcome) {
+        return in_words(When::Typical, &[], &[]);
+    }
     let first = cause.margins(outcome).filter(|margin| margin.when == Some(cause.when)).take(1);
     let first = Vec::from_iter(first);
     let findings =
@@ -50,14 +62,14 @@ pub(super) fn in_words(when: When, margins: &[&Margin], findings: &[&Finding]) -
         let of_findings = findings.iter().flat_map(|finding| &finding.scene);
         margins.iter().flat_map(|margin| &margin.mildest).chain(of_findings)
     };
-    let Some(scene) = scenes().next().filter(|_| when != When::Predicted) else {
+    if scenes().next().is_none() || when == When::Predicted {
         return match when {
-            When::Typical => "as drawn",
+            When::Typical => AS_DRAWN,
             When::Predicted => "only by path arithmetic, and in no run",
             _ => "with some parts drawn at random",
         }
         .to_owned();
-    };
+    }
     let is_broken_at = |corner| {
         let mut slacks = margins.iter().filter_map(|margin| margin.slack(corner));
         scenes().any(|scene| scene.corner == Some(corner)) || slacks.any(|slack| slack < Time::ZERO)
@@ -73,21 +85,24 @@ pub(super) fn in_words(when: When, margins: &[&Margin], findings: &[&Finding]) -
         When::Host => "only with all the junk that the CPU's sheet permits",
         _ => "only when one chip is both fast and slow",
     };
-    let is_asynchronous = !margins.is_empty() && margins.iter().all(|margin| margin.asynchronous);
-    let luck = match scene.circumstances {
-        _ if is_asynchronous => ", at some phases of unrelated clocks",
-        under if under.phase != Default::default() => ", at some phases of unrelated clocks",
-        under if under.power_up != Default::default() => ", from some power-up states",
-        _ => "",
+    // Most runs have a phase of their own. It matters only if the others are free of the miss.
+    let is_by_phase = |note: &Option<String>, scene: &Option<Scene>| {
+        note.as_deref() == Some(BY_PHASE)
+            || scene.as_ref().is_some_and(|scene| scene.circumstances.phase.slip.is_some())
     };
-    format!("{parts}{luck}")
+    let by_phase = margins
+        .iter()
+        .all(|margin| margin.asynchronous || is_by_phase(&margin.note, &margin.mildest))
+        && findings.iter().all(|finding| is_by_phase(&finding.note, &finding.scene));
+    if by_phase { format!("{parts}, {AT_SOME_PHASES}") } else { parts.to_owned() }
 }
 
-fn some(names: Vec<String>) -> String {
-    let more = names.len().saturating_sub(MOST_NAMED);
-    let names =
-        names.into_iter().take(MOST_NAMED).chain((more > 0).then(|| format!("{more} more")));
-    Vec::from_iter(names).join(", ")
+/// The first of some names, those after it that fit in so many columns, and a count of the rest.
+fn some(names: &[String], room: usize) -> String {
+    let fits = |count: &usize| names[..*count].join(", ").len() <= room;
+    let shown = (2..=names.len()).take_while(fits).last().unwrap_or(names.len().min(1));
+    let more = (shown < names.len()).then(|| format!(" and {} more", names.len() - shown));
+    names[..shown].join(", ") + &more.unwrap_or_default()
 }
 
 /// Its rules with their least slacks, and its findings, each as `[[known]]` names it.
@@ -99,32 +114,51 @@ pub(super) fn members(outcome: &Outcome, cause: &Cause) -> Vec<String> {
         let least = margins.iter().filter_map(|margin| margin.tightest()).min();
         format!("{rule}@{parts} {}", slack_text(least))
     });
-    let by_kind = grouped(cause.found(outcome).map(|finding| (finding.kind, finding)));
-    let findings = by_kind.into_values().map(|alike| {
-        let names = IndexSet::<_>::from_iter(alike.iter().map(|finding| finding.name()));
-        match names.len() {
-            1 | 2 => Vec::from_iter(names).join(", "),
-            count => format!("{} and {} more", names[0], count - 1),
-        }
-    });
-    let mut lists = [some(rules.collect()), some(findings.collect())];
+    // One of each kind comes before the second of any.
+    let by_kind = grouped(cause.found(outcome).map(|finding| (finding.kind, finding.name())));
+    let mut findings =
+        Vec::from_iter(by_kind.into_values().flat_map(|names| names.into_iter().enumerate()));
+    findings.sort_by_key(|(place, _)| *place);
+    let findings = IndexSet::<_>::from_iter(findings.into_iter().map(|(_, name)| name));
+    let mut lists = [Vec::from_iter(rules), Vec::from_iter(findings)];
     if !matches!(cause.lead, Lead::Rule { .. }) {
         lists.reverse();
     }
-    lists.into_iter().filter(|list| !list.is_empty()).collect()
+    let [leading, following] = lists;
+    let leading =
+        some(&leading, if following.is_empty() { ROOM_FOR_NAMES } else { ROOM_FOR_NAMES * 2 / 3 });
+    let following = some(&following, ROOM_FOR_NAMES.saturating_sub(leading.len()));
+    [leading, following].into_iter().filter(|list| !list.is_empty()).collect()
 }
 
-/// Why its misses are accepted, or why they are not.
+/// Why its misses are accepted or why they are not, and what they depend on.
 pub(super) fn notes(outcome: &Outcome, cause: &Cause) -> IndexSet<String> {
+    let says_more = |note: &&str| *note != BY_PHASE && !cause.is_unmodelled(outcome);
     let of_rules = cause.margins(outcome).filter_map(|margin| margin.note.as_deref());
-    let notes = of_rules.chain(cause.found(outcome).filter_map(|finding| finding.why));
+    let lead = cause.found(outcome).take(usize::from(!matches!(cause.lead, Lead::Rule { .. })));
+    let notes =
+        of_rules.chain(lead.filter_map(|finding| finding.note.as_deref())).filter(says_more);
+    let notes = notes.chain(cause.found(outcome).filter_map(|finding| finding.why));
     notes.map(|note| note.trim_end_matches('.').to_owned()).collect()
 }
 
 /// Its status and conditions, as `marginal with slow parts; rests on a guess`.
 pub(super) fn standing(outcome: &Outcome, cause: &Cause) -> String {
+    let (status, conditions) = (cause.status, conditions(outcome, cause));
     let guess = if cause.guessed { "; rests on a guess" } else { "" };
-    format!("{} {}{guess}", cause.status, conditions(outcome, cause))
+    match status {
+        Status::Known if conditions == AS_DRAWN => format!("known and accepted{guess}"),
+        Status::Known => format!("known, and happens {conditions}{guess}"),
+        _ if cause.is_unmodelled(outcome) => format!("{status}, since no run can judge it"),
+        Status::Marginal if cause.when == When::Typical && conditions != AS_DRAWN => {
+            if conditions.ends_with(AT_SOME_PHASES) {
+                format!("marginal, since it happens only {AT_SOME_PHASES}{guess}")
+            } else {
+                format!("marginal, although it happens {conditions}{guess}")
+            }
+        }
+        _ => format!("{status} {conditions}{guess}"),
+    }
 }
 
 /// All that is said of one cause, in sentences.

@@ -6,15 +6,18 @@ use crate::bench::Cycle;
 use crate::check::causes::{Cause, Change, Fight, Lead, Miss, Side, Step};
 use crate::check::{Finding, Margin, Outcome};
 use crate::design::Shape;
-use crate::netlist::{ArcKind, FindingKind};
+use crate::netlist::{ArcKind, FindingKind, Message, Subject};
 use crate::numbered;
-use crate::report::table::{plural, printable, ranges};
+use crate::report::table::{printable, ranges};
 use crate::units::Time;
 
 /// Of the chips on a path, the slowest so many are named.
 const MOST_CHIPS: usize = 4;
 /// A longer list of like chips gives way to a count.
 const LONGEST_NAMES: usize = 24;
+/// How many parts with no model are named, and how many like faults.
+const MOST_UNMODELLED: usize = 6;
+const MOST_ALIKE: usize = 40;
 
 pub(in crate::report) fn summary(outcome: &Outcome, cause: &Cause) -> String {
     printable(&match &cause.lead {
@@ -34,7 +37,10 @@ pub(in crate::report) fn summary(outcome: &Outcome, cause: &Cause) -> String {
             }
         }
         Lead::Fights(fights) => of_fights(fights),
-        Lead::Finding { alike } => of_finding(&outcome.findings[cause.findings[0]], *alike),
+        Lead::Finding { alike } => {
+            let alike = Vec::from_iter(alike.iter().map(|&index| &outcome.findings[index]));
+            of_finding(outcome, &outcome.findings[cause.findings[0]], &alike)
+        }
     })
 }
 
@@ -55,17 +61,22 @@ pub(super) fn listed<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> Strin
 }
 
 /// Nets, with a run of a bus's lines as `D0..D7`.
-fn lines(nets: &[String]) -> String {
+fn runs(nets: &[String]) -> Vec<String> {
     let mut nets =
         Vec::from_iter(nets.iter().map(|net| (numbered::bus_line(net).unwrap_or((net, 0)), net)));
     nets.sort();
     nets.dedup();
     let runs = nets
         .chunk_by(|(one, _), (next, _)| one.0 == next.0 && one.1.checked_add(1) == Some(next.1));
-    let mut runs = Vec::from_iter(runs.map(|run| match run {
+    Vec::from_iter(runs.map(|run| match run {
         [(_, first), .., (_, last)] => format!("{first}..{last}"),
         _ => run[0].1.clone(),
-    }));
+    }))
+}
+
+/// A few such runs.
+fn lines(nets: &[String]) -> String {
+    let mut runs = runs(nets);
     if runs.len() > 3 {
         runs.truncate(2);
         runs.push("other lines".to_owned());
@@ -137,7 +148,7 @@ fn like_chips(margin: &Margin, parts: &[String]) -> String {
 fn word(side: &Side) -> (String, bool) {
     match (lines(&side.nets), &side.change) {
         (names, Some(change)) if names.contains(" and ") => (change.net.clone(), false),
-        (names, _) => (names, side.nets.len() > 1),
+        (names, _) => (names, side.nets.iter().any(|net| *net != side.nets[0])),
     }
 }
 
@@ -209,7 +220,14 @@ fn of_miss(margin: &Margin, miss: &Miss, parts: &[String]) -> String {
         Shape::Hold if has_nets => {
             let (nets, are_many) = word(to);
             let changes = if are_many { "change" } else { "changes" };
-            format!("{nets} {changes} {by} too soon for {who} after {}{late}", strobe(0))
+            if measured < Time::ZERO {
+                format!(
+                    "{nets} {changes} {by} too soon for {who}, {took} before {}{late}",
+                    strobe(0)
+                )
+            } else {
+                format!("{nets} {changes} {by} too soon for {who} after {}{late}", strobe(0))
+            }
         }
         Shape::Long if margin.meaning.starts_with("between") => {
             format!("{took} pass {} of {who}, where the limit is {limit}", margin.meaning)
@@ -273,11 +291,28 @@ fn of_fights(fights: &[Fight]) -> String {
     format!("{pair} both drive {nets}{}{others}", during(*cycle))
 }
 
-fn of_finding(finding: &Finding, alike: usize) -> String {
-    let message = finding.fault.message.to_string();
+/// Where a finding is. A pin says more than the name that a tool made up for its net.
+fn place(finding: &Finding) -> String {
+    let pin = finding.named.iter().find(|named| matches!(named, Subject::Pin(..)));
+    match (&finding.fault.subject, pin) {
+        (Subject::Net(net), Some(pin)) if net.contains("-(") => pin.to_string(),
+        (subject, _) => subject.to_string(),
+    }
+}
+
+fn of_finding(outcome: &Outcome, finding: &Finding, alike: &[&Finding]) -> String {
+    let message = if finding.lists_unmodelled() {
+        let parts = Message::list(outcome.by_weight(finding).into_iter().cloned(), MOST_UNMODELLED);
+        format!("{}: {parts}", finding.fault.subject)
+    } else {
+        finding.fault.message.brief()
+    };
+    let places = runs(&Vec::from_iter(alike.iter().map(|finding| place(finding))));
+    let places = Message::list(places.into_iter().map(Subject::Other), MOST_ALIKE);
     let more = match alike {
-        0 => String::new(),
-        _ => format!("; and {} like it", plural(alike, "other")),
+        [] => String::new(),
+        [_] => format!(". There is a like fault at {places}"),
+        _ => format!(". There are like faults at {places}"),
     };
     match finding.kind {
         FindingKind::Expectation => format!("An expectation fails in {message}"),
