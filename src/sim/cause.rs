@@ -114,7 +114,7 @@ impl Edge {
     }
 
     #[inline(always)]
-    pub(super) fn role(self) -> Role {
+    pub fn role(self) -> Role {
         let roles = [Role::Plain, Role::Junk, Role::ValidAddress, Role::ValidData];
         roles[(self.cause.0 >> Cause::ROLE_SHIFT) as usize]
     }

@@ -278,7 +278,7 @@ fn a_list_of_chips_names_a_rule_to_explain_and_to_known() {
     let explained = on("explain b.net tsu(1D)@U2-U4,U6 --setup s.toml", &board, SCRIPTED, steps);
     assert!(explained.out.starts_with("tsu(1D) of U"), "{explained:?}");
     assert!(check("U2-U4,U6").out.contains("known, and happens with typical parts"));
-    assert_eq!(["U2-U4,U6", "U2-U4", "U2-U4,U7"].map(|parts| check(parts).code), [0, 1, 2]);
+    assert_eq!(["U2-U4,U6", "U2-U4", "U2-U4,U7"].map(|parts| check(parts).code), [0, 1, 2].map(Some));
 }
 
 #[test]
