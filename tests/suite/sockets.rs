@@ -152,12 +152,9 @@ fn every_cpu_runs_on_its_boards_clock() {
 #[test]
 fn every_cpu_runs_on_a_clock_that_stands_in() {
     for (cpu, board) in every_cpu() {
-        assert_runs(on(
-            "sim b.net --setup s.toml --script s.ww --set clock=800kHz",
-            &board,
-            &setup(cpu),
-            ROUND_TRIP,
-        ));
+        let run = check(&setup(cpu), &board, "--set clock=800kHz");
+        assert_eq!(run.json()["boards"][0]["settings"]["clock"], "800kHz", "{cpu}");
+        assert_runs(run);
     }
 }
 
@@ -329,4 +326,67 @@ fn an_8085_on_a_connector_has_its_multiplexed_bus() {
     let pins = "[host]\ncpu = \"8085\"\nclock = \"3MHz\"\n[host.pins]\nAD = \"D0..D7\"\nA = \"A8..A15\"\n\
                 ALE = \"ALE\"\nRD = \"~RD\"\nWR = \"~WR\"\n\"IO/M\" = \"IOM\"\n";
     assert_runs(on("sim b.net --setup s.toml --script s.ww", &board, pins, ROUND_TRIP));
+}
+
+#[test]
+fn a_capacitor_that_resets_the_cpu_clears_the_boards_registers_too() {
+    // Either takes about 40 ms. U6 would start high in some runs if nothing cleared it.
+    let to_ground = "R1 10k R / 1=VCC 2=RC\nC1 10u C / 1=RC 2=GND
+        U5 74HCT14 x / 1=RC 2=RESET 3=RESET 4=~RESET 5=GND 9=GND 11=GND 13=GND 7=GND 14=VCC";
+    let to_supply = "R1 10k R / 1=GND 2=RC\nC1 2u2 C / 1=RC 2=VCC
+        U5 74HCT14 x / 1=RC 2=~RESET 3=GND 5=GND 9=GND 11=GND 13=GND 7=GND 14=VCC";
+    let register = "U6 74LS74 x / 1=~RESET 2=D0 3=~WR 4=VCC 5=BANK 7=GND 14=VCC";
+    let run = |reset: &str, register: &str| {
+        let board = format!("{}\n{reset}\n{register}", rewired(&z80("2MHz"), 26, "~RESET"));
+        let script = "expect ~RESET 1; expect BANK 0";
+        on("check b.net --setup s.toml --script s.ww", &board, &setup("Z80"), script)
+    };
+    assert_runs(run(to_ground, register));
+    assert_runs(run(to_supply, register));
+    let inverted = to_supply.replace("1=GND 2=RC", "1=VCC 2=RC").replace("2=VCC", "2=GND");
+    assert_says(run(&inverted, register), &["never runs"]);
+    assert_says(run(to_ground, &register.replace("1=~RESET", "1=VCC")), &["BANK"]);
+}
+
+#[test]
+fn a_wait_that_is_asked_for_after_the_cpu_has_looked_is_reported() {
+    // /CS falls in T1. It reaches Q1 as T2 begins, Q2 as T3 does, and Q3 a state later.
+    let late_waits = |first: u8| {
+        let generator = format!(
+            "U5 74LS175 x / 1=VCC 9=CLK 4=~CS 2=Q1 3=~Q1 5=Q1 7=Q2 6=~Q2 12=Q2 10=Q3 13=VCC 8=GND 16=VCC
+             U6 74LS00 x / 1=~Q{first} 2=Q{} 3=~WAIT 7=GND 14=VCC",
+            first + 1
+        );
+        let board = format!("{}\n{generator}", rewired(&z80("2MHz"), 24, "~WAIT"));
+        let found = findings(&check(&setup("Z80"), &board, ""));
+        found.iter().filter(|line| line.starts_with("marginal late-wait")).count()
+    };
+    assert_eq!([1, 2].map(late_waits), [0, 1]);
+}
+
+#[test]
+fn a_strobe_is_asynchronous_only_to_a_clock_that_is_quicker_than_the_cpus() {
+    let setup_time = |board: String| {
+        let rules = check(&setup("Z80A"), &board, "").json()["boards"][0]["rules"].take();
+        let mut rules = rules.as_array().unwrap().iter();
+        let rule = rules.find(|rule| rule["rule"] == "tsu(1D)" && rule["part"] == "U6").unwrap();
+        (rule["status"].clone(), rule["asynchronous"].clone())
+    };
+    // Two dividers and the CPU typically take 25 + 25 + 53 ns, and the oscillator's period is 83.
+    let dividers = "U5 74LS74 x / 1=VCC 4=VCC 10=VCC 13=VCC 3=OSC 2=~H 6=~H 5=H 11=H 12=~CLK 8=~CLK \
+        9=CLK 7=GND 14=VCC";
+    let register = "U6 74LS74 x / 1=VCC 4=VCC 2=~MREQ 3=OSC 5=SEEN 7=GND 14=VCC";
+    let divided = z80("12MHz").replace("8:OUT=CLK", "8:OUT=OSC");
+    assert_eq!(
+        setup_time(format!("{divided}\n{dividers}\n{register}")),
+        ("marginal".into(), true.into())
+    );
+    // On the CPU's own clock /MREQ has 125 ns, and the CPU and six gates take over 53 + 6 x 14.
+    let gates = "U5 74LS32 x / 1=~MREQ 2=GND 3=M1 4=M1 5=GND 6=M2 9=M2 10=GND 8=M3 12=M3 13=GND 11=M4 7=GND 14=VCC
+        U7 74LS32 x / 1=M4 2=GND 3=M5 4=M5 5=GND 6=M6 7=GND 14=VCC";
+    let register = register.replace("2=~MREQ 3=OSC", "2=M6 3=CLK");
+    assert_eq!(
+        setup_time(format!("{}\n{gates}\n{register}", z80("4MHz"))),
+        ("fail".into(), false.into())
+    );
 }
