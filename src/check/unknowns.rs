@@ -33,6 +33,8 @@ struct Case<'a> {
     wires: Vec<WireId>,
     /// When one of them must be unknown. None if the failure says that they were.
     during: Option<[Time; 2]>,
+    /// The inputs from off the board that count as parts with no model.
+    open: &'a [Subject],
 }
 
 /// The wires that turn a package's outputs on, clock it or strobe it.
@@ -67,10 +69,10 @@ fn of_rule(margin: &Margin) -> Option<Case<'_>> {
     };
     let first = race.measured.from.at.min(race.measured.to.at) - Time::STEP;
     let during = Some([first.max(Time::STEP), scene.at.max(Time::STEP)]);
-    Some(Case { failure: Broken::Rule(margin.name()), scene, wires, during })
+    Some(Case { failure: Broken::Rule(margin.name()), scene, wires, during, open: &[] })
 }
 
-fn of_finding(finding: &Finding) -> Option<Case<'_>> {
+fn of_finding<'a>(finding: &'a Finding, open: &'a [Subject]) -> Option<Case<'a>> {
     let scene = finding.scene.as_ref()?;
     let (design, netlist) = (&*scene.design, &scene.design.netlist);
     let chips = finding.named.iter().filter_map(|subject| match subject {
@@ -111,11 +113,16 @@ fn of_finding(finding: &Finding) -> Option<Case<'_>> {
             (wires, since(scene.at - LOOK_BACK))
         }
     };
-    Some(Case { failure: finding.broken(), scene, wires, during })
+    // Whatever drives two enables from off the board may well keep them apart.
+    let open = if finding.kind == FindingKind::Contention { open } else { &[] };
+    Some(Case { failure: finding.broken(), scene, wires, during, open })
 }
 
-/// The parts with no model whose unknown levels can reach any of these wires.
-fn parts_behind(design: &Design, wires: &[WireId]) -> BTreeSet<String> {
+/// The parts with no model, and the `open` nets, whose unknown levels can reach any of these wires.
+fn parts_behind(design: &Design, wires: &[WireId], open: &[Subject]) -> BTreeSet<String> {
+    let open = open.iter().map(Subject::to_string);
+    let open =
+        Vec::from_iter(open.filter_map(|name| Some((design.netlist.find_net(&name).ok()?, name))));
     let mut backwards = DiGraphMap::<WireId, ()>::new();
     for cell in design.cells() {
         for &output in cell.outputs.iter().filter(|wire| !wire.is_rail()) {
@@ -130,7 +137,7 @@ fn parts_behind(design: &Design, wires: &[WireId]) -> BTreeSet<String> {
         if !walk.discovered.insert(wire) {
             continue;
         }
-        let unmodelled = design.netlist.unmodelled.iter();
+        let unmodelled = design.netlist.unmodelled.iter().chain(&open);
         let here = Vec::from_iter(unmodelled.filter(|(net, _)| design.wire(*net) == wire));
         if here.is_empty() {
             walk.stack.extend(backwards.neighbors(wire));
@@ -171,7 +178,7 @@ fn blame(job: &Job, cases: &[&Case]) -> Result<Vec<BTreeSet<String>>> {
             let (first, history) = (first.0[wire.index()], &seen.histories[wire]);
             case.during.is_none_or(|during| is_unknown(first, history, during))
         });
-        parts_behind(&case.scene.design, &wires)
+        parts_behind(&case.scene.design, &wires, case.open)
     };
     Ok(cases.iter().map(parts).collect())
 }
@@ -184,9 +191,16 @@ fn effects(
 ) -> Result<Vec<(Broken, BTreeSet<String>)>> {
     let findings = outcome.findings.iter().filter(|finding| finding.status == status);
     let margins = outcome.margins.iter().filter(|margin| margin.status == status);
-    let cases = findings.filter_map(of_finding).chain(margins.filter_map(of_rule));
+    let open = outcome.findings.iter().find(|finding| {
+        finding.kind == FindingKind::FloatingInput
+            && matches!(finding.fault.members[..], [Subject::Net(_), ..])
+    });
+    let open = open.map_or(&[][..], |finding| &finding.fault.members);
+    let cases = findings.filter_map(|finding| of_finding(finding, open));
     let cases =
-        Vec::from_iter(cases.filter(|case| !case.scene.design.netlist.unmodelled.is_empty()));
+        Vec::from_iter(cases.chain(margins.filter_map(of_rule)).filter(|case| {
+            !case.open.is_empty() || !case.scene.design.netlist.unmodelled.is_empty()
+        }));
     let mut by_run = IndexMap::<_, Vec<&Case>>::new();
     for case in &cases {
         let Scene { scenario, circumstances, delays, .. } = case.scene;
@@ -220,7 +234,7 @@ fn unreached(design: &Design, finding: &Finding) -> Option<(Broken, BTreeSet<Str
     }
     let behind = |ram: &Subject| {
         let ram = design.netlist.package_named(&ram.to_string())?;
-        Some(parts_behind(design, &controls(design, ram))).filter(|parts| !parts.is_empty())
+        Some(parts_behind(design, &controls(design, ram), &[])).filter(|parts| !parts.is_empty())
     };
     let parts = finding.subjects.iter().map(behind).collect::<Option<Vec<_>>>()?;
     Some((finding.broken(), parts.into_iter().flatten().collect()))

@@ -136,9 +136,10 @@ impl Guess<'_> {
                 comment(&cpus.join(" or "))
             );
         }
-        _ = match self.clashes.values().next() {
+        let most_telling = self.clashes.iter().min_by_key(|(pin, _)| stem(pin) != "A");
+        _ = match most_telling {
             _ if has_host => Ok(()),
-            Some(net) => writeln!(
+            Some((_, net)) => writeln!(
                 text,
                 "# The board drives {} itself, which a CPU on its connector would do, so there is no [host].",
                 comment(net)

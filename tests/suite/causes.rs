@@ -278,7 +278,10 @@ fn a_list_of_chips_names_a_rule_to_explain_and_to_known() {
     let explained = on("explain b.net tsu(1D)@U2-U4,U6 --setup s.toml", &board, SCRIPTED, steps);
     assert!(explained.out.starts_with("tsu(1D) of U"), "{explained:?}");
     assert!(check("U2-U4,U6").out.contains("known, and happens with typical parts"));
-    assert_eq!(["U2-U4,U6", "U2-U4", "U2-U4,U7"].map(|parts| check(parts).code), [0, 1, 2].map(Some));
+    assert_eq!(
+        ["U2-U4,U6", "U2-U4", "U2-U4,U7"].map(|parts| check(parts).code),
+        [0, 1, 2].map(Some)
+    );
 }
 
 #[test]
@@ -335,4 +338,17 @@ fn the_end_of_the_hosts_hold_time_is_not_junk() {
     let rules = checked["boards"][0]["rules"].as_array().unwrap();
     let hold = rules.iter().find(|rule| rule["rule"] == "th(1D)").unwrap();
     assert!(hold["when"].is_string() && hold["when"] != "host", "{hold}");
+}
+
+#[test]
+fn a_fight_that_hangs_on_unknown_inputs_fails_only_once_they_are_known() {
+    let board = "
+        U1 74LS125 X / 1=EN1 2=GND 3=BUS 7=GND 14=VCC
+        U2 74LS125 X / 1=EN2 2=VCC 3=BUS 7=GND 14=VCC
+        J1 Conn_01x03 Conn_01x03 / 1=EN1 2=EN2 3=BUS";
+    let unknown = on(CHECK, board, SCRIPTED, "wait 1us").out;
+    let [cause] = &causes_in(&unknown)[..] else { panic!("{unknown}") };
+    assert!(cause.contains("contention@U1 U2") && unknown.contains("b: incomplete"), "{unknown}");
+    let low = on(CHECK, board, SCRIPTED, "set EN1 0; set EN2 0; wait 1us").out;
+    assert!(low.contains("b: fail"), "{low}");
 }

@@ -76,7 +76,11 @@ pub(super) fn link(earlier: &Item, item: &Item) -> Option<Link> {
 /// file accepts that finding, it belongs with the rest of what follows from the part.
 fn unmodelled(earlier: &Item, item: &Item) -> Option<Link> {
     let has_one = |parts: &[String]| item.unknown_from.iter().any(|part| parts.contains(part));
-    let names_it = earlier.kind == Some(FindingKind::NotModelled) && has_one(&earlier.parts);
+    let names_it = match earlier.kind {
+        Some(FindingKind::NotModelled) => has_one(&earlier.parts),
+        Some(FindingKind::FloatingInput) => earlier.is_list && has_one(&earlier.nets),
+        _ => false,
+    };
     (names_it || has_one(&earlier.unknown_from)).then_some(Link::Wiring)
 }
 

@@ -11,7 +11,7 @@ use super::table::{paragraph, plural, ranges};
 use crate::check::causes::{Cause, Lead};
 use crate::check::{BY_PHASE, Finding, Margin, Outcome, Scene, Status, When};
 use crate::groups::grouped;
-use crate::netlist::Corner;
+use crate::netlist::{Corner, Subject};
 use crate::units::Time;
 
 /// How many columns the names of a cause's rules and findings may fill.
@@ -29,10 +29,15 @@ impl Cause {
         self.findings.iter().map(|&index| &outcome.findings[index])
     }
 
-    /// Whether it is the list of the parts that have no model.
+    /// Whether it is the list of the parts with no model, or of unknown inputs from which more follows.
     fn is_unmodelled(&self, outcome: &Outcome) -> bool {
-        matches!(self.lead, Lead::Finding { .. })
-            && outcome.findings[self.findings[0]].lists_unmodelled()
+        let effects = &outcome.grounds.unknown_effects;
+        let has_effects =
+            self.found(outcome).any(|finding| effects.contains_key(&finding.broken()));
+        matches!(self.lead, Lead::Finding { .. }) && {
+            let lead = &outcome.findings[self.findings[0]];
+            lead.lists_unmodelled() || has_effects && lead.scene.is_none() && lead.note.is_none()
+        }
     }
 
     /// What `explain` takes to show it.
@@ -105,6 +110,21 @@ fn some(names: &[String], room: usize) -> String {
     names[..shown].join(", ") + &more.unwrap_or_default()
 }
 
+/// The names of findings of one kind. Those on nets or pins share one if it is short.
+fn names(alike: &[&Finding]) -> Vec<String> {
+    let place = |finding: &&Finding| match &finding.subjects[..] {
+        [place @ (Subject::Net(_) | Subject::Pin(..))] => Some(place.to_string()),
+        _ => None,
+    };
+    let places = alike.iter().map(place).collect::<Option<Vec<_>>>();
+    let shared =
+        places.map(|places| format!("{}@{}", alike[0].kind, ranges(&places).replace(", ", ",")));
+    match shared.filter(|name| name.len() <= ROOM_FOR_NAMES / 2) {
+        Some(name) => vec![name],
+        None => alike.iter().map(|finding| finding.name()).collect(),
+    }
+}
+
 /// Its rules with their least slacks, and its findings, each as `[[known]]` names it.
 pub(super) fn members(outcome: &Outcome, cause: &Cause) -> Vec<String> {
     let by_rule = cause.margins(outcome).map(|margin| ((&margin.rule, &margin.group), margin));
@@ -115,9 +135,9 @@ pub(super) fn members(outcome: &Outcome, cause: &Cause) -> Vec<String> {
         format!("{rule}@{parts} {}", slack_text(least))
     });
     // One of each kind comes before the second of any.
-    let by_kind = grouped(cause.found(outcome).map(|finding| (finding.kind, finding.name())));
+    let by_kind = grouped(cause.found(outcome).map(|finding| (finding.kind, finding)));
     let mut findings =
-        Vec::from_iter(by_kind.into_values().flat_map(|names| names.into_iter().enumerate()));
+        Vec::from_iter(by_kind.values().flat_map(|alike| names(alike).into_iter().enumerate()));
     findings.sort_by_key(|(place, _)| *place);
     let findings = IndexSet::<_>::from_iter(findings.into_iter().map(|(_, name)| name));
     let mut lists = [Vec::from_iter(rules), Vec::from_iter(findings)];

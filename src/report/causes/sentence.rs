@@ -220,7 +220,7 @@ fn of_miss(margin: &Margin, miss: &Miss, parts: &[String]) -> String {
         Shape::Hold if has_nets => {
             let (nets, are_many) = word(to);
             let changes = if are_many { "change" } else { "changes" };
-            if measured < Time::ZERO {
+            if measured < Time::ZERO && took != by {
                 format!(
                     "{nets} {changes} {by} too soon for {who}, {took} before {}{late}",
                     strobe(0)
