@@ -197,7 +197,7 @@ fn each_miss_and_finding_of_mem6809_is_in_one_of_ten_causes_at_most() {
 fn a_summary_tells_a_miss_with_slow_parts_from_one_that_needs_a_mix() {
     let read =
         format!("check {CARD}.net {CARD}.net --setup {CARD}.toml --script s.ww --set clock=1.5MHz");
-    let slow = wirewrap(&read, &[("s.ww", b"read E000")]).out;
+    let slow = wirewrap(&read, &[("s.ww", b"read 0000\nread E000")]).out;
     assert!(
         slow.contains("card: marginal (misses with ")
             && slow.contains("(tDSU@HOST: marginal with slow"),
