@@ -3,6 +3,7 @@
 //! Such a failure has an unknown level on a wire that decides it, and the part can reach that
 //! wire. A fight between drivers whose enables are known, or a known and wrong word, still fails.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
@@ -15,11 +16,15 @@ use crate::bench::{Observer, RunOptions};
 use crate::design::{Design, WireId};
 use crate::error::Result;
 use crate::netlist::{ArcKind, FindingKind, Level, PackageId, PinKind, Slope, Subject, some_of};
+use crate::numbered::stem;
 use crate::sim::{Excerpt, History, Simulation};
 use crate::units::Time;
 
 /// How long before a CPU complains of a line it may have looked at it.
 const LOOK_BACK: Time = Time::us(1.0);
+
+/// How schematics begin the designators of what is no chip.
+const DISCRETES: [&str; 11] = ["C", "CR", "D", "FB", "L", "Q", "R", "RN", "RP", "RV", "Y"];
 
 /// A failure, and the wires that decide it.
 struct Case<'a> {
@@ -28,6 +33,8 @@ struct Case<'a> {
     wires: Vec<WireId>,
     /// When one of them must be unknown. None if the failure says that they were.
     during: Option<[Time; 2]>,
+    /// The inputs from off the board that count as parts with no model.
+    open: &'a [Subject],
 }
 
 /// The wires that turn a package's outputs on, clock it or strobe it.
@@ -62,10 +69,10 @@ fn of_rule(margin: &Margin) -> Option<Case<'_>> {
     };
     let first = race.measured.from.at.min(race.measured.to.at) - Time::STEP;
     let during = Some([first.max(Time::STEP), scene.at.max(Time::STEP)]);
-    Some(Case { failure: Broken::Rule(margin.name()), scene, wires, during })
+    Some(Case { failure: Broken::Rule(margin.name()), scene, wires, during, open: &[] })
 }
 
-fn of_finding(finding: &Finding) -> Option<Case<'_>> {
+fn of_finding<'a>(finding: &'a Finding, open: &'a [Subject]) -> Option<Case<'a>> {
     let scene = finding.scene.as_ref()?;
     let (design, netlist) = (&*scene.design, &scene.design.netlist);
     let chips = finding.named.iter().filter_map(|subject| match subject {
@@ -110,11 +117,16 @@ fn of_finding(finding: &Finding) -> Option<Case<'_>> {
             (wires, since(scene.at - LOOK_BACK))
         }
     };
-    Some(Case { failure: finding.broken(), scene, wires, during })
+    // Whatever drives two enables from off the board may well keep them apart.
+    let open = if finding.kind == FindingKind::Contention { open } else { &[] };
+    Some(Case { failure: finding.broken(), scene, wires, during, open })
 }
 
-/// The parts with no model whose unknown levels can reach any of these wires.
-fn parts_behind(design: &Design, wires: &[WireId]) -> BTreeSet<String> {
+/// The parts with no model, and the `open` nets, whose unknown levels can reach any of these wires.
+fn parts_behind(design: &Design, wires: &[WireId], open: &[Subject]) -> BTreeSet<String> {
+    let open = open.iter().map(Subject::to_string);
+    let open =
+        Vec::from_iter(open.filter_map(|name| Some((design.netlist.find_net(&name).ok()?, name))));
     let mut backwards = DiGraphMap::<WireId, ()>::new();
     for cell in design.cells() {
         for &output in cell.outputs.iter().filter(|wire| !wire.is_rail()) {
@@ -129,7 +141,7 @@ fn parts_behind(design: &Design, wires: &[WireId]) -> BTreeSet<String> {
         if !walk.discovered.insert(wire) {
             continue;
         }
-        let unmodelled = design.netlist.unmodelled.iter();
+        let unmodelled = design.netlist.unmodelled.iter().chain(&open);
         let here = Vec::from_iter(unmodelled.filter(|(net, _)| design.wire(*net) == wire));
         if here.is_empty() {
             walk.stack.extend(backwards.neighbors(wire));
@@ -170,20 +182,33 @@ fn blame(job: &Job, cases: &[&Case]) -> Result<Vec<BTreeSet<String>>> {
             let (first, history) = (first.0[wire.index()], &seen.histories[wire]);
             case.during.is_none_or(|during| is_unknown(first, history, during))
         });
-        parts_behind(&case.scene.design, &wires)
+        parts_behind(&case.scene.design, &wires, case.open)
     };
     Ok(cases.iter().map(parts).collect())
 }
 
-pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
-    let findings = outcome.findings.iter().filter(|finding| finding.status == Status::Fail);
-    let margins = outcome.margins.iter().filter(|margin| margin.status == Status::Fail);
-    let cases = findings.filter_map(of_finding).chain(margins.filter_map(of_rule));
+/// The misses and findings of one status that follow from parts with no model, with those parts.
+fn effects(
+    jobs: &[Job],
+    outcome: &Outcome,
+    status: Status,
+) -> Result<Vec<(Broken, BTreeSet<String>)>> {
+    let findings = outcome.findings.iter().filter(|finding| finding.status == status);
+    let margins = outcome.margins.iter().filter(|margin| margin.status == status);
+    let open = outcome.findings.iter().find(|finding| {
+        finding.kind == FindingKind::FloatingInput
+            && matches!(finding.fault.members[..], [Subject::Net(_), ..])
+    });
+    let open = open.map_or(&[][..], |finding| &finding.fault.members);
+    let cases = findings.filter_map(|finding| of_finding(finding, open));
     let cases =
-        Vec::from_iter(cases.filter(|case| !case.scene.design.netlist.unmodelled.is_empty()));
+        Vec::from_iter(cases.chain(margins.filter_map(of_rule)).filter(|case| {
+            !case.open.is_empty() || !case.scene.design.netlist.unmodelled.is_empty()
+        }));
     let mut by_run = IndexMap::<_, Vec<&Case>>::new();
     for case in &cases {
-        by_run.entry((&case.scene.scenario, case.scene.circumstances)).or_default().push(case);
+        let Scene { scenario, circumstances, delays, .. } = case.scene;
+        by_run.entry((scenario, circumstances, delays)).or_default().push(case);
     }
     let by_run = Vec::from_iter(by_run.into_values());
     let blamed = in_parallel(&by_run, |cases| {
@@ -192,13 +217,65 @@ pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
     })?;
     let blamed = by_run.iter().zip(blamed).flat_map(|(cases, parts)| cases.iter().zip(parts));
     let blamed = blamed.filter(|(_, parts)| !parts.is_empty());
-    let excused = Vec::from_iter(blamed.map(|(case, parts)| (case.failure.clone(), parts)));
-    let mut named = IndexSet::new();
-    for (failure, parts) in excused {
-        let names = some_of(parts.iter().cloned().collect());
-        outcome.excuse(&failure, &format!("this follows from what is not modelled: {names}"));
-        named.extend(parts);
+    Ok(blamed.map(|(case, parts)| (case.failure.clone(), parts)).collect())
+}
+
+/// The RAMs that nothing wrote, if a part with no model has a say in the strobes of each.
+fn unreached(design: &Design, finding: &Finding) -> Option<(Broken, BTreeSet<String>)> {
+    if (finding.kind, finding.status) != (FindingKind::UntestedMemory, Status::Marginal) {
+        return None;
     }
-    outcome.grounds.unknown_from = named.into_iter().collect();
+    let behind = |ram: &Subject| {
+        let ram = design.netlist.package_named(&ram.to_string())?;
+        Some(parts_behind(design, &controls(design, ram), &[])).filter(|parts| !parts.is_empty())
+    };
+    let parts = finding.subjects.iter().map(behind).collect::<Option<Vec<_>>>()?;
+    Some((finding.broken(), parts.into_iter().flatten().collect()))
+}
+
+fn is_discrete(part: &str) -> bool {
+    DISCRETES.contains(&stem(part))
+}
+
+pub(super) fn excuse(jobs: &[Job], outcome: &mut Outcome) -> Result<()> {
+    let mut all = effects(jobs, outcome, Status::Fail)?;
+    let (Some(job), false) = (jobs.first(), all.is_empty()) else { return Ok(()) };
+    let deciding = IndexSet::<_>::from_iter(all.iter().flat_map(|(_, parts)| parts.clone()));
+    let times_named = |part: &String| all.iter().filter(|(_, parts)| parts.contains(part)).count();
+    let mut deciding = Vec::from_iter(deciding);
+    deciding
+        .sort_by_cached_key(|part| (is_discrete(part), Reverse(times_named(part)), part.clone()));
+    // The check is incomplete now, so what is only marginal changes no verdict by joining them.
+    all.extend(effects(jobs, outcome, Status::Marginal)?);
+    let design = job.assembly.design()?;
+    all.extend(outcome.findings.iter().filter_map(|finding| unreached(design, finding)));
+    for (failure, parts) in all {
+        let mut parts = Vec::from_iter(parts);
+        parts.sort_by_key(|part| is_discrete(part));
+        let names = some_of(parts.clone());
+        outcome.excuse(&failure, &format!("this follows from what is not modelled: {names}"));
+        outcome.grounds.unknown_effects.insert(failure, parts);
+    }
+    outcome.grounds.unknown_from = deciding;
     Ok(())
+}
+
+impl Finding {
+    /// Whether it is a list of the parts that have no model, or of the jumpers that are not set.
+    pub(crate) fn lists_unmodelled(&self) -> bool {
+        self.kind == FindingKind::NotModelled && !self.fault.members.is_empty()
+    }
+}
+
+impl Outcome {
+    /// The parts in such a list: chips first, and of them those from which the most follows.
+    pub(crate) fn by_weight<'a>(&self, list: &'a Finding) -> Vec<&'a Subject> {
+        let mut parts = Vec::from_iter(&list.fault.members);
+        parts.sort_by_cached_key(|part| {
+            let name = part.without_remark().to_string();
+            let place = self.grounds.unknown_from.iter().position(|other| *other == name);
+            (is_discrete(&name), place.unwrap_or(usize::MAX))
+        });
+        parts
+    }
 }
