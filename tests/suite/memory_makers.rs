@@ -95,9 +95,11 @@ fn word_rom(image: &tempfile::NamedTempFile) -> Setup {
         let lines = sheet.input::<8>("A").bits();
         let a = std::array::from_fn(|line| lines.get(line).copied().unwrap_or(LOW)).into();
         let pins = WordEpromPins { ce_n: LOW, oe_n: LOW, pgm_n: HIGH, a, d: sheet.shared("D") };
-        sheet.wire(board.place("U1", Eprom27c1024), pins);
+        let chip = board.place("U1", Eprom27c1024);
+        board.rom("rom", &chip);
+        sheet.wire(chip, pins);
     });
-    rom.attach("U1", image)
+    rom.attach("rom", image)
 }
 
 #[test]
