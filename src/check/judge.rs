@@ -71,6 +71,8 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         margins.push(margin);
     }
     findings.extend(dead.into_iter().flatten());
+    let hosted = runs.first().filter(|run| is_check && run.design.is_hosted);
+    findings.extend(hosted.and_then(|run| super::clocks::stopped(&run.design)));
 
     let deciding = || runs.iter().filter(|run| scope.counts(run));
     let variant = setup.variant.iter().map(|name| ("variant".to_owned(), name.clone()));
@@ -103,8 +105,9 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
 }
 
 pub(super) fn verdict(outcome: &Outcome, scope: Scope) -> Verdict {
-    let exercised =
-        outcome.expectations > 0 || outcome.margins.iter().any(|margin| margin.count > 0);
+    let exercised = outcome.expectations > 0
+        || outcome.margins.iter().any(|margin| margin.count > 0)
+        || outcome.findings.iter().any(|finding| finding.kind == FindingKind::Glitch);
     let complete = exercised
         && outcome.grounds.unknown_from.is_empty()
         && !outcome.margins.iter().any(Margin::is_missing)
