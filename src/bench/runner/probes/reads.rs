@@ -48,8 +48,9 @@ fn buffers(bench: &mut Bench, ports: &[u16], addresses: &[u16]) {
         if let Some(memory) = memory
             && let Some(other) = others.find(|&other| is_silent(bench, Cycle::Input(other)))
         {
+            let has = if memory.chips.len() == 1 { "has" } else { "have" };
             let what = format!(
-                " has a data buffer that drives the bus in an I/O read of {port:04X}, and not of {other:04X}"
+                " {has} a data buffer that drives the bus in an I/O read of {port:04X}, and not of {other:04X}"
             );
             return bench.blame(FindingKind::StrayAnswer, &memory.chips, what);
         }
