@@ -2,13 +2,14 @@
 
 use indexmap::IndexMap;
 
+use super::outcome::{Finding, Status};
 use super::search::{RUN_ON, rule_groups};
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, OutputId, RuleId};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
-use crate::netlist::{ArcKind, Bound, Corner};
+use crate::netlist::{ArcKind, Bound, Corner, Fault, FindingKind, NodeId, Rule, Subject};
 use crate::sim::{Edge, Measurement, Phase};
 use crate::timing::Race;
 use crate::units::Time;
@@ -179,4 +180,25 @@ fn races_only(mut run: Run) -> Run {
     run.log.pairs = pairs;
     run.log.faults.clear();
     run
+}
+
+/// The chips that have a longest period for a clock, which is tied to a rail.
+pub(super) fn stopped(design: &Design) -> Option<Finding> {
+    let mut chips = Vec::new();
+    for (id, package) in design.netlist.numbered_packages().filter(|(_, chip)| !chip.is_host()) {
+        let is_stopped = |rule: &Rule<NodeId>| {
+            let is_period = rule.from == rule.to && rule.from.when.is_none();
+            let is_tied = rule.from.lines.iter().all(|&line| design.wire_at(id, line).is_rail());
+            rule.limit.bound == Bound::Max && is_period && is_tied
+        };
+        if package.part.sections.iter().flat_map(|section| &section.rules).any(is_stopped) {
+            chips.push(Subject::Package(design.netlist.package_name(id)));
+        }
+    }
+    let what = "these chips need a clock that never stops, but it is tied to a rail";
+    Some(Finding::new(
+        Status::Fail,
+        &Fault::of_all(FindingKind::Forbidden("no-clock"), what, chips)?,
+        None,
+    ))
 }
