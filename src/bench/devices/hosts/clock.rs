@@ -103,13 +103,13 @@ impl Clock {
     }
 
     fn level_after(&self, halves: u64) -> Level {
-        if halves % 2 == 0 { self.first_half } else { !self.first_half }
+        if halves.is_multiple_of(2) { self.first_half } else { !self.first_half }
     }
 
     fn schedule(&self, halves: u64) -> Time {
         let duty = self.nominal.duty;
         let middle = if self.first_half == Level::High { duty } else { 1.0 - duty };
-        self.nominal.time(halves / 2, if halves % 2 == 0 { 0.0 } else { middle })
+        self.nominal.time(halves / 2, if halves.is_multiple_of(2) { 0.0 } else { middle })
     }
 
     /// When an edge will come, so many after the present one, if the clock keeps its rate.

@@ -99,9 +99,9 @@ impl Trial {
                 let is_undriven = placed.inputs.iter().all(|wire| wire.is_rail());
                 origins.power_on |= is_rc && is_undriven;
                 origins.timer |= is_rc && !is_undriven || matches!(placed.cell, Cell::OneShot(_));
-                origins.state |= !(is_rc && is_undriven)
-                    && !matches!(placed.cell, Cell::Gate(_) | Cell::Stimulus(..))
-                    && !matches!(&placed.cell, Cell::Gated(buffer) if buffer.disable.is_some());
+                let is_logic = matches!(placed.cell, Cell::Gate(_) | Cell::Stimulus(..))
+                    || matches!(&placed.cell, Cell::Gated(buffer) if buffer.disable.is_some());
+                origins.state |= !(is_logic || is_rc && is_undriven);
             }
             layer = cells.iter().flat_map(|placed| &placed.inputs).copied().collect();
         }
