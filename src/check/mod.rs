@@ -33,7 +33,7 @@ pub use search::Search;
 pub(crate) use depends::BY_PHASE;
 pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
-pub(crate) use outcome::{Scene, Trail, Violation};
+pub(crate) use outcome::{Broken, Scene, Trail, Violation};
 
 use self::coverage::{Coverage, was_in_force};
 use crate::bench::{Assembly, Bench, Circumstances, Run, RunOptions, Scenario, Setup, Trace};
