@@ -121,7 +121,8 @@ fn harms(part: &PartDef, pin: &PinDef, supply: Supply) -> bool {
     let is_memory =
         part.cells().any(|cell| matches!(cell, Cell::Rom(_) | Cell::Sram(_) | Cell::Dram(_)));
     let is_cpu = part.cells().any(|cell| matches!(cell, Cell::Stimulus(..)));
-    let is_5v = is_memory || is_cpu
+    let is_5v = is_memory
+        || is_cpu
         || part.fuses != Fuses::None
         || part.name.starts_with("74") && !part.name.starts_with("74C");
     match (&*pin.name, supply) {

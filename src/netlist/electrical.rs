@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::cell::{Cell, Gated};
 use super::data::{Netlist, Package, PackageId};
+use super::figure::MAX_OF_TYP;
 use super::finding::{Fault, FindingKind};
 use super::level::Level;
 use super::part::{Currents, PinKind, PinNumber};
@@ -258,7 +259,9 @@ impl Netlist {
                 format!(" gives {rated} mA; it feeds "),
                 inputs,
             ];
-            Some((FindingKind::FanOut, what, load <= TYPICAL_DRIVE * rated))
+            let pulled = if state == "low" { node.pull_up_current } else { 0.0 };
+            let typical_load = pulled + (load - pulled) / MAX_OF_TYP;
+            Some((FindingKind::FanOut, what, typical_load <= TYPICAL_DRIVE * rated))
         });
         overloads.min_by_key(|&(.., is_tolerated)| is_tolerated)
     }

@@ -97,6 +97,12 @@ impl Source {
         self.delay([typ * Delay::MIN_OF_TYP, typ, typ * Delay::MAX_OF_TYP], [true, false, true])
     }
 
+    /// A delay of which only the minimum is given, as a hold time of a CPU's outputs may be.
+    pub(crate) const fn min(self, min: f64) -> Delay {
+        let typ = min / MIN_OF_TYP;
+        self.delay([min, typ, typ * MAX_OF_TYP], [false, true, true])
+    }
+
     /// A delay of which only the maximum is given.
     pub const fn max(self, max: f64) -> Delay {
         let typ = max / Delay::MAX_OF_TYP;

@@ -342,10 +342,11 @@ fn a_z80_takes_its_opcode_and_wait_at_the_edges_that_its_strobes_show() {
 }
 
 #[test]
-fn it_agrees_with_check_on_our_own_traces() {
+fn it_agrees_with_the_run_on_our_own_traces() {
     let folder = tempfile::tempdir().unwrap();
     let script = "write 8123 5A\nread 8123 expect 5A\nwrite 9000 A5\nread 9000 expect A5\n";
     std::fs::write(folder.path().join("s.ww"), script).unwrap();
+    let simulated = run(&wirewrap::boards::eg3014().setup(), script);
     let run = |arguments: String| program(WIREWRAP, folder.path(), &arguments);
     for (name, trace, chip, part, map, least) in [
         ("eg3014", "t.fst", "Z18", "4116-25", "RAS=/RAS,CAS=/CAS1,WE=/BWR,A=MA,D=BD0", 25),
@@ -353,17 +354,14 @@ fn it_agrees_with_check_on_our_own_traces() {
         ("eg3014", "t.vcd", "HOST", "Z80", "PHI=PHI,M1=/M1,RD=/RD,D=D", 1),
     ] {
         run(format!("sim {name} --script s.ww --wave {trace}"));
-        let checked = run(format!("check {name} --script s.ww --json")).json();
         let captured = run(format!("capture {trace} --part {part} --map {map} --json")).json();
-        let rules = checked["boards"][0]["rules"].as_array().unwrap().iter();
+        let margins = simulated.margins.iter();
         let measured =
-            Vec::from_iter(rules.filter(|margin| margin["part"] == chip && margin["count"] != 0));
+            Vec::from_iter(margins.filter(|margin| margin.part == chip && margin.count > 0));
         assert!(measured.len() >= least, "{chip}");
         for margin in measured {
-            let slack = rule(&captured["boards"][0], margin["rule"].as_str().unwrap()).1;
-            // `check` has more runs, in which the clock's edges round to other picoseconds.
-            let apart = slack.unwrap() - margin["slack_ns"]["typ"].as_f64().unwrap();
-            assert!(apart.abs() < 0.002, "{slack:?} {margin}");
+            let slack = margin.slack(wirewrap::Corner::Typ).map(wirewrap::Time::as_ns);
+            assert_eq!(rule(&captured["boards"][0], &margin.rule).1, slack, "{}", margin.rule);
         }
     }
 

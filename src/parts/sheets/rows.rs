@@ -1,7 +1,5 @@
 //! Chooses among a part's rows, and makes one figure of those that are left.
 
-#![allow(dead_code)]
-
 use super::table::Row;
 use crate::netlist::{Delay, Limit};
 

@@ -1,7 +1,5 @@
 //! The tables as text, and their rows. A part's rows are parsed when they are first asked for.
 
-#![allow(dead_code)]
-
 use std::sync::{LazyLock, OnceLock};
 
 use indexmap::IndexMap;

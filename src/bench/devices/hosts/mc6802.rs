@@ -10,7 +10,7 @@ use super::one_period::{self, Stall};
 use super::pins::{ANY, Effect, Fit, Pin, Role, high, low, pin};
 use super::wiring::{CLOCK_LAG, Wiring, row};
 use crate::bench::devices::{Cycle, Harness, Junk};
-use crate::design::OutputId;
+use crate::design::{ArcId, OutputId};
 use crate::error::Result;
 use crate::netlist::{self, Grade, Level, Model, Part, Shared, Sig, Source, Standing};
 use crate::parts::sources::{NMOS, RECALLED};
@@ -125,6 +125,10 @@ fn model(model: &mut Model, fit: Fit) {
     let figures = row(&GRADES, model.name());
     let sheet = if figures.is_6800() { MC6800 } else { MC6802 };
     let (d, e, reading) = (model.byte("D"), model.pin("E"), model.mark("READING"));
+    let hold =
+        if figures.is_6800() { sheet.min(figures.t_dhw) } else { sheet.always(figures.t_dhw) };
+    let d0 = model.pin("D0");
+    model.bench_delay("tDHW", e, d0, hold);
     let taken = e.falls().when(reading);
     model.rule("tDSR", sheet.at_least(figures.t_dsr), d.changes(), taken.clone());
     model.rule("tDHR", sheet.at_least(10.0), taken, d.changes());
@@ -183,7 +187,8 @@ pub(super) struct Timing {
     vma: OutputId,
     io1: OutputId,
     ba: Option<OutputId>,
-    data_hold: Time,
+    /// None if the board holds the data on with DBE.
+    data_hold: Option<ArcId>,
     was_idle: bool,
 }
 
@@ -218,7 +223,7 @@ impl one_period::Timing for Timing {
         let figures = row(&GRADES, wiring.part.name);
         let ([vma, io1], ba) = (wiring.outputs(["VMA", "IO1"])?, wiring.output("BA"));
         let dbe = wiring.enable("DBE", "tH").filter(|dbe| Some(dbe.wire) != wiring.wire("E"));
-        let data_hold = if dbe.is_some() { DBE_LOW } else { Time::ns(figures.t_dhw) };
+        let data_hold = wiring.arc("tDHW").filter(|_| dbe.is_none());
         let timing = Self { figures, vma, io1, ba, data_hold, was_idle: true };
         timing.put_address(bus, harness, RESET_VECTOR, false, Edge::POWER_UP);
         harness.drive_any(ba, false, Edge::POWER_UP);
@@ -254,8 +259,8 @@ impl one_period::Timing for Timing {
         }
     }
 
-    fn data_held(&self, _: &mut Harness, end: Edge) -> Edge {
-        end.shifted(self.data_hold)
+    fn data_held(&self, harness: &mut Harness, end: Edge) -> Edge {
+        self.data_hold.map_or(end.shifted(DBE_LOW), |hold| harness.simulation.after(end, hold))
     }
 
     fn stall(&self, cycle: Cycle) -> Stall {

@@ -108,7 +108,7 @@ const GRADES: [Grade<Figures>; 9] = [
     rockwell("R65C02P4", [ 250.0, 110.0, 100.0, 30.0,  70.0,  55.0,  30.0,  60.0]),
     Grade("W65C02S", WDC_LEVELS, Figures {
         kind: Kind::Wdc, t_ads: WDC.always(30.0), t_rws: WDC.always(30.0), t_sys: WDC.always(30.0),
-        t_mds: WDC.always(25.0), t_hw: WDC.always(10.0), lag: RECALLED.max(22.0),
+        t_mds: WDC.always(25.0), t_hw: WDC.min(10.0), lag: RECALLED.max(22.0),
         t_ah: 10.0, t_dsu: 10.0, t_rdy: 10.0, clock: [(70.0, ANY), (35.0, ANY), (35.0, ANY)],
     }),
 ];
