@@ -8,17 +8,17 @@ use wirewrap::{CheckOptions, Margin, Outcome, Status};
 use crate::common::{BOARDS, WIREWRAP, for_each_board, program};
 use crate::netlists;
 
-for_each_board!(holds_whatever_the_seed);
-fn holds_whatever_the_seed(board: &wirewrap::Board) {
+for_each_board!(holds_in_its_long_scenarios);
+fn holds_in_its_long_scenarios(board: &wirewrap::Board) {
     let mut options = CheckOptions::default();
     options.long = true;
     // Mixed delays can make a board marginal, but never make it fail.
     options.search = wirewrap::Search::None;
-    // tests/run has seed 0.
-    for seed in 1..3 {
+    let seeds = if std::env::var_os("THOROUGH").is_some() { 3 } else { 1 };
+    for seed in 0..seeds {
         let outcome = board.setup().seed(seed).check_with(options).unwrap();
         assert!(outcome.holds(), "seed {seed}\n{outcome}");
-        if seed == 1 {
+        if seed == 0 {
             let mut short = options;
             short.long = false;
             assert_skips_what_only_long_scenarios_measure(

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use crate::common::{Finished, WIREWRAP, program, wirewrap};
+use crate::common::{Finished, WIREWRAP, program, run, wirewrap};
 
 /// A time in nanoseconds, and the levels of the channels D0, D1 … from then on.
 type Row = (u32, &'static str);

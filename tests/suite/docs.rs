@@ -58,10 +58,14 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 /// A page's `sh` blocks as one script. A line's comment may say that it `exits 1`, or runs until Ctrl-C.
+/// One that takes `about a minute` is run only with `THOROUGH=1`.
 fn script(page: &str) -> String {
     let text = String::from_iter(blocks(page).filter(|block| block.0 == "sh").map(|block| block.1));
     let line = |line: &str| match line.split_once(" # ").unwrap_or((line, "")) {
         _ if NOT_RUN.iter().any(|command| line.contains(command)) => String::new(),
+        (_, note) if note.contains("about a minute") && std::env::var_os("THOROUGH").is_none() => {
+            String::new()
+        }
         (command, note) if note.contains("exits 1") => {
             format!("status=0; {command} || status=$?; test $status = 1\n")
         }
