@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::cell::{Cell, Gated};
 use super::data::{Netlist, Package, PackageId};
-use super::figure::MAX_OF_TYP;
+use super::figure::Delay;
 use super::finding::{Fault, FindingKind};
 use super::level::Level;
 use super::part::{Currents, PinKind, PinNumber};
@@ -260,7 +260,7 @@ impl Netlist {
                 inputs,
             ];
             let pulled = if state == "low" { node.pull_up_current } else { 0.0 };
-            let typical_load = pulled + (load - pulled) / MAX_OF_TYP;
+            let typical_load = pulled + (load - pulled) / Delay::MAX_OF_TYP;
             Some((FindingKind::FanOut, what, typical_load <= TYPICAL_DRIVE * rated))
         });
         overloads.min_by_key(|&(.., is_tolerated)| is_tolerated)

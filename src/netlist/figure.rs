@@ -99,8 +99,8 @@ impl Source {
 
     /// A delay of which only the minimum is given, as a hold time of a CPU's outputs may be.
     pub(crate) const fn min(self, min: f64) -> Delay {
-        let typ = min / MIN_OF_TYP;
-        self.delay([min, typ, typ * MAX_OF_TYP], [false, true, true])
+        let typ = min / Delay::MIN_OF_TYP;
+        self.delay([min, typ, typ * Delay::MAX_OF_TYP], [false, true, true])
     }
 
     /// A delay of which only the maximum is given.

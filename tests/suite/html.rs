@@ -32,7 +32,7 @@ fn assert_sound(browser: &mut Browser) {
 
 fn tab_to(browser: &mut Browser, start: &str) {
     let is_there = format!("document.activeElement.textContent.trim().startsWith({start:?})");
-    let is_found = (0..60).any(|_| {
+    let is_found = (0..200).any(|_| {
         browser.press("Tab");
         browser.value(&is_there) == true
     });

@@ -7,8 +7,9 @@ mod table;
 
 use crate::netlist::Standing;
 pub(crate) use rows::Rows;
-#[allow(unused_imports)]
-pub(crate) use table::{Document, Row, parts};
+pub(crate) use table::Row;
+#[cfg(test)]
+pub(crate) use table::parts;
 
 /// The rows that were read in a part's sheets, under its name in the tables: `74HCT595`, `KM4164B-15`.
 pub(crate) fn of(part: &str) -> Rows {

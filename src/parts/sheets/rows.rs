@@ -97,22 +97,10 @@ impl Rows {
         strictest.map(|(ns, row)| row.source().at_least(ns))
     }
 
-    /// The strictest of the MAX column, in ns.
-    pub fn at_most(&self) -> Option<Limit> {
-        self.lowest(|row| row.max).map(|(ns, row)| row.source().at_most(ns))
-    }
-
     /// The period of the lowest guaranteed rate, which is in MHz in the MIN column.
     pub fn period(&self) -> Option<Limit> {
         let longest = highest(self.at_one_load(|row| row.min), |row| Some(1e3 / row.min?));
         longest.map(|(ns, row)| row.source().at_least(ns))
-    }
-
-    /// The slowest maximum at every corner, as a memory's access time is taken.
-    pub fn always(&self) -> Option<Delay> {
-        let rated = self.rated();
-        let (ns, row) = highest(rated.iter().copied(), |row| row.max)?;
-        Some(row.source().always(ns).tested_with(lightest(&rated)))
     }
 
     /// The chosen rows that fill a column. Where a sheet gives one figure twice, that for the
@@ -231,7 +219,7 @@ mod tests {
     #[test]
     fn a_memory_is_found_with_its_speed() {
         let rows = of("KM4164B-15");
-        assert_eq!(rows.symbol("tRAC").always().unwrap().at(Corner::Min), Time::ns(150.0));
+        assert_eq!(rows.symbol("tRAC").highest(|row| row.max).unwrap().0, 150.0);
         assert_eq!(rows.symbol("tRC").at_least().unwrap().time, Time::ns(260.0));
         assert_eq!(rows.symbol("CI").from("/RAS").highest(|row| row.max).unwrap().0, 7.0);
     }

@@ -106,6 +106,7 @@ static PARTS: LazyLock<IndexMap<&str, Part, FxBuildHasher>> = LazyLock::new(|| {
 });
 
 /// The name of every part that has rows.
+#[cfg(test)]
 pub(crate) fn parts() -> impl Iterator<Item = &'static str> {
     PARTS.keys().copied()
 }

@@ -150,8 +150,8 @@ fn write(bench: &mut Bench, read: Cycle, cycle: Cycle) -> Vec<PackageId> {
     let Some(Tenant { chips, is_rom, .. }) = tenant else { return loaded };
     if is_rom {
         let netlist = bench.harness.simulation.design().netlist.clone();
-        let doubts: [(_, fn(String) -> Doubt); 2] = [
-            (FindingKind::Contention, Doubt::RomFights),
+        let doubts = [
+            (FindingKind::Contention, Doubt::RomFights as fn(String) -> Doubt),
             (FindingKind::NotModelled, Doubt::RomWritten),
         ];
         for (kind, doubt) in doubts {
