@@ -5,7 +5,7 @@ use std::path::Path;
 
 use wirewrap::{CheckOptions, Margin, Outcome, Status};
 
-use crate::common::{BOARDS, WIREWRAP, for_each_board, program};
+use crate::common::{BOARDS, WIREWRAP, for_each_board, is_thorough, program};
 use crate::netlists;
 
 for_each_board!(holds_in_its_long_scenarios);
@@ -14,7 +14,7 @@ fn holds_in_its_long_scenarios(board: &wirewrap::Board) {
     options.long = true;
     // Mixed delays can make a board marginal, but never make it fail.
     options.search = wirewrap::Search::None;
-    let seeds = if std::env::var_os("THOROUGH").is_some() { 3 } else { 1 };
+    let seeds = if is_thorough() { 3 } else { 1 };
     for seed in 0..seeds {
         let outcome = board.setup().seed(seed).check_with(options).unwrap();
         assert!(outcome.holds(), "seed {seed}\n{outcome}");

@@ -88,7 +88,7 @@ fn the_8202a_is_too_slow_without_wait_states() {
 #[test]
 fn the_crystal_can_be_neither_too_fast_nor_too_slow() {
     // /XACK closes IC 23 after 7 × 40 + 41 ns, and data needs 47 + 30 + 250 + 12.
-    assert_fails(&board().set("xtal", "XO25MHz").check().unwrap(), &["tsu(D)"]);
+    assert_fails(&at_corners(&board().set("xtal", "XO25MHz")), &["tsu(D)"]);
     assert_fails(
         &board().set("xtal", "XO16MHz").check().unwrap(),
         &["tc(CLK)(max)", "tREF", "decay"],

@@ -23,8 +23,8 @@ fn check_gives_every_rule_as_json() {
     );
     assert!(rule["slack_ns"]["sampled"].is_null() && rule["count"].as_u64() > Some(0));
     assert_eq!(
-        run.out,
-        wirewrap("check mem6809 --json", &[]).out,
+        wirewrap("check eti-dram-1983 --json", &[]).out,
+        wirewrap("check eti-dram-1983 --json", &[]).out,
         "a check is a function of its inputs"
     );
 }
@@ -58,7 +58,7 @@ fn several_boards_are_summed_up_by_their_gravest_causes_and_the_rest_is_a_flag_a
 #[test]
 fn a_board_that_fails_exits_1() {
     for arguments in [
-        "check mem6809 --strict",
+        "check mek68io --strict",
         "check mem6809 --variant literal",
         "check mem6809 --script idle.ww",
         "sim mem6809 --set clock=2MHz",

@@ -58,6 +58,11 @@ macro_rules! for_each_board {
 }
 pub(crate) use for_each_board;
 
+/// Whether to try the slow cases of a test too.
+pub fn is_thorough() -> bool {
+    std::env::var_os("THOROUGH").is_some_and(|value| !value.is_empty())
+}
+
 /// How many boards [`for_each_board`] must name.
 pub const BOARDS: usize = 10;
 

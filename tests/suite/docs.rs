@@ -5,7 +5,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 use std::process::Command;
 
-use crate::common::{WIREWRAP, files_below};
+use crate::common::{WIREWRAP, files_below, is_thorough};
 use crate::installation::build_example;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -63,9 +63,7 @@ fn script(page: &str) -> String {
     let text = String::from_iter(blocks(page).filter(|block| block.0 == "sh").map(|block| block.1));
     let line = |line: &str| match line.split_once(" # ").unwrap_or((line, "")) {
         _ if NOT_RUN.iter().any(|command| line.contains(command)) => String::new(),
-        (_, note) if note.contains("about a minute") && std::env::var_os("THOROUGH").is_none() => {
-            String::new()
-        }
+        (_, note) if note.contains("about a minute") && !is_thorough() => String::new(),
         (command, note) if note.contains("exits 1") => {
             format!("status=0; {command} || status=$?; test $status = 1\n")
         }

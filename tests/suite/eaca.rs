@@ -137,8 +137,8 @@ fn typical_timing_is_the_sum_of_the_data_sheet_delays() {
 
 #[test]
 fn a_fast_clock_breaks_the_precharge_time_and_the_fetch() {
-    assert_fails(&expander().set("clock", "3.548MHz").check().unwrap(), &["tRP"]);
-    assert_fails(&expander().set("Z38.delay", "300ns").check().unwrap(), &["tS(M1)"]);
+    assert_fails(&at_corners(&expander().set("clock", "3.548MHz")), &["tRP"]);
+    assert_fails(&at_corners(&expander().set("Z38.delay", "300ns")), &["tS(M1)"]);
 }
 
 #[test]

@@ -94,7 +94,7 @@ fn the_pcb_erratum_stops_refresh() {
 
 #[test]
 fn a_short_start_delay_breaks_the_608s_refresh_hold() {
-    assert_fails(&eti_dram_1983().setup().set("C2", "10p").check().unwrap(), &["refresh-hold"]);
+    assert_fails(&at_corners(&eti_dram_1983().setup().set("C2", "10p")), &["refresh-hold"]);
 }
 
 #[test]
@@ -154,7 +154,7 @@ fn each_claim_fails_when_its_part_is_wrong() {
         (eti_dram_1985(), "RV21", "10%", "RAS-low"),
         (eti_dram_1985(), "clock", "50kHz", "tREF"),
     ] {
-        assert_fails(&board.setup().set(name, value).check().unwrap(), &[claim]);
+        assert_fails(&at_corners(&board.setup().set(name, value)), &[claim]);
     }
 }
 
@@ -183,9 +183,9 @@ fn a_one_shots_timing_parts_count_only_as_they_are_wired() {
         ("C23.2", "PHI2", "not-modelled"),
         ("R22", "0", "twH(TRIGGER)"),
     ] {
-        assert_fails(&eti_dram_1985().setup().set(name, value).check().unwrap(), &[rule]);
+        assert_fails(&at_corners(&eti_dram_1985().setup().set(name, value)), &[rule]);
     }
     let restated =
         eti_gnos_ex().setup().set("RV1", "55%").set("clock", "1000kHz").set("duty", "50%");
-    assert_fails(&restated.check().unwrap(), &["RAS-high(max)"]);
+    assert_fails(&at_corners(&restated), &["RAS-high(max)"]);
 }

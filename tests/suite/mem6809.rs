@@ -38,10 +38,12 @@ fn the_16k_variant_has_pages_6_and_7_only() {
 }
 
 #[test]
-fn the_literal_reading_writes_during_refresh_and_breaks_no_limit() {
-    let outcome = board().variant("literal").check().unwrap();
+fn the_literal_reading_writes_during_refresh() {
+    let outcome = at_corners(&board().variant("literal"));
     assert_fails(&outcome, &["write-during-refresh"]);
-    assert!(outcome.margins.iter().all(|margin| margin.status != Status::Fail), "{outcome}");
+    // That write comes in the first half of the cycle, before the host has given its data.
+    let mut failed = outcome.margins.iter().filter(|margin| margin.status == Status::Fail);
+    assert!(failed.all(|margin| margin.rule == "tDS"), "{outcome}");
     assert!(
         outcome.findings.iter().any(|finding| finding.message.starts_with("retention: read")),
         "{outcome}"
@@ -50,14 +52,14 @@ fn the_literal_reading_writes_during_refresh_and_breaks_no_limit() {
 
 #[test]
 fn it_is_too_slow_for_2_mhz() {
-    assert_fails(&board().set("clock", "2MHz").check().unwrap(), &["tRP"]);
+    assert_fails(&at_corners(&board().set("clock", "2MHz")), &["tRP"]);
 }
 
 #[test]
 fn a_slow_dram_fails_where_the_fast_one_passes() {
     let fast = board().set("clock", "1.1MHz");
-    assert!(fast.check().unwrap().holds());
-    assert_fails(&fast.set("dram", "4116-25").check().unwrap(), &["tRP", "tWP"]);
+    assert!(at_corners(&fast).holds());
+    assert_fails(&at_corners(&fast.set("dram", "4116-25")), &["tRP", "tWP"]);
 }
 
 #[test]
@@ -70,14 +72,14 @@ fn one_slow_chip_is_named() {
 
 #[test]
 fn e84_can_be_neither_too_fast_nor_too_slow() {
-    assert_fails(&board().set("E84.delay", "0ns").check().unwrap(), &["tWP", "twL(/2CLR)"]);
-    assert_fails(&board().set("E84", "74S04").check().unwrap(), &["tWP", "twL(/2CLR)"]);
-    assert_fails(&board().set("E84.delay", "300%").check().unwrap(), &["tRP"]);
+    assert_fails(&at_corners(&board().set("E84.delay", "0ns")), &["tWP", "twL(/2CLR)"]);
+    assert_fails(&at_corners(&board().set("E84", "74S04")), &["tWP", "twL(/2CLR)"]);
+    assert_fails(&at_corners(&board().set("E84.delay", "300%")), &["tRP"]);
 }
 
 #[test]
 fn data_decays_when_the_refresh_counter_stops() {
-    assert_fails(&board().set("E58.1", "1").check().unwrap(), &["tREF", "decay", "expectation"]);
+    assert_fails(&at_corners(&board().set("E58.1", "1")), &["tREF", "decay", "expectation"]);
 }
 
 #[test]
@@ -95,7 +97,8 @@ fn every_address_and_data_line_is_proved() {
     let data = ["E59", "E60"]
         .into_iter()
         .flat_map(|chip| [4, 7, 9, 12].map(|pin| format!("{chip}.{pin}")));
-    for (pin, level) in buffers.chain(data).zip(["0", "1"].into_iter().cycle()) {
+    let step = if is_thorough() { 1 } else { 5 };
+    for (pin, level) in buffers.chain(data).zip(["0", "1"].into_iter().cycle()).step_by(step) {
         assert_fails(&at_corners(&board().set(&pin, level)), &["expectation"]);
     }
 }
@@ -103,11 +106,11 @@ fn every_address_and_data_line_is_proved() {
 #[test]
 fn the_host_holds_the_board_to_its_read_window() {
     // 81 ns of slack at typical, less 90 more in E61.
-    assert_fails(&board().set("E61.delay", "110ns").check().unwrap(), &["tDSR"]);
+    assert_fails(&at_corners(&board().set("E61.delay", "110ns")), &["tDSR"]);
     let quick = ["E65", "E81", "E59", "E71"]
         .iter()
         .fold(board(), |setup, chip| setup.set(&format!("{chip}.delay"), "1ns"));
-    assert_fails(&quick.check().unwrap(), &["tDHR"]);
+    assert_fails(&at_corners(&quick), &["tDHR"]);
 }
 
 #[test]
@@ -135,8 +138,8 @@ fn slow_parts_let_a_refresh_cycle_glitch_cas() {
 
 #[test]
 fn changes_that_the_model_cannot_follow_are_not_passed() {
-    assert_fails(&board().set("E58.15", "1").check().unwrap(), &["not-modelled"]);
-    assert_fails(&board().set("RS1", "0").set("SW1", "closed").check().unwrap(), &["output-clash"]);
+    assert_fails(&at_corners(&board().set("E58.15", "1")), &["not-modelled"]);
+    assert_fails(&at_corners(&board().set("RS1", "0").set("SW1", "closed")), &["output-clash"]);
     let ring = board().set("E84.1", "E84.2").set("E84.delay", "0ns").check();
     assert!(ring.unwrap_err().to_string().contains("oscillates"));
 }

@@ -138,12 +138,12 @@ fn a_strobe_that_comes_after_the_write_data_has_gone_misses_its_hold() {
         )
         .0
     };
-    // The data lasts 30 ns. The decoder takes 14, and each gate 14 more.
+    // The data lasts 30 ns. The decoder takes 17, and each gate 14 more.
     let (late, prompt) = (check("S4"), check("~AT"));
     assert_eq!(rule(&late, "th(")["status"], "fail");
-    assert_eq!(rule(&late, "th(")["slack_ns"]["typ"], 30.0 - 14.0 - 4.0 * 14.0);
+    assert_eq!(rule(&late, "th(")["slack_ns"]["typ"], 30.0 - 17.0 - 4.0 * 14.0);
     assert_ne!(rule(&late, "tsu(")["status"], "fail");
-    assert_eq!(rule(&prompt, "th(")["slack_ns"]["typ"], 30.0 - 14.0);
+    assert_eq!(rule(&prompt, "th(")["slack_ns"]["typ"], 30.0 - 17.0);
 }
 
 #[test]
