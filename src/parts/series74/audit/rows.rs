@@ -173,9 +173,11 @@ fn every_maximum_and_limit_of_a_built_part_is_its_sheets() {
     let (library, mut tally) = (Library::default(), Tally::default());
     for name in sheets::parts().filter(|name| Series::split(name).is_some()) {
         let Some(found) = library.search(name) else { continue };
-        // A one-shot has figures of its own, and a part may come from elsewhere than this module.
+        // A one-shot has figures of its own, and so has a part file.
         let bare = found.define();
-        if bare.ratings.is_empty() || bare.cells().any(|cell| matches!(cell, Cell::OneShot(_))) {
+        let mut arcs = bare.cells().flat_map(Cell::arcs);
+        let cites_rows = arcs.any(|arc| arc.delay.source.citation.is_some());
+        if !cites_rows || bare.cells().any(|cell| matches!(cell, Cell::OneShot(_))) {
             continue;
         }
         let all = sheets::recorded(name).such_that(is_a_makers);
