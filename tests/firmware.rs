@@ -51,7 +51,8 @@ fn the_files_own_test_vectors_pass() {
         let vectors = text.split('*').filter_map(|field| field.strip_prefix('V')?.split_once(' '));
         let vectors = Vec::from_iter(vectors.map(|(_, states)| states.trim()));
         assert_eq!(vectors.len(), count);
-        let mut script = "set P1 0;".to_owned();
+        // An input that a vector gives as X rests low. In novasaur.jed that is /OE.
+        let mut script = "set P1 0; set P11 0;".to_owned();
         for states in vectors {
             let lines = |wanted: &str, verb: &str, pins: std::ops::Range<usize>| {
                 let states = (1..).zip(states.chars()).filter(|(pin, _)| pins.contains(pin));
