@@ -146,8 +146,9 @@ rule_table! {
 }
 
 impl DramRule {
-    /// Whether a board must exercise it. Refresh from the counter is only one way of two.
+    /// Whether a board must exercise it. Refresh from the counter is only one way of two. Only some
+    /// makers give tRRH beside tRCH, and tRMW beside tRWC.
     pub fn is_required(self) -> bool {
-        !matches!(self, Self::Csr | Self::Chr)
+        !matches!(self, Self::Csr | Self::Chr | Self::Rrh | Self::Rmw)
     }
 }
