@@ -30,25 +30,6 @@ pub(crate) fn range(text: &str) -> Option<Vec<String>> {
         .then(|| (0..=steps).map(name).collect())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_range_runs_either_way_and_keeps_one_stem() {
-        assert_eq!(range("A9 .. A11").unwrap(), ["A9", "A10", "A11"]);
-        assert_eq!(range("J1.3..1").unwrap(), ["J1.3", "J1.2", "J1.1"]);
-        for text in ["A0", "A0..D7", "A..B", "A0..A256", "A0..A99999999999"] {
-            assert_eq!(range(text), None, "{text}");
-        }
-    }
-
-    #[test]
-    fn a_bus_line_has_a_stem_and_a_plain_number() {
-        assert_eq!(["A0", "A01", "7", "A"].map(bus_line), [Some(("A", 0)), None, None, None]);
-    }
-}
-
 /// The ends of a run such as `E6-E8`.
 pub(crate) fn range_ends(range: &str) -> Option<[&str; 2]> {
     let cuts = range.match_indices('-').map(|(at, _)| [&range[..at], &range[at + 1..]]);
@@ -85,4 +66,23 @@ pub(crate) fn ranges<'a, S: AsRef<str> + ?Sized + 'a>(
         _ => run.iter().map(|name| name.2).collect::<Vec<_>>().join(", "),
     });
     runs.collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_runs_either_way_and_keeps_one_stem() {
+        assert_eq!(range("A9 .. A11").unwrap(), ["A9", "A10", "A11"]);
+        assert_eq!(range("J1.3..1").unwrap(), ["J1.3", "J1.2", "J1.1"]);
+        for text in ["A0", "A0..D7", "A..B", "A0..A256", "A0..A99999999999"] {
+            assert_eq!(range(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_bus_line_has_a_stem_and_a_plain_number() {
+        assert_eq!(["A0", "A01", "7", "A"].map(bus_line), [Some(("A", 0)), None, None, None]);
+    }
 }

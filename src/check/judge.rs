@@ -94,12 +94,13 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         monte_carlo: None,
     };
     known::accept_findings(&mut outcome, assembly, &runs);
+    // Causes point into the sorted lists.
+    outcome.sort();
     if matches!(scope, Scope::Check { .. }) {
         outcome.grounds.mended = known::mended(&outcome, assembly);
     } else {
         outcome.causes = super::causes::find(&outcome, runs.iter().copied());
     }
-    outcome.sort();
     outcome.verdict = verdict(&outcome, scope);
     outcome
 }

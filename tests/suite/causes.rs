@@ -352,3 +352,11 @@ fn a_fight_that_hangs_on_unknown_inputs_fails_only_once_they_are_known() {
     let low = on(CHECK, board, SCRIPTED, "set EN1 0; set EN2 0; wait 1us").out;
     assert!(low.contains("b: fail"), "{low}");
 }
+
+#[test]
+fn the_causes_of_one_run_name_what_it_broke() {
+    // A spurious write in each refresh cycle comes before the host has given its data.
+    let run = wirewrap("sim mem6809 --variant literal --scenario lines", &[]);
+    let told = causes_in(&run.out).join("\n");
+    assert!(told.contains("tDS@dram -") && !told.contains("@dram +"), "{run:?}");
+}
