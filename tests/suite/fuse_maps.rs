@@ -202,7 +202,11 @@ impl Equations {
                 script += &format!("expect P{pin} {level}\n");
             }
             let draw = random.next_u32() as usize;
-            let pin = if is_clocked && draw % 3 == 0 { 1 } else { inputs[draw / 3 % inputs.len()] };
+            let pin = if is_clocked && draw.is_multiple_of(3) {
+                1
+            } else {
+                inputs[draw / 3 % inputs.len()]
+            };
             let (before, high) = (levels.clone(), !levels[&pin]);
             levels.insert(pin, high);
             script += &format!("set P{pin} {}\n", u8::from(high));

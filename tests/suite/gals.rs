@@ -92,7 +92,7 @@ fn random_maps() -> Vec<(&'static str, &'static str, Map)> {
         maps.push((chip, device, map));
     };
     // Odd pairs of columns are feedback. A macrocell reads only those well above it: no loops.
-    let above = |row: usize, pair: usize| pair % 2 == 0 || pair / 2 < row / 8;
+    let above = |row: usize, pair: usize| pair.is_multiple_of(2) || pair / 2 < row / 8;
     for (chip, count) in [("GAL16V8", 2194), ("GAL20V8", 2706)] {
         let [xor, ac1, syn, ac0] = [146, 74, 2, 1].map(|from_end| count - from_end);
         let map = || Map::new(count).blown([xor, xor + 3, xor + 4, xor + 6]);
@@ -115,7 +115,10 @@ fn random_maps() -> Vec<(&'static str, &'static str, Map)> {
         // The clock is in no term, and the reset reads only pins.
         let fed_back = |row, pair: usize| {
             pair > 0
-                && (pair % 2 == 0 || pair == 21 || row > 0 && pair < 8 || row > 97 && pair < 14)
+                && (pair.is_multiple_of(2)
+                    || pair == 21
+                    || row > 0 && pair < 8
+                    || row > 97 && pair < 14)
         };
         add("GAL22V10", device, map, &fed_back);
     }
