@@ -203,7 +203,8 @@ fn two_like_rc_delays_race_by_their_tolerances() {
         (100.0 * share + 5.0) / 1e3 / (1.0 / (ohms * share + 135.0) + 1.0 / 20e3)
             * ((end - start) / (end - threshold)).ln()
     };
-    let expected = (5.6 + delay(1500.0, 0.95, 1.4)) - (22.0 + delay(1000.0, 1.05, 2.0));
+    // A 74LS32 takes 3 to 22 ns, and a 74LS14 switches at 1.4 to 2 V.
+    let expected = (3.0 + delay(1500.0, 0.95, 1.4)) - (22.0 + delay(1000.0, 1.05, 2.0));
     let (corners, worst, predicted) = slacks(&both.check().unwrap(), "order");
     assert!(corners.iter().all(|slack| *slack > 10.0) && expected < -30.0);
     assert!(
