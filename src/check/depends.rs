@@ -47,6 +47,11 @@ pub(super) fn establish(jobs: &[Job], runs: &[Run], outcome: &mut Outcome) -> Re
     for (number, failure) in failures.iter().enumerate() {
         if inquiry.is_luck(failure)? {
             outcome.excuse(failure, BY_PHASE);
+        } else if inquiry.is_transient(failure)
+            && let Some(store) = inquiry.store_to_blame(failure)?
+        {
+            outcome
+                .excuse(failure, &format!("it misses only once, by the power-up state of {store}"));
         } else if number < MOST_TRACED
             && let Some(store) = inquiry.store_to_blame(failure)?
         {
@@ -82,6 +87,17 @@ impl<'a> Inquiry<'a> {
         let all = self.witnesses.get(failure).into_iter().flatten();
         let all = all.map(|&(place, at)| (&self.runs[place], at));
         all.filter(|(run, _)| run.is_decisive()).take(REPEATS).collect()
+    }
+
+    /// Whether it is a rule of the board's own that no run with typical parts breaks twice. A divider
+    /// with no reset may take a wrong time to come round at first, and is right ever after.
+    fn is_transient(&self, failure: &Broken) -> bool {
+        let Broken::Rule(name) = failure else { return false };
+        self.runs.iter().filter(|run| run.is_decisive()).all(|run| {
+            let rules = run.design.rules.iter().zip(&run.log.tallies);
+            let mut named = rules.filter(|(rule, _)| name.matches(&rule.name, &rule.owner));
+            named.all(|(rule, tally)| rule.package.is_none() && tally.violations <= 1)
+        })
     }
 
     fn recurs(
