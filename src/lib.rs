@@ -42,6 +42,8 @@ mod design;
 mod sim;
 mod timing;
 
+mod proof;
+
 mod formats;
 
 mod bench;

@@ -4,6 +4,7 @@ use std::f64::consts::LN_2;
 
 use super::arc::{ArcKind, DelayArc, Sense, Transition};
 use super::figure::{Corner, Delay, Source};
+use super::level::Level;
 use super::port::{Literal, NodeId};
 use crate::units::Time;
 
@@ -141,6 +142,44 @@ pub(crate) struct Rc {
 }
 
 impl Rc {
+    /// Its curves are numbered: with the source low and high, with it floating, and shorted low and high.
+    pub const CURVES: usize = 5;
+    pub const LET_GO: usize = 2;
+    const SHORTED: usize = 3;
+    /// With a longer delay than this it is a timer, and not a slow part of a path.
+    pub const LONGEST_PATH: Time = Time::us(1.0);
+
+    pub fn curve(&self, curve: usize) -> Curve {
+        match curve {
+            Self::LET_GO => self.let_go.unwrap_or_default(),
+            Self::SHORTED.. => self.shorted[curve - Self::SHORTED].into(),
+            _ => self.curves[curve],
+        }
+    }
+
+    /// The curve that its source and its short pick. `open` is what a floating source is taken for.
+    pub fn picked(&self, [source, short]: [Level; 2], open: bool) -> Option<usize> {
+        match (source, short) {
+            (Level::Z, Level::Z) if self.let_go.is_some() => Some(Self::LET_GO),
+            (Level::Z, Level::Z) => Some(open.into()),
+            (source, Level::Z) => source.known().map(usize::from),
+            (_, short) => short.known().map(|high| Self::SHORTED + usize::from(high)),
+        }
+    }
+
+    /// The arc whose delay a curve goes by. A short has none.
+    pub fn arc_of(curve: usize, open: bool) -> Option<usize> {
+        (curve < Self::SHORTED).then_some(if curve == Self::LET_GO { open.into() } else { curve })
+    }
+
+    /// The voltage at which it starts on a curve.
+    pub fn first_volts(&self, curve: usize, open: bool, is_cold: bool) -> f64 {
+        match Self::arc_of(curve, open) {
+            Some(source) if self.starts_empty(is_cold) => self.empty[source],
+            _ => self.curve(curve).rest(),
+        }
+    }
+
     /// A supervisor's timer. Its node rises `hold` after power-up, or after its source was last low.
     pub fn timer(source: NodeId, node: NodeId, hold: Delay) -> Self {
         let delays = [Delay::STEP, hold];

@@ -103,6 +103,7 @@ impl Simulation {
 
     /// Says when the write data that the host has on some wires will end.
     pub fn end_write(&mut self, edge: Edge, wires: [WireId; 8]) {
+        self.tape().into_iter().for_each(|tape| tape.written = wires.to_vec());
         self.wires.write_end = Some(WriteEnd { edge, wires });
     }
 

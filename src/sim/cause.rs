@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::design::{ArcId, OutputId};
 use crate::units::Time;
@@ -52,7 +53,7 @@ impl Cause {
     }
 
     /// What edges that came the same way share, however far apart they are.
-    pub(super) fn route(self) -> Self {
+    pub fn route(self) -> Self {
         Self(self.0 & (Self::LINK | Self::DOMAIN))
     }
 
@@ -90,7 +91,7 @@ impl Edge {
 
     /// The same edge, as one that the clock edge at this time sets off.
     pub fn launched_at(self, at: Time) -> Self {
-        self.marked(Cause::LAUNCH, ((at.as_ps() >> TICK_SHIFT) as u64) << Cause::LAUNCH_SHIFT)
+        self.marked(Cause::LAUNCH, (Self::tick(at) as u64) << Cause::LAUNCH_SHIFT)
     }
 
     #[inline(always)]
@@ -124,14 +125,19 @@ impl Edge {
         self.role() == Role::Plain
     }
 
-    pub(super) fn is_timed(self) -> bool {
+    pub fn is_timed(self) -> bool {
         self.cause.0 & Cause::TIMED != 0
+    }
+
+    #[inline(always)]
+    pub fn tick(at: Time) -> i64 {
+        at.as_ps() >> TICK_SHIFT
     }
 
     /// The tick of its launch: the latest one that has the right low bits.
     #[inline(always)]
-    fn launch(self) -> i64 {
-        let latest = (self.at.as_ps() >> TICK_SHIFT) + MOST_LEAD;
+    pub fn launch(self) -> i64 {
+        let latest = Self::tick(self.at) + MOST_LEAD;
         latest
             - ((latest - (self.cause.0 >> Cause::LAUNCH_SHIFT) as i64) & ((1 << LAUNCH_BITS) - 1))
     }
@@ -157,6 +163,25 @@ impl Edge {
     }
 }
 
+/// Another edge that a host had to choose from, in a run that keeps a tape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rival {
+    pub cause: Cause,
+    /// How long after the result the edge's own chain came, and the rival's.
+    pub offsets: [Time; 2],
+    /// The host takes the later of the two, and else any time between them.
+    pub is_latest: bool,
+}
+
+/// What a link adds to its chain.
+pub(crate) enum Step {
+    Arc(ArcId),
+    Rival(Rival),
+}
+
+/// Links number their rivals from here, far above any arc.
+const FIRST_RIVAL: u32 = 1 << 31;
+
 #[derive(Clone, Copy, Debug)]
 struct Link {
     earlier: Cause,
@@ -169,6 +194,7 @@ struct Link {
 pub(crate) struct Causes {
     links: Vec<Link>,
     known: FxHashMap<(Cause, ArcId), Cause>,
+    rivals: IndexSet<Rival, FxBuildHasher>,
 }
 
 /// A chain round an oscillator never ends, so it is cut here. No other comes near this length.
@@ -180,7 +206,19 @@ const MOST_LINKS: usize = 1 << 21;
 impl Causes {
     /// Every arc that any edge has come through.
     pub fn travelled(&self) -> impl Iterator<Item = ArcId> {
-        self.links.iter().map(|link| link.arc)
+        self.links.iter().map(|link| link.arc).filter(|arc| arc.0 < FIRST_RIVAL)
+    }
+
+    pub(super) fn add_rival(&mut self, cause: Cause, rival: Rival) -> Cause {
+        let number = self.rivals.insert_full(rival).0 as u32;
+        self.extend(cause, ArcId(FIRST_RIVAL + number))
+    }
+
+    /// A chain's last link, and the chain before that.
+    pub fn last_step(&self, cause: Cause) -> Option<(Cause, Step)> {
+        let Link { earlier, arc, .. } = self.link(cause)?;
+        let rival = arc.0.checked_sub(FIRST_RIVAL).map(|number| self.rivals[number as usize]);
+        Some((earlier, rival.map_or(Step::Arc(arc), Step::Rival)))
     }
 
     fn link(&self, cause: Cause) -> Option<Link> {
@@ -217,6 +255,7 @@ impl Causes {
 
     /// The arcs of a chain, the last first.
     pub fn arcs(&self, cause: Cause) -> impl Iterator<Item = ArcId> {
-        std::iter::successors(self.link(cause), |link| self.link(link.earlier)).map(|link| link.arc)
+        let links = std::iter::successors(self.link(cause), |link| self.link(link.earlier));
+        links.map(|link| link.arc).filter(|arc| arc.0 < FIRST_RIVAL)
     }
 }

@@ -250,6 +250,9 @@ impl Simulation {
         for cell in self.cell_ids() {
             self.visit(cell, |cell, pins| cell.finish(pins));
         }
+        if let Some(tape) = &mut self.wires.log.tape {
+            tape.output_wires = self.wires.outputs.iter().map(|output| output.wire).collect();
+        }
         self.wires.end_fights();
         self.wires.count_up();
         self.wires.log.sort_faults();

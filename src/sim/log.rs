@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::cause::{Cause, Edge};
 use super::excerpt::Excerpt;
+use super::tape::Tape;
 use super::unknowns::Guess;
 use crate::design::{RuleId, WireId};
 use crate::netlist::{Fault, FindingKind, Level, Message, PackageId, Subject};
@@ -79,6 +80,7 @@ pub(crate) struct Log {
     /// A stretch of time, and every edge of every wire within it.
     pub watched: Option<(std::ops::RangeInclusive<Time>, Vec<Edge>)>,
     pub excerpt: Option<Box<Excerpt>>,
+    pub tape: Option<Box<Tape>>,
     /// In a boot, the first time that each flip-flop was clocked with an unknown level.
     pub guesses: Vec<Guess>,
     /// None unless some net is followed. The bench empties it as it goes.

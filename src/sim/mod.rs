@@ -28,13 +28,15 @@ mod resolver;
 mod rule_check;
 mod short_cuts;
 mod tables;
+mod tape;
 mod unknowns;
 mod wires;
 
-pub(crate) use cause::{Causes, Edge, Role};
+pub(crate) use cause::{Cause, Causes, Edge, Role, Step};
 pub(crate) use chance::{Pattern, Phase, PowerUp};
 pub(crate) use excerpt::{Excerpt, History};
 pub(crate) use kernel::{Conditions, Simulation};
 pub(crate) use log::{Entry, Log, Measurement, Occurrence};
 pub use short_cuts::ShortCut;
+pub(crate) use tape::{Drive, Look, Tape};
 pub(crate) use unknowns::Source;

@@ -36,6 +36,10 @@ impl Simulation {
             }
         }
 
+        if self.tape().is_some() {
+            let levels = (self.levels(), self.output_levels());
+            self.tape().into_iter().for_each(|tape| (tape.wires, tape.outputs) = levels.clone());
+        }
         self.wires.readers.forget_changes();
         (self.wires.settling, self.wires.log.journal) = (false, journal);
         self.wake_everything();

@@ -5,7 +5,7 @@ use crate::design::{ArcId, OutputId, WireId};
 use crate::error::{Error, Result};
 use crate::netlist::Level;
 use crate::random::Random;
-use crate::sim::{Edge, Role, Simulation};
+use crate::sim::{Drive, Edge, Look, Role, Simulation};
 use crate::units::Time;
 
 /// Rust behind pins, outside the kernel: a host's bus unit, a peripheral, a scenario's clock, or
@@ -63,7 +63,7 @@ pub(crate) struct Harness {
     /// If a scenario wants them, the outputs that drove each data line when the host last read.
     pub read_from: Option<[Vec<OutputId>; 8]>,
     /// For each load of a host's, when its last level was due, and when the load lets it come.
-    slowed: Vec<(ArcId, [Time; 2])>,
+    slowed: Vec<(ArcId, Time, Edge)>,
 }
 
 impl Harness {
@@ -110,17 +110,17 @@ impl Harness {
     fn loaded(&mut self, output: Option<&OutputId>, is_level: bool, due: Edge) -> Edge {
         let placed = output.and_then(|output| self.simulation.design().outputs.get(output.index()));
         let Some(arc) = placed.and_then(|placed| placed.load) else { return due };
-        let place = self.slowed.iter().position(|(other, _)| *other == arc).unwrap_or_else(|| {
-            self.slowed.push((arc, [-Time::STEP; 2]));
+        let place = self.slowed.iter().position(|(other, ..)| *other == arc).unwrap_or_else(|| {
+            self.slowed.push((arc, -Time::STEP, Edge::POWER_UP.shifted(-Time::STEP)));
             self.slowed.len() - 1
         });
-        let [asked, given] = self.slowed[place].1;
+        let (_, asked, given) = self.slowed[place];
         if is_level && due.role() != Role::Junk && due.at > Time::ZERO {
             let slowed = self.simulation.after(due, arc);
-            self.slowed[place].1 = [due.at, slowed.at];
+            self.slowed[place] = (arc, due.at, slowed);
             slowed
-        } else if (asked..=given).contains(&due.at) {
-            Edge { at: given + Time::STEP, ..due }
+        } else if asked <= due.at && given.at >= Time::ZERO {
+            self.simulation.no_sooner(due, given.shifted(Time::STEP))
         } else {
             due
         }
@@ -128,9 +128,42 @@ impl Harness {
 
     pub fn drive(&mut self, output: OutputId, level: Level, due: Edge) {
         let due = self.loaded(Some(&output), level != Level::Z, due);
+        self.tape(&[output], |_| level, due);
         let due = Edge { at: due.at.max(self.next_instant()), ..due };
         self.record(output, level, due.at);
         self.simulation.drive(output, level, due);
+    }
+
+    #[inline]
+    fn tape(&mut self, lines: &[OutputId], level: impl Fn(usize) -> Level, due: Edge) {
+        let asked = self.next_instant();
+        let is_power_up = !self.simulation.is_powered() && due.at.max(asked) == Time::ZERO;
+        if let Some(tape) = self.simulation.tape().filter(|_| !is_power_up) {
+            for (bit, &output) in lines.iter().enumerate() {
+                tape.drive(Drive { output, level: level(bit), due, asked });
+            }
+        }
+    }
+
+    /// Tells a tape that what the host does depends on whether a wire had a level just before a time.
+    #[inline]
+    pub fn look(&mut self, wire: WireId, active: Level, at: Time) {
+        if let Some(tape) = self.simulation.tape().filter(|_| self.stop.is_none()) {
+            tape.looks.push(Look { wire, active, at });
+        }
+    }
+
+    /// A wire's last edge, by which the host times its own.
+    pub fn follow(&mut self, wire: WireId) -> Edge {
+        self.simulation.tape().into_iter().for_each(|tape| tape.follow(wire));
+        self.simulation.last_edge(wire)
+    }
+
+    /// Stops judging the rules of this name, or begins again.
+    pub fn waive(&mut self, rule: &str, is_waived: bool) {
+        let waiver = || (self.now, rule.to_owned(), is_waived);
+        self.simulation.tape().into_iter().for_each(|tape| tape.waivers.push(waiver()));
+        self.simulation.waive(rule, is_waived);
     }
 
     #[inline]
@@ -148,10 +181,12 @@ impl Harness {
 
     fn drive_lines(&mut self, lines: &[OutputId], number: Option<u32>, due: Edge) {
         let due = self.loaded(lines.first(), number.is_some(), due);
+        let level = |bit: usize| number.map_or(Level::Z, |n| Level::from(n >> bit & 1 == 1));
+        self.tape(lines, level, due);
         let due = Edge { at: due.at.max(self.next_instant()), ..due };
         let recorded = if self.stimulus.is_some() { lines.len() } else { 0 };
         for (bit, &line) in lines.iter().enumerate().take(recorded) {
-            self.record(line, number.map_or(Level::Z, |n| Level::from(n >> bit & 1 == 1)), due.at);
+            self.record(line, level(bit), due.at);
         }
         self.simulation.drive_lines(lines, number, due);
     }

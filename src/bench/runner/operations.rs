@@ -261,7 +261,7 @@ impl Bench<'_> {
     /// Stops judging the rules of this name for the rest of the run, as a test must that stops
     /// a clock on purpose.
     pub fn waive(&mut self, rule: &str) {
-        self.harness.simulation.waive(rule, true);
+        self.harness.waive(rule, true);
     }
 
     /// Records some nets and buses while `steps` runs.

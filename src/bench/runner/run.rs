@@ -14,6 +14,7 @@ use crate::design::{Design, OutputId, RuleId};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
 use crate::netlist::{Corner, FindingKind, NetId};
+use crate::proof::{Obstacle, Proof, Recording, prove};
 use crate::sim::{Causes, Conditions, Excerpt, Log, Phase, PowerUp, Simulation};
 use crate::units::Time;
 
@@ -43,6 +44,8 @@ pub(crate) struct RunOptions<'a> {
     /// The rules whose violations have none even so.
     pub forgiven: &'a [RuleId],
     pub record_chains: bool,
+    /// With chains: keeps what a proof needs.
+    pub record_tape: bool,
     pub record_stimulus: bool,
     /// Devices may write files and talk to terminals.
     pub live: bool,
@@ -139,6 +142,23 @@ impl Run {
         self.corner == Some(Corner::Typ) && self.circumstances.phase.slip.is_none()
     }
 
+    /// Plays its tape with every edge as a window. That uses the tape up.
+    pub fn prove(&mut self) -> std::result::Result<Proof, Obstacle> {
+        let tape = self.log.tape.take().ok_or(Obstacle::TooLong)?;
+        let Self { design, causes, delays, end, log, clocks, .. } = &*self;
+        let (first_clock, transitions) =
+            (clocks.first().and_then(|first| first.0), log.transitions);
+        prove(&Recording {
+            design,
+            tape: &tape,
+            causes,
+            delays,
+            first_clock,
+            end: *end,
+            transitions,
+        })
+    }
+
     pub fn has_chains(&self) -> bool {
         self.causes.travelled().next().is_some()
     }
@@ -199,6 +219,9 @@ impl Assembly {
         };
         let mut simulation = Simulation::new(design, conditions);
         options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
+        if options.record_tape {
+            simulation.begin_tape();
+        }
         if observer.traces() {
             simulation.follow_every_net();
         }

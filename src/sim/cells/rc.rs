@@ -12,7 +12,6 @@ use crate::units::Time;
 #[derive(Debug)]
 pub(in crate::sim) struct Rc {
     model: netlist::Rc,
-    /// With the source low and high, with it floating, and shorted low and high.
     curves: [Curve; CURVES],
     /// What a floating source is taken for.
     open: bool,
@@ -40,14 +39,9 @@ struct Memo<T>([[Option<(Key, T)>; MEMO]; CURVES]);
 /// The bits of the two numbers that a result was worked out from.
 type Key = [u64; 2];
 
-const CURVES: usize = 5;
-const LET_GO: usize = 2;
-const SHORTED: usize = 3;
+const CURVES: usize = netlist::Rc::CURVES;
 
 const MEMO: usize = 16;
-
-/// With a longer delay than this it is a timer, and not a slow part of a path.
-const LONGEST_PATH: Time = Time::us(1.0);
 
 impl<T: Copy> Memo<T> {
     const EMPTY: Self = Self([[None; MEMO]; CURVES]);
@@ -65,12 +59,10 @@ impl<T: Copy> Memo<T> {
 
 impl Rc {
     pub fn new(model: &netlist::Rc, open: Level) -> Self {
-        let ([low, high], [shorted_low, shorted_high]) =
-            (model.curves, model.shorted.map(Curve::from));
         let open = open != Level::Low;
         Self {
             model: model.clone(),
-            curves: [low, high, model.let_go.unwrap_or_default(), shorted_low, shorted_high],
+            curves: std::array::from_fn(|curve| model.curve(curve)),
             open,
             is_cold: false,
             curve: None,
@@ -86,17 +78,12 @@ impl Rc {
 
     /// The curve that its inputs pick.
     fn picked(&self, pins: &Pins) -> Option<usize> {
-        match (pins.level(0), self.model.short.map_or(Level::Z, |_| pins.level(1))) {
-            (Level::Z, Level::Z) if self.model.let_go.is_some() => Some(LET_GO),
-            (Level::Z, Level::Z) => Some(self.open.into()),
-            (source, Level::Z) => source.known().map(usize::from),
-            (_, short) => short.known().map(|high| SHORTED + usize::from(high)),
-        }
+        let short = self.model.short.map_or(Level::Z, |_| pins.level(1));
+        self.model.picked([pins.level(0), short], self.open)
     }
 
-    /// The arc whose delay a curve goes by. A short has none.
     fn arc(&self, curve: usize) -> Option<usize> {
-        (curve < SHORTED).then_some(if curve == LET_GO { self.open.into() } else { curve })
+        netlist::Rc::arc_of(curve, self.open)
     }
 
     /// How much slower than typical a curve runs.
@@ -105,10 +92,7 @@ impl Rc {
     }
 
     fn rest(&mut self, curve: usize) {
-        self.volts = match self.arc(curve) {
-            Some(source) if self.model.starts_empty(self.is_cold) => self.model.empty[source],
-            _ => self.curves[curve].rest(),
-        };
+        self.volts = self.model.first_volts(curve, self.open, self.is_cold);
         self.high = self.volts > self.model.thresholds[1];
     }
 
@@ -119,7 +103,7 @@ impl Rc {
                 let follow = || self.curves[old].follow(self.volts, None, elapsed).0;
                 self.volts = self.followed.recall(old, [self.volts, elapsed], follow);
             }
-            None => self.rest(if curve < LET_GO { 1 - curve } else { curve }),
+            None => self.rest(if curve < netlist::Rc::LET_GO { 1 - curve } else { curve }),
         }
         self.volts += self.curves[curve].jump;
         self.since = edge;
@@ -139,7 +123,11 @@ impl Rc {
             let at = self.since.at + Time::ps(ps as i64);
             let cause = self.arc(curve).map_or(self.since, |arc| pins.after(self.since, arc));
             let crossing = Edge { at, ..cause };
-            if time > LONGEST_PATH.as_ps() as f64 { crossing.timed() } else { crossing }
+            if time > netlist::Rc::LONGEST_PATH.as_ps() as f64 {
+                crossing.timed()
+            } else {
+                crossing
+            }
         });
         if let Some(crossing) = self.crossing {
             pins.wake_at(crossing.at - Time::STEP);

@@ -8,7 +8,7 @@ use super::pins::Effect;
 use super::program_inputs::ProgramInputs;
 use super::wiring::Wiring;
 use crate::bench::devices::{Cycle, Harness, Sample};
-use crate::design::{OutputId, WireId};
+use crate::design::{ArcId, OutputId, WireId};
 use crate::error::Result;
 use crate::netlist::{FindingKind, Level, Subject};
 use crate::sim::Edge;
@@ -77,7 +77,7 @@ pub(super) struct Bus {
     /// The cycle only lets time pass for a scenario, which may be holding an input itself.
     pub is_passing_time: bool,
     /// When the data of the last write was due.
-    pub data_valid: Time,
+    pub data_valid: Edge,
     /// What the last cycle read.
     pub sample: Option<Sample>,
     pub data_wires: [WireId; 8],
@@ -105,7 +105,7 @@ impl Bus {
             inputs: ProgramInputs::new(wiring),
             is_requested: false,
             is_passing_time: false,
-            data_valid: Time::ZERO,
+            data_valid: Edge::POWER_UP,
             sample: None,
         })
     }
@@ -201,6 +201,12 @@ impl Bus {
 }
 
 impl Harness {
+    /// The edge that follows a clock edge by an arc, or an earlier edge of the host's if that is later.
+    pub(super) fn after_both(&mut self, earlier: Edge, clock: Edge, arc: ArcId) -> Edge {
+        let delayed = self.simulation.after(clock, arc);
+        self.simulation.later(earlier, delayed)
+    }
+
     /// Drives an output that only some hosts of a family have.
     pub(super) fn drive_any(&mut self, output: Option<OutputId>, is_high: bool, due: Edge) {
         if let Some(output) = output {

@@ -128,15 +128,14 @@ impl Clock {
     }
 
     /// Notes a change of the board's clock. A divided one counts only its rises.
-    pub fn listen(&mut self, harness: &Harness) {
+    pub fn listen(&mut self, harness: &mut Harness) {
         let Some(input) = &self.input else { return };
-        let level = harness.simulation.level(input.wire);
+        let (level, edge) = (harness.simulation.level(input.wire), harness.follow(input.wire));
         if level == input.seen {
             return;
         }
         let known = self.halves + u64::from(self.coming.is_some()) + input.edges.len() as u64;
         let awaited = if input.divisor > 1 { Level::High } else { self.level_after(known + 1) };
-        let edge = harness.simulation.last_edge(input.wire);
         let Some(input) = &mut self.input else { return };
         input.seen = level;
         input.edges.extend((level == awaited && edge.at > Time::ZERO).then_some(edge));
@@ -174,8 +173,11 @@ impl Clock {
                 }
             };
             let lag = self.lag.filter(|_| !self.counts_from_input);
-            self.coming =
-                Some((lag.map_or(edge, |arc| harness.simulation.after(edge, arc)), scheduled));
+            let lagged = lag.map_or(edge, |arc| harness.simulation.after(edge, arc));
+            if let Some(tape) = harness.simulation.tape() {
+                tape.clock_edges.extend([edge].into_iter().chain(lag.map(|_| lagged)));
+            }
+            self.coming = Some((lagged, scheduled));
         }
         self.coming.map(|(edge, _)| edge)
     }

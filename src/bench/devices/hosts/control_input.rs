@@ -54,6 +54,7 @@ impl ControlInput {
     /// One that is unknown or floats is a finding, and is taken as inactive.
     #[inline]
     pub fn is_active(&self, harness: &mut Harness) -> bool {
+        harness.look(self.wire, self.active, harness.now);
         match harness.simulation.level(self.wire) {
             level if level == !self.active || self.is_stuck || harness.stop.is_some() => false,
             level if level == self.active => true,

@@ -3,6 +3,7 @@
 use crate::bench::devices::cores::Request;
 use crate::bench::devices::{Harness, Junk};
 use crate::netlist::Level;
+use crate::sim::Edge;
 
 impl Harness {
     /// Bits that a program chooses, and may hold for as long as it likes.
@@ -17,6 +18,12 @@ impl Harness {
     /// Bits between the hold time of one value and the valid time of the next. A kind CPU has none.
     pub(super) fn brief_junk(&mut self) -> Option<u64> {
         (self.junk != Junk::None).then(|| self.held_junk())
+    }
+
+    /// When a line moves to `level`, which it does once, at either end of its window.
+    pub(super) fn moves_once(&mut self, level: Level, [early, late]: [Edge; 2]) -> Edge {
+        let [edge, other] = if self.moves_early(level) { [early, late] } else { [late, early] };
+        self.simulation.or_else(edge, other)
     }
 
     /// For a line that moves to `level` only once: whether it does so at the start of its window.

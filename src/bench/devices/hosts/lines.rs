@@ -91,8 +91,8 @@ impl Lines {
     pub fn serve(&mut self, harness: &mut Harness) {
         let Some(enable) = &mut self.enable else { return };
         let is_on = harness.simulation.level(enable.wire) != enable.floats_at;
+        let changed = harness.follow(enable.wire);
         if std::mem::replace(&mut enable.is_on, is_on) != is_on {
-            let changed = harness.simulation.last_edge(enable.wire);
             enable.settles = harness.simulation.after(changed, enable.delay);
             drive(harness, &self.outputs, enable.value.filter(|_| is_on), enable.settles);
         }
@@ -100,7 +100,8 @@ impl Lines {
         for (due, value) in enable.pending.drain(..count) {
             enable.value = value;
             if is_on {
-                drive(harness, &self.outputs, value, due.later(enable.settles));
+                let due = harness.simulation.later(due, enable.settles);
+                drive(harness, &self.outputs, value, due);
             } else if due.at < enable.settles.at {
                 drive(harness, &self.outputs, value, due);
             }

@@ -271,15 +271,14 @@ impl one_period::Timing for Timing {
             None => bus.firmware.high_read(harness.junk),
         };
         let (stale, junk) = (start.shifted(self.address_hold), harness.brief_junk());
-        let valid = stale.later(harness.simulation.after(start, to_address));
+        let valid = harness.after_both(stale, start, to_address);
         bus.address.put_junk(harness, junk, stale);
         bus.address.put(harness, address, valid.addressing(start));
         // R/W and SYNC move once, as early or as late as they may.
-        let when =
-            |harness: &mut Harness, is_high: bool, arc| match harness.moves_early(is_high.into()) {
-                true => stale,
-                false => stale.later(harness.simulation.after(start, arc)),
-            };
+        let when = |harness: &mut Harness, is_high: bool, arc| {
+            let late = harness.after_both(stale, start, arc);
+            harness.moves_once(is_high.into(), [stale, late])
+        };
         let reads = !matches!(cycle, Cycle::Write(..));
         let turns = when(harness, reads, to_rw);
         bus.direction.put(harness, reads, turns);

@@ -55,7 +55,7 @@ pub(super) fn write(bus: &mut Bus, harness: &mut Harness, byte: u8, [on, valid]:
     let junk = harness.brief_junk();
     bus.data.put_junk(harness, junk, on);
     bus.data.put(harness, byte, valid);
-    bus.data_valid = valid.at;
+    bus.data_valid = valid;
 }
 
 #[derive(Clone, Copy)]
@@ -98,6 +98,9 @@ impl<T: Timing> OnePeriod<T> {
                 harness.drive_any(self.working, false, due);
             }
             let changed = bus.wait.as_ref().map(|wait| harness.simulation.last_change(wait.wire));
+            if let Some(wait) = bus.wait.as_ref().filter(|_| self.stalls > 0) {
+                harness.look(wait.wire, wait.active, harness.now - setup + Time::STEP);
+            }
             let is_fresh = self.stalls > 0 && changed.is_some_and(|at| harness.now - at < setup);
             let is_heeded = harness.stop.is_none() && bus.wait.iter().all(|wait| !wait.is_stuck);
             if bus.must_wait(harness, self.stalls)
@@ -125,7 +128,7 @@ impl<T: Timing> OnePeriod<T> {
         } else if let Cycle::Write(..) = cycle {
             let held = self.timing.data_held(harness, end);
             // On too fast a clock the data comes after it should have gone, and must not stay.
-            let stale = Edge { at: held.at.max(bus.data_valid), ..held };
+            let stale = harness.simulation.no_sooner(held, bus.data_valid);
             let junk = harness.brief_junk();
             bus.data.put_junk(harness, junk, stale);
             let floats = stale.shifted(WRITE_JUNK);

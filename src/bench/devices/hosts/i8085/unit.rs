@@ -203,6 +203,7 @@ impl Unit {
         let Some(input) = bus.wait.as_mut().filter(|_| harness.stop.is_none()) else {
             return false;
         };
+        harness.look(input.wire, Level::Low, harness.now);
         let ready = harness.simulation.level(input.wire);
         if input.is_stuck || ready == Level::High || ready != Level::Low && input.may_be_unknown {
             return false;

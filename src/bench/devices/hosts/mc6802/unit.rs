@@ -131,7 +131,7 @@ impl one_period::Timing for Timing {
             && (std::mem::take(&mut bus.firmware.writes_without_vma)
                 || request.is_some_and(|request| request.is_dummy));
         self.put_address(bus, harness, address, cycle != Cycle::Idle && !is_test, valid);
-        let turns = if harness.moves_early(data.is_none().into()) { stale } else { valid };
+        let turns = harness.moves_once(data.is_none().into(), [stale, valid]);
         bus.direction.put(harness, data.is_none(), turns);
     }
 
@@ -188,9 +188,9 @@ impl one_period::Timing for Timing {
         const CYCLES: u64 = 3;
         if cycles == CYCLES {
             // A run that has ended meanwhile leaves the long cycle open.
-            harness.simulation.waive(LONGEST_CYCLE, harness.stop.is_some());
+            harness.waive(LONGEST_CYCLE, harness.stop.is_some());
         } else if cycles == 1 {
-            harness.simulation.waive(LONGEST_CYCLE, true);
+            harness.waive(LONGEST_CYCLE, true);
             let periods = (time.as_ps() / bus.clock.period().as_ps()) as u64;
             bus.clock.skip(periods.saturating_sub(CYCLES));
         }

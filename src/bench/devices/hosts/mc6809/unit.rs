@@ -72,7 +72,7 @@ impl Timing {
             false => q_rises.shifted(Time::ns(-t_aq)),
         };
         let stale = start.shifted(ADDRESS_HOLD);
-        [q_rises, stale, stale.later(valid).addressing(start)]
+        [q_rises, stale, harness.simulation.later(stale, valid).addressing(start)]
     }
 
     fn put_status(&self, harness: &mut Harness, q_rises: Edge, avma_lic_busy: [bool; 3]) {
@@ -150,9 +150,9 @@ impl one_period::Timing for Timing {
         self.put_address(bus, harness, address, valid);
         // R/W moves once, as early or as late as it may. It never falls early straight after a read,
         // since a 6809 puts an idle cycle or a dummy read before a write to another address.
-        let is_early = harness.moves_early(data.is_none().into())
-            && !(data.is_some() && self.last.reads_memory());
-        bus.direction.put(harness, data.is_none(), if is_early { stale } else { valid });
+        let turns = harness.moves_once(data.is_none().into(), [stale, valid]);
+        let is_late = data.is_some() && self.last.reads_memory();
+        bus.direction.put(harness, data.is_none(), if is_late { valid } else { turns });
         if let Some(data) = data {
             let valid = q_rises.arriving().shifted(Time::ns(self.figures.t_ddq));
             one_period::write(bus, harness, data, [q_rises, valid]);
@@ -166,7 +166,7 @@ impl one_period::Timing for Timing {
         if bus.clock.cycles() == 0 || bus.clock.input.is_none() {
             return;
         }
-        let edge = harness.simulation.last_edge(*q);
+        let edge = harness.follow(*q);
         if harness.simulation.level(*q) == Level::High && edge.at >= self.start {
             *rises = edge.shifted(Time::ZERO - self.start);
         } else {

@@ -124,8 +124,9 @@ impl Unit {
 
     fn put_address(&self, bus: &mut Bus, harness: &mut Harness, address: u16) {
         let rise = bus.clock.edge;
-        let (stale, junk) = (rise.later(self.address_held), harness.brief_junk());
-        let valid = stale.later(harness.simulation.after(rise, self.to_address));
+        let (stale, junk) =
+            (harness.simulation.later(rise, self.address_held), harness.brief_junk());
+        let valid = harness.after_both(stale, rise, self.to_address);
         bus.address.put_junk(harness, junk, stale.launched_at(rise.at));
         bus.address.put(harness, address, valid.addressing(rise));
     }
@@ -139,7 +140,8 @@ impl Unit {
             && let Some((output, arc)) = self.moves[edge as usize]
         {
             let from = if request.is_some() { self.t4_fall } else { bus.clock.edge };
-            let due = harness.simulation.after(from, arc).later(bus.clock.edge);
+            let due = harness.simulation.after(from, arc);
+            let due = harness.simulation.later(due, bus.clock.edge);
             harness.drive(output, Level::from(!halts), due);
         }
     }
@@ -265,7 +267,8 @@ impl Unit {
         let request = if cycle.memory().is_none() { Move::IorqOff } else { Move::MreqOff };
         let request = self.strobe(harness, fall, [request]);
         let ended = self.strobe(harness, fall, [if is_write { Move::WrOff } else { Move::RdOff }]);
-        self.ended = [request.later(ended), ended].map(|edge| edge.shifted(Time::ZERO - fall.at));
+        let last = harness.simulation.later(request, ended);
+        self.ended = [last, ended].map(|edge| edge.shifted(Time::ZERO - fall.at));
     }
 
     fn t4_fall(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
@@ -287,7 +290,7 @@ impl Unit {
             Idle | Fetch(_) | Acknowledge => _ = self.strobe(harness, end, [Move::RfshOff]),
             Write(..) | Output(..) => {
                 let stale = self.ended[1].shifted(end.at - self.data_shortfall);
-                let off = stale.later(harness.simulation.after(end, self.to_float));
+                let off = harness.after_both(stale, end, self.to_float);
                 bus.data.put_junk(harness, self.data_junk.map(|junk| junk >> 8), stale);
                 bus.data.float(harness, off);
             }
@@ -372,7 +375,8 @@ impl Control for Unit {
     fn pause(&mut self, bus: &mut Bus, harness: &mut Harness, cause: Effect, pause: Pause) {
         let (rise, Some([address, strobes])) = (bus.clock.edge, self.to_bus_float) else { return };
         if pause == Pause::First {
-            let off = harness.simulation.after(rise, address).later(self.address_held);
+            let off = harness.simulation.after(rise, address);
+            let off = harness.simulation.later(off, self.address_held);
             bus.address.float(harness, off);
             self.was_idle = false;
         }

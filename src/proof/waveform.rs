@@ -1,0 +1,225 @@
+//! The windows of one output or wire, and how a cell adds to them.
+
+use super::levels::{LevelSet, Way};
+use super::marks::Marks;
+use super::moment::{Moment, Span, Timeline};
+use super::window::{Change, MANY, Moves, Outlook, Window};
+use crate::units::Time;
+
+/// An outlook that would need more windows than this is taken to be anything at all.
+const LONGEST_LOOK_BACK: usize = 12;
+/// A loop that has overruled itself so many times in a row is taken never to settle.
+const MOST_ROUNDS: u32 = 24;
+
+#[derive(Debug, Default)]
+pub(super) struct Waveform {
+    /// Its level at power-up.
+    pub first: LevelSet,
+    pub windows: Vec<Window>,
+    /// How many of them some cell has read. The rest may still be merged.
+    pub read: usize,
+    /// How many in a row have overruled one that was read, and when the first of those began.
+    rounds: (u32, Time),
+    /// Until then, what is still on its way round a loop cannot close the window again.
+    endless_until: Time,
+}
+
+impl Waveform {
+    pub fn new(first: LevelSet) -> Self {
+        Self { first, ..Self::default() }
+    }
+
+    /// The levels once so many windows have ended.
+    #[inline]
+    pub fn levels_after(&self, count: usize) -> LevelSet {
+        count.checked_sub(1).map_or(self.first, |last| self.windows[last].after)
+    }
+
+    /// The least time of the first window that no cell has read.
+    pub fn first_unread(&self) -> Option<Time> {
+        self.windows.get(self.read).map(|window| window.span.early.least)
+    }
+
+    /// Whether so many windows have surely ended before a moment.
+    #[inline]
+    pub fn has_settled(&self, time: &mut Timeline, count: usize, now: Moment) -> bool {
+        count == 0 || time.precedes(self.windows[count - 1].span.late, now)
+    }
+
+    /// What its first `count` windows allow from a moment on.
+    pub fn outlook(&self, time: &mut Timeline, count: usize, now: Moment) -> Outlook {
+        let Some(last) = self.windows[..count].last() else {
+            return Outlook::settled(self.first, Moment::default(), Marks::NONE);
+        };
+        let mut outlook = Outlook::settled(last.after, last.span.late, last.marks);
+        let mut is_counted = false;
+        for (steps, window) in self.windows[..count].iter().rev().enumerate() {
+            if time.precedes(window.span.late, now) {
+                outlook.during |= window.after;
+                return outlook;
+            }
+            if steps == LONGEST_LOOK_BACK {
+                let moves = Moves::anywhere_in(time.between(now, outlook.until));
+                return Outlook { moves, during: LevelSet::ALL, marks: Marks::ANY, ..outlook };
+            }
+            (outlook.is_settled, outlook.marks) = (false, outlook.marks | window.marks);
+            outlook.during |= window.during;
+            for way in Way::BOTH {
+                let span = window.span_of(way).filter(|span| !time.precedes(span.late, now));
+                if let Some(span) = span.and_then(|span| time.cut(span, outlook.until)) {
+                    time.widen(&mut outlook.moves.spans[way as usize], span);
+                }
+                let count = if is_counted { 0 } else { window.counts[way as usize] };
+                outlook.moves.counts[way as usize] = outlook.moves.count(way).saturating_add(count);
+            }
+            if time.is_no_later(window.span.early, now) {
+                return outlook;
+            }
+            is_counted = !window.is_fresh;
+        }
+        outlook.during |= self.first;
+        outlook
+    }
+
+    /// The levels that it may have just before any instant of a span, by its first `count` windows.
+    pub fn levels_before(&self, time: &mut Timeline, mut count: usize, span: Span) -> LevelSet {
+        while count > 0 && time.is_no_later(span.late, self.windows[count - 1].span.early) {
+            count -= 1;
+        }
+        match self.has_settled(time, count, span.early) {
+            true => self.levels_after(count),
+            false => self.outlook(time, count, span.early).during,
+        }
+    }
+
+    /// The same by all its windows, once they are tidy, for spans that are asked about in order.
+    /// `begun` keeps the place.
+    pub fn levels_at(&self, time: &mut Timeline, begun: &mut usize, span: Span) -> LevelSet {
+        while self
+            .windows
+            .get(*begun)
+            .is_some_and(|next| !time.is_no_later(span.late, next.span.early))
+        {
+            *begun += 1;
+        }
+        self.levels_before(time, *begun, span)
+    }
+
+    /// Adds what a cell's inputs may make it do from `now` on. Delays are inertial, so what it was
+    /// going to do may still happen up to `cancels`, or may not.
+    pub fn plan(&mut self, time: &mut Timeline, now: Moment, mut change: Change, cancels: Moment) {
+        let count = self.windows.len();
+        if self.has_settled(time, count, now) {
+            return self.begin(time, now, change);
+        }
+        let (pending, cancels) = (self.outlook(time, count, now), time.latest(cancels, now));
+        for way in Way::BOTH {
+            if let Some(span) = pending.moves.span(way).and_then(|span| time.cut(span, cancels)) {
+                change.moves.add(time, way, span, 0);
+            }
+            let total = change.moves.count(way).saturating_add(pending.moves.count(way));
+            change.moves.counts[way as usize] = total;
+        }
+        (change.during, change.marks) =
+            (change.during | pending.during, change.marks | pending.marks);
+        let mut until =
+            change.moves.iter().fold(now, |until, (_, span)| time.latest(until, span.late));
+        if self.read == count && self.goes_round(now) {
+            (change.moves, until) =
+                (Moves::anywhere_in(Span { early: now, late: Moment::NEVER }), Moment::NEVER);
+        }
+        if until.is_never() {
+            change = Change { after: change.during, marks: change.marks.endless(), ..change };
+            change.moves.counts = [MANY; 2];
+            if self.covers(time, now, &change) {
+                return;
+            }
+        }
+        self.overrule(time, Span { early: now, late: until }, change);
+    }
+
+    /// Counts a further round of a loop, and says whether to give up on its settling.
+    fn goes_round(&mut self, now: Moment) -> bool {
+        let (rounds, began) = self.rounds;
+        self.rounds = (rounds + 1, if rounds == 0 { now.least } else { began });
+        if rounds == MOST_ROUNDS {
+            (self.rounds.0, self.endless_until) = (0, now.least + (now.least - began) + Time::STEP);
+        }
+        now.least < self.endless_until
+    }
+
+    /// Whether the last window never closes, and already allows all of a change.
+    fn covers(&self, time: &mut Timeline, now: Moment, change: &Change) -> bool {
+        self.windows.last().is_some_and(|last| {
+            let mut allows = |(way, span): (Way, Span)| {
+                let start = span.early.not_before(now);
+                last.span_of(way)
+                    .is_some_and(|own| own.late.is_never() && time.is_no_later(own.early, start))
+            };
+            last.span.late.is_never()
+                && (last.counts, last.after) == ([MANY; 2], change.during)
+                && last.marks == last.marks | change.marks
+                && change.moves.iter().all(&mut allows)
+                && time.is_no_later(last.span.early, now)
+        })
+    }
+
+    /// Adds a window after one that has surely ended before `now`, unless nothing can move in it.
+    fn begin(&mut self, time: &mut Timeline, now: Moment, mut change: Change) {
+        let (count, before) = (self.windows.len(), self.levels_after(self.windows.len()));
+        change.during |= before;
+        if change.moves.iter().any(|(_, span)| span.late.is_never()) {
+            change.after = change.during;
+        }
+        change.moves.take_turns([before, change.during, change.after]);
+        let Some(mut span) = change.moves.hull(time) else { return };
+        if !self.has_settled(time, count, span.early) {
+            span = time.between(now, span.late);
+        }
+        if change.moves.total() == 1 && span.early != span.late && !span.late.is_never() {
+            span = Span::point(time.anchor(span));
+            change.moves.spans = change.moves.spans.map(|own| own.map(|_| span));
+        }
+        self.rounds.0 = 0;
+        self.windows.push(Window::new(span, &change, true));
+    }
+
+    /// Adds a window that may overlap the last. It takes the place of those that no cell has read.
+    fn overrule(&mut self, time: &mut Timeline, mut span: Span, mut change: Change) {
+        while self.windows.len() > self.read
+            && let Some(last) = self.windows.pop()
+        {
+            for (way, own) in last.moves().iter() {
+                if let Some(own) = time.cut(own, span.late) {
+                    change.moves.add(time, way, own, 0);
+                }
+                change.moves.counts[way as usize] =
+                    change.moves.count(way).max(last.counts[way as usize]);
+            }
+            (change.during, change.marks) =
+                (change.during | last.during, change.marks | last.marks);
+            let is_fresh = last.is_fresh && self.has_settled(time, self.windows.len(), span.early);
+            span.early = time.earliest(span.early, last.span.early);
+            if is_fresh {
+                return self.begin(time, span.early, change);
+            }
+        }
+        self.windows.push(Window::new(span, &change, false));
+    }
+
+    /// Once its cell has done: merges the windows that overlap, which leaves them all fresh.
+    pub fn tidy(&mut self, time: &mut Timeline) {
+        self.read = 0;
+        if self.windows.iter().all(|window| window.is_fresh) {
+            return;
+        }
+        for window in std::mem::take(&mut self.windows) {
+            if window.is_fresh {
+                self.windows.push(window);
+            } else {
+                let Window { span, during, after, marks, .. } = window;
+                self.overrule(time, span, Change { moves: window.moves(), during, after, marks });
+            }
+        }
+    }
+}
