@@ -13,6 +13,7 @@ mod select;
 mod show;
 mod sim;
 mod sweep;
+mod timing;
 mod verilog;
 
 use std::io::{ErrorKind, Write};
@@ -48,6 +49,8 @@ enum Command {
     Parts(parts::Parts),
     /// Run every scenario with fast, typical and slow parts, and print the timing margins
     Check(check::Check),
+    /// Work out each clock's top rate and the hold margins, with no script
+    Timing(timing::Timing),
     /// Run one scenario or script, and optionally write a trace
     Sim(sim::Sim),
     /// Power a computer up, and let it run its own ROMs
@@ -100,6 +103,7 @@ pub fn main(boards: &[Board]) -> ExitCode {
         Command::Parts(command) => command.run(boards),
         Command::Init(command) => command.run(),
         Command::Check(command) => command.run(boards),
+        Command::Timing(command) => command.run(boards),
         Command::Sim(command) => command.run(boards),
         Command::Boot(command) => command.run(boards),
         Command::Explain(command) => command.run(boards),

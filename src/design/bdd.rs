@@ -8,7 +8,7 @@ const MOST_STEPS: usize = 400_000;
 
 /// A function, in its [`Diagram`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Node(u32);
+pub(crate) struct Node(u32);
 
 impl Node {
     pub const FALSE: Self = Self(0);
@@ -20,7 +20,7 @@ impl Node {
 }
 
 /// Lower-numbered variables are tested first. An operation gives None once there is too much work.
-pub(super) struct Diagram {
+pub(crate) struct Diagram {
     /// The variable that each node tests, and where it leads when that is low and high.
     nodes: IndexSet<(usize, [Node; 2]), FxBuildHasher>,
     selected: FxHashMap<[Node; 3], Node>,
@@ -94,6 +94,44 @@ impl Diagram {
         let node = self.node(variable, branches);
         self.selected.insert(key, node);
         Some(node)
+    }
+
+    /// Drops the results that it remembers, so that it can work on. Its functions stay.
+    pub fn forget(&mut self) {
+        self.selected.clear();
+    }
+
+    /// A function of at most so many nodes that is true wherever this one is. It keeps the earliest
+    /// variables.
+    pub fn widened(&mut self, node: Node, most: usize) -> Node {
+        let (mut tested, mut waiting) = (Vec::new(), vec![node]);
+        let mut seen = FxHashSet::from_iter([Node::FALSE, Node::TRUE]);
+        while let Some(node) = waiting.pop() {
+            if seen.insert(node) {
+                tested.push(self.first(node));
+                waiting.extend(self.nodes[node.0 as usize].1);
+            }
+        }
+        if tested.len() <= most {
+            return node;
+        }
+        let cut = *tested.select_nth_unstable(most / 2).1;
+        self.before(node, cut, &mut FxHashMap::default())
+    }
+
+    /// True wherever some levels of the variables from `cut` on make the function true.
+    fn before(&mut self, node: Node, cut: usize, known: &mut FxHashMap<Node, Node>) -> Node {
+        let (variable, branches) = self.nodes[node.0 as usize];
+        if variable >= cut {
+            return Node::constant(node != Node::FALSE);
+        }
+        if let Some(&result) = known.get(&node) {
+            return result;
+        }
+        let branches = branches.map(|branch| self.before(branch, cut, known));
+        let result = self.node(variable, branches);
+        known.insert(node, result);
+        result
     }
 
     pub fn not(&mut self, node: Node) -> Option<Node> {

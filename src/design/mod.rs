@@ -3,7 +3,7 @@
 //! It is elaborated once for a board and its settings. Every run of the kernel, path arithmetic and
 //! both Verilog exports read it.
 
-mod bdd;
+pub(crate) mod bdd;
 mod cones;
 mod decoder;
 mod elaborate;

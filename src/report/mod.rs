@@ -23,3 +23,4 @@ pub(crate) mod summary;
 mod svg;
 pub(crate) mod sweep;
 mod table;
+pub(crate) mod timing;

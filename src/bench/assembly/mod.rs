@@ -29,6 +29,7 @@ use crate::design::{Decoder, Design, PlacedRule};
 use crate::error::{Error, Result};
 use crate::netlist::{Netlist, PackageId, Ram, Subject};
 use crate::sim::ShortCut;
+use crate::timing::static_timing::{self, Timing};
 use notes::rom_size;
 
 /// Only [`Setup`](super::Setup) changes one, and then hands it out in an `Arc`. It is not `Clone`,
@@ -123,6 +124,16 @@ impl Assembly {
         let covers =
             |note: &Inapplicable| note.rules.contains(&&*rule.name) && self.owns(note.part, rule);
         self.notes.inapplicable.iter().any(covers)
+    }
+
+    pub fn static_timing(&self) -> Result<Timing> {
+        let design = self.design()?;
+        let host = self.notes.host.as_ref().map(|host| host.cycles(design)).transpose()?;
+        let allowed = |rule: &PlacedRule| {
+            let floor = self.known(rule).and_then(|known| known.floor);
+            (!self.is_inapplicable(rule)).then(|| floor.unwrap_or_default())
+        };
+        Ok(static_timing::analyse(design, host, &allowed))
     }
 
     pub fn scenario(&self, name: &str) -> Result<&Scenario> {

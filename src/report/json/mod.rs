@@ -19,12 +19,14 @@ macro_rules! objects {
 
 mod descriptions;
 mod results;
+mod timing;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 pub(crate) use descriptions::{boards, parts, show};
 pub(crate) use results::{capture, check, sweep};
+pub(crate) use timing::timing;
 
 use crate::netlist::{Bound, Limit};
 use crate::text::is_unprintable;

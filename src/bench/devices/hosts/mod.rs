@@ -9,6 +9,7 @@ mod bus_unit;
 mod clock;
 mod control_input;
 mod cpu;
+mod cycles;
 mod habits;
 mod i8085;
 mod junk;

@@ -2,6 +2,7 @@
 
 use super::bus::{Bus, Pause};
 use super::cpu::{Cpu, Family, HostPart, ratings};
+use super::cycles::{After, Plan, READS};
 use super::marks::{self, Mark};
 use super::one_period::{self, Stall};
 use super::pins::{ANY, Effect, Fit, Pin, Role, Span, low, pin};
@@ -206,6 +207,27 @@ impl HostPart for Mos6502 {
         reset_periods: 2,
         wake_up: (10, Time::ZERO),
     };
+}
+
+/// Its cycles for static timing.
+pub(super) fn plan(plan: &mut Plan) {
+    let Figures { kind, t_ah, .. } = row(&GRADES, plan.wiring.part.name);
+    let (held, lag) = (After::ns("tAH", t_ah), plan.arc(CLOCK_LAG));
+    for reads in READS {
+        plan.lag = if kind == Kind::Wdc { After::default() } else { lag };
+        for (name, to, symbol) in
+            [("A", Level::X, "tADS"), ("RW", reads.into(), "tRWS"), ("SYNC", Level::X, "tSYS")]
+        {
+            plan.between(0, name, to, [held, plan.arc(symbol).at_least(held)]);
+        }
+        plan.mark(1, "READING", reads);
+        if !reads {
+            plan.between(1, "D", Level::X, [After::default(), plan.arc("tMDS")]);
+            plan.put(2, "D", Level::Z, plan.arc("tHW"));
+        }
+        plan.lag = lag;
+        plan.end_cycle(1);
+    }
 }
 
 #[derive(Clone)]

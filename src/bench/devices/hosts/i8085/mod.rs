@@ -5,6 +5,7 @@ mod unit;
 pub(super) use unit::Unit;
 
 use super::cpu::{Cpu, Family, HostPart, ratings};
+use super::cycles::{After, Plan};
 use super::pins::{ANY, Effect, Fit, Pin, Role, high, low, pin};
 use super::wiring::{CLOCK_LAG, row};
 use crate::bench::devices::cores::{Core, i8085};
@@ -217,4 +218,56 @@ impl HostPart for I8085 {
         data_bus: "/DAT",
         ..CHIP
     };
+}
+
+/// Its cycles for static timing. A step is half a state.
+pub(super) fn plan(plan: &mut Plan) {
+    let figures = row(&GRADES, plan.wiring.part.name);
+    let (cpu, is_chip) = (plan.wiring.host.cpu, plan.wiring.wire("ALE").is_some());
+    let (latch, io, strobes) = match is_chip {
+        true => ("ALE", "IO/M", ["/RD", "/WR", "/RD", "/WR"]),
+        false => ("/STSTB", "IO", ["/MEMR", "/MEMW", "/IOR", "/IOW"]),
+    };
+    let valid = After::ns("tLCK", figures.address_valid());
+    let latched = valid.plus(-figures.t_al).named("tAL");
+    let falls = valid.plus(-figures.t_ac).named("tAC");
+    let written = falls.plus(figures.t_wdl).named("tWDL");
+    strobes.into_iter().chain(["/INTA"]).for_each(|pin| plan.mark(0, pin, true));
+    ["HLDA", "RESETOUT"].into_iter().for_each(|pin| plan.mark(0, pin, false));
+    let [mut address_held, mut data_held] = [valid; 2];
+    // Places among the strobes.
+    for cycle in [0, 0, 0, 0, 1, 1, 0, 2, 0, 3, 0] {
+        let reads = cycle % 2 == 0;
+        plan.between(0, cpu.address_bus, Level::X, [address_held, valid]);
+        for (pin, is_high) in [(io, cycle >= 2), ("S0", !reads), ("S1", reads)] {
+            plan.between(0, pin, is_high.into(), [address_held, valid]);
+        }
+        let low_valid = valid.plus(figures.low_lag);
+        plan.between(
+            0,
+            cpu.data_bus,
+            Level::X,
+            [data_held, if is_chip { low_valid } else { data_held }],
+        );
+        for line in (0..8).filter(|_| !is_chip) {
+            plan.between(0, &format!("/ADR{line}"), Level::X, [address_held, low_valid]);
+        }
+        plan.put(0, latch, is_chip, latched.plus(figures.t_ll).named("tLL"));
+        plan.put(1, latch, !is_chip, latched);
+        let stale = if is_chip { latched.plus(-figures.t_la).named("tLA") } else { falls };
+        let (data, settled) = if reads { (Level::Z, falls) } else { (Level::X, written) };
+        plan.between(2, cpu.data_bus, data, [stale, settled]);
+        let (rises, data_hold) = match reads {
+            true => (falls.plus(-figures.t_cc).named("tCC"), figures.t_rae),
+            false => (written.plus(-figures.t_dw).named("tDW"), figures.t_wd),
+        };
+        plan.put(2, strobes[cycle], false, falls);
+        plan.put(5, strobes[cycle], true, rises);
+        plan.mark(0, "READING", reads);
+        plan.mark(2, "T2", true);
+        plan.mark(4, "T2", false);
+        address_held = rises.plus(-figures.t_ca).named("tCA");
+        data_held = rises.plus(-data_hold).named("tWD");
+        plan.end_cycle(3);
+    }
 }

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 pub(super) use unit::Timing;
 
 use super::cpu::{Cpu, Family, HostPart, ratings};
+use super::cycles::{After, Plan, READS};
 use super::marks::{Mark, falls_while_high};
 use super::pins::{ANY, Effect, Fit, Pin, Role, high, low, pin};
 use super::wiring::{CLOCK_LAG, row};
@@ -173,4 +174,28 @@ impl HostPart for Mc6802 {
         reset_periods: 3,
         wake_up: (12, Time::ZERO),
     };
+}
+
+/// Its cycles for static timing.
+pub(super) fn plan(plan: &mut Plan) {
+    let figures = row(&GRADES, plan.wiring.part.name);
+    let held = After::ns("tAH", figures.t_ah);
+    let valid = match figures.is_6800() {
+        true => After::ns("tAD", figures.t_ad),
+        false => After::ns("tAV1", -figures.t_av1).next_step(),
+    };
+    plan.mark(0, "BA", false);
+    for reads in READS {
+        for (name, to) in
+            [("A", Level::X), ("VMA", Level::X), ("IO1", Level::X), ("RW", reads.into())]
+        {
+            plan.between(0, name, to, [held, valid]);
+        }
+        plan.mark(1, "READING", reads);
+        if !reads {
+            plan.between(1, "D", Level::X, [After::default(), After::ns("tDDW", figures.t_ddw)]);
+            plan.put(2, "D", Level::Z, plan.arc("tDHW"));
+        }
+        plan.end_cycle(1);
+    }
 }

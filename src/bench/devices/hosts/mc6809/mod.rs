@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 pub(super) use unit::Timing;
 
 use super::cpu::{Cpu, Family, HostPart, ratings};
+use super::cycles::{After, Plan, READS};
 use super::marks::{self, Mark};
 use super::pins::{ANY, Effect, Fit, Pin, Role, high, low, pin};
 use super::wiring::{CLOCK_LAG, row};
@@ -189,4 +190,29 @@ impl HostPart for Mc6809 {
         reset_periods: 2,
         wake_up: (12, Time::ZERO),
     };
+}
+
+/// Its cycles for static timing. A step is a quarter of one.
+pub(super) fn plan(plan: &mut Plan) {
+    let Figures { q_lead, t_aq, t_ad, t_ddq, .. } = row(&GRADES, plan.wiring.part.name);
+    let [q_rises, q_falls] = ["tAVS", "tQF"].map(|symbol| plan.arc(symbol).plus(-q_lead));
+    let held = After::ns("tAH", unit::ADDRESS_HOLD.as_ns());
+    let valid = match t_ad > 0.0 {
+        true => After::ns("tAD", t_ad),
+        false => q_rises.plus(-t_aq).named("tAQ").next_step(),
+    };
+    plan.quarter();
+    ["Q", "BA", "BS"].into_iter().for_each(|pin| plan.mark(0, pin, false));
+    for reads in READS {
+        ["A", "IO"].into_iter().for_each(|name| plan.between(0, name, Level::X, [held, valid]));
+        plan.between(0, "RW", reads.into(), [if reads { held } else { valid }, valid]);
+        plan.put(1, "Q", true, q_rises);
+        plan.put(3, "Q", false, q_falls);
+        plan.mark(2, "READING", reads);
+        if !reads {
+            plan.between(1, "D", Level::X, [q_rises, q_rises.plus(t_ddq).named("tDDQ")]);
+            plan.put(4, "D", Level::Z, After::ns("tDHW", unit::WRITE_HOLD.as_ns()));
+        }
+        plan.end_cycle(1);
+    }
 }

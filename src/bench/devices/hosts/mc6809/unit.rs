@@ -17,8 +17,8 @@ use crate::units::Time;
 /// What the address bus carries in a cycle that does not use it.
 const IDLE_ADDRESS: u16 = 0xFFFF;
 const RESET_VECTOR: u16 = 0xFFFE;
-const ADDRESS_HOLD: Time = Time::ns(20.0);
-const WRITE_HOLD: Time = Time::ns(30.0);
+pub(super) const ADDRESS_HOLD: Time = Time::ns(20.0);
+pub(super) const WRITE_HOLD: Time = Time::ns(30.0);
 /// The most of tcyc.
 const LONGEST_CYCLE: Time = Time::us(10.0);
 

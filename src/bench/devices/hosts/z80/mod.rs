@@ -1,7 +1,9 @@
 //! The Z80: its pins, figures and rules.
 
+mod cycles;
 mod unit;
 
+pub(super) use cycles::plan;
 pub(super) use unit::Unit;
 
 use super::cpu::{Cpu, Family, HostPart, ratings};

@@ -1,0 +1,132 @@
+//! In which cases a change of each input of a gate can show at its output.
+
+use super::arrival::Extreme;
+use super::logic::{ALWAYS, Condition, Logic, NEVER, Value};
+use crate::netlist::{Input, Operator, Term};
+use crate::units::Time;
+
+/// An input or a part of a function.
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub value: Value,
+    /// About when it settles low, and high. None if nothing moves it.
+    pub settles: [Option<Time>; 2],
+}
+
+/// For a change that moves the output the same way, and for one that moves it the other way.
+pub(super) type Passes = [Condition; 2];
+
+struct Masks<'a> {
+    logic: &'a mut Logic,
+    extreme: Extreme,
+    /// The parts of the function, each before its own parts, with how many those are in all.
+    parts: Vec<(Operand, usize)>,
+    passes: Vec<Passes>,
+}
+
+/// The function's value, and when each input passes.
+pub(super) fn of(
+    logic: &mut Logic,
+    function: &Term<Input>,
+    inputs: &[Operand],
+    extreme: Extreme,
+) -> (Value, Vec<Passes>) {
+    let passes = vec![[NEVER; 2]; inputs.len()];
+    let mut masks = Masks { logic, extreme, parts: Vec::new(), passes };
+    let value = masks.evaluate(function, inputs).value;
+    masks.open(function, 0, [ALWAYS, NEVER]);
+    (value, masks.passes)
+}
+
+impl Masks<'_> {
+    fn evaluate(&mut self, term: &Term<Input>, inputs: &[Operand]) -> Operand {
+        let (place, unknown) =
+            (self.parts.len(), Operand { value: Value::EITHER, settles: [None; 2] });
+        self.parts.push((unknown, 0));
+        let last = |all: &[Operand]| [all.iter().flat_map(|it| it.settles).max().flatten(); 2];
+        let operand = match term {
+            Term::Leaf(Input(input)) => inputs[*input],
+            Term::State => unknown,
+            Term::Not(term) => {
+                let Operand { value, settles: [low, high] } = self.evaluate(term, inputs);
+                Operand { value: value.inverted_if(true), settles: [high, low] }
+            }
+            Term::Binary(operator, terms) => {
+                let [one, other] = terms.each_ref().map(|term| self.evaluate(term, inputs));
+                let settles = match operator {
+                    Operator::Xor => last(&[one, other]),
+                    _ => [0, 1].map(|level| one.settles[level].max(other.settles[level])),
+                };
+                Operand { value: self.logic.apply(*operator, one.value, other.value), settles }
+            }
+            Term::Select(terms) => {
+                let all = terms.each_ref().map(|term| self.evaluate(term, inputs));
+                let value = self.logic.choose(all[0].value, all[1].value, all[2].value);
+                Operand { value, settles: last(&all) }
+            }
+        };
+        self.parts[place] = (operand, self.parts.len() - place);
+        operand
+    }
+
+    /// Goes on to a part that moves the whole in these cases, the same way and the other.
+    fn open_by(&mut self, term: &Term<Input>, place: usize, outer: Passes, inner: Passes) {
+        let passes = [0, 1].map(|way| {
+            let [same, other] = [0, 1].map(|own| self.logic.and(outer[way ^ own], inner[own]));
+            self.logic.or(same, other)
+        });
+        self.open(term, place, passes);
+    }
+
+    fn open(&mut self, term: &Term<Input>, place: usize, passes: Passes) {
+        if passes == [NEVER; 2] || self.parts[place].0.settles == [None; 2] {
+            return;
+        }
+        let after = |place: usize| place + self.parts[place].1;
+        match term {
+            Term::State => {}
+            Term::Leaf(Input(input)) => {
+                let known = self.passes[*input];
+                self.passes[*input] = [0, 1].map(|way| self.logic.or(known[way], passes[way]));
+            }
+            Term::Not(term) => self.open(term, place + 1, [passes[1], passes[0]]),
+            Term::Binary(operator, terms) => {
+                let places = [place + 1, after(place + 1)];
+                let inner = self.binary(*operator, places.map(|place| self.parts[place].0));
+                (0..2)
+                    .for_each(|side| self.open_by(&terms[side], places[side], passes, inner[side]));
+            }
+            Term::Select(terms) => {
+                let places = [place + 1, after(place + 1), after(after(place + 1))];
+                let [select, high, low] = places.map(|place| self.parts[place].0);
+                // A select that leaves late data decides, even if both inputs end up alike.
+                let is_steady = [high, low].iter().all(|data| data.settles == [None; 2]);
+                let by_select = [true, false].map(|rises| match is_steady {
+                    true => self.logic.and(high.value.may(rises), low.value.may(!rises)),
+                    false => ALWAYS,
+                });
+                let inner =
+                    [by_select, [select.value.may(true), NEVER], [select.value.may(false), NEVER]];
+                (0..3)
+                    .for_each(|side| self.open_by(&terms[side], places[side], passes, inner[side]));
+            }
+        }
+    }
+
+    fn binary(&mut self, operator: Operator, operands: [Operand; 2]) -> [Passes; 2] {
+        if operator == Operator::Xor {
+            return [1, 0].map(|other| operands[other].value.0);
+        }
+        let shuts = operator == Operator::Or;
+        let open = operands.map(|operand| operand.value.may(!shuts));
+        let mut passes = [open[1], open[0]];
+        // Where both shut the gate, it has settled once the sooner of them has.
+        if self.extreme == Extreme::Latest {
+            let [one, other] = operands.map(|operand| operand.settles[usize::from(shuts)]);
+            let sooner = usize::from(other < one);
+            let is_shut = self.logic.not(open[sooner]);
+            passes[sooner] = self.logic.or(passes[sooner], is_shut);
+        }
+        passes.map(|passes| [passes, NEVER])
+    }
+}

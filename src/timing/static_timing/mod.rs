@@ -1,0 +1,185 @@
+//! Static timing: each clock's top rate and hold margins, with no script. docs/timing.md has the method.
+//!
+//! A clock is taken through some of its edges. At each, every point has a [`logic::Value`], which is a
+//! function of a few control bits, and lists of [`arrival::Arrival`]s, each with the cases in which it comes.
+//! A path is false if its cases are none, and spans as many periods as lie between its two edges.
+
+mod arrival;
+mod clocks;
+mod controls;
+mod gates;
+mod graph;
+mod limits;
+mod logic;
+mod masks;
+mod measure;
+mod omissions;
+mod paths;
+mod result;
+mod run;
+mod storage;
+mod waveform;
+
+pub(crate) use result::{Clock, Doubt, Omission, Path, Term, Timing};
+pub(crate) use waveform::{HostCycles, Moment, Move, Phase, Steps};
+
+use clocks::Domain;
+use controls::Controls;
+use graph::Graph;
+use limits::Limit;
+use logic::Logic;
+use measure::{Pair, Tally};
+use omissions::Omissions;
+use run::Run;
+
+use crate::design::{Design, PlacedRule};
+use crate::groups::grouped;
+use crate::netlist::Corner;
+use crate::units::Time;
+
+/// A plain clock is followed for so many periods, and then for more until no path can span them.
+const PERIODS: [usize; 3] = [3, 9, 18];
+/// How many paths of each kind are written out.
+const MOST_PATHS: usize = 5;
+
+struct Analysis<'a> {
+    graph: &'a Graph<'a>,
+    controls: Controls,
+    limits: &'a [Limit],
+    /// For each limit, whether its two events have been found together.
+    paired: Vec<bool>,
+    omissions: Omissions,
+}
+
+/// `allowed` gives the miss of a rule that is accepted, or None if the rule does not apply.
+pub(crate) fn analyse(
+    design: &Design,
+    host: Option<HostCycles>,
+    allowed: &dyn Fn(&PlacedRule) -> Option<Time>,
+) -> Timing {
+    let graph = &Graph::new(
+        design,
+        host.as_ref().and_then(|host| host.input.filter(|&it| it == host.clock)),
+    );
+    let limits = &limits::of(graph, allowed);
+    let domains = clocks::domains(graph, limits, host);
+    let (controls, paired) = (Controls::new(graph, limits), vec![false; limits.len()]);
+    let mut analysis = Analysis { graph, controls, limits, paired, omissions: Omissions::new() };
+    let mut clocks = Vec::from_iter(domains.iter().map(|domain| analysis.clock(domain)));
+
+    let Analysis { paired, mut omissions, .. } = analysis;
+    let mut named = Vec::from_iter(clocks.iter().map(|clock| clock.name.clone()).zip(&domains));
+    if let Some(cycles) = domains.first().and_then(|domain| domain.cycles.as_ref()) {
+        omissions.insert((Omission::HostCycles, named[0].0.clone()));
+        let drives = |domain: &Domain| cycles.input.is_some_and(|pin| domain.reaches(pin.into()));
+        if let Some(source) = domains[1..].iter().position(|it| drives(it) && it.rate.is_some()) {
+            let host = clocks.remove(0);
+            named[0].0 = format!("the host on {}", host.name);
+            clocks[source].take_in(host);
+        }
+    }
+    omissions::of_limits(graph, limits, &paired, &named, &mut omissions);
+    omissions::of_parts(graph, limits, allowed, &mut omissions);
+    clocks.retain(|clock| clock.rate.is_some() || clock.limiting(Corner::Typ).is_some());
+    Timing { clocks, unchecked: grouped(omissions).into_iter().collect() }
+}
+
+impl Clock {
+    /// Adds the paths of a clock that is divided from this one.
+    fn take_in(&mut self, divided: Self) {
+        let Some((own, other)) = self.rate.zip(divided.rate) else { return };
+        // The divided rate has been measured, and is not exact.
+        let ratio = (own.as_hz() / other.as_hz() * 100.0).round() / 100.0;
+        let scaled = |path: Path| Path { periods: path.periods * ratio, ..path };
+        self.misses.extend(divided.misses.into_iter().map(scaled));
+        for (paths, more) in self.slowest.iter_mut().zip(divided.slowest) {
+            paths.extend(more.into_iter().map(scaled));
+            paths.sort_by(|one, other| one.top_hz().total_cmp(&other.top_hz()));
+            paths.truncate(MOST_PATHS);
+        }
+        for (paths, more) in self.races.iter_mut().zip(divided.races) {
+            paths.extend(more.into_iter().map(scaled));
+            paths.sort_by_key(|path| path.slack(Some(own)));
+            paths.truncate(MOST_PATHS);
+        }
+    }
+}
+
+impl Analysis<'_> {
+    fn clock(&mut self, domain: &Domain) -> Clock {
+        let (design, wire) = (self.graph.design, domain.wire);
+        let name =
+            design.net(wire).map_or_else(|| design.inner_name(wire), |_| design.wire_name(wire));
+        let (slowest, races, misses) = Default::default();
+        let mut clock = Clock { name, rate: domain.rate, slowest, races, misses };
+        let (mut logic, mut tries) = (Logic::new(), &PERIODS[..]);
+        for corner in [Corner::Typ, Corner::Max, Corner::Min] {
+            while !self.follow(domain, (corner, tries[0]), &mut logic, &mut clock) {
+                if tries.len() == 1 {
+                    self.omissions.insert((Omission::SlowPaths, clock.name.clone()));
+                    break;
+                }
+                tries = &tries[1..];
+            }
+        }
+        clock
+    }
+
+    /// Fills in one corner of a clock. False if a path that matters may span more periods than these.
+    fn follow(
+        &mut self,
+        domain: &Domain,
+        (corner, periods): (Corner, usize),
+        logic: &mut Logic,
+        clock: &mut Clock,
+    ) -> bool {
+        let square = waveform::square_wave(domain.wire, 2 * periods + 1);
+        let (steps, warm_up) =
+            domain.cycles.as_ref().map_or((&square, 0), |it| (&it.steps, it.warm_up));
+        let limits = Vec::from_iter(domain.limits.iter().map(|&place| &self.limits[place]));
+        let mut tallies = vec![Tally::default(); limits.len()];
+        let mut run = Run::new((self.graph, &self.controls), domain, corner, logic);
+        for (step, moves) in steps.iter().enumerate() {
+            run.advance(step, moves);
+            for (limit, tally) in limits.iter().zip(&mut tallies) {
+                run.measure(limit, tally, step >= warm_up);
+            }
+        }
+        for (&place, tally) in domain.limits.iter().zip(&tallies) {
+            self.paired[place] |= tally.slowest.is_some() || tally.race.is_some();
+        }
+        let design = self.graph.design;
+        let cuts = run.cuts.iter().filter_map(|&id| self.graph.point(id).output);
+        let cuts = cuts.map(|id| design.netlist.package_name(design.outputs[id.index()].package));
+        self.omissions.extend(cuts.map(|package| (Omission::Loops, package)));
+
+        // The worst path of each rule stands for all its lines, and for like rules of its part.
+        let worst = |of: &dyn Fn(&Limit, &Tally) -> Option<(Time, Pair)>| {
+            let all = limits.iter().zip(&tallies);
+            let mut all =
+                Vec::from_iter(all.filter_map(|(&limit, tally)| Some((of(limit, tally)?, limit))));
+            all.sort_by_key(|((slack, _), _)| *slack);
+            let by_part =
+                grouped(all.into_iter().map(|((_, pair), limit)| (limit.package, (limit, pair))));
+            let firsts = by_part.values().take(MOST_PATHS).map(|pairs| &pairs[0]);
+            Vec::from_iter(firsts.map(|(limit, pair)| run.path(limit, pair)))
+        };
+        let by_slack =
+            |limit: &Limit, pair: Option<Pair>| Some((pair?.slack(limit, domain.period), pair?));
+        clock.slowest[corner as usize] = worst(&|limit, tally| {
+            let period = tally.slowest?.period(limit).filter(|&period| period > Time::ZERO)?;
+            Some((-period, tally.slowest?))
+        });
+        clock.races[corner as usize] = worst(&|limit, tally| by_slack(limit, tally.race));
+        if corner == Corner::Typ {
+            clock.misses = worst(&|limit, tally| by_slack(limit, tally.miss));
+        }
+        let longest = run.longest + limits.iter().map(|limit| limit.time).max().unwrap_or_default();
+        let top_hz = clock.top_hz(corner).unwrap_or(f64::INFINITY);
+        let spans = longest.as_ns() * 1e-9 * top_hz;
+        domain.cycles.is_some()
+            || corner == Corner::Min
+            || limits.is_empty()
+            || spans <= periods as f64 - 0.5
+    }
+}
