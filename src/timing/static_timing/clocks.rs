@@ -69,6 +69,23 @@ impl Domain {
 }
 
 impl Graph<'_> {
+    /// An oscillator's own net is often inside a part or has no name, so its buffers' nets count too.
+    pub fn clock_name(&self, domain: &Domain) -> String {
+        let (design, source) = (self.design, PointId::from(domain.wire));
+        let net = |id: PointId| self.wire(id).filter(|&wire| design.net(wire).is_some());
+        let (mut copies, mut next) = (IndexSet::from([source]), 0);
+        while let Some(&id) = copies.get_index(next).filter(|_| domain.rate.is_some()) {
+            let is_copy =
+                |&reader: &PointId| net(id).is_none() || self.behind_buffers(reader).0 == source;
+            copies.extend(self.readers[id.index()].iter().copied().filter(is_copy));
+            next += 1;
+        }
+        let names = copies.into_iter().filter_map(net).map(|wire| design.wire_name(wire));
+        names
+            .min_by_key(|name| name.starts_with("Net-(") || name.starts_with("N$"))
+            .unwrap_or_else(|| design.inner_name(domain.wire))
+    }
+
     /// The point that a clock or a host moves a wire at.
     pub fn moved(&self, wire: WireId) -> PointId {
         self.host_outputs.get(&wire).copied().unwrap_or(wire.into())

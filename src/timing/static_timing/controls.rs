@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Kind, Point, PointId};
 use super::limits::Limit;
+use crate::design::OutputId;
 use crate::netlist::cell::Cell;
 use crate::netlist::{Input, Level, Term};
 
@@ -16,11 +17,21 @@ const MOST_NEXT_BITS: usize = 16;
 /// How many registers deep next states are followed.
 const DEEPEST_STATE: usize = 4;
 
+#[derive(Clone, Copy)]
+pub(super) struct Bit {
+    /// It comes from a memory, so the program decides which levels it takes.
+    pub is_programmed: bool,
+    /// Nothing is known of what it becomes next, so its past levels say nothing.
+    pub is_data: bool,
+}
+
 pub(super) struct Controls {
-    /// The number of each point's bit. The lowest are the last to be dropped from a condition.
-    pub bits: Vec<Option<usize>>,
-    /// For each bit, whether it comes from a memory. The program decides which levels it takes.
-    pub is_programmed: Vec<bool>,
+    /// The first are the last to be dropped from a condition.
+    pub bits: Vec<Bit>,
+    /// The place among those of each point that is one.
+    pub bit_of: Vec<Option<usize>>,
+    /// The points that lie between the bits and what they control.
+    pub cones: Vec<bool>,
     /// The points behind a clear or preset. One that no clock moves is taken to stand still.
     pub resets: Vec<bool>,
 }
@@ -57,7 +68,8 @@ impl Controls {
         enables.extend(limits.iter().flat_map(Limit::conditions));
         selects.extend(steering(graph));
 
-        let mut chosen = IndexSet::new();
+        let (mut chosen, mut states) = (IndexSet::new(), IndexSet::new());
+        let mut ends = [&clocks[..], &clears, &enables, &selects].concat();
         for seeds in [[clocks, clears.clone()].concat(), enables] {
             let mut done = chosen.len();
             for seed in IndexSet::<_>::from_iter(seeds) {
@@ -66,40 +78,55 @@ impl Controls {
             for _ in 0..DEEPEST_STATE {
                 let latest = Vec::from_iter(chosen.iter().skip(done).copied());
                 done = chosen.len();
-                chosen.extend(latest.into_iter().flat_map(|bit| next_bits(graph, bit)));
+                for bit in latest.into_iter().filter(|&bit| graph.point(bit).stores()) {
+                    let Some(bits) = next_bits(graph, bit) else { continue };
+                    states.insert(key(graph, bit));
+                    ends.extend(graph.point(bit).data().chain(graph.point(bit).inputs.clone()));
+                    chosen.extend(bits);
+                }
             }
         }
         for seed in IndexSet::<_>::from_iter(selects) {
             let bits = sources(graph, [seed], MOST_BITS).unwrap_or(vec![seed]);
             chosen.extend(bits.into_iter().filter(|&bit| !is_shared_bus(graph, bit)));
         }
-        Self::numbered(graph, chosen, clears)
-    }
 
-    fn numbered(graph: &Graph, chosen: IndexSet<PointId>, clears: Vec<PointId>) -> Self {
-        let mut takers = vec![Vec::new(); graph.points.len()];
-        for id in graph.ids() {
-            graph.point(id).data().for_each(|data| takers[data.index()].push(id));
-        }
-        let words = graph.ids().filter(|&id| matches!(graph.point(id).kind, Kind::Word(_)));
-        let from_memory = graph.closure(words, |id| {
-            graph.readers[id.index()].iter().chain(&takers[id.index()]).copied()
-        });
-        // Both outputs of a flip-flop are one bit.
-        let key = |id: PointId| match graph.point(id).kind {
-            Kind::FlipFlop(cell, _) => Ok(cell.first_output),
-            _ => Err(id),
-        };
+        let from_memory = from_memory(graph);
         let mut keys = IndexSet::new();
-        let firsts = chosen.into_iter().filter(|&id| keys.insert(key(id)));
-        let is_programmed = Vec::from_iter(firsts.map(|id| from_memory[id.index()]));
-        let resets = graph.closure(clears, |id| {
-            let point = graph.point(id);
-            point.inputs.iter().copied().filter(|_| !point.stores())
+        let firsts = chosen.iter().filter(|&&id| keys.insert(key(graph, id)));
+        let bits = Vec::from_iter(firsts.map(|&id| Bit {
+            is_programmed: from_memory[id.index()],
+            is_data: !states.contains(&key(graph, id))
+                && !matches!(graph.point(id).kind, Kind::Host(_)),
+        }));
+        let bit_of = graph.ids().map(|id| keys.get_index_of(&key(graph, id))).collect();
+        let behind = |id: PointId| {
+            graph.point(id).inputs.iter().copied().filter(move |_| !graph.point(id).stores())
+        };
+        let cones = graph.closure(ends, |id| {
+            let is_end = chosen.contains(&id) || is_shared_bus(graph, id);
+            behind(id).filter(move |_| !is_end)
         });
-        let bits = graph.ids().map(|id| keys.get_index_of(&key(id))).collect();
-        Self { bits, is_programmed, resets }
+        Self { bits, bit_of, cones, resets: graph.closure(clears, behind) }
     }
+}
+
+/// Both outputs of a flip-flop are one bit.
+fn key(graph: &Graph, id: PointId) -> Result<OutputId, PointId> {
+    match graph.point(id).kind {
+        Kind::FlipFlop(cell, _) => Ok(cell.first_output),
+        _ => Err(id),
+    }
+}
+
+/// The points that a memory's words lead to, through any number of registers.
+fn from_memory(graph: &Graph) -> Vec<bool> {
+    let mut takers = vec![Vec::new(); graph.points.len()];
+    for id in graph.ids() {
+        graph.point(id).data().for_each(|data| takers[data.index()].push(id));
+    }
+    let words = graph.ids().filter(|&id| matches!(graph.point(id).kind, Kind::Word(_)));
+    graph.closure(words, |id| graph.readers[id.index()].iter().chain(&takers[id.index()]).copied())
 }
 
 fn add_selects(term: &Term<Input>, inputs: &[PointId], selects: &mut Vec<PointId>) {
@@ -148,13 +175,13 @@ fn sources(
 }
 
 /// The bits that decide what a stored bit becomes, unless data does.
-fn next_bits(graph: &Graph, bit: PointId) -> Vec<PointId> {
+fn next_bits(graph: &Graph, bit: PointId) -> Option<Vec<PointId>> {
     let point = graph.point(bit);
     let latched = point.inputs.first().filter(|_| matches!(point.kind, Kind::Latch(_)));
     let bits = sources(graph, point.data().chain(latched.copied()), MOST_NEXT_BITS);
     let is_data =
         |&id: &PointId| is_shared_bus(graph, id) || matches!(graph.point(id).kind, Kind::Line);
-    bits.filter(|bits| !bits.iter().any(is_data)).unwrap_or_default()
+    bits.filter(|bits| !bits.iter().any(is_data))
 }
 
 impl Graph<'_> {

@@ -38,13 +38,15 @@ impl Value {
 pub(super) struct Logic {
     diagram: Diagram,
     bounded: FxHashMap<Node, Node>,
+    freed: FxHashMap<Node, Node>,
     /// Set whenever a condition is widened.
     pub has_widened: bool,
 }
 
 impl Logic {
     pub fn new() -> Self {
-        Self { diagram: Diagram::new(), bounded: FxHashMap::default(), has_widened: false }
+        let (bounded, freed) = Default::default();
+        Self { diagram: Diagram::new(), bounded, freed, has_widened: false }
     }
 
     fn select(&mut self, select: Node, high: Node, low: Node) -> Node {
@@ -104,6 +106,33 @@ impl Logic {
 
     pub fn implies(&mut self, one: Condition, other: Condition) -> bool {
         other != NEVER && self.select(one, other, ALWAYS) == ALWAYS
+    }
+
+    pub fn is_exact(&mut self, Value([low, high]): Value) -> bool {
+        self.not(low) == high
+    }
+
+    /// Where a condition holds for some levels of the variables that are `free`, which must always
+    /// be the same ones.
+    pub fn for_any(&mut self, condition: Condition, free: &dyn Fn(usize) -> bool) -> Condition {
+        if condition == NEVER || condition == ALWAYS {
+            return condition;
+        } else if let Some(&known) = self.freed.get(&condition) {
+            return known;
+        }
+        let variable = self.diagram.first(condition);
+        let [low, high] = [false, true].map(|is_high| {
+            let branch = self.diagram.given(condition, variable, is_high);
+            self.for_any(branch, free)
+        });
+        let result = if free(variable) {
+            self.or(low, high)
+        } else {
+            let select = self.diagram.variable(variable);
+            self.select(select, high, low)
+        };
+        self.freed.insert(condition, result);
+        result
     }
 
     pub fn variables(&self, condition: Condition) -> Vec<usize> {

@@ -98,19 +98,28 @@ impl Masks<'_> {
             }
             Term::Select(terms) => {
                 let places = [place + 1, after(place + 1), after(after(place + 1))];
-                let [select, high, low] = places.map(|place| self.parts[place].0);
-                // A select that leaves late data decides, even if both inputs end up alike.
-                let is_steady = [high, low].iter().all(|data| data.settles == [None; 2]);
-                let by_select = [true, false].map(|rises| match is_steady {
-                    true => self.logic.and(high.value.may(rises), low.value.may(!rises)),
-                    false => ALWAYS,
-                });
-                let inner =
-                    [by_select, [select.value.may(true), NEVER], [select.value.may(false), NEVER]];
+                let operands = places.map(|place| self.parts[place].0);
+                let inner = self.select(operands);
                 (0..3)
                     .for_each(|side| self.open_by(&terms[side], places[side], passes, inner[side]));
             }
         }
+    }
+
+    fn select(&mut self, [select, high, low]: [Operand; 3]) -> [Passes; 3] {
+        let mut by_select =
+            [true, false].map(|rises| self.logic.and(high.value.may(rises), low.value.may(!rises)));
+        let mut by_data = [true, false].map(|is_high| select.value.may(is_high));
+        // Where both inputs end up alike, it has settled once they both have, or the select has.
+        if self.extreme == Extreme::Latest {
+            let differ = self.logic.or(by_select[0], by_select[1]);
+            let alike = self.logic.not(differ);
+            let last = |operand: Operand| operand.settles[0].max(operand.settles[1]);
+            let is_select_last = last(select) > last(high).max(last(low));
+            let sooner = if is_select_last { &mut by_data } else { &mut by_select };
+            *sooner = sooner.map(|passes| self.logic.or(passes, alike));
+        }
+        [by_select, [by_data[0], NEVER], [by_data[1], NEVER]]
     }
 
     fn binary(&mut self, operator: Operator, operands: [Operand; 2]) -> [Passes; 2] {

@@ -154,7 +154,8 @@ impl Run<'_> {
         let graph = self.graph;
         let links = || self.chain(&pair.from).chain(self.chain(&pair.to));
         let group = |id: PointId| graph.places[id.index()].0;
-        let is_programmed = |variable: usize| self.controls.is_programmed[variable / MOST_STEPS];
+        let is_programmed =
+            |variable: usize| self.controls.bits[variable / MOST_STEPS].is_programmed;
         let wait = self.domain.cycles.as_ref().and_then(|cycles| cycles.wait);
         let is_divided = || {
             self.chain(&pair.from)

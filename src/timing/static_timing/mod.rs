@@ -80,7 +80,10 @@ pub(crate) fn analyse(
     }
     omissions::of_limits(graph, limits, &paired, &named, &mut omissions);
     omissions::of_parts(graph, limits, allowed, &mut omissions);
-    clocks.retain(|clock| clock.rate.is_some() || clock.limiting(Corner::Typ).is_some());
+    // The spare outputs of a baud rate generator are clocks too, of nothing.
+    let is_limited = |clock: &Clock| clock.limiting(Corner::Typ).is_some();
+    let has_limited = clocks.iter().any(is_limited);
+    clocks.retain(|clock| is_limited(clock) || clock.rate.is_some() && !has_limited);
     Timing { clocks, unchecked: grouped(omissions).into_iter().collect() }
 }
 
@@ -107,9 +110,7 @@ impl Clock {
 
 impl Analysis<'_> {
     fn clock(&mut self, domain: &Domain) -> Clock {
-        let (design, wire) = (self.graph.design, domain.wire);
-        let name =
-            design.net(wire).map_or_else(|| design.inner_name(wire), |_| design.wire_name(wire));
+        let name = self.graph.clock_name(domain);
         let (slowest, races, misses) = Default::default();
         let mut clock = Clock { name, rate: domain.rate, slowest, races, misses };
         let (mut logic, mut tries) = (Logic::new(), &PERIODS[..]);

@@ -134,7 +134,7 @@ impl<'a> Run<'a> {
 
     fn moves_by_itself(&self, id: PointId) -> bool {
         let is_free =
-            || self.controls.bits[id.index()].is_some() && !self.controls.resets[id.index()];
+            || self.controls.bit_of[id.index()].is_some() && !self.controls.resets[id.index()];
         self.step == 0 || self.moves.contains_key(&id) || self.is_foreign(id) && is_free()
     }
 
@@ -148,13 +148,7 @@ impl<'a> Run<'a> {
     fn update(&mut self, id: PointId, is_loop: bool) {
         self.logic.has_widened = false;
         let mut signal = self.work_out(id);
-        if let Some(bit) = self.controls.bits[id.index()] {
-            let is_inverted = matches!(self.graph.point(id).kind, Kind::FlipFlop(_, true));
-            let value = if self.logic.has_widened { Value::EITHER } else { signal.value };
-            let named =
-                self.logic.named(value.inverted_if(is_inverted), bit * MOST_STEPS + self.step);
-            signal.value = named.inverted_if(is_inverted);
-        }
+        signal.value = self.kept_value(id, &signal);
         self.finish(id, &mut signal, is_loop);
         let old = &self.now[id.index()];
         let is_same = (old.value, old.on) == (signal.value, signal.on)
@@ -167,6 +161,28 @@ impl<'a> Run<'a> {
             self.stamps[id.index()][0] = self.count;
             self.now[id.index()] = Rc::new(signal);
         }
+    }
+
+    /// A control bit gets a variable for whatever is open. Data keeps no value unless that is exact.
+    fn kept_value(&mut self, id: PointId, signal: &Signal) -> Value {
+        let (point, value) = (self.graph.point(id), signal.value);
+        let Some(bit) = self.controls.bit_of[id.index()] else {
+            let is_logic = matches!(point.kind, Kind::Gate(_) | Kind::Buffer(_) | Kind::Bus(_));
+            let is_data = point.stores() || is_logic && !self.controls.cones[id.index()];
+            return if is_data && !self.logic.is_exact(value) { Value::EITHER } else { value };
+        };
+        let is_new = self.logic.has_widened
+            || self.controls.bits[bit].is_data && !self.logic.is_exact(value);
+        let is_inverted = matches!(point.kind, Kind::FlipFlop(_, true));
+        let value = if is_new { Value::EITHER } else { value.inverted_if(is_inverted) };
+        self.logic.named(value, bit * MOST_STEPS + self.step).inverted_if(is_inverted)
+    }
+
+    /// The same arrival for any levels of the data bits. What those were when a register was
+    /// clocked has no bearing on where its output goes.
+    pub fn for_any_data(&mut self, arrival: Arrival) -> Arrival {
+        let is_data = |variable: usize| self.controls.bits[variable / MOST_STEPS].is_data;
+        Arrival { when: self.logic.for_any(arrival.when, &is_data), ..arrival }
     }
 
     fn work_out(&mut self, id: PointId) -> Signal {
@@ -205,7 +221,7 @@ impl<'a> Run<'a> {
         let (lag, link) = clock.map_or((Time::ZERO, None), |edge| (edge.delay, edge.link));
         let was = self.before(id);
         if change.to != Level::X && was.on == on && (change.to == Level::Z || was.value == value) {
-            return Signal::clone(&was);
+            return Signal { soonest: Vec::new(), ..Signal::clone(&was) };
         }
         for (extreme, moment) in EXTREMES.into_iter().zip([change.soonest, change.latest]) {
             let Moment { phase, delays, symbol } = moment;

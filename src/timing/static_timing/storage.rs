@@ -101,8 +101,7 @@ impl Run<'_> {
         let taken = self.logic.choose(held.value, nexts[1], nexts[0]);
         signal.value = self.logic.choose(clocked, taken, held.value);
         for rises in [false, true] {
-            // The old level of a bit that takes data says nothing of use.
-            let was = if taken == Value::EITHER { ALWAYS } else { held.value.may(!rises) };
+            let was = held.value.may(!rises);
             let when =
                 self.logic.all([clocked.may(true), was, nexts[usize::from(!rises)].may(rises)]);
             self.launch(&mut signal, (&self.now(clock.0), !clock.1), when, (arcs(0), rises));
@@ -115,6 +114,13 @@ impl Run<'_> {
             signal.value = self.logic.choose(forcing.value, Value::of(rises.into()), signal.value);
         }
 
+        for extreme in EXTREMES {
+            signal
+                .list(extreme)
+                .iter_mut()
+                .for_each(|arrival| *arrival = self.for_any_data(*arrival));
+        }
+
         // An earlier change stands unless a new one takes its place.
         let mut renewed = [NEVER; 2];
         for arrival in &signal.latest {
@@ -123,7 +129,8 @@ impl Run<'_> {
         }
         let stands = renewed.map(|renewed| self.logic.not(renewed));
         for arrival in &held.latest {
-            signal.latest.extend(self.narrowed(arrival, stands[usize::from(arrival.is_high)]));
+            let arrival = self.for_any_data(*arrival);
+            signal.latest.extend(self.narrowed(&arrival, stands[usize::from(arrival.is_high)]));
         }
         signal
     }
