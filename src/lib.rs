@@ -48,6 +48,7 @@ mod bench;
 mod import;
 
 mod check;
+mod repair;
 mod verilog;
 
 mod report;

@@ -31,6 +31,14 @@ pub(crate) fn printable_lines(text: &str) -> String {
     text.replace(|c| is_unprintable(c) && !matches!(c, '\n' | '\t'), "\u{FFFD}")
 }
 
+/// Quotes a word for the shell, if it needs that.
+pub(crate) fn shell_word(text: &str) -> String {
+    match text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=:%+".contains(c)) {
+        true => text.to_owned(),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
 /// Text from a file, as the `&'static str` that boards and parts written in Rust use for names.
 /// It is never freed, but each distinct text is kept only once, however often a file is read.
 pub(crate) fn intern(text: &str) -> &'static str {

@@ -14,7 +14,7 @@ pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
 pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
 pub(crate) use assembly::{
-    Assembly, Edit, Imported, Inapplicable, Kept, Known, Rom, SCREEN, Screen, programmed,
+    Assembly, Edit, Imported, Inapplicable, Kept, Known, Origin, Rom, SCREEN, Screen, programmed,
     rom_image, split_address, unprogrammed,
 };
 pub(crate) use board::library_of;

@@ -68,10 +68,10 @@ fn advice(path: &Path, bytes: &[u8], text: &str) -> Option<String> {
         // KiCad starts each project with a layout that has one line and nothing on it.
         let is_drawn = layout != path && layout.metadata().is_ok_and(|file| file.len() > 100);
         is_drawn
-            .then(|| format!("it is {what}; open the PCB beside it:\n  {}", shell_word(&layout)))
+            .then(|| format!("it is {what}; open the PCB beside it:\n  {}", shell_path(&layout)))
     };
     let export = |what: &str, schematic: &Path| {
-        let [netlist, schematic] = [&path.with_extension("net"), schematic].map(shell_word);
+        let [netlist, schematic] = [&path.with_extension("net"), schematic].map(shell_path);
         format!(
             "it is {what}, not a netlist; export that with\n  kicad-cli sch export netlist -o {netlist} {schematic}"
         )
@@ -102,11 +102,7 @@ fn advice(path: &Path, bytes: &[u8], text: &str) -> Option<String> {
 }
 
 /// Quotes a path for the shell, if it needs that.
-fn shell_word(path: &Path) -> String {
+fn shell_path(path: &Path) -> String {
     let text = path.display().to_string();
-    let text = if text.starts_with('-') { format!("./{text}") } else { text };
-    match text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c)) {
-        true => text,
-        false => format!("'{}'", text.replace('\'', r"'\''")),
-    }
+    crate::text::shell_word(&if text.starts_with('-') { format!("./{text}") } else { text })
 }

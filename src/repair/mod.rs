@@ -1,0 +1,10 @@
+//! Searches over edits: what would cure a board, and what fault would explain one.
+
+// Until both commands have landed.
+#![allow(dead_code, unused_imports)]
+
+mod candidate;
+mod trial;
+
+pub(crate) use candidate::Candidate;
+pub(crate) use trial::{Changed, Progress, Trial, Tried};
