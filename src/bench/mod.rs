@@ -14,15 +14,16 @@ pub use devices::peripherals::{Cassette, Drive, Loader, Printer, Terminal};
 pub use runner::{Bench, Capture, Expect, Program, Scenario, memory_tests};
 
 pub(crate) use assembly::{
-    Assembly, Edit, Imported, Inapplicable, Kept, Known, Origin, Rom, SCREEN, Screen, programmed,
-    rom_image, split_address, unprogrammed,
+    Assembly, Edit, Field, Imported, Inapplicable, Kept, Known, Origin, Rom, SCREEN, Screen,
+    programmed, rom_image, split_address, unprogrammed,
 };
 pub(crate) use board::library_of;
 pub(crate) use devices::Cycle;
 pub(crate) use devices::hosts::{CPUS, Cpu, Fit, Mark};
 pub(crate) use devices::peripherals::{LineSettings, Port, UartId};
 pub(crate) use devices::{Device, Harness, Junk, Step, Stimulus, Transfer};
+#[allow(unused_imports)]
 pub(crate) use runner::{
     Answer, CONSOLE, CRASH, Circumstances, CpuStory, Deed, Doubt, INTERRUPTED, MemoryMap, Misread,
-    Observer, Occupant, Range, Run, RunOptions, Story, Trace, Transferred, probes, survey,
+    Observer, Occupant, Range, Run, RunOptions, Story, Stretch, Trace, Transferred, probes, survey,
 };

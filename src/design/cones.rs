@@ -6,7 +6,7 @@ use super::bdd::{Diagram, Node};
 use super::decoder::{ADDRESS_LINES, Surroundings};
 use super::{Design, PlacedCell, WireId};
 use crate::netlist::cell::{Cell, FlipFlop};
-use crate::netlist::{Input, Literal, Operator, ReadPort, Stage, Term};
+use crate::netlist::{Input, Literal, Operator, ReadPort, Short, Stage, Term};
 
 /// Limits that keep the recursion within a thread's stack.
 const MOST_CELLS_DEEP: usize = 200;
@@ -90,6 +90,9 @@ impl<'a> Cones<'a> {
     fn resolve(&mut self, wire: WireId) -> Option<Node> {
         if let Some(told) = self.design.told_of(wire) {
             return self.is_driven(told, wire);
+        }
+        if let Some(Short::Stuck(level)) = self.design.wires[wire.index()].short {
+            return level.known().map(Node::constant).or_else(|| self.free(wire));
         }
         let mut drivers =
             if wire.is_rail() { Vec::new() } else { self.drivers[wire.index()].clone() };

@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
     Basis, Bound, DelayArc, Input, Level, MOST_WORD_BITS, NetId, Netlist, Package, PackageId, Rule,
-    Slope, Term, Trigger, Wiring, describe,
+    Short, Slope, Term, Trigger, Wiring, describe,
 };
 
 struct Elaboration {
@@ -31,8 +31,8 @@ impl Design {
     pub fn new(unparted: &Arc<Netlist>) -> Result<Self> {
         let (loads, netlist) = Loads::new(unparted);
         let (netlist, unparted) = (&netlist, unparted.clone());
-        let is_hosted = netlist.packages.iter().any(Package::is_host);
-        let joined = netlist.joined();
+        let is_hosted = netlist.packages.iter().any(|chip| chip.is_host() && chip.is_working());
+        let (joined, shorts) = netlist.joined_and_shorted();
         let design =
             Self { joined, is_hosted, netlist: netlist.clone(), unparted, ..Self::default() };
         let mut work = Elaboration { design, functions: Functions::default(), loads };
@@ -46,8 +46,23 @@ impl Design {
         }
         work.add_board_checks(netlist)?;
         work.design.find_splits();
+        work.design.add_shorts(&shorts);
         work.design.strobes = strobes::of(&work.design);
         Ok(work.design)
+    }
+
+    fn add_shorts(&mut self, shorts: &[(NetId, Short)]) {
+        for &(net, short) in shorts {
+            let wire = &mut self.wires[self.joined[net.index()].index()];
+            let rest = match short {
+                Short::LowWins => wire.rest,
+                Short::High => Level::High,
+                Short::Stuck(level) => level,
+            };
+            if !wire.is_rail {
+                *wire = PlacedWire { rest, short: Some(short), is_kept: false, ..*wire };
+            }
+        }
     }
 
     /// Gives arcs their delays and wires, and returns their places. A spare section has no wiring.
@@ -88,8 +103,13 @@ impl Elaboration {
             buses.extend(stems.into_values().filter(|lines| lines.len() > 1));
         }
 
-        let floating =
-            PlacedWire { rest: Level::Z, is_rail: false, is_strobe: false, is_kept: false };
+        let floating = PlacedWire {
+            rest: Level::Z,
+            is_rail: false,
+            is_strobe: false,
+            is_kept: false,
+            short: None,
+        };
         wires.resize(count as usize, floating);
         for (_, net, rail) in netlist.pulls() {
             let (rest, pull) = (&mut wires[wire(net).index()].rest, (rail == NetId::HIGH).into());

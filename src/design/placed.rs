@@ -6,8 +6,8 @@ use super::function::Function;
 use super::loads::{Share, Shares};
 use crate::netlist::cell::{Cell, FlipFlop};
 use crate::netlist::{
-    ArcKind, Basis, Corner, DelayArc, Input, Level, Limit, NetId, NodeId, PackageId, Sense, Slope,
-    Transition,
+    ArcKind, Basis, Corner, DelayArc, Input, Level, Limit, NetId, NodeId, PackageId, Sense, Short,
+    Slope, Transition,
 };
 use crate::units::Time;
 
@@ -54,6 +54,7 @@ pub(crate) struct PlacedWire {
     pub is_strobe: bool,
     /// A keeper holds its last level. `rest` is then only what it has until it is first driven.
     pub is_kept: bool,
+    pub short: Option<Short>,
 }
 
 #[derive(Clone, Copy, Debug)]

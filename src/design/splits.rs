@@ -33,6 +33,12 @@ impl Design {
         self.splits.keys().for_each(|wire| self.wires[wire.index()].is_kept = false);
     }
 
+    /// Whether a wire's level is more than what its outputs agree on.
+    pub fn is_split_or_shorted(&self, wire: WireId) -> bool {
+        self.wires[wire.index()].short.is_some()
+            || !self.splits.is_empty() && self.splits.contains_key(&wire)
+    }
+
     /// The wire of which this one tells whether a strong output drives it.
     pub fn told_of(&self, tell: WireId) -> Option<WireId> {
         self.splits.iter().find(|(_, own)| **own == Some(tell)).map(|(&wire, _)| wire)

@@ -7,10 +7,10 @@ use super::fields;
 use super::kinds::{Catalogue, Contact, Kind, classify, is_absent};
 use super::packages::{Numbering, UNKNOWN_PINOUT};
 use super::source::Source;
-use super::wiring::Site;
 use crate::error::{Error, Result};
 use crate::formats::schematic::Component;
 use crate::netlist::{NetId, Origin, PackageId, SheetId, some_of};
+use crate::parts::Site;
 use crate::text::intern;
 
 /// The first five lists have an entry for each component of the schematic.

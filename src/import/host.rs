@@ -7,12 +7,12 @@ use super::kinds::{Kind, net_on};
 use super::nets::Nets;
 use super::setup::{Entry, Host};
 use super::socket::Socket;
-use super::wiring::Site;
 use crate::bench::hosts::{Build, Effect, Fit, HostPart, I8085, Named, Pin, Role, Trial};
-use crate::bench::{Cpu, Drawing};
+use crate::bench::{Cpu, Drawing, Edit, Field};
 use crate::error::{Error, Result};
-use crate::netlist::{Level, NetId, Netlist, Origin, PackageId, PinNumber, Value};
+use crate::netlist::{Level, NetId, Netlist, Origin, PackageId, PinKind, PinNumber, Value};
 use crate::numbered;
+use crate::parts::{Library, Site};
 use crate::text::intern;
 use crate::units::{Frequency, Ohms};
 
@@ -72,6 +72,43 @@ pub(super) fn rail_of(level: Level) -> NetId {
     if level == Level::High { NetId::HIGH } else { NetId::LOW }
 }
 
+/// Draws the settings that move a pin of the CPU, so that its socket is reviewed as it is rewired.
+fn rewire(
+    socket: &Socket,
+    pins: &[(PinNumber, Pin)],
+    nets: &mut BTreeMap<PinNumber, NetId>,
+    (board, library, site): (&Drawing, &Library, Site),
+) -> Result<()> {
+    let pin_of = {
+        let (socket, pins) = (socket.clone(), pins.to_vec());
+        move |edit: &Edit| match edit.field() {
+            Some((pin, Field::Series | Field::Buffer)) => socket.pin_named(&pins, pin),
+            _ => socket.pin_named(&pins, &edit.name),
+        }
+    };
+    let picks = pin_of.clone();
+    for edit in board.take_edits(move |edit| picks(edit).is_some()) {
+        let Some(number) = pin_of(&edit) else { continue };
+        let is_input = pins.iter().any(|(other, pin)| {
+            *other == number && matches!(pin.role, Role::Input(..) | Role::Clock | Role::Crystal(_))
+        });
+        let kind = if is_input { PinKind::Input } else { PinKind::Output };
+        let net = board.edit(|netlist| match (edit.field(), nets.get(&number)) {
+            (Some(_), Some(&net)) => {
+                netlist.add_before(&edit.name, (net, kind), &edit.value, library)
+            }
+            (Some((pin, _)), None) => Err(error!("pin {pin} is not on a signal net")),
+            (None, _) => {
+                let tie = netlist.tie_named(&edit.value)?;
+                let open = || netlist.add_plain_net(format!("{}(open)", edit.name), site.sheet);
+                Ok(tie.unwrap_or_else(open))
+            }
+        });
+        nets.insert(number, net.map_err(|error| error.within(edit.place()))?);
+    }
+    Ok(())
+}
+
 /// Places the host and wires it.
 pub(super) fn bind<'a>(
     import: &mut Import,
@@ -117,17 +154,8 @@ pub(super) fn bind<'a>(
             nets.insert(pin, key.blame(board.edit(|netlist| netlist.find_net(&name)))?);
         }
     }
-    // These are drawn, so that the socket is reviewed as the user has rewired it.
-    let pin_of = |name: &str| socket.as_ref()?.pin_named(&pins, name);
-    for edit in board.take_edits(|edit| pin_of(&edit.name).is_some()) {
-        let net = board.edit(|netlist| {
-            let tie = netlist.tie_named(&edit.value)?;
-            let open = || netlist.add_plain_net(format!("{}(open)", edit.name), site.sheet);
-            Ok::<_, Error>(tie.unwrap_or_else(open))
-        });
-        let net =
-            net.map_err(|error| error.within(format!("--set {}={}", edit.name, edit.value)))?;
-        nets.extend(pin_of(&edit.name).map(|pin| (pin, net)));
+    if let Some(socket) = &socket {
+        rewire(socket, &pins, &mut nets, (board, &import.source.parts, site))?;
     }
     let mut data = pins.iter().filter(|(_, pin)| pin.role == Role::Data);
     if let Some((_, line)) = data.find(|(number, _)| !nets.contains_key(number)) {
@@ -208,7 +236,8 @@ impl Bound<'_> {
                     host.unknown_inputs.join(", ")
                 ));
             }
-            if let Some(&Socket { component, .. }) = self.socket.as_ref() {
+            if let Some(socket @ &Socket { component, .. }) = self.socket.as_ref() {
+                host.pads = (!socket.is_plug).then(|| socket.pads.clone());
                 host.socket =
                     Some((import.reference(component).to_owned(), import.origin(component)));
                 host.stuck_inputs = board.edit(|netlist| self.report_tied_inputs(&trial, netlist));

@@ -1,5 +1,6 @@
 //! A netlist or a layout, and a setup file → a board. docs/kicad.md is the reference.
 
+mod bodges;
 mod chips;
 mod clocks;
 mod clues;
@@ -33,7 +34,6 @@ mod survey;
 mod switches;
 mod terminals;
 mod transistors;
-mod wiring;
 
 use std::path::{Path, PathBuf};
 

@@ -13,14 +13,18 @@ use super::names::Name;
 use super::nets::{Nets, find_buses};
 use super::setup::{Entry, SetupFile};
 use super::source::{Purpose, Source};
-use super::wiring::Site;
-use super::{fields, host, leads, oscillators, packs, review, scenarios, stand_ins, switches};
+use super::{
+    bodges, fields, host, leads, oscillators, packs, review, scenarios, stand_ins, switches,
+};
 use crate::bench::{Drawing, Imported};
 use crate::error::{Error, Result};
 use crate::formats::schematic::{Component, PinType};
 use crate::netlist::cell::Cell;
-use crate::netlist::{CardId, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value};
+use crate::netlist::{
+    CardId, ChipState, NetId, Netlist, Origin, PackageId, PinNumber, SheetId, Value,
+};
 use crate::parts::DiodeType;
+use crate::parts::Site;
 use crate::parts::families::FAMILY;
 use crate::text::intern;
 use crate::units::{Frequency, Ohms};
@@ -45,6 +49,9 @@ pub(super) fn draw(source: &Source, board: &Drawing) -> Result<()> {
     }
     let nets = import.place(board)?;
     board.edit(|netlist| setup.wiring.apply(netlist))?;
+    if is_guessed {
+        bodges::add_pulls(board)?;
+    }
     let host = import.surround(setup, board, &nets)?;
     if is_guessed {
         let faults = oscillators::place(&mut import, board, &nets);
@@ -120,9 +127,15 @@ impl Import<'_> {
     fn with_settings(&self, entries: &[Entry], board: &Drawing, of_jumpers: bool) -> Vec<Entry> {
         let is_jumper =
             |index: usize| matches!(self.kinds[index], Kind::Switch(_) | Kind::Connector);
-        let edits = board.take_edits(|edit| {
+        // Of two components with one reference, the first counts.
+        let components = (0..self.kinds.len()).rev();
+        let is_wanted =
+            FxHashMap::from_iter(components.map(|index| {
+                (self.reference(index).to_uppercase(), is_jumper(index) == of_jumpers)
+            }));
+        let edits = board.take_edits(move |edit| {
             let is_family = edit.sets(FAMILY) && !of_jumpers;
-            self.component(&edit.name).map_or(is_family, |index| is_jumper(index) == of_jumpers)
+            is_wanted.get(&edit.name.to_uppercase()).copied().unwrap_or(is_family)
         });
         let edits = edits.into_iter().map(|edit| {
             let origin = Origin::line(intern(&format!("--set {}={}", edit.name, edit.value)), 0);
@@ -132,7 +145,7 @@ impl Import<'_> {
     }
 
     fn substitute(&mut self, setup: &SetupFile, board: &Drawing) -> Result<()> {
-        let entries = self.with_settings(&setup.parts, board, false);
+        let entries = self.with_settings(&self.set_in_file(&setup.parts, board), board, false);
         for entry in &entries {
             let is_set = setup.parts.iter().all(|own| own.key != entry.key);
             if is_set
@@ -200,6 +213,10 @@ impl Import<'_> {
             let index = socket.blame(self.component(&socket.value))?;
             if !matches!(self.kinds[index], Kind::Connector) {
                 self.source.check_pinout(index, socket)?;
+                let last = entries.iter().rfind(|set| set.key.eq_ignore_ascii_case(&socket.value));
+                if let Some(set) = last.filter(|set| set.value.eq_ignore_ascii_case("absent")) {
+                    board.set_in_file(&set.key, ChipState::Empty.name(), set.origin);
+                }
                 self.kinds[index] = Kind::CpuSocket;
             }
         }

@@ -13,12 +13,13 @@ use crate::netlist::{
     Fault, FindingKind, Level, NetId, Netlist, Origin, PackageId, PinKind, PinNumber, Subject,
 };
 
+#[derive(Clone)]
 pub(super) struct Socket {
     pub component: usize,
     reference: String,
     origin: Origin,
     /// The pad of each pin, if it is not numbered as a DIP is.
-    pads: Vec<usize>,
+    pub pads: Vec<usize>,
     /// It is a connector, by which the board plugs into another board's socket.
     pub is_plug: bool,
     /// A clock pin is open, which is a finding already.
@@ -308,7 +309,7 @@ impl Bound<'_> {
                 net = netlist.lift(self.id, *number, "clocked");
             } else {
                 for &(id, pin, _) in node.pins.iter().filter(|pin| pin.2.drives()) {
-                    netlist.lift(id, pin, "replaced");
+                    netlist.lift(id, pin, Netlist::REPLACED);
                     replaced.push(netlist.pin_name(id, pin));
                 }
             }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::analogue::Thevenin;
 use super::capacitance::Allowance;
 use super::cell::Cell;
+use super::defect::{ChipState, Defect, StuckBit};
 use super::figure::Alteration;
 use super::finding::Fault;
 use super::grades::Grades;
@@ -22,7 +23,7 @@ use crate::units::{Farads, Ohms, Time};
 pub(crate) struct PackageId(pub u32);
 
 /// One printed circuit board of several that are plugged together. The named board is the first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct CardId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -152,14 +153,11 @@ pub(crate) struct Package {
     pub alteration: Option<Alteration>,
     /// The pad that each pin is on, if the package is not numbered as the part's DIP is.
     pub pads: Vec<usize>,
-    /// The chip is out of its socket, whose pins still name their nets.
-    pub is_empty: bool,
+    pub state: ChipState,
+    pub stuck_bit: Option<StuckBit>,
 }
 
 impl Package {
-    /// The setting that takes a chip out of its socket.
-    pub const EMPTY: &str = "empty";
-
     /// One whose sections are all spare.
     pub fn new(
         designator: &str,
@@ -182,7 +180,8 @@ impl Package {
             contents: Default::default(),
             alteration: None,
             pads: Vec::new(),
-            is_empty: false,
+            state: ChipState::Working,
+            stuck_bit: None,
         }
     }
 
@@ -243,7 +242,7 @@ impl Package {
 impl fmt::Display for Package {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.value {
-            _ if self.is_empty => f.write_str(Self::EMPTY),
+            _ if !self.is_working() => f.write_str(self.state.name()),
             Value::None | Value::Diode(_) | Value::Transistor(_) => f.write_str(&self.part.code()),
             Value::Trimmer { whole, set, .. } => {
                 write!(f, "{}%", (set.0 / whole.0 * 1e3).round() / 10.0)
@@ -345,6 +344,10 @@ pub(crate) struct Netlist {
     pub unmodelled: Vec<(NetId, String)>,
     /// The unknown nets on which logic waits for something from off the board.
     pub open_inputs: Vec<NetId>,
+    /// Each with the name of the setting that made it.
+    pub defects: Vec<(String, Defect)>,
+    /// Once it is lowered: the nets of the outputs that are stuck high.
+    pub held_high: Vec<NetId>,
     /// If it has been lowered, the netlist as it was drawn.
     pub drawn: Option<Arc<Self>>,
     /// Once it is lowered: a net that is high while a strong output drives another, and that other.
@@ -402,7 +405,7 @@ impl Netlist {
     pub fn is_fitted_as(&self, other: &Self) -> bool {
         let same = |(a, b): (&Package, &Package)| {
             (a.part.name, a.part.maker) == (b.part.name, b.part.maker)
-                && (a.value, a.alteration, a.is_empty) == (b.value, b.alteration, b.is_empty)
+                && (a.value, a.alteration, a.state) == (b.value, b.alteration, b.state)
                 && (&a.nets, &a.contents, &a.part.fuses) == (&b.nets, &b.contents, &b.part.fuses)
         };
         self.packages.len() == other.packages.len()
@@ -423,6 +426,11 @@ impl Netlist {
     /// For each net, the one that stands for all that conducting parts join it to: closed
     /// switches, and resistors in series with a signal.
     pub fn joined(&self) -> Vec<NetId> {
+        self.joins(|_| true).leaders()
+    }
+
+    /// The same sets, by the conducting parts whose ends are `wanted`.
+    pub(super) fn joins(&self, wanted: impl Fn([NetId; 2]) -> bool) -> Joins {
         let mut sets = Joins::new(self.nets.len());
         for package in &self.packages {
             if let [Some(a), Some(b)] = package.nets[..] {
@@ -430,12 +438,12 @@ impl Netlist {
                     Value::Switch { closed } => closed,
                     value => value.resistance().is_some() && !a.is_rail() && !b.is_rail(),
                 };
-                if conducts {
+                if conducts && wanted([a, b]) {
                     sets.join(a, b);
                 }
             }
         }
-        sets.leaders()
+        sets
     }
 
     /// Each resistor to a rail, as (package, net, rail). Some are inside chips.

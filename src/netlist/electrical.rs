@@ -80,7 +80,7 @@ impl Netlist {
             node.leads_outside |= net.external || net.unknown;
             node.driven_from_outside |= node.leads_outside || net.is_idle;
         }
-        for net in stimulated {
+        for net in stimulated.iter().copied().chain(self.shorted_nets()) {
             nodes[joined[net.index()].index()].driven_from_outside = true;
         }
         nodes

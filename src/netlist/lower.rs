@@ -47,18 +47,8 @@ pub(super) struct Branch {
 impl Netlist {
     /// The netlist to simulate.
     pub fn lowered(&self) -> Self {
-        let logic = self.without_empty_sockets().as_ref().unwrap_or(self).with_discrete_logic();
+        let logic = self.without_what_is_dead().as_ref().unwrap_or(self).with_discrete_logic();
         logic.gathered().as_ref().unwrap_or(&logic).lower()
-    }
-
-    /// If a socket is empty, the netlist with nothing wired to its chip.
-    fn without_empty_sockets(&self) -> Option<Self> {
-        let mut netlist = self.packages.iter().any(|chip| chip.is_empty).then(|| self.clone())?;
-        for package in netlist.packages.iter_mut().filter(|chip| chip.is_empty) {
-            package.nets.fill(None);
-            package.wirings.fill(None);
-        }
-        Some(netlist)
     }
 
     /// For each net, the one that stands for all that closed switches join it to.

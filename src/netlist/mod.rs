@@ -17,6 +17,7 @@ pub(crate) mod cell;
 mod charging;
 mod coupling;
 mod data;
+mod defect;
 mod discrete;
 mod dram;
 mod edit;
@@ -74,6 +75,7 @@ pub(crate) use data::{
     BUS_OVERLAP, Basis, Bus, CardId, Net, Netlist, Origin, Package, PackageId, SheetId, Transistor,
     Value, Wiring,
 };
+pub(crate) use defect::{ChipState, Short, StuckBit, parse_level};
 pub(crate) use dram::{Dram, DramRule, DramTiming};
 pub(crate) use figure::{Alteration, Bound, Citation};
 pub(crate) use finding::{Fault, some_of};

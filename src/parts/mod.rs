@@ -34,6 +34,7 @@ mod optocoupler;
 mod order_code;
 mod oscillator;
 mod passives;
+mod placing;
 mod registers;
 mod rom;
 mod rs232;
@@ -64,4 +65,5 @@ pub use gal::{
 pub(crate) use library::Library;
 pub(crate) use passives::{Capacitor, Rectifier, Resistor, Switch, Triode};
 pub use passives::{Diode, Position};
+pub(crate) use placing::Site;
 pub(crate) use semiconductors::{DIODES, DiodeType, TRANSISTORS, TransistorType};

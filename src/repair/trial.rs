@@ -34,7 +34,7 @@ impl<R> Tried<R> {
 
 /// A board on which candidates are tried.
 pub(crate) struct Trial<'a> {
-    setup: &'a Setup,
+    setup: Setup,
     /// The work that is left, in the units of [`Run::work`]. Every call of `each` draws on it.
     pub budget: u64,
     progress: &'a (dyn Fn(Progress) + Sync),
@@ -48,8 +48,8 @@ pub(crate) struct Changed<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(setup: &'a Setup, budget: u64, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
-        Self { setup, budget, progress }
+    pub fn new(setup: &Setup, budget: u64, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        Self { setup: setup.keeping_drawings(), budget, progress }
     }
 
     /// What `attempt` makes of each candidate, in their order. One is tried if those before it have
@@ -93,7 +93,7 @@ impl<'a> Trial<'a> {
 impl Changed<'_> {
     /// For a whole check, whose work the caller must [`spend`](Self::spend).
     pub fn setup(&self) -> Setup {
-        self.candidate.applied_to(self.trial.setup)
+        self.candidate.applied_to(&self.trial.setup)
     }
 
     /// The board as a scenario needs it. Keep it for several runs: each call builds it anew.

@@ -48,6 +48,11 @@ fn settings(assembly: &Assembly) -> Vec<(String, String)> {
         ("family=HCT", "every 74-series chip that is made in that family"),
         ("REF.delay=TIME", "every delay of a chip; or a percentage of each"),
         ("REF.PIN=0", "lift a pin, and tie it to 0, 1 or a net, or leave it open"),
+        ("REF.PIN.pull=4k7", "add a pull-up; or .series=100, or .buffer=74LS04"),
+        (
+            "REF.PIN.stuck=0",
+            "a fault; or .bridge=REF.PIN, REF=dead, REF=backwards, REF.bit=1F0:3:0",
+        ),
     ];
     rows.extend(general.map(|(form, about)| (form.to_owned(), about.to_owned())));
     rows

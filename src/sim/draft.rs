@@ -137,6 +137,7 @@ fn behaviour(
     random: &mut Random,
 ) -> Option<Cell> {
     let ram = design.netlist.boot.as_ref().map(|boot| boot.ram);
+    let stuck = design.netlist.package(placed.package).stuck_bit;
     let mut first_state =
         || Level::from(power_up.is_high(design, placed.first_output, seed, random.flip()));
     let function = || placed.function.as_ref().map(Function::new);
@@ -172,15 +173,18 @@ fn behaviour(
             }
         }
         // A board in a computer must refresh all its memory. A script on a bare chip need not.
-        Model::Dram(dram) => {
-            Cell::Dram(Box::new(cells::Dram::new(dram, design.is_hosted, Fill::new(ram, random))))
-        }
+        Model::Dram(dram) => Cell::Dram(Box::new(cells::Dram::new(
+            dram,
+            design.is_hosted,
+            Fill::new(ram, random),
+            stuck,
+        ))),
         Model::Rom(rom) => {
             other(cells::Rom::new(rom, &design.netlist.package(placed.package).contents))
         }
         Model::Sram(sram) => {
             let ram = ram.or(design.netlist.runs_by_itself.then_some(Ram::Random));
-            other(cells::Sram::new(sram, Fill::new(ram, random)))
+            other(cells::Sram::new(sram, Fill::new(ram, random), stuck))
         }
         Model::Socket(socket) => other(cells::Socket::new(socket, inputs())),
         Model::Rc(rc) => other(cells::Rc::new(rc, open)),

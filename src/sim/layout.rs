@@ -36,7 +36,9 @@ pub(super) fn lay_out(design: &Arc<Design>, mut draft: Draft) -> (Wires, Vec<Cel
     let mut wires =
         Vec::from_iter((0..).zip(&design.wires).map(|(id, wire)| Wire::new(wire.rest, id < nets)));
     let mut resolvers = Vec::from_iter(design.wires.iter().map(|wire| Resolver::new(wire.is_rail)));
-    design.splits.keys().for_each(|wire| resolvers[wire.index()].is_split = true);
+    for (wire, resolver) in (0..).map(WireId).zip(&mut resolvers) {
+        resolver.is_special = design.is_split_or_shorted(wire);
+    }
     for (id, bus) in (0..).map(BusId).zip(&mut draft.buses) {
         for lane in bus.lanes {
             let wire = bus.wires[lane].index();

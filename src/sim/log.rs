@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::cause::{Cause, Edge};
 use super::excerpt::Excerpt;
+use super::probe::Activity;
 use super::unknowns::Guess;
 use crate::design::{RuleId, WireId};
 use crate::netlist::{Fault, FindingKind, Level, Message, PackageId, Subject};
@@ -81,6 +82,8 @@ pub(crate) struct Log {
     pub excerpt: Option<Box<Excerpt>>,
     /// In a boot, the first time that each flip-flop was clocked with an unknown level.
     pub guesses: Vec<Guess>,
+    /// For each wire that is a net, once any is probed.
+    pub(super) activity: Vec<Activity>,
     /// None unless some net is followed. The bench empties it as it goes.
     pub(super) journal: Option<Vec<(Time, Entry)>>,
 }
@@ -101,6 +104,9 @@ impl Log {
     pub(super) fn follow(&mut self, wire: WireId, is_net: bool, level: Level, edge: Edge) {
         let entry = if is_net { Entry::Change(wire, level) } else { Entry::Inner(wire, level) };
         self.note(edge.at, entry);
+        if let Some(activity) = self.activity.get_mut(wire.index()) {
+            activity.change(edge.at, level);
+        }
         if let Some(excerpt) = &mut self.excerpt {
             excerpt.change(wire, edge.at, level);
         }

@@ -40,17 +40,20 @@ impl Simulation {
         (self.wires.settling, self.wires.log.journal) = (false, journal);
         self.wake_everything();
         self.wires.log.transitions = 0;
+        if !self.wires.log.activity.is_empty() {
+            self.restart_activity(self.wires.now);
+        }
         for (resolver, wire) in self.wires.resolvers.iter_mut().zip(&design.wires) {
             resolver.is_kept = wire.is_kept;
         }
         for output in &mut self.wires.outputs {
             let wire = output.wire.index();
-            let Resolver { rail, lane, is_kept, is_split, .. } = self.wires.resolvers[wire];
+            let Resolver { rail, lane, is_kept, is_special, .. } = self.wires.resolvers[wire];
             output.sole = sole_drivers
                 && self.wires.drivers_of[wire].len() == 1
                 && !rail
                 && !is_kept
-                && !is_split
+                && !is_special
                 && lane.is_none();
         }
         self.wires.evaluate_tables();

@@ -6,6 +6,7 @@ use super::lanes::{Lanes, Levels};
 use super::wires::{Output, Wires};
 use crate::design::{OutputId, WireId};
 use crate::netlist::Level::{self, High, Low, X, Z};
+use crate::netlist::Short;
 
 /// Works out one wire's level from those of its drivers.
 #[derive(Clone, Debug, Default)]
@@ -14,8 +15,8 @@ pub(super) struct Resolver {
     pub rail: bool,
     /// It stays as it is while nothing drives it. This is off until time zero.
     pub is_kept: bool,
-    /// Some of its outputs are weak, or another wire tells whether it is driven.
-    pub is_split: bool,
+    /// Some of its outputs are weak, another wire tells whether it is driven, or it is shorted.
+    pub is_special: bool,
     /// Its place in a bus, which then does the resolving.
     pub lane: Option<(BusId, u8)>,
     touched: bool,
@@ -127,19 +128,28 @@ impl Wires {
 
     /// Resolves a wire by its strong outputs if any is on, and else by its weak ones.
     #[cold]
-    fn resolve_split(&mut self, id: WireId) -> (Level, bool) {
+    fn resolve_special(&mut self, id: WireId) -> (Level, bool) {
         let [mut strong, mut weak] = [Resolver::default(), Resolver::default()];
         for &output in &self.drivers_of[id.index()] {
             let kind = if self.is_weak(output) { &mut weak } else { &mut strong };
             kind.drivers[self.output_level(output) as usize] += 1;
         }
-        if let Some(tell) = self.design.splits[&id] {
-            let is_driven = Level::from(strong.resolve(Z).0 != Z);
+        let short = self.design.wires[id.index()].short;
+        if let Some(&Some(tell)) = self.design.splits.get(&id) {
+            let is_held = matches!(short, Some(Short::High | Short::Stuck(_)));
+            let is_driven = Level::from(is_held || strong.resolve(Z).0 != Z);
             if std::mem::replace(&mut self.wires[tell.index()].rest, is_driven) != is_driven {
                 self.touch(tell, self.resolvers[id.index()].cause);
             }
         }
-        strong.resolve(weak.resolve(self.wires[id.index()].rest).0)
+        let resolved = strong.resolve(weak.resolve(self.wires[id.index()].rest).0);
+        match short {
+            None => resolved,
+            Some(Short::Stuck(level)) => (level, false),
+            Some(_) if strong.drivers[Low as usize] > 0 => (Low, false),
+            Some(Short::High) if strong.drivers[X as usize] == 0 => (High, false),
+            Some(_) => (resolved.0, false),
+        }
     }
 
     /// Resolves every wire whose drivers changed.
@@ -151,8 +161,8 @@ impl Wires {
             let wire = &self.wires[id.index()];
             let rest = if resolver.is_kept { wire.level } else { wire.rest };
             let ((mut level, mut fighting), cause) = (resolver.resolve(rest), resolver.cause.0);
-            if resolver.is_split {
-                (level, fighting) = self.resolve_split(id);
+            if resolver.is_special {
+                (level, fighting) = self.resolve_special(id);
             }
             let resolver = &mut self.resolvers[id.index()];
             if fighting != resolver.fighting && !self.settling {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::kernel::Simulation;
 use super::wires::Wires;
 use crate::design::{OutputId, PlacedCell, WireId};
-use crate::netlist::Level;
 use crate::netlist::cell::Cell;
+use crate::netlist::{Level, Short};
 use crate::units::Time;
 
 /// No level is followed back through more buffers than this.
@@ -51,6 +51,7 @@ impl Wires {
 
     fn coming(&self, wire: WireId, buffers: usize) -> Coming {
         let mut all = Coming { level: Level::Z, late: None };
+        let short = self.design.wires[wire.index()].short;
         for &output in &self.drivers_of[wire.index()] {
             let (mut level, due) = self.next_of(output);
             if level == Level::Z || self.is_weak(output) && all.level != Level::Z {
@@ -64,7 +65,12 @@ impl Wires {
             {
                 (level, late) = (before.level ^ buffer.data.inverted.into(), before.late);
             }
-            all.level = if all.level == Level::Z || all.level == level { level } else { Level::X };
+            all.level = match short {
+                Some(Short::Stuck(level)) => return Coming { level, late: None },
+                _ if all.level == Level::Z || all.level == level => level,
+                Some(_) => all.level & level,
+                None => Level::X,
+            };
             all.late = all.late.max(late);
         }
         all

@@ -40,7 +40,7 @@ pub(super) struct Batch<'a> {
 /// Whether a scenario has emptied the socket of every chip that is to go into the Verilog.
 fn is_taken_out(selection: &Selection, assembly: &Assembly) -> Result<bool> {
     let netlist = &assembly.design()?.netlist;
-    Ok(selection.inside.iter().all(|&id| netlist.package(id).is_empty))
+    Ok(selection.inside.iter().all(|&id| !netlist.package(id).is_working()))
 }
 
 impl Setup {

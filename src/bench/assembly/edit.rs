@@ -6,7 +6,7 @@ use super::Assembly;
 use crate::bench::devices::hosts::{Host, Named};
 use crate::bench::devices::peripherals::Connector;
 use crate::error::{Error, Result};
-use crate::netlist::{Fuses, Netlist, Package, PackageId, PinNumber, Value};
+use crate::netlist::{ChipState, Fuses, Netlist, PackageId, PinNumber, Value, parse_level};
 use crate::parts::Library;
 use crate::parts::families::FAMILY;
 use crate::parts::gal::Chip;
@@ -14,11 +14,16 @@ use crate::parts::gal::Chip;
 /// The setting that is `off` where every delay is to be its sheet's, whatever it drives.
 const LOADS: &str = "loads";
 
+/// The value that leaves a component off an imported board.
+const ABSENT: &str = "absent";
+
 /// Who asked for an edit. Later ones are applied on top of earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     /// The board's author, for the variant being drawn.
     Preset,
+    /// This line of a setup file.
+    File(&'static str),
     /// `--set`, or a point of a sweep.
     User,
     Scenario,
@@ -26,7 +31,7 @@ pub(crate) enum Origin {
 
 /// One `NAME=VALUE`. Those that choose what is drawn are read while the board is drawn, and the
 /// rest then change what has been drawn, in order.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Edit {
     pub name: String,
     pub value: String,
@@ -42,12 +47,64 @@ impl Edit {
     pub fn sets(&self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name)
     }
+
+    /// Where an error says that it is.
+    pub fn place(&self) -> String {
+        match self.origin {
+            Origin::File(line) => line.to_owned(),
+            _ => format!("--set {}={}", self.name, self.value),
+        }
+    }
+
+    /// `U4.3.pull` as `U4.3` and what is done to that.
+    pub fn field(&self) -> Option<(&str, Field)> {
+        Field::of(&self.name)
+    }
+
+    /// Whether it damages a chip that is there, which changes nothing of what is drawn.
+    pub fn kills(&self) -> bool {
+        ChipState::named(&self.value).is_some_and(|state| state != ChipState::Empty)
+    }
+}
+
+/// The last word of a setting that adds something to a pin, a net or a chip, or damages it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Field {
+    Buffer,
+    Series,
+    Pull,
+    Stuck,
+    Bridge,
+    Bit,
+}
+
+impl Field {
+    const ALL: [(&str, Self); 6] = [
+        ("pull", Self::Pull),
+        ("series", Self::Series),
+        ("buffer", Self::Buffer),
+        ("stuck", Self::Stuck),
+        ("bridge", Self::Bridge),
+        ("bit", Self::Bit),
+    ];
+
+    pub fn of(name: &str) -> Option<(&str, Self)> {
+        let (owner, word) = name.rsplit_once('.')?;
+        let (_, field) = Self::ALL.into_iter().find(|(own, _)| own.eq_ignore_ascii_case(word))?;
+        Some((owner, field))
+    }
 }
 
 /// What an edit's name stands for on one board.
 enum Target {
     /// It chose what was drawn, so nothing is left to apply.
     Drawing,
+    /// It chose the part that was drawn here, which takes the place of a dead one.
+    Drawn(PackageId),
+    /// `U1=dead`.
+    State(Vec<PackageId>, ChipState),
+    /// `U1.3.pull`, with the name as it was given.
+    Field(String, Field),
     /// A setting of the host.
     Host(String),
     /// A setting of the device on a connector, as in `serial1.baud`.
@@ -67,8 +124,15 @@ enum Target {
 impl Assembly {
     fn target(&self, edit: &Edit) -> Result<Target> {
         let Self { netlist, notes, .. } = self;
+        if let Some(state) = ChipState::named(&edit.value)
+            && (edit.kills() || notes.choice(&edit.name).is_none())
+            && let Some(chips) = self.chips_named(&edit.name)?
+        {
+            return Ok(Target::State(chips, state));
+        }
         if notes.drawn_with.iter().any(|name| edit.sets(name)) {
-            return Ok(Target::Drawing);
+            let chip = netlist.package_named(&edit.name).or(self.cpu_named(&edit.name));
+            return Ok(chip.map_or(Target::Drawing, Target::Drawn));
         }
         if let Some(choice) = notes.choice(&edit.name) {
             let unknown = || Error::unknown("value", &edit.value, &choice.options);
@@ -80,6 +144,9 @@ impl Assembly {
         let device = notes.connectors.iter().enumerate().find_map(|(index, connector)| {
             Some(Target::Device { connector: index, field: connector.field(&edit.name)? })
         });
+        if let Some((_, field)) = edit.field().filter(|_| device.is_none()) {
+            return Ok(Target::Field(edit.name.clone(), field));
+        }
         let packages = || netlist.packages_named(&edit.name).map(Target::Packages);
         let delays = || {
             let (owner, field) = edit.name.rsplit_once('.')?;
@@ -96,7 +163,13 @@ impl Assembly {
         if edit.sets(LOADS) {
             return Ok(Target::Loads);
         }
-        let (package, pin) = netlist.pin_named(&edit.name).unwrap_or_else(|| {
+        let (package, pin) = self.pin_named(&edit.name).unwrap_or_else(|| {
+            if let Some((owner, word)) = edit.name.rsplit_once('.')
+                && self.net_at(owner).is_ok()
+            {
+                let fields = Field::ALL.into_iter().filter(|(_, field)| *field != Field::Bit);
+                return Err(Error::unknown("setting of a pin or net", word, fields.map(|it| it.0)));
+            }
             let designators = netlist.packages.iter().map(|package| package.designator.clone());
             let known = self
                 .settings()
@@ -109,6 +182,27 @@ impl Assembly {
         Ok(Target::Pin(package, pin))
     }
 
+    /// The chips that a name stands for, to be taken out or damaged. None if it is no component's.
+    fn chips_named(&self, name: &str) -> Result<Option<Vec<PackageId>>> {
+        let cpu = self.cpu_named(name).map(|id| vec![id]);
+        let Some(ids) = cpu.or_else(|| self.netlist.packages_named(name)) else {
+            let mut components = self.notes.imported.iter().flat_map(|it| &it.schematic.components);
+            if components.any(|component| component.reference.eq_ignore_ascii_case(name)) {
+                bail!("{name} is no chip with a model; `absent` leaves any component off");
+            }
+            return Ok(None);
+        };
+        for package in ids.iter().map(|&id| self.netlist.package(id)) {
+            if package.value != Value::None {
+                bail!("{} is no chip, but a pin of it can be lifted", package.designator);
+            }
+            if package.is_host() && self.notes.host.iter().all(|host| host.pads.is_none()) {
+                bail!("the host cannot be taken out");
+            }
+        }
+        Ok(Some(ids))
+    }
+
     /// Applies an edit. The first that alters the board keeps a copy of it as it was built.
     pub(in crate::bench) fn apply(&mut self, edit: &Edit) -> Result<()> {
         let target = self.target(edit)?;
@@ -116,7 +210,7 @@ impl Assembly {
             |id: &PackageId| matches!(self.netlist.package(*id).value, Value::Switch { .. });
         let is_alteration = match &target {
             _ if edit.origin == Origin::Preset => false,
-            Target::Drawing | Target::Loads => false,
+            Target::Drawing | Target::Drawn(_) | Target::Loads => false,
             Target::Packages(packages) => !packages.iter().all(is_switch),
             _ => true,
         };
@@ -138,6 +232,17 @@ impl Assembly {
         let Self { netlist, notes, .. } = self;
         match target {
             Target::Drawing => Ok(()),
+            &Target::Drawn(id) => {
+                if !netlist.package(id).is_working() && !value.eq_ignore_ascii_case(ABSENT) {
+                    Arc::make_mut(netlist).package_mut(id).state = ChipState::Working;
+                }
+                Ok(())
+            }
+            Target::State(chips, state) => {
+                chips.iter().for_each(|&id| Arc::make_mut(netlist).package_mut(id).state = *state);
+                Ok(())
+            }
+            Target::Field(name, field) => self.set_field(name, *field, value),
             Target::Host(name) => notes.host.iter_mut().try_for_each(|host| host.set(name, value)),
             Target::Device { connector, field } => notes.connectors[*connector].set(field, value),
             Target::Packages(packages) => packages
@@ -155,6 +260,36 @@ impl Assembly {
                 packages.iter().try_for_each(|&id| Arc::make_mut(netlist).alter_delays(id, value))
             }
             Target::Pin(package, pin) => Arc::make_mut(netlist).rewire(*package, *pin, value),
+        }
+    }
+
+    fn set_field(&mut self, name: &str, field: Field, value: &str) -> Result<()> {
+        let owner = name.rsplit_once('.').map_or(name, |(owner, _)| owner);
+        if field == Field::Bit {
+            let known = self.netlist.packages.iter().filter(|chip| chip.is_ram());
+            let unknown = || Error::unknown("RAM", owner, known.map(|chip| &chip.designator));
+            let chip = self.netlist.package_named(owner).ok_or_else(unknown)?;
+            return Arc::make_mut(&mut self.netlist).package_mut(chip).stick_bit(value);
+        }
+        let net = self.net_at(owner)?;
+        let other = (field == Field::Bridge).then(|| self.net_at(value)).transpose()?;
+        let is_on_net = |&(id, pin): &(PackageId, PinNumber)| {
+            self.netlist.package(id).nets[pin.index()] == Some(net)
+        };
+        let pin = self.pin_named(owner).and_then(Result::ok).filter(is_on_net);
+        let netlist = Arc::make_mut(&mut self.netlist);
+        match (field, pin, other) {
+            (_, _, Some(other)) => netlist.bridge(name, [net, other]),
+            (Field::Pull, ..) => netlist.add_pull(name, net, value),
+            (Field::Stuck, Some(pin), _) => netlist.stick_pin(name, pin, parse_level(value)?),
+            (Field::Stuck, None, _) => netlist.stick_net(name, net, parse_level(value)?),
+            (_, None, _) => Err(error!("{owner} is not a signal pin of a part with a model")),
+            (_, Some((id, pin)), _) => {
+                let kind = netlist.package(id).kind_as_wired(pin);
+                let beyond = netlist.add_before(name, (net, kind), value, &self.notes.parts)?;
+                netlist.package_mut(id).nets[pin.index()] = Some(beyond);
+                Ok(())
+            }
         }
     }
 
@@ -188,7 +323,8 @@ impl Assembly {
     pub(crate) fn has_setting(&self, name: &str) -> bool {
         let package = name.rsplit_once('.').and_then(|(stem, _)| self.netlist.packages_named(stem));
         let is_of_all = [FAMILY, LOADS].iter().any(|all| name.eq_ignore_ascii_case(all));
-        package.is_some() || is_of_all || self.value_of(name).is_some()
+        let is_field = Field::of(name).is_some_and(|(owner, _)| self.net_at(owner).is_ok());
+        package.is_some() || is_field || is_of_all || self.value_of(name).is_some()
     }
 
     /// On the board as a scenario needs it: the value that a setting has here, if that is not the
@@ -211,13 +347,7 @@ fn set_package(netlist: &mut Netlist, id: PackageId, value: &str, parts: &Librar
     if netlist.set_value(id, value)? {
         return Ok(());
     }
-    let package = netlist.package_mut(id);
-    package.is_empty = value.eq_ignore_ascii_case(Package::EMPTY);
-    match (package.is_empty, package.is_host()) {
-        (true, true) => bail!("the host cannot be taken out"),
-        (true, false) => return Ok(()),
-        (false, _) => {}
-    }
+    netlist.package_mut(id).state = ChipState::Working;
     let mut library = parts.preferring(&[netlist.package(id).grades.clone()]);
     library.add_chips(netlist);
     // A CPU has more names than its grades' own.

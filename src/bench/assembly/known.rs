@@ -57,6 +57,8 @@ impl Assembly {
     pub(in crate::bench) fn review_known(&self) -> Result<()> {
         let entries = self.notes.known.iter().filter_map(|known| Some((known, known.entry?)));
         let mut design = None;
+        // A chip that does not work has no rules to hold the entries against.
+        let entries = entries.filter(|_| self.netlist.packages.iter().all(|it| it.is_working()));
         for (known, line) in entries {
             let reviewed = match (known.floor, &mut design) {
                 (None, _) => self.review_finding(known),

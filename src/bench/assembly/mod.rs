@@ -1,5 +1,6 @@
 //! A board once it is drawn and set up: the netlist, and the notes that go with it.
 
+mod bodges;
 mod boot;
 mod connectors;
 mod edit;
@@ -9,12 +10,13 @@ mod images;
 mod imported;
 mod known;
 mod notes;
+mod pins;
 mod screen;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use edit::{Edit, Origin};
+pub(crate) use edit::{Edit, Field, Origin};
 pub(crate) use family::Kept;
 pub(crate) use gals::{programmed, unprogrammed};
 pub(crate) use images::{rom_image, split_address};

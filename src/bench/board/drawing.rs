@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ops::{Deref, RangeInclusive};
 
+use super::drawn::Heed;
 use super::setup::Setup;
 use crate::bench::assembly::{Choice, Edit, Inapplicable, Known, Notes, Origin, Rom};
 use crate::bench::devices::hosts::{Cpu, Fit, Host, HostPart};
@@ -20,6 +21,8 @@ pub struct Drawing<'a> {
     pub(super) setup: &'a Setup,
     pub(super) notes: RefCell<Notes>,
     pub(super) presets: RefCell<Vec<Edit>>,
+    /// Each test by which it has picked out some of the user's settings.
+    pub(super) heeded: RefCell<Vec<Heed>>,
 }
 
 impl<'a> Deref for Drawing<'a> {
@@ -30,6 +33,17 @@ impl<'a> Deref for Drawing<'a> {
 }
 
 impl<'a> Drawing<'a> {
+    /// The presets so far and then the user's settings, if they pass a test. This is the only way
+    /// to them, so that a drawing can serve every setup that differs in others alone.
+    pub(crate) fn edits(&self, test: impl Fn(&Edit) -> bool + Send + Sync + 'static) -> Vec<Edit> {
+        let heeds = move |edit: &Edit| !edit.kills() && test(edit);
+        let presets = self.presets.borrow();
+        let edits = presets.iter().chain(&self.setup.settings).filter(|edit| heeds(edit));
+        let edits = edits.cloned().collect();
+        self.heeded.borrow_mut().push(Box::new(heeds));
+        edits
+    }
+
     /// Another card, with designators of its own, that is plugged together with this one.
     pub fn card(&self, name: &str) -> Card<'a> {
         Draft::card(self.draft, name)
@@ -54,7 +68,7 @@ impl<'a> Drawing<'a> {
     pub fn choice(&self, name: &'static str, options: &[&'static str]) -> &'static str {
         let first = options.first().copied().unwrap_or_default();
         let mut choice = Choice { name, options: options.to_vec(), chosen: first };
-        let wanted = self.setup.settings.iter().rfind(|edit| edit.sets(name));
+        let wanted = self.edits(move |edit| edit.sets(name) && edit.origin != Origin::Preset).pop();
         let chosen = wanted.and_then(|edit| choice.option(&edit.value)).unwrap_or(first);
         choice.chosen = chosen;
         self.notes.borrow_mut().choices.push(choice);
@@ -149,9 +163,8 @@ impl<'a> Drawing<'a> {
 
     /// The value that the user, or else a [`preset`](Self::preset) so far, has given a setting.
     pub fn setting(&self, name: &str) -> Option<String> {
-        let presets = self.presets.borrow();
-        let edit = presets.iter().chain(&self.setup.settings).rfind(|edit| edit.sets(name))?;
-        Some(edit.value.clone())
+        let name = name.to_owned();
+        Some(self.edits(move |edit| edit.sets(&name)).pop()?.value)
     }
 
     /// Whether the user, or a [`preset`](Self::preset) so far, has changed a setting or attachment.

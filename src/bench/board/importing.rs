@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::drawing::Drawing;
-use crate::bench::assembly::{Edit, Imported, Known, Offer, Rom, Screen, programmed};
+use crate::bench::assembly::{Edit, Imported, Known, Offer, Origin, Rom, Screen, programmed};
 use crate::bench::devices::hosts::Host;
 use crate::bench::devices::peripherals::{Connector, LineSettings, Port};
 use crate::error::{Error, Result};
-use crate::netlist::{Netlist, PackageId, Sheet};
+use crate::netlist::{self, ChipState, Netlist, PackageId, Sheet};
 use crate::text::intern;
 
 impl<'a> Drawing<'a> {
@@ -29,9 +29,19 @@ impl<'a> Drawing<'a> {
     }
 
     /// The edits that `picks` takes to be part of what is drawn, in order.
-    pub(crate) fn take_edits(&self, picks: impl Fn(&Edit) -> bool) -> Vec<Edit> {
-        let taken = self.setup.settings.iter().filter(|edit| picks(edit));
-        taken.inspect(|edit| self.drawn_with(&edit.name)).cloned().collect()
+    pub(crate) fn take_edits(
+        &self,
+        picks: impl Fn(&Edit) -> bool + Send + Sync + 'static,
+    ) -> Vec<Edit> {
+        let taken = self.edits(move |edit| ChipState::named(&edit.value).is_none() && picks(edit));
+        taken.iter().for_each(|edit| self.drawn_with(&edit.name));
+        taken
+    }
+
+    /// A setting that the setup file makes, on this line. The user's own go on top of it.
+    pub(crate) fn set_in_file(&self, name: &str, value: &str, line: netlist::Origin) {
+        let origin = Origin::File(intern(&line.to_string()));
+        self.presets.borrow_mut().push(Edit::new(name, value, origin));
     }
 
     /// Says that a setting is part of what is drawn, so that nothing is left to apply.

@@ -1,6 +1,7 @@
 //! A board as its author declares it, and as its user sets it up.
 
 mod drawing;
+mod drawn;
 mod importing;
 mod setup;
 

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Board;
-use super::drawing::Drawing;
+use super::drawn::{Drawings, Drawn};
 use crate::bench::assembly::{Assembly, Edit, Origin};
 use crate::bench::runner::Scenario;
 use crate::error::{Error, Result};
-use crate::netlist::Draft;
 use crate::parts::Library;
 use crate::sim::ShortCut;
 use crate::units::Time;
@@ -48,6 +47,8 @@ pub struct Setup {
     pub(crate) pulls_levels: bool,
     /// The length of a boot that is one more scenario.
     pub(crate) boot: Option<Time>,
+    /// Earlier drawings of the board, if it and its copies [keep](Self::keeping_drawings) them.
+    pub(crate) drawings: Option<Arc<Drawings>>,
 }
 
 impl Setup {
@@ -63,6 +64,7 @@ impl Setup {
             scenarios,
             pulls_levels: false,
             boot: None,
+            drawings: None,
         }
     }
 
@@ -178,30 +180,26 @@ impl Setup {
         {
             return Err(Error::unknown("variant", variant, variants).within(&self.board.name));
         }
-        let draft = Draft::new();
-        let card = Draft::card(&draft, &self.board.name);
-        let (notes, presets) = Default::default();
-        let drawing = Drawing { card, draft: &draft, setup: self, notes, presets };
-        (self.board.draw)(&drawing);
-        let (mut notes, presets) = (drawing.notes.into_inner(), drawing.presets.into_inner());
+        let Drawn { mut netlist, mut notes, presets } = self.drawn()?;
         notes.parts = self.board.parts.clone();
         if !self.scenarios.is_empty() {
             notes.scenarios = self.scenarios.clone();
         }
         notes.scenarios.extend(self.boot.map(Scenario::boot_for));
-        let mut netlist = draft.into_inner().finish()?;
         if let Some(imported) = notes.imported.as_ref().filter(|_| self.pulls_levels) {
-            netlist.pull_up_held_inputs(&imported.on_connectors());
+            Arc::make_mut(&mut netlist).pull_up_held_inputs(&imported.on_connectors());
         }
-        let netlist = Arc::new(netlist);
         let mut assembly = Assembly::new(&self.board.name, netlist, notes, &self.without);
         for (rom, image) in assembly.notes.roms.clone().into_iter().enumerate() {
             assembly.fill_rom(rom, image.image)?;
         }
         for edit in presets.iter().chain(&self.settings) {
-            let place = format!("{} --set {}={}", self.board.name, edit.name, edit.value);
-            assembly.apply(edit).map_err(|error| error.within(place))?;
+            assembly.apply(edit).map_err(|error| match edit.origin {
+                Origin::File(_) => error.within(edit.place()),
+                _ => error.within(format!("{} {}", self.board.name, edit.place())),
+            })?;
         }
+        assembly.lose_dead_cpu();
         for (name, path) in &self.attachments {
             assembly.attach(name, path)?;
         }

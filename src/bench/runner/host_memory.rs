@@ -7,7 +7,7 @@
 use super::operations::Bench;
 use super::run::RunOptions;
 use crate::bench::devices::{Cycle, Sample};
-use crate::netlist::{Corner, Level};
+use crate::netlist::{Corner, Level, Short};
 use crate::units::Frequency;
 
 /// What a scenario does that may move a board's map.
@@ -61,7 +61,18 @@ impl Bench<'_> {
         let mut sample = sample?;
         if sample.driven == 0 && !self.is_in_map(address) {
             let byte = self.host_memory(address);
-            sample.levels = std::array::from_fn(|bit| (byte >> bit & 1 == 1).into());
+            // It shares the board's data lines, and so their shorts.
+            let (wires, placed) = (sample.wires, &self.harness.simulation.design().wires);
+            let level = |bit: usize| match placed[wires[bit].index()].short {
+                Some(Short::Stuck(level)) => sample.on_wire(level),
+                None => Level::from(byte >> bit & 1 == 1),
+                Some(_) => {
+                    let bits = (0..8).filter(|&other| wires[other] == wires[bit]);
+                    let levels = bits.map(|bit| sample.on_wire((byte >> bit & 1 == 1).into()));
+                    sample.on_wire(levels.fold(Level::High, |all, level| all & level))
+                }
+            };
+            sample.levels = std::array::from_fn(level);
         }
         Some(sample)
     }

@@ -4,6 +4,7 @@ mod boot;
 mod capture;
 mod host_memory;
 mod loader;
+mod logic_probe;
 mod memory_map;
 pub mod memory_tests;
 mod observer;
@@ -25,6 +26,7 @@ pub use program::Program;
 pub use scenario::Scenario;
 
 pub(crate) use boot::{CONSOLE, CRASH, CpuStory, Misread, Story, Transferred};
+pub(crate) use logic_probe::Stretch;
 pub(crate) use memory_map::{Answer, MemoryMap, Occupant, Range, survey};
 pub(crate) use observer::Observer;
 pub(super) use power_on::AfterResets;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::boot::Booting;
 use super::capture::Capture;
 use super::host_memory::{Action, HostMemory};
+use super::logic_probe::Probing;
 use super::observer::Observer;
 use super::reach::Reach;
 use super::run::Cycles;
@@ -117,6 +118,7 @@ pub struct Bench<'a> {
     pub(super) captured: bool,
     pub(super) memory: HostMemory<'a>,
     pub(super) reach: Reach,
+    pub(super) probing: Probing,
     pub(super) cycles: Cycles,
     pub(super) boot: Option<Box<Booting>>,
 }
@@ -251,7 +253,7 @@ impl Bench<'_> {
         }
     }
 
-    fn insist(&mut self, holds: bool, complaint: impl FnOnce() -> Message) {
+    pub(super) fn insist(&mut self, holds: bool, complaint: impl FnOnce() -> Message) {
         self.expectations += u64::from(self.is_running());
         if !holds {
             self.fault(FindingKind::Expectation, complaint());
@@ -336,7 +338,10 @@ impl Bench<'_> {
             )),
             Some(host) if host.cpu.supports(cycle) => Ok(()),
             Some(_) => Err(error!("the host of {name} has no `{verb}` cycle")),
-            None => Err(error!("{name} has no host to run `{verb}`")),
+            None => Err(match self.assembly.lost_cpu() {
+                Some(fault) => error!("{}, so nothing can run `{verb}`", fault.message),
+                None => error!("{name} has no host to run `{verb}`"),
+            }),
         }
     }
 

@@ -21,6 +21,7 @@ impl Bench<'_> {
         self.clocks.retain(|clock| clock.output != output);
         // Time moves on by the step, so that the waits that follow keep their exact length.
         self.harness.leave_instant();
+        self.probing.stirred = self.now();
         self.harness.drive(output, level, Edge::root(self.now()));
         output
     }

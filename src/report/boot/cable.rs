@@ -22,7 +22,7 @@ pub(super) fn dead_end(assembly: &Assembly, design: &Design) -> Option<DeadEnd> 
     let package = |component| design.netlist.package_named(name(component));
     let is_missing = |&component: &usize| {
         models[component] == Ok("absent")
-            || package(component).is_some_and(|id| design.netlist.package(id).is_empty)
+            || package(component).is_some_and(|id| !design.netlist.package(id).is_working())
     };
     let is_outside = |&component: &usize| matches!(models[component], Ok("connector") | Err(_));
     // What is not simulated, such as a test point, gets the benefit of the doubt.

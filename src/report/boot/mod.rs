@@ -106,7 +106,8 @@ pub(crate) fn account(
     let no_picture = story.picture.as_ref().and_then(|picture| picture.as_ref().err());
     text.extend(no_picture.map(|why| paragraph("", &format!("{SCREEN}: {why}."))));
 
-    let death = why::death(assembly, run, story);
+    let lost_cpu = assembly.lost_cpu().map(|fault| format!("Nothing runs: {}.", fault.message));
+    let death = lost_cpu.or_else(|| why::death(assembly, run, story));
     let is_dead = death.is_some();
     let is_text_missing = wishes.until.filter(|_| !story.is_satisfied);
     let is_cut_short = wishes.script == Some(true) && !story.is_script_done;

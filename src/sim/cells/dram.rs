@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Behaviour;
 use super::dram_checks::{Checks, Damage};
 use super::memory_output::{Fill, MemoryOutput, Word};
-use crate::netlist::{Dram as Model, DramRule, FindingKind, Level, Message, Subject};
+use crate::netlist::{Dram as Model, DramRule, FindingKind, Level, Message, StuckBit, Subject};
 use crate::sim::cause::Edge;
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
@@ -53,6 +53,8 @@ pub(in crate::sim) struct Dram {
     array: Vec<Vec<Word>>,
     /// For each chip.
     pub fills: Vec<Fill>,
+    /// The bad cells, with their bits numbered across the bank.
+    pub stuck: Vec<StuckBit>,
     /// The next row that /CAS before /RAS refreshes, on a part that does so.
     counter: Option<usize>,
     refresh_rows: Vec<RefreshRow>,
@@ -71,7 +73,7 @@ pub(in crate::sim) struct Dram {
 }
 
 impl Dram {
-    pub fn new(dram: &Model, every_row: bool, fill: Fill) -> Self {
+    pub fn new(dram: &Model, every_row: bool, fill: Fill, stuck: Option<StuckBit>) -> Self {
         let timing = &dram.timing;
         let address = STROBES..STROBES + dram.address.len();
         let column = STROBES + dram.column_pins.start..STROBES + dram.column_pins.end;
@@ -90,6 +92,7 @@ impl Dram {
             refresh_period: timing.limit(DramRule::Ref).map_or(Time::LONGEST, |limit| limit.time),
             array: Vec::new(),
             fills: vec![fill],
+            stuck: Vec::from_iter(stuck),
             counter: timing.has_counter().then_some(0),
             refresh_rows: vec![RefreshRow::default(); 1 << timing.refresh_bits],
             every_row,
@@ -249,6 +252,9 @@ impl Dram {
         self.output.word = word.map_or(Word::UNKNOWN, |word| word.without(access.spoiled));
         if let Some(cell) = cell.filter(|_| readable && pins.wires.is_boot) {
             self.output.word = self.output.word.or(self.first_word(cell));
+        }
+        if let Some(cell) = cell.filter(|_| readable) {
+            self.output.word = self.output.word.with_stuck(cell, &self.stuck);
         }
         if !access.early_write {
             self.checks.began_read(pins);

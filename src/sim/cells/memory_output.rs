@@ -3,7 +3,7 @@
 //! level to the next, at those times.
 
 use crate::design::ArcId;
-use crate::netlist::{Level, Ram};
+use crate::netlist::{Level, Ram, StuckBit};
 use crate::random::Random;
 use crate::sim::cause::Edge;
 use crate::sim::lanes::{Lanes, Levels};
@@ -24,6 +24,14 @@ impl Word {
     /// The same word, with another's bits where its own are unknown.
     pub fn or(self, other: Self) -> Self {
         Self { bits: self.bits | other.bits & !self.known, known: self.known | other.known }
+    }
+
+    /// The word as it is read from an address of a RAM that has these bad cells.
+    pub fn with_stuck(self, address: usize, bad: &[StuckBit]) -> Self {
+        let here = bad.iter().filter(|cell| cell.address.is_none_or(|own| own == address));
+        here.fold(self, |word, cell| {
+            Self { bits: u32::from(cell.is_high) << cell.bit, known: 1 << cell.bit }.or(word)
+        })
     }
 
     /// The same word with these bits unknown.

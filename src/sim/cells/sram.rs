@@ -9,7 +9,7 @@ use super::Behaviour;
 use super::memory_output::{Fill, Word};
 use super::read_port::{DOUBTFUL_WRITE, ReadPort};
 use crate::netlist::SramRule::{self, *};
-use crate::netlist::{self, FindingKind, Level};
+use crate::netlist::{self, FindingKind, Level, StuckBit};
 use crate::sim::cause::{Edge, Role};
 use crate::sim::pins::{Inputs, Pins};
 use crate::units::Time;
@@ -20,11 +20,14 @@ struct Array {
     fill: Fill,
     /// A bit for each line of a word.
     lines: u32,
+    stuck: Option<StuckBit>,
 }
 
 impl Array {
     fn read(&self, address: usize) -> Word {
-        self.written.get(&address).copied().unwrap_or_else(|| self.fill.word(address, self.lines))
+        let word = self.written.get(&address).copied();
+        let word = word.unwrap_or_else(|| self.fill.word(address, self.lines));
+        word.with_stuck(address, self.stuck.as_slice())
     }
 
     /// Forgets every word whose address differs from this one in the `doubtful` lines alone.
@@ -84,7 +87,7 @@ pub(in crate::sim) struct Sram {
 }
 
 impl Sram {
-    pub fn new(sram: &netlist::Sram, fill: Fill) -> Self {
+    pub fn new(sram: &netlist::Sram, fill: Fill, stuck: Option<StuckBit>) -> Self {
         let port = ReadPort::new(&sram.port);
         let data = port.address.end..port.address.end + sram.data_in.len();
         let lines = ((1_u64 << data.len()) - 1) as u32;
@@ -92,7 +95,7 @@ impl Sram {
             lines: vec![Line { edge: Edge::POWER_UP, level: Level::X, earlier: None }; data.end],
             port,
             data,
-            array: Array { written: FxHashMap::default(), fill, lines },
+            array: Array { written: FxHashMap::default(), fill, lines, stuck },
             write: None,
             hold: Hold::default(),
             read: None,

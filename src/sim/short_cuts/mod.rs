@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::cells::{Attention, Cell, Pulses};
 use super::draft::{Draft, Instance};
 use crate::design::RuleId;
+use crate::netlist::StuckBit;
 
 /// A way in which the simulator saves work without changing any result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,10 +87,14 @@ fn fuse_bank(draft: &mut Draft, chips: &mut [usize], width: usize) {
     chips.sort_by_key(|&chip| draft.wire_of(draft.cells[chip].first_output()));
     let shared = draft.cells[leader].inputs.len() - width;
     let (mut inputs, mut places) = (draft.cells[leader].inputs[..shared].to_vec(), Vec::new());
-    let mut fills = Vec::new();
+    let (mut fills, mut stuck) = (Vec::new(), Vec::new());
     for &chip in &*chips {
         let Instance { slot, inputs: chip_inputs, cell, .. } = &draft.cells[chip];
         if let Cell::Dram(dram) = cell {
+            let first_bit = fills.len() * width;
+            stuck.extend(
+                dram.stuck.iter().map(|&cell| StuckBit { bit: first_bit + cell.bit, ..cell }),
+            );
             fills.push(dram.fills[0]);
         }
         inputs.extend(&chip_inputs[shared..]);
@@ -103,7 +108,7 @@ fn fuse_bank(draft: &mut Draft, chips: &mut [usize], width: usize) {
     leader.inputs = inputs;
     if let Cell::Dram(bank) = &mut leader.cell {
         bank.lead(&places);
-        bank.fills = fills;
+        (bank.fills, bank.stuck) = (fills, stuck);
     }
 }
 

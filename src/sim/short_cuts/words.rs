@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::design::{OutputId, WireId};
+use crate::design::{Design, OutputId, WireId};
 use crate::netlist::cell::Cell as Model;
 use crate::sim::bus::{Bus, MOST_BUS_DRIVERS};
 use crate::sim::cells::{Cell, GatedWord, Multiplexer, gated};
@@ -28,24 +28,20 @@ impl Buses {
     fn new(draft: &Draft) -> Self {
         let design = draft.design;
         let mut all = Self { buses: Vec::new(), places: vec![None; design.wires.len()] };
-        design.buses.iter().for_each(|lines| all.add(lines));
-        // Each swallowed pulse on a strobe is reported, which a bus driver does not do. Nor has a
-        // bus any keepers or weak outputs.
-        let strobes = all
-            .places
-            .iter_mut()
-            .zip(&design.wires)
-            .filter(|(_, wire)| wire.is_strobe || wire.is_kept);
+        design.buses.iter().for_each(|lines| all.add(design, lines));
+        // Each swallowed pulse on a strobe is reported, which a bus driver does not do.
+        let strobes = all.places.iter_mut().zip(&design.wires).filter(|(_, wire)| wire.is_strobe);
         strobes.for_each(|(place, _)| *place = None);
-        design.splits.keys().for_each(|wire| all.places[wire.index()] = None);
         all
     }
 
-    fn add(&mut self, lines: &[WireId]) {
+    fn add(&mut self, design: &Design, lines: &[WireId]) {
         let mut wires = Vec::new();
         for &wire in lines {
             let place = &mut self.places[wire.index()];
-            if wires.len() < MOST_LANES && place.is_none() && !wire.is_rail() {
+            // A bus has no keepers, weak outputs or shorts.
+            let is_plain = !design.wires[wire.index()].is_kept && !design.is_split_or_shorted(wire);
+            if wires.len() < MOST_LANES && place.is_none() && !wire.is_rail() && is_plain {
                 *place = Some((self.buses.len(), wires.len() as u8));
                 wires.push(wire);
             }

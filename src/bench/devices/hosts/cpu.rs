@@ -86,13 +86,25 @@ pub(crate) struct Host {
     pub unknown_inputs: Vec<String>,
     /// The designator of its socket, and where that is drawn.
     pub socket: Option<(String, Origin)>,
+    /// If it is a chip on the board, the pad of each pin. That is empty for a DIP.
+    pub pads: Option<Vec<usize>>,
 }
 
 impl Host {
     pub fn new(cpu: &'static Cpu, fit: Fit, package: PackageId, rate: Frequency) -> Self {
-        let (board_clock_starts, stuck_inputs, unknown_inputs, socket) = Default::default();
+        let (board_clock_starts, stuck_inputs, unknown_inputs, socket, pads) = Default::default();
         let clock = HostClock { rate, duty: 0.5 };
-        Self { cpu, fit, package, clock, board_clock_starts, stuck_inputs, unknown_inputs, socket }
+        Self {
+            cpu,
+            fit,
+            package,
+            clock,
+            board_clock_starts,
+            stuck_inputs,
+            unknown_inputs,
+            socket,
+            pads,
+        }
     }
 
     /// The name of its reset input, if it is a chip that has one.

@@ -91,7 +91,8 @@ impl Bench<'_> {
                 && waits_for_board
                 && self.clocks.is_empty()
                 && !self.has_input();
-            if cpu.is_some_and(Cpu::is_lost) || is_still && end == Time::LONGEST {
+            let is_hopeless = is_still || self.assembly.lost_cpu().is_some();
+            if cpu.is_some_and(Cpu::is_lost) || is_hopeless && end == Time::LONGEST {
                 self.require_life();
                 self.harness.stop.get_or_insert(Stop::Dead);
             }

@@ -28,7 +28,7 @@ pub(super) fn least(
                 (once(clock), 1)
             }
             Action::Set(..) | Action::Clock(..) | Action::ExpectLevel(..) => (once(Time::ZERO), 1),
-            Action::Cold | Action::Wait(Time::ZERO) => (once(Time::ZERO), 1),
+            Action::Cold | Action::Probe(..) | Action::Wait(Time::ZERO) => (once(Time::ZERO), 1),
             // A host idles for whole cycles.
             Action::Wait(time) => (once(clock.max(*time)), 1),
             Action::Repeat(0, _) => continue,

@@ -10,7 +10,8 @@ use annotate_snippets::{Renderer, Snippet};
 use super::operations::{Bench, Expect};
 use crate::bench::devices::Cycle;
 use crate::error::{Error, Result};
-use crate::netlist::Level;
+use crate::netlist::{Level, NetId};
+use crate::sim::Reading;
 use crate::units::{Frequency, Time};
 
 pub(super) const MOST_BYTES: usize = 16 << 20;
@@ -27,6 +28,7 @@ enum Action {
     Set(String, Level),
     Clock(String, Frequency),
     ExpectLevel(String, Level),
+    Probe(String, Reading),
     Wait(Time),
     Repeat(u32, Vec<Statement>),
 }
@@ -83,7 +85,10 @@ impl Script {
     pub fn expects(&self) -> bool {
         fn any(statements: &[Statement]) -> bool {
             statements.iter().any(|statement| match &statement.action {
-                Action::Expect(..) | Action::Poll(..) | Action::ExpectLevel(..) => true,
+                Action::Expect(..)
+                | Action::Poll(..)
+                | Action::ExpectLevel(..)
+                | Action::Probe(..) => true,
                 Action::Repeat(_, body) => any(body),
                 _ => false,
             })
@@ -110,15 +115,23 @@ impl Script {
 
     /// Runs the script, or none of it if any line does not suit the board.
     pub fn run(&self, bench: &mut Bench) {
-        let suits = self.validate(&self.statements, bench).and_then(|()| self.ends_in_time(bench));
-        if bench.harness.attempt(suits).is_some() {
+        let mut probed = Vec::new();
+        let suits = self.validate(&self.statements, bench, &mut probed);
+        if bench.harness.attempt(suits.and_then(|()| self.ends_in_time(bench))).is_some() {
+            bench.begin_probing(probed);
             let outer = (std::mem::replace(&mut bench.place, self.name.clone()), bench.line);
             self.perform(&self.statements, bench);
             (bench.place, bench.line) = outer;
         }
     }
 
-    fn validate(&self, statements: &[Statement], bench: &Bench) -> Result<()> {
+    /// Gathers the nets that are `probed` as it goes.
+    fn validate(
+        &self,
+        statements: &[Statement],
+        bench: &Bench,
+        probed: &mut Vec<NetId>,
+    ) -> Result<()> {
         for Statement { action, span, .. } in statements {
             let suits = match action {
                 Action::Cycle(cycle)
@@ -128,7 +141,8 @@ impl Script {
                 Action::Set(net, _) | Action::Clock(net, _) | Action::ExpectLevel(net, _) => {
                     bench.assembly.netlist.find_net(net).map(drop)
                 }
-                Action::Repeat(_, body) => Ok(self.validate(body, bench)?),
+                Action::Probe(net, _) => bench.assembly.net_at(net).map(|net| probed.push(net)),
+                Action::Repeat(_, body) => Ok(self.validate(body, bench, probed)?),
                 Action::Cold if !bench.assembly.cold => Err(error!(
                     "`cold` must be the first statement of a script that is a whole scenario"
                 )),
@@ -167,6 +181,7 @@ impl Script {
                 Action::Set(net, level) => bench.set(net, *level),
                 Action::Clock(net, rate) => bench.clock(net, *rate),
                 Action::ExpectLevel(net, level) => bench.expect_level(net, *level),
+                Action::Probe(net, reading) => bench.probe(net, *reading),
                 Action::Wait(time) => bench.wait(*time),
                 Action::Repeat(count, body) => {
                     let mut left = if body.is_empty() { 0 } else { *count };

@@ -7,12 +7,13 @@ use crate::bench::devices::Cycle;
 use crate::bench::runner::operations::Expect;
 use crate::error::Error;
 use crate::netlist::Level;
+use crate::sim::Reading;
 use crate::units::parse_hex;
 
 const DEEPEST_REPEAT: usize = 16;
-const VERBS: [&str; 13] = [
+const VERBS: [&str; 14] = [
     "write", "read", "out", "in", "ack", "poll", "set", "clock", "wait", "expect", "repeat", "end",
-    "cold",
+    "cold", "probe",
 ];
 
 type Parsed<T> = Result<T, (Span, Error)>;
@@ -33,7 +34,7 @@ impl<'a> Words<'a> {
             let verb = |verb: &str| words[0].eq_ignore_ascii_case(verb);
             words.len() == 2
                 && !before.ends_with(char::is_whitespace)
-                && ["set", "clock", "expect"].into_iter().any(verb)
+                && ["set", "clock", "expect", "probe"].into_iter().any(verb)
         };
         let mut hashes = text.match_indices('#').map(|(at, _)| at);
         let comment = hashes.find(|&at| at > 256 || !names_a_net(&text[..at]));
@@ -114,6 +115,13 @@ impl<'a> Words<'a> {
         found.copied().map_or_else(|| self.refuse(Error::unknown("level", word, names)), Ok)
     }
 
+    fn probe_reading(&mut self) -> Parsed<Reading> {
+        let word = self.word("`high`, `low`, `pulsing` or `floating`")?;
+        let found = Reading::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(word));
+        let unknown = || Error::unknown("reading", word, Reading::ALL.map(Reading::name));
+        found.map_or_else(|| self.refuse(unknown()), Ok)
+    }
+
     fn expectation(&mut self) -> Parsed<Expect> {
         self.required("expect")?;
         if self.keyword("none") {
@@ -172,6 +180,7 @@ impl<'a> Words<'a> {
                 net(self)?,
                 self.level(&[Level::Low, Level::High, Level::Z, Level::X])?,
             ),
+            "probe" => Action::Probe(net(self)?, self.probe_reading()?),
             "cold" => Action::Cold,
             "wait" => Action::Wait(self.quantity("a time")?),
             "repeat" => {

@@ -6,7 +6,7 @@ use super::uart::Uart;
 use crate::design::{Design, PlacedCell, WireId};
 use crate::error::Result;
 use crate::netlist::cell::Cell;
-use crate::netlist::{Level, NetId, Netlist, PackageId, SerialPort, Sig};
+use crate::netlist::{ChipState, Level, NetId, Netlist, PackageId, SerialPort, Sig};
 
 /// What a terminal is plugged into.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +34,7 @@ impl UartId {
     pub fn all(netlist: &Netlist) -> impl Iterator<Item = Self> {
         let is_fitted = |id| {
             let package = netlist.package(id);
-            !package.is_empty && package.wired_sections().next().is_some()
+            package.state != ChipState::Empty && package.wired_sections().next().is_some()
         };
         let fitted = netlist.numbered_packages().filter(move |(id, _)| is_fitted(*id));
         fitted.flat_map(|(package, chip)| {

@@ -2,23 +2,26 @@
 
 use std::sync::Arc;
 
+use super::{Capacitor, DiodeType, Rectifier, Resistor, Switch, TransistorType, Triode};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
     Basis, CardId, Grades, NetId, Netlist, Origin, Package, PackageId, Part, PartDef, PinKind,
     PinNumber, SheetId, Value, Wiring,
 };
-use crate::parts::{Capacitor, DiodeType, Rectifier, Resistor, Switch, TransistorType, Triode};
 
 /// A component's sheet, and where findings say that it is.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(crate) struct Site {
     pub sheet: SheetId,
     pub origin: Origin,
 }
 
 impl Netlist {
+    /// Why an output is lifted if a clock stands in for it.
+    pub(crate) const REPLACED: &str = "replaced";
+
     /// Adds a package with no section wired.
-    pub(super) fn place(
+    pub(crate) fn place(
         &mut self,
         designator: &str,
         (grades, part): (Grades, Arc<PartDef>),
@@ -29,7 +32,7 @@ impl Netlist {
     }
 
     /// Wires a section. A pin that `net_on` leaves open gets a net of its own.
-    pub(super) fn wire(
+    pub(crate) fn wire(
         &mut self,
         id: PackageId,
         section: usize,
@@ -48,7 +51,7 @@ impl Netlist {
     }
 
     /// Adds and wires a resistor, capacitor, diode, transistor or switch.
-    pub(super) fn place_passive<const PINS: usize>(
+    pub(crate) fn place_passive<const PINS: usize>(
         &mut self,
         designator: &str,
         value: Value,
@@ -76,7 +79,7 @@ impl Netlist {
     }
 
     /// Takes the totem-pole outputs and oscillators off a net, and returns their pins' names.
-    pub(super) fn take_over(&mut self, net: NetId) -> Vec<String> {
+    pub(crate) fn take_over(&mut self, net: NetId) -> Vec<String> {
         let mut outputs = std::mem::take(&mut self.pins_by_net()[net.index()]);
         outputs.retain(|&(id, pin)| {
             let part = &self.package(id).part;
@@ -84,7 +87,7 @@ impl Netlist {
             let kind = part.pins[pin.index()].kind;
             kind == PinKind::Output || is_oscillator && kind.drives()
         });
-        outputs.iter().for_each(|&(id, pin)| _ = self.lift(id, pin, "replaced"));
+        outputs.iter().for_each(|&(id, pin)| _ = self.lift(id, pin, Self::REPLACED));
         outputs.into_iter().map(|(id, pin)| self.pin_name(id, pin)).collect()
     }
 }
