@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::function::Functions;
+use super::function::Function;
 use super::loads::{Loads, Shares};
 use super::placed::{
     Element, MOST_INPUTS, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
@@ -22,7 +22,6 @@ use crate::netlist::{
 
 struct Elaboration {
     design: Design,
-    functions: Functions,
     loads: Loads,
 }
 
@@ -35,7 +34,7 @@ impl Design {
         let (joined, shorts) = netlist.joined_and_shorted();
         let design =
             Self { joined, is_hosted, netlist: netlist.clone(), unparted, ..Self::default() };
-        let mut work = Elaboration { design, functions: Functions::default(), loads };
+        let mut work = Elaboration { design, loads };
         work.add_wires();
         for (id, package) in netlist.numbered_packages() {
             work.add_package(id, package).map_err(|error| error.within(&package.designator))?;
@@ -208,7 +207,7 @@ impl Elaboration {
                 load: None,
             };
             design.outputs.extend(driven.into_iter().zip(&outputs).map(output));
-            function = formula(cell).map(|formula| self.functions.of(formula));
+            function = formula(cell).map(Function::shared);
         }
         design.elements.push(Element::Cell(Box::new(PlacedCell {
             package,
@@ -234,7 +233,7 @@ impl Elaboration {
         first_cell: usize,
         sampling: Option<Sampling>,
     ) -> Result<()> {
-        let Self { design, functions, .. } = self;
+        let design = &mut self.design;
         // A part's rule on a pin that is tied to a rail has nothing to measure.
         let is_tied = |end: &Trigger<L>| {
             end.slope != Slope::PowerUp
@@ -249,10 +248,10 @@ impl Elaboration {
             let mut read = Vec::new();
             let [from, to] = ends.map(|end| {
                 let Trigger { lines, slope, when } = end.map(|line| Input::of(line, &mut read));
-                Watch { lines, slope, when: when.map(|condition| functions.of(condition)) }
+                Watch { lines, slope, when: when.map(Function::shared) }
             });
             let window =
-                rule.window.as_ref().map(|window| functions.of(window.positioned(&mut read)));
+                rule.window.as_ref().map(|window| Function::shared(window.positioned(&mut read)));
             if read.len() > MOST_INPUTS {
                 let why = format!("the rule {} reads more than {MOST_INPUTS} nets", rule.name);
                 return Err(Error::new(why));
@@ -284,7 +283,7 @@ impl Elaboration {
         }
         for prohibition in &netlist.prohibitions {
             let mut nets = Vec::new();
-            let condition = self.functions.of(prohibition.condition.positioned(&mut nets));
+            let condition = Function::shared(prohibition.condition.positioned(&mut nets));
             let inputs = nets.into_iter().map(|net| self.design.wire(net)).collect();
             let (kind, why) = (prohibition.kind, prohibition.why);
             self.design.elements.push(Element::Forbidden { inputs, condition, kind, why });

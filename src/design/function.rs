@@ -1,5 +1,6 @@
-//! Boolean functions of a cell's inputs, each tabulated once for the whole design.
+//! Boolean functions of a cell's inputs, each tabulated once.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,8 +10,9 @@ use crate::netlist::{Input, Level, Term};
 
 /// The most inputs, from the first that it reads to the last, for which a function has a table.
 const WIDEST_TABLE: usize = 5;
+const MOST_KEPT: usize = 4096;
 
-/// Like functions of a design share one formula and one table.
+/// Like functions share one formula and one table.
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
     pub formula: Arc<Term<Input>>,
@@ -31,13 +33,16 @@ impl Function {
         };
         Self { formula: Arc::new(formula.clone()), table: (0..rows).map(result).collect(), inputs }
     }
-}
 
-#[derive(Default)]
-pub(super) struct Functions(FxHashMap<Term<Input>, Function>);
-
-impl Functions {
-    pub fn of(&mut self, formula: Term<Input>) -> Function {
-        self.0.entry(formula).or_insert_with_key(Function::new).clone()
+    /// The same, from among those that this thread has tabulated, since a search over edits
+    /// elaborates thousands of designs with the same parts.
+    pub(super) fn shared(formula: Term<Input>) -> Self {
+        thread_local!(static KEPT: RefCell<FxHashMap<Term<Input>, Function>> = RefCell::default());
+        KEPT.with_borrow_mut(|kept| {
+            if kept.len() == MOST_KEPT {
+                kept.clear();
+            }
+            kept.entry(formula).or_insert_with_key(Self::new).clone()
+        })
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::{Design, PlacedCell, WireId};
 use crate::netlist::cell::{Cell, Gated};
@@ -79,9 +80,10 @@ fn pins_of(part: &PartDef, control: Literal) -> Vec<(NodeId, Level)> {
     let mut cone = indexmap::IndexSet::from([control.node]);
     let mut next = 0;
     while let Some(&node) = cone.get_index(next).filter(|_| control.node.rail().is_none()) {
-        let is_inner = part.pin_of(node).is_none();
         let drives = |cell: &&Cell| matches!(cell, Cell::Gate(gate) if gate.output == node);
-        cone.extend(part.cells().filter(|_| is_inner).filter(drives).flat_map(Cell::inputs));
+        if part.pin_of(node).is_none() {
+            cone.extend(part.cells().filter(drives).flat_map(Cell::inputs));
+        }
         next += 1;
     }
     let pulse = |node: NodeId| {
@@ -120,14 +122,19 @@ pub(super) fn of(design: &Design) -> Vec<Arc<Strobe>> {
     for placed in design.cells() {
         placed.outputs.iter().for_each(|wire| drivers[wire.index()].push(placed));
     }
+    let mut pins_by_part = FxHashMap::default();
     let mut strobes = IndexMap::<WireId, Strobe>::new();
     for placed in design.cells() {
         let (package, controls) = (placed.package, controls(&placed.cell));
+        if controls.is_empty() {
+            continue;
+        }
         let part = &design.netlist.package(package).part;
         let delays = design.arcs[placed.arcs.clone()].iter().map(|arc| arc.at(Corner::Max));
         let answer = delays.filter(|&delay| delay < SLOWEST_ANSWER).max().unwrap_or_default();
         for &(control, by_level) in &controls {
-            for (node, level) in pins_of(part, control) {
+            let pins = pins_by_part.entry((Arc::as_ptr(part), control.node, control.inverted));
+            for &mut (node, level) in pins.or_insert_with(|| pins_of(part, control)) {
                 let wire = design.wire_at(package, node);
                 // A program may leave a port line open, and ignore the flag that it sets.
                 let is_port =

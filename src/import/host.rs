@@ -72,6 +72,16 @@ pub(super) fn rail_of(level: Level) -> NetId {
     if level == Level::High { NetId::HIGH } else { NetId::LOW }
 }
 
+/// `HOST.6`, as findings name a pin of the CPU.
+fn host_pin(pins: &[(PinNumber, Pin)], name: &str) -> Option<PinNumber> {
+    let (_, wanted) =
+        name.split_once('.').filter(|(owner, _)| owner.eq_ignore_ascii_case("HOST"))?;
+    let is_it = |(number, pin): &&(PinNumber, Pin)| {
+        number.to_string() == wanted || pin.name.eq_ignore_ascii_case(wanted)
+    };
+    Some(pins.iter().find(is_it)?.0)
+}
+
 /// Draws the settings that move a pin of the CPU, so that its socket is reviewed as it is rewired.
 fn rewire(
     socket: &Socket,
@@ -82,7 +92,11 @@ fn rewire(
     let pin_of = {
         let (socket, pins) = (socket.clone(), pins.to_vec());
         move |edit: &Edit| match edit.field() {
-            Some((pin, Field::Series | Field::Buffer)) => socket.pin_named(&pins, pin),
+            Some((pin, Field::Series | Field::Buffer)) => {
+                socket.pin_named(&pins, pin).or_else(|| host_pin(&pins, pin))
+            }
+            // Any other pull has been drawn already.
+            Some((pin, Field::Pull)) => host_pin(&pins, pin),
             _ => socket.pin_named(&pins, &edit.name),
         }
     };
@@ -94,6 +108,9 @@ fn rewire(
         });
         let kind = if is_input { PinKind::Input } else { PinKind::Output };
         let net = board.edit(|netlist| match (edit.field(), nets.get(&number)) {
+            (Some((_, Field::Pull)), Some(&net)) => {
+                netlist.add_pull(&edit.name, net, &edit.value).map(|()| net)
+            }
             (Some(_), Some(&net)) => {
                 netlist.add_before(&edit.name, (net, kind), &edit.value, library)
             }

@@ -282,7 +282,7 @@ impl Netlist {
     /// The setting of a defect that only a run can show, if there is one.
     pub fn first_defect(&self) -> Option<String> {
         let of_chips = self.numbered_packages().filter_map(|(id, chip)| match chip.stuck_bit {
-            _ if chip.state == ChipState::Backwards || chip.is_host() && !chip.is_working() => {
+            _ if chip.state == ChipState::Backwards => {
                 Some(format!("{}={chip}", self.package_name(id)))
             }
             bit => bit.map(|_| format!("{}.bit", self.package_name(id))),

@@ -118,3 +118,66 @@ impl Changed<'_> {
         self.work.fetch_add(work, Relaxed);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parts::Ls04;
+    use crate::{Board, Corner};
+
+    /// An inverter from A to Y, and a count of how often it has been drawn.
+    fn inverter() -> (Setup, Arc<AtomicUsize>) {
+        let drawings = Arc::new(AtomicUsize::new(0));
+        let count = drawings.clone();
+        let board = Board::new("inverter", "", move |board| {
+            count.fetch_add(1, Relaxed);
+            let sheet = board.sheet("main", "");
+            let (first, second, ..) = board.place("U1", Ls04);
+            let y = sheet.wire(first, [sheet.input("A")]);
+            let is_doubled = board.choice("gates", &["1", "2"]) == "2";
+            sheet.name("Y", if is_doubled { sheet.wire(second, [y]) } else { y });
+        });
+        (board.setup(), drawings)
+    }
+
+    #[test]
+    fn candidates_are_tried_in_order_while_the_budget_lasts_and_a_refusal_ends_nothing() {
+        let candidates =
+            ["U1.1", "U9.1", "U1.2", "U1.1", "U1.2"].map(|pin| Candidate::new(pin, "open", 0.0));
+        let mut trial = Trial::new(&inverter().0, 25, &|_| {});
+        let attempt = |changed: &Changed| changed.setup().assembly().map(|_| changed.spend(10));
+        let tried = trial.each(&candidates, attempt).unwrap();
+        use Tried::*;
+        assert!(
+            matches!(tried[..], [Gave(()), Refused(_), Gave(()), Gave(()), Unpaid]),
+            "{tried:?}"
+        );
+        assert!(matches!(trial.each(&candidates[..1], attempt).unwrap()[..], [Unpaid]));
+    }
+
+    #[test]
+    fn a_board_is_drawn_again_only_for_a_setting_that_its_drawing_heeds() {
+        let (setup, drawings) = inverter();
+        let script = Scenario::from_script("s", "set A 0\nprobe Y high").unwrap();
+        let mut trial = Trial::new(&setup, u64::MAX, &|_| {});
+        for (name, value, holds, drawn) in [
+            ("U1", "74S04", true, 1),
+            ("Y.stuck", "0", false, 1),
+            ("gates", "2", false, 2),
+            ("U1", "dead", false, 2),
+            ("U1.1.series", "33", true, 2),
+        ] {
+            let options = RunOptions::new(Corner::Typ, 0);
+            let attempt =
+                |it: &Changed| Ok(it.run(&script, options, &mut ())?.log.faults.is_empty());
+            let tried = trial.each(&[Candidate::new(name, value, 0.0)], attempt).unwrap().remove(0);
+            assert_eq!((tried.result(), drawings.load(Relaxed)), (Some(holds), drawn), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_candidate_prints_as_a_shell_takes_it() {
+        let both = Candidate::new("U2.bit", "*:3:0", 1.0).and(&Candidate::new("RV1", "25%", 2.0));
+        assert_eq!((&*both.to_string(), both.cost), ("--set 'U2.bit=*:3:0' --set RV1=25%", 3.0));
+    }
+}

@@ -126,6 +126,9 @@ impl Selection {
     /// Every chip, or `only` those named, less the `sockets`. A part with no model is refused
     /// unless these names leave it outside.
     pub fn new(assembly: &Assembly, sockets: &[String], only: &[String]) -> Result<Self> {
+        if let Some(fault) = assembly.lost_cpu() {
+            bail!("{}, which the Verilog cannot show", fault.message);
+        }
         if let Some(setting) = assembly.netlist.first_defect() {
             bail!("the Verilog cannot show the fault {setting}: leave that setting out");
         }

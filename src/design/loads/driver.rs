@@ -1,9 +1,13 @@
 //! How an output slows beyond its test load, and which ways it pulls.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::share::{Share, Through};
 use crate::netlist::cell::{Cell, Gated};
 use crate::netlist::{
-    Alteration, Corner, Delay, DelayArc, NetId, NodeId, Package, Picofarads, PinNumber, Stage,
+    Alteration, Corner, Delay, NetId, NodeId, Package, PartDef, Picofarads, PinNumber, Stage,
     Transition,
 };
 
@@ -18,6 +22,15 @@ const MOST_FOR_TEST_LOAD: f64 = 10.0;
 const CMOS_MAX_OF_TYP: f64 = 2.0;
 /// A CMOS CPU is rated for a TTL load or so, but drives as a 74HC gate does (recalled).
 const LEAST_CMOS_CPU_MILLIAMPS: f64 = 4.0;
+
+/// Where an arc comes from, and the load at which it is measured.
+type Feed = (NodeId, Option<u16>);
+/// A cell's outputs, and the arcs that turn them on or move them.
+type CellArcs = (Vec<NodeId>, Vec<Feed>);
+
+/// The cells of each part of a netlist, listed once for all its packages and pins.
+#[derive(Default)]
+pub(super) struct Stages(FxHashMap<*const PartDef, Vec<CellArcs>>);
 
 /// One pin of a chip that drives a net.
 #[derive(Clone, Copy)]
@@ -37,24 +50,26 @@ impl Driver<'_> {
 
     /// In pF, for a delay whose source names none: that of the stages which lead to the pin, or else
     /// what is usual for such an output.
-    pub fn usual_test_load(self) -> u16 {
+    pub fn usual_test_load(self, stages: &mut Stages) -> u16 {
         let part = &self.package.part;
+        let cells = stages.0.entry(Arc::as_ptr(part)).or_insert_with(|| {
+            let stage = |cell: &Cell| {
+                let arcs = cell.arcs().into_iter().filter(|arc| arc.edge != Transition::Off);
+                let outputs = cell.outputs().into_iter().map(|(node, _)| node);
+                (outputs.collect(), arcs.map(|arc| (arc.from, arc.delay.test_load)).collect())
+            };
+            part.cells().map(stage).collect()
+        });
         let arcs_to = |nodes: &[NodeId]| {
-            let leads_there =
-                |cell: &&Cell| cell.outputs().iter().any(|(node, _)| nodes.contains(node));
-            let arcs = part.cells().filter(leads_there).flat_map(Cell::arcs);
-            Vec::from_iter(arcs.filter(|arc| arc.edge != Transition::Off))
+            let leading = cells.iter().filter(|(to, _)| to.iter().any(|node| nodes.contains(node)));
+            Vec::from_iter(leading.flat_map(|(_, arcs)| arcs).copied())
         };
-        let earlier = |arcs: &Vec<DelayArc>| {
-            let inner =
-                arcs.iter().map(|arc| arc.from).filter(|&node| part.inner_index(node).is_some());
-            Some(Vec::from_iter(inner))
-                .filter(|nodes| !nodes.is_empty())
-                .map(|nodes| arcs_to(&nodes))
-        };
-        let mut stages = std::iter::successors(Some(arcs_to(&[self.pin.node()])), earlier).take(2);
-        let stated =
-            stages.find_map(|arcs| arcs.iter().filter_map(|arc| arc.delay.test_load).min());
+        let least = |arcs: &[Feed]| arcs.iter().filter_map(|&(_, test_load)| test_load).min();
+        let last = arcs_to(&[self.pin.node()]);
+        let stated = least(&last).or_else(|| {
+            let from = last.iter().map(|&(from, _)| from);
+            least(&arcs_to(&Vec::from_iter(from.filter(|&node| part.inner_index(node).is_some()))))
+        });
         stated.unwrap_or(match () {
             _ if self.is_bipolar() && self.rated_milliamps() >= 24.0 => 45,
             _ if self.is_bipolar() => 15,

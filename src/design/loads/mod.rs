@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::netlist::{Corner, NetId, Netlist, Picofarads, PinKind, Thevenin, in_parallel};
-use driver::Driver;
+use driver::{Driver, Stages};
 use node::{Node, Pin, receivers};
 pub(crate) use share::{Share, Shares, Through};
 
@@ -49,16 +49,22 @@ impl Loads {
         let (mut loads, mut parted) =
             (Self { is_boot: whole.boot.is_some(), ..Self::default() }, whole.clone());
         if !whole.allowance.ignores_loads {
-            let joined = whole.joined();
+            let (joined, mut stages) = (whole.joined(), Stages::default());
             for node in Node::all(whole, &joined) {
-                loads.add_drivers(whole, &node, &joined);
+                loads.add_drivers(whole, &node, &joined, &mut stages);
                 loads.add_series(whole, &node, &mut parted);
             }
         }
         (loads, parted)
     }
 
-    fn add_drivers(&mut self, netlist: &Netlist, node: &Node, joined: &[NetId]) {
+    fn add_drivers(
+        &mut self,
+        netlist: &Netlist,
+        node: &Node,
+        joined: &[NetId],
+        stages: &mut Stages,
+    ) {
         let driver = |(id, pin): Pin| Driver { package: netlist.package(id), pin };
         let (total, pull) = (node.picofarads(), in_parallel(node.pulls.iter().map(|pull| pull.1)));
         let readers = node.segments.iter().flat_map(|segment| segment.readers.iter().copied());
@@ -79,7 +85,7 @@ impl Loads {
             let driver = driver(pin);
             let Driver { package, pin: number } = driver;
             let picofarads = total + package.capacitance(number).times(-1.0);
-            let usual_test_load = driver.usual_test_load();
+            let usual_test_load = driver.usual_test_load(stages);
             let output = package.levels().output;
             let share = strongest.zip(pull).and_then(|(&(resistor, _), pull)| {
                 let held = output[usize::from(returns_high == Some(false))];

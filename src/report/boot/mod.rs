@@ -143,7 +143,9 @@ pub(crate) fn account(
         || !missed.is_empty()
         || wishes.bytes == 0 && !matches!(story.picture, Some(Ok(_)));
     if is_in_doubt && !story.is_satisfied {
-        for line in death.into_iter().chain(why::state(assembly, run, story, is_dead)) {
+        let state =
+            assembly.lost_cpu().is_none().then(|| why::state(assembly, run, story, is_dead));
+        for line in death.into_iter().chain(state.into_iter().flatten()) {
             text += &paragraph("", &line);
         }
     }
