@@ -82,7 +82,7 @@ fn host_pin(pins: &[(PinNumber, Pin)], name: &str) -> Option<PinNumber> {
     Some(pins.iter().find(is_it)?.0)
 }
 
-/// Draws the settings that move a pin of the CPU, so that its socket is reviewed as it is rewired.
+/// Draws the settings that move a pin of the CPU or add to it, for its socket's review.
 fn rewire(
     socket: &Socket,
     pins: &[(PinNumber, Pin)],
@@ -92,11 +92,9 @@ fn rewire(
     let pin_of = {
         let (socket, pins) = (socket.clone(), pins.to_vec());
         move |edit: &Edit| match edit.field() {
-            Some((pin, Field::Series | Field::Buffer)) => {
+            Some((pin, Field::Series | Field::Buffer | Field::Pull)) => {
                 socket.pin_named(&pins, pin).or_else(|| host_pin(&pins, pin))
             }
-            // Any other pull has been drawn already.
-            Some((pin, Field::Pull)) => host_pin(&pins, pin),
             _ => socket.pin_named(&pins, &edit.name),
         }
     };

@@ -124,8 +124,20 @@ impl Simulation {
     }
 
     pub(super) fn restart_activity(&mut self, now: Time) {
-        let nets = &self.wires.wires[..self.wires.design.netlist.nets.len()];
-        self.wires.log.activity = nets.iter().map(|wire| Activity::new(wire.level, now)).collect();
+        let netlist = &self.wires.design.netlist;
+        let nets = &self.wires.wires[..netlist.nets.len()];
+        let mut all = Vec::from_iter(nets.iter().map(|wire| Activity::new(wire.level, now)));
+        // A boot makes an open pin of a memory unknown, though it only floats.
+        for &(net, rest) in netlist.boot.iter().flat_map(|boot| &boot.rests) {
+            let wire = self.wires.design.wire(net).index();
+            let is_open = !netlist.nets[net.index()].unknown
+                && self.wires.drivers_of[wire].is_empty()
+                && self.wires.design.wires[wire].short.is_none();
+            if rest == Level::X && is_open {
+                all[wire] = Activity::new(Level::Z, now);
+            }
+        }
+        self.wires.log.activity = all;
     }
 
     /// What each net that is followed has done in the stretch, which ends now. The next begins.

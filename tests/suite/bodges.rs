@@ -1,6 +1,6 @@
 //! The components that settings add: pulls, series resistors and buffers.
 
-use wirewrap::parts::{Ls04, Ls05};
+use wirewrap::parts::{Ls04, Ls05, OpenCollector};
 use wirewrap::{Corner, Level, Scenario, Setup};
 
 use crate::common::*;
@@ -56,7 +56,7 @@ fn a_pull_gives_an_undriven_net_its_level() {
     let bare = circuit(|board, sheet| {
         let (y, (gate, ..), (reader, ..)) =
             (sheet.shared("Y"), board.place("U1", Ls05), board.place("U2", Ls04));
-        sheet.wire(gate, ([sheet.input("A")], y));
+        sheet.wire(gate, OpenCollector { inputs: [sheet.input("A")], y });
         sheet.name("Z", sheet.wire(reader, [*y]));
     });
     assert_fails(&run(&bare, "set A 0;wait 1us;expect Y z"), &["no-pull-up"]);
