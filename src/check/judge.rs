@@ -93,6 +93,7 @@ pub(crate) fn judge(setup: &Setup, assembly: &Assembly, runs: &[Run], scope: Sco
         grounds: Grounds::of(assembly),
         spread,
         replays: 0,
+        effort: Default::default(),
         monte_carlo: None,
     };
     known::accept_findings(&mut outcome, assembly, &runs);

@@ -10,6 +10,7 @@ mod circumstances;
 mod clocks;
 pub(crate) mod coverage;
 mod depends;
+pub(crate) mod glance;
 mod grounds;
 mod judge;
 mod known;
@@ -83,7 +84,9 @@ impl<'a> Job<'a> {
     }
 
     fn run(&self, options: RunOptions) -> Result<Run> {
-        self.assembly.run(self.scenario, options, &mut ())?.whole()
+        let run = self.assembly.run(self.scenario, options, &mut ())?;
+        self.assembly.work.fetch_add(run.work(None), std::sync::atomic::Ordering::Relaxed);
+        run.whole()
     }
 
     /// A run with mixed delays and no chains.
@@ -225,6 +228,7 @@ impl Setup {
         outcome.conditions.retain(|(name, value)| was_in_force(name, value, &assembly, &jobs));
         outcome.verdict = judge::verdict(&outcome, scope(runs_long));
         outcome.causes = causes::find(&outcome, &runs);
+        outcome.effort = glance::Effort::of(&jobs, &runs);
         Ok(outcome)
     }
 

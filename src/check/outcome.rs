@@ -346,6 +346,7 @@ pub struct Outcome {
     pub(crate) spread: Spread,
     /// How many runs with mixed delays the search made.
     pub(crate) replays: usize,
+    pub(crate) effort: super::glance::Effort,
     pub(crate) monte_carlo: Option<MonteCarlo>,
 }
 

@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod advise;
 mod boards;
 mod boot;
 mod capture;
@@ -54,6 +55,8 @@ enum Command {
     Boot(boot::Boot),
     /// Show the two paths of a rule, or the causes of a finding
     Explain(explain::Explain),
+    /// Find changes that cure a board, and check each; exits 1 only if it works with none
+    Advise(advise::Advise),
     /// Check a board at each value of one or two settings; exits 1 only if none works
     Sweep(sweep::Sweep),
     /// Export a board as Verilog
@@ -103,6 +106,7 @@ pub fn main(boards: &[Board]) -> ExitCode {
         Command::Sim(command) => command.run(boards),
         Command::Boot(command) => command.run(boards),
         Command::Explain(command) => command.run(boards),
+        Command::Advise(command) => command.run(boards),
         Command::Sweep(command) => command.run(boards),
         Command::Verilog(command) => command.run(boards),
         Command::Capture(command) => command.run(boards),

@@ -3,6 +3,7 @@
 // Until both commands have landed.
 #![allow(dead_code, unused_imports)]
 
+pub(crate) mod advise;
 mod candidate;
 mod trial;
 

@@ -1,6 +1,7 @@
 //! Results and descriptions as text and JSON. Text holds ANSI colour, which the command line
 //! strips unless it writes to a terminal.
 
+pub(crate) mod advice;
 pub(crate) mod board;
 pub(crate) mod bom;
 pub(crate) mod boot;

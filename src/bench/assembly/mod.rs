@@ -14,6 +14,7 @@ mod pins;
 mod screen;
 
 use std::path::Path;
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use edit::{Edit, Field, Origin};
@@ -51,6 +52,8 @@ pub(crate) struct Assembly {
     pub without: Vec<ShortCut>,
     /// The same board with the user's switches and images, but not the alterations, if there are any.
     pub as_built: Option<Box<Assembly>>,
+    /// What the runs of checks on it have cost, in the units of `Run::work`.
+    pub work: AtomicU64,
     /// Worked out by the first run that asks.
     pub(super) decoder: OnceLock<Arc<Decoder>>,
     /// What the power-on resets have left in earlier runs.
@@ -78,6 +81,7 @@ impl Assembly {
             boots_with: None,
             without,
             as_built: None,
+            work: AtomicU64::new(0),
             decoder,
             after_resets,
             design,

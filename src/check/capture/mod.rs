@@ -238,6 +238,7 @@ pub(crate) fn examine(
         grounds: Grounds::default(),
         spread: Spread::Arc,
         replays: 0,
+        effort: Default::default(),
         monte_carlo: None,
     };
     outcome.verdict = verdict(&outcome);

@@ -1,5 +1,6 @@
 //! A check as one page, which needs no other file, no network and no script.
 
+mod advice;
 mod board;
 mod markup;
 mod memory_map;
@@ -15,6 +16,7 @@ use crate::bench::Setup;
 use crate::check::sweep::{Axis, Point};
 use crate::check::{Outcome, in_parallel};
 use crate::error::Result;
+use crate::repair::advise::Counsel;
 use crate::text::printable;
 use markup::{badge, table, verbatim};
 
@@ -72,6 +74,13 @@ pub(crate) fn check(boards: &[(&Setup, &Outcome)], baseline: Option<&str>) -> Re
         @for section in sections { (section) }
     };
     Ok(page(&title, body))
+}
+
+/// The advice, and then the check of the board as it is set.
+pub(crate) fn advice(setup: &Setup, counsel: &Counsel) -> Result<String> {
+    let check = board::section("b0", setup, &counsel.outcome, false)?;
+    let body = html! { (advice::section(counsel)) (check) };
+    Ok(page(&format!("Advice for {}", counsel.outcome.board), body))
 }
 
 /// The plot, and then the check of the board as it is set.

@@ -17,12 +17,14 @@ macro_rules! objects {
     )*};
 }
 
+mod advice;
 mod descriptions;
 mod results;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+pub(crate) use advice::advise;
 pub(crate) use descriptions::{boards, parts, show};
 pub(crate) use results::{capture, check, sweep};
 

@@ -57,6 +57,19 @@ pub struct Cpu {
 }
 
 impl Cpu {
+    /// The grades for a faster clock that have the same pins as this one, the slowest first.
+    pub(crate) fn faster_than(&self, grade: &str) -> Vec<&'static str> {
+        let pins = |grade| {
+            let pins = self.pins(grade, Fit::Socket).into_iter();
+            Vec::from_iter(pins.map(|pin| (pin.dip_number(), pin.name)))
+        };
+        let mut all = (self.ratings)();
+        let own = all.iter().find(|own| own.0 == grade).map(|own| own.2);
+        all.retain(|other| Some(other.2) < own && pins(other.0) == pins(grade));
+        all.sort_by_key(|other| std::cmp::Reverse(other.2));
+        all.into_iter().map(|other| other.0).collect()
+    }
+
     pub(crate) fn supports(&self, cycle: Cycle) -> bool {
         let has_io_space = matches!(self.family, Family::Z80 | Family::I8085);
         has_io_space || cycle == Cycle::Idle || cycle.memory().is_some()

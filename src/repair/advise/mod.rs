@@ -1,0 +1,253 @@
+//! What to change: for each cause, changes that a whole check has shown to cure it.
+//!
+//! A check is dear, so a [`search`] finds likely cures by short runs, and only its best get one.
+//! docs/advise.md gives the method.
+
+mod change;
+mod evidence;
+mod goal;
+mod health;
+mod lab;
+mod parts;
+mod remedies;
+mod screen;
+mod search;
+mod summary;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+pub(crate) use change::{Change, Cure, Kind};
+pub(crate) use health::Standing;
+pub(crate) use summary::{Advice, Counsel, Effect, Uncured, Why};
+
+use crate::bench::Setup;
+use crate::check::{CheckOptions, Status};
+use crate::error::Result;
+use goal::Goal;
+use health::Checked;
+use lab::Lab;
+use screen::Witnesses;
+use search::{Found, Search};
+use summary::Findings;
+
+/// The work of all but the first check: so many times that one's, within these bounds.
+const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 200_000_000]);
+/// The search for one goal may have this share of the budget, and for a failure the second.
+const SHARES: [f64; 2] = [0.2, 0.4];
+/// A check with the long scenarios is taken to cost so many times one without, until one is made.
+const LONG_CHECK: u64 = 2;
+/// How many checks one goal may have before one shows a cure.
+const MOST_CHECKS: usize = 4;
+/// How many cures of a failure are given.
+const MOST_CURES: usize = 3;
+
+/// A changed board that has been checked, on which further changes may build.
+struct Footing {
+    cure: Cure,
+    board: Checked,
+}
+
+/// A goal, and the board on which it is to be reached.
+type Task = (Rc<Footing>, Goal);
+
+struct Adviser<'a> {
+    lab: Lab<'a>,
+    /// What the next check is expected to cost.
+    check_work: u64,
+    findings: Findings,
+    /// Likely cures that have had no check, since another of the same goal held.
+    spares: Vec<(Task, Cure)>,
+}
+
+/// `progress` is told what share of the most that it may do is done.
+pub(crate) fn advise(
+    setup: &Setup,
+    options: CheckOptions,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Counsel> {
+    let setup = &setup.keeping_drawings();
+    let board = Checked::new(setup.check_with(options)?);
+    let (work, (times, [least, most])) = (board.outcome.effort.work, BUDGET);
+    let skips = !board.outcome.grounds.coverage.skipped.is_empty();
+    let mut adviser = Adviser {
+        lab: Lab::new(setup, options, (work * times).clamp(least, most), progress),
+        check_work: if skips { work * LONG_CHECK } else { work },
+        findings: Findings::default(),
+        spares: Vec::new(),
+    };
+    let given = Rc::new(Footing { cure: Cure::default(), board });
+    adviser.work_through(&given)?;
+    if std::env::var_os("ADVISE_DEBUG").is_some() {
+        eprintln!("base {work}, spent {} of {}", adviser.lab.spent, adviser.lab.budget);
+    }
+    Ok(adviser.findings.counsel(&given.board))
+}
+
+fn tasks(footing: &Rc<Footing>) -> VecDeque<Task> {
+    Goal::all_of(&footing.board).into_iter().map(|goal| (footing.clone(), goal)).collect()
+}
+
+impl Adviser<'_> {
+    fn can_check(&self) -> bool {
+        self.lab.left() >= self.check_work
+    }
+
+    fn work_through(&mut self, given: &Rc<Footing>) -> Result<()> {
+        let (mut queue, mut is_first) = (tasks(given), true);
+        // The cures of single causes, all on one footing.
+        let mut singles: Vec<(Task, Rc<Footing>)> = Vec::new();
+        while let Some(task) = queue.pop_front() {
+            let (footing, goal) = &task;
+            let cures_it = |(_, cured): &(Task, Rc<Footing>)| {
+                let health = &cured.board.health;
+                cured.cure.slows_the_clock() == footing.cure.slows_the_clock()
+                    && goal.needed().all(|key| health.status(key) > goal.status)
+            };
+            // However large the board, its gravest cause gets a search and a check.
+            if singles.iter().any(cures_it) || !std::mem::take(&mut is_first) && !self.can_check() {
+                continue;
+            }
+            let Some(cured) = self.pursue(given, &task)? else { continue };
+            match goal.status {
+                // What is marginal is cured on the board that works, unless that runs more slowly.
+                Status::Fail => {
+                    queue = tasks(&cured);
+                    queue.retain(|(_, next)| {
+                        next.status != Status::Fail && !cured.cure.slows_the_clock()
+                    });
+                }
+                // A miss with typical parts may be left as one with others.
+                Status::Known => {
+                    let is_left = |(_, next): &Task| {
+                        next.status == Status::Marginal
+                            && next.needed().any(|key| goal.needed().any(|own| own == key))
+                    };
+                    tasks(&cured).into_iter().filter(is_left).for_each(|it| queue.push_front(it));
+                    singles.push((task, cured));
+                }
+                _ => singles.push((task, cured)),
+            }
+        }
+        self.combine(given, &singles)?;
+        for (task, cure) in std::mem::take(&mut self.spares) {
+            if self.can_check() {
+                self.verify(given, &task, cure)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the cures of several causes together.
+    fn combine(&mut self, given: &Footing, singles: &[(Task, Rc<Footing>)]) -> Result<()> {
+        let (mut all, mut count) = (Cure::default(), 0);
+        // A later cure may be an earlier one with more on top, or with another value.
+        for (_, cured) in singles.iter().filter(|(_, cured)| !cured.cure.slows_the_clock()) {
+            all = cured.cure.changes.iter().cloned().fold(all, |all, change| all.and(change));
+            count += 1;
+        }
+        let is_new = singles.iter().all(|(_, cured)| cured.cure.changes.len() < all.changes.len());
+        if count > 1 && is_new && self.can_check() {
+            let (footing, first) = &singles[0].0;
+            let needs = singles.iter().filter(|((_, goal), cured)| {
+                goal.status == first.status && !cured.cure.slows_the_clock()
+            });
+            let needs = needs.flat_map(|((_, goal), _)| goal.needs.clone()).collect();
+            self.verify(given, &(footing.clone(), Goal { needs, ..first.clone() }), all)?;
+        }
+        Ok(())
+    }
+
+    /// Searches, and checks what is found until one holds. The runs in which one goes wrong are
+    /// added to those of the next search.
+    fn pursue(&mut self, given: &Footing, task: &Task) -> Result<Option<Rc<Footing>>> {
+        let (footing, goal) = task;
+        let (mut lessons, mut checked) = (Witnesses::default(), Vec::<Cure>::new());
+        let share = SHARES[usize::from(goal.status == Status::Fail)];
+        let mut queue = VecDeque::new();
+        let mut fallback = None;
+        for round in 0..MOST_CHECKS {
+            if round > 0 && !self.can_check() {
+                break;
+            }
+            let spare = self.lab.left().saturating_sub(self.check_work);
+            let is_stale = |next: &Cure| next.slows_the_clock() && !lessons.0.is_empty();
+            if round == 0
+                || round == 1 && queue.front().is_none_or(is_stale) && !lessons.0.is_empty()
+            {
+                let allowance = (self.lab.budget as f64 * share) as u64;
+                let allowance = allowance.min(spare).max(allowance / 4);
+                let start = (&footing.cure, &footing.board);
+                let found = Search::run(&mut self.lab, start, goal, &lessons, allowance)?;
+                self.findings.note_search(goal, found.as_ref());
+                let Some(Found { cures, near, .. }) = found else { break };
+                queue = cures.into_iter().filter(|cure| !checked.contains(cure)).collect();
+                // Failing a cure, one that cures a part, or that leaves something else marginal.
+                let mut near = near.into_iter().filter(|(_, reading)| {
+                    goal.status == Status::Fail
+                        && (reading.unmet.is_empty()
+                            || reading.cured > 0 && reading.newly_broken.is_empty())
+                });
+                fallback = near.next().map(|(cure, _)| cure).filter(|cure| !checked.contains(cure));
+            }
+            let Some(cure) = queue.pop_front().or_else(|| fallback.take()) else { break };
+            checked.push(cure.clone());
+            match self.verify(given, task, cure)? {
+                Verified::Cure(cured) => {
+                    if goal.status == Status::Fail {
+                        let (slower, others): (Vec<_>, Vec<_>) =
+                            queue.into_iter().partition(Cure::slows_the_clock);
+                        let spares = others
+                            .into_iter()
+                            .take(MOST_CURES - 1)
+                            .chain(slower.into_iter().take(1));
+                        self.spares.extend(spares.map(|cure| (task.clone(), cure)));
+                    }
+                    return Ok(Some(cured));
+                }
+                Verified::Wrong(shown) => shown.0.into_iter().for_each(|it| lessons.add(it)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Gives a cure a whole check, and files it as advice if it holds.
+    fn verify(&mut self, given: &Footing, (footing, goal): &Task, cure: Cure) -> Result<Verified> {
+        let mut shown = Witnesses::default();
+        let Some(board) = self.lab.check(&cure)? else { return Ok(Verified::Wrong(shown)) };
+        let outcome = &board.outcome;
+        if outcome.grounds.coverage.skipped.is_empty() {
+            self.check_work = outcome.effort.work;
+        }
+        let mut newly_broken = board.newly_broken(&given.board);
+        let since = board.newly_broken(&footing.board);
+        newly_broken
+            .extend(Vec::from_iter(since.into_iter().filter(|it| !newly_broken.contains(it))));
+        let reading = goal.read(&board.health, &footing.board.health, newly_broken);
+        let hides = board.hides(&given.board);
+        if std::env::var_os("ADVISE_DEBUG").is_some() {
+            eprintln!(
+                "{} spent {} check {} hides {hides} {reading:?}",
+                cure.candidate(),
+                self.lab.spent,
+                outcome.effort.work
+            );
+        }
+        if !hides && reading.cured > 0 {
+            let is_sound = reading.newly_broken.is_empty();
+            self.findings.file(&given.board, &board, cure.clone(), &reading.newly_broken);
+            if is_sound && (reading.is_cure() || goal.status == Status::Fail) {
+                return Ok(Verified::Cure(Rc::new(Footing { cure, board })));
+            }
+        }
+        let wrong = [reading.newly_broken, reading.unmet].concat();
+        shown.show(&outcome.effort, outcome, &wrong);
+        Ok(Verified::Wrong(shown))
+    }
+}
+
+enum Verified {
+    Cure(Rc<Footing>),
+    /// With the runs that show why not.
+    Wrong(Witnesses),
+}
