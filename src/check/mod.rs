@@ -1,6 +1,5 @@
 //! Scenarios × corners → verdicts.
 
-pub(crate) mod advice;
 pub(crate) mod baseline;
 mod blame;
 mod boot;
@@ -21,6 +20,7 @@ mod outcome;
 mod pulses;
 mod release;
 mod resets;
+mod retrace;
 mod scatter;
 mod search;
 pub(crate) mod sweep;

@@ -8,6 +8,7 @@ use crate::bench::{Board, Setup};
 use crate::check::Margin;
 use crate::error::{Error, Result};
 use crate::formats::output;
+use crate::repair::advise::hints;
 use crate::report::diagram::{Shown, of_scenes};
 use crate::report::{coverage, explain};
 use crate::units::Time;
@@ -46,7 +47,7 @@ impl Explain {
         }
         print(&outcome.explain(&self.rule)?)?;
         if let Some(margin) = outcome.margin(&self.rule) {
-            print(&explain::advice(margin, &setup.advice(margin)?))?;
+            print(&explain::hints(&hints(&setup, &outcome, margin)?))?;
         }
         coverage::lines(&outcome).iter().for_each(|line| warn(line));
 

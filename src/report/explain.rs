@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 
 use super::table::{Table, paragraph};
-use crate::check::advice::{Advice, RC_STEP};
+
 use crate::check::{Finding, Margin, Outcome, Scene, Status, Trail};
 use crate::design::{ArcId, Design, Share, Through};
 use crate::error::{Error, Result};
 use crate::netlist::{Basis, Bound, Corner, Delay, RuleName, Source, Standing, Transition};
 use crate::numbered::is_listed;
+use crate::repair::advise::Hint;
 use crate::text::printable;
 use crate::timing::{Race, Spread};
 use crate::units::{Ohms, Time};
@@ -187,22 +188,16 @@ fn sums(margin: &Margin, spread: Spread) -> Vec<Block> {
 }
 
 /// A sentence on the changes that runs have shown to help, or nothing.
-pub(crate) fn advice(margin: &Margin, advice: &[Advice]) -> String {
-    let (Some(Scene { design, .. }), [_, ..]) = (&margin.scene, advice) else {
+pub(crate) fn hints(hints: &[Hint]) -> String {
+    if hints.is_empty() {
         return String::new();
-    };
-    let each = advice.iter().map(|&Advice { package, is_faster, slack }| {
-        let (name, part) =
-            (design.netlist.package_name(package), design.netlist.package(package).part.name);
-        let change = match (part, is_faster) {
-            ("RC", true) => format!("{}% less delay from the RC at {name}", RC_STEP * 100.0),
-            ("RC", false) => format!("{}% more delay from the RC at {name}", RC_STEP * 100.0),
-            (_, true) => format!("a fast {name} ({part})"),
-            (_, false) => format!("a slow {name} ({part})"),
-        };
-        format!("{} ns with {change}", signed(slack))
-    });
-    let words = format!("Run again, the worst run has {}.", Vec::from_iter(each).join("; "));
+    }
+    let each =
+        hints.iter().map(|hint| format!("{} ns with {}", signed(hint.slack), hint.candidate));
+    let words = format!(
+        "Run again, the worst run has {}. `advise` checks what else a change does.",
+        Vec::from_iter(each).join("; ")
+    );
     text(&[Block::Gap, Block::Words(words)])
 }
 

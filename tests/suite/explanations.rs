@@ -78,13 +78,13 @@ fn advice_that_is_followed_gives_the_slack_that_it_promises() {
     };
     let text = wirewrap("explain b.net tsu(1D) --script s.ww", &files).out;
     let words = Vec::from_iter(text.split_whitespace()).join(" ");
-    let promised = |change: &str| -> f64 {
-        let (before, _) = words.split_once(&format!(" ns with {change}")).expect(&text);
-        before.rsplit(' ').next().unwrap().parse().unwrap()
-    };
-    let less = promised("20% less delay from the RC");
-    // The net's own 8 pF must lose a fifth too.
-    assert!(less > worst("") + 50.0 && (worst("--set C1=798.4pF") - less).abs() < 2.0, "{text}");
-    assert!(promised("a fast U1") > worst("") && worst("--set U1.delay=50%") > worst(""));
-    assert!(!words.contains("more delay") && !words.contains("a slow"), "{text}");
+    let (_, advice) = words.split_once("the worst run has ").expect(&text);
+    let (advice, _) = advice.split_once(". `advise`").expect(&text);
+    for hint in advice.split("; ") {
+        let (promised, change) = hint.split_once(" ns with ").expect(&text);
+        let promised: f64 = promised.parse().unwrap();
+        assert!(promised > worst("") && (worst(change) - promised).abs() < 2.0, "{hint}");
+    }
+    // The data is late, so the next standard values down must help, and those above cannot.
+    assert!(advice.contains("--set C1=820p") && advice.contains("--set R1=390R"), "{text}");
 }

@@ -46,6 +46,11 @@ impl Change {
         self.places.iter().map(move |place| format!("{place}{field}"))
     }
 
+    /// Where a chip of the 74 series comes among those that would do as well.
+    pub(super) fn rarity(&self) -> usize {
+        super::parts::rarity(&self.value, self.was.as_deref())
+    }
+
     pub(super) fn clashes_with(&self, other: &Self) -> bool {
         self.names().any(|name| other.names().any(|other| other == name))
     }
@@ -90,7 +95,7 @@ impl Cure {
 
     pub fn candidate(&self) -> Candidate {
         let edits = self.changes.iter().flat_map(|change| {
-            let cost = f64::from(change.kind as u8 + 1);
+            let cost = f64::from(change.kind as u8 + 1) + change.rarity() as f64 / 4.0;
             change.names().map(move |name| Candidate::new(&name, &change.value, cost))
         });
         edits.fold(Candidate::default(), |all, edit| all.and(&edit))

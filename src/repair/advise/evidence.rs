@@ -15,6 +15,9 @@ const MOST_DELAYED: usize = 3;
 /// A word with more lines than this is not delayed line by line.
 const WIDEST_WORD: usize = 8;
 
+/// A smaller miss, or none, is taken as this many ns.
+const LEAST_MISS: f64 = 2.0;
+
 pub(super) type Pin = (PackageId, PinNumber);
 
 /// A package that may be worth changing.
@@ -56,25 +59,35 @@ pub(super) struct Evidence<'a> {
 /// The runs that give a rule its status.
 pub(super) fn scenes(margin: &Margin) -> impl Iterator<Item = &Scene> {
     let all = match margin.status {
-        Status::Marginal => [&margin.critical, &margin.mildest, &margin.scene],
-        _ => [&margin.typical, &margin.mildest, &None],
+        Status::Fail | Status::Known => [&margin.typical, &margin.mildest, &None],
+        _ => [&margin.critical, &margin.mildest, &margin.scene],
     };
     all.into_iter().flatten()
 }
 
 impl<'a> Evidence<'a> {
-    /// What an outcome shows of some rules and findings, of which the first count most.
-    pub fn gather(netlist: &'a Netlist, outcome: &Outcome, wanted: &[Broken]) -> Self {
+    fn new(netlist: &'a Netlist) -> Self {
         let (suspects, early, ailing, is_timed, has_wrong_data) = Default::default();
         let pins = netlist.pins_by_net();
-        let mut evidence =
-            Self { netlist, pins, suspects, early, ailing, is_timed, has_wrong_data };
+        Self { netlist, pins, suspects, early, ailing, is_timed, has_wrong_data }
+    }
+
+    /// What one run shows of a rule, whether or not that is broken.
+    pub fn of_scene(netlist: &'a Netlist, margin: &Margin, scene: &Scene) -> Self {
+        let mut evidence = Self::new(netlist);
+        evidence.add_rule(margin, [scene].into_iter(), 1.0);
+        evidence
+    }
+
+    /// What an outcome shows of some rules and findings, of which the first count most.
+    pub fn gather(netlist: &'a Netlist, outcome: &Outcome, wanted: &[Broken]) -> Self {
+        let mut evidence = Self::new(netlist);
         let (mut rows, mut weight) = (IndexSet::new(), 1.0);
         for key in wanted {
             let broken = outcome.margins.iter().filter(|margin| margin.status <= Status::Marginal);
             for margin in broken.filter(|margin| key_of(margin) == *key) {
                 if rows.insert((&margin.rule, margin.group.as_ref().unwrap_or(&margin.part))) {
-                    evidence.add_rule(margin, weight);
+                    evidence.add_rule(margin, scenes(margin), weight);
                     weight *= 0.8;
                 }
             }
@@ -166,16 +179,21 @@ impl<'a> Evidence<'a> {
         pins.take(MOST_DELAYED).collect()
     }
 
-    fn add_rule(&mut self, margin: &Margin, weight: f64) {
+    fn add_rule<'s>(
+        &mut self,
+        margin: &Margin,
+        scenes: impl Iterator<Item = &'s Scene>,
+        weight: f64,
+    ) {
         self.is_timed = true;
-        let races = scenes(margin).filter_map(|scene| Some((scene, scene.race.as_ref()?)));
+        let races = scenes.filter_map(|scene| Some((scene, scene.race.as_ref()?)));
         for (place, (scene, (rule, race))) in races.enumerate() {
             let weight = weight * 0.7_f64.powi(place as i32);
             let slack = match margin.status {
                 Status::Marginal => margin.tightest().unwrap_or(race.measured.slack),
                 _ => race.measured.slack,
             };
-            let miss = (-slack.as_ns()).max(0.1);
+            let miss = (-slack.as_ns()).max(LEAST_MISS);
             for (id, leverage) in self.leverages(scene, &race.weights()) {
                 // A chip may be twice as fast, and a resistor may be anything.
                 let reach = leverage.abs() * if self.is_passive(id) { 1.0 } else { 0.5 };
@@ -218,7 +236,7 @@ impl<'a> Evidence<'a> {
     }
 
     fn add_finding(&mut self, finding: &Finding, weight: f64) {
-        use FindingKind::{Expectation, UnknownRead};
+        use FindingKind::{Expectation, FloatingInput, UnknownRead, UnknownStrobe};
         let is_symptom = matches!(finding.kind, Expectation | UnknownRead);
         self.is_timed |= finding.scene.is_some();
         self.has_wrong_data |= is_symptom && finding.status == Status::Fail;
@@ -242,7 +260,8 @@ impl<'a> Evidence<'a> {
             nets.extend(on_pins);
         }
         nets.retain(|net: &NetId| !net.is_rail());
-        for &id in &chips {
+        // A family that puts up with an open input leaves it as open as it was.
+        for &id in chips.iter().filter(|_| !matches!(finding.kind, FloatingInput | UnknownStrobe)) {
             self.suspect(id, Suspect { promise: weight, ..Suspect::default() });
         }
         let mut near = self.network(nets.iter().copied());

@@ -7,18 +7,21 @@ mod change;
 mod evidence;
 mod goal;
 mod health;
+mod hints;
 mod lab;
 mod parts;
 mod remedies;
 mod screen;
 mod search;
 mod summary;
+mod trimmer;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 pub(crate) use change::{Change, Cure, Kind};
 pub(crate) use health::Standing;
+pub(crate) use hints::{Hint, hints};
 pub(crate) use summary::{Advice, Counsel, Effect, Uncured, Why};
 
 use crate::bench::Setup;
@@ -32,14 +35,14 @@ use search::{Found, Search};
 use summary::Findings;
 
 /// The work of all but the first check: so many times that one's, within these bounds.
-const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 200_000_000]);
+const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 340_000_000]);
 /// The search for one goal may have this share of the budget, and for a failure the second.
-const SHARES: [f64; 2] = [0.2, 0.4];
+const SHARES: [f64; 2] = [0.1, 0.25];
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.
 const LONG_CHECK: u64 = 2;
 /// How many checks one goal may have before one shows a cure.
 const MOST_CHECKS: usize = 4;
-/// How many cures of a failure are given.
+/// How many cures of the gravest cause are given, beside a slower clock.
 const MOST_CURES: usize = 3;
 
 /// A changed board that has been checked, on which further changes may build.
@@ -180,6 +183,24 @@ impl Adviser<'_> {
                 let start = (&footing.cure, &footing.board);
                 let found = Search::run(&mut self.lab, start, goal, &lessons, allowance)?;
                 self.findings.note_search(goal, found.as_ref());
+                if std::env::var_os("ADVISE_DEBUG").is_some() {
+                    eprintln!("search {:?} spent {}", goal.needs[0][0], self.lab.spent);
+                    for f in found.iter() {
+                        eprintln!(" tried {}", f.tried.len());
+                        for c in &f.cures {
+                            eprintln!("  cure {}", c.candidate());
+                        }
+                        for c in f.near.iter().take(6) {
+                            eprintln!(
+                                "  near {} {:.1} unmet {} new {:?}",
+                                c.0.candidate(),
+                                c.1.badness(),
+                                c.1.unmet.len(),
+                                c.1.newly_broken.first()
+                            );
+                        }
+                    }
+                }
                 let Some(Found { cures, near, .. }) = found else { break };
                 queue = cures.into_iter().filter(|cure| !checked.contains(cure)).collect();
                 // Failing a cure, one that cures a part, or that leaves something else marginal.
@@ -194,9 +215,10 @@ impl Adviser<'_> {
             checked.push(cure.clone());
             match self.verify(given, task, cure)? {
                 Verified::Cure(cured) => {
-                    if goal.status == Status::Fail {
-                        let (slower, others): (Vec<_>, Vec<_>) =
+                    if goal.status == Status::Fail || self.spares.is_empty() {
+                        let (mut slower, others): (Vec<_>, Vec<_>) =
                             queue.into_iter().partition(Cure::slows_the_clock);
+                        slower.retain(|_| goal.status == Status::Fail);
                         let spares = others
                             .into_iter()
                             .take(MOST_CURES - 1)

@@ -10,8 +10,12 @@ use crate::netlist::{ArcKind, Corner, Grades, Package, PartDef};
 use crate::parts::Library;
 use crate::parts::families::split;
 
-/// The families of the 74 series, the easiest to buy and to live with first. Others come after.
-const FAMILIES: [&str; 9] = ["LS", "HCT", "ALS", "F", "HC", "ACT", "AC", "S", ""];
+/// The families of the 74 series that take the place of a bipolar chip and of a CMOS one, the
+/// easiest to buy and to live with first. Others come after.
+const FAMILIES: [[&str; 9]; 2] = [
+    ["LS", "ALS", "HCT", "F", "S", "HC", "ACT", "AC", ""],
+    ["HCT", "HC", "ACT", "AC", "LS", "ALS", "F", "S", ""],
+];
 
 /// Numbers of the 74 series with the same pins, as (the one there, its stand-in).
 pub(super) const SCHMITT: &[(&str, &str)] =
@@ -77,21 +81,21 @@ impl<'a> Stock<'a> {
         Self { library, families: IndexMap::new() }
     }
 
-    /// The letters of the families that have a number, the best first.
-    fn made_in(&self, number: &str) -> Vec<&'static str> {
+    /// The letters of the families that have a number, the best to replace an `old` one first.
+    fn made_in(&self, number: &str, old: &str) -> Vec<&'static str> {
         let all = self.library.parts().flat_map(Grades::names).filter_map(split);
         let made = all.filter(|(_, other)| *other == number).map(|(letters, _)| letters);
         let mut letters = Vec::from_iter(IndexSet::<_>::from_iter(made));
-        letters.sort_by_key(|letters| preference(letters));
+        letters.sort_by_key(|letters| preference(letters, old));
         letters
     }
 
     /// The same chip in other families.
     pub fn families(&mut self, chip: &PartDef, suspect: &Suspect) -> Vec<String> {
-        let Some((_, number)) = split(chip.name) else { return Vec::new() };
+        let Some((own, number)) = split(chip.name) else { return Vec::new() };
         if !self.families.contains_key(chip.name) {
             let found = |letters| Some(self.library.in_family(chip, letters)?.ok()?.define());
-            let others = self.made_in(number).into_iter().filter_map(found).collect();
+            let others = self.made_in(number, own).into_iter().filter_map(found).collect();
             self.families.insert(chip.name, others);
         }
         ranked(suspect, chip, self.families[chip.name].clone())
@@ -103,19 +107,22 @@ impl<'a> Stock<'a> {
         let Some((_, other)) = table.iter().find(|(there, _)| *there == number) else {
             return Vec::new();
         };
-        let mut letters = self.made_in(other);
-        letters.sort_by_key(|letters| *letters != own);
-        letters.into_iter().take(3).map(|letters| format!("74{letters}{other}")).collect()
+        let letters = self.made_in(other, own).into_iter();
+        letters.take(4).map(|letters| format!("74{letters}{other}")).collect()
     }
 }
 
-fn preference(letters: &str) -> usize {
-    FAMILIES.iter().position(|known| *known == letters).unwrap_or(FAMILIES.len())
+fn preference(letters: &str, old: &str) -> usize {
+    let families = FAMILIES[usize::from(old.contains('C'))];
+    let place = families.iter().position(|known| *known == letters);
+    if letters == old { 0 } else { place.unwrap_or(families.len()) + 1 }
 }
 
-/// Where a part comes among those that do equally well.
-pub(super) fn rarity(name: &str) -> Option<usize> {
-    split(name).map(|(letters, _)| preference(letters))
+/// How far a chip is from being the first choice of family in place of another. Other values have 0.
+pub(super) fn rarity(name: &str, was: Option<&str>) -> usize {
+    // What is there may have its maker's letters before it.
+    let old = was.and_then(|was| split(&was[was.find("74")?..]));
+    split(name).zip(old).map_or(0, |(new, old)| preference(new.0, old.0))
 }
 
 /// Whether a grade can be ordered. Some stand for a reading of a sheet or a manual: `6502-slowest`.

@@ -6,7 +6,7 @@ use super::change::{Kind, Remedy};
 use super::evidence::{Ailing, Evidence, Pin, Suspect};
 use super::parts::{self, Stock};
 use crate::bench::Assembly;
-use crate::netlist::{FindingKind, Level, NetId, PackageId, PinKind, Value};
+use crate::netlist::{FindingKind, Level, NetId, Package, PackageId, PinKind, Value};
 use crate::parts::families::split;
 use crate::units::{Farads, Frequency, Ohms};
 
@@ -27,9 +27,9 @@ const INVERTERS: [[&str; 5]; 2] = [
     ["74HCT04", "74HCT14", "74HC04", "74HC14", "74ACT04"],
 ];
 /// The shares of its rate at which a clock is tried.
-const SLOWINGS: [f64; 10] = [0.95, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.4, 0.33, 0.25];
+const SLOWINGS: [f64; 11] = [0.95, 0.9, 0.85, 0.8, 0.75, 0.67, 0.6, 0.5, 0.4, 0.33, 0.25];
 /// A trimmer's first settings, in percent. It is centred once one of them helps.
-const TURNS: [u32; 9] = [50, 25, 75, 10, 90, 38, 62, 0, 100];
+const TURNS: [u32; 9] = [0, 10, 25, 38, 50, 62, 75, 90, 100];
 /// No more like parts or pins than this are changed together.
 const LARGEST_BANK: usize = 32;
 
@@ -152,7 +152,15 @@ impl Proposer<'_> {
             _ if package.state != Default::default() || package.designator.starts_with("HOST_") => {
                 return;
             }
-            Value::Trimmer { .. } => (Kind::Trimmer, TURNS.map(|turn| format!("{turn}%")).into()),
+            Value::Trimmer { whole, set, .. } => {
+                let (now, mut turns) = (100.0 * set.0 / whole.0, TURNS.to_vec());
+                turns.retain(|&turn| (f64::from(turn) - now).abs() > 2.0);
+                turns.sort_by_key(|&turn| {
+                    let way = f64::from(turn) - now;
+                    (way * leverage < 0.0, way.abs() as u32)
+                });
+                (Kind::Trimmer, turns.iter().map(|turn| format!("{turn}%")).collect())
+            }
             Value::Resistor(Ohms(ohms)) => {
                 let values = standard_values(ohms, leverage, &STEPS, OHMS).into_iter();
                 (Kind::Value, values.map(|ohms| Ohms(ohms).to_string()).collect())
@@ -186,7 +194,9 @@ impl Proposer<'_> {
 
     fn offer_at(&mut self, kind: Kind, pins: &[Pin], values: &[&str], promise: f64) {
         let netlist = self.evidence.netlist;
-        if pins.iter().all(|&(id, _)| !netlist.package(id).is_host()) {
+        // What a setting has added has that setting's name, and gets nothing more.
+        let is_fitted = |package: &Package| !package.is_host() && !package.designator.contains('.');
+        if pins.iter().all(|&(id, _)| is_fitted(netlist.package(id))) {
             let places = pins.iter().map(|&(id, pin)| netlist.pin_name(id, pin)).collect();
             self.offer(kind, places, values.iter().map(|&it| it.to_owned()).collect(), promise);
         }
@@ -234,6 +244,14 @@ impl Proposer<'_> {
         wanted.map(|(number, ..)| (chip, number)).collect()
     }
 
+    /// A chip's outputs on the nets that another of these drives too. A fight names only the first.
+    fn fighting(&self, chip: PackageId, chips: &IndexSet<PackageId>) -> Vec<Pin> {
+        let others = chips.iter().filter(|&&other| other != chip);
+        let pins = others.flat_map(|&other| self.evidence.netlist.package(other).connections());
+        let nets = pins.filter(|(_, pin, _)| pin.kind.drives()).map(|(.., net)| net);
+        self.pins_of(chip, &nets.collect(), PinKind::drives)
+    }
+
     fn treat(&mut self, &Ailing { kind, ref nets, ref chips, promise }: &Ailing) {
         use FindingKind::{
             Contention, FanOut, FloatingInput, Forbidden, Glitch, NoPullUp, OutputClash, SlowEdge,
@@ -256,7 +274,10 @@ impl Proposer<'_> {
         }
         for &chip in chips.iter().filter(|&&chip| !self.evidence.is_passive(chip)) {
             let inputs = self.pins_of(chip, nets, |kind| kind == PinKind::Input);
-            let outputs = self.pins_of(chip, nets, PinKind::drives);
+            let outputs = match kind {
+                Contention => self.fighting(chip, chips),
+                _ => self.pins_of(chip, nets, PinKind::drives),
+            };
             match kind {
                 SlowEdge => self.stand_in(chip, parts::SCHMITT, promise),
                 FanOut if !outputs.is_empty() => {

@@ -9,9 +9,10 @@ use super::evidence::Evidence;
 use super::goal::{Goal, Reading};
 use super::health::Checked;
 use super::lab::Lab;
-use super::parts::rarity;
+
 use super::remedies::propose;
 use super::screen::{Screen, Witnesses};
+use super::trimmer;
 use crate::check::Outcome;
 use crate::error::Result;
 use crate::repair::Tried;
@@ -26,8 +27,6 @@ const MOST_KEPT: (usize, usize) = (8, 4);
 const BEAM: usize = 2;
 /// A change must take this share off what is wrong to be built on.
 const LEAST_PROGRESS: f64 = 0.03;
-/// A trimmer's travel is searched in steps of so many percent, and its window's ends in ones.
-const COARSE_TURN: u32 = 5;
 
 /// A changed board, as the wider runs show it.
 pub(super) struct Attempt {
@@ -117,7 +116,8 @@ impl<'a, 'l> Search<'a, 'l> {
         // Of as many changes, one that leaves less marginal is worth a little more trouble.
         cures.sort_by_cached_key(|Attempt { cure, reading, .. }| {
             let (is_slower, count, cost) = cure.trouble();
-            (is_slower, count, reading.gravity as u64, cost, reading.shortfall as u64)
+            let solders = self.own(cure).any(|change| change.kind != Kind::Trimmer);
+            (is_slower, count, solders, reading.gravity as u64, cost, reading.shortfall as u64)
         });
         for Attempt { cure, .. } in cures {
             let cure = self.pruned(cure)?;
@@ -233,11 +233,13 @@ impl<'a, 'l> Search<'a, 'l> {
                 let is_enough = remedy.kind == Kind::Clock && reading.is_cure();
                 let shortfall = if is_enough { 0.0 } else { reading.shortfall };
                 let badness = (2.0 * (reading.gravity + shortfall)) as u64;
-                (!reading.is_cure(), badness, rarity(&remedy.values[*place]), *place)
+                (!reading.is_cure(), badness, remedy.with(&remedy.values[*place]).rarity(), *place)
             });
             let Some((_, best)) = values.first() else { continue };
             let badness = if best.is_cure() { 0.0 } else { best.badness() };
-            let merit = (badness as u64, remedy.places.len(), best.gravity as u64, remedy.kind);
+            let solders = remedy.kind != Kind::Trimmer;
+            let merit =
+                (badness as u64, remedy.places.len(), solders, best.gravity as u64, remedy.kind);
             let values = values.iter().map(|(place, _)| remedy.values[*place].clone()).collect();
             hopes.push((merit, Remedy { values, ..remedy.clone() }));
         }
@@ -251,7 +253,9 @@ impl<'a, 'l> Search<'a, 'l> {
             hopes.into_iter().partition(|remedy| remedy.kind == Kind::Trimmer);
         let mut attempts = Vec::new();
         for trimmer in &trimmers {
-            attempts.extend(self.centre(from, trimmer)?);
+            if !attempts.iter().any(|it: &Attempt| it.reading.is_cure()) {
+                attempts.extend(self.centre(from, trimmer)?);
+            }
         }
         // A clock is sure of its turn, but takes it after the best of the rest.
         if open.len() > 1 && open[0].kind == Kind::Clock {
@@ -292,40 +296,19 @@ impl<'a, 'l> Search<'a, 'l> {
         Ok(cures.into_iter().zip(tried).map(attempt).collect())
     }
 
-    /// A trimmer in the middle of the widest stretch of its travel that does best. Its window is
-    /// searched whole whatever that costs, since half of one has another middle.
+    /// A trimmer in the middle of its window, which is searched whole whatever that costs, since
+    /// half of one has another middle.
     fn centre(&mut self, from: &Attempt, trimmer: &Remedy) -> Result<Option<Attempt>> {
         let at = |turn: u32| trimmer.with(&format!("{turn}%"));
-        let mut faults = std::collections::BTreeMap::new();
-        let mut turns = Vec::from_iter((0..=100).step_by(COARSE_TURN as usize));
-        let mut window = [0; 2];
-        for _ in ["coarse", "fine"] {
-            let (cures, wide) = (turns.iter().map(|&turn| from.cure.and(at(turn))), &self.wide);
-            let count = |glanced| wide.read(&glanced).faults;
-            let tried = self.lab.glance_at_each(
-                &Vec::from_iter(cures),
-                &wide.witnesses,
-                u64::MAX,
-                count,
-            )?;
-            faults.extend(
-                turns
-                    .iter()
-                    .zip(tried)
-                    .map(|(&turn, it)| (turn, it.result().unwrap_or(usize::MAX))),
-            );
-            let all = Vec::from_iter(faults.iter().map(|(&turn, &faults)| (turn, faults)));
-            let stretches = all.chunk_by(|one, next| one.1 == next.1);
-            let ends = stretches.map(|same| (same[0].1, [same[0].0, same[same.len() - 1].0]));
-            let best =
-                ends.min_by_key(|&(faults, [low, high])| (faults, std::cmp::Reverse(high - low)));
-            window = best.map_or(window, |(_, ends)| ends);
-            let [low, high] = window;
-            turns = (low.saturating_sub(COARSE_TURN - 1)..low)
-                .chain(high + 1..(high + COARSE_TURN).min(101))
-                .collect();
-        }
-        let middle = Change { window: Some(window), ..at((window[0] + window[1]) / 2) };
+        let (lab, wide) = (&mut *self.lab, &self.wide);
+        let window = trimmer::window(|turns| {
+            let cures = Vec::from_iter(turns.iter().map(|&turn| from.cure.and(at(turn))));
+            let tried =
+                lab.glance_at_each(&cures, &wide.witnesses, u64::MAX, |it| wide.read(&it))?;
+            Ok(tried.into_iter().map(Tried::result).collect())
+        })?;
+        let Some(window @ [low, high]) = window else { return Ok(None) };
+        let middle = Change { window: Some(window), ..at(low.midpoint(high)) };
         Ok(self.widely(vec![from.cure.and(middle)], 0)?.pop().flatten())
     }
 }

@@ -138,8 +138,8 @@ impl Findings {
             let gravest = advice.causes.iter().map(|&place| outcome.causes[place].status).min();
             let (is_slower, count, cost) = advice.cure.trouble();
             let fails = advice.verdict == Verdict::Fail;
-            let passes = advice.verdict == Verdict::Pass;
-            (fails, is_slower, gravest.unwrap_or(Status::Pass), count, !passes, cost)
+            let leaves_some = advice.causes_left > 0;
+            (fails, is_slower, gravest.unwrap_or(Status::Pass), count, leaves_some, cost)
         });
         let (advice, mut compromises): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|advice| advice.broken.is_empty());
