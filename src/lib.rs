@@ -78,6 +78,8 @@ pub use units::{Farads, Frequency, Ohms, Time};
 #[doc(hidden)]
 pub use formats::output::Written;
 #[doc(hidden)]
+pub use repair::Repairer;
+#[doc(hidden)]
 pub use sim::ShortCut;
 #[doc(hidden)]
 pub use verilog::{Agreement, Export, FpgaExport, FpgaOptions, Replay, VerilogOptions};

@@ -27,3 +27,4 @@ pub(crate) use runner::{
     Answer, CONSOLE, CRASH, Circumstances, CpuStory, Deed, Doubt, INTERRUPTED, MemoryMap, Misread,
     Observer, Occupant, Range, Run, RunOptions, Story, Stretch, Trace, Transferred, probes, survey,
 };
+pub(crate) use runner::{Look, Readings, Said, Seen, Sighting, Symptoms};

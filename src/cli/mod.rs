@@ -6,6 +6,7 @@ mod boot;
 mod capture;
 mod check;
 mod completions;
+mod diagnose;
 mod explain;
 mod framing;
 mod init;
@@ -57,6 +58,8 @@ enum Command {
     Explain(explain::Explain),
     /// Find changes that cure a board, and check each; exits 1 only if it works with none
     Advise(advise::Advise),
+    /// Find the faults that would make a board do what a script says that it did
+    Diagnose(diagnose::Diagnose),
     /// Check a board at each value of one or two settings; exits 1 only if none works
     Sweep(sweep::Sweep),
     /// Export a board as Verilog
@@ -107,6 +110,7 @@ pub fn main(boards: &[Board]) -> ExitCode {
         Command::Boot(command) => command.run(boards),
         Command::Explain(command) => command.run(boards),
         Command::Advise(command) => command.run(boards),
+        Command::Diagnose(command) => command.run(boards),
         Command::Sweep(command) => command.run(boards),
         Command::Verilog(command) => command.run(boards),
         Command::Capture(command) => command.run(boards),

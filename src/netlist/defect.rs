@@ -146,7 +146,7 @@ impl Netlist {
     }
 
     /// Refuses a net whose voltage, and not its level, is what counts.
-    fn require_logic(&self, net: NetId) -> Result<()> {
+    pub fn require_logic(&self, net: NetId) -> Result<()> {
         let chips = self.packages.iter().filter(|package| package.value == super::Value::None);
         let pins = chips.flat_map(Package::connections).filter(|&(.., other)| other == net);
         let kinds = Vec::from_iter(pins.map(|(_, pin, _)| pin.kind));

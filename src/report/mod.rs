@@ -9,6 +9,7 @@ pub(crate) mod capture;
 mod causes;
 pub(crate) mod check;
 pub(crate) mod coverage;
+pub(crate) mod diagnosis;
 pub(crate) mod diagram;
 mod equations;
 pub(crate) mod explain;

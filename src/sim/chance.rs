@@ -9,6 +9,8 @@ use crate::units::Time;
 pub(crate) enum Pattern {
     #[default]
     Seeded,
+    /// The opposite of what the seed gives.
+    Opposite,
     All(bool),
     /// Each odd number gives the opposite of the number before it.
     Drawn(u16),
@@ -38,6 +40,7 @@ impl PowerUp {
         let rest = self.rest.filter(|&(first, _)| output >= first);
         match rest.map_or(self.pattern, |(_, pattern)| pattern) {
             Pattern::Seeded => seeded,
+            Pattern::Opposite => !seeded,
             Pattern::All(level) => level,
             Pattern::Drawn(number) => {
                 let placed = design.outputs[output.index()];

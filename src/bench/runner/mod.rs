@@ -32,5 +32,6 @@ pub(crate) use observer::Observer;
 pub(super) use power_on::AfterResets;
 pub(crate) use reach::{Deed, Doubt};
 pub(crate) use run::{Circumstances, Run, RunOptions};
+pub(crate) use script::{Look, Readings, Said, Seen, Sighting, Symptoms};
 pub(crate) use time::INTERRUPTED;
 pub(crate) use trace::Trace;

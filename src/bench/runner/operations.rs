@@ -59,7 +59,7 @@ impl Expect {
         }
     }
 
-    fn is_met(self, sample: &Sample) -> bool {
+    pub(super) fn is_met(self, sample: &Sample) -> bool {
         match self {
             Self::Silence => !sample.disturbed,
             _ => !(0..8).any(|bit| self.is_missed(sample, bit)),

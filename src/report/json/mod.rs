@@ -19,6 +19,7 @@ macro_rules! objects {
 
 mod advice;
 mod descriptions;
+mod diagnosis;
 mod results;
 
 use serde::Serialize;
@@ -26,6 +27,7 @@ use serde_json::{Map, Value};
 
 pub(crate) use advice::advise;
 pub(crate) use descriptions::{boards, parts, show};
+pub(crate) use diagnosis::diagnosis;
 pub(crate) use results::{capture, check, sweep};
 
 use crate::netlist::{Bound, Limit};

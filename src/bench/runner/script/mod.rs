@@ -2,6 +2,7 @@
 
 mod length;
 mod parse;
+mod symptoms;
 
 use std::ops::Range;
 
@@ -13,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::netlist::{Level, NetId};
 use crate::sim::Reading;
 use crate::units::{Frequency, Time};
+pub(crate) use symptoms::{Look, Readings, Said, Seen, Sighting, Symptoms};
 
 pub(super) const MOST_BYTES: usize = 16 << 20;
 
