@@ -50,6 +50,7 @@ mod bench;
 mod import;
 
 mod check;
+mod repair;
 mod verilog;
 
 mod report;
@@ -78,6 +79,8 @@ pub use units::{Farads, Frequency, Ohms, Time};
 // For this crate's own tests. Users reach these through the command line, so they may change.
 #[doc(hidden)]
 pub use formats::output::Written;
+#[doc(hidden)]
+pub use repair::Repairer;
 #[doc(hidden)]
 pub use sim::ShortCut;
 #[doc(hidden)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::function::Functions;
+use super::function::Function;
 use super::loads::{Loads, Shares};
 use super::placed::{
     Element, MOST_INPUTS, Monitor, OutputId, PlacedArc, PlacedCell, PlacedOutput, PlacedRule,
@@ -17,12 +17,11 @@ use crate::error::{Error, Result};
 use crate::netlist::cell::Cell;
 use crate::netlist::{
     Basis, Bound, DelayArc, Input, Level, MOST_WORD_BITS, NetId, Netlist, Package, PackageId, Rule,
-    Slope, Term, Trigger, Wiring, describe,
+    Short, Slope, Term, Trigger, Wiring, describe,
 };
 
 struct Elaboration {
     design: Design,
-    functions: Functions,
     loads: Loads,
 }
 
@@ -31,11 +30,11 @@ impl Design {
     pub fn new(unparted: &Arc<Netlist>) -> Result<Self> {
         let (loads, netlist) = Loads::new(unparted);
         let (netlist, unparted) = (&netlist, unparted.clone());
-        let is_hosted = netlist.packages.iter().any(Package::is_host);
-        let joined = netlist.joined();
+        let is_hosted = netlist.packages.iter().any(|chip| chip.is_host() && chip.is_working());
+        let (joined, shorts) = netlist.joined_and_shorted();
         let design =
             Self { joined, is_hosted, netlist: netlist.clone(), unparted, ..Self::default() };
-        let mut work = Elaboration { design, functions: Functions::default(), loads };
+        let mut work = Elaboration { design, loads };
         work.add_wires();
         for (id, package) in netlist.numbered_packages() {
             work.add_package(id, package).map_err(|error| error.within(&package.designator))?;
@@ -46,8 +45,23 @@ impl Design {
         }
         work.add_board_checks(netlist)?;
         work.design.find_splits();
+        work.design.add_shorts(&shorts);
         work.design.strobes = strobes::of(&work.design);
         Ok(work.design)
+    }
+
+    fn add_shorts(&mut self, shorts: &[(NetId, Short)]) {
+        for &(net, short) in shorts {
+            let wire = &mut self.wires[self.joined[net.index()].index()];
+            let rest = match short {
+                Short::LowWins => wire.rest,
+                Short::High => Level::High,
+                Short::Stuck(level) => level,
+            };
+            if !wire.is_rail {
+                *wire = PlacedWire { rest, short: Some(short), is_kept: false, ..*wire };
+            }
+        }
     }
 
     /// Gives arcs their delays and wires, and returns their places. A spare section has no wiring.
@@ -88,8 +102,13 @@ impl Elaboration {
             buses.extend(stems.into_values().filter(|lines| lines.len() > 1));
         }
 
-        let floating =
-            PlacedWire { rest: Level::Z, is_rail: false, is_strobe: false, is_kept: false };
+        let floating = PlacedWire {
+            rest: Level::Z,
+            is_rail: false,
+            is_strobe: false,
+            is_kept: false,
+            short: None,
+        };
         wires.resize(count as usize, floating);
         for (_, net, rail) in netlist.pulls() {
             let (rest, pull) = (&mut wires[wire(net).index()].rest, (rail == NetId::HIGH).into());
@@ -188,7 +207,7 @@ impl Elaboration {
                 load: None,
             };
             design.outputs.extend(driven.into_iter().zip(&outputs).map(output));
-            function = formula(cell).map(|formula| self.functions.of(formula));
+            function = formula(cell).map(Function::shared);
         }
         design.elements.push(Element::Cell(Box::new(PlacedCell {
             package,
@@ -214,7 +233,7 @@ impl Elaboration {
         first_cell: usize,
         sampling: Option<Sampling>,
     ) -> Result<()> {
-        let Self { design, functions, .. } = self;
+        let design = &mut self.design;
         // A part's rule on a pin that is tied to a rail has nothing to measure.
         let is_tied = |end: &Trigger<L>| {
             end.slope != Slope::PowerUp
@@ -229,10 +248,10 @@ impl Elaboration {
             let mut read = Vec::new();
             let [from, to] = ends.map(|end| {
                 let Trigger { lines, slope, when } = end.map(|line| Input::of(line, &mut read));
-                Watch { lines, slope, when: when.map(|condition| functions.of(condition)) }
+                Watch { lines, slope, when: when.map(Function::shared) }
             });
             let window =
-                rule.window.as_ref().map(|window| functions.of(window.positioned(&mut read)));
+                rule.window.as_ref().map(|window| Function::shared(window.positioned(&mut read)));
             if read.len() > MOST_INPUTS {
                 let why = format!("the rule {} reads more than {MOST_INPUTS} nets", rule.name);
                 return Err(Error::new(why));
@@ -264,7 +283,7 @@ impl Elaboration {
         }
         for prohibition in &netlist.prohibitions {
             let mut nets = Vec::new();
-            let condition = self.functions.of(prohibition.condition.positioned(&mut nets));
+            let condition = Function::shared(prohibition.condition.positioned(&mut nets));
             let inputs = nets.into_iter().map(|net| self.design.wire(net)).collect();
             let (kind, why) = (prohibition.kind, prohibition.why);
             self.design.elements.push(Element::Forbidden { inputs, condition, kind, why });

@@ -1,6 +1,7 @@
 //! Results and descriptions as text and JSON. Text holds ANSI colour, which the command line
 //! strips unless it writes to a terminal.
 
+pub(crate) mod advice;
 pub(crate) mod board;
 pub(crate) mod bom;
 pub(crate) mod boot;
@@ -8,6 +9,7 @@ pub(crate) mod capture;
 mod causes;
 pub(crate) mod check;
 pub(crate) mod coverage;
+pub(crate) mod diagnosis;
 pub(crate) mod diagram;
 mod equations;
 pub(crate) mod explain;

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::cause::{Cause, Edge};
 use super::excerpt::Excerpt;
+use super::probe::Activity;
 use super::tape::Tape;
 use super::unknowns::Guess;
 use crate::design::{RuleId, WireId};
@@ -83,6 +84,8 @@ pub(crate) struct Log {
     pub tape: Option<Box<Tape>>,
     /// In a boot, the first time that each flip-flop was clocked with an unknown level.
     pub guesses: Vec<Guess>,
+    /// For each wire that is a net, once any is probed.
+    pub(super) activity: Vec<Activity>,
     /// None unless some net is followed. The bench empties it as it goes.
     pub(super) journal: Option<Vec<(Time, Entry)>>,
 }
@@ -103,6 +106,9 @@ impl Log {
     pub(super) fn follow(&mut self, wire: WireId, is_net: bool, level: Level, edge: Edge) {
         let entry = if is_net { Entry::Change(wire, level) } else { Entry::Inner(wire, level) };
         self.note(edge.at, entry);
+        if let Some(activity) = self.activity.get_mut(wire.index()) {
+            activity.change(edge.at, level);
+        }
         if let Some(excerpt) = &mut self.excerpt {
             excerpt.change(wire, edge.at, level);
         }

@@ -1,5 +1,6 @@
 //! A board once it is drawn and set up: the netlist, and the notes that go with it.
 
+mod bodges;
 mod boot;
 mod connectors;
 mod edit;
@@ -9,12 +10,14 @@ mod images;
 mod imported;
 mod known;
 mod notes;
+mod pins;
 mod screen;
 
 use std::path::Path;
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use edit::{Edit, Origin};
+pub(crate) use edit::{Edit, Field, Origin};
 pub(crate) use family::Kept;
 pub(crate) use gals::{programmed, unprogrammed};
 pub(crate) use images::{rom_image, split_address};
@@ -50,6 +53,8 @@ pub(crate) struct Assembly {
     pub without: Vec<ShortCut>,
     /// The same board with the user's switches and images, but not the alterations, if there are any.
     pub as_built: Option<Box<Assembly>>,
+    /// What the runs of checks on it have cost, in the units of `Run::work`.
+    pub work: AtomicU64,
     /// Worked out by the first run that asks.
     pub(super) decoder: OnceLock<Arc<Decoder>>,
     /// What the power-on resets have left in earlier runs.
@@ -77,6 +82,7 @@ impl Assembly {
             boots_with: None,
             without,
             as_built: None,
+            work: AtomicU64::new(0),
             decoder,
             after_resets,
             design,

@@ -106,7 +106,8 @@ pub(crate) fn account(
     let no_picture = story.picture.as_ref().and_then(|picture| picture.as_ref().err());
     text.extend(no_picture.map(|why| paragraph("", &format!("{SCREEN}: {why}."))));
 
-    let death = why::death(assembly, run, story);
+    let lost_cpu = assembly.lost_cpu().map(|fault| format!("Nothing runs: {}.", fault.message));
+    let death = lost_cpu.or_else(|| why::death(assembly, run, story));
     let is_dead = death.is_some();
     let is_text_missing = wishes.until.filter(|_| !story.is_satisfied);
     let is_cut_short = wishes.script == Some(true) && !story.is_script_done;
@@ -142,7 +143,9 @@ pub(crate) fn account(
         || !missed.is_empty()
         || wishes.bytes == 0 && !matches!(story.picture, Some(Ok(_)));
     if is_in_doubt && !story.is_satisfied {
-        for line in death.into_iter().chain(why::state(assembly, run, story, is_dead)) {
+        let state =
+            assembly.lost_cpu().is_none().then(|| why::state(assembly, run, story, is_dead));
+        for line in death.into_iter().chain(state.into_iter().flatten()) {
             text += &paragraph("", &line);
         }
     }

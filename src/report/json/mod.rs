@@ -17,14 +17,18 @@ macro_rules! objects {
     )*};
 }
 
+mod advice;
 mod descriptions;
+mod diagnosis;
 mod results;
 mod timing;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+pub(crate) use advice::advise;
 pub(crate) use descriptions::{boards, parts, show};
+pub(crate) use diagnosis::diagnosis;
 pub(crate) use results::{capture, check, sweep};
 pub(crate) use timing::timing;
 
