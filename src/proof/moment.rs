@@ -208,10 +208,16 @@ impl Timeline {
         })
     }
 
-    /// The time of an edge that comes at most once, within a span.
-    pub fn anchor(&mut self, span: Span) -> Moment {
+    /// The span of an edge that comes at most once, as one moment that is somewhere in it.
+    pub fn pinned(&mut self, span: Span) -> Span {
+        if span.early == span.late || span.late.is_never() {
+            return span;
+        }
         self.anchors.push((span, self.most(span.late) - span.early.least));
-        Moment { anchor: AnchorId(self.anchors.len() as u32 - 1), ..Moment::at(span.early.least) }
+        Span::point(Moment {
+            anchor: AnchorId(self.anchors.len() as u32 - 1),
+            ..Moment::at(span.early.least)
+        })
     }
 
     /// A moment with its anchor as early as that can be.

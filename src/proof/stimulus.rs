@@ -140,7 +140,7 @@ impl<'a> Stimulus<'a> {
                         (change.during | change.after, change.marks | marks);
                 }
                 let count = if change.during == LevelSet::KNOWN { 1 } else { 2 };
-                change.moves = Moves { counts: [count; 2], ..Moves::anywhere_in(span) };
+                change.moves = Moves::at_most(span, [count; 2], 2);
             } else if may_swap {
                 change.during |= waveform.outlook(time, waveform.windows.len(), span.early).during;
                 change.after = change.during;

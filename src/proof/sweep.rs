@@ -14,7 +14,7 @@ use super::cells::{Behaviour, Logic, Pins, Reader, behaviour, heeded_inputs};
 use super::levels::LevelSet;
 use super::moment::{Moment, Timeline};
 use super::stimulus::{Stimulus, let_loose};
-use super::waveform::Waveform;
+use super::waveform::{Echo, Waveform};
 use super::{Obstacle, Recording};
 use crate::design::{ArcId, OutputId, WireId};
 use crate::netlist::cell::Cell;
@@ -52,12 +52,16 @@ impl<'a> Node<'a> {
 
     /// Reads the windows that begin at one moment. With none, it is time zero.
     fn step(&mut self, sweep: &mut Sweep, now: Option<Moment>) {
-        let mut is_fresh = true;
+        let mut echo = None::<Echo>;
         for input in &mut self.inputs {
             let waveform = &mut sweep.waveforms[input.waveform];
             let window =
                 waveform.windows.get(input.read).filter(|window| Some(window.span.early) == now);
-            is_fresh &= window.is_none_or(|window| window.is_fresh);
+            if let Some(window) =
+                window.filter(|it| !it.is_fresh && echo.is_none_or(|echo| echo.hops < it.hops))
+            {
+                echo = Some(Echo { hops: window.hops, ends: sweep.time.most(window.span.late) });
+            }
             input.is_new = window.is_some();
             input.read += usize::from(input.is_new);
             waveform.read = waveform.read.max(input.read);
@@ -66,17 +70,8 @@ impl<'a> Node<'a> {
         let (time, waveforms) = (&mut sweep.time, &mut sweep.waveforms[..]);
         let (first_arc, longest, open, start) =
             (*first_arc, *longest, *open, now.unwrap_or(Moment::at(Time::STEP)));
-        let mut pins = Pins {
-            time,
-            waveforms,
-            inputs,
-            outputs,
-            first_arc,
-            longest,
-            open,
-            now: start,
-            is_fresh,
-        };
+        let mut pins =
+            Pins { time, waveforms, inputs, outputs, first_arc, longest, open, now: start, echo };
         if now.is_some() { behaviour.evaluate(&mut pins) } else { behaviour.start(&mut pins) }
     }
 }

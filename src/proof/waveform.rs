@@ -8,8 +8,16 @@ use crate::units::Time;
 
 /// An outlook that would need more windows than this is taken to be anything at all.
 const LONGEST_LOOK_BACK: usize = 12;
-/// A loop that has overruled itself so many times in a row is taken never to settle.
-const MOST_ROUNDS: u32 = 24;
+/// A window that so many cells of a loop have passed on is taken to go round for ever.
+const MOST_HOPS: u8 = 8;
+
+/// A window that a cell has just read, and that overrules an earlier one.
+#[derive(Clone, Copy)]
+pub(super) struct Echo {
+    pub hops: u8,
+    /// The latest that it ends.
+    pub ends: Time,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Waveform {
@@ -18,10 +26,6 @@ pub(super) struct Waveform {
     pub windows: Vec<Window>,
     /// How many of them some cell has read. The rest may still be merged.
     pub read: usize,
-    /// How many in a row have overruled one that was read, and when the first of those began.
-    rounds: (u32, Time),
-    /// Until then, what is still on its way round a loop cannot close the window again.
-    endless_until: Time,
 }
 
 impl Waveform {
@@ -69,8 +73,9 @@ impl Waveform {
                 if let Some(span) = span.and_then(|span| time.cut(span, outlook.until)) {
                     time.widen(&mut outlook.moves.spans[way as usize], span);
                 }
-                let count = if is_counted { 0 } else { window.counts[way as usize] };
-                outlook.moves.counts[way as usize] = outlook.moves.count(way).saturating_add(count);
+            }
+            if !is_counted {
+                outlook.moves.count_in(window.counts, window.total);
             }
             if time.is_no_later(window.span.early, now) {
                 return outlook;
@@ -107,45 +112,52 @@ impl Waveform {
 
     /// Adds what a cell's inputs may make it do from `now` on. Delays are inertial, so what it was
     /// going to do may still happen up to `cancels`, or may not.
-    pub fn plan(&mut self, time: &mut Timeline, now: Moment, mut change: Change, cancels: Moment) {
+    pub fn plan(&mut self, time: &mut Timeline, now: Moment, change: Change, cancels: Moment) {
+        self.pass_on(time, now, change, cancels, None);
+    }
+
+    /// The same, where an input's window that overrules may be going round a loop.
+    pub fn pass_on(
+        &mut self,
+        time: &mut Timeline,
+        now: Moment,
+        mut change: Change,
+        cancels: Moment,
+        echo: Option<Echo>,
+    ) {
         let count = self.windows.len();
         if self.has_settled(time, count, now) {
             return self.begin(time, now, change);
         }
+        let is_passed_on =
+            |echo: &Echo| change.moves.iter().any(|(_, span)| time.most(span.late) >= echo.ends);
+        let hops = echo.filter(is_passed_on).map_or(0, |echo| echo.hops.saturating_add(1));
         let (pending, cancels) = (self.outlook(time, count, now), time.latest(cancels, now));
-        for way in Way::BOTH {
-            if let Some(span) = pending.moves.span(way).and_then(|span| time.cut(span, cancels)) {
+        for (way, span) in pending.moves.iter() {
+            if change.moves.span(way) != Some(span)
+                && let Some(span) = time.cut(span, cancels)
+            {
                 change.moves.add(time, way, span, 0);
             }
-            let total = change.moves.count(way).saturating_add(pending.moves.count(way));
-            change.moves.counts[way as usize] = total;
         }
+        change.moves.count_in(pending.moves.counts, pending.moves.total);
         (change.during, change.marks) =
             (change.during | pending.during, change.marks | pending.marks);
         let mut until =
             change.moves.iter().fold(now, |until, (_, span)| time.latest(until, span.late));
-        if self.read == count && self.goes_round(now) {
-            (change.moves, until) =
-                (Moves::anywhere_in(Span { early: now, late: Moment::NEVER }), Moment::NEVER);
+        if hops > MOST_HOPS {
+            until = Moment::NEVER;
+            change.moves = Moves::anywhere_in(Span { early: now, late: until });
         }
         if until.is_never() {
             change = Change { after: change.during, marks: change.marks.endless(), ..change };
-            change.moves.counts = [MANY; 2];
+            change.moves.count_in([MANY; 2], MANY);
             if self.covers(time, now, &change) {
                 return;
             }
         }
         self.overrule(time, Span { early: now, late: until }, change);
-    }
-
-    /// Counts a further round of a loop, and says whether to give up on its settling.
-    fn goes_round(&mut self, now: Moment) -> bool {
-        let (rounds, began) = self.rounds;
-        self.rounds = (rounds + 1, if rounds == 0 { now.least } else { began });
-        if rounds == MOST_ROUNDS {
-            (self.rounds.0, self.endless_until) = (0, now.least + (now.least - began) + Time::STEP);
-        }
-        now.least < self.endless_until
+        self.windows.last_mut().into_iter().for_each(|last| last.hops = hops);
     }
 
     /// Whether the last window never closes, and already allows all of a change.
@@ -172,15 +184,21 @@ impl Waveform {
             change.after = change.during;
         }
         change.moves.take_turns([before, change.during, change.after]);
+        // An edge that comes only once has one time, which all that follows from it shares.
+        let Moves { spans, counts, total } = &mut change.moves;
+        let is_pulse = (*counts, *total) == ([1; 2], 2) && spans[0] != spans[1];
+        for span in spans.iter_mut().flatten().filter(|_| is_pulse) {
+            *span = time.pinned(*span);
+        }
+        let is_single = *total == 1;
         let Some(mut span) = change.moves.hull(time) else { return };
         if !self.has_settled(time, count, span.early) {
             span = time.between(now, span.late);
         }
-        if change.moves.total() == 1 && span.early != span.late && !span.late.is_never() {
-            span = Span::point(time.anchor(span));
+        if is_single {
+            span = time.pinned(span);
             change.moves.spans = change.moves.spans.map(|own| own.map(|_| span));
         }
-        self.rounds.0 = 0;
         self.windows.push(Window::new(span, &change, true));
     }
 
@@ -196,6 +214,7 @@ impl Waveform {
                 change.moves.counts[way as usize] =
                     change.moves.count(way).max(last.counts[way as usize]);
             }
+            change.moves.total = change.moves.total.max(last.total);
             (change.during, change.marks) =
                 (change.during | last.during, change.marks | last.marks);
             let is_fresh = last.is_fresh && self.has_settled(time, self.windows.len(), span.early);

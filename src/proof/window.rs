@@ -13,12 +13,24 @@ pub(super) const MANY: u8 = u8::MAX;
 pub(super) struct Moves {
     pub spans: [Option<Span>; 2],
     pub counts: [u8; 2],
+    /// Both ways together. One cause may move it either way, but not both.
+    pub total: u8,
 }
 
 impl Moves {
     /// Any number of edges either way.
     pub fn anywhere_in(span: Span) -> Self {
-        Self { spans: [Some(span); 2], counts: [MANY; 2] }
+        Self::at_most(span, [MANY; 2], MANY)
+    }
+
+    pub fn at_most(span: Span, counts: [u8; 2], total: u8) -> Self {
+        Self { spans: [Some(span); 2], counts, total }
+    }
+
+    /// Counts the edges of some other moves too.
+    pub fn count_in(&mut self, counts: [u8; 2], total: u8) {
+        self.counts = [0, 1].map(|way| self.counts[way].saturating_add(counts[way]));
+        self.total = self.total.saturating_add(total);
     }
 
     pub fn span(&self, way: Way) -> Option<Span> {
@@ -27,10 +39,6 @@ impl Moves {
 
     pub fn count(&self, way: Way) -> u8 {
         self.counts[way as usize]
-    }
-
-    pub fn total(&self) -> u8 {
-        self.counts[0].saturating_add(self.counts[1])
     }
 
     pub fn is_empty(&self) -> bool {
@@ -44,6 +52,7 @@ impl Moves {
     pub fn add(&mut self, time: &mut Timeline, way: Way, span: Span, count: u8) {
         time.widen(&mut self.spans[way as usize], span);
         self.counts[way as usize] = self.count(way).saturating_add(count);
+        self.total = self.total.saturating_add(count);
     }
 
     /// The span of all of them.
@@ -57,9 +66,8 @@ impl Moves {
     /// Between two levels, edges down and up take turns. That limits how many there can be.
     pub fn take_turns(&mut self, [before, during, after]: [LevelSet; 3]) {
         for way in Way::BOTH {
-            if self.span(way).is_none() || during.count() < 2 {
-                self.counts[way as usize] = 0;
-            }
+            let may_move = self.span(way).is_some() && during.count() > 1;
+            self.counts[way as usize] = if may_move { self.count(way).min(self.total) } else { 0 };
         }
         for way in Way::BOTH {
             let may_gain = before.has(during.end(!way)) && after.has(during.end(way));
@@ -71,6 +79,7 @@ impl Moves {
                 self.spans[way as usize] = None;
             }
         }
+        self.total = self.total.min(self.counts[0].saturating_add(self.counts[1]));
     }
 }
 
@@ -83,6 +92,9 @@ pub(super) struct Window {
     detail: Option<Box<[Option<Span>; 2]>>,
     /// Those of a window that is not fresh include the counts of the one before.
     pub counts: [u8; 2],
+    pub total: u8,
+    /// How many cells of a loop have passed it on, each overruling its own last window.
+    pub hops: u8,
     /// These include the levels before and after it.
     pub during: LevelSet,
     pub after: LevelSet,
@@ -93,10 +105,10 @@ pub(super) struct Window {
 
 impl Window {
     pub fn new(span: Span, change: &Change, is_fresh: bool) -> Self {
-        let &Change { moves: Moves { spans, counts }, during, after, marks } = change;
+        let &Change { moves: Moves { spans, counts, total }, during, after, marks } = change;
         let is_plain = (0..2).all(|way| spans[way] == (counts[way] > 0).then_some(span));
         let detail = (!is_plain).then(|| Box::new(spans));
-        Self { span, detail, counts, during, after, is_fresh, marks }
+        Self { span, detail, counts, total, hops: 0, during, after, is_fresh, marks }
     }
 
     #[inline]
@@ -110,11 +122,15 @@ impl Window {
     /// Whether it is an edge to a known level that always comes by the same arcs.
     pub fn is_one_sure_edge(&self) -> bool {
         let is_exact = self.span.early == self.span.late && !self.span.early.is_anchored();
-        is_exact && self.after.count() == 1 && self.counts[0].saturating_add(self.counts[1]) == 1
+        is_exact && self.after.count() == 1 && self.total == 1
     }
 
     pub fn moves(&self) -> Moves {
-        Moves { spans: [self.span_of(Way::Down), self.span_of(Way::Up)], counts: self.counts }
+        Moves {
+            spans: [self.span_of(Way::Down), self.span_of(Way::Up)],
+            counts: self.counts,
+            total: self.total,
+        }
     }
 }
 

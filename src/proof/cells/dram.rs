@@ -34,11 +34,11 @@ impl Behaviour for Dram {
             self.ras_fell =
                 ras.moves.span(Way::Down).map(|span| (span.late, ras.marks)).or(self.ras_fell);
         }
-        if pins.has_settled(CAS) && pins.levels(CAS) == LevelSet::HIGH && pins.is_fresh {
+        if pins.has_settled(CAS) && pins.levels(CAS) == LevelSet::HIGH && pins.is_fresh() {
             return;
         }
         let [ras, cas, we, g] = [RAS, CAS, WE, G].map(|input| pins.outlook(input));
-        let mut read = self.read.or(self.last_read.filter(|_| !cas.is_settled && !pins.is_fresh));
+        let mut read = self.read.or(self.last_read.filter(|_| !cas.is_settled && !pins.is_fresh()));
         let (mut span, mut marks) = (None, Marks::NONE);
         // A write that is surely early never turns the outputs on.
         let may_read = ras.during != LevelSet::HIGH && we.during != LevelSet::LOW;
@@ -56,7 +56,7 @@ impl Behaviour for Dram {
         let Some((valid, read_marks)) = read else { return };
         self.last_read = read;
         self.read = read.filter(|_| cas.after != LevelSet::HIGH);
-        if g.during == LevelSet::HIGH && pins.is_fresh {
+        if g.during == LevelSet::HIGH && pins.is_fresh() {
             return;
         }
         let falls = we.moves.span(Way::Down).map(|span| (span, we.marks));
@@ -87,7 +87,9 @@ impl Behaviour for Dram {
         }
         let is_off = cas.after == LevelSet::HIGH || g.after == LevelSet::HIGH;
         let span = span.and_then(|span| pins.time.cut(span, off));
-        let Some(span) = span.or((!pins.is_fresh).then_some(Span::point(pins.now))) else { return };
+        let Some(span) = span.or((!pins.is_fresh()).then_some(Span::point(pins.now))) else {
+            return;
+        };
         let moves = Moves::anywhere_in(Span { late: span.late.shifted(Time::STEP), ..span });
         let change = Change {
             moves,

@@ -87,6 +87,7 @@ impl<'a> FlipFlop<'a> {
                 moves.add(pins.time, out, span, clock.moves.count(Way::Up));
             }
         }
+        moves.total = moves.total.min(clock.moves.count(Way::Up));
         for (input, state) in [(PRESET, LevelSet::HIGH), (CLEAR, LevelSet::LOW)] {
             let Some(acts) = controls[input].moves.span(Way::Up).filter(|_| origins[1] != state)
             else {

@@ -54,13 +54,13 @@ impl Behaviour for Latch {
 
     fn evaluate(&mut self, pins: &mut Pins) {
         let enable = pins.outlook(ENABLE).inverted(self.inverted[ENABLE]);
-        if enable.during == LevelSet::LOW && pins.is_fresh {
+        if enable.during == LevelSet::LOW && pins.is_fresh() {
             return;
         }
         let data = pins.outlook(DATA).inverted(self.inverted[DATA]);
         let is_doubtful = enable.during.has(LevelSet::X);
         let only_closes = enable.moves.span(Way::Up).is_none() && !is_doubtful;
-        if only_closes && data.moves.is_empty() && pins.is_fresh {
+        if only_closes && data.moves.is_empty() && pins.is_fresh() {
             return;
         }
         let held = pins.own_outlook(0).during;
@@ -89,6 +89,12 @@ impl Behaviour for Latch {
                 }
             }
         }
+        let causes = data.moves.total.saturating_add(if is_doubtful {
+            enable.moves.total
+        } else {
+            enable.moves.count(Way::Up)
+        });
+        change.moves.total = change.moves.total.min(causes);
         pins.plan(0, change);
     }
 }

@@ -140,14 +140,26 @@ struct Moving {
     way: Way,
     span: Span,
     count: u8,
+    /// Of its edges either way.
+    total: u8,
     targets: Targets,
+}
+
+/// When an input's edges were last counted: for which window of the output, and with how many of its
+/// own read.
+#[derive(Clone, Copy, Default)]
+struct Counted {
+    /// By its way, and then by the output's.
+    ways: [[(usize, usize); 2]; 2],
+    total: (usize, usize),
 }
 
 pub(in crate::proof) struct Logic<'a> {
     kind: Kind<'a>,
-    /// For each input, way and way of the output: how many windows had been read when its edges
-    /// were last counted.
-    counted: Vec<[[usize; 2]; 2]>,
+    /// How often it has found its output settled, which numbers the output's windows.
+    window: usize,
+    /// For each input.
+    counted: Vec<Counted>,
     /// The rest is room to work in: each input's levels, and those that have not settled.
     levels: Vec<LevelSet>,
     trial: Vec<LevelSet>,
@@ -158,7 +170,7 @@ pub(in crate::proof) struct Logic<'a> {
 impl<'a> Logic<'a> {
     fn new(kind: Kind<'a>) -> Self {
         let (counted, levels, trial, unsettled, moving) = Default::default();
-        Self { kind, counted, levels, trial, unsettled, moving }
+        Self { kind, window: 0, counted, levels, trial, unsettled, moving }
     }
 
     pub fn gate(formula: &'a Term<Input>, stage: Stage) -> Self {
@@ -196,7 +208,14 @@ impl<'a> Logic<'a> {
         for &(input, ref outlook) in &self.unsettled {
             self.moving.extend(outlook.moves.iter().map(|(way, span)| {
                 let targets = self.kind.targets(&self.levels, input, way);
-                Moving { input, way, span, count: outlook.moves.count(way), targets }
+                Moving {
+                    input,
+                    way,
+                    span,
+                    count: outlook.moves.count(way),
+                    total: outlook.moves.total,
+                    targets,
+                }
             }));
         }
     }
@@ -309,7 +328,7 @@ impl Behaviour for Logic<'_> {
 
     fn evaluate(&mut self, pins: &mut Pins) {
         self.look(pins);
-        if pins.is_fresh && self.moving.iter().all(|moving| moving.targets == STILL) {
+        if pins.is_fresh() && self.moving.iter().all(|moving| moving.targets == STILL) {
             return;
         }
         let (during, settles) = (self.kind.levels(&self.levels), self.settles(pins));
@@ -320,7 +339,8 @@ impl Behaviour for Logic<'_> {
             self.unsettled.iter().fold(change.marks, |marks, (_, outlook)| marks | outlook.marks);
 
         let own = &pins.waveforms[pins.outputs[0]];
-        let is_new_window = own.has_settled(pins.time, own.windows.len(), pins.now);
+        self.window += usize::from(own.has_settled(pins.time, own.windows.len(), pins.now));
+        let mut total = 0_u8;
         for out in Way::BOTH {
             let mut cause = None;
             for place in 0..self.moving.len() {
@@ -329,15 +349,23 @@ impl Behaviour for Logic<'_> {
                 if targets == LevelSet::NONE {
                     continue;
                 }
-                let rest = pins.rest_of(moving.span);
+
+                // Each edge of an input gives at most one, however often its window is looked at.
+                let read = pins.inputs[moving.input].read;
+                let counted =
+                    &mut self.counted[moving.input].ways[moving.way as usize][out as usize];
+                let is_counted = *counted == (self.window, read);
+                let rest = if is_counted { moving.span } else { pins.rest_of(moving.span) };
                 let Some(span) = pins.time.cut(rest, settles) else { continue };
+                *counted = (self.window, read);
                 if self.unsettled.len() > 1 {
                     pins.time.widen(&mut cause, span);
                 }
-                // Each edge of an input gives at most one, however often its window is looked at.
-                let read = pins.inputs[moving.input].read;
-                let counted = &mut self.counted[moving.input][moving.way as usize][out as usize];
-                let is_counted = std::mem::replace(counted, read) == read && !is_new_window;
+                if std::mem::replace(&mut self.counted[moving.input].total, (self.window, read))
+                    != (self.window, read)
+                {
+                    total = total.saturating_add(moving.total);
+                }
                 let delayed = self.delayed(pins, &moving, span, targets, &mut change);
                 change.moves.add(
                     pins.time,
@@ -350,6 +378,7 @@ impl Behaviour for Logic<'_> {
                 self.hasten(pins, out, cause, &mut change);
             }
         }
+        change.moves.total = total;
         pins.plan(0, change);
     }
 }

@@ -13,7 +13,7 @@ pub(super) use logic::Logic;
 use super::levels::{LevelSet, Way};
 use super::marks::Marks;
 use super::moment::{Moment, Span, Timeline};
-use super::waveform::Waveform;
+use super::waveform::{Echo, Waveform};
 use super::window::{Change, Moves, Outlook};
 use crate::design::{ArcId, Design, PlacedCell};
 use crate::netlist::Level;
@@ -83,11 +83,16 @@ pub(super) struct Pins<'a> {
     /// What its inputs read an undriven wire as.
     pub open: Level,
     pub now: Moment,
-    /// No new window overrules an earlier one.
-    pub is_fresh: bool,
+    /// Of the new windows that overrule an earlier one, the one that has come furthest.
+    pub echo: Option<Echo>,
 }
 
 impl Pins<'_> {
+    /// Whether no new window overrules an earlier one.
+    fn is_fresh(&self) -> bool {
+        self.echo.is_none()
+    }
+
     fn outlook(&mut self, input: usize) -> Outlook {
         let Reader { waveform, read, .. } = self.inputs[input];
         self.waveforms[waveform].outlook(self.time, read, self.now).sensed(self.open)
@@ -109,7 +114,7 @@ impl Pins<'_> {
         let Reader { waveform, read, is_new } = self.inputs[input];
         let before = || self.waveforms[waveform].levels_after(read - 1).sensed(self.open);
         is_new
-            && self.is_fresh
+            && self.is_fresh()
             && before() == LevelSet::of((!way).level())
             && self.levels(input) == LevelSet::of(way.level())
     }
@@ -151,7 +156,7 @@ impl Pins<'_> {
     }
 
     fn plan_from(&mut self, output: usize, now: Moment, change: Change, cancels: Moment) {
-        self.waveforms[self.outputs[output]].plan(self.time, now, change, cancels);
+        self.waveforms[self.outputs[output]].pass_on(self.time, now, change, cancels, self.echo);
     }
 
     /// Every edge that inputs set off before now is out within the cell's longest delay.
@@ -164,7 +169,7 @@ impl Pins<'_> {
         let first = self.waveforms[self.outputs[output]].first;
         if levels != first {
             let span = Span { early: self.now, late: self.now.shifted(self.longest) };
-            let moves = Moves { counts: [1; 2], ..Moves::anywhere_in(span) };
+            let moves = Moves::at_most(span, [1; 2], 1);
             let marks = Marks::POWER_UP;
             self.plan(output, Change { moves, marks, ..Change::to(levels, first) });
         }

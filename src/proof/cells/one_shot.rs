@@ -136,10 +136,10 @@ impl Behaviour for OneShot {
             [TRIGGER, CLEAR].map(|input| pins.outlook(input).inverted(self.inverted[input]));
         let edges = trigger.moves.span(Way::Up).filter(|_| clear.during != LevelSet::HIGH);
         let stops = clear.moves.span(Way::Up);
-        if edges.is_none() && stops.is_none() && pins.is_fresh {
+        if edges.is_none() && stops.is_none() && pins.is_fresh() {
             return;
         }
-        let is_clean = pins.is_fresh
+        let is_clean = pins.is_fresh()
             && !(trigger.during | clear.during).has(LevelSet::X)
             && pins.time.precedes(self.busy_until, pins.now);
         match (edges, stops) {

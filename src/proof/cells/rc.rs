@@ -168,6 +168,7 @@ impl<'a> Rc<'a> {
             }
         }
         change.after = self.branches.iter().fold(unknown, |all, branch| all | branch.ends);
+        change.moves.total = change.moves.total.min(1);
         if let Some(span) = change.moves.hull(pins.time) {
             pins.plan_from(0, span.early, change, Moment::NEVER);
         }
@@ -221,7 +222,7 @@ impl Behaviour for Rc<'_> {
             self.picked(pins, source.during, short.during),
             self.picked(pins, source.after, short.after),
         );
-        if during.len() == 1 && pins.is_fresh {
+        if during.len() == 1 && pins.is_fresh() {
             return;
         }
         let mut span = None;
@@ -229,8 +230,8 @@ impl Behaviour for Rc<'_> {
             pins.time.widen(&mut span, own);
         }
         let span = pins.rest_of(span.unwrap_or(Span::point(pins.now)));
-        let is_clean = pins.is_fresh
-            && source.moves.total().saturating_add(short.moves.total()) == 1
+        let is_clean = pins.is_fresh()
+            && source.moves.total.saturating_add(short.moves.total) == 1
             && !during.contains(&None)
             && pins.time.precedes(self.busy_until, pins.now);
         self.busy_until = span.late;

@@ -120,14 +120,14 @@ impl Behaviour for ReadPort<'_> {
             self.outlooks.push(pins.outlook(input).inverted(control.pin.inverted));
         }
         let is_disabled = self.enables().any(|(outlook, _)| outlook.during == LevelSet::LOW);
-        if is_disabled && pins.is_fresh && pins.own_outlook(0).is_settled {
+        if is_disabled && pins.is_fresh() && pins.own_outlook(0).is_settled {
             return;
         }
         for input in self.outlooks.len()..pins.inputs.len() {
             self.outlooks.push(pins.outlook(input));
         }
         let mut marks = Marks::NONE;
-        let begins = self.begins(pins, &mut marks).or((!pins.is_fresh).then_some(pins.now));
+        let begins = self.begins(pins, &mut marks).or((!pins.is_fresh()).then_some(pins.now));
         let Some(begins) = begins else { return };
         let ends = self.ends(pins, begins, &mut marks).shifted(Time::STEP);
         let is_off = self.enables().any(|(outlook, _)| outlook.after == LevelSet::LOW);

@@ -95,7 +95,7 @@ impl Bank {
             (Chr, &ras_in_cas, &cas_rises),
         ];
         for (rule, from, to) in nearest {
-            with(model, &mut all, rule, |own| gauge.nearest(own, from, to, true, Time::ZERO));
+            with(model, &mut all, rule, |own| gauge.nearest(own, from, to, true));
         }
         let mut around = vec![(Csh, [&ras_falls[..], &accesses, &cas_rises])];
         for Writes { strobes, .. } in &writes {
@@ -112,9 +112,7 @@ impl Bank {
         }
         let late_cycles = before_each(gauge, &ras_falls, &writes[1].strobes);
         for rule in [Rwc, Rmw] {
-            with(model, &mut all, rule, |own| {
-                gauge.nearest(own, &late_cycles, &ras_falls, true, Time::ZERO)
-            });
+            with(model, &mut all, rule, |own| gauge.nearest(own, &late_cycles, &ras_falls, true));
         }
         for (rule, line, starts) in [(RasMax, ras, &ras_falls), (CasMax, cas, &accesses)] {
             let ends = starts.iter().zip(gauge.surely_by(line, LevelSet::HIGH, open, starts));
@@ -149,7 +147,7 @@ impl Bank {
             let changes = gauge.edges(wire.index(), Slope::Any, self.open);
             for (Writes { strobes, ends }, is_late_write) in self.writes.iter().zip([false, true]) {
                 with(model, all, Ds, |own| {
-                    gauge.nearest(own, &changes, strobes, false, Time::ZERO);
+                    gauge.nearest(own, &changes, strobes, false);
                     gauge.late(own, &changes, strobes, |time, change, place| {
                         change.marks.may_be_late_for(strobes[place].marks)
                             || change.marks.may_be(Role::ValidData)
@@ -157,9 +155,7 @@ impl Bank {
                     });
                 });
                 for rule in [Dh, Dhw].into_iter().take(1 + usize::from(is_late_write)) {
-                    with(model, all, rule, |own| {
-                        gauge.nearest(own, strobes, &changes, false, Time::ZERO)
-                    });
+                    with(model, all, rule, |own| gauge.nearest(own, strobes, &changes, false));
                 }
                 with(model, all, Dhr, |own| {
                     gauge.around(own, [&self.ras_falls, strobes, &changes])
@@ -179,14 +175,14 @@ fn address(
 ) {
     let grace = model.timing.column_grace();
     with(model, all, Asr, |own| {
-        gauge.nearest(own, changes, rows, false, Time::ZERO);
+        gauge.nearest(own, changes, rows, false);
         gauge.late(own, changes, rows, |_, change, place| {
             change.marks.may_be_late_address_for(rows[place].marks)
         });
     });
-    with(model, all, Rah, |own| gauge.nearest(own, rows, changes, false, Time::ZERO));
+    with(model, all, Rah, |own| gauge.nearest(own, rows, changes, false));
     with(model, all, Asc, |own| {
-        gauge.nearest(own, changes, columns, false, Time::ZERO);
+        gauge.nearest(own, changes, columns, false);
         gauge.late(own, changes, columns, |_, change, place| {
             let may_switch = change.marks.may_be_other_than_junk()
                 && change.marks.may_not_follow(columns[place].marks);
@@ -201,7 +197,7 @@ fn address(
             }
         }
     });
-    with(model, all, Cah, |own| gauge.nearest(own, columns, changes, false, grace));
+    with(model, all, Cah, |own| gauge.nearest(own, columns, changes, false));
     with(model, all, Ar, |own| gauge.around(own, [rows, columns, changes]));
 }
 

@@ -82,13 +82,14 @@ impl Gauge<'_> {
                 ..Edge::power_up()
             };
             let Some(way) = way else {
-                let may_repeat = window.counts[0].saturating_add(window.counts[1]) > 1;
+                let may_repeat = window.total > 1;
                 return Some(Edge { may_repeat, is_sure: !before.has(after), ..edge });
             };
             let (span, [from, to]) =
                 (window.span_of(way)?, [!way, way].map(|way| LevelSet::of(way.level())));
             let may_repeat = window.counts[way as usize] > 1;
-            let is_first = !may_repeat && before == from && window.during.count() == 2;
+            let is_first =
+                window.total == 1 || !may_repeat && before == from && window.during.count() == 2;
             let is_sure = !before.has(to) && after == to;
             (during.has(to) && during != to).then_some(Edge {
                 span,
@@ -154,12 +155,18 @@ impl Gauge<'_> {
         }
     }
 
-    /// Notes two edges that come in this order. Those of unrelated clocks may come together.
+    /// Notes two edges that should come in this order. If they may swap, the time is negative, as
+    /// the search would measure it. Only a pulse can shrink no further than to nothing.
     #[inline]
-    pub fn in_order(&mut self, tightest: &mut Tightest, from: &Edge, to: &Edge, least: Time) {
-        let start =
-            if from.marks.may_be_unrelated(to.marks) { to.span.early } else { from.span.late };
-        self.note(tightest, [start, to.span.early], least);
+    pub fn in_order(&mut self, tightest: &mut Tightest, from: &Edge, to: &Edge) {
+        if from.marks.may_be_unrelated(to.marks) {
+            let least = if from.line == to.line { Time::ZERO } else { -Time::STEP };
+            self.note(tightest, [to.span.early.shifted(Time::STEP), to.span.early], least);
+        }
+        match from.line == to.line {
+            true => self.note(tightest, [from.span.late, to.span.early], Time::ZERO),
+            false => self.either_order(tightest, from.span.late, to.span.early),
+        }
     }
 
     /// Notes two edges that may come in either order.
@@ -177,11 +184,10 @@ impl Gauge<'_> {
         from: &[Edge],
         to: &[Edge],
         is_strict: bool,
-        least: Time,
     ) {
         for (count, edge) in self.counts_before(from, to, is_strict).into_iter().zip(to) {
             if let Some(earlier) = from[..count].last() {
-                self.in_order(tightest, earlier, edge, least);
+                self.in_order(tightest, earlier, edge);
             }
         }
     }
@@ -192,7 +198,7 @@ impl Gauge<'_> {
             self.counts_before(from, via, false).into_iter().zip(self.firsts_after(via, to, false))
         {
             if let (Some(from), Some(to)) = (from[..count].last(), to.get(place)) {
-                self.in_order(tightest, from, to, Time::ZERO);
+                self.in_order(tightest, from, to);
             }
         }
     }

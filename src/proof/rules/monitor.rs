@@ -56,7 +56,7 @@ pub(super) fn measure(
         return Ok(());
     }
     for [from, to] in pairs() {
-        gauge.nearest(tightest, from, to, monitor.is_period && window.is_none(), Time::ZERO);
+        gauge.nearest(tightest, from, to, monitor.is_period && window.is_none());
         window.into_iter().for_each(|window| swapped(gauge, window, [from, to], tightest));
     }
     if monitor.from.slope == Slope::Any && recording.design.cells().any(|it| it.cell.is_memory()) {

@@ -57,7 +57,7 @@ pub(super) fn measure(
     }
     let writes = Writes { begins, ends, are_over };
     let Writes { begins, ends, .. } = &writes;
-    gauge.nearest(&mut all[Wp as usize], begins, ends, false, Time::ZERO);
+    gauge.nearest(&mut all[Wp as usize], begins, ends, false);
     for (wire, _) in
         strobes.iter().zip(controls).filter(|(_, control)| control.role == Role::Select)
     {
@@ -75,11 +75,11 @@ pub(super) fn measure(
     }
     for wire in data {
         let changes = gauge.edges(wire.index(), Slope::Any, open);
-        gauge.nearest(&mut all[Dw as usize], &changes, ends, false, Time::ZERO);
+        gauge.nearest(&mut all[Dw as usize], &changes, ends, false);
         gauge.late(&mut all[Dw as usize], &changes, ends, |_, change, place| {
             change.marks.may_be_late_for(ends[place].marks)
         });
-        gauge.nearest(&mut all[Dh as usize], ends, &changes, false, Time::ZERO);
+        gauge.nearest(&mut all[Dh as usize], ends, &changes, false);
         // A change just before the end is taken for a missed hold, if it misses that by less.
         let reach =
             (model.limits[Dw as usize].time - model.limits[Dh as usize].time) / 2 + Time::STEP;
@@ -115,7 +115,7 @@ fn cycle_times(gauge: &mut Gauge, own: &mut Tightest, address: &[Vec<Edge>], cyc
         }
     }
     for [from, to] in ends {
-        from.zip(to).into_iter().for_each(|(from, to)| gauge.in_order(own, &from, &to, Time::ZERO));
+        from.zip(to).into_iter().for_each(|(from, to)| gauge.in_order(own, &from, &to));
     }
 }
 
@@ -127,9 +127,9 @@ fn address_line(
     writes: &Writes,
 ) {
     let Writes { begins, ends, are_over } = writes;
-    gauge.nearest(&mut all[As as usize], changes, begins, false, Time::ZERO);
-    gauge.nearest(&mut all[Aw as usize], changes, ends, false, Time::ZERO);
-    gauge.nearest(&mut all[Wr as usize], ends, changes, false, Time::ZERO);
+    gauge.nearest(&mut all[As as usize], changes, begins, false);
+    gauge.nearest(&mut all[Aw as usize], changes, ends, false);
+    gauge.nearest(&mut all[Wr as usize], ends, changes, false);
     gauge.late(&mut all[As as usize], changes, begins, |_, change, place| {
         change.marks.may_be_late_for(begins[place].marks)
     });
