@@ -83,7 +83,7 @@ pub(super) struct Sweep {
     /// The latest that the run ends.
     pub end: Moment,
     /// How many more times cells may be evaluated.
-    work_left: u64,
+    pub work_left: u64,
 }
 
 impl Sweep {
