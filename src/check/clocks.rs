@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 
 use super::outcome::{Finding, Status};
-use super::search::{RUN_ON, rule_groups};
+use super::predictions::rule_groups;
+use super::search::RUN_ON;
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, OutputId, RuleId};

@@ -1,10 +1,15 @@
 //! Merges what many runs measured into one margin for each rule of each part.
 
+use std::cell::LazyCell;
+use std::sync::Arc;
+
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::clocks::{drifts, is_asynchronous};
 use super::mildest::harshness;
 use super::outcome::{Margin, Scene, Status, Violation, When};
+use super::predictions::predict;
 use super::pulses::is_self_timed;
 use super::release::is_held_by_charge;
 use crate::bench::Run;
@@ -47,12 +52,11 @@ pub(super) fn merge<'a>(
     spread: Spread,
     mixed_as: Option<Corner>,
 ) -> Vec<(Margin, &'a PlacedRule)> {
-    let mut merged = IndexMap::new();
+    let (mut merged, mut places_by_design) = (IndexMap::new(), FxHashMap::default());
     for &run in runs {
-        let mut places = Vec::new();
-        for (id, rule) in (0..).map(RuleId).zip(&run.design.rules) {
+        let mut place = |rule: &'a PlacedRule| {
             let entry = merged.entry((&rule.owner, &rule.name, rule.limit));
-            places.push(entry.index());
+            let place = entry.index();
             let fresh = || Merged {
                 margin: unmeasured(&run.design, rule),
                 rule,
@@ -64,10 +68,17 @@ pub(super) fn merge<'a>(
                 typical: None,
                 mildest: None,
             };
-            entry.or_insert_with(fresh).add(run, mixed_as, id);
+            entry.or_insert_with(fresh);
+            place
+        };
+        let places: &Vec<usize> = places_by_design
+            .entry(Arc::as_ptr(&run.design))
+            .or_insert_with(|| run.design.rules.iter().map(&mut place).collect());
+        for (rule, &place) in (0..).map(RuleId).zip(places) {
+            merged[place].add(run, mixed_as, rule);
         }
-        for (&(rule, ..), measured) in &run.log.pairs {
-            merged[places[rule.index()]].add_pair(run, rule, measured, spread);
+        for (rule, measured, predicted) in predict(run, spread) {
+            merged[places[rule.index()]].add_pair(run, rule, measured, predicted);
         }
     }
     let mut margins: Vec<_> = merged.into_values().collect();
@@ -129,9 +140,16 @@ impl<'a> Merged<'a> {
         }
     }
 
-    fn add_pair(&mut self, run: &'a Run, rule: RuleId, measured: &'a Measurement, spread: Spread) {
-        let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
-        let (mut predicted, margin) = (race.predict(&run.design, spread), &mut self.margin);
+    fn add_pair(
+        &mut self,
+        run: &'a Run,
+        rule: RuleId,
+        measured: &'a Measurement,
+        mut predicted: Time,
+    ) {
+        let race =
+            LazyCell::new(|| Race::new(&run.design, &run.causes, &run.delays, rule, measured));
+        let margin = &mut self.margin;
         let is_broken = measured.slack < Time::ZERO;
         let have_met = is_broken || measured.to.at - measured.from.at <= Time::STEP;
         if (have_met || predicted < Time::ZERO) && is_asynchronous(run, rule, &race) {

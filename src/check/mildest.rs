@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 
 use super::outcome::{Broken, When, breaches};
-use super::search::{RUN_ON, replay, rule_groups};
+use super::predictions::rule_groups;
+use super::search::{RUN_ON, replay};
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, RuleId};

@@ -17,6 +17,7 @@ mod merge;
 mod mildest;
 pub(crate) mod monte_carlo;
 mod outcome;
+mod predictions;
 mod pulses;
 mod release;
 mod resets;
@@ -70,6 +71,10 @@ enum LongScenarios {
     Run,
 }
 
+/// The seed of every run of a check, so that no status depends on the user's. It is also the
+/// default of `sim`, which therefore repeats a check's plain runs.
+pub(crate) const SEED: u64 = 0;
+
 /// A scenario, and the board with that scenario's settings applied.
 pub(crate) struct Job<'a> {
     pub scenario: &'a Scenario,
@@ -79,7 +84,7 @@ pub(crate) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(setup: &Setup, scenario: &'a Scenario) -> Result<Self> {
-        Ok(Self { scenario, assembly: setup.assembly_for(scenario)?, seed: setup.seed })
+        Ok(Self { scenario, assembly: setup.assembly_for(scenario)?, seed: SEED })
     }
 
     fn run(&self, options: RunOptions) -> Result<Run> {
@@ -166,13 +171,14 @@ impl Setup {
             false if self.changes_board()? => LongScenarios::UnlessFailed,
             false => LongScenarios::Skip,
         };
-        self.check_scenarios(options, long, sampled)
+        self.check_scenarios(options, long, SEED, sampled)
     }
 
     fn check_scenarios(
         &self,
         options: CheckOptions,
         long: LongScenarios,
+        seed: u64,
         sampled: &(dyn Fn() + Sync),
     ) -> Result<Outcome> {
         let assembly = self.assembly()?;
@@ -181,7 +187,8 @@ impl Setup {
             let wanted = scenarios.filter(|scenario| {
                 scenario.long.is_some() == long && scenario.boots_with.is_none()
             });
-            wanted.map(|scenario| Job::new(self, scenario)).collect::<Result<Vec<_>>>()
+            let job = |scenario| Ok(Job { seed, ..Job::new(self, scenario)? });
+            wanted.map(job).collect::<Result<Vec<_>>>()
         };
         let scope = |long| Scope::Check { long, spread: options.spread };
         let (boots, boot_runs) = boot::run(self, &assembly)?;
@@ -204,7 +211,7 @@ impl Setup {
         }
 
         let (witnesses, replays) = search::search(&jobs, &runs, &varied, options)?;
-        let samples = monte_carlo::sample(&jobs, &runs, options.samples, sampled)?;
+        let samples = monte_carlo::sample(&jobs, &runs, options.samples, self.seed, sampled)?;
         runs.extend(varied);
         let slid = clocks::slide(&jobs, &runs)?;
         runs.extend(slid.into_iter().chain(witnesses));

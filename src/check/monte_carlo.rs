@@ -87,11 +87,12 @@ fn build(design: &Design, seed: u64, number: usize) -> Vec<Draw> {
     draws
 }
 
-/// `runs` has the three corners of each job in turn.
+/// `runs` has the three corners of each job in turn. The seed draws the parts, and nothing else.
 pub(super) fn sample(
     jobs: &[Job],
     runs: &[Run],
     samples: usize,
+    seed: u64,
     done: &(dyn Fn() + Sync),
 ) -> Result<Vec<Sample>> {
     let typical =
@@ -99,7 +100,7 @@ pub(super) fn sample(
     let mut samples = in_parallel(&Vec::from_iter(0..samples), |&number| {
         let mut sample = Sample::default();
         for (place, (job, typical)) in jobs.iter().zip(&typical).enumerate() {
-            let delays = blame::delays(&typical.design, &build(&typical.design, job.seed, number));
+            let delays = blame::delays(&typical.design, &build(&typical.design, seed, number));
             let run = job.run(RunOptions::mixed(&delays, job.seed))?;
             if blame::first_harm(job, &run, typical).is_some() {
                 sample.failed_jobs.push(place);
@@ -133,7 +134,7 @@ pub(super) fn sample(
         let mut culprits = Vec::new();
         for &place in &samples[number].failed_jobs {
             let (job, typical) = (&jobs[place], typical[place]);
-            blame::trace(job, typical, build(&typical.design, job.seed, number), &mut culprits)?;
+            blame::trace(job, typical, build(&typical.design, seed, number), &mut culprits)?;
         }
         Ok(culprits)
     })?;

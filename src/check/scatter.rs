@@ -3,7 +3,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::search::{Predictions, RUN_ON, rule_groups};
+use super::predictions::{Predictions, rule_groups};
+use super::search::RUN_ON;
 use super::{CheckOptions, Job, Search, circumstances, in_parallel};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, RuleId};
@@ -180,7 +181,8 @@ impl Scatter<'_> {
         let (design, arcs) = (&self.corner(job).design, (0..).map(ArcId).zip(&self.names[job]));
         let delays = Vec::from_iter(arcs.map(|(arc, names)| design.delay(arc, mix.end(names))));
         let options = RunOptions::mixed(&delays, self.jobs[job].seed).under(mix.circumstances);
-        let run = self.jobs[job].run(RunOptions { record_chains, duration: until, ..options })?;
+        let options = RunOptions { record_chains, pairs_of: Some(&[]), ..options };
+        let run = self.jobs[job].run(RunOptions { duration: until, ..options })?;
         // The circuit is most of a run's memory, and the same in all.
         Ok(Run { design: design.clone(), ..run })
     }

@@ -1,13 +1,14 @@
 //! The search for the worst mix of fast and slow delays. docs/worst-case.md gives the method.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::merge::lower;
+use super::predictions::{Prediction, predict_all, races};
 use super::scatter::scatter;
-use super::{CheckOptions, Job, in_parallel, place_of};
+use super::{CheckOptions, Job, in_parallel};
 use crate::bench::{Circumstances, Run, RunOptions};
-use crate::design::{ArcId, Design, PlacedRule, RuleId};
+use crate::design::{ArcId, Design, RuleId};
 use crate::error::Result;
 use crate::netlist::Corner;
 use crate::random::Random;
@@ -118,76 +119,6 @@ pub(super) fn search(
     Ok((kept.chain(scattered.runs).collect(), replays))
 }
 
-/// The distinct races of one rule in some runs, the most promising last.
-fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
-    let mut races = Vec::new();
-    for run in runs {
-        for (_, measured) in run.log.pairs.iter().filter(|(key, _)| key.0 == rule) {
-            races.push(Race::new(&run.design, &run.causes, &run.delays, rule, measured));
-        }
-    }
-    races.sort_by_cached_key(|race| {
-        let predicted = race.predict(&runs[0].design, spread);
-        (predicted, race.measured.at(), race.measured.slack, race.chains.clone())
-    });
-    let mut seen = HashSet::new();
-    races.retain(|race| seen.insert(race.chains.clone()));
-    races.reverse();
-    races
-}
-
-/// A rule's name, and its owner or that chip's group. Of like chips in a group only the tightest
-/// is searched; its replays measure the others too.
-pub(super) type RuleGroup<'a> = (&'a str, &'a str);
-
-pub(super) fn rule_groups(design: &Design) -> Vec<RuleGroup<'_>> {
-    let group = |rule: &PlacedRule| design.netlist.group_of(rule.package?);
-    design.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
-}
-
-/// The least slack predicted from the runs without mixed delays, and the scenario that shows it soonest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Prediction {
-    pub predicted: Time,
-    /// The run under other circumstances that it comes from, if no corner gives as little.
-    varied: Option<usize>,
-    at: Time,
-    job: usize,
-    rule: RuleId,
-}
-
-pub(super) type Predictions<'a> = BTreeMap<RuleGroup<'a>, Prediction>;
-
-fn predict_all<'a>(
-    jobs: &[Job],
-    corners: &'a [Run],
-    varied: &'a [Run],
-    spread: Spread,
-) -> Predictions<'a> {
-    let mut best = Predictions::new();
-    for (index, run) in corners.iter().chain(varied).enumerate() {
-        let varied = index.checked_sub(corners.len());
-        let job = varied.map_or(index / Corner::ALL.len(), |_| place_of(jobs, run));
-        let rule_groups = rule_groups(&run.design);
-        // A glitch that no corner makes may still reach a rule that they leave unmeasured.
-        let watched =
-            (0..).map(RuleId).zip(&run.design.rules).filter(|(_, rule)| !rule.wires.is_empty());
-        for (rule, _) in watched {
-            let unmeasured =
-                Prediction { predicted: Time::LONGEST, varied, at: run.end, job, rule };
-            best.entry(rule_groups[rule.index()]).or_insert(unmeasured);
-        }
-        for (&(rule, ..), measured) in &run.log.pairs {
-            let race = Race::new(&run.design, &run.causes, &run.delays, rule, measured);
-            let predicted = race.predict(&run.design, spread);
-            let prediction = Prediction { predicted, varied, at: measured.at(), job, rule };
-            let least = best.entry(rule_groups[rule.index()]).or_insert(prediction);
-            *least = prediction.min(*least);
-        }
-    }
-    best
-}
-
 /// The search for one rule's least slack.
 struct RuleSearch<'a> {
     target: &'a Target<'a>,
@@ -256,7 +187,8 @@ impl<'a> RuleSearch<'a> {
         }
         let (job, rule) = (self.target.job, self.target.rule);
         let race = race.map(|race| (rule, race));
-        let mut run = replay(job, &delays, self.target.circumstances, self.until, race)?;
+        let mut run =
+            replay_for(&[rule], job, &delays, self.target.circumstances, self.until, race)?;
         // Of the other rules, only what this run made tighter than before is worth predicting from.
         let tighter = |other: RuleId, measured: &Measurement| {
             run.log.tallies[other.index()].least == Some(*measured)
@@ -365,8 +297,21 @@ impl<'a> RuleSearch<'a> {
     }
 }
 
-/// A run with mixed delays and with chains, which measures one race even if its edges change places.
+/// A run with mixed delays, and with the chains of each rule's least slack and of its misses. It
+/// measures one race even if its edges change places.
 pub(super) fn replay(
+    job: &Job,
+    delays: &[Time],
+    circumstances: Circumstances,
+    duration: Option<Time>,
+    race: Option<(RuleId, &Race)>,
+) -> Result<Run> {
+    replay_for(&[], job, delays, circumstances, duration, race)
+}
+
+/// A [`replay`] with every pair of chains of some rules.
+fn replay_for(
+    rules: &[RuleId],
     job: &Job,
     delays: &[Time],
     circumstances: Circumstances,
@@ -377,7 +322,8 @@ pub(super) fn replay(
     let swapped = timed.filter(|(.., [from, to])| to < from);
     let watch = swapped.map(|(.., [from, to])| [to - LEEWAY, from + LEEWAY]);
     let options = RunOptions::mixed(delays, job.seed).under(circumstances);
-    let mut run = job.run(RunOptions { record_chains: true, duration, watch, ..options })?;
+    let options = RunOptions { record_chains: true, pairs_of: Some(rules), ..options };
+    let mut run = job.run(RunOptions { duration, watch, ..options })?;
     if let Some((rule, race, times)) = swapped {
         pair_by_cycle(&mut run, rule, race, times);
     }

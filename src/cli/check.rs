@@ -71,7 +71,7 @@ fn compare(
     let old = Vec::from_iter(boards.filter(|board| baseline.has_only_slacks(board)));
     if !old.is_empty() {
         warn(&printable(&format!(
-            "note: the baseline of {} was saved in format 1, with no findings, statuses or seed; \
+            "note: the baseline of {} was saved in format 1, with no findings or statuses; \
              --save-baseline adds them",
             old.join(", ")
         )));
@@ -89,11 +89,7 @@ impl Check {
         self.keep_files_apart(&setups)?;
         self.keep_names_apart(&setups)?;
         let baseline = self.baseline.as_deref().map(Baseline::read).transpose()?;
-        for setup in &mut setups {
-            let stored = baseline.as_ref().and_then(|baseline| baseline.seed(&setup.board.name));
-            setup.boot = self.boot;
-            setup.seed = self.changes.seed.or(stored).unwrap_or(setup.seed);
-        }
+        setups.iter_mut().for_each(|setup| setup.boot = self.boot);
         let is_filled = |path: &&Path| path.metadata().is_ok_and(|file| file.len() > 0);
         let existing = self.save_baseline.as_deref().filter(is_filled);
         let mut saved = existing.map(Baseline::read).transpose()?.unwrap_or_default();

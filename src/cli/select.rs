@@ -29,7 +29,7 @@ pub(super) struct Changes {
     /// Attach a file, such as a ROM image or a GAL's fuse map; `show` lists the names
     #[arg(long = "attach", value_name = "NAME=FILE", value_parser = pair)]
     attachments: Vec<(String, String)>,
-    /// Chooses the power-up state and the junk on the host's bus [default: 0]
+    /// Chooses the power-up state and the host's junk in a single run, and Monte Carlo's parts [default: 0]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
     /// Switch off short cuts of the simulator, which changes no result: banks, or all

@@ -12,9 +12,10 @@ use crate::bench::{
     Assembly, Board, Edit, Observer, Program, Run, RunOptions, Scenario, Setup, Trace,
     split_address,
 };
-use crate::check::{Job, Scene, Scope, Status, first_fault, judge};
+use crate::check::{Job, SEED, Scene, Scope, Status, first_fault, judge};
 use crate::error::{Error, Result};
 use crate::formats::output;
+use crate::netlist::Corner;
 use crate::report::{self, diagram};
 use crate::sim::{Entry, Simulation};
 use crate::text::printable;
@@ -42,7 +43,7 @@ pub(super) struct Sim {
     /// Fast, typical or slow parts
     #[arg(long, value_enum, default_value = "typ")]
     corner: CornerName,
-    /// Repeat the run in which `check` finds this rule's least slack
+    /// Repeat the run in which `check` finds this rule's least slack, or this finding
     #[arg(long, value_name = "RULE", conflicts_with_all = ["scenario", "program", "corner"])]
     witness: Option<String>,
     #[command(flatten)]
@@ -106,7 +107,7 @@ impl Sim {
         let started = Instant::now();
         let setup = self.changes.apply(boards, &self.board, self.script.as_slice())?;
         let found = self.witness.as_ref().map(|rule| self.witness(&setup, rule)).transpose()?;
-        let (witness, slack) = found.unzip();
+        let (witness, is_miss) = found.unzip();
         let scenario = match &witness {
             Some(witness) => setup.assembly()?.scenario(&witness.scenario)?.clone(),
             None => self.scenario(&*setup.assembly()?)?,
@@ -114,13 +115,16 @@ impl Sim {
         let assembly = setup.assembly_for(&scenario)?;
         warn_of_overrides(&setup, &scenario, &assembly)?;
         self.keep_files_apart(&setup, &assembly)?;
-        let picture =
-            self.framing.picture(self.wave.as_deref(), self.witness.as_deref(), &assembly)?;
+        let is_of_rule = witness.as_ref().is_some_and(|scene| scene.race.is_some());
+        let rule = self.witness.as_deref().filter(|_| is_of_rule);
+        let picture = self.framing.picture(self.wave.as_deref(), rule, &assembly)?;
         let corner = self.corner.into();
         let options = match &witness {
             Some(scene) => RunOptions {
                 duration: self.duration.or(Some(scene.at + AFTER_WITNESS)),
-                ..scene.options(setup.seed)
+                // A finding with typical parts may be what a violation leads to.
+                consequences: !is_of_rule && scene.corner == Some(Corner::Typ),
+                ..scene.options(SEED)
             },
             None => RunOptions { duration: self.duration, ..RunOptions::new(corner, setup.seed) },
         };
@@ -138,7 +142,7 @@ impl Sim {
         let cut_short = run.cut_short && self.duration.is_some();
         let (status, ending) = if run.interrupted {
             (Status::Marginal, "interrupted")
-        } else if !outcome.holds() || slack.is_some_and(|slack| slack < Time::ZERO) {
+        } else if !outcome.holds() || is_miss == Some(true) {
             (Status::Fail, "failed")
         } else if reads_tape && !run.has_tape_bytes() {
             (Status::Fail, "failed: read no byte from the tape")
@@ -166,7 +170,7 @@ impl Sim {
         }
         let run = run.whole()?;
         if let Some((path, choice)) = picture {
-            let job = Job { scenario: &scenario, assembly, seed: setup.seed };
+            let job = Job { scenario: &scenario, assembly, seed: options.seed };
             output::write(path, diagram::of_run(&job, &run, &choice, focus)?.to_svg())?;
         }
         Ok(held.into())
@@ -183,17 +187,24 @@ impl Sim {
         keep_apart(setup, assembly, &inputs, &outputs)
     }
 
-    /// The run with the rule's least slack, and that slack.
-    fn witness(&self, setup: &Setup, rule: &str) -> Result<(Scene, Time)> {
+    /// The run with a rule's least slack or with a finding, and whether that is a miss.
+    fn witness(&self, setup: &Setup, rule: &str) -> Result<(Scene, bool)> {
         let outcome = setup.check_with(self.thoroughness.options())?;
-        let margin = outcome.margin(rule).ok_or_else(|| outcome.unknown_rule(rule))?;
+        let Some(margin) = outcome.margin(rule) else {
+            let finding = outcome.findings_named(rule).next();
+            let finding = finding.ok_or_else(|| outcome.unknown_rule(rule))?;
+            let unseen = || error!("no run shows {rule}: it is a fault of the drawing");
+            let witness = finding.scene.clone().ok_or_else(unseen)?;
+            warn(&printable(&format!("{}: {}", finding.name(), finding.message)));
+            return Ok((witness, true));
+        };
         let unmeasured = || error!("no scenario measures {rule}");
         let (witness, slack) = margin.scene.clone().zip(margin.worst).ok_or_else(unmeasured)?;
         warn(&printable(&format!(
             "{} of {} has a slack of {slack} at {} in {}",
             margin.rule, margin.part, witness.at, witness.scenario
         )));
-        Ok((witness, slack))
+        Ok((witness, slack < Time::ZERO))
     }
 
     fn scenario(&self, assembly: &Assembly) -> Result<Scenario> {

@@ -1,12 +1,22 @@
 //! Holding measured times to their rules.
 
 use super::cause::Edge;
+use super::kernel::Simulation;
 use super::log::{Entry, Measurement};
 use super::rule_check::Harmless;
 use super::wires::Wires;
 use crate::design::RuleId;
 use crate::netlist::Bound;
 use crate::units::Time;
+
+impl Simulation {
+    /// Of all other rules, keeps only the chains of new records and of misses, which is much quicker.
+    pub fn keep_pairs_of(&mut self, rules: &[RuleId]) {
+        for (rule, check) in (0..).map(RuleId).zip(&mut self.wires.rule_checks) {
+            check.keeps_pairs = rules.contains(&rule);
+        }
+    }
+}
 
 impl Wires {
     /// Stops judging the rules of this name, or begins again.
@@ -36,7 +46,7 @@ impl Wires {
         let wants_each = excerpt.map(|excerpt| excerpt.measure(rule, measured)).is_some();
         if tally.least.is_none_or(|least| measured.slack < least.slack) {
             tally.least = Some(measured);
-            if self.causes.is_none() && !wants_each {
+            if !(self.causes.is_some() && check.keeps_pairs || wants_each) {
                 let closest = limit.measured(measured.slack.max(Time::ZERO));
                 check.harmless = match limit.bound {
                     Bound::Min => Harmless { least: closest, ..Harmless::ALL },

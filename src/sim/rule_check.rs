@@ -31,10 +31,12 @@ pub(super) struct RuleCheck {
     /// Breaking it makes the state that it guards unknown.
     pub spoils: bool,
     pub waived: bool,
+    /// A run with chains keeps every pair of them, and not just its tightest and its misses.
+    pub keeps_pairs: bool,
 }
 
 impl RuleCheck {
     pub fn new(spoils: bool) -> Self {
-        Self { harmless: Harmless::NONE, count: 0, spoils, waived: false }
+        Self { harmless: Harmless::NONE, count: 0, spoils, waived: false, keeps_pairs: true }
     }
 }

@@ -208,6 +208,7 @@ fn an_unchanged_board_keeps_its_baseline_under_any_options() {
         regressions(&check(&format!("--baseline base --tolerance 0ns {arguments}")))
     };
     check("--seed 3 --save-baseline base");
+    assert!(project.read("base").contains("check mek68io --seed 0 "));
     for arguments in ["", "--seed 1 --spread package", "--set SK1=9600", "--monte-carlo 2"] {
         assert_start(&compare(arguments), &[]);
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use wirewrap::{CheckOptions, Margin, Outcome, Status};
 
-use crate::common::{BOARDS, WIREWRAP, for_each_board, is_thorough, program};
+use crate::common::{BOARDS, WIREWRAP, for_each_board, program};
 use crate::netlists;
 
 for_each_board!(holds_in_its_long_scenarios);
@@ -14,19 +14,11 @@ fn holds_in_its_long_scenarios(board: &wirewrap::Board) {
     options.long = true;
     // Mixed delays can make a board marginal, but never make it fail.
     options.search = wirewrap::Search::None;
-    let seeds = if is_thorough() { 3 } else { 1 };
-    for seed in 0..seeds {
-        let outcome = board.setup().seed(seed).check_with(options).unwrap();
-        assert!(outcome.holds(), "seed {seed}\n{outcome}");
-        if seed == 0 {
-            let mut short = options;
-            short.long = false;
-            assert_skips_what_only_long_scenarios_measure(
-                &board.setup().check_with(short).unwrap(),
-                &outcome,
-            );
-        }
-    }
+    let outcome = board.setup().check_with(options).unwrap();
+    assert!(outcome.holds(), "{outcome}");
+    options.long = false;
+    let short = board.setup().check_with(options).unwrap();
+    assert_skips_what_only_long_scenarios_measure(&short, &outcome);
 }
 
 fn assert_skips_what_only_long_scenarios_measure(short: &Outcome, long: &Outcome) {

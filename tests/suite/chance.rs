@@ -96,6 +96,28 @@ fn every_store_is_tried_both_ways_whatever_the_seed() {
     }
 }
 
+#[test]
+fn only_monte_carlo_takes_the_seed_and_a_witness_repeats_a_power_up() {
+    let unreset = "
+        U1 74LS74 74LS74 / 1=VCC 2=BACK 3=CLK 4=VCC 5=Q 6=BACK 10=VCC 11=CLK 12=Q 13=VCC 9=OUT 7=GND 14=VCC";
+    let mut seen_by_sim = Vec::new();
+    for level in [0, 1] {
+        let script = format!("set CLK 0; wait 1us; expect Q {level}; clock CLK 1MHz; wait 3us");
+        let whole = |options: &str| check(options, unreset, SCRIPTED, &script).0;
+        let sim = |options: &str| {
+            on(&format!("sim b.net --setup s.toml {options}"), unreset, SCRIPTED, &script)
+        };
+        for seed in ["--seed 1", "--seed 2", "--seed 3"] {
+            assert_eq!(whole(seed), whole(""));
+            let repeated = sim(&format!("--witness expectation {seed}"));
+            assert!(repeated.out.contains("fail expectation"), "{repeated:?}");
+            seen_by_sim.push(sim(seed).code);
+        }
+        assert_ne!(whole("--monte-carlo 3 --seed 1"), whole("--monte-carlo 3"));
+    }
+    assert!(seen_by_sim.contains(&Some(0)) && seen_by_sim.contains(&Some(1)));
+}
+
 /// U1's output is unknown, and turns U2 on or off.
 const UNKNOWN_DECODER: &str = "
     U1 MYSTERY MYSTERY / 1=ENABLE 2=GND 3=VCC

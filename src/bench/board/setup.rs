@@ -83,7 +83,8 @@ impl Setup {
         self
     }
 
-    /// As `--seed`: chooses the power-up state and the junk on the host's bus.
+    /// As `--seed`: chooses the power-up state and the host's junk in a single run, and the parts of
+    /// Monte Carlo samples. Nothing else in a check depends on it.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }

@@ -42,6 +42,8 @@ pub(crate) struct RunOptions<'a> {
     pub consequences: bool,
     /// The rules whose violations have none even so.
     pub forgiven: &'a [RuleId],
+    /// If given, the only rules for which every pair of chains is wanted.
+    pub pairs_of: Option<&'a [RuleId]>,
     pub record_chains: bool,
     pub record_stimulus: bool,
     /// Devices may write files and talk to terminals.
@@ -199,6 +201,7 @@ impl Assembly {
         };
         let mut simulation = Simulation::new(design, conditions);
         options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
+        options.pairs_of.into_iter().for_each(|rules| simulation.keep_pairs_of(rules));
         if observer.traces() {
             simulation.follow_every_net();
         }

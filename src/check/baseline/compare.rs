@@ -121,7 +121,8 @@ impl Baseline {
             return by(method);
         }
         // Format 1 names no method. It was saved with this call's options or with the defaults.
-        let as_called = Method { long: checked.options.long, ..checked.method() };
+        let (seed, long) = (checked.setup.seed, checked.options.long);
+        let as_called = Method { seed, long, ..checked.method() };
         let regressions = by(as_called)?;
         if regressions.is_empty() || as_called == Method::default() {
             return Ok(regressions);

@@ -110,7 +110,8 @@ impl Reader {
     /// Without it the board would count as one of format 1, and be held to its slacks only.
     fn expect_check_line(&self, board: &str) -> Result<()> {
         let missing = || error!("the `check` line of {board} must come before this");
-        self.baseline.seed(&name(board)).map(drop).ok_or_else(missing)
+        let record = self.baseline.boards.get(&name(board));
+        record.and_then(|record| record.method).map(drop).ok_or_else(missing)
     }
 
     /// `words` are the slacks and the parts.

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 pub(crate) use compare::{Change, Loss, Regression, Tolerance};
 
-use super::{CheckOptions, Finding, LongScenarios, Outcome, Search, Status};
+use super::{CheckOptions, Finding, LongScenarios, Outcome, SEED, Search, Status};
 use crate::bench::Setup;
 use crate::error::Result;
 use crate::netlist::Corner;
@@ -46,6 +46,7 @@ struct RuleRecord {
 /// The options that change what a check finds on the same circuit.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Method {
+    /// A stored baseline may name another than [`SEED`], and its slacks are those of that one.
     seed: u64,
     spread: Spread,
     deep: bool,
@@ -63,7 +64,7 @@ impl Checked<'_> {
     fn method(&self) -> Method {
         let CheckOptions { spread, search, .. } = self.options;
         let long = self.outcome.grounds.coverage.ran_long;
-        Method { seed: self.setup.seed, spread, deep: search == Search::Deep, long }
+        Method { seed: SEED, spread, deep: search == Search::Deep, long }
     }
 
     /// The outcome by this method, without Monte Carlo samples. The board is checked again if need be.
@@ -78,7 +79,7 @@ impl Checked<'_> {
         let search = if method.deep { Search::Deep } else { Search::Replay };
         let options = CheckOptions { long: method.long, spread: method.spread, search, samples: 0 };
         let long = if method.long { LongScenarios::Run } else { LongScenarios::Skip };
-        self.setup.clone().seed(method.seed).check_scenarios(options, long, &|| {}).map(Cow::Owned)
+        self.setup.check_scenarios(options, long, method.seed, &|| {}).map(Cow::Owned)
     }
 }
 
@@ -113,11 +114,6 @@ fn rule_records(outcome: &Outcome) -> BTreeMap<[String; 2], RuleRecord> {
 }
 
 impl Baseline {
-    /// The seed that this board was saved with.
-    pub fn seed(&self, board: &str) -> Option<u64> {
-        Some(self.boards.get(board)?.method?.seed)
-    }
-
     /// Replaces what is stored for this board. If that came from long scenarios too, they are run.
     pub fn record(&mut self, checked: &Checked) -> Result<()> {
         let board = &checked.outcome.board;

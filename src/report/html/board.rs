@@ -120,8 +120,10 @@ pub(super) fn section(
     let drawn = kinds.iter().flat_map(|alike| alike.iter().copied().take(MOST_DRAWN));
     let shown = rows.iter().map(|row| Shown::Rule(row.worst())).chain(drawn.map(Shown::Finding));
     let shown = Vec::from_iter(shown);
-    let (diagrams, map) =
-        rayon::join(|| of_scenes(setup, &shown), || MemoryMap::measure(&assembly, setup.seed));
+    let (diagrams, map) = rayon::join(
+        || of_scenes(setup, &shown),
+        || MemoryMap::measure(&assembly, crate::check::SEED),
+    );
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));
 
     let causes = cause_list(id, outcome, &rows, &mut schematic);
