@@ -51,17 +51,20 @@ pub(super) fn vary(jobs: &[Job], corners: &[Run]) -> Result<Vec<Run>> {
 }
 
 impl Job<'_> {
-    /// A run with chains. With typical parts it has the faults that its violations lead to, too.
     pub(super) fn run_at(
         &self,
         corner: Corner,
         circumstances: Circumstances,
         duration: Option<Time>,
     ) -> Result<Run> {
+        let options = RunOptions { duration, ..RunOptions::new(corner, self.seed) };
+        self.measure(options.under(circumstances))
+    }
+
+    /// A run with chains. With typical parts it has the faults that its violations lead to, too.
+    pub(super) fn measure(&self, options: RunOptions) -> Result<Run> {
         // A violation makes state unknown, which hides later margins. So the margins come from a
         // run in which violations are only measured.
-        let options = RunOptions { duration, ..RunOptions::new(corner, self.seed) };
-        let options = options.under(circumstances);
         let mut run =
             self.run(RunOptions { record_chains: true, consequences: false, ..options })?;
         let rules = (0..).map(RuleId).zip(&run.design.rules).zip(&run.log.tallies);
@@ -71,7 +74,8 @@ impl Job<'_> {
         let (forgiven, spoiling): (Vec<_>, Vec<_>) =
             broken.map(|((id, _), _)| id).partition(|&rule| resolves(&run, rule));
         if !spoiling.is_empty() && run.story.is_none() {
-            let spoiled = self.run(RunOptions { forgiven: &forgiven, ..options })?;
+            let spoiled =
+                self.run(RunOptions { forgiven: &forgiven, record_tape: false, ..options })?;
             for (key, mut occurrence) in spoiled.log.faults {
                 occurrence.edges.clear();
                 run.log.faults.entry(key).or_insert(occurrence);

@@ -115,6 +115,27 @@ pub(super) fn drifts(run: &Run, rule: RuleId, race: &Race) -> bool {
     monitor.from.lines != monitor.to.lines && window.is_some_and(|window| drift >= window)
 }
 
+/// Whether the host, as it comes out of reset, races a divider that nothing resets. No slip brings
+/// a divided edge forward, but some power-up state has the two together.
+pub(super) fn races_free_divider(run: &Run, rule: RuleId, measured: &Measurement) -> bool {
+    let Measurement { from, to, .. } = *measured;
+    let design = &*run.design;
+    let is_candidate = run.is_decisive()
+        && from.at <= run.began
+        && from.cause.clock().is_none()
+        && to.cause.clock().is_some()
+        && design.rules[rule.index()].limit.time > Time::ZERO
+        && slip(run, rule, measured)
+            .is_some_and(|(clock, by)| period(run, Some(clock)).is_some_and(|period| -by > period));
+    let origins = |edge: Edge| {
+        let placed = &design.arcs[run.causes.arcs(edge.cause).next()?.index()];
+        Some(design.origins(design.wire_at(placed.package, placed.arc.to)))
+    };
+    is_candidate
+        && origins(to).is_some_and(|of| !(of.host || of.connector || of.power_on))
+        && origins(from).is_some_and(|of| of.host && !of.oscillator)
+}
+
 /// The slip of one clock that would bring the two edges of a measurement together.
 fn slip(run: &Run, rule: RuleId, measured: &Measurement) -> Option<(OutputId, Time)> {
     let limit = run.design.rules[rule.index()].limit;

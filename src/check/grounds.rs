@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::ProofScope;
 use super::coverage::Coverage;
 use super::outcome::Broken;
 use crate::bench::{Assembly, Imported, Inapplicable, Known};
@@ -24,6 +25,8 @@ pub(crate) struct Grounds {
     /// The entries of the setup file that accept what no longer happens.
     pub mended: Vec<Known>,
     pub coverage: Coverage,
+    /// None if no proof was tried.
+    pub proof: Option<ProofScope>,
     /// The parts with no model from which something follows that would otherwise fail. The likeliest
     /// to decide it come first.
     pub unknown_from: Vec<String>,

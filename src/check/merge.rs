@@ -4,9 +4,9 @@ use std::cell::LazyCell;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clocks::{drifts, is_asynchronous};
+use super::clocks::{drifts, is_asynchronous, races_free_divider};
 use super::mildest::harshness;
 use super::outcome::{Margin, Scene, Status, Violation, When};
 use super::predictions::predict;
@@ -15,6 +15,7 @@ use super::release::is_held_by_charge;
 use crate::bench::Run;
 use crate::design::{Design, PlacedRule, RuleId};
 use crate::netlist::{Basis, Corner};
+use crate::proof::Floor;
 use crate::sim::Measurement;
 use crate::timing::{Race, Spread};
 use crate::units::Time;
@@ -35,6 +36,12 @@ struct Merged<'a> {
     worst: Option<(&'a Run, RuleId, &'a Measurement)>,
     typical: Option<(&'a Run, RuleId, &'a Measurement)>,
     mildest: Option<(&'a Run, RuleId, &'a Measurement)>,
+    /// The least floor of the runs that have one.
+    floor: Floor,
+    /// The predicted misses that a proof has overruled, each with its scenario.
+    overruled: FxHashSet<(&'a str, Time)>,
+    /// The predicted misses of runs that no proof covers.
+    doubts: IndexMap<(&'a str, Time), (&'a Run, RuleId, &'a Measurement)>,
 }
 
 /// Lowers `least` to `slack`, and returns whether that changed it.
@@ -44,6 +51,14 @@ pub(super) fn lower(least: &mut Option<Time>, slack: Time) -> bool {
         *least = Some(slack);
     }
     is_lower
+}
+
+/// Raises a predicted miss to the floor that a proof has put under it.
+fn overrule(predicted: Time, floor: Floor) -> Time {
+    match floor {
+        Floor::At(floor) if predicted < Time::ZERO => predicted.max(floor),
+        _ => predicted,
+    }
 }
 
 /// A run with mixed delays counts as one at `mixed_as`, if that is given.
@@ -67,6 +82,9 @@ pub(super) fn merge<'a>(
                 worst: None,
                 typical: None,
                 mildest: None,
+                floor: Floor::Unmeasured,
+                overruled: FxHashSet::default(),
+                doubts: IndexMap::new(),
             };
             entry.or_insert_with(fresh);
             place
@@ -82,6 +100,7 @@ pub(super) fn merge<'a>(
         }
     }
     let mut margins: Vec<_> = merged.into_values().collect();
+    margins.iter_mut().for_each(Merged::weigh_doubts);
     share_predictions(&mut margins);
     margins.into_iter().map(|merged| merged.finish(spread)).collect()
 }
@@ -97,9 +116,13 @@ fn share_predictions(margins: &mut [Merged]) {
             *best = std::cmp::min_by_key(*best, (margin.predicted, *critical), |found| found.0);
         }
     }
-    for Merged { margin, critical, .. } in margins {
-        if let Some(&like) = tightest.get(&kind(margin)).filter(|like| like.0 < margin.predicted) {
-            (margin.predicted, *critical) = like;
+    for Merged { margin, critical, floor, .. } in margins {
+        let Some(&(predicted, shown)) = tightest.get(&kind(margin)) else { continue };
+        let is_covered = shown.is_some_and(|(run, ..)| run.floors.is_some());
+        let floor = if is_covered { *floor } else { Floor::Unknown };
+        let predicted = predicted.map(|predicted| overrule(predicted, floor));
+        if predicted < margin.predicted {
+            (margin.predicted, *critical) = (predicted, shown);
         }
     }
 }
@@ -108,6 +131,9 @@ impl<'a> Merged<'a> {
     fn add(&mut self, run: &'a Run, mixed_as: Option<Corner>, rule: RuleId) {
         let (tally, corner) = (&run.log.tallies[rule.index()], run.corner.or(mixed_as));
         self.ever_held |= run.is_decisive() && tally.violations < tally.count;
+        if let Some(floors) = &run.floors {
+            self.floor = self.floor.min(floors[rule.index()]);
+        }
         let margin = &mut self.margin;
         if let Some(least) = &tally.least
             && lower(&mut margin.worst, least.slack)
@@ -151,7 +177,9 @@ impl<'a> Merged<'a> {
             LazyCell::new(|| Race::new(&run.design, &run.causes, &run.delays, rule, measured));
         let margin = &mut self.margin;
         let is_broken = measured.slack < Time::ZERO;
-        let have_met = is_broken || measured.to.at - measured.from.at <= Time::STEP;
+        let have_met = is_broken
+            || measured.to.at - measured.from.at <= Time::STEP
+            || !margin.asynchronous && races_free_divider(run, rule, measured);
         if (have_met || predicted < Time::ZERO) && is_asynchronous(run, rule, &race) {
             // No delays can do worse than the phase at which the edges come together.
             let together = margin.limit.slack(Time::ZERO).min(measured.slack);
@@ -167,8 +195,32 @@ impl<'a> Merged<'a> {
         } else {
             margin.fails |= is_broken && run.is_decisive();
         }
+        if predicted < Time::ZERO && !margin.asynchronous {
+            let miss = (&*run.scenario, predicted);
+            match &run.floors {
+                Some(floors) => predicted = overrule(predicted, floors[rule.index()]),
+                None if !is_broken => {
+                    self.doubts.entry(miss).or_insert((run, rule, measured));
+                    predicted = measured.slack;
+                }
+                None => {}
+            }
+            if predicted > miss.1 && run.floors.is_some() {
+                self.overruled.insert(miss);
+            }
+        }
         if lower(&mut margin.predicted, predicted) {
             self.critical = Some((run, rule, measured));
+        }
+    }
+
+    /// Other circumstances mostly show the same chains again. A miss that is predicted to the
+    /// picosecond as one that a proof has overruled is that one.
+    fn weigh_doubts(&mut self) {
+        for (miss @ (_, predicted), shown) in std::mem::take(&mut self.doubts) {
+            if !self.overruled.contains(&miss) && lower(&mut self.margin.predicted, predicted) {
+                self.critical = Some(shown);
+            }
         }
     }
 
@@ -206,6 +258,8 @@ pub(super) fn unmeasured(design: &Design, rule: &PlacedRule) -> Margin {
         violations: 0,
         worst: None,
         predicted: None,
+        bound: None,
+        proved: false,
         sampled: None,
         asynchronous: false,
         scene: None,

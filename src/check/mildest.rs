@@ -155,7 +155,7 @@ fn misses_only(mut run: Run) -> Run {
 }
 
 /// Makes each package wholly fast or slow, as it leans in the arcs that `matter`, or else in all.
-fn rounded(design: &Design, delays: &[Time], matter: &[ArcId]) -> Vec<Time> {
+pub(super) fn rounded(design: &Design, delays: &[Time], matter: &[ArcId]) -> Vec<Time> {
     let mut rounded = delays.to_vec();
     for arcs in packages(design) {
         if Corner::ALL.iter().any(|&corner| are_at(design, delays, &arcs, corner)) {

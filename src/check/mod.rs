@@ -13,11 +13,13 @@ mod depends;
 mod grounds;
 mod judge;
 mod known;
+mod leads;
 mod merge;
 mod mildest;
 pub(crate) mod monte_carlo;
 mod outcome;
 mod predictions;
+mod proofs;
 mod pulses;
 mod release;
 mod resets;
@@ -39,9 +41,11 @@ pub(crate) use depends::BY_PHASE;
 pub(crate) use grounds::Grounds;
 pub(crate) use judge::{Scope, judge};
 pub(crate) use outcome::{Broken, Scene, Trail, Violation};
+pub(crate) use proofs::ProofScope;
 pub(crate) use resets::reset_faults;
 
 use self::coverage::{Coverage, was_in_force};
+use self::proofs::{Attempt, Proofs};
 use crate::bench::{Assembly, Bench, Circumstances, Run, RunOptions, Scenario, Setup, Trace};
 use crate::error::Result;
 use crate::netlist::Corner;
@@ -118,11 +122,23 @@ fn job_of<'a>(jobs: &'a [Job<'a>], run: &Run) -> &'a Job<'a> {
     &jobs[place_of(jobs, run)]
 }
 
-/// Each job's runs at the three corners in turn.
-fn run_corners(jobs: &[Job]) -> Result<Vec<Run>> {
+/// Each job's runs at the three corners in turn. With `proofs`, each job adds an attempt to them.
+fn run_corners(jobs: &[Job], proofs: Option<&mut Proofs>) -> Result<Vec<Run>> {
     let at_corners: Vec<_> =
         jobs.iter().flat_map(|job| Corner::ALL.map(|corner| (job, corner))).collect();
-    in_parallel(&at_corners, |&(job, corner)| job.run_at(corner, Circumstances::default(), None))
+    let proves = proofs.is_some();
+    let made = in_parallel(&at_corners, |&(job, corner)| {
+        let record_tape = proves && corner == Corner::Typ;
+        let mut run =
+            job.measure(RunOptions { record_tape, ..RunOptions::new(corner, job.seed) })?;
+        let attempt = record_tape.then(|| Attempt::on(&mut run));
+        Ok((run, attempt))
+    })?;
+    let (runs, attempts): (Vec<_>, Vec<_>) = made.into_iter().unzip();
+    if let Some(proofs) = proofs {
+        proofs.0.extend(attempts.into_iter().flatten());
+    }
+    Ok(runs)
 }
 
 /// As many of some items, in order, as a budget of work pays for. The last may overdraw it.
@@ -193,7 +209,8 @@ impl Setup {
         let scope = |long| Scope::Check { long, spread: options.spread };
         let (boots, boot_runs) = boot::run(self, &assembly)?;
         let mut jobs = jobs_of(false)?;
-        let mut runs = run_corners(&jobs)?;
+        let (mut proofs, searches) = (Proofs::default(), options.search != Search::None);
+        let mut runs = run_corners(&jobs, searches.then_some(&mut proofs))?;
         let mut varied = circumstances::vary(&jobs, &runs)?;
         let has_long = jobs.len() + boots.len() < assembly.notes.scenarios.len();
         let has_failed = || judge(self, &assembly, &runs, scope(false)).verdict == Verdict::Fail;
@@ -204,20 +221,21 @@ impl Setup {
         };
         if runs_long {
             let long_jobs = jobs_of(true)?;
-            let corners = run_corners(&long_jobs)?;
+            let corners = run_corners(&long_jobs, searches.then_some(&mut proofs))?;
             varied.extend(circumstances::vary(&long_jobs, &corners)?);
             runs.extend(corners);
             jobs.extend(long_jobs);
         }
 
-        let (witnesses, replays) = search::search(&jobs, &runs, &varied, options)?;
+        let (witnesses, replays) = search::search(&jobs, &runs, &varied, &proofs, options)?;
         let samples = monte_carlo::sample(&jobs, &runs, options.samples, self.seed, sampled)?;
         runs.extend(varied);
         let slid = clocks::slide(&jobs, &runs)?;
         runs.extend(slid.into_iter().chain(witnesses));
-        if options.search != Search::None {
+        if searches {
             mildest::soften(&jobs, &mut runs, options.spread)?;
         }
+        proofs.cover(&jobs, &mut runs);
         jobs.extend(boots);
         runs.extend(boot_runs);
         pulses::blame_chance_pulses(&mut runs);
@@ -227,6 +245,7 @@ impl Setup {
         if options.samples > 0 {
             monte_carlo::add_to(&mut outcome, &samples, scope(runs_long));
         }
+        proofs.add_to(&mut outcome, &jobs);
         outcome.grounds.coverage = Coverage::of(self, &assembly, &jobs);
         boot::note_short_runs(&runs, &mut outcome);
         outcome.conditions.retain(|(name, value)| was_in_force(name, value, &assembly, &jobs));

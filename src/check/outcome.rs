@@ -23,7 +23,7 @@ pub enum Status {
     Known,
     /// Holds with typical parts, and fails somewhere in the data-sheet spread.
     Marginal,
-    /// Neither a run nor path arithmetic breaks it.
+    /// Neither a run nor path arithmetic breaks it. [`Margin::proved`] says whether none can.
     Pass,
     /// No scenario measured it.
     Unexercised,
@@ -170,6 +170,10 @@ pub struct Margin {
     pub worst: Option<Time>,
     /// The least slack by path arithmetic, with fast and slow arcs mixed.
     pub predicted: Option<Time>,
+    /// A slack that no mix of delays goes below in the scenarios, if a proof gives one.
+    pub bound: Option<Time>,
+    /// It passes, and its bound is zero or more.
+    pub proved: bool,
     /// The least slack of any Monte Carlo sample.
     pub sampled: Option<Time>,
     /// Its two edges keep no time with each other and can meet, so any slack can occur.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use rustc_hash::FxHashMap;
 
+use super::proofs::Proofs;
 use super::{Job, place_of};
 use crate::bench::Run;
 use crate::design::{Design, PlacedRule, RuleId};
@@ -49,14 +50,31 @@ pub(super) fn races(runs: &[Run], rule: RuleId, spread: Spread) -> Vec<Race> {
 /// is searched; its replays measure the others too.
 pub(super) type RuleGroup<'a> = (&'a str, &'a str);
 
-pub(super) fn rule_groups(design: &Design) -> Vec<RuleGroup<'_>> {
-    let group = |rule: &PlacedRule| design.netlist.group_of(rule.package?);
-    design.rules.iter().map(|rule| (&*rule.name, group(rule).unwrap_or(&rule.owner))).collect()
+fn rule_group<'a>(design: &'a Design, rule: &'a PlacedRule) -> RuleGroup<'a> {
+    let group = rule.package.and_then(|package| design.netlist.group_of(package));
+    (&rule.name, group.unwrap_or(&rule.owner))
 }
 
-/// The least slack predicted from the runs without mixed delays, and the scenario that shows it soonest.
+pub(super) fn rule_groups(design: &Design) -> Vec<RuleGroup<'_>> {
+    design.rules.iter().map(|rule| rule_group(design, rule)).collect()
+}
+
+/// The groups of which one of some runs has broken a rule.
+pub(super) fn broken_groups<'a>(runs: impl Iterator<Item = &'a Run>) -> HashSet<RuleGroup<'a>> {
+    let mut broken = HashSet::new();
+    for Run { design, log, .. } in runs {
+        let rules = design.rules.iter().zip(&log.tallies);
+        let missed = rules.filter(|(_, tally)| tally.violations > 0);
+        broken.extend(missed.map(|(rule, _)| rule_group(design, rule)));
+    }
+    broken
+}
+
+/// A slack predicted from a run without mixed delays. Of equals, the least is the one shown soonest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Prediction {
+    /// The proof of its scenario leaves nothing to search for.
+    pub is_cleared: bool,
     pub predicted: Time,
     /// The run under other circumstances that it comes from, if no corner gives as little.
     pub varied: Option<usize>,
@@ -65,37 +83,60 @@ pub(super) struct Prediction {
     pub rule: RuleId,
 }
 
-pub(super) type Predictions<'a> = BTreeMap<RuleGroup<'a>, Prediction>;
+/// What is predicted of a group of like rules.
+#[derive(Clone, Copy)]
+pub(super) struct Outlook {
+    pub least: Time,
+    /// The one that is most worth replaying.
+    pub best: Prediction,
+}
+
+impl Outlook {
+    fn of(best: Prediction) -> Self {
+        Self { least: best.predicted, best }
+    }
+
+    fn add(&mut self, other: Self) {
+        (self.least, self.best) = (self.least.min(other.least), self.best.min(other.best));
+    }
+}
+
+pub(super) type Predictions<'a> = BTreeMap<RuleGroup<'a>, Outlook>;
 
 pub(super) fn predict_all<'a>(
     jobs: &[Job],
     corners: &'a [Run],
     varied: &'a [Run],
+    proofs: &Proofs,
     spread: Spread,
 ) -> Predictions<'a> {
-    let mut best = Predictions::new();
+    let (mut all, mut overruled) = (Predictions::new(), HashSet::new());
     for (index, run) in corners.iter().chain(varied).enumerate() {
         let varied = index.checked_sub(corners.len());
         let job = varied.map_or(index / Corner::ALL.len(), |_| place_of(jobs, run));
-        let rule_groups = rule_groups(&run.design);
+        let mut outlook = |rule, predicted, at| {
+            let mut is_cleared = proofs.clears(job, rule);
+            if is_cleared && predicted < Time::ZERO {
+                // A miss that only other circumstances predict is beyond the proof.
+                overruled.extend(varied.is_none().then_some((job, rule, predicted)));
+                is_cleared = overruled.contains(&(job, rule, predicted));
+            }
+            Outlook::of(Prediction { is_cleared, predicted, varied, at, job, rule })
+        };
         // A glitch that no corner makes may still reach a rule that they leave unmeasured.
-        let watched =
-            (0..).map(RuleId).zip(&run.design.rules).filter(|(_, rule)| !rule.wires.is_empty());
-        for (rule, _) in watched {
-            let unmeasured =
-                Prediction { predicted: Time::LONGEST, varied, at: run.end, job, rule };
-            best.entry(rule_groups[rule.index()]).or_insert(unmeasured);
-        }
-        let mut tightest = vec![None::<Prediction>; rule_groups.len()];
+        let unmeasured = (0..).map(RuleId).zip(&run.design.rules).map(|(id, rule)| {
+            let (predicted, at) = (Time::LONGEST, run.end);
+            let none = Prediction { is_cleared: true, predicted, varied, at, job, rule: id };
+            (varied.is_none() && !rule.wires.is_empty()).then(|| Outlook::of(none))
+        });
+        let mut of_rules = Vec::from_iter(unmeasured);
         for (rule, measured, predicted) in predict(run, spread) {
-            let prediction = Prediction { predicted, varied, at: measured.at(), job, rule };
-            let least = tightest[rule.index()].get_or_insert(prediction);
-            *least = prediction.min(*least);
+            let found = outlook(rule, predicted, measured.at());
+            of_rules[rule.index()].get_or_insert(found).add(found);
         }
-        for prediction @ Prediction { rule, .. } in tightest.into_iter().flatten() {
-            let least = best.entry(rule_groups[rule.index()]).or_insert(prediction);
-            *least = prediction.min(*least);
+        for (group, found) in rule_groups(&run.design).into_iter().zip(of_rules) {
+            found.into_iter().for_each(|found| all.entry(group).or_insert(found).add(found));
         }
     }
-    best
+    all
 }

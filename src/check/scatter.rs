@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::predictions::{Predictions, rule_groups};
+use super::proofs::Proofs;
 use super::search::RUN_ON;
 use super::{CheckOptions, Job, Search, circumstances, in_parallel};
 use crate::bench::{Circumstances, Run, RunOptions};
@@ -16,7 +17,7 @@ use crate::units::Time;
 
 /// How many fresh mixes the scenarios share, and how many times as much a deep search does.
 const MIXES: usize = 192;
-const DEEP: usize = 8;
+pub(super) const DEEP: usize = 8;
 /// The work that the scenarios share for mixes that run to the end. Each scenario has at least
 /// the first number of those, and if they are cheap, at least the second.
 const WORK: u64 = 4_000_000;
@@ -90,12 +91,29 @@ struct Trial {
     until: Option<Time>,
 }
 
+/// A run with chains, its job, and the rules to which it left less slack than was predicted.
+pub(super) struct Surprise {
+    pub job: usize,
+    pub run: Run,
+    pub rules: Vec<RuleId>,
+}
+
+impl Surprise {
+    /// Keeps the chains of those rules and of its misses. Predictions from the rest would go unreplayed.
+    pub fn new(job: usize, mut run: Run, rules: Vec<RuleId>) -> Self {
+        run.log.pairs.retain(|(rule, ..), measured| {
+            let is_least = run.log.tallies[rule.index()].least == Some(*measured);
+            is_least && (measured.slack < Time::ZERO || rules.contains(rule))
+        });
+        Self { job, run, rules }
+    }
+}
+
 /// What the mixes showed.
 #[derive(Default)]
 pub(super) struct Scattered {
-    /// The mixes that found a new fault or less slack than was predicted, run again with cause
-    /// chains. Each comes with its job and the rules whose slack it lowered.
-    pub surprises: Vec<(usize, Run, Vec<RuleId>)>,
+    /// The mixes that found a new fault or less slack than was predicted, run again with chains.
+    pub surprises: Vec<Surprise>,
     /// Every run, without chains.
     pub runs: Vec<Run>,
 }
@@ -105,6 +123,7 @@ struct Scatter<'a> {
     /// The three corners of each job in turn.
     corners: &'a [Run],
     predictions: &'a Predictions<'a>,
+    proofs: &'a Proofs,
     names: Vec<Vec<[u64; GRAINS]>>,
     trials: Vec<Trial>,
     runs: Vec<Run>,
@@ -115,6 +134,7 @@ pub(super) fn scatter(
     jobs: &[Job],
     corners: &[Run],
     predictions: &Predictions,
+    proofs: &Proofs,
     CheckOptions { spread, search, .. }: CheckOptions,
 ) -> Result<Scattered> {
     let firsts = || corners.iter().step_by(Corner::ALL.len());
@@ -123,7 +143,7 @@ pub(super) fn scatter(
     };
     let names = firsts().map(|run| names(&run.design)).collect();
     let mut all =
-        Scatter { jobs, corners, predictions, names, trials: Vec::new(), runs: Vec::new() };
+        Scatter { jobs, corners, predictions, proofs, names, trials: Vec::new(), runs: Vec::new() };
 
     let effort = if search == Search::Deep { DEEP } else { 1 };
     let (each, whole) = ((MIXES * effort).div_ceil(jobs.len()), all.whole_mixes(effort));
@@ -165,7 +185,9 @@ impl Scatter<'_> {
         for (done, &job) in order.iter().enumerate() {
             let (share, work) = (left / (order.len() - done) as u64, self.corner(job).work(None));
             // A long scenario is mostly waiting, and has its mixes if a short one raises a doubt.
-            let least = if self.jobs[job].scenario.long.is_some() { 0 } else { least };
+            // In one that a proof has settled, only fights and wrong data are left to find.
+            let is_spared = self.jobs[job].scenario.long.is_some() || self.proofs.settles(job);
+            let least = if is_spared { 0 } else { least };
             counts[job] = ((share / work) as usize).clamp(least, most);
             left = left.saturating_sub(counts[job] as u64 * work);
         }
@@ -205,7 +227,7 @@ impl Scatter<'_> {
                 else {
                     continue;
                 };
-                let predicted = self.predictions.get(&group).map(|corners| corners.predicted);
+                let predicted = self.predictions.get(&group).map(|known| known.least);
                 if predicted.is_none_or(|predicted| least.slack < predicted) {
                     let record = (least.slack, least.at(), place, rule);
                     let best = records.entry(group).or_insert(record);
@@ -283,7 +305,7 @@ impl Scatter<'_> {
 
     /// Repeats the runs that found something new, this time recording the cause of each edge.
     /// Each stops just after its last tight measurement or new fault.
-    fn repeat_with_chains(&self) -> Result<Vec<(usize, Run, Vec<RuleId>)>> {
+    fn repeat_with_chains(&self) -> Result<Vec<Surprise>> {
         let mut chosen = self.record_holders();
         let faulty = self.first_with_each(|key| key);
         faulty.iter().for_each(|&place| _ = chosen.entry(place).or_default());
@@ -293,12 +315,8 @@ impl Scatter<'_> {
             let faults = first.log.faults.values().filter(|_| faulty.contains(place));
             let needed = records.map(|least| least.at()).chain(faults.map(|fault| fault.at)).max();
             let needed = needed.map(|last| last + RUN_ON).filter(|&needed| needed < first.end);
-            let mut run = self.run(Trial { until: needed.or(trial.until), ..trial }, true)?;
-            run.log.pairs.retain(|(rule, ..), measured| {
-                let is_least = run.log.tallies[rule.index()].least == Some(*measured);
-                is_least && (measured.slack < Time::ZERO || rules.contains(rule))
-            });
-            Ok((trial.job, run, rules.clone()))
+            let run = self.run(Trial { until: needed.or(trial.until), ..trial }, true)?;
+            Ok(Surprise::new(trial.job, run, rules.clone()))
         })
     }
 }

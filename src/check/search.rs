@@ -4,13 +4,15 @@ use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use super::merge::lower;
-use super::predictions::{Prediction, predict_all, races};
-use super::scatter::scatter;
-use super::{CheckOptions, Job, in_parallel};
+use super::predictions::{Prediction, broken_groups, predict_all, races};
+use super::proofs::Proofs;
+use super::scatter::{DEEP, Scattered, Surprise, scatter};
+use super::{CheckOptions, Job, in_parallel, leads};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, RuleId};
 use crate::error::Result;
 use crate::netlist::Corner;
+use crate::proof::Floor;
 use crate::random::Random;
 use crate::sim::{Edge, Measurement};
 use crate::timing::{Race, Spread, cone};
@@ -20,9 +22,10 @@ use crate::units::Time;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Search {
-    /// The three corners and path arithmetic only.
+    /// The three corners and path arithmetic only. Nothing is proved.
     None,
-    /// Replays each prediction that is near or below zero, and tries some seeded mixes.
+    /// Proves what it can. For the rest it replays the predictions that are near or below zero and
+    /// the leads of the proofs, and tries some seeded mixes.
     #[default]
     Replay,
     /// Also flips single delays and starts afresh from seeded mixes, for every rule.
@@ -33,8 +36,12 @@ pub enum Search {
 const FAR_FROM_ZERO: Time = Time::ns(20.0);
 /// How many replays one rule may have, by default and in a deep search.
 const BUDGETS: [usize; 2] = [24, 400];
-/// Rules whose every replay is at least the first amount of work share the second, but each has two.
+/// Rules whose every replay is at least the first amount of work share the second.
 const DEAR_WORK: [u64; 2] = [150_000, 24_000_000];
+/// Each of those has this many even so, and no more once a run has broken it.
+const FEWEST_REPLAYS: usize = 2;
+/// A rule that a proof has cleared has one replay, for its `worst`, if that is no more work than this.
+const SLIGHT_WORK: u64 = 30_000;
 const BISECTIONS: usize = 6;
 const RESTARTS: usize = 16;
 /// A scenario up to this long is replayed whole, and a longer one only until just after the edges.
@@ -52,9 +59,26 @@ struct Target<'a> {
     circumstances: Circumstances,
     /// Its distinct pairs of chains, the most promising last.
     races: Vec<Race>,
+    /// What a proof says of it under those circumstances.
+    floor: Floor,
+    /// How many replays it may have.
+    budget: usize,
 }
 
 impl Target<'_> {
+    /// The least slack that a replay of a race can have.
+    fn predict(&self, race: &Race, spread: Spread) -> Time {
+        self.floored(race.predict(&self.corners[0].design, spread))
+    }
+
+    fn floored(&self, slack: Time) -> Time {
+        if let Floor::At(floor) = self.floor { slack.max(floor) } else { slack }
+    }
+
+    fn is_dear(&self) -> bool {
+        self.work() >= DEAR_WORK[0]
+    }
+
     /// Where its replays end, if that is before the scenario does.
     fn until(&self) -> Option<Time> {
         let first = &self.corners[0];
@@ -75,48 +99,65 @@ pub(super) fn search(
     jobs: &[Job],
     runs: &[Run],
     varied: &[Run],
-    options: CheckOptions,
+    proofs: &Proofs,
+    options @ CheckOptions { spread, .. }: CheckOptions,
 ) -> Result<(Vec<Run>, usize)> {
     if options.search == Search::None {
         return Ok((Vec::new(), 0));
     }
-    let predictions = predict_all(jobs, runs, varied, options.spread);
-    let scattered = scatter(jobs, runs, &predictions, options)?;
+    let is_deep = options.search == Search::Deep;
+    let predictions = predict_all(jobs, runs, varied, proofs, spread);
+    let Scattered { mut surprises, runs: mixes } =
+        scatter(jobs, runs, &predictions, proofs, options)?;
+    let broken = broken_groups(runs.iter().chain(varied).chain(&mixes));
+    let effort = if is_deep { DEEP as u64 } else { 1 };
+    let led = leads::follow(jobs, runs, proofs, (&predictions, &broken), (spread, effort))?;
+    let mut replays = mixes.len() + led.len();
+    surprises.extend(led);
+
     let corners = |job: usize| &runs[job * Corner::ALL.len()..][..Corner::ALL.len()];
-    let is_wanted = |predicted| options.search == Search::Deep || predicted < FAR_FROM_ZERO;
+    let is_wanted = |predicted| is_deep || predicted < FAR_FROM_ZERO;
     let target = |job: usize, rule, shown_by: &[Run]| {
-        let circumstances = shown_by[0].circumstances;
-        let races = races(shown_by, rule, options.spread);
-        Target { job: &jobs[job], corners: corners(job), rule, circumstances, races }
+        let (circumstances, races) = (shown_by[0].circumstances, races(shown_by, rule, spread));
+        let floor = if shown_by[0].is_plain() { proofs.floor(job, rule) } else { Floor::Unknown };
+        let (job, corners, budget) = (&jobs[job], corners(job), BUDGETS[usize::from(is_deep)]);
+        Target { job, corners, rule, circumstances, races, floor, budget }
     };
-    let wanted = predictions.values().filter(|prediction| is_wanted(prediction.predicted));
-    let mut targets =
-        Vec::from_iter(wanted.map(|&Prediction { job, rule, varied: place, .. }| {
-            target(job, rule, place.map_or(corners(job), |place| &varied[place..=place]))
-        }));
-    for (job, run, rules) in &scattered.surprises {
+    let mut targets = Vec::new();
+    for best in predictions.values().map(|outlook| outlook.best) {
+        let Prediction { job, rule, varied: place, .. } = best;
+        if is_wanted(best.predicted) {
+            let mut target = target(job, rule, place.map_or(corners(job), |at| &varied[at..=at]));
+            if best.is_cleared && !is_deep {
+                target.budget = usize::from(target.work() <= SLIGHT_WORK);
+            }
+            targets.push(target);
+        }
+    }
+    for Surprise { job, run, rules } in &surprises {
         // More replays could not change the status of a rule that this run already breaks.
         let holds = |rule: &&RuleId| {
             run.log.tallies[rule.index()].least.is_some_and(|least| least.slack >= Time::ZERO)
         };
-        let unbroken = rules.iter().filter(holds);
-        let is_close = |race: &Race| is_wanted(race.predict(&run.design, options.spread));
-        let found = unbroken.map(|&rule| target(*job, rule, std::slice::from_ref(run)));
-        targets.extend(found.filter(|target| target.races.iter().any(is_close)));
-    }
-    let dear = targets.iter().filter(|target| target.work() >= DEAR_WORK[0]).count() as u64;
-    let searches = in_parallel(&targets, |target| {
-        let mut search = RuleSearch::new(target, options);
-        if options.search != Search::Deep && target.work() >= DEAR_WORK[0] {
-            search.budget = ((DEAR_WORK[1] / dear / target.work()) as usize).clamp(2, BUDGETS[0]);
+        for &rule in rules.iter().filter(holds) {
+            let target = target(*job, rule, std::slice::from_ref(run));
+            let least = target.races.last().map(|race| target.predict(race, spread));
+            let is_cleared = proofs.clears(*job, rule) && least >= Some(Time::ZERO) && !is_deep;
+            targets.extend((least.is_some_and(is_wanted) && !is_cleared).then_some(target));
         }
-        search.run()
-    })?;
-    let replays = searches.iter().map(|(_, replays)| replays).sum::<usize>() + scattered.runs.len();
+    }
+    targets.retain(|target| target.budget > 0);
+    let dear = targets.iter().filter(|target| target.is_dear()).count() as u64;
+    for target in targets.iter_mut().filter(|target| target.is_dear() && !is_deep) {
+        let share = (DEAR_WORK[1] / dear / target.work()) as usize;
+        target.budget = share.clamp(FEWEST_REPLAYS, BUDGETS[0]);
+    }
+    let searches = in_parallel(&targets, |target| RuleSearch::new(target, options).run())?;
+    replays += searches.iter().map(|(_, replays)| replays).sum::<usize>();
     // A fault is reported from the first run that has it, so runs with cause chains go first.
-    let surprises = scattered.surprises.into_iter().map(|(_, run, _)| run);
+    let surprises = surprises.into_iter().map(|surprise| surprise.run);
     let kept = searches.into_iter().flat_map(|(kept, _)| kept).chain(surprises);
-    Ok((kept.chain(scattered.runs).collect(), replays))
+    Ok((kept.chain(mixes).collect(), replays))
 }
 
 /// The search for one rule's least slack.
@@ -132,7 +173,6 @@ struct RuleSearch<'a> {
     tried: HashSet<Vec<Time>>,
     travelled: BTreeSet<ArcId>,
     kept: Vec<Run>,
-    budget: usize,
 }
 
 impl<'a> RuleSearch<'a> {
@@ -149,7 +189,6 @@ impl<'a> RuleSearch<'a> {
             tried: HashSet::new(),
             travelled: BTreeSet::new(),
             kept: Vec::new(),
-            budget: BUDGETS[usize::from(options.search == Search::Deep)],
         };
         target.corners.iter().for_each(|run| _ = search.absorb(run));
         search
@@ -167,6 +206,13 @@ impl<'a> RuleSearch<'a> {
         self.least[self.target.rule.index()].unwrap_or(Time::LONGEST)
     }
 
+    fn is_spent(&self) -> bool {
+        let (target, tried) = (self.target, self.tried.len());
+        let is_deep = self.options.search == Search::Deep;
+        let is_enough = tried >= FEWEST_REPLAYS && self.worst() < Time::ZERO && target.is_dear();
+        tried >= target.budget || is_enough && !is_deep
+    }
+
     /// Whether the run lowered any rule's slack.
     fn absorb(&mut self, run: &Run) -> bool {
         let (before, mut lowered) = (self.worst(), false);
@@ -182,7 +228,7 @@ impl<'a> RuleSearch<'a> {
 
     /// Runs some delays, and gives the target's slack unless they have been tried or it was not measured.
     fn replay(&mut self, delays: Vec<Time>, race: Option<&Race>) -> Result<Option<Time>> {
-        if self.tried.len() >= self.budget || !self.tried.insert(delays.clone()) {
+        if self.is_spent() || !self.tried.insert(delays.clone()) {
             return Ok(None);
         }
         let (job, rule) = (self.target.job, self.target.rule);
@@ -211,10 +257,10 @@ impl<'a> RuleSearch<'a> {
     /// its own tightest race to the list.
     fn follow_predictions(&mut self) -> Result<()> {
         let (design, spread) = (self.design, self.options.spread);
-        while self.tried.len() < self.budget {
+        while !self.is_spent() {
             self.pending.sort_by_cached_key(|race| std::cmp::Reverse(race.predict(design, spread)));
-            let Some(race) =
-                self.pending.pop().filter(|race| race.predict(design, spread) < self.worst())
+            let race = self.pending.pop();
+            let Some(race) = race.filter(|race| self.target.predict(race, spread) < self.worst())
             else {
                 break;
             };
@@ -238,7 +284,7 @@ impl<'a> RuleSearch<'a> {
 
     /// Replays these delays, and returns whether the slack was as low as predicted.
     fn holds_to(&mut self, race: &Race, delays: Vec<Time>) -> Result<bool> {
-        let expected = race.slack_with(&delays) + Time::ns(0.5);
+        let expected = self.target.floored(race.slack_with(&delays)) + Time::ns(0.5);
         Ok(self.replay(delays, Some(race))?.is_some_and(|slack| slack <= expected))
     }
 

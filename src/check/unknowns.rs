@@ -13,8 +13,9 @@ use petgraph::visit::Dfs;
 use super::outcome::{Broken, Finding, Margin, Outcome, Scene, Status};
 use super::{Job, in_parallel};
 use crate::bench::{Observer, RunOptions};
-use crate::design::{Design, WireId};
+use crate::design::{Design, PlacedRule, RuleId, WireId};
 use crate::error::Result;
+use crate::groups::grouped;
 use crate::netlist::cell::Cell;
 use crate::netlist::{
     ArcKind, FindingKind, Level, NetId, PackageId, PinKind, Slope, Subject, some_of,
@@ -163,6 +164,32 @@ fn sources_behind(
         parts.extend(here.into_iter().map(|(_, part)| part.clone()));
     }
     parts
+}
+
+/// The rules whose edges a part with no model has a say in, however far back.
+pub(super) fn undecided_rules(design: &Design) -> Vec<RuleId> {
+    let unmodelled = design.netlist.unmodelled.iter().map(|&(net, _)| design.wire(net));
+    let mut walk = Vec::from_iter(unmodelled.filter(|wire| !wire.is_rail()));
+    if walk.is_empty() {
+        return Vec::new();
+    }
+    let readers = grouped(
+        design.cells().flat_map(|cell| cell.inputs.iter().map(move |&input| (input, cell))),
+    );
+    let mut reached = BTreeSet::new();
+    while let Some(wire) = walk.pop() {
+        if !wire.is_rail() && reached.insert(wire) {
+            walk.extend(readers.get(&wire).into_iter().flatten().flat_map(|cell| &cell.outputs));
+        }
+    }
+    let is_reached = |rule: &PlacedRule| {
+        // A memory measures its rules itself, on any of its pins.
+        let memory = rule.package.filter(|_| rule.wires.is_empty());
+        let own = memory.into_iter().flat_map(|memory| pins(design, memory, |_| true));
+        rule.wires.iter().copied().chain(own).any(|wire| reached.contains(&wire))
+    };
+    let rules = (0..).map(RuleId).zip(&design.rules);
+    rules.filter(|(_, rule)| is_reached(rule)).map(|(id, _)| id).collect()
 }
 
 /// Notes the level of every wire at power-up.

@@ -6,7 +6,7 @@ use super::margins::{
     HEADINGS, Row, colour, faults, grounds, monte_carlo, rests_on, rows, untested, verdict,
 };
 use super::table::{BOLD, Table, paragraph, plural};
-use super::{causes, coverage};
+use super::{causes, coverage, proofs};
 use crate::check::{Outcome, Status};
 use crate::units::Time;
 
@@ -53,7 +53,7 @@ fn cause_list(outcome: &Outcome, most_lines: usize) -> String {
 /// The default report of one board: its causes and its verdict.
 pub(crate) fn report(outcome: &Outcome) -> String {
     let (heading, mut end) = (heading(outcome), remarks(outcome, MOST_UNTESTED));
-    end += &format!("\n{}", verdict(outcome));
+    end += &format!("\n{}{}", verdict(outcome), proofs::paragraphs(outcome));
     end.extend(rests_on(outcome).map(|grounds| paragraph("", &format!("It rests on {grounds}."))));
     let measured = outcome.margins.iter().filter_map(|margin| Some((margin.tightest()?, margin)));
     let hint = match (outcome.causes.first(), measured.min_by_key(|(slack, _)| *slack)) {
@@ -79,9 +79,9 @@ pub(crate) fn verbose(outcome: &Outcome) -> String {
     }
     let rows = rows(outcome);
     if !rows.is_empty() {
-        let mut table = Table::headed("<<>>>>>>><<<", &HEADINGS);
+        let mut table = Table::headed("<<>>>>>>>><<<", &HEADINGS);
         rows.iter().for_each(|row| table.styled_row(row.cells()));
-        text += "Slack in ns, with all parts fast (min), typical or slow (max); in the worst run; and as predicted.\n";
+        text += "Slack in ns, with all parts fast (min), typical or slow (max); in the worst run; as predicted; and its bound.\n";
         let (spread, replays) = (outcome.spread, plural(outcome.replays, "replay"));
         text += &format!("Each {spread} is fast or slow on its own ({replays}).");
         if rows.iter().any(Row::is_only_predicted) {
@@ -90,12 +90,15 @@ pub(crate) fn verbose(outcome: &Outcome) -> String {
         if outcome.margins.iter().any(|margin| margin.asynchronous) {
             text += " a is between unrelated clocks.";
         }
+        if rows.iter().any(Row::is_unproved) {
+            text += " u passes, but is not proved.";
+        }
         text += "\n\n";
         text += &table.render("");
     }
     text + &blocks([faults(outcome, Status::Marginal)])
         + &remarks(outcome, usize::MAX)
-        + &blocks([verdict(outcome) + &grounds(outcome)])
+        + &blocks([verdict(outcome) + &proofs::paragraphs(outcome) + &grounds(outcome)])
 }
 
 /// What one run, which ended at `end`, broke. `result` says in words how it came out.

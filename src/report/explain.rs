@@ -179,7 +179,10 @@ fn sums(margin: &Margin, spread: Spread) -> Vec<Block> {
             );
             blocks.extend(paths(margin, scene, race, &delays, [&title, "predicted"]));
         } else {
-            let words = "The prediction is that the pulse can shrink until it vanishes.";
+            let words = match Some(race.predict(design, spread)) < margin.predicted {
+                true => "Path arithmetic gives less, but the proof shows that no mix gets there.",
+                false => "The prediction is that the pulse can shrink until it vanishes.",
+            };
             blocks.extend([Block::Gap, Block::Words(words.to_owned())]);
         }
     }
@@ -225,6 +228,7 @@ pub(super) fn rule(margin: &Margin, spread: Spread) -> Vec<Block> {
     let [worst, predicted] = [margin.worst, margin.predicted].map(shown);
     let corners = format!("min {min}, typ {typ}, max {max}");
     lines.push(format!("Slack in ns: {corners}; worst run {worst}, predicted {predicted}"));
+    lines.extend(super::proofs::of_rule(margin));
     if margin.status == Status::Marginal && margin.worst >= Some(Time::ZERO) {
         lines.push("The failure is predicted only: no run has reproduced it.".to_owned());
     }

@@ -12,8 +12,9 @@ use crate::netlist::some_of;
 use crate::netlist::{Bound, Corner, FindingKind, Standing};
 use crate::units::Time;
 
-pub(super) const HEADINGS: [&str; 12] = [
-    "rule", "part", "limit", "min", "typ", "max", "worst", "pred.", "count", "status", "", "source",
+pub(super) const HEADINGS: [&str; 13] = [
+    "rule", "part", "limit", "min", "typ", "max", "worst", "pred.", "bound", "count", "status", "",
+    "source",
 ];
 
 pub(super) fn colour(status: Status) -> Style {
@@ -73,6 +74,16 @@ impl<'a> Row<'a> {
         self.0[0].status == Status::Marginal && !self.0.iter().any(reproduced)
     }
 
+    /// Whether it passes only in that nothing was found to break it.
+    pub fn is_unproved(&self) -> bool {
+        self.0.iter().any(|margin| margin.status == Status::Pass && !margin.proved)
+    }
+
+    /// The least bound, if every part that was measured has one.
+    pub fn bound(&self) -> Option<Time> {
+        self.0.iter().filter(|margin| margin.worst.is_some()).map(|margin| margin.bound).min()?
+    }
+
     /// One for each of [`HEADINGS`].
     pub fn cells(&self) -> Vec<(String, Style)> {
         let first = self.0[0];
@@ -86,6 +97,7 @@ impl<'a> Row<'a> {
             mark("i", |margin| margin.inferred),
             mark("r", |margin| margin.standing == Standing::Recalled),
             mark("a", |margin| margin.asynchronous),
+            if self.is_unproved() { "u" } else { "" },
         ];
         let doubt = if self.is_only_predicted() { "?" } else { "" };
         let mut cells =
@@ -94,6 +106,7 @@ impl<'a> Row<'a> {
         cells.extend([
             self.least(|margin| margin.worst),
             self.least(|margin| margin.predicted),
+            plain(slack_text(self.bound())),
             plain(self.0.iter().map(|margin| margin.count).max().unwrap_or(0).to_string()),
             (format!("{}{doubt}", first.status), colour(first.status)),
             plain(marks.concat()),

@@ -17,6 +17,7 @@ pub(crate) mod junit;
 pub(crate) mod margins;
 pub(crate) mod part;
 pub(crate) mod part_file;
+mod proofs;
 pub(crate) mod regressions;
 pub(crate) mod schematic;
 pub(crate) mod summary;

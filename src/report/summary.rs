@@ -3,7 +3,7 @@
 use super::board::unmodelled;
 use super::margins::{monte_carlo, rests_on, untested, verdict_colour, why_incomplete};
 use super::table::{BOLD, paragraph};
-use super::{causes, coverage};
+use super::{causes, coverage, proofs};
 use crate::check::{Broken, Finding, Outcome, Status, When};
 
 /// How many of a board's causes are shown, and how many if they fail.
@@ -76,9 +76,14 @@ pub(crate) fn summary(outcomes: &[Outcome]) -> String {
         text.extend(outcome.grounds.imported.as_ref().map(unmodelled));
         text += &untested("  ", outcome, GRAVEST);
         text += &coverage::paragraphs("  ", outcome);
+        text.extend(proofs::tally(outcome).map(|tally| paragraph("  ", &tally)));
         text.extend(
             rests_on(outcome).map(|grounds| paragraph("  ", &format!("It rests on {grounds}."))),
         );
     }
-    text + "\n`check BOARD` shows all of a board's causes, and `check --verbose` every rule.\n"
+    text += "\n";
+    if outcomes.iter().flat_map(|outcome| &outcome.margins).any(|margin| margin.proved) {
+        text += &paragraph("", proofs::COVERS);
+    }
+    text + "`check BOARD` shows all of a board's causes, and `check --verbose` every rule.\n"
 }

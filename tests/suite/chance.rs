@@ -48,6 +48,25 @@ fn a_race_between_clocks_is_marginal_at_any_phase_and_a_handshake_is_no_race() {
 }
 
 #[test]
+fn the_end_of_a_hosts_reset_races_a_divider_unless_it_resets_that_too() {
+    let setup = "format = 1\nscripts = [\"s.ww\"]\n[host]\ncpu = \"Z80\"\nclock = \"4MHz\"\n\
+                 [host.pins]\nA = \"A0..A15\"\nD = \"D0..D7\"\nRESET = \"~RESET\"";
+    let lines = (0..16).map(|n| format!("A{n}")).chain((0..8).map(|n| format!("D{n}")));
+    let bus = String::from_iter((4..).zip(lines).map(|(pin, net)| format!(" {pin}={net}")));
+    for (clear, status) in [("GND", "marginal"), ("CLEAR", "pass")] {
+        let card = format!(
+            "J1 BUS Conn_02x20 / 1=VCC 2=GND 3=~RESET{bus}
+             X1 8MHz CXO_DIP14 / 8=FAST 7=GND 14=VCC
+             U1 74LS04 74LS04 / 1=~RESET 2=CLEAR 7=GND 14=VCC
+             U2 74LS393 74LS393 / 1=FAST 2={clear} 6=MID 13=MID 12={clear} 8=SLOW 7=GND 14=VCC
+             U3 74LS393 74LS393 / 1=SLOW 2=CLEAR 3=OUT 7=GND 14=VCC"
+        );
+        let (board, _) = check("", &card, setup, "wait 34us");
+        assert_eq!(rule(&board, "trec(1CLR)", "U3")["status"], status, "{clear}: {board:#}");
+    }
+}
+
+#[test]
 fn a_fight_in_a_range_of_phases_fails() {
     // Started together the two enables take turns, but nothing keeps them so.
     let lines = "
@@ -122,6 +141,27 @@ fn only_monte_carlo_takes_the_seed_and_a_witness_repeats_a_power_up() {
 const UNKNOWN_DECODER: &str = "
     U1 MYSTERY MYSTERY / 1=ENABLE 2=GND 3=VCC
     U2 74LS125 74LS125 / 1=ENABLE 2=GND 3=BUS 4=GND 5=VCC 6=BUS 7=GND 14=VCC";
+
+#[test]
+fn nothing_that_a_part_with_no_model_or_an_unrelated_clock_reaches_is_proved() {
+    let script = "set D 0; set CLK 0; wait 1us; set D 1; wait 1us; set CLK 1; wait 1us; set CLK 0";
+    let stage = "
+        U2 74LS32 74LS32 / 1=D 2=OTHER 3=DATA 7=GND 14=VCC
+        U3 74LS74 74LS74 / 1=VCC 2=DATA 3=CLK 4=VCC 5=Q 7=GND 14=VCC";
+    for (source, is_proved) in [
+        ("U1 74LS04 74LS04 / 1=VCC 2=OTHER 7=GND 14=VCC", true),
+        ("U1 MYSTERY MYSTERY / 1=OTHER 2=GND 3=VCC", false),
+    ] {
+        let (board, _) = check("", &format!("{source}{stage}"), SCRIPTED, script);
+        let [setup, width] = ["tsu(1D)", "twH(1CLK)"].map(|name| rule(&board, name, "U3"));
+        assert!(setup["status"] == "pass" && setup["proved"] == is_proved, "{setup}");
+        assert_eq!(setup["slack_ns"]["bound"].is_number(), is_proved);
+        assert_eq!(width["proved"], true, "{width}");
+    }
+    let (board, _) = check("", HANDSHAKE, SCRIPTED, "clock SLOW 250kHz; clock FAST 4MHz; wait 9us");
+    let raced = rule(&board, "tsu(1D)", "U2");
+    assert!(raced["proved"] == false && raced["slack_ns"]["bound"].is_null(), "{raced}");
+}
 
 #[test]
 fn what_follows_from_a_part_with_no_model_is_incomplete() {

@@ -132,6 +132,77 @@ fn what_two_paths_share_counts_once() {
     assert!(outcome.explain("tsu(D)").unwrap().contains("data sheet, shared"));
 }
 
+/// The bound of a rule, and whether it is proved.
+fn bound(outcome: &Outcome, rule: &str) -> (Option<f64>, bool) {
+    let margin = outcome.margin(rule).unwrap();
+    (margin.bound.map(Time::as_ns), margin.proved)
+}
+
+#[test]
+fn a_rule_is_proved_only_if_its_bound_is_not_negative() {
+    // 35 − 20 − 10, and 20 − 30 − 5.
+    let sound = paper(|p, input| {
+        let buffered = p.path("BUFFER", "5-40", input);
+        p.sample("10", p.path("DATA", "10-20", buffered), p.path("CLOCK", "35-50", buffered));
+    });
+    let outcome = sound.check().unwrap();
+    assert_eq!(bound(&outcome, "tsu(D)"), (Some(5.0), true));
+    assert_eq!(bound(&outcome, "th(D)"), (None, false));
+    assert!(
+        outcome.to_string().contains("Proved: 1 of 1 passing rule. A proof covers"),
+        "{outcome}"
+    );
+    assert!(outcome.explain("tsu(D)").unwrap().contains("less than the bound, +5.0 ns"));
+    assert_eq!(bound(&race().check().unwrap(), "tsu(D)"), (Some(-15.0), false));
+
+    let untried = with(&sound, |options| options.search = Search::None);
+    assert_eq!(bound(&untried, "tsu(D)"), (None, false));
+    let table = format!("{untried:#}");
+    let row = table.lines().find(|row| row.starts_with("tsu")).unwrap();
+    assert!(row.contains(" u ") && table.contains("u passes, but is not proved"), "{table}");
+}
+
+#[test]
+fn a_proof_overrules_a_miss_that_no_mix_can_bring_about() {
+    // Data moves 1 ns after the later of 5–40 and 10–20, so at 11 ns at the soonest, and the clock
+    // takes 2. Path arithmetic follows the wide path down to 5 ns, where it no longer decides.
+    let hidden = paper(|p, input| {
+        let data =
+            p.gate("BOTH", "1-1", p.path("WIDE", "5-40", input), p.path("NARROW", "10-20", input));
+        p.sample("5", data, p.path("CLOCK2", "1-1", p.path("CLOCK1", "1-1", input)));
+    });
+    let unproved = with(&hidden, |options| options.search = Search::None);
+    assert_eq!(slacks(&unproved, "th(D)").2, -1.0);
+    assert_eq!(unproved.margin("th(D)").unwrap().status, Status::Marginal);
+    let outcome = hidden.check().unwrap();
+    assert_eq!((bound(&outcome, "th(D)"), slacks(&outcome, "th(D)").2), ((Some(4.0), true), 4.0));
+    assert_eq!(outcome.verdict, wirewrap::Verdict::Pass);
+}
+
+#[test]
+fn a_lead_finds_a_glitch_that_takes_every_delay_at_one_end() {
+    // Twenty gates take 120 to 180 ns, and twenty with 57 ns more take 177 to 237. So one mix in
+    // 2^40 lets GATE pulse, for 3 ns.
+    let rare = circuit(|board, _| {
+        let p = Paper(board, board.sheet("main", "the test"));
+        let input = p.1.input("IN");
+        let line = |name: &str, range, length, from| {
+            (0..length).fold(from, |from, n| p.path(&format!("{name}{n}"), range, from))
+        };
+        let fall =
+            p.1.wire(board.place_as("NOT", Nand, "1-1"), [line("A", "6-9", 20, input), HIGH]);
+        let rise = line("C", "1-1", 58, line("B", "6-9", 20, input));
+        let glitch = p.gate("GATE", "1-1", rise, fall);
+        p.1.at_least("width", Time::ns(20.0), glitch.rises(), glitch.falls());
+        let script = "set IN 0\nwait 500ns\nset IN 1\nwait 500ns";
+        board.scenario(Scenario::from_script("edge", script).unwrap());
+    });
+    let outcome = rare.check().unwrap();
+    let width = outcome.margin("width").unwrap();
+    assert_eq!(width.status, Status::Marginal, "{outcome:#}");
+    assert!(width.worst <= Some(Time::ns(-17.0)) && width.bound <= width.worst, "{outcome:#}");
+}
+
 #[test]
 fn hold_is_the_same_race_the_other_way_round() {
     let hold = paper(|p, input| {

@@ -14,7 +14,7 @@ use crate::design::{Design, OutputId, RuleId};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
 use crate::netlist::{Corner, FindingKind, NetId};
-use crate::proof::{Obstacle, Proof, Recording, prove};
+use crate::proof::{Floor, Obstacle, Proof, Recording, prove};
 use crate::sim::{Causes, Conditions, Excerpt, Log, Phase, PowerUp, Simulation};
 use crate::units::Time;
 
@@ -118,6 +118,8 @@ pub(crate) struct Run {
     pub consequences: bool,
     /// How it left the board, if it was a boot.
     pub story: Option<Story>,
+    /// For each rule, what a proof says of all runs that differ from this only in their delays.
+    pub floors: Option<Arc<[Floor]>>,
 }
 
 impl Run {
@@ -345,6 +347,7 @@ impl Assembly {
             cut_short,
             consequences: options.consequences && !is_boot,
             story,
+            floors: None,
             interrupted: matches!(harness.stop, Some(Stop::Interrupted)),
         })
     }

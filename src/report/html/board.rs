@@ -14,7 +14,7 @@ use crate::groups::grouped;
 use crate::report::diagram::{Diagram, Shown, of_scenes};
 use crate::report::margins::{self, Row};
 use crate::report::table::{plural, ranges};
-use crate::report::{board, causes, coverage};
+use crate::report::{board, causes, coverage, proofs};
 use crate::timing::Spread;
 
 /// Of each kind of finding, this many are drawn. The rest are listed.
@@ -153,6 +153,7 @@ pub(super) fn section(
             p.aside {
                 (coverage::conditions(outcome)) "."
                 @for line in coverage::lines(outcome) { " " (line) }
+                @if let Some(account) = proofs::account(outcome) { " " (account) }
             }
             p.links { @for (name, heading, _) in &parts { a href={ "#" (id) "-" (name) } { (heading) } " " } }
             @for (name, heading, body) in parts { h3 id={ (id) "-" (name) } { (heading) } (body) }

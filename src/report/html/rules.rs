@@ -39,7 +39,8 @@ pub(super) fn key(spread: Spread) -> Markup {
         p.aside {
             "Slack is the room that a rule has left, in ns. A bar runs from zero to the least slack, "
             "run or predicted, with each " (spread) " fast or slow on its own. It is hatched if the "
-            "rule is broken. The dot is the slack with typical parts. Open a line for its diagram and paths."
+            "rule is broken. The dot is the slack with typical parts, and the bound is "
+            "a slack that no mix of delays goes below. Open a line for its diagram and paths."
         }
         div.line.scale aria-hidden="true" {
             span.bar {
@@ -67,11 +68,12 @@ pub(super) fn rule(row: &Row, spread: Spread, pictures: Markup, is_open: bool) -
             (badge(margin.status))
             span.what {
                 b { (margin.rule) } " " (row.parts()) " "
-                span.aside { (limit) @if row.is_only_predicted() { ", only predicted" } }
+                span.aside { (limit) @if row.is_only_predicted() { ", only predicted" } @if row.is_unproved() { ", not proved" } }
             }
             (bar(least, typical))
             span.slacks {
                 span { small { "least" } " " (slack_text(least)) } " "
+                span { small { "bound" } " " (slack_text(row.bound())) } " "
                 span { small { "typ" } " " (slack_text(typical)) }
             }
         }

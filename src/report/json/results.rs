@@ -9,6 +9,7 @@ use crate::check::capture::{self, Examination};
 use crate::check::{self, Margin, Outcome, coverage, monte_carlo, sweep};
 use crate::formats::schematic::Component;
 use crate::netlist::Corner;
+use crate::proof::Obstacle;
 use crate::report::causes;
 use crate::report::part::cited;
 use crate::report::regressions::account;
@@ -34,6 +35,7 @@ objects! {
         rules: Vec<Rule<'a>> = each(&outcome.margins, Rule::new),
         findings: Vec<Finding<'a>> = each(&outcome.findings, Finding::new),
         untested: &'a [String] = &outcome.untested,
+        no_proof: Vec<NoProof<'a>> = each(without_proof(outcome), NoProof::new),
         #[serde(skip_serializing_if = "Vec::is_empty")]
         mended: Vec<String> = causes::mended(outcome),
         rests_on: RestsOn<'a> = RestsOn::new(&outcome.grounds),
@@ -63,6 +65,7 @@ objects! {
         slack_ns: Slacks = Slacks::new(margin),
         count: u64 = margin.count,
         status: String = margin.status.to_string(),
+        proved: bool = margin.proved,
         when: Option<String> = margin.when.map(|when| when.to_string()),
         source: String = match (margin.model, margin.limit.source) {
             (Some(_), source) => cited(source),
@@ -84,6 +87,7 @@ objects! {
         max: Option<f64> = margin.slack(Corner::Max).map(Time::as_ns),
         worst: Option<f64> = margin.worst.map(Time::as_ns),
         predicted: Option<f64> = margin.predicted.map(Time::as_ns),
+        bound: Option<f64> = margin.bound.map(Time::as_ns),
         sampled: Option<f64> = margin.sampled.map(Time::as_ns),
     }
     Violation<'a>(first: &'a check::Violation) {
@@ -97,6 +101,10 @@ objects! {
         status: String = finding.status.to_string(),
         message: &'a str = &finding.message,
         name: String = finding.name(),
+    }
+    NoProof<'a>((scenario, obstacle): &'a (String, Obstacle)) {
+        scenario: &'a str = scenario,
+        reason: String = obstacle.to_string(),
     }
     Kept<'a>(kept: &'a crate::bench::Kept) {
         parts: &'a [String] = &kept.designators,
@@ -165,6 +173,10 @@ objects! {
 
 fn not_run(Outcome { grounds, .. }: &Outcome) -> Vec<&String> {
     grounds.coverage.skipped.iter().chain(&grounds.coverage.dropped).collect()
+}
+
+fn without_proof(outcome: &Outcome) -> impl Iterator<Item = &(String, Obstacle)> {
+    outcome.grounds.proof.iter().flat_map(|scope| scope.blocked.iter().chain(&scope.left_out))
 }
 
 pub(crate) fn check(outcomes: &[Outcome], regressions: &[baseline::Regression]) -> String {
