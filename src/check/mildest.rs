@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use indexmap::IndexMap;
 
 use super::outcome::{Broken, When, breaches};
-use super::search::{RUN_ON, replay, rule_groups};
+use super::predictions::rule_groups;
+use super::search::{RUN_ON, replay};
 use super::{Job, in_parallel, job_of, within_budget};
 use crate::bench::{Circumstances, Run, RunOptions};
 use crate::design::{ArcId, Design, RuleId};
@@ -154,7 +155,7 @@ fn misses_only(mut run: Run) -> Run {
 }
 
 /// Makes each package wholly fast or slow, as it leans in the arcs that `matter`, or else in all.
-fn rounded(design: &Design, delays: &[Time], matter: &[ArcId]) -> Vec<Time> {
+pub(super) fn rounded(design: &Design, delays: &[Time], matter: &[ArcId]) -> Vec<Time> {
     let mut rounded = delays.to_vec();
     for arcs in packages(design) {
         if Corner::ALL.iter().any(|&corner| are_at(design, delays, &arcs, corner)) {
