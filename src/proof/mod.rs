@@ -28,7 +28,7 @@ use crate::units::Time;
 /// No longer run is proved, which bounds the memory that its windows take.
 const MOST_TRANSITIONS: u64 = 2_000_000;
 /// A proof may evaluate cells so many times, and so many more for each transition of its run.
-const WORK: [u64; 2] = [200_000, 40];
+const WORK: [u64; 2] = [100_000, 25];
 /// How many distinct hazards of one wire are given as leads.
 const MOST_HAZARDS: usize = 4;
 

@@ -9,7 +9,7 @@ use crate::units::Time;
 /// An outlook that would need more windows than this is taken to be anything at all.
 const LONGEST_LOOK_BACK: usize = 12;
 /// A window that so many cells of a loop have passed on is taken to go round for ever.
-const MOST_HOPS: u8 = 8;
+const MOST_HOPS: u8 = 5;
 
 /// A window that a cell has just read, and that overrules an earlier one.
 #[derive(Clone, Copy)]
@@ -132,7 +132,15 @@ impl Waveform {
         let is_passed_on =
             |echo: &Echo| change.moves.iter().any(|(_, span)| time.most(span.late) >= echo.ends);
         let hops = echo.filter(is_passed_on).map_or(0, |echo| echo.hops.saturating_add(1));
-        let (pending, cancels) = (self.outlook(time, count, now), time.latest(cancels, now));
+        let cancels = time.latest(cancels, now);
+        // Windows that overrule take no time to go round a loop. Two whose starts are in no sure
+        // order would follow each other for ever.
+        let last = self.windows.last().filter(|last| !last.is_fresh);
+        let now = last.map_or(now, |last| match time.is_no_later(last.span.early, now) {
+            true => now,
+            false => time.earliest(last.span.early, now),
+        });
+        let pending = self.outlook(time, count, now);
         for (way, span) in pending.moves.iter() {
             if change.moves.span(way) != Some(span)
                 && let Some(span) = time.cut(span, cancels)
@@ -151,29 +159,35 @@ impl Waveform {
         }
         if until.is_never() {
             change = Change { after: change.during, marks: change.marks.endless(), ..change };
+        }
+        if until.is_never() || echo.is_some_and(|echo| echo.hops > 1) {
             change.moves.count_in([MANY; 2], MANY);
-            if self.covers(time, now, &change) {
-                return;
-            }
+        }
+        if self.covers(time, Span { early: now, late: until }, &change) {
+            return;
         }
         self.overrule(time, Span { early: now, late: until }, change);
         self.windows.last_mut().into_iter().for_each(|last| last.hops = hops);
     }
 
-    /// Whether the last window never closes, and already allows all of a change.
-    fn covers(&self, time: &mut Timeline, now: Moment, change: &Change) -> bool {
-        self.windows.last().is_some_and(|last| {
-            let mut allows = |(way, span): (Way, Span)| {
-                let start = span.early.not_before(now);
-                last.span_of(way)
-                    .is_some_and(|own| own.late.is_never() && time.is_no_later(own.early, start))
-            };
-            last.span.late.is_never()
-                && (last.counts, last.after) == ([MANY; 2], change.during)
-                && last.marks == last.marks | change.marks
-                && change.moves.iter().all(&mut allows)
-                && time.is_no_later(last.span.early, now)
-        })
+    /// Whether the last window allows all of a change, and would end no sooner for it.
+    fn covers(&self, time: &mut Timeline, span: Span, change: &Change) -> bool {
+        let Some(last) = self.windows.last() else { return false };
+        let is_alike = time.most(last.span.late).min(Time::LONGEST)
+            == time.most(span.late).min(Time::LONGEST)
+            && last.after == change.after
+            && change.during.is_within(last.during)
+            && last.marks == last.marks | change.marks
+            && last.total >= change.moves.total;
+        let mut is_within = |inner: Span, outer: Span| {
+            time.is_no_later(outer.early, inner.early) && time.is_no_later(inner.late, outer.late)
+        };
+        is_alike
+            && is_within(span, last.span)
+            && change.moves.iter().all(|(way, inner)| {
+                last.counts[way as usize] >= change.moves.count(way)
+                    && last.span_of(way).is_some_and(|outer| is_within(inner, outer))
+            })
     }
 
     /// Adds a window after one that has surely ended before `now`, unless nothing can move in it.
