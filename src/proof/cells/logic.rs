@@ -190,6 +190,25 @@ impl<'a> Logic<'a> {
         Self::new(rest.map_or(Kind::Split, Kind::Wire))
     }
 
+    /// A quick test that most evaluations end at: the inputs that have settled decide the output.
+    fn is_masked(&mut self, pins: &mut Pins) -> bool {
+        self.levels.clear();
+        for input in 0..pins.inputs.len() {
+            self.levels.push(if pins.has_settled(input) {
+                pins.levels(input)
+            } else {
+                LevelSet::DRIVEN
+            });
+        }
+        match self.kind {
+            Kind::Gate { formula, .. } | Kind::Condition(formula) => {
+                evaluate(formula, &self.levels).count() == 1
+            }
+            Kind::Driver(inverted) => self.levels[ENABLE].known() == Some(inverted[ENABLE]),
+            Kind::Wire(_) | Kind::Split => false,
+        }
+    }
+
     fn look(&mut self, pins: &mut Pins) {
         self.levels.clear();
         self.unsettled.clear();
@@ -327,6 +346,9 @@ impl Behaviour for Logic<'_> {
     }
 
     fn evaluate(&mut self, pins: &mut Pins) {
+        if pins.is_fresh() && self.is_masked(pins) {
+            return;
+        }
         self.look(pins);
         if pins.is_fresh() && self.moving.iter().all(|moving| moving.targets == STILL) {
             return;

@@ -194,11 +194,15 @@ impl Gauge<'_> {
 
     /// From the last of `from` before each of `via` to the first of `to` after it.
     pub fn around(&mut self, tightest: &mut Tightest, [from, via, to]: [&[Edge]; 3]) {
-        for (count, place) in
-            self.counts_before(from, via, false).into_iter().zip(self.firsts_after(via, to, false))
-        {
-            if let (Some(from), Some(to)) = (from[..count].last(), to.get(place)) {
-                self.in_order(tightest, from, to);
+        let places =
+            self.counts_before(from, via, false).into_iter().zip(self.firsts_after(via, to, false));
+        for ((count, place), via) in places.zip(via) {
+            if let (Some(from), Some(mut to)) = (from[..count].last(), to.get(place).copied()) {
+                // A window that holds both may also hold an edge from before.
+                if (to.line, to.place) == (via.line, via.place) {
+                    to.span.early = to.span.early.not_before(via.span.early);
+                }
+                self.in_order(tightest, from, &to);
             }
         }
     }
