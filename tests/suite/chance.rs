@@ -48,6 +48,25 @@ fn a_race_between_clocks_is_marginal_at_any_phase_and_a_handshake_is_no_race() {
 }
 
 #[test]
+fn the_end_of_a_hosts_reset_races_a_divider_unless_it_resets_that_too() {
+    let setup = "format = 1\nscripts = [\"s.ww\"]\n[host]\ncpu = \"Z80\"\nclock = \"4MHz\"\n\
+                 [host.pins]\nA = \"A0..A15\"\nD = \"D0..D7\"\nRESET = \"~RESET\"";
+    let lines = (0..16).map(|n| format!("A{n}")).chain((0..8).map(|n| format!("D{n}")));
+    let bus = String::from_iter((4..).zip(lines).map(|(pin, net)| format!(" {pin}={net}")));
+    for (clear, status) in [("GND", "marginal"), ("CLEAR", "pass")] {
+        let card = format!(
+            "J1 BUS Conn_02x20 / 1=VCC 2=GND 3=~RESET{bus}
+             X1 8MHz CXO_DIP14 / 8=FAST 7=GND 14=VCC
+             U1 74LS04 74LS04 / 1=~RESET 2=CLEAR 7=GND 14=VCC
+             U2 74LS393 74LS393 / 1=FAST 2={clear} 6=MID 13=MID 12={clear} 8=SLOW 7=GND 14=VCC
+             U3 74LS393 74LS393 / 1=SLOW 2=CLEAR 3=OUT 7=GND 14=VCC"
+        );
+        let (board, _) = check("", &card, setup, "wait 34us");
+        assert_eq!(rule(&board, "trec(1CLR)", "U3")["status"], status, "{clear}: {board:#}");
+    }
+}
+
+#[test]
 fn a_fight_in_a_range_of_phases_fails() {
     // Started together the two enables take turns, but nothing keeps them so.
     let lines = "
@@ -96,10 +115,53 @@ fn every_store_is_tried_both_ways_whatever_the_seed() {
     }
 }
 
+#[test]
+fn only_monte_carlo_takes_the_seed_and_a_witness_repeats_a_power_up() {
+    let unreset = "
+        U1 74LS74 74LS74 / 1=VCC 2=BACK 3=CLK 4=VCC 5=Q 6=BACK 10=VCC 11=CLK 12=Q 13=VCC 9=OUT 7=GND 14=VCC";
+    let mut seen_by_sim = Vec::new();
+    for level in [0, 1] {
+        let script = format!("set CLK 0; wait 1us; expect Q {level}; clock CLK 1MHz; wait 3us");
+        let whole = |options: &str| check(options, unreset, SCRIPTED, &script).0;
+        let sim = |options: &str| {
+            on(&format!("sim b.net --setup s.toml {options}"), unreset, SCRIPTED, &script)
+        };
+        for seed in ["--seed 1", "--seed 2", "--seed 3"] {
+            assert_eq!(whole(seed), whole(""));
+            let repeated = sim(&format!("--witness expectation {seed}"));
+            assert!(repeated.out.contains("fail expectation"), "{repeated:?}");
+            seen_by_sim.push(sim(seed).code);
+        }
+        assert_ne!(whole("--monte-carlo 3 --seed 1"), whole("--monte-carlo 3"));
+    }
+    assert!(seen_by_sim.contains(&Some(0)) && seen_by_sim.contains(&Some(1)));
+}
+
 /// U1's output is unknown, and turns U2 on or off.
 const UNKNOWN_DECODER: &str = "
     U1 MYSTERY MYSTERY / 1=ENABLE 2=GND 3=VCC
     U2 74LS125 74LS125 / 1=ENABLE 2=GND 3=BUS 4=GND 5=VCC 6=BUS 7=GND 14=VCC";
+
+#[test]
+fn nothing_that_a_part_with_no_model_or_an_unrelated_clock_reaches_is_proved() {
+    let script = "set D 0; set CLK 0; wait 1us; set D 1; wait 1us; set CLK 1; wait 1us; set CLK 0";
+    let stage = "
+        U2 74LS32 74LS32 / 1=D 2=OTHER 3=DATA 7=GND 14=VCC
+        U3 74LS74 74LS74 / 1=VCC 2=DATA 3=CLK 4=VCC 5=Q 7=GND 14=VCC";
+    for (source, is_proved) in [
+        ("U1 74LS04 74LS04 / 1=VCC 2=OTHER 7=GND 14=VCC", true),
+        ("U1 MYSTERY MYSTERY / 1=OTHER 2=GND 3=VCC", false),
+    ] {
+        let (board, _) = check("", &format!("{source}{stage}"), SCRIPTED, script);
+        let [setup, width] = ["tsu(1D)", "twH(1CLK)"].map(|name| rule(&board, name, "U3"));
+        assert!(setup["status"] == "pass" && setup["proved"] == is_proved, "{setup}");
+        assert_eq!(setup["slack_ns"]["bound"].is_number(), is_proved);
+        assert_eq!(width["proved"], true, "{width}");
+    }
+    let (board, _) = check("", HANDSHAKE, SCRIPTED, "clock SLOW 250kHz; clock FAST 4MHz; wait 9us");
+    let raced = rule(&board, "tsu(1D)", "U2");
+    assert!(raced["proved"] == false && raced["slack_ns"]["bound"].is_null(), "{raced}");
+}
 
 #[test]
 fn what_follows_from_a_part_with_no_model_is_incomplete() {

@@ -15,7 +15,7 @@ use crate::design::{Design, OutputId, RuleId};
 use crate::error::{Error, Result};
 use crate::formats::output::{self, Completeness, Pending};
 use crate::netlist::{Corner, FindingKind, NetId};
-use crate::proof::{Obstacle, Proof, Recording, prove};
+use crate::proof::{Floor, Obstacle, Proof, Recording, prove};
 use crate::sim::{Causes, Conditions, Excerpt, Log, Phase, PowerUp, Simulation};
 use crate::units::Time;
 
@@ -44,6 +44,8 @@ pub(crate) struct RunOptions<'a> {
     pub consequences: bool,
     /// The rules whose violations have none even so.
     pub forgiven: &'a [RuleId],
+    /// If given, the only rules for which every pair of chains is wanted.
+    pub pairs_of: Option<&'a [RuleId]>,
     pub record_chains: bool,
     /// With chains: keeps what a proof needs.
     pub record_tape: bool,
@@ -122,6 +124,8 @@ pub(crate) struct Run {
     /// What a `probe` of any net would see as one more step, if the options ask.
     #[allow(dead_code)]
     pub probed: Option<Stretch>,
+    /// For each rule, what a proof says of all runs that differ from this only in their delays.
+    pub floors: Option<Arc<[Floor]>>,
 }
 
 impl Run {
@@ -225,6 +229,7 @@ impl Assembly {
         };
         let mut simulation = Simulation::new(design, conditions);
         options.excerpt.into_iter().for_each(|excerpt| simulation.keep(excerpt.clone()));
+        options.pairs_of.into_iter().for_each(|rules| simulation.keep_pairs_of(rules));
         if options.record_tape {
             simulation.begin_tape();
         }
@@ -354,6 +359,7 @@ impl Assembly {
             consequences: options.consequences && !is_boot,
             story,
             probed,
+            floors: None,
             interrupted: matches!(harness.stop, Some(Stop::Interrupted)),
         })
     }

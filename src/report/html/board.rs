@@ -14,7 +14,7 @@ use crate::groups::grouped;
 use crate::report::diagram::{Diagram, Shown, of_scenes};
 use crate::report::margins::{self, Row};
 use crate::report::table::{plural, ranges};
-use crate::report::{board, causes, coverage};
+use crate::report::{board, causes, coverage, proofs};
 use crate::timing::Spread;
 
 /// Of each kind of finding, this many are drawn. The rest are listed.
@@ -120,8 +120,10 @@ pub(super) fn section(
     let drawn = kinds.iter().flat_map(|alike| alike.iter().copied().take(MOST_DRAWN));
     let shown = rows.iter().map(|row| Shown::Rule(row.worst())).chain(drawn.map(Shown::Finding));
     let shown = Vec::from_iter(shown);
-    let (diagrams, map) =
-        rayon::join(|| of_scenes(setup, &shown), || MemoryMap::measure(&assembly, setup.seed));
+    let (diagrams, map) = rayon::join(
+        || of_scenes(setup, &shown),
+        || MemoryMap::measure(&assembly, crate::check::SEED),
+    );
     let (mut diagrams, mut schematic) = (diagrams?.into_iter(), Schematic::new(id, &assembly));
 
     let causes = cause_list(id, outcome, &rows, &mut schematic);
@@ -151,6 +153,7 @@ pub(super) fn section(
             p.aside {
                 (coverage::conditions(outcome)) "."
                 @for line in coverage::lines(outcome) { " " (line) }
+                @if let Some(account) = proofs::account(outcome) { " " (account) }
             }
             p.links { @for (name, heading, _) in &parts { a href={ "#" (id) "-" (name) } { (heading) } " " } }
             @for (name, heading, body) in parts { h3 id={ (id) "-" (name) } { (heading) } (body) }
