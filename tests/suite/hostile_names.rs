@@ -129,6 +129,7 @@ fn the_terminal_is_sent_nothing_that_it_would_obey() {
     assert!(folder.run(&format!("explain NET {broken} WW"), 1).out.contains("U\u{FFFD}[8m"));
     folder.run(&format!("sim NET --witness {broken} WW"), 1);
     folder.run(&format!("sweep NET --vary U{}.delay=90%,100% WW", ATTACKS[0]), 1);
+    assert!(folder.run("advise NET WW", 1).out.contains("U\u{FFFD}[8m"));
     assert!(folder.run("sim NET --set U\u{1B}[8m=1 --set U.1=0", 2).err.contains("unknown"));
     folder.run("explain NET tsu(D)@U?forged:?pass?forged:?pass WW", 2);
 }
@@ -266,9 +267,10 @@ fn pictures_and_pages_hold_only_their_own_markup() {
     let folder = Folder::new();
     folder.run("check NET WW --html check.html", 1);
     folder.run(&format!("sweep NET WW --vary U{}.delay=90%,100% --html sweep.html", ATTACKS[0]), 1);
+    folder.run("advise NET WW --html advice.html", 1);
     folder.run("sim NET WW --wave run.svg", 1);
     folder.run(&format!("explain NET th(1D)@U{} WW --svg rule.svg", ATTACKS[0]), 1);
-    for name in ["check.html", "sweep.html", "run.svg", "rule.svg"] {
+    for name in ["check.html", "sweep.html", "advice.html", "run.svg", "rule.svg"] {
         let text = folder.read(name);
         assert_inert(&text);
         assert!(!["<x ", "<!--", "]]>"].iter().any(|raw| text.contains(raw)), "{name}");

@@ -4,6 +4,7 @@
 #[path = "../../netlists/mod.rs"]
 mod netlists;
 
+mod advise;
 mod analogue;
 mod baselines;
 mod boards;

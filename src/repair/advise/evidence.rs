@@ -236,7 +236,7 @@ impl<'a> Evidence<'a> {
     }
 
     fn add_finding(&mut self, finding: &Finding, weight: f64) {
-        use FindingKind::{Expectation, FloatingInput, UnknownRead, UnknownStrobe};
+        use FindingKind::{Expectation, UnknownRead};
         let is_symptom = matches!(finding.kind, Expectation | UnknownRead);
         self.is_timed |= finding.scene.is_some();
         self.has_wrong_data |= is_symptom && finding.status == Status::Fail;
@@ -260,8 +260,7 @@ impl<'a> Evidence<'a> {
             nets.extend(on_pins);
         }
         nets.retain(|net: &NetId| !net.is_rail());
-        // A family that puts up with an open input leaves it as open as it was.
-        for &id in chips.iter().filter(|_| !matches!(finding.kind, FloatingInput | UnknownStrobe)) {
+        for &id in &chips {
             self.suspect(id, Suspect { promise: weight, ..Suspect::default() });
         }
         let mut near = self.network(nets.iter().copied());

@@ -113,7 +113,15 @@ impl Goal {
 
     /// `before` is the board without the change, as the same runs show it.
     pub fn read(&self, now: &Health, before: &Health, newly_broken: Vec<Broken>) -> Reading {
-        let is_unmet = |key: &&Broken| now.status(key) <= self.status || now.has_lost(key, before);
+        let is_unmet = |key: &&Broken| {
+            // A family that puts up with an open input leaves it as open as it was.
+            let is_open = matches!(
+                key,
+                Broken::Fault(FindingKind::FloatingInput | FindingKind::UnknownStrobe, _)
+            );
+            now.status(key) <= if is_open { Status::Marginal } else { self.status }
+                || now.has_lost(key, before)
+        };
         let unmet = Vec::from_iter(self.needed().filter(is_unmet).cloned());
         let is_cured = |needs: &&Vec<Broken>| !needs.iter().any(|key| unmet.contains(key));
         let cured = self.needs.iter().filter(is_cured).count();

@@ -27,11 +27,12 @@ pub(crate) use summary::{Advice, Counsel, Effect, Uncured, Why};
 use crate::bench::Setup;
 use crate::check::{CheckOptions, Status};
 use crate::error::Result;
-use goal::Goal;
+use crate::repair::Tried;
+use goal::{Goal, Reading};
 use health::Checked;
 use lab::Lab;
-use screen::Witnesses;
-use search::{Found, Search};
+use screen::{Screen, Witnesses};
+use search::{Found, Lessons, Search};
 use summary::Findings;
 
 /// The work of all but the first check: so many times that one's, within these bounds.
@@ -41,7 +42,7 @@ const SHARES: [f64; 2] = [0.1, 0.25];
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.
 const LONG_CHECK: u64 = 2;
 /// How many checks one goal may have before one shows a cure.
-const MOST_CHECKS: usize = 4;
+const MOST_CHECKS: usize = 5;
 /// How many cures of the gravest cause are given, beside a slower clock.
 const MOST_CURES: usize = 3;
 
@@ -162,75 +163,104 @@ impl Adviser<'_> {
     }
 
     /// Searches, and checks what is found until one holds. The runs in which one goes wrong are
-    /// added to those of the next search.
+    /// kept, so that the next is tried on them before it gets a check.
     fn pursue(&mut self, given: &Footing, task: &Task) -> Result<Option<Rc<Footing>>> {
-        let (footing, goal) = task;
-        let (mut lessons, mut checked) = (Witnesses::default(), Vec::<Cure>::new());
-        let share = SHARES[usize::from(goal.status == Status::Fail)];
-        let mut queue = VecDeque::new();
-        let mut fallback = None;
+        let (mut lessons, mut queue) = (Lessons::default(), VecDeque::<Cure>::new());
         for round in 0..MOST_CHECKS {
             if round > 0 && !self.can_check() {
                 break;
             }
-            let spare = self.lab.left().saturating_sub(self.check_work);
-            let is_stale = |next: &Cure| next.slows_the_clock() && !lessons.0.is_empty();
-            if round == 0
-                || round == 1 && queue.front().is_none_or(is_stale) && !lessons.0.is_empty()
-            {
-                let allowance = (self.lab.budget as f64 * share) as u64;
-                let allowance = allowance.min(spare).max(allowance / 4);
-                let start = (&footing.cure, &footing.board);
-                let found = Search::run(&mut self.lab, start, goal, &lessons, allowance)?;
-                self.findings.note_search(goal, found.as_ref());
-                if std::env::var_os("ADVISE_DEBUG").is_some() {
-                    eprintln!("search {:?} spent {}", goal.needs[0][0], self.lab.spent);
-                    for f in found.iter() {
-                        eprintln!(" tried {}", f.tried.len());
-                        for c in &f.cures {
-                            eprintln!("  cure {}", c.candidate());
-                        }
-                        for c in f.near.iter().take(6) {
-                            eprintln!(
-                                "  near {} {:.1} unmet {} new {:?}",
-                                c.0.candidate(),
-                                c.1.badness(),
-                                c.1.unmet.len(),
-                                c.1.newly_broken.first()
-                            );
-                        }
-                    }
-                }
-                let Some(Found { cures, near, .. }) = found else { break };
-                queue = cures.into_iter().filter(|cure| !checked.contains(cure)).collect();
-                // Failing a cure, one that cures a part, or that leaves something else marginal.
-                let mut near = near.into_iter().filter(|(_, reading)| {
-                    goal.status == Status::Fail
-                        && (reading.unmet.is_empty()
-                            || reading.cured > 0 && reading.newly_broken.is_empty())
-                });
-                fallback = near.next().map(|(cure, _)| cure).filter(|cure| !checked.contains(cure));
+            if queue.front().is_none_or(Cure::slows_the_clock) {
+                queue = self.search(task, &lessons)?;
             }
-            let Some(cure) = queue.pop_front().or_else(|| fallback.take()) else { break };
-            checked.push(cure.clone());
-            match self.verify(given, task, cure)? {
+            // The last check that there is room for goes to the surest cure.
+            let is_last =
+                round + 1 == MOST_CHECKS || round > 0 && self.lab.left() < 2 * self.check_work;
+            let surest = queue
+                .iter()
+                .position(Cure::slows_the_clock)
+                .filter(|_| is_last && task.1.status == Status::Fail);
+            let Some(cure) = queue.remove(surest.unwrap_or(0)) else { break };
+            lessons.rejected.push(cure.clone());
+            let shown = match self.verify(given, task, cure)? {
                 Verified::Cure(cured) => {
-                    if goal.status == Status::Fail || self.spares.is_empty() {
-                        let (mut slower, others): (Vec<_>, Vec<_>) =
-                            queue.into_iter().partition(Cure::slows_the_clock);
-                        slower.retain(|_| goal.status == Status::Fail);
-                        let spares = others
-                            .into_iter()
-                            .take(MOST_CURES - 1)
-                            .chain(slower.into_iter().take(1));
-                        self.spares.extend(spares.map(|cure| (task.clone(), cure)));
-                    }
+                    self.keep_spares(task, queue);
                     return Ok(Some(cured));
                 }
-                Verified::Wrong(shown) => shown.0.into_iter().for_each(|it| lessons.add(it)),
-            }
+                Verified::Wrong(shown) => shown,
+            };
+            queue = self.survivors(task, queue.into(), &shown)?;
+            shown.0.into_iter().for_each(|witness| lessons.witnesses.add(witness));
         }
         Ok(None)
+    }
+
+    /// What is worth a check, the likeliest first.
+    fn search(&mut self, (footing, goal): &Task, lessons: &Lessons) -> Result<VecDeque<Cure>> {
+        let share = SHARES[usize::from(goal.status == Status::Fail)];
+        let most = (self.lab.budget as f64 * share) as u64;
+        let allowance = self.lab.left().saturating_sub(self.check_work).clamp(most / 4, most);
+        let start = (&footing.cure, &footing.board);
+        let found = Search::run(&mut self.lab, start, goal, lessons, allowance)?;
+        self.findings.note_search(goal, found.as_ref());
+        let Some(Found { mut cures, near, .. }) = found else { return Ok(VecDeque::new()) };
+        if std::env::var_os("ADVISE_DEBUG").is_some() {
+            eprintln!("search {:?} spent {}", goal.needs[0][0], self.lab.spent);
+            for c in &cures {
+                eprintln!("  cure {}", c.candidate());
+            }
+            for c in near.iter().take(6) {
+                eprintln!(
+                    "  near {} {:.1} unmet {} new {:?}",
+                    c.0.candidate(),
+                    c.1.badness(),
+                    c.1.unmet.len(),
+                    c.1.newly_broken.first()
+                );
+            }
+        }
+        // Short of a cure for a failure, the nearest that cures a part or leaves something marginal.
+        if goal.status == Status::Fail && cures.iter().all(Cure::slows_the_clock) {
+            let is_worthwhile = |(cure, reading): &(Cure, Reading)| {
+                let is_partial = reading.cured > 0 && reading.newly_broken.is_empty();
+                let is_compromise = reading.unmet.is_empty() && !self.findings.has_compromise();
+                !cure.slows_the_clock() && (is_compromise || is_partial && cures.is_empty())
+            };
+            let nearest = near.into_iter().find(is_worthwhile);
+            cures.extend(nearest.map(|(cure, _)| cure));
+        }
+        Ok(cures.into())
+    }
+
+    /// The cures that do not go wrong in some runs, as another did.
+    fn survivors(
+        &mut self,
+        (footing, goal): &Task,
+        cures: Vec<Cure>,
+        runs: &Witnesses,
+    ) -> Result<VecDeque<Cure>> {
+        let glanced = match cures.is_empty() || runs.0.is_empty() {
+            true => None,
+            false => self.lab.glance(&footing.cure, runs)?,
+        };
+        let Some(glanced) = glanced else { return Ok(cures.into()) };
+        let screen = Screen::new(runs.clone(), &glanced, &footing.board, goal);
+        let tried =
+            self.lab.glance_at_each(&cures, runs, u64::MAX, |it| screen.read(&it).is_cure())?;
+        let held = cures.into_iter().zip(tried).filter(|(_, it)| matches!(it, Tried::Gave(true)));
+        Ok(held.map(|(cure, _)| cure).collect())
+    }
+
+    /// Other ways to cure the gravest cause get a check if there is work left at the end.
+    fn keep_spares(&mut self, task: &Task, cures: VecDeque<Cure>) {
+        let fails = task.1.status == Status::Fail;
+        if fails || self.spares.is_empty() {
+            let (slower, others): (Vec<_>, Vec<_>) =
+                cures.into_iter().partition(Cure::slows_the_clock);
+            let slower = slower.into_iter().take(usize::from(fails));
+            let spares = others.into_iter().take(MOST_CURES - 1).chain(slower);
+            self.spares.extend(spares.map(|cure| (task.clone(), cure)));
+        }
     }
 
     /// Gives a cure a whole check, and files it as advice if it holds.

@@ -47,36 +47,53 @@ pub(super) struct Found {
     pub was_cut_short: bool,
 }
 
+/// What whole checks have shown of the cures that an earlier search found.
+#[derive(Default)]
+pub(super) struct Lessons {
+    pub rejected: Vec<Cure>,
+    /// The runs in which those went wrong.
+    pub witnesses: Witnesses,
+}
+
 pub(super) struct Search<'a, 'l> {
     lab: &'a mut Lab<'l>,
     /// The changes that the board has already, and its check with them.
     footing: (&'a Cure, &'a Checked),
     goal: &'a Goal,
     wide: Screen<'a>,
+    rejected: &'a [Cure],
     /// The lab's spending at which it must stop.
     limit: u64,
     found: Found,
 }
 
 impl<'a, 'l> Search<'a, 'l> {
-    /// `lessons` are runs in which earlier candidates went wrong. None if no short run shows the goal.
+    /// None if no short run shows the goal.
     pub fn run(
         lab: &'a mut Lab<'l>,
         footing: (&'a Cure, &'a Checked),
         goal: &'a Goal,
-        lessons: &Witnesses,
+        lessons: &'a Lessons,
         allowance: u64,
     ) -> Result<Option<Found>> {
         let (limit, (cure, board)) = (lab.spent + allowance, footing);
         let mut witnesses = Witnesses::of_goal(board, goal).guarded(&board.outcome.effort);
-        lessons.0.iter().for_each(|witness| witnesses.add(witness.clone()));
+        lessons.witnesses.0.iter().for_each(|witness| witnesses.add(witness.clone()));
         let Some(glanced) = lab.glance(cure, &witnesses)? else { return Ok(None) };
         let wide = Screen::new(witnesses, &glanced, board, goal);
         if wide.goal.needs.is_empty() {
             return Ok(None);
         }
         let start = Attempt { cure: cure.clone(), reading: wide.unchanged(), glanced };
-        let mut search = Self { lab, footing, goal, wide, limit, found: Found::default() };
+        let mut search = Self {
+            lab,
+            footing,
+            goal,
+            wide,
+            rejected: &lessons.rejected,
+            limit,
+            found: Found::default(),
+        };
         search.deepen(start)?;
         Ok(Some(search.found))
     }
@@ -125,7 +142,7 @@ impl<'a, 'l> Search<'a, 'l> {
                 other.changes.len() == cure.changes.len()
                     && other.changes.iter().all(|change| cure.changes.contains(change))
             };
-            if !self.found.cures.iter().any(is_same) {
+            if !self.found.cures.iter().chain(self.rejected).any(is_same) {
                 self.found.cures.push(cure);
             }
         }
@@ -221,7 +238,8 @@ impl<'a, 'l> Search<'a, 'l> {
             self.found.was_cut_short |= matches!(tried, Tried::Unpaid);
             let Some(reading) = tried.result() else { continue };
             self.found.tried.push(change(turn));
-            if reading.badness() < so_far.badness() * (1.0 - LEAST_PROGRESS) {
+            let is_rejected = self.rejected.contains(&from.cure.and(change(turn)));
+            if !is_rejected && reading.badness() < so_far.badness() * (1.0 - LEAST_PROGRESS) {
                 helped[turn.1].push((turn.2, reading));
             }
         }
@@ -309,6 +327,8 @@ impl<'a, 'l> Search<'a, 'l> {
         })?;
         let Some(window @ [low, high]) = window else { return Ok(None) };
         let middle = Change { window: Some(window), ..at(low.midpoint(high)) };
-        Ok(self.widely(vec![from.cure.and(middle)], 0)?.pop().flatten())
+        let cure = from.cure.and(middle);
+        let attempt = self.widely(vec![cure], 0)?.pop().flatten();
+        Ok(attempt.filter(|attempt| !self.rejected.contains(&attempt.cure)))
     }
 }

@@ -103,6 +103,12 @@ impl Findings {
         self.searches.push((goal.members.clone(), why, tried));
     }
 
+    pub fn has_compromise(&self) -> bool {
+        self.checked
+            .iter()
+            .any(|advice| !advice.broken.is_empty() && advice.verdict != Verdict::Fail)
+    }
+
     pub fn file(&mut self, given: &Checked, board: &Checked, cure: Cure, broken: &[Broken]) {
         let (before, after) = (&given.health, &board.health);
         let effect = |key: &Broken| Effect {
