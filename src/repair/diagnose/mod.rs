@@ -11,6 +11,7 @@ mod outcome;
 mod planting;
 mod record;
 mod search;
+mod sieve;
 mod sound;
 mod split;
 
@@ -21,17 +22,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Progress, Trial};
 use crate::bench::{Setup, Symptoms};
-use crate::design::WireId;
 use crate::error::Result;
 use alike::Effect;
-use case::Case;
 use faults::Fault;
 pub(crate) use faults::Kind as FaultKind;
 use fit::Fit;
-use influence::Influence;
 pub(crate) use outcome::{Branch, Diagnosis, Step, Suspect};
 use record::Record;
 use search::{Dictionary, Search, Verdict};
+use sieve::Sieve;
 use sound::Sound;
 
 /// The work of one diagnosis: a few minutes of one core.
@@ -64,52 +63,6 @@ impl Survivor {
     fn doubt(&self) -> f64 {
         self.fault.candidate.cost + self.fit.surprise.unwrap_or(f64::from(self.fit.wrong))
     }
-}
-
-/// The faults that can change all that the sound board gets wrong, and those that can change any of it.
-fn within_reach(
-    sound: &Sound,
-    case: &Case,
-    fit: &Fit,
-    faults: Vec<Fault>,
-) -> Result<[Vec<Fault>; 2]> {
-    let assembly = &sound.assembly;
-    // A peripheral may carry a change from any net to any other.
-    if assembly.notes.connectors.iter().any(|connector| connector.is_attached()) {
-        return Ok([faults.clone(), faults]);
-    }
-    let certain = sound.certain(case);
-    let wrong = Vec::from_iter((0..certain.len()).filter(|&it| case.is_wrong(it, certain[it])));
-    let needs = |places: &[usize]| {
-        let lists = places.iter().map(|&place| sound.needs(case, place, certain[place]));
-        Ok(IndexSet::<Vec<WireId>>::from_iter(lists.collect::<Result<Vec<_>>>()?.concat()))
-    };
-    let first = &wrong[..wrong.len().min(1)];
-    let (early, all): (Result<_>, Result<_>) = (needs(first), needs(&wrong));
-    let (early, all) = (early?, all?);
-    let doubtful = fit.missed.iter().chain(&fit.lucky).chain(&wrong);
-    let any = doubtful.map(|&place| sound.wires(case, place)).collect::<Result<Vec<_>>>()?;
-    let any = IndexSet::<WireId>::from_iter(any.concat());
-    let design = assembly.design()?;
-    let [soon, ever] = [first.first().copied(), None]
-        .map(|place| Influence::new(assembly, design, &sound.steady_until(place)));
-    let probed = FxHashSet::from_iter(case.points.iter().flatten().filter_map(|point| point.pin));
-    let [mut whole, mut partly] = [Vec::new(), Vec::new()];
-    for fault in faults {
-        let has_all = |reach: &influence::Reach, needs: &IndexSet<Vec<WireId>>| {
-            needs.iter().all(|wires| wires.iter().any(|&wire| reach.has(wire)))
-        };
-        // A lifted pin shows to a probe, though its net does not change.
-        let is_probed = fault.lifted().is_some_and(|pin| probed.contains(&pin));
-        let reach = ever.of(&fault);
-        if is_probed || any.iter().any(|&wire| reach.has(wire)) {
-            if is_probed || has_all(&reach, &all) && has_all(&soon.of(&fault), &early) {
-                whole.push(fault.clone());
-            }
-            partly.push(fault);
-        }
-    }
-    Ok([whole, partly])
 }
 
 /// Puts each part's faults together, and the likeliest first.
@@ -206,25 +159,25 @@ impl Repairer {
 
         let mut trial = Trial::new(&self.setup, BUDGET, progress);
         let mut search = Search { trial: &mut trial, case: &case, sound, dictionary };
-        let mut fitting = |mut faults: Vec<Fault>, found: &mut Diagnosis| {
-            faults.retain(|fault| !ruled_out.contains(&Effect::of(fault)));
-            let verdicts = search.judge(&faults, false)?;
-            let mut judged = judged(faults, verdicts, found);
+        let sieve = Sieve::new(sound, &case, &of_sound)?;
+        let mut fitting = |faults: &[Fault], found: &mut Diagnosis| -> Result<Vec<Survivor>> {
+            let open = faults.iter().filter(|fault| !ruled_out.contains(&Effect::of(fault)));
+            let (open, shut): (Vec<_>, Vec<_>) =
+                open.cloned().partition(|it| sieve.may_explain(it));
+            let verdicts = search.judge(&open, false)?;
+            let mut judged = judged(open, verdicts, found);
             let contradicted = judged.extract_if(.., |it| it.fit.surprise.is_none());
             ruled_out.extend(contradicted.map(|it| Effect::of(&it.fault)));
-            Ok::<_, crate::error::Error>(judged)
+            // A fault that changes nothing observed is ruled out with the sound board, and no sooner.
+            ruled_out.extend(shut.iter().filter(|_| !found.is_sound).map(Effect::of));
+            Ok(judged)
         };
-        let [whole, partly] = within_reach(sound, &case, &of_sound, all.clone())?;
-        let mut survivors = fitting(whole.clone(), &mut found)?;
-        let tried = FxHashSet::from_iter(whole.iter().map(Effect::of));
+        let mut survivors = fitting(&all, &mut found)?;
         let surprise = |it: &Survivor| it.fit.surprise.unwrap_or(f64::INFINITY);
         let least = |all: &[Survivor]| all.iter().map(surprise).fold(f64::INFINITY, f64::min);
         if least(&survivors) > FAR_FETCHED && !found.is_sound {
-            let [bent, _] = within_reach(sound, &case, &of_sound, faults::bent_pins(assembly))?;
-            survivors.extend(fitting(bent, &mut found)?);
+            survivors.extend(fitting(&faults::bent_pins(assembly), &mut found)?);
         }
-        ruled_out
-            .extend(all.iter().map(Effect::of).filter(|it| !found.is_sound && !tried.contains(it)));
 
         let best = least(&survivors);
         if found.is_sound {
@@ -242,7 +195,8 @@ impl Repairer {
             Vec::from_iter(all.iter().map(|it| Suspect::new(assembly, looks, &it.fault, &it.fit)))
         };
         if survivors.is_empty() {
-            found.nearest = suspects(&nearest(&mut search, partly, &of_sound)?);
+            all.retain(|fault| sieve.may_matter(fault));
+            found.nearest = suspects(&nearest(&mut search, all, &of_sound)?);
             return Ok(found);
         }
         rank(&mut survivors);

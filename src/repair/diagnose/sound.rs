@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::case::Case;
 use super::cells::RamWatch;
 use super::faults::Fault;
-use super::fit::{Fit, Luck, either};
+use super::fit::{Fit, either};
 use super::record::{Allowance, Draw, Record, Subject};
-use crate::bench::{Assembly, Expect, Observer, Said, Seen, Setup, Sighting, Symptoms};
-use crate::design::WireId;
+use crate::bench::{Assembly, Observer, Seen, Setup, Sighting, Symptoms};
+use crate::design::{Design, WireId};
 use crate::error::Result;
-use crate::netlist::{Corner, Level, NetId};
+use crate::netlist::{Corner, Level};
 use crate::sim::{Entry, Simulation};
 use crate::units::Time;
 
@@ -159,22 +159,11 @@ impl Sound {
     }
 
     /// The wires that an observation looks at.
-    pub fn wires(&self, case: &Case, place: usize) -> Result<Vec<WireId>> {
-        let design = self.assembly.design()?;
-        let wire = |net: NetId| vec![design.wire(net)];
-        Ok(case.points[place].map_or(self.bus.into_iter().flatten().collect(), |it| wire(it.net)))
-    }
-
-    /// The wires that a fault must change to explain an observation: one of each list.
-    pub fn needs(&self, case: &Case, place: usize, certain: Seen) -> Result<Vec<Vec<WireId>>> {
-        let wires = self.wires(case, place)?;
-        let Said::Bus(Expect::Bits { value, mask }) = case.said[place] else {
-            return Ok(vec![wires]);
-        };
-        let is_wrong = |&(bit, _): &(usize, WireId)| {
-            Luck::of(Said::Bus(Expect::Bits { value, mask: mask & 1 << bit }), certain).wrong > 0
-        };
-        Ok(wires.into_iter().enumerate().filter(is_wrong).map(|(_, wire)| vec![wire]).collect())
+    pub fn wires(&self, design: &Design, case: &Case, place: usize) -> Vec<WireId> {
+        match case.points[place] {
+            Some(point) => vec![design.wire(point.net)],
+            None => self.bus.into_iter().flatten().collect(),
+        }
     }
 
     /// The faults of the RAMs' cells that were last read before an observation.
