@@ -16,6 +16,9 @@ pub(super) struct Diagnose {
     /// What the faulty board really did, with `expect` and `probe`
     #[arg(long, value_name = "FILE")]
     script: PathBuf,
+    /// The board ran its own ROMs from power-up, with the script beside it
+    #[arg(long)]
+    boot: bool,
     /// Print JSON, with every suspect
     #[arg(long)]
     json: bool,
@@ -25,8 +28,12 @@ pub(super) struct Diagnose {
 
 impl Diagnose {
     pub fn run(self, boards: &[Board]) -> Result<Held> {
-        let setup = self.changes.apply(boards, &self.board, &[])?;
-        let symptoms = Symptoms::from_file(&self.script)?;
+        let setup = match self.boot {
+            true => self.changes.apply_for_boot(boards, &self.board)?,
+            false => self.changes.apply(boards, &self.board, &[])?,
+        };
+        let mut symptoms = Symptoms::from_file(&self.script)?;
+        symptoms.boots = self.boot;
         let bar = bar(1, "faults");
         let show = |Progress { tried, of }| {
             bar.set_length(of as u64);

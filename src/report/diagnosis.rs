@@ -110,7 +110,7 @@ fn step(step: &Step) -> String {
     text
 }
 
-fn left_out(Diagnosis { far_fetched, refused, unpaid, .. }: &Diagnosis) -> String {
+fn left_out(Diagnosis { far_fetched, refused, unpaid, unmodelled, .. }: &Diagnosis) -> String {
     let mut text = String::new();
     let mut note = |count: usize, what: String| {
         if count > 0 {
@@ -120,6 +120,12 @@ fn left_out(Diagnosis { far_fetched, refused, unpaid, .. }: &Diagnosis) -> Strin
     note(*far_fetched, "would fit only by a long coincidence of unknown levels".to_owned());
     note(refused.len(), format!("of {} could not be simulated", ranges(refused)));
     note(unpaid.len(), format!("of {} went untried: shorten the script", ranges(unpaid)));
+    if !unmodelled.is_empty() {
+        text += &paragraph(
+            "",
+            &format!("What has no model is never suspected: {}.", ranges(unmodelled)),
+        );
+    }
     text
 }
 

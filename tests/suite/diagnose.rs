@@ -78,6 +78,8 @@ fn each_reading_of_the_next_step_leaves_what_it_promises() {
     let script = "set IN 0; wait 1us; expect OUT 0; set IN 1; wait 1us; expect OUT 0";
     let next = of(CHAIN, script)["next"].clone();
     assert!(next["readings"].as_array().unwrap().len() > 1, "{next}");
+    let test = next["test"].as_array().unwrap().iter().filter_map(Value::as_str);
+    let script = test.fold(script.to_owned(), |script, line| script + ";" + line);
     for reading in next["readings"].as_array().unwrap() {
         let left = of(CHAIN, &format!("{script}; {}", reading["line"].as_str().unwrap()));
         let promised = reading["parts"].as_array().unwrap().iter().filter_map(Value::as_str);
@@ -134,7 +136,7 @@ fn a_slow_chip_and_a_dried_capacitor_show_by_when_an_edge_comes() {
     let late =
         "set IN 0; wait 1us; set IN 1; wait 70ns; expect B 0; expect A 0; wait 1us; expect B 1";
     let found = of(CHAIN, late);
-    assert_eq!((parts(&found), words(&found["suspects"], "fault")), ("U2".into(), ["slow"].into()));
+    assert!(has(&found, "U2.delay=700%") && !has(&found, "U3.delay=700%"), "{found}");
 
     // 0.45 × 10k × 10n is 45 µs.
     let one_shot = "
@@ -158,7 +160,8 @@ fn one_bad_cell_is_told_from_a_bad_line_and_each_suspect_can_be_pasted() {
                   write 2123 52; read 2123 expect 52";
     let found = of_card(script);
     assert!(
-        parts(&found) == "U3" && found["suspects"][0]["set"][0] == "U3.bit=0x123:3:0",
+        found["suspects"][0]["set"][0] == "U3.bit=0x123:3:0"
+            && found["suspects"][1]["exact"] == false,
         "{found}"
     );
     assert_eq!(on_example("kicad/card", "sim --set U3.bit=0x123:3:0", script).code, Some(0));
@@ -201,8 +204,24 @@ fn a_computer_that_is_held_in_reset_or_has_no_clock_can_still_be_probed() {
     let of = |script| json(on_example("computer/computer", "diagnose --json", script));
     let found = of("wait 5us; probe U1.37 pulsing; probe U1.40 low");
     assert!(parts(&found).contains("U8") && !parts(&found).contains("U2"), "{found}");
-    let found = of("wait 5us; probe X1.5 floating; probe U1.40 high");
-    assert!(has(&found, "X1=dead") || has(&found, "X1.5=open"), "{found}");
+    let found = of("wait 5us; probe PHI2 floating; probe U1.40 high");
+    assert!(has(&found, "X1=dead") && parts(&found) == "X1", "{found}");
+}
+
+#[test]
+fn with_boot_a_computer_runs_its_own_rom() {
+    // The monitor writes within its first few instructions. A host that only idles never does.
+    let of = |options, script| {
+        json(on_example("computer/computer", &format!("diagnose --json {options}"), script))
+    };
+    let boot = "--boot --set U8.delay=10us";
+    assert_eq!(of("", "wait 80us; probe U2.27 high")["sound"], true);
+    assert_eq!(of(boot, "wait 80us; probe U2.27 pulsing")["sound"], true);
+    if is_thorough() {
+        let found =
+            of(boot, "wait 80us; probe U2.27 high; probe U1.34 pulsing; probe U1.37 pulsing");
+        assert!(found["suspects"][0]["part"] == "U7", "{found}");
+    }
 }
 
 #[test]

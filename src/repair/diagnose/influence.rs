@@ -3,12 +3,14 @@
 //! A change spreads from cell to cell. It stops at a cell that another input holds shut, if that
 //! input is steady throughout the sound runs and the change has not reached it too.
 
+use indexmap::IndexSet;
+
 use super::faults::{Fault, Kind};
 use crate::bench::Assembly;
 use crate::bench::hosts::{Effect, Role};
 use crate::design::{Design, PlacedCell, WireId};
 use crate::netlist::cell::{Cell, FlipFlop};
-use crate::netlist::{self, Input, Level, NetId, Netlist, PackageId, Value};
+use crate::netlist::{self, Input, Level, NetId, Netlist, PackageId, PinKind, PinNumber, Value};
 
 pub(super) struct Influence<'a> {
     design: &'a Design,
@@ -18,8 +20,9 @@ pub(super) struct Influence<'a> {
     steady: Vec<Level>,
     /// The wires that clock, reset or hold the host, and so move every edge.
     pacing: Vec<WireId>,
-    /// By net: it is part of a network that is solved as a whole.
-    is_analogue: Vec<bool>,
+    /// The netlist as it is drawn, with the pins on each of its nets.
+    drawn: &'a Netlist,
+    pins: Vec<Vec<(PackageId, PinNumber)>>,
 }
 
 /// The wires that one fault may change.
@@ -37,34 +40,25 @@ impl Reach {
     }
 }
 
-fn analogue_nets(drawn: &Netlist) -> Vec<bool> {
-    let mut is_analogue = vec![false; drawn.nets.len()];
-    for package in drawn.packages.iter().filter(|package| package.value != Value::None) {
-        let nets = package.nets.iter().flatten();
-        let is_pull = package.value.resistance().is_some() && nets.clone().any(|net| net.is_rail());
-        nets.filter(|_| !is_pull).for_each(|net| is_analogue[net.index()] = true);
-    }
-    is_analogue
-}
-
 fn pacing_wires(assembly: &Assembly, design: &Design) -> Vec<WireId> {
     let Some(host) = &assembly.notes.host else { return Vec::new() };
     let package = design.netlist.package(host.package);
-    let is_idle = |pin: &&crate::bench::hosts::Pin| {
-        matches!(pin.role, Role::Data | Role::Input(Effect::Interrupt | Effect::None, _))
+    // Only a program heeds its data and its interrupts.
+    let is_ignored = |role| {
+        matches!(role, Role::Data | Role::Input(Effect::Interrupt | Effect::None, _))
+            && assembly.boots_with.is_none()
     };
     let pins = host.cpu.pins(package.part.name, host.fit);
-    let idle = Vec::from_iter(pins.iter().filter(is_idle).map(|pin| &pin.name));
+    let ignored = Vec::from_iter(pins.iter().filter(|it| is_ignored(it.role)).map(|it| &it.name));
     let inputs = package.connections().filter(|(_, pin, _)| {
-        pin.kind.reads() && !idle.contains(&&pin.name)
-            || pin.kind == netlist::PinKind::OpenCollector
+        pin.kind.reads() && !ignored.contains(&&pin.name) || pin.kind == PinKind::OpenCollector
     });
     inputs.map(|(.., net)| design.wire(net)).collect()
 }
 
 impl<'a> Influence<'a> {
     /// `steady_nets` has the level that each net keeps in the sound runs, or X.
-    pub fn new(assembly: &Assembly, design: &'a Design, steady_nets: &[Level]) -> Self {
+    pub fn new(assembly: &'a Assembly, design: &'a Design, steady_nets: &[Level]) -> Self {
         let mut readers = vec![Vec::new(); design.wires.len()];
         for cell in design.cells() {
             cell.inputs.iter().for_each(|wire| readers[wire.index()].push(cell));
@@ -81,69 +75,86 @@ impl<'a> Influence<'a> {
                 steady[output.index()] = gate.function.evaluate(&level, Level::X);
             }
         }
-        let (pacing, is_analogue) =
-            (pacing_wires(assembly, design), analogue_nets(&assembly.netlist));
-        Self { design, readers, steady, pacing, is_analogue }
+        let (pacing, drawn) = (pacing_wires(assembly, design), &*assembly.netlist);
+        Self { design, readers, steady, pacing, drawn, pins: drawn.pins_by_net() }
+    }
+
+    fn outputs_of(&self, id: PackageId) -> impl Iterator<Item = WireId> {
+        self.design.outputs_of(id).map(|(output, _)| self.design.outputs[output.index()].wire)
+    }
+
+    /// The wires of some nets. A network of components is solved as a whole, so with them come the
+    /// wires of all that is in one with them, and of the chips that it times.
+    fn with_networks(&self, nets: impl IntoIterator<Item = NetId>) -> Vec<WireId> {
+        let mut nets = IndexSet::<NetId>::from_iter(nets);
+        let (mut wires, mut next) = (Vec::new(), 0);
+        while let Some(&net) = nets.get_index(next) {
+            next += 1;
+            wires.push(self.design.wire(net));
+            for &(id, pin) in self.pins[net.index()].iter().filter(|_| !net.is_rail()) {
+                let package = self.drawn.package(id);
+                let kind = package.part.pins[pin.index()].kind;
+                if package.value != Value::None {
+                    nets.extend(package.nets.iter().flatten());
+                }
+                if package.value != Value::None || !kind.reads() && !kind.drives() {
+                    wires.extend(self.outputs_of(id));
+                }
+            }
+        }
+        wires
     }
 
     pub fn of(&self, fault: &Fault) -> Reach {
-        let Self { design, steady, .. } = self;
-        let package = design.netlist.package(fault.package);
-        let is_analogue = |net: &NetId| !net.is_rail() && self.is_analogue[net.index()];
-        let mut nets = fault.net.iter().chain(fault.kind.other_net());
-        if fault.is_of_component || nets.any(is_analogue) {
-            return Reach::Everything;
-        }
-        let wire = fault.net.map(|net| design.wire(net));
-        let keeps = |wire: WireId, level: bool| steady[wire.index()] == level.into();
-        let mut pins = package.connections().map(|(.., net)| design.wire(net));
-        let outputs =
-            design.outputs_of(fault.package).map(|(id, _)| design.outputs[id.index()].wire);
-        let pin_kind = fault.pin.map(|pin| package.part.pins[pin.index()].kind);
-        let is_input = pin_kind == Some(netlist::PinKind::Input) && !package.is_host();
-        let mut lifted = None;
-        let changed = match (fault.kind, wire) {
-            (Kind::Stuck(level), Some(wire)) if keeps(wire, level) => Vec::new(),
-            (Kind::Stuck(_) | Kind::DrivesHigh, Some(wire)) => vec![wire],
-            (Kind::Bridged(_, other), Some(wire)) => {
-                let pair = [wire, design.wire(other)];
-                let agree = [false, true].map(|level| pair.iter().all(|&wire| keeps(wire, level)));
-                if agree.contains(&true) { Vec::new() } else { pair.into() }
+        let package = self.drawn.package(fault.package);
+        let keeps = |net, level: bool| self.steady[self.design.wire(net).index()] == level.into();
+        let is_alone = |net: NetId| {
+            let is_logic = |&(id, _): &(PackageId, PinNumber)| {
+                let other = self.drawn.package(id);
+                let is_on_rail = other.nets.iter().flatten().any(|net| net.is_rail());
+                other.value == Value::None || other.value.resistance().is_some() && is_on_rail
+            };
+            net.is_rail() || self.pins[net.index()].iter().all(is_logic)
+        };
+        let kind = fault.pin.map(|pin| package.part.pins[pin.index()].kind);
+        let is_input = kind == Some(PinKind::Input) && package.is_chip();
+        let nets = || fault.net.into_iter().chain(fault.kind.other_net().copied());
+        let is_plain = nets().all(is_alone);
+        let changes_nothing = |level| is_plain && nets().all(|net| keeps(net, level));
+        let (changed, lifted) = match (fault.kind, fault.net) {
+            (Kind::Stuck(level), _) if changes_nothing(level) => (Vec::new(), None),
+            (Kind::Bridged(..), _) if changes_nothing(false) || changes_nothing(true) => {
+                (Vec::new(), None)
             }
-            (Kind::Tied(level), Some(wire)) if is_input && keeps(wire, level) => Vec::new(),
-            (Kind::Open, Some(wire)) if is_input && fault.opens_high && keeps(wire, true) => {
-                Vec::new()
+            (Kind::Stuck(_) | Kind::DrivesHigh | Kind::Bridged(..), _) => {
+                (self.with_networks(nets()), None)
             }
-            (Kind::Tied(_) | Kind::Open | Kind::Bent(..), Some(wire)) if is_input => {
-                lifted = Some((fault.package, wire));
-                Vec::new()
+            (Kind::Tied(level), _) if is_input && changes_nothing(level) => (Vec::new(), None),
+            (Kind::Open, _) if is_input && fault.opens_high && changes_nothing(true) => {
+                (Vec::new(), None)
             }
-            (Kind::Tied(_) | Kind::Open | Kind::Bent(..), Some(wire)) => {
-                // A lifted pin no longer has its net's level, even if that is a rail's.
-                if package.is_host()
-                    || wire.is_rail()
-                    || pin_kind.is_some_and(|kind| !kind.drives())
-                {
-                    return Reach::Everything;
-                }
-                [wire]
-                    .into_iter()
-                    .chain(fault.kind.other_net().map(|&net| design.wire(net)))
-                    .collect()
+            (Kind::Tied(_) | Kind::Open | Kind::Bent(..), Some(net)) if is_input && is_plain => {
+                (Vec::new(), Some((fault.package, self.design.wire(net))))
             }
-            (Kind::Dead | Kind::Slow(_) | Kind::Bit { .. }, _) if !package.is_host() => {
-                let is_timed = pins.any(|wire| {
-                    design
-                        .net(wire)
-                        .as_ref()
-                        .is_some_and(|net| net.index() < self.is_analogue.len() && is_analogue(net))
-                });
-                if is_timed {
-                    return Reach::Everything;
-                }
-                outputs.collect()
+            (_, Some(net)) if package.is_host() && net.is_rail() => return Reach::Everything,
+            (Kind::Open, Some(_))
+                if package.value == Value::None && kind.is_some_and(PinKind::drives) =>
+            {
+                (
+                    self.with_networks(nets()),
+                    fault.net.map(|it| (fault.package, self.design.wire(it))),
+                )
             }
-            _ => return Reach::Everything,
+            (_, Some(_)) if package.is_host() => (self.with_networks(nets()), None),
+            (_, None) if package.is_host() => return Reach::Everything,
+            (kind, _) => {
+                let is_touched = |pin: PinKind, net| {
+                    kind == Kind::Backwards || pin != PinKind::Input || !is_alone(net)
+                };
+                let own = package.connections().filter(|&(_, pin, net)| is_touched(pin.kind, net));
+                let wires = self.with_networks(nets().chain(own.map(|(.., net)| net)));
+                (wires.into_iter().chain(self.outputs_of(fault.package)).collect(), None)
+            }
         };
         self.spread(changed, lifted)
     }

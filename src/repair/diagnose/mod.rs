@@ -151,6 +151,8 @@ impl Repairer {
         // The likeliest go first, in case the budget runs out.
         all.sort_by(|a, b| a.candidate.cost.total_cmp(&b.candidate.cost));
         found.faults = all.len();
+        let unmodelled = assembly.netlist.unmodelled.iter().map(|(_, part)| part.clone());
+        found.unmodelled = Vec::from_iter(std::collections::BTreeSet::from_iter(unmodelled));
         let (earlier, ruled_out) = &mut self.ruled_out;
         if !(earlier.ends_with('\n') && symptoms.text().starts_with(&*earlier)) {
             ruled_out.clear();

@@ -25,8 +25,9 @@ const LEAST_GAIN: f64 = 0.01;
 /// What the gain of any other step counts for.
 const TROUBLE: f64 = 0.7;
 /// The work that goes into trying tests, though a few are tried whatever they cost.
-const MOST_WORK: u64 = 25_000_000;
+const MOST_WORK: u64 = 10_000_000;
 const FEWEST_TESTS: usize = 2;
+const MOST_TESTS: usize = 16;
 const MOST_BYTES: usize = 8;
 
 /// Something to do after the script: some lines, and perhaps a read.
@@ -211,8 +212,8 @@ impl Chooser<'_> {
         if affordable < FEWEST_TESTS && self.best.is_some() {
             return Ok(());
         }
-        let (most, done) = (affordable.max(FEWEST_TESTS), case.symptoms.stimulus());
-        let mut tests = memory_tests(sound, case.symptoms, of_sound, most.saturating_mul(2))?;
+        let (most, done) = (affordable.clamp(FEWEST_TESTS, MOST_TESTS), case.symptoms.stimulus());
+        let mut tests = memory_tests(sound, case.symptoms, of_sound, most + 4)?;
         tests.extend(input_tests(case.symptoms));
         // A read that has been made tells no more a second time.
         tests.retain(|test| {

@@ -27,6 +27,8 @@ pub(crate) struct Diagnosis {
     /// The part of each fault that could not be simulated, and of each that the budget left out.
     pub refused: Vec<String>,
     pub unpaid: Vec<String>,
+    /// The parts that have no model, and so no faults.
+    pub unmodelled: Vec<String>,
 }
 
 #[derive(Debug)]

@@ -81,11 +81,13 @@ impl Subject<'_> {
                 .any(|(name, owner)| *name == rule.name && *owner == rule.owner)
         });
         let forgiven = Vec::from_iter(forgiven.map(|(id, _)| id));
+        // What RAM holds in a boot comes from the seed alone.
+        let seed = self.seed ^ (draw.0 as u64 / 2) << 48;
         let options = RunOptions {
             consequences: draw.spoils(),
             forgiven: &forgiven,
             duration: allowance.times.map(|[waking, _]| waking),
-            ..RunOptions::new(Corner::Typ, self.seed).under(draw.circumstances())
+            ..RunOptions::new(Corner::Typ, seed).under(draw.circumstances())
         };
         let junk = (draw.0 > 0).then_some(self.seed ^ (draw.0 as u64) << u32::BITS);
         let (mut record, mut stretch) = (Record::default(), None);

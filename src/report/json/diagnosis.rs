@@ -17,7 +17,7 @@ objects! {
         nearest: Vec<Suspect<'a>> = each(&found.nearest, Suspect::new),
         next: Option<Step<'a>> = found.next.as_ref().map(Step::new),
         untried: Vec<&'a String> =
-            Vec::from_iter(IndexSet::<&String>::from_iter(found.refused.iter().chain(&found.unpaid))),
+            Vec::from_iter(IndexSet::<&String>::from_iter(found.refused.iter().chain(&found.unpaid).chain(&found.unmodelled))),
     }
     Suspect<'a>(suspect: &'a repair::Suspect) {
         part: &'a str = &suspect.part,

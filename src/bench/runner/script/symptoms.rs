@@ -11,7 +11,7 @@ use crate::bench::runner::{Bench, Expect, Scenario, Stretch};
 use crate::design::WireId;
 use crate::error::Result;
 use crate::formats::file;
-use crate::netlist::Level;
+use crate::netlist::{Level, Ram};
 use crate::random::Random;
 use crate::sim::{Activity, Reading};
 use crate::units::Time;
@@ -106,6 +106,8 @@ pub(crate) struct Symptoms {
     pub looks: Vec<Look>,
     /// How many probes end the script. No run makes them: they share its last stretch.
     pub closing: usize,
+    /// The board runs its own program beside the script.
+    pub boots: bool,
 }
 
 /// Visits each statement once, those in a `repeat` too.
@@ -154,7 +156,12 @@ impl Symptoms {
         let looks = looks(&script.statements, &Vec::from_iter(script.text.lines()));
         let is_probe = |statement: &&Statement| matches!(statement.action, Action::Probe(..));
         let closing = script.statements.iter().rev().take_while(is_probe).count();
-        Ok(Self { looks: looks.map_err(|error| error.within(name))?, closing, script })
+        Ok(Self {
+            looks: looks.map_err(|error| error.within(name))?,
+            closing,
+            script,
+            boots: false,
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -166,13 +173,18 @@ impl Symptoms {
     }
 
     pub fn followed_by(&self, lines: &[String]) -> Result<Self> {
-        Self::from_text(self.name(), &format!("{}\n{}", self.text(), lines.join("\n")))
+        let text = format!("{}\n{}", self.text(), lines.join("\n"));
+        Ok(Self { boots: self.boots, ..Self::from_text(self.name(), &text)? })
     }
 
     /// What says how the board is to be built for it. Its steps are [`replay`](Self::replay).
     pub fn scenario(&self) -> Scenario {
         let scenario = Scenario::new(self.name(), "", |_| {});
-        if self.script.is_cold() { scenario.cold() } else { scenario }
+        match () {
+            _ if self.boots => Scenario::boot(Ram::Random, None, false),
+            _ if self.script.is_cold() => scenario.cold(),
+            _ => scenario,
+        }
     }
 
     /// What it does to the board and where it looks, a line for each statement. Scripts with the
