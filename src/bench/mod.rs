@@ -22,7 +22,6 @@ pub(crate) use devices::Cycle;
 pub(crate) use devices::hosts::{CPUS, Cpu, Fit, Mark};
 pub(crate) use devices::peripherals::{LineSettings, Port, UartId};
 pub(crate) use devices::{Device, Harness, Junk, Step, Stimulus, Transfer};
-#[allow(unused_imports)]
 pub(crate) use runner::{
     Answer, CONSOLE, CRASH, Circumstances, CpuStory, Deed, Doubt, INTERRUPTED, MemoryMap, Misread,
     Observer, Occupant, Range, Run, RunOptions, Story, Stretch, Trace, Transferred, probes, survey,

@@ -108,7 +108,6 @@ impl Activity {
     }
 
     /// Whether a real board might show it, whatever it had where the level is unknown.
-    #[allow(dead_code)]
     pub fn may_show(&self, reading: Reading) -> bool {
         self.shows(reading)
             || self.reading().is_none()

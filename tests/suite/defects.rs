@@ -80,6 +80,8 @@ fn faults_on_a_bus_give_the_bytes_that_they_must_with_and_without_short_cuts() {
         ("U1.11.bridge=U1.12", "54 A8"),
         // The RAM's own D0 is always high, and the CPU's alone can pull it low.
         ("U1.11.stuck=1", "55 AB"),
+        // A resistor that splits one line alone is no fault.
+        ("U1.11.series=470", "55 AA"),
         ("U1.bit=0x1235:7:0", "55 2A"),
         ("U1.bit=1234:7:0", "55 AA"),
         ("U1.bit=*:1:1", "57 AA"),
@@ -179,4 +181,14 @@ fn the_verilog_names_a_fault_that_it_cannot_show() {
         let error = export.err().unwrap().to_string();
         assert!(error.contains(&format!("cannot show the fault {name}")), "{error}");
     }
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn the_timed_verilog_has_a_dead_chip_and_a_stuck_input() {
+    let steps = "read 8000 expect none;read 1234 expect none";
+    let options = "--style timed -o v --verify --set U1=dead --set U2.1.stuck=0";
+    let arguments = format!("verilog b.net --setup s.toml --script s.ww {options}");
+    let export = on(&arguments, &z80("4MHz"), &setup("Z80A"), steps);
+    assert!(export.code == Some(0) && export.out.contains("Icarus agrees"), "{export:?}");
 }

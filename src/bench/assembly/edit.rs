@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Assembly;
+use super::{Assembly, Field};
 use crate::bench::devices::hosts::{Host, Named};
 use crate::bench::devices::peripherals::Connector;
 use crate::error::{Error, Result};
-use crate::netlist::{ChipState, Fuses, Netlist, PackageId, PinNumber, Value, parse_level};
+use crate::netlist::{ChipState, Fuses, Netlist, PackageId, PinNumber, Value};
 use crate::parts::Library;
 use crate::parts::families::FAMILY;
 use crate::parts::gal::Chip;
@@ -64,34 +64,6 @@ impl Edit {
     /// Whether it damages a chip that is there, which changes nothing of what is drawn.
     pub fn kills(&self) -> bool {
         ChipState::named(&self.value).is_some_and(|state| state != ChipState::Empty)
-    }
-}
-
-/// The last word of a setting that adds something to a pin, a net or a chip, or damages it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Field {
-    Buffer,
-    Series,
-    Pull,
-    Stuck,
-    Bridge,
-    Bit,
-}
-
-impl Field {
-    const ALL: [(&str, Self); 6] = [
-        ("pull", Self::Pull),
-        ("series", Self::Series),
-        ("buffer", Self::Buffer),
-        ("stuck", Self::Stuck),
-        ("bridge", Self::Bridge),
-        ("bit", Self::Bit),
-    ];
-
-    pub fn of(name: &str) -> Option<(&str, Self)> {
-        let (owner, word) = name.rsplit_once('.')?;
-        let (_, field) = Self::ALL.into_iter().find(|(own, _)| own.eq_ignore_ascii_case(word))?;
-        Some((owner, field))
     }
 }
 
@@ -260,36 +232,6 @@ impl Assembly {
                 packages.iter().try_for_each(|&id| Arc::make_mut(netlist).alter_delays(id, value))
             }
             Target::Pin(package, pin) => Arc::make_mut(netlist).rewire(*package, *pin, value),
-        }
-    }
-
-    fn set_field(&mut self, name: &str, field: Field, value: &str) -> Result<()> {
-        let owner = name.rsplit_once('.').map_or(name, |(owner, _)| owner);
-        if field == Field::Bit {
-            let known = self.netlist.packages.iter().filter(|chip| chip.is_ram());
-            let unknown = || Error::unknown("RAM", owner, known.map(|chip| &chip.designator));
-            let chip = self.netlist.package_named(owner).ok_or_else(unknown)?;
-            return Arc::make_mut(&mut self.netlist).package_mut(chip).stick_bit(value);
-        }
-        let net = self.net_at(owner)?;
-        let other = (field == Field::Bridge).then(|| self.net_at(value)).transpose()?;
-        let is_on_net = |&(id, pin): &(PackageId, PinNumber)| {
-            self.netlist.package(id).nets[pin.index()] == Some(net)
-        };
-        let pin = self.pin_named(owner).and_then(Result::ok).filter(is_on_net);
-        let netlist = Arc::make_mut(&mut self.netlist);
-        match (field, pin, other) {
-            (_, _, Some(other)) => netlist.bridge(name, [net, other]),
-            (Field::Pull, ..) => netlist.add_pull(name, net, value),
-            (Field::Stuck, Some(pin), _) => netlist.stick_pin(name, pin, parse_level(value)?),
-            (Field::Stuck, None, _) => netlist.stick_net(name, net, parse_level(value)?),
-            (_, None, _) => Err(error!("{owner} is not a signal pin of a part with a model")),
-            (_, Some((id, pin)), _) => {
-                let kind = netlist.package(id).kind_as_wired(pin);
-                let beyond = netlist.add_before(name, (net, kind), value, &self.notes.parts)?;
-                netlist.package_mut(id).nets[pin.index()] = Some(beyond);
-                Ok(())
-            }
         }
     }
 

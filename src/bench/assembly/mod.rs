@@ -5,6 +5,7 @@ mod boot;
 mod connectors;
 mod edit;
 mod family;
+mod fields;
 mod gals;
 mod images;
 mod imported;
@@ -17,8 +18,9 @@ use std::path::Path;
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use edit::{Edit, Field, Origin};
+pub(crate) use edit::{Edit, Origin};
 pub(crate) use family::Kept;
+pub(crate) use fields::Field;
 pub(crate) use gals::{programmed, unprogrammed};
 pub(crate) use images::{rom_image, split_address};
 pub(crate) use imported::Imported;

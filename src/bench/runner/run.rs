@@ -117,7 +117,6 @@ pub(crate) struct Run {
     /// How it left the board, if it was a boot.
     pub story: Option<Story>,
     /// What a `probe` of any net would see as one more step, if the options ask.
-    #[allow(dead_code)]
     pub probed: Option<Stretch>,
 }
 
