@@ -24,6 +24,6 @@ pub(crate) use devices::peripherals::{LineSettings, Port, UartId};
 pub(crate) use devices::{Device, Harness, Junk, Step, Stimulus, Transfer};
 pub(crate) use runner::{
     Answer, CONSOLE, CRASH, Circumstances, CpuStory, Deed, Doubt, INTERRUPTED, MemoryMap, Misread,
-    Observer, Occupant, Range, Run, RunOptions, Story, Stretch, Trace, Transferred, probes, survey,
+    Observer, Occupant, Range, Run, RunOptions, Story, Trace, Transferred, probes, survey,
 };
 pub(crate) use runner::{Look, Readings, Said, Seen, Sighting, Symptoms};

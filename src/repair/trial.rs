@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::candidate::Candidate;
-use crate::bench::{Assembly, INTERRUPTED, Observer, Run, RunOptions, Scenario, Setup};
+use crate::bench::{Assembly, INTERRUPTED, Scenario, Setup};
 use crate::error::{Error, Result};
 
 /// How far one call of [`Trial::each`] has got.
@@ -35,7 +35,7 @@ impl<R> Tried<R> {
 /// A board on which candidates are tried.
 pub(crate) struct Trial<'a> {
     setup: Setup,
-    /// The work that is left, in the units of [`Run::work`]. Every call of `each` draws on it.
+    /// The work that is left, in the units of `Run::work`. Every call of `each` draws on it.
     pub budget: u64,
     progress: &'a (dyn Fn(Progress) + Sync),
 }
@@ -101,19 +101,7 @@ impl Changed<'_> {
         self.setup().assembly_for(scenario)
     }
 
-    /// Builds the board, runs a scenario on it, and spends the work of that.
-    pub fn run(
-        &self,
-        scenario: &Scenario,
-        options: RunOptions,
-        observer: &mut dyn Observer,
-    ) -> Result<Run> {
-        let run = self.assembly_for(scenario)?.run(scenario, options, observer)?.whole()?;
-        self.spend(run.work(None));
-        Ok(run)
-    }
-
-    /// Counts work that was not done by [`run`](Self::run).
+    /// Counts the work of a run or a check against the budget.
     pub fn spend(&self, work: u64) {
         self.work.fetch_add(work, Relaxed);
     }
@@ -122,6 +110,7 @@ impl Changed<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bench::RunOptions;
     use crate::parts::Ls04;
     use crate::{Board, Corner};
 
@@ -168,8 +157,10 @@ mod tests {
             ("U1.1.series", "33", true, 2),
         ] {
             let options = RunOptions::new(Corner::Typ, 0);
-            let attempt =
-                |it: &Changed| Ok(it.run(&script, options, &mut ())?.log.faults.is_empty());
+            let attempt = |it: &Changed| {
+                let run = it.assembly_for(&script)?.run(&script, options, &mut ())?;
+                Ok(run.log.faults.is_empty())
+            };
             let tried = trial.each(&[Candidate::new(name, value, 0.0)], attempt).unwrap().remove(0);
             assert_eq!((tried.result(), drawings.load(Relaxed)), (Some(holds), drawn), "{name}");
         }

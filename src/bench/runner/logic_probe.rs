@@ -20,7 +20,7 @@ pub(crate) struct Stretch {
 }
 
 impl Stretch {
-    /// Only for a net that is probed, unless the run [probes](super::RunOptions::probes_every_net) all.
+    /// Only for a net that has been watched.
     pub fn of(&self, net: NetId) -> Activity {
         self.wires[self.design.wire(net).index()]
     }
@@ -75,7 +75,6 @@ impl Bench<'_> {
         if !self.is_running() || self.observer.stand_in().is_some() {
             return;
         }
-        self.observer.probed(self.line, expected, activity);
         self.insist(activity.shows(expected), || {
             let shown = activity.reading().map_or("unknown", Reading::name);
             message![Subject::Net(name.to_owned()), format!(" is {shown}, expected {expected}")]

@@ -2,7 +2,7 @@
 
 use crate::bench::devices::Device;
 use crate::error::Result;
-use crate::sim::{Activity, Entry, Reading, Simulation};
+use crate::sim::{Entry, Simulation};
 use crate::units::Time;
 
 /// Follows a run as it goes.
@@ -34,9 +34,6 @@ pub(crate) trait Observer {
     fn print(&mut self, _line: &str) -> Result<()> {
         Ok(())
     }
-
-    /// A `probe` on this line of a script has been judged.
-    fn probed(&mut self, _line: Option<usize>, _expected: Reading, _seen: Activity) {}
 
     /// Something that the user should know, such as a warning.
     fn note(&mut self, _line: &str) {}

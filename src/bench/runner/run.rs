@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::boot::Story;
 use super::host_memory::HostMemory;
-use super::logic_probe::Stretch;
 use super::observer::Observer;
 use super::operations::Bench;
 use super::reach::Reach;
@@ -45,8 +44,6 @@ pub(crate) struct RunOptions<'a> {
     pub forgiven: &'a [RuleId],
     pub record_chains: bool,
     pub record_stimulus: bool,
-    /// Gives [`Run::probed`].
-    pub probes_every_net: bool,
     /// Devices may write files and talk to terminals.
     pub live: bool,
     /// Ends the run at this time, whether the scenario is shorter or longer.
@@ -116,8 +113,6 @@ pub(crate) struct Run {
     pub consequences: bool,
     /// How it left the board, if it was a boot.
     pub story: Option<Story>,
-    /// What a `probe` of any net would see as one more step, if the options ask.
-    pub probed: Option<Stretch>,
 }
 
 impl Run {
@@ -263,11 +258,7 @@ impl Assembly {
             bench.plug_in(connector.name);
         }
         let began = bench.now();
-        if options.probes_every_net {
-            bench.begin_probing(self.netlist.numbered_nets().map(|(id, _)| id));
-        }
         steps(&mut bench);
-        let probed = options.probes_every_net.then(|| bench.stretch().clone());
         let cut_short = matches!(bench.harness.stop, Some(Stop::Deadline));
         match options.duration {
             Some(duration) => bench.wait(duration - bench.now()),
@@ -329,7 +320,6 @@ impl Assembly {
             cut_short,
             consequences: options.consequences && !is_boot,
             story,
-            probed,
             interrupted: matches!(harness.stop, Some(Stop::Interrupted)),
         })
     }
