@@ -22,9 +22,8 @@ pub(crate) use devices::Cycle;
 pub(crate) use devices::hosts::{CPUS, Cpu, Fit, Mark};
 pub(crate) use devices::peripherals::{LineSettings, Port, UartId};
 pub(crate) use devices::{Device, Harness, Junk, Step, Stimulus, Transfer};
-#[allow(unused_imports)]
 pub(crate) use runner::{
     Answer, CONSOLE, CRASH, Circumstances, CpuStory, Deed, Doubt, INTERRUPTED, MemoryMap, Misread,
-    Observer, Occupant, Range, Run, RunOptions, Story, Stretch, Trace, Transferred, probes, survey,
+    Observer, Occupant, Range, Run, RunOptions, Story, Trace, Transferred, probes, survey,
 };
 pub(crate) use runner::{Look, Readings, Said, Seen, Sighting, Symptoms};
