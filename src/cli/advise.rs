@@ -36,7 +36,7 @@ impl Advise {
         output::keep_apart(&inputs(&setup, &self.script), self.html.as_deref().as_slice())?;
         self.html.as_deref().map_or(Ok(()), output::ensure_writable)?;
         let bar = bar(STEPS, &setup.board.name);
-        bar.tick();
+        bar.enable_steady_tick(std::time::Duration::from_millis(500));
         let progress = |share: f64| bar.set_position((share * STEPS as f64) as u64);
         let counsel = advise(&setup, self.thoroughness.options(), &progress);
         bar.finish_and_clear();

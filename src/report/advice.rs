@@ -15,6 +15,8 @@ const MOST_ROWS: usize = 6;
 /// How many of the settings that were tried for a cause are listed, and how many values of each.
 const MOST_TRIED: (usize, usize) = (12, 4);
 
+const NOT_REACHED: &str = "since graver causes come first. Mend those, and ask again.";
+
 fn places(change: &Change) -> String {
     if change.places.len() > 1 { ranges(&change.places) } else { change.places.concat() }
 }
@@ -49,15 +51,20 @@ pub(super) fn summary(advice: &Advice) -> String {
     text
 }
 
+/// `cause 2`, or `causes 1, 2 and 5`.
+fn numbered(places: &[usize]) -> Option<String> {
+    let numbers = Vec::from_iter(places.iter().map(|place| (place + 1).to_string()));
+    let (last, others) = numbers.split_last()?;
+    Some(match others {
+        [] => format!("cause {last}"),
+        _ => format!("causes {} and {last}", others.join(", ")),
+    })
+}
+
 /// What comes of it.
 pub(super) fn result(outcome: &Outcome, advice: &Advice) -> String {
-    let numbers = Vec::from_iter(advice.causes.iter().map(|place| (place + 1).to_string()));
-    let cures = match &numbers[..] {
-        [] => String::new(),
-        [_] if outcome.causes.len() == 1 => String::new(),
-        [only] => format!("That cures cause {only}. "),
-        [most @ .., last] => format!("That cures causes {} and {last}. ", most.join(", ")),
-    };
+    let cured = numbered(&advice.causes).filter(|_| outcome.causes.len() > 1);
+    let cures = cured.map(|causes| format!("That cures {causes}. ")).unwrap_or_default();
     let left = match advice.causes_left {
         0 => String::new(),
         count => format!(", with {}", plural(count, "cause")),
@@ -128,8 +135,7 @@ pub(super) fn excuse(uncured: &Uncured) -> String {
                 .to_owned()
         }
         Why::NotReached => {
-            "It was not tried, since graver causes come first. Follow the advice, and ask again."
-                .to_owned()
+            format!("Nothing was tried for it, {NOT_REACHED}")
         }
         Why::NotShown => "It was not tried, since no short run shows it again.".to_owned(),
         _ if list.is_empty() => {
@@ -180,8 +186,12 @@ pub(crate) fn report(counsel: &Counsel) -> String {
     for (place, cause) in outcome.causes.iter().enumerate() {
         let words = format!("{}: {}.", cause.status, causes::summary(outcome, cause));
         text += &format!("{:<4}{}", format!("{}.", place + 1), indented(&words).trim_start());
-        let left = uncured.iter().find(|uncured| uncured.cause == place);
+        let left = uncured.iter().find(|it| it.cause == place && it.why != Why::NotReached);
         text.extend(left.map(|uncured| indented(&excuse(uncured))));
+    }
+    let unreached = uncured.iter().filter(|it| it.why == Why::NotReached).map(|it| it.cause);
+    if let Some(causes) = numbered(&Vec::from_iter(unreached)) {
+        text += &paragraph("", &format!("Nothing was tried for {causes}, {NOT_REACHED}"));
     }
     text += &match nothing(counsel) {
         Some(words) => format!("\n{words}\n"),

@@ -291,7 +291,7 @@ mod thorough {
         assert_works_at_speed(
             "examples/kicad/card.net --setup examples/kicad/card.toml --set clock=1.8MHz",
         );
-        assert_works_at_speed("eg3014 --set floppy=absent --set clock=EGCLOCK");
+        assert_works_at_speed("eg3014 --set floppy=absent --set clock=2.6MHz");
     }
 
     #[test]

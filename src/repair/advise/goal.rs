@@ -140,7 +140,7 @@ impl Goal {
                 _ if self.needed().any(|needed| needed == key) => 10.0,
                 _ => 2.0,
             };
-            let is_new = newly_broken.contains(key);
+            let is_new = newly_broken.contains(key) && !unmet.contains(key);
             // A further change may mend what this one breaks.
             if standing.is_symptom || is_new && standing.status == Status::Fail {
                 weight /= 4.0;

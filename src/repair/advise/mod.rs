@@ -35,12 +35,12 @@ use screen::{Screen, Witnesses};
 use search::{Found, Lessons, Search};
 use summary::Findings;
 
-/// The work of all but the first check: so many times that one's, within these bounds.
-const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 340_000_000]);
+/// The work that follows the first check: so many times that one's, within these bounds.
+const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 250_000_000]);
 /// The search for one goal may have this share of the budget, and for a failure the second.
-const SHARES: [f64; 2] = [0.1, 0.25];
+const SHARES: [f64; 2] = [0.12, 0.2];
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.
-const LONG_CHECK: u64 = 2;
+const LONG_CHECK: u64 = 3;
 /// How many checks one goal may have before one shows a cure.
 const MOST_CHECKS: usize = 5;
 /// How many cures of the gravest cause are given, beside a slower clock.
@@ -59,6 +59,8 @@ struct Adviser<'a> {
     lab: Lab<'a>,
     /// What the next check is expected to cost.
     check_work: u64,
+    /// The goal in hand is the gravest, which gets a search and a check however large the board.
+    is_owed: bool,
     findings: Findings,
     /// Likely cures that have had no check, since another of the same goal held.
     spares: Vec<(Task, Cure)>,
@@ -75,8 +77,14 @@ pub(crate) fn advise(
     let (work, (times, [least, most])) = (board.outcome.effort.work, BUDGET);
     let skips = !board.outcome.grounds.coverage.skipped.is_empty();
     let mut adviser = Adviser {
-        lab: Lab::new(setup, options, (work * times).clamp(least, most), progress),
+        lab: Lab::new(
+            setup,
+            options,
+            (work * times).min(most.saturating_sub(work)).max(least),
+            progress,
+        ),
         check_work: if skips { work * LONG_CHECK } else { work },
+        is_owed: true,
         findings: Findings::default(),
         spares: Vec::new(),
     };
@@ -97,6 +105,11 @@ impl Adviser<'_> {
         self.lab.left() >= self.check_work
     }
 
+    /// The most that the search for a goal may spend.
+    fn share(&self, goal: &Goal) -> u64 {
+        (self.lab.budget as f64 * SHARES[usize::from(goal.status == Status::Fail)]) as u64
+    }
+
     fn work_through(&mut self, given: &Rc<Footing>) -> Result<()> {
         let (mut queue, mut is_first) = (tasks(given), true);
         // The cures of single causes, all on one footing.
@@ -108,8 +121,10 @@ impl Adviser<'_> {
                 cured.cure.slows_the_clock() == footing.cure.slows_the_clock()
                     && goal.needed().all(|key| health.status(key) > goal.status)
             };
-            // However large the board, its gravest cause gets a search and a check.
-            if singles.iter().any(cures_it) || !std::mem::take(&mut is_first) && !self.can_check() {
+
+            self.is_owed = std::mem::take(&mut is_first);
+            let has_room = self.lab.left() >= self.check_work + self.share(goal);
+            if singles.iter().any(cures_it) || !self.is_owed && !has_room {
                 continue;
             }
             let Some(cured) = self.pursue(given, &task)? else { continue };
@@ -168,10 +183,19 @@ impl Adviser<'_> {
         let (mut lessons, mut queue) = (Lessons::default(), VecDeque::<Cure>::new());
         for round in 0..MOST_CHECKS {
             if round > 0 && !self.can_check() {
+                self.findings.note_cut_short();
                 break;
             }
             if queue.front().is_none_or(Cure::slows_the_clock) {
-                queue = self.search(task, &lessons)?;
+                queue = self.search(task, &lessons, None)?;
+            } else if let Some(turned) = lessons.last_trimmer() {
+                // Its window is narrower than it seemed.
+                let again = self.search(task, &lessons, Some(turned))?;
+                again.into_iter().take(1).for_each(|cure| queue.push_front(cure));
+            }
+            if !(self.can_check() || self.is_owed && round == 0) {
+                self.findings.note_cut_short();
+                break;
             }
             // The last check that there is room for goes to the surest cure.
             let is_last =
@@ -195,13 +219,17 @@ impl Adviser<'_> {
         Ok(None)
     }
 
-    /// What is worth a check, the likeliest first.
-    fn search(&mut self, (footing, goal): &Task, lessons: &Lessons) -> Result<VecDeque<Cure>> {
-        let share = SHARES[usize::from(goal.status == Status::Fail)];
-        let most = (self.lab.budget as f64 * share) as u64;
+    /// What is worth a check, the likeliest first. With `only`, other values of that one change.
+    fn search(
+        &mut self,
+        (footing, goal): &Task,
+        lessons: &Lessons,
+        only: Option<&Change>,
+    ) -> Result<VecDeque<Cure>> {
+        let most = self.share(goal);
         let allowance = self.lab.left().saturating_sub(self.check_work).clamp(most / 4, most);
         let start = (&footing.cure, &footing.board);
-        let found = Search::run(&mut self.lab, start, goal, lessons, allowance)?;
+        let found = Search::run(&mut self.lab, start, goal, (lessons, only), allowance)?;
         self.findings.note_search(goal, found.as_ref());
         let Some(Found { mut cures, near, .. }) = found else { return Ok(VecDeque::new()) };
         if std::env::var_os("ADVISE_DEBUG").is_some() {
@@ -220,7 +248,8 @@ impl Adviser<'_> {
             }
         }
         // Short of a cure for a failure, the nearest that cures a part or leaves something marginal.
-        if goal.status == Status::Fail && cures.iter().all(Cure::slows_the_clock) {
+        if goal.status == Status::Fail && only.is_none() && cures.iter().all(Cure::slows_the_clock)
+        {
             let is_worthwhile = |(cure, reading): &(Cure, Reading)| {
                 let is_partial = reading.cured > 0 && reading.newly_broken.is_empty();
                 let is_compromise = reading.unmet.is_empty() && !self.findings.has_compromise();

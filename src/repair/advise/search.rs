@@ -55,6 +55,13 @@ pub(super) struct Lessons {
     pub witnesses: Witnesses,
 }
 
+impl Lessons {
+    /// The trimmer that the last rejected cure ends with, if it does.
+    pub fn last_trimmer(&self) -> Option<&Change> {
+        self.rejected.last()?.changes.last().filter(|change| change.kind == Kind::Trimmer)
+    }
+}
+
 pub(super) struct Search<'a, 'l> {
     lab: &'a mut Lab<'l>,
     /// The changes that the board has already, and its check with them.
@@ -62,6 +69,8 @@ pub(super) struct Search<'a, 'l> {
     goal: &'a Goal,
     wide: Screen<'a>,
     rejected: &'a [Cure],
+    /// The one change whose values are to be tried.
+    only: Option<&'a Change>,
     /// The lab's spending at which it must stop.
     limit: u64,
     found: Found,
@@ -73,7 +82,7 @@ impl<'a, 'l> Search<'a, 'l> {
         lab: &'a mut Lab<'l>,
         footing: (&'a Cure, &'a Checked),
         goal: &'a Goal,
-        lessons: &'a Lessons,
+        (lessons, only): (&'a Lessons, Option<&'a Change>),
         allowance: u64,
     ) -> Result<Option<Found>> {
         let (limit, (cure, board)) = (lab.spent + allowance, footing);
@@ -91,6 +100,7 @@ impl<'a, 'l> Search<'a, 'l> {
             goal,
             wide,
             rejected: &lessons.rejected,
+            only,
             limit,
             found: Found::default(),
         };
@@ -188,6 +198,7 @@ impl<'a, 'l> Search<'a, 'l> {
             let change = remedy.with("");
             !self.own(&from.cure).any(|made| made.clashes_with(&change))
                 && (needs_clock || remedy.kind != Kind::Clock)
+                && self.only.is_none_or(|only| only.clashes_with(&change))
         });
 
         let mut witnesses = Witnesses::of_goal(board, self.goal);

@@ -103,6 +103,11 @@ impl Findings {
         self.searches.push((goal.members.clone(), why, tried));
     }
 
+    /// There was no work left to check what the last search found.
+    pub fn note_cut_short(&mut self) {
+        self.searches.last_mut().into_iter().for_each(|(_, why, _)| *why = Why::CutShort);
+    }
+
     pub fn has_compromise(&self) -> bool {
         self.checked
             .iter()
