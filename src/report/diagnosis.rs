@@ -133,7 +133,7 @@ pub(crate) fn diagnosis(found: &Diagnosis) -> String {
     let Diagnosis { symptoms, lucky, suspects, nearest, .. } = found;
     let all = plural(found.observations, "observation");
     let verdict = match (found.is_sound, &lucky[..]) {
-        (true, []) => format!("sound. A faultless board gives the same {all}."),
+        (true, []) => format!("sound. A faultless board would do the same, in {all}."),
         (true, _) => format!("sound, as far as can be told from {all}."),
         (false, _) if symptoms.is_empty() => "faulty, unless by a coincidence.".to_owned(),
         (false, _) => "faulty.".to_owned(),

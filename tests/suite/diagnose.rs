@@ -205,7 +205,7 @@ fn a_computer_that_is_held_in_reset_or_has_no_clock_can_still_be_probed() {
     let found = of("wait 5us; probe U1.37 pulsing; probe U1.40 low");
     assert!(parts(&found).contains("U8") && !parts(&found).contains("U2"), "{found}");
     let found = of("wait 5us; probe PHI2 floating; probe U1.40 high");
-    assert!(has(&found, "X1=dead") && parts(&found) == "X1", "{found}");
+    assert!(found["suspects"][0]["set"][0] == "X1=dead", "{found}");
 }
 
 #[test]

@@ -6,9 +6,9 @@ use crate::repair::Candidate;
 use crate::units::Farads;
 
 /// A slow chip's delays, as percentages of its sheet's.
-const SLOWNESS: [u32; 3] = [250, 700, 2500];
+const SLOWNESS: [u32; 7] = [150, 250, 400, 700, 1200, 2500, 10_000];
 /// What is left of a dried capacitor, in per cent.
-const DRYNESS: [u32; 3] = [50, 10, 1];
+const DRYNESS: [u32; 7] = [70, 50, 35, 20, 10, 3, 1];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -46,8 +46,8 @@ impl Kind {
             Self::Stuck(_) | Self::Dead | Self::Bit { address: None, .. } => 0.0,
             Self::Open | Self::DrivesHigh | Self::Dried(_) | Self::Bit { .. } => 1.0,
             Self::Tied(_) => 2.0,
-            Self::Bridged(..) | Self::Slow(_) => 3.0,
-            Self::Backwards | Self::Bent(..) => 4.0,
+            Self::Bridged(..) => 3.0,
+            Self::Backwards | Self::Bent(..) | Self::Slow(_) => 4.0,
         }
     }
 }
@@ -125,7 +125,8 @@ impl Fault {
         let cost = kind.rarity() + if is_of_component && kind == Kind::Open { 2.0 } else { 0.0 };
         Self {
             package: id,
-            part: part_name(assembly, id),
+            // One link of a jumper, or one resistor of a pack, is `JP1[1-2]`.
+ part: part_name(assembly, id).split('[').next().unwrap_or_default().to_owned(),
             pin,
             net,
             kind,
@@ -178,10 +179,11 @@ pub(super) fn all(
     may_be_dead: bool,
 ) -> Vec<Fault> {
     let netlist: &Netlist = &assembly.netlist;
-    let mut is_driven = vec![false; netlist.nets.len()];
+    let joined = netlist.joined();
+ let mut is_driven = vec![false; netlist.nets.len()];
     for (_, chip) in real_packages(assembly).filter(|(_, chip)| is_fitted_chip(assembly, chip)) {
         let drivers = chip.connections().filter(|&(pin, ..)| chip.kind_as_wired(pin).drives());
-        drivers.for_each(|(.., net)| is_driven[net.index()] = true);
+        drivers.for_each(|(.., net)| is_driven[joined[net.index()].index()] = true);
     }
     let mut drivers = vec![0; netlist.nets.len()];
     let pins = netlist.packages.iter().flat_map(Package::connections);
@@ -216,7 +218,7 @@ pub(super) fn all(
             }
             for level in [false, true] {
                 // A net that no chip drives is held by one of those that read it.
-                if is_signal && (kind.drives() || !is_driven[net.index()]) {
+                if is_signal && (kind.drives() || !is_driven[joined[net.index()].index()]) {
                     add(Some(pin), Kind::Stuck(level));
                 }
                 let is_tied_so = net == if level { NetId::HIGH } else { NetId::LOW };
