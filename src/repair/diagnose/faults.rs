@@ -126,7 +126,7 @@ impl Fault {
         Self {
             package: id,
             // One link of a jumper, or one resistor of a pack, is `JP1[1-2]`.
- part: part_name(assembly, id).split('[').next().unwrap_or_default().to_owned(),
+            part: part_name(assembly, id).split('[').next().unwrap_or_default().to_owned(),
             pin,
             net,
             kind,
@@ -180,7 +180,7 @@ pub(super) fn all(
 ) -> Vec<Fault> {
     let netlist: &Netlist = &assembly.netlist;
     let joined = netlist.joined();
- let mut is_driven = vec![false; netlist.nets.len()];
+    let mut is_driven = vec![false; netlist.nets.len()];
     for (_, chip) in real_packages(assembly).filter(|(_, chip)| is_fitted_chip(assembly, chip)) {
         let drivers = chip.connections().filter(|&(pin, ..)| chip.kind_as_wired(pin).drives());
         drivers.for_each(|(.., net)| is_driven[joined[net.index()].index()] = true);
