@@ -218,7 +218,15 @@ fn nothing_is_tried_that_only_hides_a_fault() {
     );
 }
 
-/// Six gates take about 57 ns between two flip-flops that have 20 at 50 MHz.
+/// A resistor after either buffer would end the fight, and that buffer would never be heard again.
+#[test]
+fn a_fight_is_not_cured_by_silencing_one_side() {
+    let lines = "U1 74LS125 x / 1=EN 2=GND 3=BUS 7=GND 14=VCC\nU2 74LS125 x / 1=EN 2=VCC 3=BUS 7=GND 14=VCC";
+    let json = advice_for(lines, "set EN 1; wait 1us; set EN 0; wait 1us; set EN 1; wait 1us", "");
+    assert_eq!((&json["verdict"], pieces(&json).len()), (&"fail".into(), 0));
+}
+
+/// The flip-flop, four gates and the setup time take about 77 ns, and 14 MHz leaves 71.
 #[test]
 fn a_slower_clock_comes_last() {
     let lines = "U1 74LS04 x / 1=QN 2=A 3=A 4=B 5=B 6=C 9=C 8=D 7=GND 14=VCC\n\

@@ -90,9 +90,6 @@ pub(crate) fn advise(
     };
     let given = Rc::new(Footing { cure: Cure::default(), board });
     adviser.work_through(&given)?;
-    if std::env::var_os("ADVISE_DEBUG").is_some() {
-        eprintln!("base {work}, spent {} of {}", adviser.lab.spent, adviser.lab.budget);
-    }
     Ok(adviser.findings.counsel(&given.board))
 }
 
@@ -232,21 +229,6 @@ impl Adviser<'_> {
         let found = Search::run(&mut self.lab, start, goal, (lessons, only), allowance)?;
         self.findings.note_search(goal, found.as_ref());
         let Some(Found { mut cures, near, .. }) = found else { return Ok(VecDeque::new()) };
-        if std::env::var_os("ADVISE_DEBUG").is_some() {
-            eprintln!("search {:?} spent {}", goal.needs[0][0], self.lab.spent);
-            for c in &cures {
-                eprintln!("  cure {}", c.candidate());
-            }
-            for c in near.iter().take(6) {
-                eprintln!(
-                    "  near {} {:.1} unmet {} new {:?}",
-                    c.0.candidate(),
-                    c.1.badness(),
-                    c.1.unmet.len(),
-                    c.1.newly_broken.first()
-                );
-            }
-        }
         // Short of a cure for a failure, the nearest that cures a part or leaves something marginal.
         if goal.status == Status::Fail && only.is_none() && cures.iter().all(Cure::slows_the_clock)
         {
@@ -306,14 +288,6 @@ impl Adviser<'_> {
             .extend(Vec::from_iter(since.into_iter().filter(|it| !newly_broken.contains(it))));
         let reading = goal.read(&board.health, &footing.board.health, newly_broken);
         let hides = board.hides(&given.board);
-        if std::env::var_os("ADVISE_DEBUG").is_some() {
-            eprintln!(
-                "{} spent {} check {} hides {hides} {reading:?}",
-                cure.candidate(),
-                self.lab.spent,
-                outcome.effort.work
-            );
-        }
         if !hides && reading.cured > 0 {
             let is_sound = reading.newly_broken.is_empty();
             self.findings.file(&given.board, &board, cure.clone(), &reading.newly_broken);

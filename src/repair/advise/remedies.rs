@@ -244,18 +244,19 @@ impl Proposer<'_> {
         wanted.map(|(number, ..)| (chip, number)).collect()
     }
 
-    /// A chip's outputs on the nets that another of these drives too. A fight names only the first.
-    fn fighting(&self, chip: PackageId, chips: &IndexSet<PackageId>) -> Vec<Pin> {
-        let others = chips.iter().filter(|&&other| other != chip);
-        let pins = others.flat_map(|&other| self.evidence.netlist.package(other).connections());
-        let nets = pins.filter(|(_, pin, _)| pin.kind.drives()).map(|(.., net)| net);
-        self.pins_of(chip, &nets.collect(), PinKind::drives)
+    /// Whether all else that drives the nets of a chip's outputs is an open collector.
+    fn faces_open_collectors(&self, outputs: &[Pin]) -> bool {
+        let Evidence { netlist, pins, .. } = self.evidence;
+        let nets = outputs.iter().filter_map(|&(id, pin)| netlist.package(id).nets[pin.index()]);
+        let others = nets.flat_map(|net| &pins[net.index()]).filter(|pin| !outputs.contains(pin));
+        let mut kinds = others.map(|&(id, pin)| netlist.package(id).part.pins[pin.index()].kind);
+        kinds.all(|kind| !kind.drives() || kind == PinKind::OpenCollector)
     }
 
     fn treat(&mut self, &Ailing { kind, ref nets, ref chips, promise }: &Ailing) {
         use FindingKind::{
-            Contention, FanOut, FloatingInput, Forbidden, Glitch, NoPullUp, OutputClash, SlowEdge,
-            Supply, UnknownRead, UnknownStrobe, WeakHigh,
+            FanOut, FloatingInput, Forbidden, Glitch, NoPullUp, OutputClash, SlowEdge, Supply,
+            UnknownRead, UnknownStrobe, WeakHigh,
         };
         if matches!(
             kind,
@@ -274,10 +275,7 @@ impl Proposer<'_> {
         }
         for &chip in chips.iter().filter(|&&chip| !self.evidence.is_passive(chip)) {
             let inputs = self.pins_of(chip, nets, |kind| kind == PinKind::Input);
-            let outputs = match kind {
-                Contention => self.fighting(chip, chips),
-                _ => self.pins_of(chip, nets, PinKind::drives),
-            };
+            let outputs = self.pins_of(chip, nets, PinKind::drives);
             match kind {
                 SlowEdge => self.stand_in(chip, parts::SCHMITT, promise),
                 FanOut if !outputs.is_empty() => {
@@ -289,7 +287,8 @@ impl Proposer<'_> {
             match kind {
                 FanOut | SlowEdge | WeakHigh => self.buffer(&inputs, promise * 0.6),
                 Glitch | Supply => self.offer_at(Kind::Series, &inputs, &SERIES, promise * 0.6),
-                Contention | OutputClash => {
+                // That makes a pull-up of it. Against any other output it would never be heard.
+                OutputClash if self.faces_open_collectors(&outputs) => {
                     self.offer_at(Kind::Series, &outputs, &SERIES[2..], promise * 0.4)
                 }
                 _ => {}
