@@ -174,7 +174,7 @@ pub(crate) fn diagnosis(found: &Diagnosis) -> String {
     match &found.next {
         Some(next) => text + "\n" + &step(next),
         None if parts.len() > 1 => {
-            text + "\nNo probing or short test tells these apart. Change or lift them one at a time.\n"
+            text + "\nNo probing or short test is likely to tell these apart. Change them one at a time.\n"
         }
         None => text,
     }

@@ -132,6 +132,16 @@ fn a_counter_with_no_reset_may_start_anywhere() {
 }
 
 #[test]
+fn an_input_that_is_stuck_leaves_the_counter_that_feeds_it_counting() {
+    let tick = "set CLK 1; wait 1us; set CLK 0; wait 1us; expect ODD 0;".repeat(4);
+    let found = of(
+        COUNTER,
+        &format!("set CLK 0; set CLEAR 0; wait 1us; set CLEAR 1; wait 1us; {tick} expect LATE 1"),
+    );
+    assert!(has(&found, "U2.1=0") && !has(&found, "Q0.stuck=0"), "{found}");
+}
+
+#[test]
 fn a_slow_chip_and_a_dried_capacitor_show_by_when_an_edge_comes() {
     let late =
         "set IN 0; wait 1us; set IN 1; wait 70ns; expect B 0; expect A 0; wait 1us; expect B 1";

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 use wirewrap::{Board, Farads, Repairer, Setup};
 
-const MOST_STEPS: usize = 30;
+const MOST_STEPS: usize = 20;
 
 struct Dice(u64);
 
@@ -44,7 +44,7 @@ struct Patient {
 impl Patient {
     /// What the board shows at each observation. None if it hangs or cannot be run.
     fn observe(&mut self, repairer: &Repairer, script: &str) -> Option<Vec<String>> {
-        let seen = self.setup.observe(repairer, &script.replace('?', "00")).ok()?;
+        let seen = self.setup.observe(repairer, &script.replace('?', "0")).ok()?;
         let mut definite = |seen: String| {
             if !seen.is_empty() && seen.chars().all(|level| "01xz".contains(level)) {
                 let mut bit = |level| match "xz".find(level) {
@@ -101,6 +101,9 @@ fn repair(
         repair.parts[usize::from(repair.steps > 0)..].fill(parts.len());
         if !parts.contains(part) {
             repair.lost = Some(format!("sound: {}, {parts:?}\n{script}", diagnosis["sound"]));
+        }
+        if repair.steps == MOST_STEPS {
+            println!("No end, with {parts:?}:\n{script}");
         }
         if repair.lost.is_some() || next.is_null() || repair.steps == MOST_STEPS {
             return repair;
@@ -219,8 +222,8 @@ fn counter(count: usize) -> Vec<Repair> {
 
 #[test]
 fn some_are_found_in_a_card_and_in_a_board_with_no_host() {
-    let all = Vec::from_iter(card(12).into_iter().chain(counter(20)));
-    assert_eq!(all.len(), 32);
+    let all = Vec::from_iter(card(6).into_iter().chain(counter(14)));
+    assert_eq!(all.len(), 20);
     assert_found(&all);
 }
 

@@ -97,7 +97,12 @@ impl<'a> Collapser<'a> {
         };
         let (inputs, others): (Vec<Pin>, Vec<Pin>) =
             self.pins[net.index()].iter().copied().partition(is(PinKind::Input));
-        let is_plain = others.len() == 1 && is(PinKind::Output)(&others[0]);
+        // A counter, say, reads its own outputs.
+        let is_read_back = |&(id, pin): &Pin| {
+            self.netlist.package(id).part.cells().any(|cell| cell.inputs().contains(&pin.node()))
+        };
+        let is_plain =
+            matches!(&others[..], [one] if is(PinKind::Output)(one) && !is_read_back(one));
         let drawn = &self.netlist.nets[net.index()];
         let is_private = !drawn.external && !drawn.unknown && !self.named.contains(&net);
         (is_plain && is_private && !net.is_rail()).then_some(inputs)

@@ -101,8 +101,13 @@ impl Luck {
             + self.other_bits
     }
 
-    pub fn likelihood(self) -> f64 {
-        if self.wrong > 0 { 0.0 } else { (-self.surprise()).exp2() }
+    /// How likely it is, once `earlier` luck has shown which way the board's levels lean.
+    pub fn likelihood_after(self, earlier: Self) -> f64 {
+        if self.wrong > 0 {
+            0.0
+        } else {
+            (earlier.surprise() - earlier.and(self).surprise()).exp2()
+        }
     }
 }
 
@@ -151,9 +156,9 @@ pub(crate) struct Fit {
     /// Those that its best run contradicts, and by how many levels in all.
     pub missed: Vec<usize>,
     pub wrong: u32,
-    /// That run, and the surprise of what it does not contradict.
+    /// That run, and the luck that it needs.
     pub(super) best: usize,
-    pub(super) least_luck: f64,
+    pub(super) luck: Luck,
     /// The runs that agree, by their place. If only a mixture of them does, it has them all.
     pub(super) agreeing: Vec<usize>,
 }
@@ -198,7 +203,7 @@ impl Fit {
         Self {
             is_exact: is_certain && !lucks[best].is_needed(),
             best,
-            least_luck: lucks[best].surprise(),
+            luck: lucks[best],
             least_surprise: match lucks[best].wrong {
                 0 => lucks[best].surprise(),
                 _ => surprise.unwrap_or(f64::INFINITY),

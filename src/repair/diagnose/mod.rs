@@ -94,7 +94,7 @@ fn nearest(search: &mut Search, faults: Vec<Fault>, of_sound: &Fit) -> Result<Ve
     let verdicts = search.judge(&faults, true)?;
     let mut near = judged(faults, verdicts, &mut Diagnosis::default());
     // A board that gives nothing but unknown levels is never wrong, and never near.
-    let distance = |fit: &Fit| 4.0 * f64::from(fit.wrong) + fit.least_luck;
+    let distance = |fit: &Fit| 4.0 * f64::from(fit.wrong) + fit.luck.surprise();
     near.retain(|it| it.fit.wrong > 0 && distance(&it.fit) < distance(of_sound));
     let least = near.iter().map(|it| distance(&it.fit)).fold(f64::INFINITY, f64::min);
     near.retain(|it| distance(&it.fit) <= least + UNREMARKABLE);

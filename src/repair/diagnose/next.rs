@@ -21,7 +21,8 @@ use crate::units::Time;
 
 /// Probing a net that gains so many bits is advised at once: anything else is more trouble.
 const GOOD_GAIN: f64 = 0.4;
-const LEAST_GAIN: f64 = 0.01;
+/// A step that gains less would nearly always leave the same parts.
+const LEAST_GAIN: f64 = 0.04;
 /// What the gain of any other step counts for.
 const TROUBLE: f64 = 0.7;
 /// The work that goes into trying tests, though a few are tried whatever they cost.
@@ -94,7 +95,8 @@ fn memory_tests(
     };
     let is_ram =
         |address| Ok::<_, crate::error::Error>(keeps(address, 0x5A)? && keeps(address, 0xA5)?);
-    let (mut tests, is_ram_here) = (Vec::new(), is_ram(here)?);
+    // In a read alone, a probe tells a line that nothing drives from one that carries wrong data.
+    let (mut tests, is_ram_here) = (vec![Test::memory(&[], here)], is_ram(here)?);
     if is_ram_here {
         tests.extend([0x69, 0x96, 0x00, 0xFF].map(|byte| Test::memory(&[(here, byte)], here)));
     }
@@ -212,14 +214,18 @@ impl Chooser<'_> {
         if affordable < FEWEST_TESTS && self.best.is_some() {
             return Ok(());
         }
-        let (most, done) = (affordable.clamp(FEWEST_TESTS, MOST_TESTS), case.symptoms.stimulus());
+        let most = affordable.clamp(FEWEST_TESTS, MOST_TESTS);
         let mut tests = memory_tests(sound, case.symptoms, of_sound, most + 4)?;
         tests.extend(input_tests(case.symptoms));
-        // A read that has been made tells no more a second time.
-        tests.retain(|test| {
-            let alone = Symptoms::from_text("", &test.all_lines(" expect driven").join("\n"));
-            test.read.is_none() || alone.is_ok_and(|alone| !done.contains(&alone.stimulus()))
-        });
+        // A read that has been made tells no more a second time, though a probe on it may.
+        let done = case.symptoms.followed_by(&["wait 0ns".to_owned()])?.stimulus();
+        let has_had = |test: &Test, ending: &str, then: &str| {
+            let alone = Symptoms::from_text("", &test.all_lines(ending).join("\n"));
+            test.read.is_some() && alone.is_ok_and(|it| done.contains(&(it.stimulus() + then)))
+        };
+        let is_read = |test: &Test| has_had(test, " expect driven", "");
+        let is_probed = |test: &Test| has_had(test, "", "probe");
+        tests.retain(|test| !is_probed(test) && (test.lines.is_empty() || !is_read(test)));
         tests.truncate(most);
         if tests.is_empty() {
             return Ok(());
@@ -244,10 +250,10 @@ impl Chooser<'_> {
                 _ => Vec::new(),
             });
             let runs = Vec::from_iter(runs);
-            if test.read.is_some() {
+            if test.read.is_some() && !is_read(test) {
                 self.offer_read(test, &runs);
             }
-            self.offer_probes(TROUBLE * TROUBLE, test, &nets, &runs);
+            self.offer_probes(TROUBLE, test, &nets, &runs);
         }
         Ok(())
     }

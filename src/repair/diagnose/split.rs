@@ -7,8 +7,8 @@ use crate::bench::{Said, Seen};
 /// The suspects, as a step is judged by them.
 pub(super) struct Odds<'a> {
     pub parts: Vec<&'a str>,
-    /// For each suspect: the place of its part, and its chance. They sum to 1.
-    suspects: Vec<(usize, f64)>,
+    /// For each suspect: the place of its part, its share of the chances, and its luck so far.
+    suspects: Vec<(usize, f64, Luck)>,
 }
 
 /// One result of a step.
@@ -39,7 +39,7 @@ impl<'a> Odds<'a> {
         for faults in survivors.chunk_by(|a, b| a.fault.part == b.fault.part) {
             // The rarities are guesses, and even an unlikely part has to be ruled out, so both count for half.
             let weight = |it: &Survivor| ((least - it.doubt()) / 2.0).exp2();
-            suspects.extend(faults.iter().map(|it| (parts.len(), weight(it))));
+            suspects.extend(faults.iter().map(|it| (parts.len(), weight(it), it.fit.luck)));
             parts.push(&*faults[0].fault.part);
         }
         let sum: f64 = suspects.iter().map(|it| it.1).sum();
@@ -53,9 +53,9 @@ impl<'a> Odds<'a> {
         let mut weights = vec![vec![0.0; self.parts.len()]; results.len() + 1];
         let mut before = vec![0.0; self.parts.len()];
         let mut counts = vec![0; results.len() + 1];
-        for (&(part, chance), &seen) in self.suspects.iter().zip(seen) {
+        for (&(part, chance, luck), &seen) in self.suspects.iter().zip(seen) {
             let mut shares =
-                Vec::from_iter(results.iter().map(|&it| Luck::of(it, seen).likelihood()));
+                Vec::from_iter(results.iter().map(|&it| Luck::of(it, seen).likelihood_after(luck)));
             let sum: f64 = shares.iter().sum();
             shares.push(if are_all { 0.0 } else { (1.0 - sum).max(0.0) });
             let sum: f64 = shares.iter().sum();
