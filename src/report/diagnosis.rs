@@ -110,7 +110,7 @@ fn step(step: &Step) -> String {
     text
 }
 
-fn left_out(Diagnosis { far_fetched, refused, unpaid, .. }: &Diagnosis) -> String {
+fn left_out(Diagnosis { far_fetched, refused, unpaid, unmodelled, .. }: &Diagnosis) -> String {
     let mut text = String::new();
     let mut note = |count: usize, what: String| {
         if count > 0 {
@@ -120,6 +120,12 @@ fn left_out(Diagnosis { far_fetched, refused, unpaid, .. }: &Diagnosis) -> Strin
     note(*far_fetched, "would fit only by a long coincidence of unknown levels".to_owned());
     note(refused.len(), format!("of {} could not be simulated", ranges(refused)));
     note(unpaid.len(), format!("of {} went untried: shorten the script", ranges(unpaid)));
+    if !unmodelled.is_empty() {
+        text += &paragraph(
+            "",
+            &format!("What has no model is never suspected: {}.", ranges(unmodelled)),
+        );
+    }
     text
 }
 
@@ -127,7 +133,7 @@ pub(crate) fn diagnosis(found: &Diagnosis) -> String {
     let Diagnosis { symptoms, lucky, suspects, nearest, .. } = found;
     let all = plural(found.observations, "observation");
     let verdict = match (found.is_sound, &lucky[..]) {
-        (true, []) => format!("sound. A faultless board gives the same {all}."),
+        (true, []) => format!("sound. A faultless board would do the same, in {all}."),
         (true, _) => format!("sound, as far as can be told from {all}."),
         (false, _) if symptoms.is_empty() => "faulty, unless by a coincidence.".to_owned(),
         (false, _) => "faulty.".to_owned(),
@@ -168,7 +174,7 @@ pub(crate) fn diagnosis(found: &Diagnosis) -> String {
     match &found.next {
         Some(next) => text + "\n" + &step(next),
         None if parts.len() > 1 => {
-            text + "\nNo probing or short test tells these apart. Change or lift them one at a time.\n"
+            text + "\nNo probing or short test is likely to tell these apart. Change them one at a time.\n"
         }
         None => text,
     }

@@ -4,6 +4,7 @@
 #[path = "../../netlists/mod.rs"]
 mod netlists;
 
+mod advise;
 mod analogue;
 mod baselines;
 mod boards;
@@ -22,6 +23,7 @@ mod common;
 mod computer;
 mod coverage;
 mod defects;
+mod diagnose;
 mod diagrams;
 mod diode_times;
 mod diodes;
@@ -82,6 +84,7 @@ mod outputs;
 mod part_files;
 mod partial_decoding;
 mod parts;
+mod planted;
 mod port_traffic;
 mod power_up;
 mod probes;

@@ -113,7 +113,15 @@ impl Goal {
 
     /// `before` is the board without the change, as the same runs show it.
     pub fn read(&self, now: &Health, before: &Health, newly_broken: Vec<Broken>) -> Reading {
-        let is_unmet = |key: &&Broken| now.status(key) <= self.status || now.has_lost(key, before);
+        let is_unmet = |key: &&Broken| {
+            // A family that puts up with an open input leaves it as open as it was.
+            let is_open = matches!(
+                key,
+                Broken::Fault(FindingKind::FloatingInput | FindingKind::UnknownStrobe, _)
+            );
+            now.status(key) <= if is_open { Status::Marginal } else { self.status }
+                || now.has_lost(key, before)
+        };
         let unmet = Vec::from_iter(self.needed().filter(is_unmet).cloned());
         let is_cured = |needs: &&Vec<Broken>| !needs.iter().any(|key| unmet.contains(key));
         let cured = self.needs.iter().filter(is_cured).count();
@@ -132,7 +140,7 @@ impl Goal {
                 _ if self.needed().any(|needed| needed == key) => 10.0,
                 _ => 2.0,
             };
-            let is_new = newly_broken.contains(key);
+            let is_new = newly_broken.contains(key) && !unmet.contains(key);
             // A further change may mend what this one breaks.
             if standing.is_symptom || is_new && standing.status == Status::Fail {
                 weight /= 4.0;

@@ -27,21 +27,22 @@ pub(crate) use summary::{Advice, Counsel, Effect, Uncured, Why};
 use crate::bench::Setup;
 use crate::check::{CheckOptions, Status};
 use crate::error::Result;
-use goal::Goal;
+use crate::repair::Tried;
+use goal::{Goal, Reading};
 use health::Checked;
 use lab::Lab;
-use screen::Witnesses;
-use search::{Found, Search};
+use screen::{Screen, Witnesses};
+use search::{Found, Lessons, Search};
 use summary::Findings;
 
-/// The work of all but the first check: so many times that one's, within these bounds.
-const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 340_000_000]);
+/// The work that follows the first check: so many times that one's, within these bounds.
+const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 250_000_000]);
 /// The search for one goal may have this share of the budget, and for a failure the second.
-const SHARES: [f64; 2] = [0.1, 0.25];
+const SHARES: [f64; 2] = [0.12, 0.2];
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.
-const LONG_CHECK: u64 = 2;
+const LONG_CHECK: u64 = 3;
 /// How many checks one goal may have before one shows a cure.
-const MOST_CHECKS: usize = 4;
+const MOST_CHECKS: usize = 5;
 /// How many cures of the gravest cause are given, beside a slower clock.
 const MOST_CURES: usize = 3;
 
@@ -58,6 +59,8 @@ struct Adviser<'a> {
     lab: Lab<'a>,
     /// What the next check is expected to cost.
     check_work: u64,
+    /// The goal in hand is the gravest, which gets a search and a check however large the board.
+    is_owed: bool,
     findings: Findings,
     /// Likely cures that have had no check, since another of the same goal held.
     spares: Vec<(Task, Cure)>,
@@ -74,16 +77,19 @@ pub(crate) fn advise(
     let (work, (times, [least, most])) = (board.outcome.effort.work, BUDGET);
     let skips = !board.outcome.grounds.coverage.skipped.is_empty();
     let mut adviser = Adviser {
-        lab: Lab::new(setup, options, (work * times).clamp(least, most), progress),
+        lab: Lab::new(
+            setup,
+            options,
+            (work * times).min(most.saturating_sub(work)).max(least),
+            progress,
+        ),
         check_work: if skips { work * LONG_CHECK } else { work },
+        is_owed: true,
         findings: Findings::default(),
         spares: Vec::new(),
     };
     let given = Rc::new(Footing { cure: Cure::default(), board });
     adviser.work_through(&given)?;
-    if std::env::var_os("ADVISE_DEBUG").is_some() {
-        eprintln!("base {work}, spent {} of {}", adviser.lab.spent, adviser.lab.budget);
-    }
     Ok(adviser.findings.counsel(&given.board))
 }
 
@@ -94,6 +100,11 @@ fn tasks(footing: &Rc<Footing>) -> VecDeque<Task> {
 impl Adviser<'_> {
     fn can_check(&self) -> bool {
         self.lab.left() >= self.check_work
+    }
+
+    /// The most that the search for a goal may spend.
+    fn share(&self, goal: &Goal) -> u64 {
+        (self.lab.budget as f64 * SHARES[usize::from(goal.status == Status::Fail)]) as u64
     }
 
     fn work_through(&mut self, given: &Rc<Footing>) -> Result<()> {
@@ -107,8 +118,10 @@ impl Adviser<'_> {
                 cured.cure.slows_the_clock() == footing.cure.slows_the_clock()
                     && goal.needed().all(|key| health.status(key) > goal.status)
             };
-            // However large the board, its gravest cause gets a search and a check.
-            if singles.iter().any(cures_it) || !std::mem::take(&mut is_first) && !self.can_check() {
+
+            self.is_owed = std::mem::take(&mut is_first);
+            let has_room = self.lab.left() >= self.check_work + self.share(goal);
+            if singles.iter().any(cures_it) || !self.is_owed && !has_room {
                 continue;
             }
             let Some(cured) = self.pursue(given, &task)? else { continue };
@@ -162,75 +175,103 @@ impl Adviser<'_> {
     }
 
     /// Searches, and checks what is found until one holds. The runs in which one goes wrong are
-    /// added to those of the next search.
+    /// kept, so that the next is tried on them before it gets a check.
     fn pursue(&mut self, given: &Footing, task: &Task) -> Result<Option<Rc<Footing>>> {
-        let (footing, goal) = task;
-        let (mut lessons, mut checked) = (Witnesses::default(), Vec::<Cure>::new());
-        let share = SHARES[usize::from(goal.status == Status::Fail)];
-        let mut queue = VecDeque::new();
-        let mut fallback = None;
+        let (mut lessons, mut queue) = (Lessons::default(), VecDeque::<Cure>::new());
         for round in 0..MOST_CHECKS {
             if round > 0 && !self.can_check() {
+                self.findings.note_cut_short();
                 break;
             }
-            let spare = self.lab.left().saturating_sub(self.check_work);
-            let is_stale = |next: &Cure| next.slows_the_clock() && !lessons.0.is_empty();
-            if round == 0
-                || round == 1 && queue.front().is_none_or(is_stale) && !lessons.0.is_empty()
-            {
-                let allowance = (self.lab.budget as f64 * share) as u64;
-                let allowance = allowance.min(spare).max(allowance / 4);
-                let start = (&footing.cure, &footing.board);
-                let found = Search::run(&mut self.lab, start, goal, &lessons, allowance)?;
-                self.findings.note_search(goal, found.as_ref());
-                if std::env::var_os("ADVISE_DEBUG").is_some() {
-                    eprintln!("search {:?} spent {}", goal.needs[0][0], self.lab.spent);
-                    for f in found.iter() {
-                        eprintln!(" tried {}", f.tried.len());
-                        for c in &f.cures {
-                            eprintln!("  cure {}", c.candidate());
-                        }
-                        for c in f.near.iter().take(6) {
-                            eprintln!(
-                                "  near {} {:.1} unmet {} new {:?}",
-                                c.0.candidate(),
-                                c.1.badness(),
-                                c.1.unmet.len(),
-                                c.1.newly_broken.first()
-                            );
-                        }
-                    }
-                }
-                let Some(Found { cures, near, .. }) = found else { break };
-                queue = cures.into_iter().filter(|cure| !checked.contains(cure)).collect();
-                // Failing a cure, one that cures a part, or that leaves something else marginal.
-                let mut near = near.into_iter().filter(|(_, reading)| {
-                    goal.status == Status::Fail
-                        && (reading.unmet.is_empty()
-                            || reading.cured > 0 && reading.newly_broken.is_empty())
-                });
-                fallback = near.next().map(|(cure, _)| cure).filter(|cure| !checked.contains(cure));
+            if queue.front().is_none_or(Cure::slows_the_clock) {
+                queue = self.search(task, &lessons, None)?;
+            } else if let Some(turned) = lessons.last_trimmer() {
+                // Its window is narrower than it seemed.
+                let again = self.search(task, &lessons, Some(turned))?;
+                again.into_iter().take(1).for_each(|cure| queue.push_front(cure));
             }
-            let Some(cure) = queue.pop_front().or_else(|| fallback.take()) else { break };
-            checked.push(cure.clone());
-            match self.verify(given, task, cure)? {
+            if !(self.can_check() || self.is_owed && round == 0) {
+                self.findings.note_cut_short();
+                break;
+            }
+            // The last check that there is room for goes to the surest cure.
+            let is_last =
+                round + 1 == MOST_CHECKS || round > 0 && self.lab.left() < 2 * self.check_work;
+            let surest = queue
+                .iter()
+                .position(Cure::slows_the_clock)
+                .filter(|_| is_last && task.1.status == Status::Fail);
+            let Some(cure) = queue.remove(surest.unwrap_or(0)) else { break };
+            lessons.rejected.push(cure.clone());
+            let shown = match self.verify(given, task, cure)? {
                 Verified::Cure(cured) => {
-                    if goal.status == Status::Fail || self.spares.is_empty() {
-                        let (mut slower, others): (Vec<_>, Vec<_>) =
-                            queue.into_iter().partition(Cure::slows_the_clock);
-                        slower.retain(|_| goal.status == Status::Fail);
-                        let spares = others
-                            .into_iter()
-                            .take(MOST_CURES - 1)
-                            .chain(slower.into_iter().take(1));
-                        self.spares.extend(spares.map(|cure| (task.clone(), cure)));
-                    }
+                    self.keep_spares(task, queue);
                     return Ok(Some(cured));
                 }
-                Verified::Wrong(shown) => shown.0.into_iter().for_each(|it| lessons.add(it)),
-            }
+                Verified::Wrong(shown) => shown,
+            };
+            queue = self.survivors(task, queue.into(), &shown)?;
+            shown.0.into_iter().for_each(|witness| lessons.witnesses.add(witness));
         }
         Ok(None)
+    }
+
+    /// What is worth a check, the likeliest first. With `only`, other values of that one change.
+    fn search(
+        &mut self,
+        (footing, goal): &Task,
+        lessons: &Lessons,
+        only: Option<&Change>,
+    ) -> Result<VecDeque<Cure>> {
+        let most = self.share(goal);
+        let allowance = self.lab.left().saturating_sub(self.check_work).clamp(most / 4, most);
+        let start = (&footing.cure, &footing.board);
+        let found = Search::run(&mut self.lab, start, goal, (lessons, only), allowance)?;
+        self.findings.note_search(goal, found.as_ref());
+        let Some(Found { mut cures, near, .. }) = found else { return Ok(VecDeque::new()) };
+        // Short of a cure for a failure, the nearest that cures a part or leaves something marginal.
+        if goal.status == Status::Fail && only.is_none() && cures.iter().all(Cure::slows_the_clock)
+        {
+            let is_worthwhile = |(cure, reading): &(Cure, Reading)| {
+                let is_partial = reading.cured > 0 && reading.newly_broken.is_empty();
+                let is_compromise = reading.unmet.is_empty() && !self.findings.has_compromise();
+                !cure.slows_the_clock() && (is_compromise || is_partial && cures.is_empty())
+            };
+            let nearest = near.into_iter().find(is_worthwhile);
+            cures.extend(nearest.map(|(cure, _)| cure));
+        }
+        Ok(cures.into())
+    }
+
+    /// The cures that do not go wrong in some runs, as another did.
+    fn survivors(
+        &mut self,
+        (footing, goal): &Task,
+        cures: Vec<Cure>,
+        runs: &Witnesses,
+    ) -> Result<VecDeque<Cure>> {
+        let glanced = match cures.is_empty() || runs.0.is_empty() {
+            true => None,
+            false => self.lab.glance(&footing.cure, runs)?,
+        };
+        let Some(glanced) = glanced else { return Ok(cures.into()) };
+        let screen = Screen::new(runs.clone(), &glanced, &footing.board, goal);
+        let tried =
+            self.lab.glance_at_each(&cures, runs, u64::MAX, |it| screen.read(&it).is_cure())?;
+        let held = cures.into_iter().zip(tried).filter(|(_, it)| matches!(it, Tried::Gave(true)));
+        Ok(held.map(|(cure, _)| cure).collect())
+    }
+
+    /// Other ways to cure the gravest cause get a check if there is work left at the end.
+    fn keep_spares(&mut self, task: &Task, cures: VecDeque<Cure>) {
+        let fails = task.1.status == Status::Fail;
+        if fails || self.spares.is_empty() {
+            let (slower, others): (Vec<_>, Vec<_>) =
+                cures.into_iter().partition(Cure::slows_the_clock);
+            let slower = slower.into_iter().take(usize::from(fails));
+            let spares = others.into_iter().take(MOST_CURES - 1).chain(slower);
+            self.spares.extend(spares.map(|cure| (task.clone(), cure)));
+        }
     }
 
     /// Gives a cure a whole check, and files it as advice if it holds.
@@ -247,14 +288,6 @@ impl Adviser<'_> {
             .extend(Vec::from_iter(since.into_iter().filter(|it| !newly_broken.contains(it))));
         let reading = goal.read(&board.health, &footing.board.health, newly_broken);
         let hides = board.hides(&given.board);
-        if std::env::var_os("ADVISE_DEBUG").is_some() {
-            eprintln!(
-                "{} spent {} check {} hides {hides} {reading:?}",
-                cure.candidate(),
-                self.lab.spent,
-                outcome.effort.work
-            );
-        }
         if !hides && reading.cured > 0 {
             let is_sound = reading.newly_broken.is_empty();
             self.findings.file(&given.board, &board, cure.clone(), &reading.newly_broken);

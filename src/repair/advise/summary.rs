@@ -103,6 +103,17 @@ impl Findings {
         self.searches.push((goal.members.clone(), why, tried));
     }
 
+    /// There was no work left to check what the last search found.
+    pub fn note_cut_short(&mut self) {
+        self.searches.last_mut().into_iter().for_each(|(_, why, _)| *why = Why::CutShort);
+    }
+
+    pub fn has_compromise(&self) -> bool {
+        self.checked
+            .iter()
+            .any(|advice| !advice.broken.is_empty() && advice.verdict != Verdict::Fail)
+    }
+
     pub fn file(&mut self, given: &Checked, board: &Checked, cure: Cure, broken: &[Broken]) {
         let (before, after) = (&given.health, &board.health);
         let effect = |key: &Broken| Effect {
