@@ -101,7 +101,15 @@ fn clock(clock: &Clock) -> String {
         return text + "  Nothing that was checked limits it.\n\n" + &holds(clock);
     };
     let [top, safe] = [typical, slowest].map(|path| rate(path.top_hz()));
-    text += &format!("  Top rate: {top} with typical parts, {safe} with the slowest.\n\n");
+    text += &format!("  Top rate: {top} with typical parts, {safe} with the slowest.\n");
+    if !clock.timers.is_empty() {
+        let timers = ranges(&clock.timers);
+        text += &paragraph(
+            "  ",
+            &format!("The true one may be lower: it sets off {timers}, whose paths need `check`."),
+        );
+    }
+    text += "\n";
     text += &sum("With typical parts it is set by", typical);
     text += &sum("With the slowest it is set by", slowest);
     if let [_, next @ ..] = &clock.slowest[Corner::Typ as usize][..]
@@ -137,6 +145,8 @@ fn verdict(timing: &Timing) -> String {
         format!("fail: typical parts miss {}", Vec::from_iter(misses).join(", "))
     } else if let Some(miss) = first_miss(Corner::Typ) {
         format!("unsure: typical parts miss {miss}, by a path that may be false")
+    } else if let Some(clock) = timing.clocks.iter().find(|clock| !clock.timers.is_empty()) {
+        format!("incomplete: the paths through {} were not checked", ranges(&clock.timers))
     } else if let Some(miss) = first_miss(Corner::Max) {
         format!("marginal: the slowest parts miss {miss}")
     } else if let Some(miss) = first_miss(Corner::Min) {

@@ -9,7 +9,7 @@ use crate::units::Frequency;
 objects! {
     Timing<'a>((board, timing): (&'a str, &'a found::Timing)) {
         board: &'a str = board,
-        holds: bool = timing.holds(),
+        fails: bool = !timing.holds(),
         clocks: Vec<Clock<'a>> = each(&timing.clocks, Clock::new),
         unchecked: Vec<String> = unchecked(timing),
     }
@@ -17,6 +17,7 @@ objects! {
         name: &'a str = &clock.name,
         hz: Option<f64> = clock.rate.map(Frequency::as_hz),
         max_hz: TopRates = TopRates::new(clock),
+        complete: bool = clock.timers.is_empty(),
         path: Vec<Term<'a>> = each(clock.limiting(Corner::Typ).iter().flat_map(|it| &it.terms), Term::new),
         limits: Corners<'a> = Corners::new((&clock.slowest, clock.rate)),
         holds: Corners<'a> = Corners::new((&clock.races, clock.rate)),

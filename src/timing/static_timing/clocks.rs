@@ -47,7 +47,13 @@ impl Domain {
             graph.readers[id.index()].iter().copied().filter(|&reader| !is_host(reader))
         });
         let is_reached = |lines: &[PointId]| lines.iter().any(|line| reached[line.index()]);
-        let applies = |limit: &Limit| is_reached(&limit.from.lines) && is_reached(&limit.to.lines);
+        // A DRAM's controller is in a known state only once a host's cycles have put it in one.
+        let applies = |limit: &Limit| {
+            let is_dram = limit.is_sequence && limit.package.is_some();
+            is_reached(&limit.from.lines)
+                && is_reached(&limit.to.lines)
+                && (cycles.is_some() || !is_dram)
+        };
         let own = Vec::from_iter((0..limits.len()).filter(|&place| applies(&limits[place])));
         let needed = graph.closure(own.iter().flat_map(|&place| limits[place].points()), |id| {
             let point = graph.point(id);

@@ -12,7 +12,11 @@ use crate::netlist::{Input, Level, Term};
 /// A control that follows more bits, or more points, is a bit itself.
 const MOST_BITS: usize = 24;
 const MOST_POINTS: usize = 300;
-/// The same for the next state of a bit, which is otherwise taken to be anything.
+/// A line of a shared bus is most often data, and counts as so many.
+const BUS_WEIGHT: usize = 6;
+/// Among too many bits, a gate of more inputs than this is taken for arithmetic.
+const WIDEST_CONTROL: usize = 6;
+/// The most bits behind the next state of a bit, which is otherwise taken to be anything.
 const MOST_NEXT_BITS: usize = 16;
 /// How many registers deep next states are followed.
 const DEEPEST_STATE: usize = 4;
@@ -73,7 +77,7 @@ impl Controls {
         for seeds in [[clocks, clears.clone()].concat(), enables] {
             let mut done = chosen.len();
             for seed in IndexSet::<_>::from_iter(seeds) {
-                chosen.extend(sources(graph, [seed], MOST_BITS).unwrap_or(vec![seed]));
+                chosen.extend(bits_behind(graph, seed));
             }
             for _ in 0..DEEPEST_STATE {
                 let latest = Vec::from_iter(chosen.iter().skip(done).copied());
@@ -148,6 +152,25 @@ fn is_shared_bus(graph: &Graph, id: PointId) -> bool {
     matches!(kind, Kind::Bus(_)) && inputs.iter().filter(|driver| is_tri_state(driver)).count() > 1
 }
 
+/// The bits that a control is a function of. Where data has a say, as through a carry, the point at
+/// which it comes in is one of them.
+fn bits_behind(graph: &Graph, control: PointId) -> Vec<PointId> {
+    let (mut points, mut bits, mut next) = (IndexSet::from([control]), Vec::new(), 0);
+    while let Some(&id) = points.get_index(next) {
+        let inputs =
+            graph.point(id).inputs.iter().filter(|&&input| graph.fixed_level(input) == Level::X);
+        match sources(graph, [id], MOST_BITS) {
+            Some(sources) => bits.extend(sources),
+            None if inputs.clone().count() <= WIDEST_CONTROL && points.len() < MOST_BITS * 2 => {
+                points.extend(inputs)
+            }
+            None => bits.push(id),
+        }
+        next += 1;
+    }
+    bits
+}
+
 /// The stored bits, inputs and buses that some points are functions of, unless they are too many.
 fn sources(
     graph: &Graph,
@@ -155,7 +178,7 @@ fn sources(
     most: usize,
 ) -> Option<Vec<PointId>> {
     let (mut cone, mut sources) = (IndexSet::<_>::from_iter(starts), Vec::new());
-    let mut next = 0;
+    let (mut next, mut buses) = (0, 0);
     while let Some(&id) = cone.get_index(next) {
         let point = graph.point(id);
         let is_source = point.stores()
@@ -166,7 +189,8 @@ fn sources(
             true => sources.extend((graph.fixed_level(id) == Level::X).then_some(id)),
             false => cone.extend(&point.inputs),
         }
-        if sources.len() > most || cone.len() > MOST_POINTS {
+        buses += usize::from(is_shared_bus(graph, id));
+        if sources.len() + buses * (BUS_WEIGHT - 1) > most || cone.len() > MOST_POINTS {
             return None;
         }
         next += 1;

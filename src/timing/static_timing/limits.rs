@@ -47,6 +47,9 @@ pub(super) struct Limit {
     pub together: Together,
     /// For a hold time, the setup time that goes with it.
     pub setup: Option<Time>,
+    /// It is a DRAM's or the board's own, and rests on the order of a controller's states. Where those
+    /// cannot be followed it is left out, since a guess would be far too slow.
+    pub is_sequence: bool,
 }
 
 impl Limit {
@@ -77,7 +80,10 @@ pub(super) fn of(graph: &Graph, allowed: &dyn Fn(&PlacedRule) -> Option<Time>) -
                 return;
             };
             let (rule, package, time) = (Some(rule), placed.package, placed.limit.time + miss);
-            limits.push(Limit { rule, package, time, from, to, together, setup });
+            let is_dram =
+                matches!(element, Element::Cell(cell) if matches!(cell.cell, Cell::Dram(_)));
+            let is_sequence = is_dram || package.is_none();
+            limits.push(Limit { rule, package, time, from, to, together, setup, is_sequence });
         };
         match element {
             Element::Monitor(monitor) => {
@@ -226,6 +232,7 @@ fn gatings(graph: &Graph) -> Vec<Limit> {
                     to: Event { lines: vec![clock], what: What::Edge(!closed), when },
                     together: Together::Never,
                     setup: None,
+                    is_sequence: false,
                 });
             }
         }

@@ -11,7 +11,7 @@ pub(super) const NEVER: Condition = Node::FALSE;
 pub(super) const ALWAYS: Condition = Node::TRUE;
 
 /// A condition of more nodes than this is widened, which keeps the work linear in the board.
-const MOST_NODES: usize = 120;
+const MOST_NODES: usize = 100;
 
 /// When a signal may be low, and when it may be high. Data may always be either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -90,11 +90,16 @@ impl Masks<'_> {
                 self.passes[*input] = [0, 1].map(|way| self.logic.or(known[way], passes[way]));
             }
             Term::Not(term) => self.open(term, place + 1, [passes[1], passes[0]]),
-            Term::Binary(operator, terms) => {
+            Term::Binary(Operator::Xor, terms) => {
                 let places = [place + 1, after(place + 1)];
-                let inner = self.binary(*operator, places.map(|place| self.parts[place].0));
+                let inner = [1, 0].map(|other| self.parts[places[other]].0.value.0);
                 (0..2)
                     .for_each(|side| self.open_by(&terms[side], places[side], passes, inner[side]));
+            }
+            Term::Binary(operator, _) => {
+                let mut operands = Vec::new();
+                self.gather(*operator, term, place, &mut operands);
+                self.open_each(*operator == Operator::Or, operands, passes);
             }
             Term::Select(terms) => {
                 let places = [place + 1, after(place + 1), after(after(place + 1))];
@@ -122,20 +127,45 @@ impl Masks<'_> {
         [by_select, [by_data[0], NEVER], [by_data[1], NEVER]]
     }
 
-    fn binary(&mut self, operator: Operator, operands: [Operand; 2]) -> [Passes; 2] {
-        if operator == Operator::Xor {
-            return [1, 0].map(|other| operands[other].value.0);
+    /// The operands of a run of ANDs or of ORs, with their places.
+    fn gather<'t>(
+        &self,
+        operator: Operator,
+        term: &'t Term<Input>,
+        place: usize,
+        found: &mut Vec<(&'t Term<Input>, usize)>,
+    ) {
+        match term {
+            Term::Binary(own, terms) if *own == operator => {
+                self.gather(operator, &terms[0], place + 1, found);
+                self.gather(operator, &terms[1], place + 1 + self.parts[place + 1].1, found);
+            }
+            _ => found.push((term, place)),
         }
-        let shuts = operator == Operator::Or;
-        let open = operands.map(|operand| operand.value.may(!shuts));
-        let mut passes = [open[1], open[0]];
-        // Where both shut the gate, it has settled once the sooner of them has.
-        if self.extreme == Extreme::Latest {
-            let [one, other] = operands.map(|operand| operand.settles[usize::from(shuts)]);
-            let sooner = usize::from(other < one);
-            let is_shut = self.logic.not(open[sooner]);
-            passes[sooner] = self.logic.or(passes[sooner], is_shut);
+    }
+
+    /// Any operand at the level `shuts` masks the others. Where several have it, the gate has settled
+    /// once the soonest of them has.
+    fn open_each(&mut self, shuts: bool, mut operands: Vec<(&Term<Input>, usize)>, passes: Passes) {
+        operands.sort_by_key(|&(_, place)| self.parts[place].0.settles[usize::from(shuts)]);
+        let open = Vec::from_iter(
+            operands.iter().map(|&(_, place)| self.parts[place].0.value.may(!shuts)),
+        );
+        let mut later_open = vec![ALWAYS; open.len()];
+        for place in (1..open.len()).rev() {
+            later_open[place - 1] = self.logic.and(later_open[place], open[place]);
         }
-        passes.map(|passes| [passes, NEVER])
+        let mut sooner_open = ALWAYS;
+        for (((term, place), open), mut counts) in operands.into_iter().zip(open).zip(later_open) {
+            if self.parts[place].0.settles != [None; 2] {
+                if self.extreme == Extreme::Latest {
+                    let is_shut = self.logic.not(open);
+                    counts = self.logic.or(counts, is_shut);
+                }
+                let inner = [self.logic.and(sooner_open, counts), NEVER];
+                self.open_by(term, place, passes, inner);
+            }
+            sooner_open = self.logic.and(sooner_open, open);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Pairs the events of each limit, and keeps the tightest pairs.
 
 use super::arrival::{Arrival, Extreme, prune};
-use super::graph::{Kind, PointId};
+use super::graph::Kind;
 use super::limits::{Event, Limit, Together, What};
 use super::logic::{ALWAYS, Condition, NEVER};
 use super::result::Doubt;
@@ -48,6 +48,8 @@ pub(super) struct Tally {
     pub race: Option<Pair>,
     /// The worst miss at the board's own clock of which there is no doubt.
     pub miss: Option<Pair>,
+    /// Some pairs of a sequence were left out.
+    pub is_given_up: bool,
 }
 
 impl Run<'_> {
@@ -140,6 +142,12 @@ impl Run<'_> {
             if pair.when == NEVER {
                 continue;
             }
+            if limit.is_sequence
+                && matches!(self.doubt(limit, &pair), Some(Doubt::Cases | Doubt::Program))
+            {
+                tally.is_given_up = true;
+                continue;
+            }
             if is_worst {
                 *if period.is_some() { &mut tally.slowest } else { &mut tally.race } = Some(pair);
             }
@@ -153,7 +161,7 @@ impl Run<'_> {
     pub fn doubt(&self, limit: &Limit, pair: &Pair) -> Option<Doubt> {
         let graph = self.graph;
         let links = || self.chain(&pair.from).chain(self.chain(&pair.to));
-        let group = |id: PointId| graph.places[id.index()].0;
+
         let is_programmed =
             |variable: usize| self.controls.bits[variable / MOST_STEPS].is_programmed;
         let wait = self.domain.cycles.as_ref().and_then(|cycles| cycles.wait);
@@ -164,7 +172,7 @@ impl Run<'_> {
         let is_well_before = |setup: Time| pair.to.delay + setup <= pair.from.delay;
         Some(if pair.from.is_loose || pair.to.is_loose {
             Doubt::Cases
-        } else if links().any(|link| self.cuts.iter().any(|&cut| group(cut) == group(link.point))) {
+        } else if links().any(|link| self.cuts.contains(&link.point)) {
             Doubt::Loop
         } else if links().any(|link| matches!(graph.point(link.point).kind, Kind::Rc(_))) {
             Doubt::Rc

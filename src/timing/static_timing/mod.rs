@@ -94,6 +94,7 @@ impl Clock {
         // The divided rate has been measured, and is not exact.
         let ratio = (own.as_hz() / other.as_hz() * 100.0).round() / 100.0;
         let scaled = |path: Path| Path { periods: path.periods * ratio, ..path };
+        self.timers.extend(divided.timers);
         self.misses.extend(divided.misses.into_iter().map(scaled));
         for (paths, more) in self.slowest.iter_mut().zip(divided.slowest) {
             paths.extend(more.into_iter().map(scaled));
@@ -112,7 +113,8 @@ impl Analysis<'_> {
     fn clock(&mut self, domain: &Domain) -> Clock {
         let name = self.graph.clock_name(domain);
         let (slowest, races, misses) = Default::default();
-        let mut clock = Clock { name, rate: domain.rate, slowest, races, misses };
+        let timers = omissions::timers(self.graph, self.limits, domain);
+        let mut clock = Clock { name, rate: domain.rate, slowest, races, misses, timers };
         let (mut logic, mut tries) = (Logic::new(), &PERIODS[..]);
         for corner in [Corner::Typ, Corner::Max, Corner::Min] {
             while !self.follow(domain, (corner, tries[0]), &mut logic, &mut clock) {
@@ -147,7 +149,8 @@ impl Analysis<'_> {
             }
         }
         for (&place, tally) in domain.limits.iter().zip(&tallies) {
-            self.paired[place] |= tally.slowest.is_some() || tally.race.is_some();
+            self.paired[place] |=
+                (tally.slowest.is_some() || tally.race.is_some()) && !tally.is_given_up;
         }
         let design = self.graph.design;
         let cuts = run.cuts.iter().filter_map(|&id| self.graph.point(id).output);

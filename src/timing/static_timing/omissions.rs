@@ -44,7 +44,10 @@ pub(super) fn of_limits(
         });
         let starts_in = |set: &[bool]| limit.from.lines.iter().any(|line| set[line.index()]);
         let is_tied = |lines: &[PointId]| lines.iter().all(|&id| graph.fixed_level(id) != Level::X);
-        if !matches!(limit.from.what, What::Change(_)) && limit.package.is_some() {
+        if limit.is_sequence {
+            found.extend((!is_paired).then(|| (Omission::OtherRules, rule.name.clone())));
+            continue;
+        } else if !matches!(limit.from.what, What::Change(_)) {
             continue;
         }
         if to.is_empty() && !is_tied(&limit.to.lines) && !is_tied(&limit.from.lines) {
@@ -94,4 +97,28 @@ pub(super) fn of_parts(
         };
         found.insert((omission, rule.name.clone()));
     }
+}
+
+/// The one-shots and timers that a clock sets off, and that lead on to some limit.
+pub(super) fn timers(graph: &Graph, limits: &[Limit], domain: &Domain) -> Vec<String> {
+    let is_set_off = |&id: &PointId| match graph.point(id).kind {
+        Kind::Untimed(cell) if !matches!(cell.cell, Cell::Socket(_)) => {
+            cell.inputs.iter().any(|&wire| domain.reaches(wire.into()))
+        }
+        _ => false,
+    };
+    let timers = Vec::from_iter(graph.ids().filter(is_set_off));
+    if timers.is_empty() {
+        return Vec::new();
+    }
+    let ends = limits.iter().flat_map(|limit| limit.from.lines.iter().chain(&limit.to.lines));
+    let matter = graph.closure(ends.copied(), |id| match graph.point(id).kind {
+        Kind::Untimed(cell) => cell.inputs.iter().map(|&wire| wire.into()).collect(),
+        _ => graph.point(id).inputs.clone(),
+    });
+    let outputs =
+        timers.into_iter().filter(|id| matter[id.index()]).filter_map(|id| graph.point(id).output);
+    outputs
+        .map(|id| graph.design.netlist.package_name(graph.design.outputs[id.index()].package))
+        .collect()
 }

@@ -25,6 +25,8 @@ pub(crate) struct Clock {
     pub races: [Vec<Path>; 3],
     /// What typical parts miss beyond doubt, at the board's own rate.
     pub misses: Vec<Path>,
+    /// The one-shots and timers that it sets off. Their paths may need a slower clock.
+    pub timers: Vec<String>,
 }
 
 impl Clock {
