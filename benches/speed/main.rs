@@ -6,6 +6,7 @@
 mod copies;
 mod iscas;
 mod measure;
+mod slices;
 mod traffic;
 
 use std::ops::Range;
@@ -124,6 +125,14 @@ fn whole_check(folder: &Folder) {
     println!("check of every board: {:.1} s on two cores", run.wall);
 }
 
+fn static_timing(folder: &Folder) {
+    for chips in [200, 600, 2000] {
+        folder.write("slices.net", &slices::netlist(chips));
+        let [run] = in_turns([&|| folder.wirewrap("timing slices.net --set loads=off")]);
+        println!("timing of {chips} chips: {:.2} s, {:.0} MB", run.cpu, run.figure("peak_mb"));
+    }
+}
+
 fn main() -> ExitCode {
     if std::env::var_os(AS_WIREWRAP).is_some() {
         let code = wirewrap::main(&benchmark_boards());
@@ -158,6 +167,7 @@ fn main() -> ExitCode {
         ("copies", scaling),
         ("revolution", revolution),
         ("check", whole_check),
+        ("timing", static_timing),
     ] {
         if wanted(name) {
             measure(&Folder::new());

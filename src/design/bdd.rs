@@ -96,6 +96,10 @@ impl Diagram {
         Some(node)
     }
 
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// Drops the results that it remembers, so that it can work on. Its functions stay.
     pub fn forget(&mut self) {
         self.selected.clear();

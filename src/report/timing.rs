@@ -40,7 +40,7 @@ pub(super) fn unchecked(timing: &Timing) -> Vec<String> {
             Omission::OtherRules => "rules that need a run",
             Omission::Accepted => "known misses, whose limits are eased to their floors",
             Omission::HostCycles => "wait states, interrupts, resets and DMA of the host on",
-            Omission::SlowPaths => "paths of more than 17 periods of",
+            Omission::SlowPaths(periods) => &format!("paths of more than {periods} periods of"),
         };
         format!("{what}: {}", ranges(subjects))
     };

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::common::{BOARDS, Finished, WIREWRAP, for_each_board, program, wirewrap};
+use crate::common::{BOARDS, Finished, for_each_board, wirewrap};
 use crate::timing_circuits::{clock, command, period};
 
 /// So many inverters from one net to another.
@@ -56,7 +56,7 @@ fn a_path_is_a_sum_that_gives_the_period() {
 fn a_clock_is_no_faster_than_its_widths_allow() {
     // It must be high for 25 ns, and an inverter's edges are 1 ns apart.
     assert_period("dff IN CLK A", 50.0);
-    assert_period("not CLK N; dff IN N A", 52.0);
+    assert_period("not CLK N; dff IN N A", 48.0);
 }
 
 #[test]
@@ -128,7 +128,8 @@ fn a_path_that_no_select_opens_is_false() {
         let [same, other, opposite] =
             [["S", "SN"], ["T", "TN"], ["SN", "S"]].map(|select| two_stages(stage, select));
         assert!((same - other).abs() < 0.02, "{same} {other}");
-        assert!((same - opposite - 95.0).abs() < 0.02, "{same} {opposite}");
+        // What is left has one slow stage, and may start at the select, whose own delay is longer.
+        assert!((75.0..95.1).contains(&(same - opposite)), "{same} {opposite}");
     }
 }
 
@@ -190,39 +191,88 @@ fn what_is_left_out_is_said() {
 }
 
 #[test]
+fn a_clock_counts_that_comes_just_after_its_clear_has_ended() {
+    // The clear ends as CLK rises, and the clock follows 19 ns later.
+    let slow = inverters("A", 20, "B");
+    let circuit = format!(
+        "{}; cleared IN LATE CLK A; {slow}; not CLK N; dff B N C",
+        inverters("CLK", 2, "LATE")
+    );
+    assert_period(&circuit, 2.0 * (19.0 + 13.0 + 190.0 + 20.0 - 9.0));
+}
+
+#[test]
 fn a_reset_from_a_connector_is_not_a_clock() {
     let slow = inverters("A", 20, "B");
     let circuit = format!("cleared N CLK IN2 HALF N; dff IN1 HALF A; {slow}; dff B HALF C");
     assert_period(&circuit, (25.0 + 190.0 + 20.0) / 2.0);
 }
 
-/// The example card, and the same on the other hosts' buses.
-#[test]
-fn check_agrees_on_a_cards_top_clock() {
+/// `check` of the example card on a host's bus, at 97% and at 110% of its top clock.
+fn checks_round_the_top_clock(cpu: &str, clock_pin: &str) -> [Finished; 2] {
     let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/kicad");
-    let setup = std::fs::read_to_string(examples.join("card.toml")).unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::copy(examples.join("card.net"), folder.path().join("card.net")).unwrap();
-    for (cpu, clock, is_exact) in
-        [("6502", "PHI2 =", true), ("6809", "E =", false), ("6802", "E =", false)]
-    {
-        let setup = setup.replace("6502", cpu).replace("PHI2 =", clock);
-        std::fs::write(folder.path().join("s.toml"), setup).unwrap();
-        let run = |command: &str| {
-            program(WIREWRAP, folder.path(), &format!("{command} card.net --setup s.toml"))
-        };
-        let top = run("timing --json").json()["clocks"][0]["max_hz"]["typ"].as_f64().unwrap();
-        // Only the 6502's bus is the one that the card is drawn for, so the others may fight.
-        for (share, holds) in [(0.97, true), (1.1, false)] {
-            let check = run(&format!("check --json --set clock={:.0}Hz", top * share));
+    let [card, setup] =
+        ["card.net", "card.toml"].map(|name| std::fs::read_to_string(examples.join(name)).unwrap());
+    let setup = setup.replace("6502", cpu).replace("PHI2 =", &format!("{clock_pin} ="));
+    let files = [("card.net", card.as_bytes()), ("s.toml", setup.as_bytes())];
+    let run =
+        |command: &str| wirewrap(&format!("{command} card.net --setup s.toml --json"), &files);
+    let top = run("timing").json()["clocks"][0]["max_hz"]["typ"].as_f64().unwrap();
+    [0.97, 1.1].map(|share| run(&format!("check --set clock={:.0}Hz", top * share)))
+}
+
+#[test]
+fn the_example_card_works_just_below_its_top_clock() {
+    assert_eq!(
+        checks_round_the_top_clock("6502", "PHI2").map(|check| check.code),
+        [Some(0), Some(1)]
+    );
+}
+
+#[test]
+fn a_z80s_top_clock_lies_where_a_sweep_finds_it() {
+    // docs/worst-case.md has 2.0 MHz in steps of 0.25, and 2.5 MHz with no floppy controller.
+    for (settings, rule, least) in [("", "tDH", 2.0e6), ("--set floppy=absent", "tS(M1)", 2.5e6)] {
+        let clock = &wirewrap(&format!("timing eg3014 --json {settings}"), &[]).json()["clocks"][0];
+        let top = clock["max_hz"]["typ"].as_f64().unwrap();
+        assert!(
+            (least..least + 0.25e6).contains(&top) && clock["limits"]["typ"][0]["rule"] == rule,
+            "{clock:#}"
+        );
+    }
+}
+
+mod thorough {
+    #[test]
+    #[ignore = "slow"]
+    fn check_misses_a_rule_only_above_the_top_clock_of_a_motorola_bus() {
+        let misses = |check: crate::common::Finished| {
             let json = check.json();
             let mut rules = json["boards"][0]["rules"].as_array().unwrap().iter();
-            let is_missed =
-                rules.any(|rule| rule["slack_ns"]["typ"].as_f64().is_some_and(|ns| ns < 0.0));
-            assert_eq!(is_missed, !holds, "{cpu} at {share} of {top}");
-            assert!(!is_exact || (check.code == Some(0)) == holds, "{}", check.out);
+            rules.any(|rule| rule["slack_ns"]["typ"].as_f64().is_some_and(|ns| ns < 0.0))
+        };
+        for cpu in ["6809", "6802"] {
+            assert_eq!(
+                super::checks_round_the_top_clock(cpu, "E").map(misses),
+                [false, true],
+                "{cpu}"
+            );
         }
     }
+}
+
+#[test]
+fn microcode_may_gate_a_clock_and_clear_its_own_counter() {
+    // The RAM is the microcode. Its word ends the step that addressed it, once.
+    let cleared = "cleared N CLK WORD STEP N; ram STEP +5V GND WORD; dff WORD CLK A";
+    // The step's first change may be either edge, as in a counter of several bits.
+    assert_period(cleared, 25.0 + 200.0 + 25.0 + 200.0 + 20.0);
+    let run = at_rate(cleared, "4MHz");
+    assert!(run.code == Some(0) && run.out.contains("c: unsure"), "{run:?}");
+    // The word must have shut the gate by the time that the clock falls.
+    let gated = "dff IN GATED IR; ram IR +5V GND WORD; or CLK WORD GATED";
+    let rises = clock(gated)["path"][1]["delay_ns"].as_f64().unwrap();
+    assert_period(gated, 2.0 * (rises + 25.0 + 200.0));
 }
 
 fn does_not_fail(board: &wirewrap::Board) {

@@ -11,7 +11,9 @@ use crate::units::Time;
 /// For one level of a signal: how many clock edges it tells apart, and how many delays after each.
 /// The rest are taken to be as bad as the worst of them.
 const MOST_LAUNCHES: usize = 17;
-const MOST_DELAYS: usize = 8;
+const MOST_DELAYS: usize = 12;
+/// So many of the worst delays are always kept exactly.
+const EXACT_DELAYS: usize = 4;
 
 handles! {
     LinkId,
@@ -32,8 +34,17 @@ pub(super) struct Link {
 #[derive(Clone, Copy)]
 pub(super) struct Hop {
     pub symbol: &'static str,
-    /// It is stored there, so that a path which comes round again is no loop.
-    pub is_stored: bool,
+    pub way: Way,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    Logic,
+    Clock,
+    /// By a clear or a preset.
+    Force,
+    /// It starts there, or a latch has kept it, so that a path which comes round again is no loop.
+    Start,
 }
 
 #[derive(Clone, Copy)]
@@ -45,6 +56,8 @@ pub(super) struct Arrival {
     pub when: Condition,
     /// Its condition has been widened, so it may never come this late.
     pub is_loose: bool,
+    /// It has come through a memory.
+    pub is_from_word: bool,
     pub link: Option<LinkId>,
     /// The hop beyond `link`. Most arrivals are dropped before that is worth a link of its own.
     pub hop: Option<Hop>,
@@ -119,20 +132,34 @@ pub(super) fn prune(logic: &mut Logic, arrivals: &mut Vec<Arrival>, extreme: Ext
                     continue;
                 }
                 covered = logic.or_at_most(covered, arrival.when);
-                let is_full = launch >= MOST_LAUNCHES || kept.len() - first >= MOST_DELAYS;
                 let is_same = kept[first..].last().is_some_and(|last| last.delay == arrival.delay);
-                match kept.last_mut().filter(|_| is_full || is_same) {
-                    Some(last) => {
-                        let when = logic.or(last.when, arrival.when);
-                        let is_loose = last.is_loose || arrival.is_loose || !is_same;
-                        let is_worse = order(&arrival).2 < order(last).2;
-                        let worse = if is_worse { arrival } else { *last };
-                        *last = Arrival { phase: last.phase, when, is_loose, ..worse };
-                    }
-                    None => kept.push(arrival),
+                kept.push(arrival);
+                if is_same || launch >= MOST_LAUNCHES {
+                    let last = kept.len() - 1;
+                    merge(logic, &mut kept, last, extreme);
                 }
+            }
+            while kept.len() > first + MOST_DELAYS {
+                let gap =
+                    |&place: &usize| (kept[place].delay - kept[place - 1].delay).as_ps().abs();
+                let closest = (first + EXACT_DELAYS + 1..kept.len()).min_by_key(gap);
+                merge(logic, &mut kept, closest.unwrap_or(first + 1), extreme);
             }
         }
     }
     *arrivals = kept;
+}
+
+/// Makes an arrival one with that before it, as bad as the worse of the two in the cases of both.
+fn merge(logic: &mut Logic, arrivals: &mut Vec<Arrival>, place: usize, extreme: Extreme) {
+    let (other, one) = (arrivals.remove(place), &mut arrivals[place - 1]);
+    let is_same = (one.phase, one.delay) == (other.phase, other.delay);
+    let is_worse = !is_same && (other.delay > one.delay) == (extreme == Extreme::Latest);
+    *one = Arrival {
+        phase: one.phase,
+        when: logic.or(one.when, other.when),
+        is_loose: one.is_loose || other.is_loose || !is_same,
+        is_from_word: one.is_from_word && other.is_from_word,
+        ..if is_worse { other } else { *one }
+    };
 }

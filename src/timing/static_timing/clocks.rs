@@ -25,6 +25,8 @@ pub(super) struct Domain {
     /// The points that those move.
     pub sources: IndexSet<PointId>,
     reached: Vec<bool>,
+    /// The gates in which a memory's word meets the clock, on its way to a register.
+    gates: Vec<bool>,
     /// All that its limits depend on, each after those that it follows.
     pub points: Vec<PointId>,
     /// Their places among all limits.
@@ -65,8 +67,29 @@ impl Domain {
         });
         let mut points = Vec::from_iter(graph.ids().filter(|id| needed[id.index()]));
         points.sort_by_key(|id| graph.places[id.index()]);
+        let is_word = |id: PointId| matches!(graph.point(id).kind, Kind::Word(_));
+        let by_no_word = graph.closure(sources.iter().copied(), |id| {
+            graph.readers[id.index()].iter().copied().filter(|&reader| !is_word(reader))
+        });
+        let is_gate = |id: &PointId| {
+            by_no_word[id.index()] && !graph.point(*id).stores() && !sources.contains(id)
+        };
+        let strobes = points.iter().flat_map(|&id| graph.strobes(id)).filter(is_gate);
+        let mut gates =
+            graph.closure(strobes, |id| graph.point(id).inputs.iter().copied().filter(is_gate));
+        let by_word = graph.closure(points.iter().copied().filter(|&id| is_word(id)), |id| {
+            graph.readers[id.index()]
+                .iter()
+                .copied()
+                .filter(|&reader| !graph.point(reader).stores())
+        });
+        gates.iter_mut().zip(by_word).for_each(|(is_gate, by_word)| *is_gate &= by_word);
         let period = rate.map_or(USUAL_PERIOD, Frequency::period);
-        Self { wire, rate, period, cycles, sources, reached, points, limits: own }
+        Self { wire, rate, period, cycles, sources, reached, gates, points, limits: own }
+    }
+
+    pub fn gates_clock(&self, id: PointId) -> bool {
+        self.gates[id.index()]
     }
 
     pub fn reaches(&self, id: PointId) -> bool {

@@ -1,6 +1,6 @@
 //! How changes pass gates, drivers, latches and buses.
 
-use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Signal};
+use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Signal, Way};
 use super::graph::{Kind, PointId};
 use super::logic::{ALWAYS, NEVER, Value};
 use super::masks::{self, Operand};
@@ -105,7 +105,7 @@ impl Run<'_> {
         // What a latch took late is still late when it has closed.
         for arrival in held.latest.iter().filter(|_| is_latch) {
             let kept = self.narrowed(arrival, on.may(false));
-            let hop = Some(Hop { symbol: "", is_stored: true });
+            let hop = Some(Hop { symbol: "", way: Way::Start });
             signal.latest.extend(kept.map(|kept| Arrival { hop, ..kept }));
         }
         signal

@@ -118,6 +118,20 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// The clock, latch enable or write pin of a point that has one.
+    pub fn strobes(&self, id: PointId) -> Vec<PointId> {
+        let point = self.point(id);
+        match point.kind {
+            Kind::FlipFlop(..) => vec![point.inputs[0]],
+            Kind::Latch(_) => vec![point.inputs[1]],
+            Kind::Word(cell) if matches!(cell.cell, Cell::Sram(_)) => {
+                let nodes = cell.cell.strobes().into_iter();
+                nodes.map(|node| self.design.wire_at(cell.package, node).into()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     pub fn literal(&self, cell: &PlacedCell, literal: Literal) -> (PointId, bool) {
         (self.design.wire_at(cell.package, literal.node).into(), literal.inverted)
     }

@@ -193,16 +193,7 @@ fn of_dram(graph: &Graph, cell: &PlacedCell, dram: &Dram) -> Rules {
 /// For the last gate before each clock or write pin: an input that is to keep it shut must have
 /// come before another opens it, or a false pulse gets through.
 fn gatings(graph: &Graph) -> Vec<Limit> {
-    let strobes = graph.points.iter().flat_map(|point| match &point.kind {
-        Kind::FlipFlop(..) => vec![point.inputs[0]],
-        Kind::Latch(_) => vec![point.inputs[1]],
-        Kind::Word(cell) if matches!(cell.cell, Cell::Sram(_)) => {
-            let nodes = cell.cell.strobes().into_iter();
-            nodes.map(|node| graph.design.wire_at(cell.package, node).into()).collect()
-        }
-        _ => Vec::new(),
-    });
-    let strobes = IndexSet::<PointId>::from_iter(strobes);
+    let strobes = IndexSet::<PointId>::from_iter(graph.ids().flat_map(|id| graph.strobes(id)));
     let gates = IndexSet::<_>::from_iter(strobes.into_iter().map(|id| graph.behind_buffers(id).0));
     let mut limits = Vec::new();
     for gate in gates {

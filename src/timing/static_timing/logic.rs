@@ -12,6 +12,8 @@ pub(super) const ALWAYS: Condition = Node::TRUE;
 
 /// A condition of more nodes than this is widened, which keeps the work linear in the board.
 const MOST_NODES: usize = 100;
+/// The same once the diagram has outgrown its allowance.
+const FEWEST_NODES: usize = 16;
 
 /// When a signal may be low, and when it may be high. Data may always be either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +39,8 @@ impl Value {
 
 pub(super) struct Logic {
     diagram: Diagram,
+    /// How many nodes that may have before conditions are kept small.
+    allowance: usize,
     bounded: FxHashMap<Node, Node>,
     freed: FxHashMap<Node, Node>,
     /// Set whenever a condition is widened.
@@ -44,9 +48,13 @@ pub(super) struct Logic {
 }
 
 impl Logic {
-    pub fn new() -> Self {
+    pub fn new(allowance: usize) -> Self {
         let (bounded, freed) = Default::default();
-        Self { diagram: Diagram::new(), bounded, freed, has_widened: false }
+        Self { diagram: Diagram::new(), allowance, bounded, freed, has_widened: false }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.diagram.size() > self.allowance
     }
 
     fn select(&mut self, select: Node, high: Node, low: Node) -> Node {
@@ -59,7 +67,8 @@ impl Logic {
     }
 
     fn bound(&mut self, node: Node) -> Condition {
-        let widened = || self.diagram.widened(node, MOST_NODES);
+        let most = if self.is_spent() { FEWEST_NODES } else { MOST_NODES };
+        let widened = || self.diagram.widened(node, most);
         let bounded = *self.bounded.entry(node).or_insert_with(widened);
         self.has_widened |= bounded != node;
         bounded

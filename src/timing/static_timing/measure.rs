@@ -1,6 +1,6 @@
 //! Pairs the events of each limit, and keeps the tightest pairs.
 
-use super::arrival::{Arrival, Extreme, prune};
+use super::arrival::{Arrival, Extreme, Way, prune};
 use super::graph::Kind;
 use super::limits::{Event, Limit, Together, What};
 use super::logic::{ALWAYS, Condition, NEVER};
@@ -162,8 +162,19 @@ impl Run<'_> {
         let graph = self.graph;
         let links = || self.chain(&pair.from).chain(self.chain(&pair.to));
 
+        let rc_delays = |arrival: &Arrival| {
+            let links = self
+                .chain(arrival)
+                .filter(|link| matches!(graph.point(link.point).kind, Kind::Rc(_)));
+            Vec::from_iter(links.map(|link| (link.point, link.is_high)))
+        };
         let is_programmed =
             |variable: usize| self.controls.bits[variable / MOST_STEPS].is_programmed;
+        let is_forced_by_word = || {
+            let mut before_force =
+                self.chain(&pair.from).skip_while(|link| link.hop.way == Way::Logic);
+            before_force.any(|link| matches!(graph.point(link.point).kind, Kind::Line))
+        };
         let wait = self.domain.cycles.as_ref().and_then(|cycles| cycles.wait);
         let is_divided = || {
             self.chain(&pair.from)
@@ -174,14 +185,16 @@ impl Run<'_> {
             Doubt::Cases
         } else if links().any(|link| self.cuts.contains(&link.point)) {
             Doubt::Loop
-        } else if links().any(|link| matches!(graph.point(link.point).kind, Kind::Rc(_))) {
+        } else if rc_delays(&pair.from) != rc_delays(&pair.to) {
             Doubt::Rc
         } else if pair.periods() > 0.0 && wait.is_some_and(|wait| self.domain.reaches(wait.into()))
         {
             Doubt::Waits
         } else if pair.periods() == 0.0 && limit.setup.is_some_and(is_well_before) && is_divided() {
             Doubt::NewData
-        } else if self.logic.variables(pair.when).into_iter().any(is_programmed) {
+        } else if is_forced_by_word()
+            || self.logic.variables(pair.when).into_iter().any(is_programmed)
+        {
             Doubt::Program
         } else {
             return None;

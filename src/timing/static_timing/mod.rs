@@ -39,6 +39,8 @@ use crate::units::Time;
 
 /// A plain clock is followed for so many periods, and then for more until no path can span them.
 const PERIODS: [usize; 3] = [3, 9, 18];
+/// The nodes that the conditions of a clock may take: so many, and so many more for each point.
+const NODES_ALLOWED: [usize; 2] = [150_000, 40];
 /// How many paths of each kind are written out.
 const MOST_PATHS: usize = 5;
 
@@ -115,27 +117,36 @@ impl Analysis<'_> {
         let (slowest, races, misses) = Default::default();
         let timers = omissions::timers(self.graph, self.limits, domain);
         let mut clock = Clock { name, rate: domain.rate, slowest, races, misses, timers };
-        let (mut logic, mut tries) = (Logic::new(), &PERIODS[..]);
-        for corner in [Corner::Typ, Corner::Max, Corner::Min] {
-            while !self.follow(domain, (corner, tries[0]), &mut logic, &mut clock) {
-                if tries.len() == 1 {
-                    self.omissions.insert((Omission::SlowPaths, clock.name.clone()));
-                    break;
-                }
-                tries = &tries[1..];
-            }
+        let allowance = NODES_ALLOWED[0] + NODES_ALLOWED[1] * domain.points.len();
+        let (mut logic, mut periods) = (Logic::new(allowance), PERIODS[0]);
+        let mut spans = self.follow(domain, (Corner::Typ, periods), &mut logic, &mut clock);
+        while domain.cycles.is_none() && spans > Some(periods) {
+            let more =
+                PERIODS.into_iter().find(|&more| more > periods).filter(|_| !logic.is_spent());
+            let mut fresh = Logic::new(allowance);
+            let tried = more
+                .and_then(|more| self.follow(domain, (Corner::Typ, more), &mut fresh, &mut clock));
+            let Some(more) = more.filter(|_| tried.is_some()) else {
+                self.omissions.insert((Omission::SlowPaths(periods), clock.name.clone()));
+                break;
+            };
+            (logic, periods, spans) = (fresh, more, tried);
+        }
+        for corner in [Corner::Max, Corner::Min] {
+            self.follow(domain, (corner, periods), &mut logic, &mut clock);
         }
         clock
     }
 
-    /// Fills in one corner of a clock. False if a path that matters may span more periods than these.
+    /// Fills in one corner of a clock, and gives the periods that a path may span at its top rate.
+    /// None if it was one of the longer tries, and too much work.
     fn follow(
         &mut self,
         domain: &Domain,
         (corner, periods): (Corner, usize),
         logic: &mut Logic,
         clock: &mut Clock,
-    ) -> bool {
+    ) -> Option<usize> {
         let square = waveform::square_wave(domain.wire, 2 * periods + 1);
         let (steps, warm_up) =
             domain.cycles.as_ref().map_or((&square, 0), |it| (&it.steps, it.warm_up));
@@ -143,6 +154,9 @@ impl Analysis<'_> {
         let mut tallies = vec![Tally::default(); limits.len()];
         let mut run = Run::new((self.graph, &self.controls), domain, corner, logic);
         for (step, moves) in steps.iter().enumerate() {
+            if corner == Corner::Typ && periods > PERIODS[0] && run.logic.is_spent() {
+                return None;
+            }
             run.advance(step, moves);
             for (limit, tally) in limits.iter().zip(&mut tallies) {
                 run.measure(limit, tally, step >= warm_up);
@@ -179,11 +193,8 @@ impl Analysis<'_> {
             clock.misses = worst(&|limit, tally| by_slack(limit, tally.miss));
         }
         let longest = run.longest + limits.iter().map(|limit| limit.time).max().unwrap_or_default();
-        let top_hz = clock.top_hz(corner).unwrap_or(f64::INFINITY);
-        let spans = longest.as_ns() * 1e-9 * top_hz;
-        domain.cycles.is_some()
-            || corner == Corner::Min
-            || limits.is_empty()
-            || spans <= periods as f64 - 0.5
+        let spans = clock.top_hz(corner).map_or(f64::INFINITY, |hz| longest.as_ns() * 1e-9 * hz);
+        // The slowest parts may have other paths, so there is a period to spare.
+        Some(if limits.is_empty() { 0 } else { (spans + 1.0).ceil() as usize })
     }
 }

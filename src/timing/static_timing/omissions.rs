@@ -53,8 +53,9 @@ pub(super) fn of_limits(
         if to.is_empty() && !is_tied(&limit.to.lines) && !is_tied(&limit.from.lines) {
             add(Omission::NoClock);
         }
+        let is_checked = |clock: &usize| to.contains(clock);
         for (&from, &to) in from.iter().flat_map(|from| to.iter().map(move |to| (from, to))) {
-            if from != to {
+            if !is_checked(&from) {
                 add(Omission::Crossing([from, to].map(|clock| clocks[clock].0.clone())));
             } else if !is_paired {
                 add(Omission::NoEdges);

@@ -108,5 +108,6 @@ pub(crate) enum Omission {
     OtherRules,
     Accepted,
     HostCycles,
-    SlowPaths,
+    /// Those of more periods than this.
+    SlowPaths(usize),
 }

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Link, LinkId, Signal, prune};
+use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Link, LinkId, Signal, Way, prune};
 use super::clocks::Domain;
 use super::controls::Controls;
 use super::graph::{Graph, Kind, PointId};
 use super::logic::{ALWAYS, Condition, Logic, NEVER, Value};
-use super::waveform::{Moment, Move};
+use super::waveform::{Moment, Move, Phase};
 use crate::design::ArcId;
 use crate::netlist::{Corner, Level, Stage, Term};
 use crate::units::Time;
@@ -27,6 +27,8 @@ pub(super) struct Run<'a> {
     pub corner: Corner,
     pub logic: &'a mut Logic,
     pub step: usize,
+    /// Of this step's clock edge.
+    pub phase: Phase,
     /// Each point in this step, and as the one before left it.
     now: Vec<Rc<Signal>>,
     before: Vec<Rc<Signal>>,
@@ -39,6 +41,8 @@ pub(super) struct Run<'a> {
     pub links: Vec<Link>,
     /// The points at which a loop has been cut.
     pub cuts: IndexSet<PointId>,
+    /// The same for the loop that is settling, which forgets a cut that it no longer needs.
+    cutting: IndexSet<PointId>,
     /// The longest delay of any path.
     pub longest: Time,
 }
@@ -52,7 +56,7 @@ impl<'a> Run<'a> {
     ) -> Self {
         let now = vec![Rc::new(Signal::steady(Value::EITHER)); graph.points.len()];
         let (before, stamps) = (now.clone(), vec![[0; 2]; now.len()]);
-        let (step, count, moves, forced, links, cuts, longest) = Default::default();
+        let (step, phase, count, moves, forced, links, cuts, cutting, longest) = Default::default();
         Self {
             graph,
             controls,
@@ -68,7 +72,9 @@ impl<'a> Run<'a> {
             forced,
             links,
             cuts,
+            cutting,
             longest,
+            phase,
         }
     }
 
@@ -102,6 +108,7 @@ impl<'a> Run<'a> {
     pub fn advance(&mut self, step: usize, moves: &[Move]) {
         let (graph, domain) = (self.graph, self.domain);
         self.step = step;
+        self.phase = moves.iter().map(|change| change.soonest.phase).min().unwrap_or(self.phase);
         self.moves = moves.iter().map(|change| (graph.moved(change.wire), *change)).collect();
         self.forced.clear();
         domain.points.iter().for_each(|&id| self.before[id.index()] = self.now(id));
@@ -121,6 +128,7 @@ impl<'a> Run<'a> {
                     self.cuts.insert(members[0]);
                 }
             }
+            self.cuts.extend(self.cutting.drain(..));
         }
     }
 
@@ -135,7 +143,10 @@ impl<'a> Run<'a> {
     fn moves_by_itself(&self, id: PointId) -> bool {
         let is_free =
             || self.controls.bit_of[id.index()].is_some() && !self.controls.resets[id.index()];
-        self.step == 0 || self.moves.contains_key(&id) || self.is_foreign(id) && is_free()
+        self.step == 0
+            || self.domain.gates_clock(id)
+            || self.moves.contains_key(&id)
+            || self.is_foreign(id) && is_free()
     }
 
     fn is_stale(&self, id: PointId) -> bool {
@@ -226,13 +237,14 @@ impl<'a> Run<'a> {
         for (extreme, moment) in EXTREMES.into_iter().zip([change.soonest, change.latest]) {
             let Moment { phase, delays, symbol } = moment;
             let delay = lag + delays[self.corner as usize];
-            let hop = Some(Hop { symbol, is_stored: true });
+            let hop = Some(Hop { symbol, way: Way::Start });
             let arrival = |is_high| Arrival {
                 phase,
                 delay,
                 is_high,
                 when: ALWAYS,
                 is_loose: false,
+                is_from_word: false,
                 link,
                 hop,
             };
@@ -249,8 +261,14 @@ impl<'a> Run<'a> {
         for arrival in &mut signal.latest {
             arrival.when = self.logic.and(arrival.when, value.may(arrival.is_high));
         }
+        self.cutting.swap_remove(&id);
         for extreme in EXTREMES {
             let list = signal.list(extreme);
+            // A word may gate a clock, but only from the edge after the one that addressed it. What it
+            // does to the clock sooner is a glitch.
+            if self.domain.gates_clock(id) {
+                list.retain(|arrival| !arrival.is_from_word || arrival.phase < self.phase);
+            }
             list.retain(|arrival| {
                 arrival.when != NEVER && !(is_loop && self.comes_round(id, arrival))
             });
@@ -266,19 +284,28 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Whether a change has come back to a wire that it has passed. The loop is cut there.
+    /// Whether a change has come back to where it has been. The loop is cut there. A counter may clear
+    /// itself, but only once.
     fn comes_round(&mut self, id: PointId, arrival: &Arrival) -> bool {
         let graph = self.graph;
-        let (wire, group) = (graph.wire(id), graph.places[id.index()].0);
-        if wire.is_none() || arrival.hop.is_none_or(|hop| hop.is_stored) {
-            return false;
-        }
-        let is_in_loop =
-            |link: &Link| !link.hop.is_stored && graph.places[link.point.index()].0 == group;
-        let is_round =
-            self.chain(arrival).take_while(is_in_loop).any(|it| graph.wire(it.point) == wire);
+        let (Some(wire), Some(hop)) = (graph.wire(id), arrival.hop) else { return false };
+        let group = |id: PointId| graph.places[id.index()].0;
+        let is_in_loop = |link: &Link| link.hop.way != Way::Start && group(link.point) == group(id);
+        let is_round = {
+            let mut links = self.chain(arrival).take_while(is_in_loop);
+            match hop.way {
+                Way::Logic => {
+                    let mut links = links.take_while(|link| link.hop.way == Way::Logic);
+                    links.any(|link| graph.wire(link.point) == Some(wire))
+                }
+
+                Way::Clock => links.any(|link| link.point == id),
+                Way::Force => links.any(|link| link.hop.way == Way::Force),
+                Way::Start => false,
+            }
+        };
         if is_round {
-            self.cuts.insert(id);
+            self.cutting.insert(id);
         }
         is_round
     }
@@ -306,7 +333,7 @@ impl<'a> Run<'a> {
         let design = self.graph.design;
         let delay = arc.map_or(Time::ZERO, |arc| design.delay(ArcId(arc as u32), self.corner));
         let symbol = arc.map_or("", |arc| design.arcs[arc].arc.symbol);
-        let hop = Some(Hop { symbol, is_stored: false });
+        let hop = Some(Hop { symbol, way: Way::Logic });
         Some(Arrival {
             delay: arrival.delay + delay,
             is_high,

@@ -1,6 +1,6 @@
 //! How flip-flops and memories launch changes.
 
-use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Signal, prune};
+use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Signal, Way, prune};
 use super::graph::PointId;
 use super::logic::{ALWAYS, Condition, NEVER, Value};
 use super::run::Run;
@@ -9,7 +9,7 @@ use crate::netlist::cell::{Cell, FlipFlop};
 use crate::netlist::{ArcKind, Dram, Input, Literal, Operator, ReadPort, Sense};
 
 /// The inputs of a memory that one of its delays counts from.
-struct Way {
+struct Access {
     inputs: Vec<PointId>,
     /// The level that they take, unless either counts.
     is_high: Option<bool>,
@@ -19,23 +19,26 @@ struct Way {
 }
 
 impl Run<'_> {
-    /// The changes of a control to its active level, after the arc from it.
+    /// The changes of a control to its active level, after the arc from it. An enable from an earlier
+    /// step is held to its gate's limit, and does not delay the edge.
     fn launch(
         &mut self,
         signal: &mut Signal,
         (control, is_high): (&Signal, bool),
         when: Condition,
-        (arcs, rises): (usize, bool),
+        (way, arcs, rises): (Way, usize, bool),
     ) {
         for extreme in EXTREMES {
-            for arrival in
-                control.arrivals(extreme, self.step).iter().filter(|it| it.is_high == is_high)
-            {
+            let phase = self.phase;
+            let arrivals = control.arrivals(extreme, self.step).iter();
+            for arrival in arrivals.filter(|it| it.is_high == is_high && it.phase >= phase) {
                 let launched = self.passed(arrival, when, Some(arcs + usize::from(rises)), rises);
-                let stored = |hop| Hop { is_stored: true, ..hop };
-                signal
-                    .list(extreme)
-                    .extend(launched.map(|it| Arrival { hop: it.hop.map(stored), ..it }));
+                let stored = |hop| Hop { way, ..hop };
+                signal.list(extreme).extend(launched.map(|it| Arrival {
+                    hop: it.hop.map(stored),
+                    is_from_word: false,
+                    ..it
+                }));
             }
         }
     }
@@ -52,6 +55,7 @@ impl Run<'_> {
                 Value::LOW
             });
         }
+        let is_fresh = signal.step == self.step;
         (signal.soonest, signal.step) =
             (signal.arrivals(Extreme::Soonest, self.step).to_vec(), self.step);
         if let Some(mut earlier) = self.forced.remove(&(id, is_inverted)) {
@@ -61,8 +65,22 @@ impl Run<'_> {
                 prune(self.logic, signal.list(extreme), extreme);
             }
         }
-        self.forced.insert((id, is_inverted), signal.clone());
+        if is_fresh {
+            self.forced.insert((id, is_inverted), signal.clone());
+        }
         signal
+    }
+
+    /// Whether one point may take a level in this step before another does.
+    fn comes_first(&self, one: (PointId, bool), other: (PointId, bool)) -> bool {
+        let delays = |(id, is_high): (PointId, bool), extreme| {
+            let signal = self.now(id);
+            let arrivals = signal.arrivals(extreme, self.step).iter();
+            let fresh = arrivals.filter(|it| it.is_high == is_high && it.phase >= self.phase);
+            Vec::from_iter(fresh.map(|arrival| arrival.delay))
+        };
+        let last = delays(other, Extreme::Latest).into_iter().max();
+        delays(one, Extreme::Soonest).into_iter().any(|delay| Some(delay) < last)
     }
 
     pub fn flip_flop(&mut self, id: PointId, cell: &PlacedCell, is_inverted: bool) -> Signal {
@@ -84,7 +102,11 @@ impl Run<'_> {
         }
         for (control, is_low) in [preset, clear].into_iter().filter(|it| self.domain.reaches(it.0))
         {
-            let is_free = self.value_before(control).inverted_if(!is_low);
+            let mut is_free = self.value_before(control).inverted_if(!is_low);
+            if edge != NEVER && self.comes_first((control, is_low), (clock.0, !clock.1)) {
+                let is_released = self.value(control).inverted_if(!is_low);
+                is_free = self.logic.apply(Operator::Or, is_free, is_released);
+            }
             clocked = self.logic.apply(Operator::And, clocked, is_free);
         }
         let data = &cell.inputs[FlipFlop::CONTROLS..];
@@ -104,22 +126,22 @@ impl Run<'_> {
             let was = held.value.may(!rises);
             let when =
                 self.logic.all([clocked.may(true), was, nexts[usize::from(!rises)].may(rises)]);
-            self.launch(&mut signal, (&self.now(clock.0), !clock.1), when, (arcs(0), rises));
+            self.launch(
+                &mut signal,
+                (&self.now(clock.0), !clock.1),
+                when,
+                (Way::Clock, arcs(0), rises),
+            );
         }
 
         for (place, (control, is_low)) in [(2, clear), (1, preset)] {
             let (forcing, rises) = (self.forcing(control, is_low), (place == 1) != is_inverted);
             let when = self.logic.or(signal.value.may(!rises), held.value.may(!rises));
-            self.launch(&mut signal, (&forcing, !is_low), when, (arcs(place), rises));
+            self.launch(&mut signal, (&forcing, !is_low), when, (Way::Force, arcs(place), rises));
             signal.value = self.logic.choose(forcing.value, Value::of(rises.into()), signal.value);
         }
 
-        for extreme in EXTREMES {
-            signal
-                .list(extreme)
-                .iter_mut()
-                .for_each(|arrival| *arrival = self.for_any_data(*arrival));
-        }
+        signal.latest.iter_mut().for_each(|arrival| *arrival = self.for_any_data(*arrival));
 
         // An earlier change stands unless a new one takes its place.
         let mut renewed = [NEVER; 2];
@@ -145,17 +167,17 @@ impl Run<'_> {
         })
     }
 
-    fn port_ways(
+    fn port_accesses(
         &mut self,
         cell: &PlacedCell,
         port: &ReadPort,
         [was_on, on]: [Value; 2],
-    ) -> Vec<Way> {
+    ) -> Vec<Access> {
         let (_, places) = port.arcs();
-        let mut ways = Vec::new();
+        let mut accesses = Vec::new();
         let mut add = |inputs: &[PointId], is_high, extreme, when, arc: Option<usize>| {
             let arc = arc.map(|arc| cell.arcs.start + arc);
-            ways.push(Way { inputs: inputs.to_vec(), is_high, extreme, when, arc });
+            accesses.push(Access { inputs: inputs.to_vec(), is_high, extreme, when, arc });
         };
         let address = cell.inputs[port.controls.len()..][..port.address.len()].iter();
         let address = Vec::from_iter(address.map(|&wire| PointId::from(wire)));
@@ -173,20 +195,20 @@ impl Run<'_> {
                 add(&[id], Some(is_low), Extreme::Latest, turns_off, arcs.disable);
             }
         }
-        ways
+        accesses
     }
 
-    fn dram_ways(&mut self, cell: &PlacedCell, [was_on, on]: [Value; 2]) -> Vec<Way> {
-        let way = |place: usize| {
+    fn dram_accesses(&mut self, cell: &PlacedCell, [was_on, on]: [Value; 2]) -> Vec<Access> {
+        let access = |place: usize| {
             let placed = &self.graph.design.arcs[place];
             let (extreme, when) = match placed.arc.kind {
                 ArcKind::Disable => (Extreme::Soonest, was_on.may(true)),
                 _ => (Extreme::Latest, on.may(true)),
             };
             let is_high = Some(placed.arc.sense == Sense::Rising);
-            Way { inputs: vec![placed.from.into()], is_high, extreme, when, arc: Some(place) }
+            Access { inputs: vec![placed.from.into()], is_high, extreme, when, arc: Some(place) }
         };
-        cell.arcs.clone().map(way).collect()
+        cell.arcs.clone().map(access).collect()
     }
 
     pub fn word(&mut self, id: PointId, cell: &PlacedCell) -> Signal {
@@ -203,12 +225,12 @@ impl Run<'_> {
                 self.enabled(cell, enables.map(|(node, inverted)| Literal { node, inverted }))
             }
         };
-        let ways = match port {
-            Ok(port) => self.port_ways(cell, port, on),
-            Err(_) => self.dram_ways(cell, on),
+        let accesses = match port {
+            Ok(port) => self.port_accesses(cell, port, on),
+            Err(_) => self.dram_accesses(cell, on),
         };
         let mut signal = Signal { on: on[1], ..Signal::steady(Value::EITHER) };
-        for Way { inputs, is_high, extreme, when, arc } in ways {
+        for Access { inputs, is_high, extreme, when, arc } in accesses {
             for input in inputs {
                 let input = self.now(input);
                 let arrivals = input.arrivals(extreme, self.step).iter();
@@ -233,7 +255,10 @@ impl Run<'_> {
         for extreme in EXTREMES {
             for arrival in word.arrivals(extreme, self.step) {
                 for rises in [false, true] {
-                    signal.list(extreme).extend(self.passed(arrival, ALWAYS, None, rises));
+                    let passed = self.passed(arrival, ALWAYS, None, rises);
+                    signal
+                        .list(extreme)
+                        .extend(passed.map(|it| Arrival { is_from_word: true, ..it }));
                 }
             }
         }
