@@ -86,7 +86,10 @@ impl Controls {
                     let Some(bits) = next_bits(graph, bit) else { continue };
                     states.insert(key(graph, bit));
                     ends.extend(graph.point(bit).data().chain(graph.point(bit).inputs.clone()));
-                    chosen.extend(bits);
+                    // A register of data that it loads would spread cases over the whole data path.
+                    let is_data =
+                        |id: PointId| graph.point(id).stores() && next_bits(graph, id).is_none();
+                    chosen.extend(bits.into_iter().filter(|&id| !is_data(id)));
                 }
             }
         }
