@@ -1,12 +1,16 @@
 //! How flip-flops and memories launch changes.
 
-use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Signal, Way, prune};
-use super::graph::PointId;
+use super::arrival::{Arrival, EXTREMES, Extreme, Hop, Link, Signal, Way, prune};
+use super::graph::{Kind, PointId};
 use super::logic::{ALWAYS, Condition, NEVER, Value};
 use super::run::Run;
 use crate::design::PlacedCell;
 use crate::netlist::cell::{Cell, FlipFlop};
-use crate::netlist::{ArcKind, Dram, Input, Literal, Operator, ReadPort, Sense};
+use crate::netlist::{ArcKind, Corner, Dram, Input, Literal, Operator, ReadPort, Sense};
+use crate::units::Time;
+
+/// About a gate and a register, so that a clock this much later may meet new data.
+const LONGEST_TRIM: Time = Time::ns(30.0);
 
 /// The inputs of a memory that one of its delays counts from.
 struct Access {
@@ -71,6 +75,17 @@ impl Run<'_> {
         signal
     }
 
+    /// Whether an RC delay in a clock's path is more than a trim.
+    fn is_delayed(&self, clock: PointId) -> bool {
+        let is_long = |link: Link| match self.graph.point(link.point).kind {
+            Kind::Rc(cell) => {
+                self.graph.design.delays_of(cell, Corner::Typ).of(ArcKind::Data) > LONGEST_TRIM
+            }
+            _ => false,
+        };
+        self.now(clock).soonest.iter().any(|arrival| self.chain(arrival).any(is_long))
+    }
+
     /// Whether one point may take a level in this step before another does.
     fn comes_first(&self, one: (PointId, bool), other: (PointId, bool)) -> bool {
         let delays = |(id, is_high): (PointId, bool), extreme| {
@@ -94,6 +109,8 @@ impl Run<'_> {
 
         let edge = self.edge(clock.0, !clock.1);
         let mut clocked = Value([self.logic.not(edge), edge]);
+        // A clock that is held back on purpose may take what its own edge has set off.
+        let mut is_held_back = edge != NEVER && self.is_delayed(clock.0);
         if edge != NEVER {
             // An edge of a clock that has no known level may not come.
             let was = self.value_before(clock.0).may(!clock.1);
@@ -106,6 +123,7 @@ impl Run<'_> {
             if edge != NEVER && self.comes_first((control, is_low), (clock.0, !clock.1)) {
                 let is_released = self.value(control).inverted_if(!is_low);
                 is_free = self.logic.apply(Operator::Or, is_free, is_released);
+                is_held_back = true;
             }
             clocked = self.logic.apply(Operator::And, clocked, is_free);
         }
@@ -113,8 +131,11 @@ impl Run<'_> {
         // What this output becomes if it is low, and if it is high.
         let nexts = [Value::LOW, Value::HIGH].map(|output| {
             let state = output.inverted_if(is_inverted);
-            let input =
-                |Input(input)| data.get(input).map(|&wire| PointId::from(wire)).ok_or(state);
+            let input = |Input(input)| match data.get(input) {
+                Some(wire) if is_held_back && !wire.is_rail() => Err(Value::EITHER),
+                Some(&wire) => Ok(PointId::from(wire)),
+                None => Err(state),
+            };
             match edge {
                 NEVER => output,
                 _ => self.evaluate_before(&next.formula, input).inverted_if(is_inverted),
