@@ -49,12 +49,14 @@ impl Domain {
             graph.readers[id.index()].iter().copied().filter(|&reader| !is_host(reader))
         });
         let is_reached = |lines: &[PointId]| lines.iter().any(|line| reached[line.index()]);
-        // A DRAM's controller is in a known state only once a host's cycles have put it in one.
+        // A host's limits belong to its cycles. So do a DRAM's, whose controller those put in a known state.
         let applies = |limit: &Limit| {
             let is_dram = limit.is_sequence && limit.package.is_some();
+            let is_hosts =
+                limit.package.is_some_and(|id| graph.design.netlist.package(id).is_host());
             is_reached(&limit.from.lines)
                 && is_reached(&limit.to.lines)
-                && (cycles.is_some() || !is_dram)
+                && (cycles.is_some() || !is_dram && !is_hosts)
         };
         let own = Vec::from_iter((0..limits.len()).filter(|&place| applies(&limits[place])));
         let needed = graph.closure(own.iter().flat_map(|&place| limits[place].points()), |id| {

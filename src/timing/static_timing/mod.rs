@@ -44,6 +44,9 @@ const NODES_ALLOWED: [usize; 2] = [150_000, 40];
 /// How many paths of each kind are written out.
 const MOST_PATHS: usize = 5;
 
+/// A pair, after a time by which the worst sorts first.
+type Ranked = (Time, Pair);
+
 struct Analysis<'a> {
     graph: &'a Graph<'a>,
     controls: Controls,
@@ -172,7 +175,7 @@ impl Analysis<'_> {
         self.omissions.extend(cuts.map(|package| (Omission::Loops, package)));
 
         // The worst path of each rule stands for all its lines, and for like rules of its part.
-        let worst = |of: &dyn Fn(&Limit, &Tally) -> Option<(Time, Pair)>| {
+        let worst = |of: &dyn Fn(&Limit, &Tally) -> Option<Ranked>| {
             let all = limits.iter().zip(&tallies);
             let mut all =
                 Vec::from_iter(all.filter_map(|(&limit, tally)| Some((of(limit, tally)?, limit))));

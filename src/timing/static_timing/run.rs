@@ -54,7 +54,8 @@ impl<'a> Run<'a> {
         corner: Corner,
         logic: &'a mut Logic,
     ) -> Self {
-        let now = vec![Rc::new(Signal::steady(Value::EITHER)); graph.points.len()];
+        let unknown = Rc::new(Signal::steady(Value::EITHER));
+        let now = vec![unknown; graph.points.len()];
         let (before, stamps) = (now.clone(), vec![[0; 2]; now.len()]);
         let (step, phase, count, moves, forced, links, cuts, cutting, longest) = Default::default();
         Self {
