@@ -270,7 +270,9 @@ impl<'a> Run<'a> {
             if self.domain.gates_clock(id) {
                 list.retain(|arrival| !arrival.is_from_word || arrival.phase < self.phase);
             }
-            list.retain(|arrival| arrival.when != NEVER && !self.comes_round(id, arrival, is_loop));
+            list.retain(|arrival| {
+                arrival.when != NEVER && !(is_loop && self.comes_round(id, arrival))
+            });
             prune(self.logic, list, extreme);
             for arrival in list {
                 arrival.is_loose |= self.logic.has_widened;
@@ -283,9 +285,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Whether a change has come back to where it has been. The loop is cut there. A counter may clear
-    /// itself, but only once.
-    fn comes_round(&mut self, id: PointId, arrival: &Arrival, is_loop: bool) -> bool {
+    /// Whether a change has come back to where it has been. The loop is cut there.
+    fn comes_round(&mut self, id: PointId, arrival: &Arrival) -> bool {
         let graph = self.graph;
         let (Some(wire), Some(hop)) = (graph.wire(id), arrival.hop) else { return false };
         let group = |id: PointId| graph.places[id.index()].0;
@@ -293,22 +294,12 @@ impl<'a> Run<'a> {
         let is_round = {
             let mut links = self.chain(arrival).take_while(is_in_loop);
             match hop.way {
-                // The counter's other outputs need not lie on the loop.
-                Way::Force => {
-                    self.chain(arrival).take_while(|link| link.hop.way != Way::Start).any(|link| {
-                        let is_alike = graph.point(link.point).inputs == graph.point(id).inputs;
-                        link.hop.way == Way::Force && (is_alike || is_in_loop(&link))
-                    })
-                }
-                _ if !is_loop => false,
                 Way::Logic => {
                     let mut links = links.take_while(|link| link.hop.way == Way::Logic);
                     links.any(|link| graph.wire(link.point) == Some(wire))
                 }
-
                 Way::Clock => links.any(|link| link.point == id),
-
-                Way::Start => false,
+                Way::Force | Way::Start => false,
             }
         };
         if is_round {

@@ -62,6 +62,16 @@ impl Run<'_> {
         let is_fresh = signal.step == self.step;
         (signal.soonest, signal.step) =
             (signal.arrivals(Extreme::Soonest, self.step).to_vec(), self.step);
+        // A counter may clear itself, but only once.
+        let graph = self.graph;
+        let is_in_loop = |link: &Link| {
+            link.hop.way != Way::Start
+                && graph.places[link.point.index()].0 == graph.places[id.index()].0
+        };
+        let is_first = |arrival: &Arrival| {
+            self.chain(arrival).take_while(is_in_loop).all(|link| link.hop.way != Way::Force)
+        };
+        EXTREMES.into_iter().for_each(|extreme| signal.list(extreme).retain(is_first));
         if let Some(mut earlier) = self.forced.remove(&(id, is_inverted)) {
             signal.value = self.logic.apply(Operator::Or, signal.value, earlier.value);
             for extreme in EXTREMES {
