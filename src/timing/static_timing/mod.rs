@@ -39,8 +39,13 @@ use crate::units::Time;
 
 /// A plain clock is followed for so many periods, and then for more until no path can span them.
 const PERIODS: [usize; 3] = [3, 9, 18];
+/// The nodes that the conditions of a clock may take: so many, and so many more for each point.
+const NODES_ALLOWED: [usize; 2] = [150_000, 40];
 /// How many paths of each kind are written out.
 const MOST_PATHS: usize = 5;
+
+/// A pair, after a time by which the worst sorts first.
+type Ranked = (Time, Pair);
 
 struct Analysis<'a> {
     graph: &'a Graph<'a>,
@@ -94,6 +99,7 @@ impl Clock {
         // The divided rate has been measured, and is not exact.
         let ratio = (own.as_hz() / other.as_hz() * 100.0).round() / 100.0;
         let scaled = |path: Path| Path { periods: path.periods * ratio, ..path };
+        self.timers.extend(divided.timers);
         self.misses.extend(divided.misses.into_iter().map(scaled));
         for (paths, more) in self.slowest.iter_mut().zip(divided.slowest) {
             paths.extend(more.into_iter().map(scaled));
@@ -112,28 +118,38 @@ impl Analysis<'_> {
     fn clock(&mut self, domain: &Domain) -> Clock {
         let name = self.graph.clock_name(domain);
         let (slowest, races, misses) = Default::default();
-        let mut clock = Clock { name, rate: domain.rate, slowest, races, misses };
-        let (mut logic, mut tries) = (Logic::new(), &PERIODS[..]);
-        for corner in [Corner::Typ, Corner::Max, Corner::Min] {
-            while !self.follow(domain, (corner, tries[0]), &mut logic, &mut clock) {
-                if tries.len() == 1 {
-                    self.omissions.insert((Omission::SlowPaths, clock.name.clone()));
-                    break;
-                }
-                tries = &tries[1..];
-            }
+        let timers = omissions::timers(self.graph, self.limits, domain);
+        let mut clock = Clock { name, rate: domain.rate, slowest, races, misses, timers };
+        let allowance = NODES_ALLOWED[0] + NODES_ALLOWED[1] * domain.points.len();
+        let (mut logic, mut periods) = (Logic::new(allowance), PERIODS[0]);
+        let mut spans = self.follow(domain, (Corner::Typ, periods), &mut logic, &mut clock);
+        while domain.cycles.is_none() && spans > Some(periods) {
+            let more =
+                PERIODS.into_iter().find(|&more| more > periods).filter(|_| !logic.is_spent());
+            let mut fresh = Logic::new(allowance);
+            let tried = more
+                .and_then(|more| self.follow(domain, (Corner::Typ, more), &mut fresh, &mut clock));
+            let Some(more) = more.filter(|_| tried.is_some()) else {
+                self.omissions.insert((Omission::SlowPaths(periods), clock.name.clone()));
+                break;
+            };
+            (logic, periods, spans) = (fresh, more, tried);
+        }
+        for corner in [Corner::Max, Corner::Min] {
+            self.follow(domain, (corner, periods), &mut logic, &mut clock);
         }
         clock
     }
 
-    /// Fills in one corner of a clock. False if a path that matters may span more periods than these.
+    /// Fills in one corner of a clock, and gives the periods that a path may span at its top rate.
+    /// None if it was one of the longer tries, and too much work.
     fn follow(
         &mut self,
         domain: &Domain,
         (corner, periods): (Corner, usize),
         logic: &mut Logic,
         clock: &mut Clock,
-    ) -> bool {
+    ) -> Option<usize> {
         let square = waveform::square_wave(domain.wire, 2 * periods + 1);
         let (steps, warm_up) =
             domain.cycles.as_ref().map_or((&square, 0), |it| (&it.steps, it.warm_up));
@@ -141,13 +157,17 @@ impl Analysis<'_> {
         let mut tallies = vec![Tally::default(); limits.len()];
         let mut run = Run::new((self.graph, &self.controls), domain, corner, logic);
         for (step, moves) in steps.iter().enumerate() {
+            if corner == Corner::Typ && periods > PERIODS[0] && run.logic.is_spent() {
+                return None;
+            }
             run.advance(step, moves);
             for (limit, tally) in limits.iter().zip(&mut tallies) {
                 run.measure(limit, tally, step >= warm_up);
             }
         }
         for (&place, tally) in domain.limits.iter().zip(&tallies) {
-            self.paired[place] |= tally.slowest.is_some() || tally.race.is_some();
+            self.paired[place] |=
+                (tally.slowest.is_some() || tally.race.is_some()) && !tally.is_given_up;
         }
         let design = self.graph.design;
         let cuts = run.cuts.iter().filter_map(|&id| self.graph.point(id).output);
@@ -155,7 +175,7 @@ impl Analysis<'_> {
         self.omissions.extend(cuts.map(|package| (Omission::Loops, package)));
 
         // The worst path of each rule stands for all its lines, and for like rules of its part.
-        let worst = |of: &dyn Fn(&Limit, &Tally) -> Option<(Time, Pair)>| {
+        let worst = |of: &dyn Fn(&Limit, &Tally) -> Option<Ranked>| {
             let all = limits.iter().zip(&tallies);
             let mut all =
                 Vec::from_iter(all.filter_map(|(&limit, tally)| Some((of(limit, tally)?, limit))));
@@ -176,11 +196,8 @@ impl Analysis<'_> {
             clock.misses = worst(&|limit, tally| by_slack(limit, tally.miss));
         }
         let longest = run.longest + limits.iter().map(|limit| limit.time).max().unwrap_or_default();
-        let top_hz = clock.top_hz(corner).unwrap_or(f64::INFINITY);
-        let spans = longest.as_ns() * 1e-9 * top_hz;
-        domain.cycles.is_some()
-            || corner == Corner::Min
-            || limits.is_empty()
-            || spans <= periods as f64 - 0.5
+        let spans = clock.top_hz(corner).map_or(f64::INFINITY, |hz| longest.as_ns() * 1e-9 * hz);
+        // The slowest parts may have other paths, so there is a period to spare.
+        Some(if limits.is_empty() { 0 } else { (spans + 1.0).ceil() as usize })
     }
 }
