@@ -79,21 +79,23 @@ impl<'a> Evidence<'a> {
         evidence
     }
 
-    /// What an outcome shows of some rules and findings, of which the first count most.
-    pub fn gather(netlist: &'a Netlist, outcome: &Outcome, wanted: &[Broken]) -> Self {
-        let mut evidence = Self::new(netlist);
-        let (mut rows, mut weight) = (IndexSet::new(), 1.0);
-        for key in wanted {
-            let broken = outcome.margins.iter().filter(|margin| margin.status <= Status::Marginal);
-            for margin in broken.filter(|margin| key_of(margin) == *key) {
-                if rows.insert((&margin.rule, margin.group.as_ref().unwrap_or(&margin.part))) {
-                    evidence.add_rule(margin, scenes(margin), weight);
-                    weight *= 0.8;
+    /// What an outcome shows of the rules and findings that are to be cured, and of others that may
+    /// have the same root. In each list the first count most.
+    pub fn gather(netlist: &'a Netlist, outcome: &Outcome, clues: &[Vec<Broken>; 2]) -> Self {
+        let (mut evidence, mut rows) = (Self::new(netlist), IndexSet::new());
+        for (keys, mut weight) in clues.iter().zip([1.0, 0.1]) {
+            for key in keys {
+                let broken = outcome.margins.iter().filter(|it| it.status <= Status::Marginal);
+                for margin in broken.filter(|margin| key_of(margin) == *key) {
+                    if rows.insert((&margin.rule, margin.group.as_ref().unwrap_or(&margin.part))) {
+                        evidence.add_rule(margin, scenes(margin), weight);
+                        weight *= 0.8;
+                    }
                 }
-            }
-            let findings = outcome.findings.iter();
-            for finding in findings.filter(|finding| keys_of(finding).any(|own| own == *key)) {
-                evidence.add_finding(finding, weight);
+                let findings = outcome.findings.iter();
+                for finding in findings.filter(|it| keys_of(it).any(|own| own == *key)) {
+                    evidence.add_finding(finding, weight);
+                }
             }
         }
         evidence

@@ -13,7 +13,7 @@ use super::lab::Lab;
 use super::remedies::propose;
 use super::screen::{Screen, Witnesses};
 use super::trimmer;
-use crate::check::Outcome;
+use crate::check::{Outcome, Status};
 use crate::error::Result;
 use crate::repair::Tried;
 
@@ -191,9 +191,14 @@ impl<'a, 'l> Search<'a, 'l> {
         let (footing, board) = self.footing;
         let wrong = [&from.reading.unmet[..], &from.reading.newly_broken].concat();
         let shown_by = if depth == 0 { &board.outcome } else { &from.glanced };
+        // A failure may say only that data is wrong, where what is marginal says why.
+        let others = board.health.standings.iter().filter(|(key, standing)| {
+            self.goal.status == Status::Fail && standing.is_broken() && !wrong.contains(key)
+        });
+        let clues = [wrong.clone(), others.map(|(key, _)| key.clone()).collect()];
         let assembly = from.cure.candidate().applied_to(self.lab.setup).assembly()?;
         let mut remedies =
-            propose(&assembly, &Evidence::gather(&assembly.netlist, shown_by, &wrong));
+            propose(&assembly, &Evidence::gather(&assembly.netlist, shown_by, &clues));
         remedies.retain(|remedy| {
             let change = remedy.with("");
             !self.own(&from.cure).any(|made| made.clashes_with(&change))

@@ -71,6 +71,18 @@ impl Advice {
         matches!(self.verdict, Verdict::Pass | Verdict::Marginal)
     }
 
+    /// Whether it leaves no reason to give another: it does as much with some of that one's changes,
+    /// or it cures the same causes and also makes the board work.
+    fn outdoes(&self, other: &Self) -> bool {
+        let (own, others) = (&self.cure.changes, &other.cure.changes);
+        let is_part = own.len() < others.len() && own.iter().all(|change| others.contains(change));
+        let does_as_much =
+            self.causes_left <= other.causes_left && self.cured.len() >= other.cured.len();
+        let works = self.holds() && other.verdict == Verdict::Fail && !self.cure.slows_the_clock();
+        other.causes.iter().all(|cause| self.causes.contains(cause))
+            && (is_part && does_as_much || works)
+    }
+
     /// The names of the rules and findings that it cures.
     pub fn cures(&self) -> IndexSet<&str> {
         self.cured.iter().map(|effect| &*effect.standing().name).collect()
@@ -152,8 +164,12 @@ impl Findings {
             let leaves_some = advice.causes_left > 0;
             (fails, is_slower, gravest.unwrap_or(Status::Pass), count, leaves_some, cost)
         });
-        let (advice, mut compromises): (Vec<_>, Vec<_>) =
+        let (mut advice, mut compromises): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|advice| advice.broken.is_empty());
+        let is_needless =
+            Vec::from_iter(advice.iter().map(|it| advice.iter().any(|other| other.outdoes(it))));
+        let mut is_needless = is_needless.into_iter();
+        advice.retain(|_| is_needless.next() == Some(false));
         let works_at_speed =
             advice.iter().any(|it| it.verdict != Verdict::Fail && !it.cure.slows_the_clock());
         compromises.retain(|it| {
