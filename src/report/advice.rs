@@ -131,7 +131,7 @@ pub(super) fn excuse(uncured: &Uncured) -> String {
     let list = listed.join("; ");
     match uncured.why {
         Why::BeyondParts => {
-            "It is about the drawing or a part with no model, so no other part would cure it."
+            "It is about the drawing, the setup or a missing model, so no part would cure it."
                 .to_owned()
         }
         Why::NotReached => {

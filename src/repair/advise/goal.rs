@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::health::{Checked, Health, Standing, key_of, members};
 use crate::check::causes::{Cause, Lead};
 use crate::check::{Broken, Status};
-use crate::netlist::FindingKind;
+use crate::netlist::{FindingKind, Subject};
 
 /// One cause, or all those that fail, since a board works only once every one of them is cured.
 #[derive(Clone)]
@@ -43,7 +43,7 @@ impl Reading {
     }
 }
 
-/// Whether no change to the board bears on a cause: it is about the models, or about the drawing.
+/// Whether no change to the board bears on a cause: it is about the models, the setup or the drawing.
 pub(super) fn is_beyond_parts(board: &Checked, cause: &Cause) -> bool {
     use FindingKind::{DuplicateDesignator, NotModelled, StaleKnown, UntestedMemory};
     let outcome = &board.outcome;
@@ -52,7 +52,11 @@ pub(super) fn is_beyond_parts(board: &Checked, cause: &Cause) -> bool {
         Lead::Rule { .. } => is_excused(key_of(&outcome.margins[cause.rules[0]])),
         _ => {
             let lead = &outcome.findings[cause.findings[0]];
+            // What inputs from off the board do is for the setup to say, and not for a resistor.
+            let is_unsaid = lead.kind == FindingKind::FloatingInput
+                && matches!(lead.fault.members.first(), Some(Subject::Net(_)));
             matches!(lead.kind, DuplicateDesignator | NotModelled | StaleKnown | UntestedMemory)
+                || is_unsaid
                 || is_excused(lead.broken())
         }
     }

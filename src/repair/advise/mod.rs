@@ -36,7 +36,7 @@ use search::{Found, Lessons, Search};
 use summary::Findings;
 
 /// The work that follows the first check: so many times that one's, within these bounds.
-const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 250_000_000]);
+const BUDGET: (u64, [u64; 2]) = (40, [80_000_000, 250_000_000]);
 /// The search for one goal may have this share of the budget, and for a failure the second.
 const SHARES: [f64; 2] = [0.12, 0.2];
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.

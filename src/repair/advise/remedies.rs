@@ -139,8 +139,11 @@ impl Proposer<'_> {
         self.offer(kind, vec![netlist.package_name(id)], values.clone(), promise);
         let bank = self.bank(id);
         if bank.len() > 1 && kind != Kind::Trimmer {
+            // If the evidence points to several, one alone is unlikely to do.
+            let suspected = bank.iter().filter(|id| self.evidence.suspects.contains_key(*id));
+            let promise = promise * if suspected.count() > 1 { 1.05 } else { 0.95 };
             let names = bank.into_iter().map(|id| netlist.package_name(id)).collect();
-            self.offer(kind, names, values, promise * 0.95);
+            self.offer(kind, names, values, promise);
         }
     }
 

@@ -54,7 +54,7 @@ pub(crate) enum Why {
     NotReached,
     /// The short runs by which changes are tried do not show it.
     NotShown,
-    /// It is about the models or the drawing.
+    /// It is about the models, the setup or the drawing.
     BeyondParts,
 }
 
