@@ -1,6 +1,6 @@
 //! What `advise` prints, and the words that its JSON and its page share.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::causes;
 use super::margins::{colour, slack_text, verdict, verdict_colour};
@@ -182,12 +182,19 @@ fn indented(text: &str) -> String {
 
 pub(crate) fn report(counsel: &Counsel) -> String {
     let Counsel { outcome, advice, compromises, uncured } = counsel;
-    let mut text = verdict(outcome);
+    let (mut text, mut excuses) = (verdict(outcome), IndexMap::new());
     for (place, cause) in outcome.causes.iter().enumerate() {
         let words = format!("{}: {}.", cause.status, causes::summary(outcome, cause));
         text += &format!("{:<4}{}", format!("{}.", place + 1), indented(&words).trim_start());
         let left = uncured.iter().find(|it| it.cause == place && it.why != Why::NotReached);
-        text.extend(left.map(|uncured| indented(&excuse(uncured))));
+        let Some(words) = left.map(excuse) else { continue };
+        // Failures share one search.
+        let earlier = *excuses.entry(words.clone()).or_insert(place);
+        text += &indented(&if earlier == place {
+            words
+        } else {
+            format!("As for cause {}.", earlier + 1)
+        });
     }
     let unreached = uncured.iter().filter(|it| it.why == Why::NotReached).map(|it| it.cause);
     if let Some(causes) = numbered(&Vec::from_iter(unreached)) {

@@ -37,8 +37,9 @@ use summary::Findings;
 
 /// The work that follows the first check: so many times that one's, within these bounds.
 const BUDGET: (u64, [u64; 2]) = (40, [80_000_000, 250_000_000]);
-/// The search for one goal may have this share of the budget, and for a failure the second.
-const SHARES: [f64; 2] = [0.12, 0.2];
+/// The most that the search for the failures may spend, and the share of the budget that one for
+/// any other cause may.
+const SEARCH: (u64, f64) = (50_000_000, 0.12);
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.
 const LONG_CHECK: u64 = 3;
 /// How many checks one goal may have before one shows a cure.
@@ -104,7 +105,11 @@ impl Adviser<'_> {
 
     /// The most that the search for a goal may spend.
     fn share(&self, goal: &Goal) -> u64 {
-        (self.lab.budget as f64 * SHARES[usize::from(goal.status == Status::Fail)]) as u64
+        if goal.status == Status::Fail {
+            SEARCH.0
+        } else {
+            (self.lab.budget as f64 * SEARCH.1) as u64
+        }
     }
 
     fn work_through(&mut self, given: &Rc<Footing>) -> Result<()> {
