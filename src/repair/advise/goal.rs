@@ -23,6 +23,8 @@ pub(super) struct Reading {
     /// What the goal needs, and is not cured.
     pub unmet: Vec<Broken>,
     pub newly_broken: Vec<Broken>,
+    /// How many of those fail.
+    pub new_failures: usize,
     /// How many of the goal's causes are cured.
     pub cured: usize,
     /// The sum of the weights of what is unmet or newly broken.
@@ -169,6 +171,8 @@ impl Goal {
         let (gravity, shortfall) =
             rows.values().fold((0.0, 0.0), |sum, row| (sum.0 + row.0, sum.1 + row.1));
         let faults = faults.values().sum();
-        Reading { unmet, newly_broken, cured, faults, gravity, shortfall }
+        let new_failures =
+            newly_broken.iter().filter(|key| now.status(key) == Status::Fail).count();
+        Reading { unmet, newly_broken, new_failures, cured, faults, gravity, shortfall }
     }
 }

@@ -65,6 +65,8 @@ struct Adviser<'a> {
     findings: Findings,
     /// Likely cures that have had no check, since another of the same goal held.
     spares: Vec<(Task, Cure)>,
+    /// What the last search found to be a trimmer's true middle.
+    centred: Option<Cure>,
 }
 
 /// `progress` is told what share of the most that it may do is done.
@@ -88,6 +90,7 @@ pub(crate) fn advise(
         is_owed: true,
         findings: Findings::default(),
         spares: Vec::new(),
+        centred: None,
     };
     let given = Rc::new(Footing { cure: Cure::default(), board });
     adviser.work_through(&given)?;
@@ -211,6 +214,9 @@ impl Adviser<'_> {
             let shown = match self.verify(given, task, cure)? {
                 Verified::Cure(cured) => {
                     self.keep_spares(task, queue);
+                    if let Some(centred) = self.centred.take().filter(|_| self.can_check()) {
+                        self.verify(given, task, centred)?;
+                    }
                     return Ok(Some(cured));
                 }
                 Verified::Wrong(shown) => shown,
@@ -233,7 +239,11 @@ impl Adviser<'_> {
         let start = (&footing.cure, &footing.board);
         let found = Search::run(&mut self.lab, start, goal, (lessons, only), allowance)?;
         self.findings.note_search(goal, found.as_ref());
-        let Some(Found { mut cures, near, .. }) = found else { return Ok(VecDeque::new()) };
+        let Some(Found { mut cures, near, centred, .. }) = found else {
+            return Ok(VecDeque::new());
+        };
+        self.centred =
+            centred.filter(|_| goal.status == Status::Fail && lessons.rejected.is_empty());
         // Short of a cure for a failure, the nearest that cures a part or leaves something marginal.
         if goal.status == Status::Fail && only.is_none() && cures.iter().all(Cure::slows_the_clock)
         {

@@ -42,6 +42,8 @@ pub(super) struct Found {
     pub cures: Vec<Cure>,
     /// The best of the rest, the nearest first.
     pub near: Vec<(Cure, Reading)>,
+    /// A trimmer in the middle of all the travel over which the board works, if that is no cure.
+    pub centred: Option<Cure>,
     pub tried: Vec<Change>,
     /// The budget left some values untried.
     pub was_cut_short: bool,
@@ -335,16 +337,21 @@ impl<'a, 'l> Search<'a, 'l> {
     fn centre(&mut self, from: &Attempt, trimmer: &Remedy) -> Result<Option<Attempt>> {
         let at = |turn: u32| trimmer.with(&format!("{turn}%"));
         let (lab, wide) = (&mut *self.lab, &self.wide);
-        let window = trimmer::window(|turns| {
+        let [clean, working] = trimmer::windows(|turns| {
             let cures = Vec::from_iter(turns.iter().map(|&turn| from.cure.and(at(turn))));
             let tried =
                 lab.glance_at_each(&cures, &wide.witnesses, u64::MAX, |it| wide.read(&it))?;
             Ok(tried.into_iter().map(Tried::result).collect())
         })?;
-        let Some(window @ [low, high]) = window else { return Ok(None) };
-        let middle = Change { window: Some(window), ..at(low.midpoint(high)) };
-        let cure = from.cure.and(middle);
-        let attempt = self.widely(vec![cure], 0)?.pop().flatten();
+        let centred = |window @ [low, high]: [u32; 2]| {
+            from.cure.and(Change { window: Some(window), ..at(low.midpoint(high)) })
+        };
+        let Some(clean @ [low, high]) = clean else { return Ok(None) };
+        let attempt = self.widely(vec![centred(clean)], 0)?.pop().flatten();
+        let apart = working.filter(|[least, most]| !(low..=high).contains(&least.midpoint(*most)));
+        if attempt.as_ref().is_some_and(|attempt| attempt.reading.is_cure()) {
+            self.found.centred = apart.map(centred);
+        }
         Ok(attempt.filter(|attempt| !self.rejected.contains(&attempt.cure)))
     }
 }

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::change::{Change, Cure};
+use super::change::{Change, Cure, Kind};
 use super::goal::{Goal, is_beyond_parts, needs};
 use super::health::{Checked, Standing};
 use super::search::Found;
@@ -173,7 +173,10 @@ impl Findings {
         let works_at_speed =
             advice.iter().any(|it| it.verdict != Verdict::Fail && !it.cure.slows_the_clock());
         compromises.retain(|it| {
-            outcome.verdict == Verdict::Fail && it.verdict != Verdict::Fail && !works_at_speed
+            outcome.verdict == Verdict::Fail
+                && it.verdict != Verdict::Fail
+                && (!works_at_speed
+                    || it.cure.changes.iter().all(|change| change.kind == Kind::Trimmer))
         });
 
         let mut uncured = Vec::new();

@@ -10,9 +10,27 @@ use crate::error::Result;
 const COARSE: u32 = 10;
 const FINE: u32 = 2;
 
+/// The [`window`] in which a goal is reached with nothing new broken, and the one in which it is
+/// reached with nothing new failing.
+pub(super) fn windows(
+    mut read: impl FnMut(&[u32]) -> Result<Vec<Option<Reading>>>,
+) -> Result<[Option<[u32; 2]>; 2]> {
+    let mut known = BTreeMap::new();
+    let mut window_by = |faults: fn(&Reading) -> usize| {
+        window(|turns| {
+            let new = Vec::from_iter(turns.iter().copied().filter(|it| !known.contains_key(it)));
+            known.extend(new.iter().copied().zip(read(&new)?));
+            let counted =
+                |reading: &Reading| Reading { faults: faults(reading), ..reading.clone() };
+            Ok(turns.iter().map(|turn| known[turn].as_ref().map(counted)).collect())
+        })
+    };
+    Ok([window_by(|it| it.faults)?, window_by(|it| it.unmet.len() + it.new_failures)?])
+}
+
 /// The least and most percentage of the widest stretch with the fewest faults. `read` tries some
 /// settings, and gives nothing for one at which the board cannot be run.
-pub(super) fn window(
+fn window(
     mut read: impl FnMut(&[u32]) -> Result<Vec<Option<Reading>>>,
 ) -> Result<Option<[u32; 2]>> {
     let mut known = BTreeMap::<u32, (usize, f64)>::new();
@@ -73,5 +91,16 @@ mod tests {
         }
         assert_eq!(found(&[[8, 21], [47, 93]]), Some([47, 93]));
         assert_eq!(found(&[]), None);
+    }
+
+    #[test]
+    fn what_turns_marginal_narrows_only_the_first_window() {
+        let read = |turn: &u32| {
+            let new_failures = usize::from(!(41..=93).contains(turn));
+            let faults = new_failures + usize::from(*turn > 52);
+            Some(Reading { faults, new_failures, ..Reading::default() })
+        };
+        let found = windows(|turns| Ok(turns.iter().map(read).collect())).unwrap();
+        assert_eq!(found, [Some([41, 52]), Some([41, 93])]);
     }
 }
