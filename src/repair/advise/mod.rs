@@ -36,9 +36,10 @@ use search::{Found, Lessons, Search};
 use summary::Findings;
 
 /// The work that follows the first check: so many times that one's, within these bounds.
-const BUDGET: (u64, [u64; 2]) = (40, [40_000_000, 250_000_000]);
-/// The search for one goal may have this share of the budget, and for a failure the second.
-const SHARES: [f64; 2] = [0.12, 0.2];
+const BUDGET: (u64, [u64; 2]) = (40, [80_000_000, 250_000_000]);
+/// The most that the search for the failures may spend, and the share of the budget that one for
+/// any other cause may.
+const SEARCH: (u64, f64) = (50_000_000, 0.12);
 /// A check with the long scenarios is taken to cost so many times one without, until one is made.
 const LONG_CHECK: u64 = 3;
 /// How many checks one goal may have before one shows a cure.
@@ -64,6 +65,8 @@ struct Adviser<'a> {
     findings: Findings,
     /// Likely cures that have had no check, since another of the same goal held.
     spares: Vec<(Task, Cure)>,
+    /// What the last search found to be a trimmer's true middle.
+    centred: Option<Cure>,
 }
 
 /// `progress` is told what share of the most that it may do is done.
@@ -87,6 +90,7 @@ pub(crate) fn advise(
         is_owed: true,
         findings: Findings::default(),
         spares: Vec::new(),
+        centred: None,
     };
     let given = Rc::new(Footing { cure: Cure::default(), board });
     adviser.work_through(&given)?;
@@ -104,7 +108,11 @@ impl Adviser<'_> {
 
     /// The most that the search for a goal may spend.
     fn share(&self, goal: &Goal) -> u64 {
-        (self.lab.budget as f64 * SHARES[usize::from(goal.status == Status::Fail)]) as u64
+        if goal.status == Status::Fail {
+            SEARCH.0
+        } else {
+            (self.lab.budget as f64 * SEARCH.1) as u64
+        }
     }
 
     fn work_through(&mut self, given: &Rc<Footing>) -> Result<()> {
@@ -206,6 +214,9 @@ impl Adviser<'_> {
             let shown = match self.verify(given, task, cure)? {
                 Verified::Cure(cured) => {
                     self.keep_spares(task, queue);
+                    if let Some(centred) = self.centred.take().filter(|_| self.can_check()) {
+                        self.verify(given, task, centred)?;
+                    }
                     return Ok(Some(cured));
                 }
                 Verified::Wrong(shown) => shown,
@@ -228,7 +239,11 @@ impl Adviser<'_> {
         let start = (&footing.cure, &footing.board);
         let found = Search::run(&mut self.lab, start, goal, (lessons, only), allowance)?;
         self.findings.note_search(goal, found.as_ref());
-        let Some(Found { mut cures, near, .. }) = found else { return Ok(VecDeque::new()) };
+        let Some(Found { mut cures, near, centred, .. }) = found else {
+            return Ok(VecDeque::new());
+        };
+        self.centred =
+            centred.filter(|_| goal.status == Status::Fail && lessons.rejected.is_empty());
         // Short of a cure for a failure, the nearest that cures a part or leaves something marginal.
         if goal.status == Status::Fail && only.is_none() && cures.iter().all(Cure::slows_the_clock)
         {

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::change::{Change, Cure};
+use super::change::{Change, Cure, Kind};
 use super::goal::{Goal, is_beyond_parts, needs};
 use super::health::{Checked, Standing};
 use super::search::Found;
@@ -54,7 +54,7 @@ pub(crate) enum Why {
     NotReached,
     /// The short runs by which changes are tried do not show it.
     NotShown,
-    /// It is about the models or the drawing.
+    /// It is about the models, the setup or the drawing.
     BeyondParts,
 }
 
@@ -69,6 +69,18 @@ impl Effect {
 impl Advice {
     pub fn holds(&self) -> bool {
         matches!(self.verdict, Verdict::Pass | Verdict::Marginal)
+    }
+
+    /// Whether it leaves no reason to give another: it does as much with some of that one's changes,
+    /// or it cures the same causes and also makes the board work.
+    fn outdoes(&self, other: &Self) -> bool {
+        let (own, others) = (&self.cure.changes, &other.cure.changes);
+        let is_part = own.len() < others.len() && own.iter().all(|change| others.contains(change));
+        let does_as_much =
+            self.causes_left <= other.causes_left && self.cured.len() >= other.cured.len();
+        let works = self.holds() && other.verdict == Verdict::Fail && !self.cure.slows_the_clock();
+        other.causes.iter().all(|cause| self.causes.contains(cause))
+            && (is_part && does_as_much || works)
     }
 
     /// The names of the rules and findings that it cures.
@@ -152,12 +164,19 @@ impl Findings {
             let leaves_some = advice.causes_left > 0;
             (fails, is_slower, gravest.unwrap_or(Status::Pass), count, leaves_some, cost)
         });
-        let (advice, mut compromises): (Vec<_>, Vec<_>) =
+        let (mut advice, mut compromises): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|advice| advice.broken.is_empty());
+        let is_needless =
+            Vec::from_iter(advice.iter().map(|it| advice.iter().any(|other| other.outdoes(it))));
+        let mut is_needless = is_needless.into_iter();
+        advice.retain(|_| is_needless.next() == Some(false));
         let works_at_speed =
             advice.iter().any(|it| it.verdict != Verdict::Fail && !it.cure.slows_the_clock());
         compromises.retain(|it| {
-            outcome.verdict == Verdict::Fail && it.verdict != Verdict::Fail && !works_at_speed
+            outcome.verdict == Verdict::Fail
+                && it.verdict != Verdict::Fail
+                && (!works_at_speed
+                    || it.cure.changes.iter().all(|change| change.kind == Kind::Trimmer))
         });
 
         let mut uncured = Vec::new();
