@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::health::{Checked, Health, Standing, key_of, members};
 use crate::check::causes::{Cause, Lead};
 use crate::check::{Broken, Status};
-use crate::netlist::FindingKind;
+use crate::netlist::{FindingKind, Subject};
 
 /// One cause, or all those that fail, since a board works only once every one of them is cured.
 #[derive(Clone)]
@@ -23,6 +23,8 @@ pub(super) struct Reading {
     /// What the goal needs, and is not cured.
     pub unmet: Vec<Broken>,
     pub newly_broken: Vec<Broken>,
+    /// How many of those fail.
+    pub new_failures: usize,
     /// How many of the goal's causes are cured.
     pub cured: usize,
     /// The sum of the weights of what is unmet or newly broken.
@@ -43,7 +45,7 @@ impl Reading {
     }
 }
 
-/// Whether no change to the board bears on a cause: it is about the models, or about the drawing.
+/// Whether no change to the board bears on a cause: it is about the models, the setup or the drawing.
 pub(super) fn is_beyond_parts(board: &Checked, cause: &Cause) -> bool {
     use FindingKind::{DuplicateDesignator, NotModelled, StaleKnown, UntestedMemory};
     let outcome = &board.outcome;
@@ -52,7 +54,11 @@ pub(super) fn is_beyond_parts(board: &Checked, cause: &Cause) -> bool {
         Lead::Rule { .. } => is_excused(key_of(&outcome.margins[cause.rules[0]])),
         _ => {
             let lead = &outcome.findings[cause.findings[0]];
+            // What inputs from off the board do is for the setup to say, and not for a resistor.
+            let is_unsaid = lead.kind == FindingKind::FloatingInput
+                && matches!(lead.fault.members.first(), Some(Subject::Net(_)));
             matches!(lead.kind, DuplicateDesignator | NotModelled | StaleKnown | UntestedMemory)
+                || is_unsaid
                 || is_excused(lead.broken())
         }
     }
@@ -165,6 +171,8 @@ impl Goal {
         let (gravity, shortfall) =
             rows.values().fold((0.0, 0.0), |sum, row| (sum.0 + row.0, sum.1 + row.1));
         let faults = faults.values().sum();
-        Reading { unmet, newly_broken, cured, faults, gravity, shortfall }
+        let new_failures =
+            newly_broken.iter().filter(|key| now.status(key) == Status::Fail).count();
+        Reading { unmet, newly_broken, new_failures, cured, faults, gravity, shortfall }
     }
 }
