@@ -46,6 +46,15 @@ impl LevelSet {
         [Self::LOW, Self::HIGH, Self::X, Self::Z][level as usize]
     }
 
+    pub fn every() -> impl Iterator<Item = Self> {
+        (0..=Self::ALL.0).map(Self)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        usize::from(self.0 & Self::ALL.0)
+    }
+
     #[inline]
     pub fn when(self, condition: bool) -> Self {
         if condition { self } else { Self::NONE }

@@ -129,6 +129,15 @@ impl Behaviour for FlipFlop<'_> {
             return;
         }
         let is_racing = !pins.time.precedes(self.race_ends[0], pins.now);
+        let [inactive, active] =
+            if self.inverted[CLOCK] { [Way::Up, Way::Down] } else { Way::BOTH };
+        if !is_racing
+            && pins.only_goes(CLOCK, inactive)
+            && pins.has_settled(PRESET)
+            && pins.has_settled(CLEAR)
+        {
+            return;
+        }
         let controls = self.controls(pins);
         let [clock, preset, clear] = &controls;
         let is_held = preset.during == LevelSet::HIGH || clear.during == LevelSet::HIGH;
@@ -142,8 +151,7 @@ impl Behaviour for FlipFlop<'_> {
             self.unclocked |= self.ever.when(has_reached_back);
             self.is_sure &= is_data && !has_reached_back;
         } else {
-            let way = if self.inverted[CLOCK] { Way::Down } else { Way::Up };
-            self.is_sure = pins.surely_goes(CLOCK, way)
+            self.is_sure = pins.surely_goes(CLOCK, active)
                 && forced == LevelSet::NONE
                 && !clock.during.has(LevelSet::X);
             (self.race_ends[1], self.unclocked, self.clocked) =
@@ -152,7 +160,7 @@ impl Behaviour for FlipFlop<'_> {
         let unforced = self.unclocked;
         self.unclocked |= forced;
 
-        let mut ends = pins.now;
+        let mut ends = Moment::default();
         for control in [preset, clear].into_iter().filter(|control| !control.moves.is_empty()) {
             ends = pins.time.latest(ends, control.until);
             if control.after == LevelSet::HIGH {
@@ -165,7 +173,8 @@ impl Behaviour for FlipFlop<'_> {
             self.clocked |= LevelSet::X.when(clock.during.has(LevelSet::X));
             ends = pins.time.latest(ends, edges.late);
         }
-        self.race_ends[0] = ends;
+        // What overrules a window may leave no edge in it, and then it is itself the end of the race.
+        self.race_ends[0] = if pins.is_fresh() { ends } else { pins.time.latest(ends, pins.now) };
         let states = self.unclocked | self.clocked;
         self.ever |= states;
         self.state = match (preset.after.known(), clear.after.known()) {
@@ -174,6 +183,9 @@ impl Behaviour for FlipFlop<'_> {
             _ => states,
         };
 
+        if !is_racing && states.count() == 1 && forced == LevelSet::NONE {
+            return;
+        }
         let edges = edges.map(|edges| pins.rest_of(edges));
         let origins = [self.unclocked | self.clocked.when(may_repeat), unforced | self.clocked];
         for output in 0..pins.outputs.len() {
@@ -189,9 +201,10 @@ impl Behaviour for FlipFlop<'_> {
             change.marks =
                 moving.fold(change.marks, |marks, control| marks | control.marks.plain());
             change.moves = match forced.has(LevelSet::X) {
-                true => {
-                    Moves::anywhere_in(Span { early: pins.now, late: ends.shifted(pins.longest) })
-                }
+                true => Moves::anywhere_in(Span {
+                    early: pins.now,
+                    late: pins.time.latest(ends, pins.now).shifted(pins.longest),
+                }),
                 false => self.moves(pins, output, &controls, edges, origins),
             };
             pins.plan(output, change);

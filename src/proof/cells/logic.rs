@@ -1,6 +1,7 @@
 //! Cells whose output is a function of their inputs: gates, tri-state drivers and shared wires.
 
 use super::latch::{DATA, ENABLE, passes};
+use super::tables::{STILL, Table, Targets, joined};
 use super::{Behaviour, Pins};
 use crate::netlist::cell::{Gate, Gated};
 use crate::netlist::{Input, Level, Stage, Term};
@@ -15,64 +16,11 @@ enum Kind<'a> {
     },
     /// A formula with no delay, on which a rule depends.
     Condition(&'a Term<Input>),
-    /// Whether its data and its enable are inverted.
-    Driver([bool; 2]),
-    /// Its inputs are the outputs that drive it. It has one of these levels while none does.
-    Wire(LevelSet),
+    Driver(&'static [Table; 2]),
+    /// Its inputs are the outputs that drive it.
+    Wire(&'static Table),
     /// A wire that may take any level whenever one of those moves.
     Split,
-}
-
-/// The levels that an output may reach by going down, and by going up.
-type Targets = [LevelSet; 2];
-
-const STILL: Targets = [LevelSet::NONE; 2];
-
-fn joined(one: Level, other: Level) -> Level {
-    match (one, other) {
-        (Level::Z, level) | (level, Level::Z) => level,
-        _ if one == other => one,
-        _ => Level::X,
-    }
-}
-
-fn all_joined(drivers: impl Iterator<Item = LevelSet>) -> LevelSet {
-    drivers.filter(|&levels| levels != LevelSet::Z).fold(LevelSet::Z, |all, own| {
-        let pairs = all.iter().flat_map(|one| own.iter().map(move |other| joined(one, other)));
-        if all == LevelSet::Z {
-            own
-        } else {
-            pairs.fold(LevelSet::NONE, |set, it| set | LevelSet::of(it))
-        }
-    })
-}
-
-fn at_rest(levels: LevelSet, rest: LevelSet) -> LevelSet {
-    levels.without(LevelSet::Z) | rest.when(levels.has(LevelSet::Z))
-}
-
-fn driven(inverted: [bool; 2], levels: [Level; 2]) -> LevelSet {
-    let [data, enable] = [DATA, ENABLE].map(|input| levels[input] ^ inverted[input].into());
-    LevelSet::of(enable.select(data, Level::Z))
-}
-
-/// Tries every move of one input one way, beside every level of the rest.
-fn try_moves(
-    own: LevelSet,
-    way: Way,
-    rest: LevelSet,
-    result: impl Fn(Level, Level) -> LevelSet,
-) -> Targets {
-    let mut targets = STILL;
-    for from in own.iter() {
-        for to in LevelSet::of(from).reaching(way, own).iter() {
-            for beside in rest.iter() {
-                let (old, new) = (result(from, beside), result(to, beside));
-                targets = Way::BOTH.map(|way| targets[way as usize] | old.reaching(way, new));
-            }
-        }
-    }
-    targets
 }
 
 impl Kind<'_> {
@@ -82,13 +30,8 @@ impl Kind<'_> {
                 released(evaluate(formula, inputs), is_open_collector)
             }
             Self::Condition(formula) => evaluate(formula, inputs),
-            Self::Driver(inverted) => {
-                let pairs = inputs[DATA]
-                    .iter()
-                    .flat_map(|data| inputs[ENABLE].iter().map(move |it| [data, it]));
-                pairs.fold(LevelSet::NONE, |all, levels| all | driven(inverted, levels))
-            }
-            Self::Wire(rest) => at_rest(all_joined(inputs.iter().copied()), rest),
+            Self::Driver(tables) => tables[DATA].levels(inputs[DATA], inputs[ENABLE]),
+            Self::Wire(table) => table.levels(joined(inputs), LevelSet::Z),
             Self::Split => LevelSet::ALL,
         }
     }
@@ -109,17 +52,10 @@ impl Kind<'_> {
         match *self {
             Self::Gate { formula, is_open_collector } => by_formula(formula, is_open_collector),
             Self::Condition(formula) => by_formula(formula, false),
-            Self::Driver(inverted) => {
-                try_moves(inputs[input], way, inputs[1 - input], |own, other| {
-                    driven(inverted, if input == DATA { [own, other] } else { [other, own] })
-                })
-            }
-            Self::Wire(rest) => {
-                let others = inputs.iter().enumerate().filter(|&(place, _)| place != input);
-                let others = all_joined(others.map(|(_, &levels)| levels));
-                try_moves(inputs[input], way, others, |own, other| {
-                    at_rest(LevelSet::of(joined(own, other)), rest)
-                })
+            Self::Driver(tables) => tables[input].targets(inputs[input], way, inputs[1 - input]),
+            Self::Wire(table) => {
+                let others = joined(&[joined(&inputs[..input]), joined(&inputs[input + 1..])]);
+                table.targets(inputs[input], way, others)
             }
             Self::Split => [LevelSet::ALL; 2],
         }
@@ -182,12 +118,12 @@ impl<'a> Logic<'a> {
     }
 
     pub fn driver(model: &Gated) -> Self {
-        Self::new(Kind::Driver([model.data.inverted, model.enable.inverted]))
+        Self::new(Kind::Driver(Table::of_driver([model.data.inverted, model.enable.inverted])))
     }
 
     /// Without its levels at rest, it may take any.
     pub fn wire(rest: Option<LevelSet>) -> Self {
-        Self::new(rest.map_or(Kind::Split, Kind::Wire))
+        Self::new(rest.map(Table::of_wire).map_or(Kind::Split, Kind::Wire))
     }
 
     /// A quick test that most evaluations end at: the inputs that have settled decide the output.
@@ -204,7 +140,7 @@ impl<'a> Logic<'a> {
             Kind::Gate { formula, .. } | Kind::Condition(formula) => {
                 evaluate(formula, &self.levels).count() == 1
             }
-            Kind::Driver(inverted) => self.levels[ENABLE].known() == Some(inverted[ENABLE]),
+            Kind::Driver(_) => self.kind.levels(&self.levels) == LevelSet::Z,
             Kind::Wire(_) | Kind::Split => false,
         }
     }
@@ -225,22 +161,21 @@ impl<'a> Logic<'a> {
         self.unsettled
             .sort_unstable_by_key(|(input, outlook)| (pins.time.most(outlook.until), *input));
         for &(input, ref outlook) in &self.unsettled {
-            self.moving.extend(outlook.moves.iter().map(|(way, span)| {
-                let targets = self.kind.targets(&self.levels, input, way);
-                Moving {
-                    input,
-                    way,
-                    span,
-                    count: outlook.moves.count(way),
-                    total: outlook.moves.total,
-                    targets,
+            for way in Way::BOTH {
+                if let Some(span) = outlook.moves.span(way) {
+                    let (count, total) = (outlook.moves.count(way), outlook.moves.total);
+                    let targets = self.kind.targets(&self.levels, input, way);
+                    self.moving.push(Moving { input, way, span, count, total, targets });
                 }
-            }));
+            }
         }
     }
 
     /// When its function has surely stopped changing. An input that has settled may mask the others.
     fn settles(&mut self, pins: &mut Pins) -> Moment {
+        if let [(_, only)] = &self.unsettled[..] {
+            return only.until;
+        }
         self.trial.clone_from(&self.levels);
         let mut settles = None;
         for &(input, ref outlook) in &self.unsettled {
@@ -346,7 +281,11 @@ impl Behaviour for Logic<'_> {
     }
 
     fn evaluate(&mut self, pins: &mut Pins) {
-        if pins.is_fresh() && self.is_masked(pins) {
+        if pins.is_fresh()
+            && pins.inputs.len() > 1
+            && !matches!(self.kind, Kind::Wire(_))
+            && self.is_masked(pins)
+        {
             return;
         }
         self.look(pins);

@@ -7,6 +7,7 @@ mod logic;
 mod one_shot;
 mod rc;
 mod read_port;
+mod tables;
 
 pub(super) use logic::Logic;
 
@@ -109,6 +110,14 @@ impl Pins<'_> {
         !is_new && self.waveforms[waveform].has_settled(self.time, read, self.now)
     }
 
+    /// Whether an input's new window has no edge the other way.
+    fn only_goes(&self, input: usize, way: Way) -> bool {
+        let Reader { waveform, read, is_new } = self.inputs[input];
+        is_new
+            && self.is_fresh()
+            && self.waveforms[waveform].windows[read - 1].counts[(!way) as usize] == 0
+    }
+
     /// Whether an input's new window surely takes it from one level to the other.
     fn surely_goes(&self, input: usize, way: Way) -> bool {
         let Reader { waveform, read, is_new } = self.inputs[input];
@@ -119,11 +128,14 @@ impl Pins<'_> {
             && self.levels(input) == LevelSet::of(way.level())
     }
 
-    /// The part of a span from now on. What came before is allowed for already.
+    /// The part of a span from now on. What came before is allowed for already. If now may be
+    /// later than all of it, the whole says more.
     fn rest_of(&mut self, span: Span) -> Span {
-        match span.early.not_before(self.now) {
-            early if early == span.early => span,
-            early => self.time.between(early, span.late),
+        match self.now.least > span.early.least
+            && self.time.most(self.now) <= self.time.most(span.late)
+        {
+            true => self.time.between(self.now, span.late),
+            false => span,
         }
     }
 
