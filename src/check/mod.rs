@@ -17,6 +17,8 @@ mod merge;
 mod mildest;
 pub(crate) mod monte_carlo;
 mod outcome;
+#[cfg(test)]
+mod proof_tests;
 mod pulses;
 mod release;
 mod resets;

@@ -1,0 +1,139 @@
+//! Holding a scenario's proof against runs with mixed delays.
+
+use std::fmt::Write;
+
+use super::circuit;
+use super::mixes::Mix;
+use crate::bench::{Run, RunOptions};
+use crate::check::Job;
+use crate::design::RuleId;
+use crate::error::Result;
+use crate::netlist::Corner;
+use crate::proof::{Floor, Proof};
+use crate::units::Time;
+
+/// How many of the mixes that a proof itself suggests are tried, for each of the others.
+const LEADS_PER_MIX: f64 = 0.3;
+
+pub(super) struct Trial<'a> {
+    pub job: &'a Job<'a>,
+    pub typical: Run,
+    pub proof: Proof,
+    /// Each rule's least slack in the runs so far.
+    pub least: Vec<Option<Time>>,
+}
+
+/// A run that a proof said could not happen.
+pub(super) struct Breach {
+    pub claim: String,
+    pub delays: Vec<Time>,
+}
+
+impl<'a> Trial<'a> {
+    /// None if the scenario has no proof.
+    pub fn new(job: &'a Job<'a>) -> Result<Option<Self>> {
+        let options = RunOptions::new(Corner::Typ, job.seed);
+        let recording =
+            RunOptions { record_chains: true, record_tape: true, consequences: false, ..options };
+        let typical = job.run(recording)?;
+        let least = vec![None; typical.design.rules.len()];
+        Ok(typical.prove().ok().map(|proof| Self { job, typical, proof, least }))
+    }
+
+    fn run(&mut self, delays: &[Time]) -> Option<Breach> {
+        // With other delays a host may be held up for good, and the run is then an error.
+        let run = self.job.run(RunOptions::mixed(delays, self.job.seed)).ok()?;
+        for (index, tally) in run.log.tallies.iter().enumerate() {
+            let Some(measured) = tally.least else { continue };
+            let (least, floor) = (&mut self.least[index], self.proof.floors[index]);
+            *least = Some(least.map_or(measured.slack, |least| least.min(measured.slack)));
+            let holds = match floor {
+                Floor::Unmeasured => false,
+                Floor::At(slack) => slack <= measured.slack,
+                Floor::Unknown => true,
+            };
+            if !holds {
+                let claim = format!(
+                    "{} has the floor {floor:?}, but a slack of {} ps from {} ps to {} ps",
+                    self.name(RuleId(index as u32)),
+                    measured.slack.as_ps(),
+                    measured.from.at.as_ps(),
+                    measured.to.at.as_ps()
+                );
+                return Some(Breach { claim, delays: delays.to_vec() });
+            }
+        }
+        None
+    }
+
+    pub fn name(&self, rule: RuleId) -> String {
+        let rule = &self.typical.design.rules[rule.index()];
+        format!("{}@{}", rule.name, rule.owner)
+    }
+
+    /// Runs typical parts, so many mixes, and some that the proof suggests.
+    pub fn search(&mut self, mixes: usize) -> Option<Breach> {
+        let (design, seed) = (self.typical.design.clone(), self.job.seed);
+        let drawn = (0..mixes).map(|place| Mix::nth(place).delays(&design, seed << 16 ^ place as u64));
+        let leads = self.suggested((mixes as f64 * LEADS_PER_MIX) as usize);
+        let all = [design.delays_at(Corner::Typ)].into_iter().chain(drawn).chain(leads);
+        all.into_iter().find_map(|delays| self.run(&delays))
+    }
+
+    fn suggested(&self, _most: usize) -> Vec<Vec<Time>> {
+        Vec::new()
+    }
+
+    /// The breach, with as many delays as can be put back to typical, and a list of the rest.
+    pub fn explain(&mut self, mut breach: Breach) -> String {
+        let design = self.typical.design.clone();
+        let typical = design.delays_at(Corner::Typ);
+        for size in [256, 32, 4, 1] {
+            for first in (0..typical.len()).step_by(size) {
+                let (arcs, mut delays) = (first..typical.len().min(first + size), breach.delays.clone());
+                delays[arcs.clone()].copy_from_slice(&typical[arcs]);
+                if delays != breach.delays && self.typical.work(None) < 20_000 * size as u64 {
+                    breach = self.run(&delays).unwrap_or(breach);
+                }
+            }
+        }
+        let mut text = format!("{}, with typical delays but for:\n", breach.claim);
+        for (place, (arc, delay)) in design.arcs.iter().zip(&breach.delays).enumerate() {
+            if *delay != typical[place] {
+                let [from, to] = [arc.from, arc.to].map(|wire| design.wire_name(wire));
+                let [least, most] = [Corner::Min, Corner::Max].map(|corner| arc.at(corner));
+                let (chip, symbol) = (design.netlist.package_name(arc.package), arc.arc.symbol);
+                _ = writeln!(text, "  arc {place}, {chip} {symbol} from {from} to {to}: {} ps, of {least} to {most}", delay.as_ps());
+            }
+        }
+        text
+    }
+}
+
+/// Does something with the trial of a circuit. None if it has no proof.
+pub(super) fn with_trial<T>(text: &str, seed: u64, act: impl FnOnce(&mut Trial) -> T) -> Result<Option<T>> {
+    let assembly = circuit::setup(text, seed).assembly()?;
+    let scenario = assembly.notes.scenarios[0].clone();
+    let job = Job { scenario: &scenario, assembly, seed };
+    Ok(Trial::new(&job)?.map(|mut trial| act(&mut trial)))
+}
+
+/// Takes lines and pins out of a circuit for as long as it has a breach, and describes what is left.
+pub(super) fn cut_down(text: &str, seed: u64, mixes: usize) -> String {
+    let has_breach = |text: &str| {
+        matches!(with_trial(text, seed, |trial| trial.search(mixes).is_some()), Ok(Some(true)))
+    };
+    let mut lines = Vec::from_iter(text.lines().map(str::to_owned));
+    for _ in 0..2 {
+        for place in (0..lines.len()).rev() {
+            let line = lines.remove(place);
+            if !has_breach(&lines.join("\n")) {
+                lines.insert(place, line);
+            }
+        }
+    }
+    let text = lines.join("\n");
+    let explained = with_trial(&text, seed, |trial| trial.search(mixes).map(|it| trial.explain(it)));
+    let explained = explained.ok().flatten().flatten().unwrap_or_default();
+    format!("seed {seed}: {explained}{}\n", text.replace("\nset", "; set").replace("\nwait", "; wait"))
+}
