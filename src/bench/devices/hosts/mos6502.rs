@@ -2,6 +2,7 @@
 
 use super::bus::{Bus, Pause};
 use super::cpu::{Cpu, Family, HostPart, ratings};
+use super::cycles::{After, Plan, READS};
 use super::marks::{self, Mark};
 use super::one_period::{self, Stall};
 use super::pins::{ANY, Effect, Fit, Pin, Role, Span, low, pin};
@@ -208,6 +209,27 @@ impl HostPart for Mos6502 {
     };
 }
 
+/// Its cycles for static timing.
+pub(super) fn plan(plan: &mut Plan) {
+    let Figures { kind, t_ah, .. } = row(&GRADES, plan.wiring.part.name);
+    let (held, lag) = (After::ns("tAH", t_ah), plan.arc(CLOCK_LAG));
+    for reads in READS {
+        plan.lag = if kind == Kind::Wdc { After::default() } else { lag };
+        for (name, to, symbol) in
+            [("A", Level::X, "tADS"), ("RW", reads.into(), "tRWS"), ("SYNC", Level::X, "tSYS")]
+        {
+            plan.between(0, name, to, [held, plan.arc(symbol).at_least(held)]);
+        }
+        plan.mark(1, "READING", reads);
+        if !reads {
+            plan.between(1, "D", Level::X, [After::default(), plan.arc("tMDS")]);
+            plan.put(2, "D", Level::Z, plan.arc("tHW"));
+        }
+        plan.lag = lag;
+        plan.end_cycle(1);
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Timing {
     kind: Kind,
@@ -271,15 +293,14 @@ impl one_period::Timing for Timing {
             None => bus.firmware.high_read(harness.junk),
         };
         let (stale, junk) = (start.shifted(self.address_hold), harness.brief_junk());
-        let valid = stale.later(harness.simulation.after(start, to_address));
+        let valid = harness.after_both(stale, start, to_address);
         bus.address.put_junk(harness, junk, stale);
         bus.address.put(harness, address, valid.addressing(start));
         // R/W and SYNC move once, as early or as late as they may.
-        let when =
-            |harness: &mut Harness, is_high: bool, arc| match harness.moves_early(is_high.into()) {
-                true => stale,
-                false => stale.later(harness.simulation.after(start, arc)),
-            };
+        let when = |harness: &mut Harness, is_high: bool, arc| {
+            let late = harness.after_both(stale, start, arc);
+            harness.moves_once(is_high.into(), [stale, late])
+        };
         let reads = !matches!(cycle, Cycle::Write(..));
         let turns = when(harness, reads, to_rw);
         bus.direction.put(harness, reads, turns);
