@@ -1,6 +1,8 @@
 //! Proofs by windows. A recorded run is played again with every edge as a window that holds for all
 //! mixes of delays, and each rule gets a floor under its slack. docs/worst-case.md gives the method.
 
+#[cfg(test)]
+pub(crate) mod audit;
 mod cells;
 mod levels;
 mod marks;

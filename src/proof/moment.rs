@@ -165,6 +165,23 @@ impl Timeline {
         moment.least + self.spreads[moment.sum.index()] + self.anchors[moment.anchor.index()].1
     }
 
+    /// A moment with these delays, and with its anchor as early or as late as that can be.
+    #[cfg(test)]
+    pub fn with(&self, mut moment: Moment, delays: &[Time], is_late: bool) -> Time {
+        let mut at = moment.least;
+        loop {
+            for &(arc, count) in &self.sums[moment.sum.index()].counts {
+                at = at + (delays[arc.index()] - self.delay(arc)[0]) * count;
+            }
+            if !moment.is_anchored() {
+                return at;
+            }
+            let Span { early, late } = self.anchors[moment.anchor.index()].0;
+            moment = if is_late { late } else { early };
+            at = at + (moment.least - early.least);
+        }
+    }
+
     pub fn after(&mut self, moment: Moment, arc: ArcId) -> Moment {
         let [least, most] = self.delay(arc);
         if least == most || moment.is_never() {

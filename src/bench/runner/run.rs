@@ -145,18 +145,14 @@ impl Run {
     /// Plays its tape with every edge as a window. That uses the tape up.
     pub fn prove(&mut self) -> std::result::Result<Proof, Obstacle> {
         let tape = self.log.tape.take().ok_or(Obstacle::TooLong)?;
-        let Self { design, causes, delays, end, log, clocks, .. } = &*self;
+        prove(&self.recording(&tape))
+    }
+
+    pub fn recording<'a>(&'a self, tape: &'a crate::sim::Tape) -> Recording<'a> {
+        let Self { design, causes, delays, end, log, clocks, .. } = self;
         let (first_clock, transitions) =
             (clocks.first().and_then(|first| first.0), log.transitions);
-        prove(&Recording {
-            design,
-            tape: &tape,
-            causes,
-            delays,
-            first_clock,
-            end: *end,
-            transitions,
-        })
+        Recording { design, tape, causes, delays, first_clock, end: *end, transitions }
     }
 
     pub fn has_chains(&self) -> bool {

@@ -74,9 +74,15 @@ impl Shares {
     }
 }
 
+/// The file that `CIRCUIT` names takes the place of every random circuit.
+fn text_of(seed: u64) -> String {
+    let file = std::env::var_os("CIRCUIT").map(|path| std::fs::read_to_string(path).unwrap());
+    file.unwrap_or_else(|| generator::circuit(seed))
+}
+
 /// Whether a circuit had a breach, and what it tested.
 fn try_circuit(seed: u64) -> (bool, Shares) {
-    let text = generator::circuit(seed);
+    let text = text_of(seed);
     let search = |trial: &mut Trial| (trial.search(MIXES).is_some(), Shares::of_rules(trial));
     let tried = std::panic::catch_unwind(|| with_trial(&text, seed, search));
     let tried = tried.unwrap_or_else(|_| panic!("seed {seed}:\n{text}"));
@@ -103,8 +109,8 @@ fn try_circuits(seeds: Range<u64>) {
     if !failed.is_empty() {
         println!("the seeds that fail: {failed:?}");
     }
-    for &seed in failed.iter().take(SHOWN) {
-        println!("{}", cut_down(&generator::circuit(seed), seed, MIXES));
+    for &seed in failed.iter().take(std::env::var("SHOWN").map_or(SHOWN, |it| it.parse().unwrap())) {
+        println!("{}", cut_down(&text_of(seed), seed, MIXES));
     }
     assert!(failed.is_empty(), "{} circuits go below a floor", failed.len());
     for kind in shares.0.keys() {
@@ -119,7 +125,7 @@ fn try_board(board: &crate::Board, mixes: usize) {
     let scenarios = assembly.notes.scenarios.par_iter().filter(|scenario| scenario.long.is_none());
     let tried = scenarios.map(|scenario| {
         let job = Job::new(&setup, scenario).unwrap();
-        let Some(mut trial) = Trial::new(&job).unwrap() else { return Shares::default() };
+        let Some(mut trial) = Trial::new(&job, std::env::var("AUDIT").is_ok()).unwrap() else { return Shares::default() };
         if let Some(breach) = trial.search(mixes) {
             panic!("{} {}: {}", board.name(), scenario.name, trial.explain(breach));
         }
@@ -156,6 +162,6 @@ mod thorough {
     #[test]
     #[ignore = "slow"]
     fn no_run_of_any_board_goes_below_a_floor() {
-        boards::all().iter().for_each(|board| try_board(board, 16));
+        boards::all().iter().filter(|board| std::env::var("BOARD").is_ok_and(|name| name == board.name()) || std::env::var("BOARD").is_err()).for_each(|board| try_board(board, 16));
     }
 }

@@ -4,11 +4,14 @@ use std::fmt::Write;
 
 use super::circuit;
 use super::mixes::Mix;
-use crate::bench::{Run, RunOptions};
+use crate::bench::{Observer, Run, RunOptions};
 use crate::check::Job;
-use crate::design::RuleId;
+use crate::design::{RuleId, WireId};
 use crate::error::Result;
-use crate::netlist::Corner;
+use crate::netlist::{Corner, Level};
+use crate::proof::audit::Audit;
+use crate::random::Random;
+use crate::sim::Entry;
 use crate::proof::{Floor, Proof};
 use crate::units::Time;
 
@@ -19,8 +22,25 @@ pub(super) struct Trial<'a> {
     pub job: &'a Job<'a>,
     pub typical: Run,
     pub proof: Proof,
+    audit: Option<Audit>,
     /// Each rule's least slack in the runs so far.
     pub least: Vec<Option<Time>>,
+}
+
+/// The changes of each wire that is a net.
+struct Changes(Vec<Vec<(Time, Level)>>);
+
+impl Observer for Changes {
+    fn traces(&self) -> bool {
+        true
+    }
+
+    fn entry(&mut self, at: Time, entry: Entry) -> Result<()> {
+        if let Entry::Change(wire, level) = entry {
+            self.0[wire.index()].push((at, level));
+        }
+        Ok(())
+    }
 }
 
 /// A run that a proof said could not happen.
@@ -30,19 +50,35 @@ pub(super) struct Breach {
 }
 
 impl<'a> Trial<'a> {
-    /// None if the scenario has no proof.
-    pub fn new(job: &'a Job<'a>) -> Result<Option<Self>> {
+    /// None if the scenario has no proof. If it `audits`, each net is held to its windows too.
+    pub fn new(job: &'a Job<'a>, audits: bool) -> Result<Option<Self>> {
         let options = RunOptions::new(Corner::Typ, job.seed);
         let recording =
             RunOptions { record_chains: true, record_tape: true, consequences: false, ..options };
-        let typical = job.run(recording)?;
+        let mut typical = job.run(recording)?;
+        let tape = typical.log.tape.as_ref().filter(|_| audits);
+        let audit = tape.and_then(|tape| Audit::new(&typical.recording(tape)).ok());
         let least = vec![None; typical.design.rules.len()];
-        Ok(typical.prove().ok().map(|proof| Self { job, typical, proof, least }))
+        Ok(typical.prove().ok().map(|proof| Self { job, typical, proof, audit, least }))
+    }
+
+    fn traced(&self, delays: &[Time]) -> (Run, Changes) {
+        let Job { scenario, assembly, seed } = self.job;
+        let mut changes = Changes(vec![Vec::new(); self.typical.design.wires.len()]);
+        let observer: &mut dyn Observer = if self.audit.is_some() { &mut changes } else { &mut () };
+        (assembly.run(scenario, RunOptions::mixed(delays, *seed), observer).unwrap(), changes)
     }
 
     fn run(&mut self, delays: &[Time]) -> Option<Breach> {
-        // With other delays a host may be held up for good, and the run is then an error.
-        let run = self.job.run(RunOptions::mixed(delays, self.job.seed)).ok()?;
+        let (run, changes) = self.traced(delays);
+        let flaws = (0..).map(WireId).zip(&changes.0).filter_map(|(wire, changes)| {
+            run.design.net(wire)?;
+            let flaw = self.audit.as_ref()?.flaw(wire, changes, delays, run.end)?;
+            Some(format!("{} is outside its windows: {flaw}", run.design.wire_name(wire)))
+        });
+        if let Some(claim) = flaws.reduce(|all, flaw| format!("{all}\n{flaw}")) {
+            return Some(Breach { claim, delays: delays.to_vec() });
+        }
         for (index, tally) in run.log.tallies.iter().enumerate() {
             let Some(measured) = tally.least else { continue };
             let (least, floor) = (&mut self.least[index], self.proof.floors[index]);
@@ -80,8 +116,19 @@ impl<'a> Trial<'a> {
         all.into_iter().find_map(|delays| self.run(&delays))
     }
 
-    fn suggested(&self, _most: usize) -> Vec<Vec<Time>> {
-        Vec::new()
+    /// The mixes of some of the leads. Arcs that a lead leaves free are at either end.
+    fn suggested(&self, most: usize) -> Vec<Vec<Time>> {
+        let (design, mut random) = (&self.typical.design, Random::new(self.job.seed, "leads"));
+        let mut leads = Vec::from_iter(&self.proof.leads);
+        leads.retain(|lead| !lead.slow.is_empty() || !lead.fast.is_empty());
+        leads.sort_by_cached_key(|_| random.next());
+        Vec::from_iter(leads.into_iter().take(most).map(|lead| {
+            let mut delays = Mix::Ends.delays(design, random.next());
+            for (arcs, corner) in [(&lead.slow, Corner::Max), (&lead.fast, Corner::Min)] {
+                arcs.iter().for_each(|&arc| delays[arc.index()] = design.delay(arc, corner));
+            }
+            delays
+        }))
     }
 
     /// The breach, with as many delays as can be put back to typical, and a list of the rest.
@@ -106,6 +153,16 @@ impl<'a> Trial<'a> {
                 _ = writeln!(text, "  arc {place}, {chip} {symbol} from {from} to {to}: {} ps, of {least} to {most}", delay.as_ps());
             }
         }
+        let changes = self.audit.is_some().then(|| self.traced(&breach.delays).1.0);
+        for (wire, changes) in (0..).map(WireId).zip(changes.unwrap_or_default()) {
+            let windows = self.audit.as_ref().map(|audit| audit.describe(wire, &breach.delays));
+            let windows = windows.filter(|it| design.net(wire).is_some() && it.len() + changes.len() > 1);
+            let changes = changes.iter().map(|(at, level)| format!(" {}:{level}", at.as_ps()));
+            if let Some(windows) = windows {
+                let (name, changes) = (design.wire_name(wire), String::from_iter(changes));
+                _ = writeln!(text, "  {name}:{changes:.400}\n      {windows:.800}");
+            }
+        }
         text
     }
 }
@@ -115,7 +172,7 @@ pub(super) fn with_trial<T>(text: &str, seed: u64, act: impl FnOnce(&mut Trial) 
     let assembly = circuit::setup(text, seed).assembly()?;
     let scenario = assembly.notes.scenarios[0].clone();
     let job = Job { scenario: &scenario, assembly, seed };
-    Ok(Trial::new(&job)?.map(|mut trial| act(&mut trial)))
+    Ok(Trial::new(&job, true)?.map(|mut trial| act(&mut trial)))
 }
 
 /// Takes lines and pins out of a circuit for as long as it has a breach, and describes what is left.
