@@ -94,6 +94,11 @@ impl Edge {
         self.marked(Cause::LAUNCH, (Self::tick(at) as u64) << Cause::LAUNCH_SHIFT)
     }
 
+    /// The same edge by the same chain, with another's launch.
+    pub fn launched_as(self, other: Self) -> Self {
+        self.marked(Cause::LAUNCH, other.cause.0)
+    }
+
     #[inline(always)]
     pub fn playing(self, role: Role) -> Self {
         self.marked(Cause::ROLE, (role as u64) << Cause::ROLE_SHIFT)

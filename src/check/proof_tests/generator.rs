@@ -48,7 +48,7 @@ pub(super) fn circuit(seed: u64) -> String {
     if generator.chance(15) {
         generator.add("loads on".to_owned());
     }
-    if generator.chance(25) {
+    if generator.chance(std::env::var("HOSTED").map_or(15, |it| it.parse().unwrap())) {
         generator.hosted();
     } else {
         generator.unhosted();

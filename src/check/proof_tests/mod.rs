@@ -9,6 +9,7 @@ mod trial;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -22,7 +23,7 @@ use crate::proof::Floor;
 /// For each random circuit.
 const MIXES: usize = 12;
 /// So many of the circuits that fail are cut down and shown.
-const SHOWN: usize = 4;
+const SHOWN: usize = 30;
 
 /// For each kind of circuit and of rule: how many were tried, and how many of those tested a proof.
 #[derive(Default)]
@@ -98,8 +99,14 @@ fn try_circuit(seed: u64) -> (bool, Shares) {
 }
 
 fn try_circuits(seeds: Range<u64>) {
+    let shown = AtomicUsize::new(0);
     let tried = seeds.into_par_iter().map(|seed| {
+        let began = std::time::Instant::now(); // TEMP
         let (has_breach, shares) = try_circuit(seed);
+        if began.elapsed().as_millis() > 700 || seed % 250 == 0 { println!("slow {seed} {:?}", began.elapsed()); } // TEMP
+        if has_breach && shown.fetch_add(1, Ordering::Relaxed) < SHOWN {
+            println!("{}", cut_down(&text_of(seed), seed, MIXES));
+        }
         (Vec::from_iter(has_breach.then_some(seed)), shares)
     });
     let (failed, shares) = tried.reduce(Default::default, |(failed, shares), (more, others)| {
@@ -108,9 +115,6 @@ fn try_circuits(seeds: Range<u64>) {
     shares.print();
     if !failed.is_empty() {
         println!("the seeds that fail: {failed:?}");
-    }
-    for &seed in failed.iter().take(std::env::var("SHOWN").map_or(SHOWN, |it| it.parse().unwrap())) {
-        println!("{}", cut_down(&text_of(seed), seed, MIXES));
     }
     assert!(failed.is_empty(), "{} circuits go below a floor", failed.len());
     for kind in shares.0.keys() {

@@ -160,7 +160,7 @@ impl<'a> Trial<'a> {
             let changes = changes.iter().map(|(at, level)| format!(" {}:{level}", at.as_ps()));
             if let Some(windows) = windows {
                 let (name, changes) = (design.wire_name(wire), String::from_iter(changes));
-                _ = writeln!(text, "  {name}:{changes:.400}\n      {windows:.800}");
+                _ = writeln!(text, "  {name}:{changes:.9000}\n      {windows:.20000}");
             }
         }
         text
@@ -175,17 +175,17 @@ pub(super) fn with_trial<T>(text: &str, seed: u64, act: impl FnOnce(&mut Trial) 
     Ok(Trial::new(&job, true)?.map(|mut trial| act(&mut trial)))
 }
 
-/// Takes lines and pins out of a circuit for as long as it has a breach, and describes what is left.
+/// Takes lines out of a circuit for as long as it has a breach, and describes what is left.
 pub(super) fn cut_down(text: &str, seed: u64, mixes: usize) -> String {
     let has_breach = |text: &str| {
         matches!(with_trial(text, seed, |trial| trial.search(mixes).is_some()), Ok(Some(true)))
     };
     let mut lines = Vec::from_iter(text.lines().map(str::to_owned));
-    for _ in 0..2 {
-        for place in (0..lines.len()).rev() {
-            let line = lines.remove(place);
-            if !has_breach(&lines.join("\n")) {
-                lines.insert(place, line);
+    for size in [4, 1] {
+        for first in (0..lines.len()).step_by(size).rev() {
+            let rest = [&lines[..first], lines.get(first + size..).unwrap_or_default()].concat();
+            if has_breach(&rest.join("\n")) {
+                lines = rest;
             }
         }
     }

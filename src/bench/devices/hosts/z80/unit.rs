@@ -63,8 +63,8 @@ pub(in crate::bench::devices::hosts) struct Unit {
     data_phase: Time,
     /// What is on the data bus before and after a write's byte.
     data_junk: Option<u64>,
-    /// The ends of the cycle's last strobe and of its /WR, each less the time at which φ fell for it.
-    ended: [Edge; 2],
+    /// The fall of φ that ended the last request and transfer, and the arc of each.
+    ended: (Edge, [Option<ArcId>; 2]),
     /// The address stays at least until then.
     address_held: Edge,
     refresh_row: u16,
@@ -112,14 +112,17 @@ impl Unit {
         })
     }
 
-    /// Moves control lines after an edge of the clock, and returns the first one's edge.
-    fn strobe<const N: usize>(&self, harness: &mut Harness, clock: Edge, moves: [Move; N]) -> Edge {
-        moves.map(|edge| {
-            let Some((output, arc)) = self.moves[edge as usize] else { return clock };
+    /// Moves control lines after an edge of the clock.
+    fn strobe<const N: usize>(&self, harness: &mut Harness, clock: Edge, moves: [Move; N]) {
+        for edge in moves {
+            let Some((output, arc)) = self.moves[edge as usize] else { continue };
             let due = harness.simulation.after(clock, arc);
             harness.drive(output, MOVES[edge as usize].1, due);
-            due
-        })[0]
+        }
+    }
+
+    fn arc_of(&self, edge: Move) -> Option<ArcId> {
+        Some(self.moves[edge as usize]?.1)
     }
 
     fn put_address(&self, bus: &mut Bus, harness: &mut Harness, address: u16) {
@@ -169,7 +172,7 @@ impl Unit {
         };
         self.put_address(bus, harness, address);
         match cycle {
-            Idle | Fetch(_) | Acknowledge => _ = self.strobe(harness, rise, [Move::M1On]),
+            Idle | Fetch(_) | Acknowledge => self.strobe(harness, rise, [Move::M1On]),
             _ => self.data_junk = harness.brief_junk(),
         }
         (Next::T1Fall, Wait::Edges(1))
@@ -265,15 +268,15 @@ impl Unit {
             harness.drive(self.reading, Level::Low, fall.shifted(Time::STEP));
         }
         let request = if cycle.memory().is_none() { Move::IorqOff } else { Move::MreqOff };
-        let request = self.strobe(harness, fall, [request]);
-        let ended = self.strobe(harness, fall, [if is_write { Move::WrOff } else { Move::RdOff }]);
-        let last = harness.simulation.later(request, ended);
-        self.ended = [last, ended].map(|edge| edge.shifted(Time::ZERO - fall.at));
+        let moves = [request, if is_write { Move::WrOff } else { Move::RdOff }];
+        self.strobe(harness, fall, moves);
+        self.ended = (fall, moves.map(|edge| self.arc_of(edge)));
     }
 
     fn t4_fall(&mut self, bus: &Bus, harness: &mut Harness, cycle: Cycle) {
         let fall = bus.clock.edge;
-        self.ended[0] = self.strobe(harness, fall, [Move::MreqOff]).shifted(Time::ZERO - fall.at);
+        self.strobe(harness, fall, [Move::MreqOff]);
+        self.ended = (fall, [self.arc_of(Move::MreqOff); 2]);
         self.t4_fall = fall;
         // One idle fetch alone is the instruction behind a scenario's next cycle.
         let halts = cycle == Idle && self.was_idle && bus.firmware.halts(harness.junk);
@@ -284,12 +287,18 @@ impl Unit {
 
     fn end(&mut self, bus: &mut Bus, harness: &mut Harness, cycle: Cycle) {
         let end = bus.clock.edge;
-        self.address_held = self.ended[0].shifted(end.at - self.address_shortfall);
+        // The sheet's holds are the clock's low time, less a constant, after the strobes have ended.
+        let (fall, arcs) = self.ended;
+        let from = end.launched_as(fall);
+        let [request, transfer] =
+            arcs.map(|arc| arc.map_or(from, |arc| harness.simulation.after(from, arc)));
+        self.address_held =
+            harness.simulation.later(request, transfer).shifted(-self.address_shortfall);
         self.was_idle = cycle == Idle;
         match cycle {
-            Idle | Fetch(_) | Acknowledge => _ = self.strobe(harness, end, [Move::RfshOff]),
+            Idle | Fetch(_) | Acknowledge => self.strobe(harness, end, [Move::RfshOff]),
             Write(..) | Output(..) => {
-                let stale = self.ended[1].shifted(end.at - self.data_shortfall);
+                let stale = transfer.shifted(-self.data_shortfall);
                 let off = harness.after_both(stale, end, self.to_float);
                 bus.data.put_junk(harness, self.data_junk.map(|junk| junk >> 8), stale);
                 bus.data.float(harness, off);
@@ -388,7 +397,7 @@ impl Control for Unit {
                 self.strobe(harness, rise, [Move::BusakOn]);
             }
             (Effect::Hold, Pause::Last) => {
-                _ = self.strobe(harness, bus.clock.ahead(1), [Move::BusakOff])
+                self.strobe(harness, bus.clock.ahead(1), [Move::BusakOff])
             }
             (_, Pause::First) => {
                 harness.drive_number(&self.strobes, u64::MAX, rise);
