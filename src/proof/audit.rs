@@ -42,7 +42,8 @@ impl Audit {
         let (mut level, mut counts) = (first, vec![[0_u8; 2]; windows.len()]);
         for &(at, next) in changes.iter().filter(|change| change.0 < end) {
             let was = std::mem::replace(&mut level, next);
-            let leads_there = |way: &Way| LevelSet::of(was).reaching(*way, LevelSet::of(next)).count() > 0;
+            let leads_there =
+                |way: &Way| LevelSet::of(was).reaching(*way, LevelSet::of(next)).count() > 0;
             let Some(way) = Way::BOTH.into_iter().find(leads_there) else { continue };
             let allows = |&place: &usize| {
                 let ends = windows[place].span_of(way).map(|span| self.ends(span, delays));

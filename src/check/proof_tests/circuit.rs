@@ -8,6 +8,7 @@
 //! | `HOST Z80A 4MHz own /WAIT=W` | A host on its `own` clock, on the `board`'s, or in a socket with the `bench`'s. Its outputs name their nets. |
 //! | `at_least r 9ns rises:A,B changes:C?!D` | A claim, or `at_most`. A condition follows `?`. `leads` has its window last. |
 //! | `loads on` | Loads add to delays. |
+//! | `cold` | The run begins before the power-on resets have ended. |
 //!
 //! The other lines are steps as a script has them, and may also `set` a net to `X`.
 
@@ -48,7 +49,7 @@ pub(super) fn setup(text: &str, seed: u64) -> Setup {
 fn draw(board: &Drawing, text: &str) {
     board.preset("loads", "off");
     let mut pen = Pen { board, sheet: board.sheet("main", "the test"), nets: BTreeMap::new() };
-    let (mut steps, mut takes_clock) = (Vec::new(), false);
+    let (mut steps, mut takes_clock, mut is_cold) = (Vec::new(), false, false);
     for line in text.lines() {
         let sheet = pen.sheet;
         match Vec::from_iter(line.split_whitespace())[..] {
@@ -85,7 +86,8 @@ fn draw(board: &Drawing, text: &str) {
                 let id = pen.place(name, (parts::Oscillator::grades(), part));
                 pen.wire(id, &[&pin]);
             }
-            ["set", net, _] => {
+            ["cold"] => is_cold = true,
+            ["set" | "clock", net, _] => {
                 let net = pen.net(net).id();
                 board.edit(|netlist| netlist.nets[net.index()].external = true);
                 steps.push(line.to_owned());
@@ -96,13 +98,16 @@ fn draw(board: &Drawing, text: &str) {
     if let Some(host) = board.edit_host(|host| host.clone()).filter(|_| takes_clock) {
         match board.edit(|netlist| Trial::new(netlist, &host)).and_then(|trial| trial.clock()) {
             Ok(BoardClock::Runs(clock, starts)) => {
-                board.edit_host(|host| (host.clock, host.board_clock_starts) = (clock, Some(starts)));
+                board.edit_host(|host| {
+                    (host.clock, host.board_clock_starts) = (clock, Some(starts))
+                });
             }
             _ => board.abandon(error!("the host has no clock")),
         }
     }
     let perform = move |bench: &mut Bench| steps.iter().for_each(|line| step(bench, line));
-    board.scenario(Scenario::new("steps", "", perform));
+    let scenario = Scenario::new("steps", "", perform);
+    board.scenario(if is_cold { scenario.cold() } else { scenario });
 }
 
 fn step(bench: &mut Bench, line: &str) {
@@ -113,6 +118,7 @@ fn step(bench: &mut Bench, line: &str) {
         ["set", net, "1"] => bench.set(net, Level::High),
         ["set", net, "X"] => bench.set(net, Level::X),
         ["set", net, "Z"] => bench.set(net, Level::Z),
+        ["clock", net, rate] => bench.clock(net, rate.parse().unwrap()),
         ["wait", time] => bench.wait(time.parse().unwrap()),
         ["read", address] => _ = bench.read(hex(address)),
         ["write", address, byte] => bench.write(hex(address), hex(byte) as u8),
@@ -184,7 +190,9 @@ impl Pen<'_> {
             for (index, pin) in pins {
                 let net = match net_on(&pin.name) {
                     Some(name) => self.net(name),
-                    None if pin.kind != PinKind::Input => self.net(&format!("{designator}_{index}")),
+                    None if pin.kind != PinKind::Input => {
+                        self.net(&format!("{designator}_{index}"))
+                    }
                     None if pin.name.starts_with('/') => HIGH,
                     None => LOW,
                 };
@@ -208,6 +216,9 @@ impl Pen<'_> {
             };
             Some(format!("{}={net}", pin.name))
         }));
-        self.wire(id, &Vec::from_iter(pins.iter().copied().chain(usual.iter().map(String::as_str))));
+        self.wire(
+            id,
+            &Vec::from_iter(pins.iter().copied().chain(usual.iter().map(String::as_str))),
+        );
     }
 }

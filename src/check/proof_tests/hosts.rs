@@ -1,6 +1,7 @@
 //! The random circuits that have a host.
 
-use super::generator::{Generator, ROMS, SRAMS, words};
+use super::generator::{Generator, words};
+use super::motifs::{ROMS, SRAMS};
 
 /// A family's pins, by what the circuits use them for.
 struct Family {
@@ -108,7 +109,8 @@ impl Generator {
 
     /// A memory or a port on the data bus, perhaps behind a transceiver.
     fn peripheral(&mut self, data: &[String], others: &[String], strobes: [String; 2]) {
-        let [read_n, write_n] = strobes.map(|net| if self.chance(30) { self.delay(&net) } else { net });
+        let [read_n, write_n] =
+            strobes.map(|net| if self.chance(30) { self.delay(&net) } else { net });
         let select_n = match self.below(3) {
             0 => "0".to_owned(),
             1 => self.delay("A15"),
@@ -140,7 +142,10 @@ impl Generator {
             5 => "74LS374 74LS244 74LS373",
             _ => {
                 let ras_n = self.gate("74LS08", &[&read_n, &write_n]);
-                return self.dram(if others[0] == "A0" && read_n == "/RD" { "/MREQ" } else { &ras_n }, given);
+                return self.dram(
+                    if others[0] == "A0" && read_n == "/RD" { "/MREQ" } else { &ras_n },
+                    given,
+                );
             }
         };
         let part = self.one_of(list);

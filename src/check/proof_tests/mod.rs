@@ -4,6 +4,7 @@ mod circuit;
 mod generator;
 mod hosts;
 mod mixes;
+mod motifs;
 mod paper;
 mod trial;
 
@@ -94,7 +95,10 @@ fn try_circuit(seed: u64) -> (bool, Shares) {
     let (has_breach, mut shares) = tried.ok().flatten().unwrap_or_default();
     shares.count("circuits that run", runs);
     let is_hosted = text.contains("HOST");
-    shares.count(if is_hosted { "hosted circuits with a proof" } else { "other circuits with a proof" }, is_proved);
+    shares.count(
+        if is_hosted { "hosted circuits with a proof" } else { "other circuits with a proof" },
+        is_proved,
+    );
     (has_breach, shares)
 }
 
@@ -103,7 +107,9 @@ fn try_circuits(seeds: Range<u64>) {
     let tried = seeds.into_par_iter().map(|seed| {
         let began = std::time::Instant::now(); // TEMP
         let (has_breach, shares) = try_circuit(seed);
-        if began.elapsed().as_millis() > 700 || seed % 250 == 0 { println!("slow {seed} {:?}", began.elapsed()); } // TEMP
+        if began.elapsed().as_millis() > 700 || seed % 250 == 0 {
+            println!("slow {seed} {:?}", began.elapsed());
+        } // TEMP
         if has_breach && shown.fetch_add(1, Ordering::Relaxed) < SHOWN {
             println!("{}", cut_down(&text_of(seed), seed, MIXES));
         }
@@ -129,7 +135,9 @@ fn try_board(board: &crate::Board, mixes: usize) {
     let scenarios = assembly.notes.scenarios.par_iter().filter(|scenario| scenario.long.is_none());
     let tried = scenarios.map(|scenario| {
         let job = Job::new(&setup, scenario).unwrap();
-        let Some(mut trial) = Trial::new(&job, std::env::var("AUDIT").is_ok()).unwrap() else { return Shares::default() };
+        let Some(mut trial) = Trial::new(&job, std::env::var("AUDIT").is_ok()).unwrap() else {
+            return Shares::default();
+        };
         if let Some(breach) = trial.search(mixes) {
             panic!("{} {}: {}", board.name(), scenario.name, trial.explain(breach));
         }
@@ -166,6 +174,12 @@ mod thorough {
     #[test]
     #[ignore = "slow"]
     fn no_run_of_any_board_goes_below_a_floor() {
-        boards::all().iter().filter(|board| std::env::var("BOARD").is_ok_and(|name| name == board.name()) || std::env::var("BOARD").is_err()).for_each(|board| try_board(board, 16));
+        boards::all()
+            .iter()
+            .filter(|board| {
+                std::env::var("BOARD").is_ok_and(|name| name == board.name())
+                    || std::env::var("BOARD").is_err()
+            })
+            .for_each(|board| try_board(board, 16));
     }
 }

@@ -10,9 +10,9 @@ use crate::design::{RuleId, WireId};
 use crate::error::Result;
 use crate::netlist::{Corner, Level};
 use crate::proof::audit::Audit;
+use crate::proof::{Floor, Proof};
 use crate::random::Random;
 use crate::sim::Entry;
-use crate::proof::{Floor, Proof};
 use crate::units::Time;
 
 /// How many of the mixes that a proof itself suggests are tried, for each of the others.
@@ -110,7 +110,8 @@ impl<'a> Trial<'a> {
     /// Runs typical parts, so many mixes, and some that the proof suggests.
     pub fn search(&mut self, mixes: usize) -> Option<Breach> {
         let (design, seed) = (self.typical.design.clone(), self.job.seed);
-        let drawn = (0..mixes).map(|place| Mix::nth(place).delays(&design, seed << 16 ^ place as u64));
+        let drawn =
+            (0..mixes).map(|place| Mix::nth(place).delays(&design, seed << 16 ^ place as u64));
         let leads = self.suggested((mixes as f64 * LEADS_PER_MIX) as usize);
         let all = [design.delays_at(Corner::Typ)].into_iter().chain(drawn).chain(leads);
         all.into_iter().find_map(|delays| self.run(&delays))
@@ -137,7 +138,8 @@ impl<'a> Trial<'a> {
         let typical = design.delays_at(Corner::Typ);
         for size in [256, 32, 4, 1] {
             for first in (0..typical.len()).step_by(size) {
-                let (arcs, mut delays) = (first..typical.len().min(first + size), breach.delays.clone());
+                let (arcs, mut delays) =
+                    (first..typical.len().min(first + size), breach.delays.clone());
                 delays[arcs.clone()].copy_from_slice(&typical[arcs]);
                 if delays != breach.delays && self.typical.work(None) < 20_000 * size as u64 {
                     breach = self.run(&delays).unwrap_or(breach);
@@ -150,13 +152,18 @@ impl<'a> Trial<'a> {
                 let [from, to] = [arc.from, arc.to].map(|wire| design.wire_name(wire));
                 let [least, most] = [Corner::Min, Corner::Max].map(|corner| arc.at(corner));
                 let (chip, symbol) = (design.netlist.package_name(arc.package), arc.arc.symbol);
-                _ = writeln!(text, "  arc {place}, {chip} {symbol} from {from} to {to}: {} ps, of {least} to {most}", delay.as_ps());
+                _ = writeln!(
+                    text,
+                    "  arc {place}, {chip} {symbol} from {from} to {to}: {} ps, of {least} to {most}",
+                    delay.as_ps()
+                );
             }
         }
         let changes = self.audit.is_some().then(|| self.traced(&breach.delays).1.0);
         for (wire, changes) in (0..).map(WireId).zip(changes.unwrap_or_default()) {
             let windows = self.audit.as_ref().map(|audit| audit.describe(wire, &breach.delays));
-            let windows = windows.filter(|it| design.net(wire).is_some() && it.len() + changes.len() > 1);
+            let windows =
+                windows.filter(|it| design.net(wire).is_some() && it.len() + changes.len() > 1);
             let changes = changes.iter().map(|(at, level)| format!(" {}:{level}", at.as_ps()));
             if let Some(windows) = windows {
                 let (name, changes) = (design.wire_name(wire), String::from_iter(changes));
@@ -168,9 +175,17 @@ impl<'a> Trial<'a> {
 }
 
 /// Does something with the trial of a circuit. None if it has no proof.
-pub(super) fn with_trial<T>(text: &str, seed: u64, act: impl FnOnce(&mut Trial) -> T) -> Result<Option<T>> {
-    let assembly = circuit::setup(text, seed).assembly()?;
+pub(super) fn with_trial<T>(
+    text: &str,
+    seed: u64,
+    act: impl FnOnce(&mut Trial) -> T,
+) -> Result<Option<T>> {
+    let setup = circuit::setup(text, seed);
+    let mut assembly = setup.assembly()?;
     let scenario = assembly.notes.scenarios[0].clone();
+    if scenario.cold {
+        assembly = setup.assembly_for(&scenario)?;
+    }
     let job = Job { scenario: &scenario, assembly, seed };
     Ok(Trial::new(&job, true)?.map(|mut trial| act(&mut trial)))
 }
@@ -190,7 +205,11 @@ pub(super) fn cut_down(text: &str, seed: u64, mixes: usize) -> String {
         }
     }
     let text = lines.join("\n");
-    let explained = with_trial(&text, seed, |trial| trial.search(mixes).map(|it| trial.explain(it)));
+    let explained =
+        with_trial(&text, seed, |trial| trial.search(mixes).map(|it| trial.explain(it)));
     let explained = explained.ok().flatten().flatten().unwrap_or_default();
-    format!("seed {seed}: {explained}{}\n", text.replace("\nset", "; set").replace("\nwait", "; wait"))
+    format!(
+        "seed {seed}: {explained}{}\n",
+        text.replace("\nset", "; set").replace("\nwait", "; wait")
+    )
 }
