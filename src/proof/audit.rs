@@ -7,10 +7,13 @@ use super::levels::{LevelSet, Way};
 use super::moment::Span;
 use super::stimulus::Stimulus;
 use super::sweep::Sweep;
-use super::{Obstacle, Recording, WORK, hold_host_to_tape};
+use super::{Obstacle, Recording, hold_host_to_tape};
 use crate::design::WireId;
 use crate::netlist::Level;
 use crate::units::Time;
+
+/// Far less than a proof may take, so that a loop which never settles does not hold the tests up.
+const WORK: [u64; 2] = [1500, 4];
 
 pub(crate) struct Audit(Sweep);
 

@@ -57,7 +57,9 @@ impl<'a> Trial<'a> {
             RunOptions { record_chains: true, record_tape: true, consequences: false, ..options };
         let mut typical = job.run(recording)?;
         let tape = typical.log.tape.as_ref().filter(|_| audits);
-        let audit = tape.and_then(|tape| Audit::new(&typical.recording(tape)).ok());
+        let Ok(audit) = tape.map(|tape| Audit::new(&typical.recording(tape))).transpose() else {
+            return Ok(None);
+        };
         let least = vec![None; typical.design.rules.len()];
         Ok(typical.prove().ok().map(|proof| Self { job, typical, proof, audit, least }))
     }

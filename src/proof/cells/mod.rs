@@ -160,7 +160,16 @@ impl Pins<'_> {
     }
 
     /// Every edge that inputs set off before now is out within the cell's longest delay.
-    fn plan(&mut self, output: usize, change: Change) {
+    fn plan(&mut self, output: usize, mut change: Change) {
+        // If a fall from high is cancelled by a rise to unknown, what comes out is a fall.
+        if change.during.has(LevelSet::X | LevelSet::Z) && self.longest > Time::ZERO {
+            let (new, pending) = (change.moves, self.own_outlook(output));
+            for (way, span) in new.iter().filter(|_| (change.during | pending.during).count() > 2) {
+                if new.span(!way).or(pending.moves.span(!way)).is_some() {
+                    change.moves.add(self.time, !way, span, 0);
+                }
+            }
+        }
         self.plan_from(output, self.now, change, self.now.shifted(self.longest));
     }
 
