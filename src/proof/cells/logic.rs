@@ -6,7 +6,7 @@ use crate::netlist::cell::{Gate, Gated};
 use crate::netlist::{Input, Level, Stage, Term};
 use crate::proof::levels::{LevelSet, Way, evaluate, sensitivity};
 use crate::proof::moment::{Moment, Span};
-use crate::proof::window::{Change, Outlook};
+use crate::proof::window::{Change, MANY, Moves, Outlook};
 
 enum Kind<'a> {
     Gate {
@@ -158,6 +158,9 @@ pub(in crate::proof) struct Logic<'a> {
     kind: Kind<'a>,
     /// How often it has found its output settled, which numbers the output's windows.
     window: usize,
+    /// The edges that its inputs may have set off in that window. The window itself may count
+    /// fewer, as long as no edges the other way are known that would make room for them.
+    set_off: Moves,
     /// For each input.
     counted: Vec<Counted>,
     /// The rest is room to work in: each input's levels, and those that have not settled.
@@ -170,7 +173,7 @@ pub(in crate::proof) struct Logic<'a> {
 impl<'a> Logic<'a> {
     fn new(kind: Kind<'a>) -> Self {
         let (counted, levels, trial, unsettled, moving) = Default::default();
-        Self { kind, window: 0, counted, levels, trial, unsettled, moving }
+        Self { kind, window: 0, set_off: Moves::default(), counted, levels, trial, unsettled, moving }
     }
 
     pub fn gate(formula: &'a Term<Input>, stage: Stage) -> Self {
@@ -339,7 +342,12 @@ impl Behaviour for Logic<'_> {
             self.unsettled.iter().fold(change.marks, |marks, (_, outlook)| marks | outlook.marks);
 
         let own = &pins.waveforms[pins.outputs[0]];
-        self.window += usize::from(own.has_settled(pins.time, own.windows.len(), pins.now));
+        let mut pending = Moves::default();
+        if own.has_settled(pins.time, own.windows.len(), pins.now) {
+            (self.window, self.set_off) = (self.window + 1, Moves::default());
+        } else {
+            pending = pins.own_outlook(0).moves;
+        }
         let mut total = 0_u8;
         for out in Way::BOTH {
             let mut cause = None;
@@ -378,7 +386,10 @@ impl Behaviour for Logic<'_> {
                 self.hasten(pins, out, cause, &mut change);
             }
         }
-        change.moves.total = total;
+        self.set_off.count_in(change.moves.counts, total);
+        let beyond = |all: u8, own: u8| if all == MANY { MANY } else { all.saturating_sub(own) };
+        change.moves.counts = Way::BOTH.map(|way| beyond(self.set_off.count(way), pending.count(way)));
+        change.moves.total = beyond(self.set_off.total, pending.total);
         pins.plan(0, change);
     }
 }
