@@ -38,7 +38,7 @@ pub(super) fn circuit(seed: u64) -> String {
     if generator.chance(3) {
         generator.add("cold".to_owned());
     }
-    if generator.chance(std::env::var("HOSTED").map_or(15, |it| it.parse().unwrap())) {
+    if generator.chance(8) {
         generator.hosted();
     } else {
         generator.unhosted();

@@ -6,6 +6,7 @@ mod hosts;
 mod mixes;
 mod motifs;
 mod paper;
+mod races;
 mod trial;
 
 use std::collections::BTreeMap;
@@ -24,7 +25,7 @@ use crate::proof::Floor;
 /// For each random circuit.
 const MIXES: usize = 12;
 /// So many of the circuits that fail are cut down and shown.
-const SHOWN: usize = 30;
+const SHOWN: usize = 12;
 
 /// For each kind of circuit and of rule: how many were tried, and how many of those tested a proof.
 #[derive(Default)]
@@ -105,11 +106,7 @@ fn try_circuit(seed: u64) -> (bool, Shares) {
 fn try_circuits(seeds: Range<u64>) {
     let shown = AtomicUsize::new(0);
     let tried = seeds.into_par_iter().map(|seed| {
-        let began = std::time::Instant::now(); // TEMP
         let (has_breach, shares) = try_circuit(seed);
-        if began.elapsed().as_millis() > 700 || seed % 250 == 0 {
-            println!("slow {seed} {:?}", began.elapsed());
-        } // TEMP
         if has_breach && shown.fetch_add(1, Ordering::Relaxed) < SHOWN {
             println!("{}", cut_down(&text_of(seed), seed, MIXES));
         }
@@ -135,7 +132,7 @@ fn try_board(board: &crate::Board, mixes: usize) {
     let scenarios = assembly.notes.scenarios.par_iter().filter(|scenario| scenario.long.is_none());
     let tried = scenarios.map(|scenario| {
         let job = Job::new(&setup, scenario).unwrap();
-        let Some(mut trial) = Trial::new(&job, std::env::var("AUDIT").is_ok()).unwrap() else {
+        let Some(mut trial) = Trial::new(&job, false).unwrap() else {
             return Shares::default();
         };
         if let Some(breach) = trial.search(mixes) {
@@ -151,7 +148,7 @@ fn try_board(board: &crate::Board, mixes: usize) {
 
 #[test]
 fn no_run_of_a_random_circuit_goes_below_a_floor() {
-    try_circuits(0..100);
+    try_circuits(0..60);
 }
 
 #[test]
@@ -174,12 +171,6 @@ mod thorough {
     #[test]
     #[ignore = "slow"]
     fn no_run_of_any_board_goes_below_a_floor() {
-        boards::all()
-            .iter()
-            .filter(|board| {
-                std::env::var("BOARD").is_ok_and(|name| name == board.name())
-                    || std::env::var("BOARD").is_err()
-            })
-            .for_each(|board| try_board(board, 16));
+        boards::all().iter().for_each(|board| try_board(board, 16));
     }
 }

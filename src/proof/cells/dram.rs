@@ -38,7 +38,11 @@ impl Behaviour for Dram {
             return;
         }
         let [ras, cas, we, g] = [RAS, CAS, WE, G].map(|input| pins.outlook(input));
-        let mut read = self.read.or(self.last_read.filter(|_| !cas.is_settled && !pins.is_fresh()));
+        // A window that is read after the rise of /CAS may yet come before it.
+        let may_go_on = !pins.is_fresh()
+            || !pins.own_outlook(0).is_settled
+            || pins.inputs[G].is_new && cas.moves.span(Way::Up).is_some();
+        let mut read = self.read.or(self.last_read.filter(|_| !cas.is_settled && may_go_on));
         let (mut span, mut marks) = (None, Marks::NONE);
         // A write that is surely early never turns the outputs on.
         let may_read = ras.during != LevelSet::HIGH && we.during != LevelSet::LOW;

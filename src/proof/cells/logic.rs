@@ -173,7 +173,16 @@ pub(in crate::proof) struct Logic<'a> {
 impl<'a> Logic<'a> {
     fn new(kind: Kind<'a>) -> Self {
         let (counted, levels, trial, unsettled, moving) = Default::default();
-        Self { kind, window: 0, set_off: Moves::default(), counted, levels, trial, unsettled, moving }
+        Self {
+            kind,
+            window: 0,
+            set_off: Moves::default(),
+            counted,
+            levels,
+            trial,
+            unsettled,
+            moving,
+        }
     }
 
     pub fn gate(formula: &'a Term<Input>, stage: Stage) -> Self {
@@ -388,7 +397,8 @@ impl Behaviour for Logic<'_> {
         }
         self.set_off.count_in(change.moves.counts, total);
         let beyond = |all: u8, own: u8| if all == MANY { MANY } else { all.saturating_sub(own) };
-        change.moves.counts = Way::BOTH.map(|way| beyond(self.set_off.count(way), pending.count(way)));
+        change.moves.counts =
+            Way::BOTH.map(|way| beyond(self.set_off.count(way), pending.count(way)));
         change.moves.total = beyond(self.set_off.total, pending.total);
         pins.plan(0, change);
     }
