@@ -37,3 +37,11 @@ fn a_z80s_holds_follow_the_rise_of_the_boards_clock() {
     let parts = "X1 2500kHz WAVE; U2 74LS04 1A=WAVE 1Y=PHI; HOST Z84C0008 2500kHz board";
     assert_sound(39, &format!("{parts}; out 0000 A0"));
 }
+
+#[test]
+fn a_late_write_may_fall_in_any_cycle_that_its_window_spans() {
+    let parts = "X1 5MHz CLOCK; U1 74LS74 1CLK=CLOCK 1D=1 1Q=WE /1Q=CLEAR /1CLR=CLEAR; \
+                 U2 74LS08 1A=RAS 1B=1 1Y=CAS; U3 4464-20 /RAS=RAS /CAS=CAS /WE=WE /G=RAS";
+    let cycle = "set RAS 1; wait 140ns; set RAS 0; wait 110ns";
+    assert_sound(1, &format!("{parts}; set RAS 1; wait 135ns; {cycle}; {cycle}"));
+}

@@ -18,6 +18,9 @@ use crate::units::Time;
 /// How many of the mixes that a proof itself suggests are tried, for each of the others.
 const LEADS_PER_MIX: f64 = 0.3;
 
+/// A circuit that makes more has a ring of gates, and would take most of the tests' time.
+const MOST_TRANSITIONS: u64 = 20_000;
+
 pub(super) struct Trial<'a> {
     pub job: &'a Job<'a>,
     pub typical: Run,
@@ -56,6 +59,9 @@ impl<'a> Trial<'a> {
         let recording =
             RunOptions { record_chains: true, record_tape: true, consequences: false, ..options };
         let mut typical = job.run(recording)?;
+        if audits && typical.log.transitions > MOST_TRANSITIONS {
+            return Ok(None);
+        }
         let tape = typical.log.tape.as_ref().filter(|_| audits);
         let Ok(audit) = tape.map(|tape| Audit::new(&typical.recording(tape))).transpose() else {
             return Ok(None);

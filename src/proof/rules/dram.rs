@@ -34,11 +34,16 @@ fn with(model: &Model, all: &mut [Tightest], rule: DramRule, measure: impl FnOnc
     }
 }
 
-/// The last of `from` before each of `via`, each once.
+/// Those of `from` that may be the last before one of `via`.
 fn before_each(gauge: &mut Gauge, from: &[Edge], via: &[Edge]) -> Vec<Edge> {
-    let mut counts = gauge.counts_before(from, via, false);
-    counts.dedup();
-    counts.into_iter().filter_map(|count| from[..count].last().copied()).collect()
+    let (mut found, mut taken) = (Vec::new(), 0);
+    for (count, edge) in gauge.counts_before(from, via, false).into_iter().zip(via) {
+        let is_before =
+            |it: &Edge| it.is_sure && gauge.time.precedes(it.span.late, edge.span.early);
+        let new = &from[std::mem::replace(&mut taken, count)..count];
+        found.extend(&new[new.iter().rposition(is_before).unwrap_or(0)..]);
+    }
+    found
 }
 
 impl Bank {
