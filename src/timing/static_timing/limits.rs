@@ -47,6 +47,9 @@ pub(super) struct Limit {
     pub together: Together,
     /// For a hold time, the setup time that goes with it.
     pub setup: Option<Time>,
+    /// It is a DRAM's or the board's own, and rests on the order of a controller's states. Where those
+    /// cannot be followed it is left out, since a guess would be far too slow.
+    pub is_sequence: bool,
 }
 
 impl Limit {
@@ -77,7 +80,10 @@ pub(super) fn of(graph: &Graph, allowed: &dyn Fn(&PlacedRule) -> Option<Time>) -
                 return;
             };
             let (rule, package, time) = (Some(rule), placed.package, placed.limit.time + miss);
-            limits.push(Limit { rule, package, time, from, to, together, setup });
+            let is_dram =
+                matches!(element, Element::Cell(cell) if matches!(cell.cell, Cell::Dram(_)));
+            let is_sequence = is_dram || package.is_none();
+            limits.push(Limit { rule, package, time, from, to, together, setup, is_sequence });
         };
         match element {
             Element::Monitor(monitor) => {
@@ -187,16 +193,7 @@ fn of_dram(graph: &Graph, cell: &PlacedCell, dram: &Dram) -> Rules {
 /// For the last gate before each clock or write pin: an input that is to keep it shut must have
 /// come before another opens it, or a false pulse gets through.
 fn gatings(graph: &Graph) -> Vec<Limit> {
-    let strobes = graph.points.iter().flat_map(|point| match &point.kind {
-        Kind::FlipFlop(..) => vec![point.inputs[0]],
-        Kind::Latch(_) => vec![point.inputs[1]],
-        Kind::Word(cell) if matches!(cell.cell, Cell::Sram(_)) => {
-            let nodes = cell.cell.strobes().into_iter();
-            nodes.map(|node| graph.design.wire_at(cell.package, node).into()).collect()
-        }
-        _ => Vec::new(),
-    });
-    let strobes = IndexSet::<PointId>::from_iter(strobes);
+    let strobes = IndexSet::<PointId>::from_iter(graph.ids().flat_map(|id| graph.strobes(id)));
     let gates = IndexSet::<_>::from_iter(strobes.into_iter().map(|id| graph.behind_buffers(id).0));
     let mut limits = Vec::new();
     for gate in gates {
@@ -226,6 +223,7 @@ fn gatings(graph: &Graph) -> Vec<Limit> {
                     to: Event { lines: vec![clock], what: What::Edge(!closed), when },
                     together: Together::Never,
                     setup: None,
+                    is_sequence: false,
                 });
             }
         }
