@@ -13,7 +13,7 @@ use crate::netlist::Level;
 use crate::units::Time;
 
 /// Far less than a proof may take, so that a loop which never settles does not hold the tests up.
-const WORK: [u64; 2] = [1500, 4];
+const WORK: [u64; 2] = [5000, 20];
 
 pub(crate) struct Audit(Sweep);
 

@@ -218,9 +218,14 @@ impl Waveform {
 
     /// Adds a window that may overlap the last. It takes the place of those that no cell has read.
     fn overrule(&mut self, time: &mut Timeline, mut span: Span, mut change: Change) {
+        // The counts of a fresh window leave out those before it.
+        let mut is_counted = true;
         while self.windows.len() > self.read
             && let Some(last) = self.windows.pop()
         {
+            if !std::mem::replace(&mut is_counted, !last.is_fresh) {
+                change.moves.count_in(last.counts, last.total);
+            }
             for (way, own) in last.moves().iter() {
                 if let Some(own) = time.cut(own, span.late) {
                     change.moves.add(time, way, own, 0);
@@ -231,7 +236,9 @@ impl Waveform {
             change.moves.total = change.moves.total.max(last.total);
             (change.during, change.marks) =
                 (change.during | last.during, change.marks | last.marks);
-            let is_fresh = last.is_fresh && self.has_settled(time, self.windows.len(), span.early);
+            let is_fresh = last.is_fresh
+                && (time.is_no_later(last.span.early, span.early)
+                    || self.has_settled(time, self.windows.len(), span.early));
             span.early = time.earliest(span.early, last.span.early);
             if is_fresh {
                 return self.begin(time, span.early, change);

@@ -45,3 +45,12 @@ fn a_late_write_may_fall_in_any_cycle_that_its_window_spans() {
     let cycle = "set RAS 1; wait 140ns; set RAS 0; wait 110ns";
     assert_sound(1, &format!("{parts}; set RAS 1; wait 135ns; {cycle}; {cycle}"));
 }
+
+#[test]
+fn two_rounds_of_a_loop_that_merge_keep_all_their_edges() {
+    let parts = "U4 74LS08 1A=A 1B=1 1Y=B; U6 74HC08 1A=B 1B=1 1Y=C; \
+                 U7 74HC74 1CLK=CLOCK 1D=1 /1Q=A /1CLR=C; U11 74LS86 1A=D 1Y=E; \
+                 U12 74S74 1CLK=CLOCK 1D=B /1Q=D /1CLR=E";
+    let steps = "set CLOCK 0; wait 340ns; set CLOCK 1; wait 100ns; set CLOCK 0; wait 80ns";
+    assert_sound(129, &format!("{parts}; {steps}; set CLOCK 1; wait 335ns"));
+}

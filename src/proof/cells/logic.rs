@@ -6,7 +6,7 @@ use crate::netlist::cell::{Gate, Gated};
 use crate::netlist::{Input, Level, Stage, Term};
 use crate::proof::levels::{LevelSet, Way, evaluate, sensitivity};
 use crate::proof::moment::{Moment, Span};
-use crate::proof::window::{Change, MANY, Moves, Outlook};
+use crate::proof::window::{Change, Moves, Outlook};
 
 enum Kind<'a> {
     Gate {
@@ -418,10 +418,11 @@ impl Behaviour for Logic<'_> {
             }
         }
         self.set_off.count_in(change.moves.counts, total);
-        let beyond = |all: u8, own: u8| if all == MANY { MANY } else { all.saturating_sub(own) };
-        change.moves.counts =
-            Way::BOTH.map(|way| beyond(self.set_off.count(way), pending.count(way)));
-        change.moves.total = beyond(self.set_off.total, pending.total);
+        for way in Way::BOTH {
+            let uncounted = self.set_off.count(way).saturating_sub(pending.count(way));
+            change.moves.counts[way as usize] = change.moves.count(way).max(uncounted);
+        }
+        change.moves.total = total.max(self.set_off.total.saturating_sub(pending.total));
         pins.plan(0, change);
     }
 }
