@@ -149,7 +149,7 @@ fn try_board(board: &crate::Board, mixes: usize) {
 
 #[test]
 fn no_run_of_a_random_circuit_goes_below_a_floor() {
-    try_circuits(0..60);
+    try_circuits(0..150);
 }
 
 #[test]
