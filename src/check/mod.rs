@@ -19,6 +19,8 @@ mod mildest;
 pub(crate) mod monte_carlo;
 mod outcome;
 mod predictions;
+#[cfg(test)]
+mod proof_tests;
 mod proofs;
 mod pulses;
 mod release;
