@@ -54,3 +54,10 @@ fn two_rounds_of_a_loop_that_merge_keep_all_their_edges() {
     let steps = "set CLOCK 0; wait 340ns; set CLOCK 1; wait 100ns; set CLOCK 0; wait 80ns";
     assert_sound(129, &format!("{parts}; {steps}; set CLOCK 1; wait 335ns"));
 }
+
+#[test]
+fn a_burst_of_triggers_may_give_many_pulses() {
+    let ring = "U1 74HC132 1A=RING 1B=GO 1Y=RING; U2 74LS04 1A=RING 1Y=BURST";
+    let one_shot = "U3 74123 1B=BURST 1RCEXT=T 1CEXT=E 1Q=Q";
+    assert_sound(1, &format!("{ring}; {one_shot}; set GO 1; wait 595ns; set GO 0"));
+}

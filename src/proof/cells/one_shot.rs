@@ -74,7 +74,11 @@ impl OneShot {
                 ..Change::to(started, LevelSet::KNOWN)
             };
             Self::show(pins, output, pins.now, start, cancels);
-            let moves = self.edge(pins, Way::Down, ends, arc, count);
+            let mut moves = self.edge(pins, Way::Down, ends, arc, count);
+            // Until its ends were known, the window had room for only one start.
+            if count > 1 {
+                moves.count_in([0, count], count);
+            }
             let falls = moves.span(Way::Down).unwrap_or(ends).early;
             let end = Change { moves, marks: timed, ..Change::to(LevelSet::LOW, LevelSet::KNOWN) };
             Self::show(pins, output, falls, end, Moment::NEVER);

@@ -7,7 +7,6 @@ use crate::netlist::{Dram as Model, Level, Slope};
 use crate::proof::levels::LevelSet;
 use crate::proof::moment::Moment;
 use crate::sim::Role;
-use crate::units::Time;
 
 const STROBES: usize = 4;
 

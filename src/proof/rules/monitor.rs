@@ -8,7 +8,6 @@ use crate::proof::moment::Moment;
 use crate::proof::sweep::Sweep;
 use crate::proof::{Obstacle, Recording};
 use crate::sim::Role;
-use crate::units::Time;
 
 /// For each line of an event, the edges at which its condition may hold.
 fn events(gauge: &mut Gauge, monitor: &Monitor, watch: &Watch) -> Vec<Vec<Edge>> {
