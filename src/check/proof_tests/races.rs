@@ -61,3 +61,8 @@ fn a_burst_of_triggers_may_give_many_pulses() {
     let one_shot = "U3 74123 1B=BURST 1RCEXT=T 1CEXT=E 1Q=Q";
     assert_sound(1, &format!("{ring}; {one_shot}; set GO 1; wait 595ns; set GO 0"));
 }
+
+#[test]
+fn an_open_latch_in_a_ring_sets_off_at_power_up() {
+    (0..4).for_each(|seed| assert_sound(seed, "U1 74LS75 1G=1 1D1=A 1Q1=Q /1Q1=A; wait 200ns"));
+}

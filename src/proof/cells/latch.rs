@@ -49,6 +49,10 @@ impl Behaviour for Latch {
         if pins.levels(ENABLE) == LevelSet::X {
             let held = pins.own_outlook(0).after;
             pins.leave_power_up(0, held | LevelSet::X);
+        } else if pins.levels(ENABLE).known() == Some(!self.inverted[ENABLE]) {
+            // An open latch in a ring has not settled, and sets off at time zero.
+            let data = pins.levels(DATA);
+            pins.leave_power_up(0, if self.inverted[DATA] { !data } else { data });
         }
     }
 
