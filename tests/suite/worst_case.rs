@@ -193,6 +193,7 @@ fn a_lead_finds_a_glitch_that_takes_every_delay_at_one_end() {
             p.1.wire(board.place_as("NOT", Nand, "1-1"), [line("A", "6-9", 20, input), HIGH]);
         let rise = line("C", "1-1", 58, line("B", "6-9", 20, input));
         let glitch = p.gate("GATE", "1-1", rise, fall);
+        p.sample("5", HIGH, glitch);
         p.1.at_least("width", Time::ns(20.0), glitch.rises(), glitch.falls());
         let script = "set IN 0\nwait 500ns\nset IN 1\nwait 500ns";
         board.scenario(Scenario::from_script("edge", script).unwrap());
