@@ -15,7 +15,7 @@ pub(super) fn run<'a>(setup: &Setup, assembly: &'a Assembly) -> Result<(Vec<Job<
     {
         bail!("--boot needs the board's program: give it as with --attach {}=FILE", rom.name);
     }
-    let runs = run_corners(&jobs, None)?;
+    let runs = run_corners(&jobs, false)?;
     Ok((jobs, runs))
 }
 

@@ -48,7 +48,7 @@ pub(crate) use proofs::ProofScope;
 pub(crate) use resets::reset_faults;
 
 use self::coverage::{Coverage, was_in_force};
-use self::proofs::{Attempt, Proofs};
+use self::proofs::Proofs;
 use crate::bench::{Assembly, Bench, Circumstances, Run, RunOptions, Scenario, Setup, Trace};
 use crate::error::Result;
 use crate::netlist::Corner;
@@ -127,23 +127,14 @@ fn job_of<'a>(jobs: &'a [Job<'a>], run: &Run) -> &'a Job<'a> {
     &jobs[place_of(jobs, run)]
 }
 
-/// Each job's runs at the three corners in turn. With `proofs`, each job adds an attempt to them.
-fn run_corners(jobs: &[Job], proofs: Option<&mut Proofs>) -> Result<Vec<Run>> {
+/// Each job's runs at the three corners in turn. The typical ones may keep a tape for a proof.
+fn run_corners(jobs: &[Job], keeps_tapes: bool) -> Result<Vec<Run>> {
     let at_corners: Vec<_> =
         jobs.iter().flat_map(|job| Corner::ALL.map(|corner| (job, corner))).collect();
-    let proves = proofs.is_some();
-    let made = in_parallel(&at_corners, |&(job, corner)| {
-        let record_tape = proves && corner == Corner::Typ;
-        let mut run =
-            job.measure(RunOptions { record_tape, ..RunOptions::new(corner, job.seed) })?;
-        let attempt = record_tape.then(|| Attempt::on(&mut run));
-        Ok((run, attempt))
-    })?;
-    let (runs, attempts): (Vec<_>, Vec<_>) = made.into_iter().unzip();
-    if let Some(proofs) = proofs {
-        proofs.0.extend(attempts.into_iter().flatten());
-    }
-    Ok(runs)
+    in_parallel(&at_corners, |&(job, corner)| {
+        let record_tape = keeps_tapes && corner == Corner::Typ;
+        job.measure(RunOptions { record_tape, ..RunOptions::new(corner, job.seed) })
+    })
 }
 
 /// As many of some items, in order, as a budget of work pays for. The last may overdraw it.
@@ -215,7 +206,8 @@ impl Setup {
         let (boots, boot_runs) = boot::run(self, &assembly)?;
         let mut jobs = jobs_of(false)?;
         let (mut proofs, searches) = (Proofs::default(), options.search != Search::None);
-        let mut runs = run_corners(&jobs, searches.then_some(&mut proofs))?;
+        let mut runs = run_corners(&jobs, searches)?;
+        proofs.attempt(&mut runs, options.search);
         let mut varied = circumstances::vary(&jobs, &runs)?;
         let has_long = jobs.len() + boots.len() < assembly.notes.scenarios.len();
         let has_failed = || judge(self, &assembly, &runs, scope(false)).verdict == Verdict::Fail;
@@ -226,7 +218,8 @@ impl Setup {
         };
         if runs_long {
             let long_jobs = jobs_of(true)?;
-            let corners = run_corners(&long_jobs, searches.then_some(&mut proofs))?;
+            let mut corners = run_corners(&long_jobs, searches)?;
+            proofs.attempt(&mut corners, options.search);
             varied.extend(circumstances::vary(&long_jobs, &corners)?);
             runs.extend(corners);
             jobs.extend(long_jobs);

@@ -2,26 +2,32 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::outcome::{Margin, Outcome, Status};
 use super::unknowns::undecided_rules;
-use super::{Job, place_of};
+use super::{Job, Search, place_of};
 use crate::bench::Run;
 use crate::design::{Design, RuleId};
 use crate::proof::{About, Floor, Lead, Obstacle, Proof};
 use crate::units::Time;
 
+/// A proof costs as much as twenty runs or more. Only a deep search proves scenarios that have more
+/// transitions than this between them.
+const MOST_TRANSITIONS: u64 = 400_000;
+
 /// The proof of one scenario, or what stood in its way.
-pub(super) struct Attempt {
+struct Attempt {
     design: Arc<Design>,
     proof: Result<Proof, Obstacle>,
 }
 
 impl Attempt {
     /// `run` is the scenario's plain typical run, with its tape.
-    pub fn on(run: &mut Run) -> Self {
-        let mut proof = run.prove();
+    fn on(run: &mut Run, is_paid: bool) -> Self {
+        let mut proof = if is_paid { run.prove() } else { Err(Obstacle::Unpaid) };
+        run.log.tape = None;
         // A part with no model makes no edges, so no floor allows for those of the real one.
         if let Ok(proof) = &mut proof {
             for rule in undecided_rules(&run.design) {
@@ -34,7 +40,7 @@ impl Attempt {
 
 /// An attempt for each job but the boots, which come last. A check with no search makes none.
 #[derive(Default)]
-pub(super) struct Proofs(pub Vec<Attempt>);
+pub(super) struct Proofs(Vec<Attempt>);
 
 /// The scenarios that a check's bounds do not hold for.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +52,14 @@ pub(crate) struct ProofScope {
 }
 
 impl Proofs {
+    /// Adds an attempt for each of the runs that kept a tape.
+    pub fn attempt(&mut self, runs: &mut [Run], search: Search) {
+        let taped = Vec::from_iter(runs.iter_mut().filter(|run| run.log.tape.is_some()));
+        let transitions = taped.iter().map(|run| run.log.transitions).sum::<u64>();
+        let is_paid = search == Search::Deep || transitions <= MOST_TRANSITIONS;
+        self.0.par_extend(taped.into_par_iter().map(|run| Attempt::on(run, is_paid)));
+    }
+
     fn of(&self, job: usize) -> Option<&Proof> {
         self.0.get(job)?.proof.as_ref().ok()
     }

@@ -21,6 +21,9 @@ fn named(scenarios: &[(String, Obstacle)]) -> Option<String> {
 /// How many rules are proved, and the scenarios that have no proof.
 pub(super) fn tally(outcome: &Outcome) -> Option<String> {
     let scope = outcome.grounds.proof.as_ref()?;
+    if scope.blocked.iter().any(|&(_, why)| why == Obstacle::Unpaid) {
+        return Some("No rule is proved: only --deep proves scenarios this long.".to_owned());
+    }
     let mut passing = rows(outcome);
     passing.retain(|row| row.worst().status == Status::Pass);
     let proved = passing.iter().filter(|row| !row.is_unproved()).count();
