@@ -181,7 +181,7 @@ fn a_proof_overrules_a_miss_that_no_mix_can_bring_about() {
 
 #[test]
 fn a_lead_finds_a_glitch_that_takes_every_delay_at_one_end() {
-    // Twenty gates take 120 to 180 ns, and twenty with 57 ns more take 177 to 237. So one mix in
+    // One path takes 121 to 181 ns, and the other 178 to 238. So one mix in
     // 2^40 lets GATE pulse, for 3 ns.
     let rare = circuit(|board, _| {
         let p = Paper(board, board.sheet("main", "the test"));
