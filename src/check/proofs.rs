@@ -13,9 +13,9 @@ use crate::design::{Design, RuleId};
 use crate::proof::{About, Floor, Lead, Obstacle, Proof};
 use crate::units::Time;
 
-/// A proof costs as much as twenty runs or more. Only a deep search proves scenarios that have more
-/// transitions than this between them.
-const MOST_TRANSITIONS: u64 = 400_000;
+/// A proof costs as much as twenty runs or more, so scenarios are proved only if they have no more
+/// transitions than this between them: by default, and in a deep search.
+const MOST_TRANSITIONS: [u64; 2] = [400_000, 2_000_000];
 
 /// The proof of one scenario, or what stood in its way.
 struct Attempt {
@@ -56,7 +56,7 @@ impl Proofs {
     pub fn attempt(&mut self, runs: &mut [Run], search: Search) {
         let taped = Vec::from_iter(runs.iter_mut().filter(|run| run.log.tape.is_some()));
         let transitions = taped.iter().map(|run| run.log.transitions).sum::<u64>();
-        let is_paid = search == Search::Deep || transitions <= MOST_TRANSITIONS;
+        let is_paid = transitions <= MOST_TRANSITIONS[usize::from(search == Search::Deep)];
         self.0.par_extend(taped.into_par_iter().map(|run| Attempt::on(run, is_paid)));
     }
 

@@ -93,7 +93,7 @@ pub(crate) struct Proof {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Obstacle {
     TooLong,
-    /// It was not tried, since the scenarios together are too long for an ordinary check.
+    /// It was not tried, since the scenarios together are too long.
     Unpaid,
     Boot,
     /// The host's clock, or another input that it times its edges by, has races.
@@ -106,7 +106,7 @@ impl fmt::Display for Obstacle {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::TooLong => "it is too long",
-            Self::Unpaid => "too long without --deep",
+            Self::Unpaid => "too long together",
             Self::Boot => "it is a boot",
             Self::HostClock => "the host's clock comes through a race or an RC network",
             Self::HostWaits => "the delays decide how long the host is held up",

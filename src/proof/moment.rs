@@ -114,6 +114,9 @@ fn in_order(mut arcs: Vec<ArcId>) -> Vec<ArcId> {
 /// No comparison looks back through more anchors than this.
 const MOST_ANCHORS: usize = 8;
 
+/// Paths round a ring or down a long divider make new sums for ever. This bounds their memory.
+const MOST_SUMS: usize = 200_000;
+
 /// The arithmetic of moments. A board repeats the same few sums, so each result is kept.
 pub(super) struct Timeline {
     /// Each arc's least and most delay.
@@ -143,6 +146,10 @@ impl Timeline {
             added: FxHashMap::default(),
             shared: FxHashMap::default(),
         }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.sums.len() > MOST_SUMS
     }
 
     /// An arc's least and most delay.

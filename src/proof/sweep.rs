@@ -83,7 +83,7 @@ pub(super) struct Sweep {
     /// The latest that the run ends.
     pub end: Moment,
     /// How many more times cells may be evaluated.
-    pub work_left: u64,
+    work_left: u64,
 }
 
 impl Sweep {
@@ -252,7 +252,11 @@ impl Sweep {
                     (queued[member], _) = (now.least, queue.push(Reverse((now.least, member))));
                     break;
                 }
-                self.work_left = self.work_left.checked_sub(1).ok_or(Obstacle::TooLong)?;
+                self.work_left = self
+                    .work_left
+                    .checked_sub(1)
+                    .filter(|_| !self.time.is_full())
+                    .ok_or(Obstacle::TooLong)?;
                 node.step(self, Some(now));
                 has_planned = true;
             }

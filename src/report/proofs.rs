@@ -22,7 +22,7 @@ fn named(scenarios: &[(String, Obstacle)]) -> Option<String> {
 pub(super) fn tally(outcome: &Outcome) -> Option<String> {
     let scope = outcome.grounds.proof.as_ref()?;
     if scope.blocked.iter().any(|&(_, why)| why == Obstacle::Unpaid) {
-        return Some("No rule is proved: only --deep proves scenarios this long.".to_owned());
+        return Some("No rule is proved: the scenarios are too long for that.".to_owned());
     }
     let mut passing = rows(outcome);
     passing.retain(|row| row.worst().status == Status::Pass);

@@ -43,6 +43,9 @@ pub(super) fn measure(sweep: &mut Sweep, recording: &Recording) -> Result<Proof,
         .map(|rule| Tightest { waived: waived(recording, &rule.name), ..Tightest::default() });
     let (mut tightest, mut banks) = (Vec::from_iter(fresh), FxHashMap::default());
     for element in &design.elements {
+        if sweep.time.is_full() {
+            return Err(Obstacle::TooLong);
+        }
         match element {
             Element::Monitor(monitor) => {
                 monitor::measure(sweep, recording, monitor, &mut tightest[monitor.rule.index()])?
