@@ -260,7 +260,7 @@ impl Sweep {
                 node.step(self, Some(now));
                 has_planned = true;
             }
-            for &reader in wakes[member].iter().filter(|&&reader| reader != member) {
+            for &reader in wakes[member].iter().filter(|&&reader| has_planned && reader != member) {
                 let outputs =
                     nodes[group[member]].outputs.iter().map(|&output| &self.waveforms[output]);
                 let unread = outputs.filter_map(|waveform| waveform.first_unread());
