@@ -18,7 +18,7 @@ const fn range(name: &'static str, min: f64, max: f64) -> Grade<Path> {
     Grade(name, ANY, Path::both(PAPER.min_typ_max(min, (min + max) / 2.0, max)))
 }
 
-const RANGES: [Grade<Path>; 9] = [
+const RANGES: [Grade<Path>; 10] = [
     range("4-12", 4.0, 12.0),
     range("6-9", 6.0, 9.0),
     range("10-30", 10.0, 30.0),
@@ -28,6 +28,7 @@ const RANGES: [Grade<Path>; 9] = [
     range("10-20", 10.0, 20.0),
     range("35-50", 35.0, 50.0),
     range("1-1", 1.0, 1.0),
+    range("1-2", 1.0, 2.0),
 ];
 
 part! {
@@ -181,16 +182,17 @@ fn a_proof_overrules_a_miss_that_no_mix_can_bring_about() {
 
 #[test]
 fn a_lead_finds_a_glitch_that_takes_every_delay_at_one_end() {
-    // One path takes 121 to 181 ns, and the other 178 to 238. So one mix in
-    // 2^40 lets GATE pulse, for 3 ns.
+    // One path takes 121 to 182 ns, and the other 178 to 238. So one mix in
+    // 2^40 lets GATE pulse, for 4 ns.
     let rare = circuit(|board, _| {
         let p = Paper(board, board.sheet("main", "the test"));
         let input = p.1.input("IN");
         let line = |name: &str, range, length, from| {
             (0..length).fold(from, |from, n| p.path(&format!("{name}{n}"), range, from))
         };
+        // A grade's name is its part's, so no AND here may have this one.
         let fall =
-            p.1.wire(board.place_as("NOT", Nand, "1-1"), [line("A", "6-9", 20, input), HIGH]);
+            p.1.wire(board.place_as("NOT", Nand, "1-2"), [line("A", "6-9", 20, input), HIGH]);
         let rise = line("C", "1-1", 58, line("B", "6-9", 20, input));
         let glitch = p.gate("GATE", "1-1", rise, fall);
         p.sample("5", HIGH, glitch);
@@ -201,7 +203,7 @@ fn a_lead_finds_a_glitch_that_takes_every_delay_at_one_end() {
     let outcome = rare.check().unwrap();
     let width = outcome.margin("width").unwrap();
     assert_eq!(width.status, Status::Marginal, "{outcome:#}");
-    assert!(width.worst <= Some(Time::ns(-17.0)) && width.bound <= width.worst, "{outcome:#}");
+    assert!(width.worst <= Some(Time::ns(-16.0)) && width.bound <= width.worst, "{outcome:#}");
 }
 
 #[test]
